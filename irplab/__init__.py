@@ -1,0 +1,28 @@
+"""irplab: inventory routing for teaching and analysis.
+
+problem = irplab.load("cyclic", "emmen")
+result = irplab.solve(problem)
+result.plot()
+"""
+
+from irplab.core.errors import InputError, IrplabError, SolverError
+from irplab.core.problem import Problem
+from irplab.core.result import Result
+from irplab.models.api import evaluate, generate, load, load_result, solve, template
+from irplab.study.serial import compare, sweep
+
+__all__ = [
+    "InputError",
+    "IrplabError",
+    "Problem",
+    "Result",
+    "SolverError",
+    "compare",
+    "evaluate",
+    "generate",
+    "load",
+    "load_result",
+    "solve",
+    "sweep",
+    "template",
+]

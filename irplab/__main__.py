@@ -1,0 +1,3 @@
+from irplab.cli import main
+
+raise SystemExit(main())

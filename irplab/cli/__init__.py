@@ -1,0 +1,29 @@
+"""The `irplab` command. Exit status: 0 done, 2 bad input, 3 infeasible or no plan found."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from irplab.cli.parser import build_parser
+from irplab.core.errors import InputError, IrplabError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # an old console must not fail on a name or on η
+            stream.reconfigure(errors="backslashreplace")
+    arguments = build_parser().parse_args(argv)
+    try:
+        status = arguments.command(arguments)
+        sys.stdout.flush()
+    except IrplabError as error:
+        print(error, file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 3
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as in `irplab list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

@@ -1,0 +1,102 @@
+"""What each command does. Results go to standard output, and everything else to standard error."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from irplab.core.errors import InputError, raise_faults, unknown
+from irplab.core.inputs import check_values
+from irplab.core.problem import Problem
+from irplab.core.result import Result
+from irplab.io.files import check_folder
+from irplab.io.table import READING_OPTIONS
+from irplab.models import NAMES, api, get_model
+
+
+def lab(arguments: Namespace) -> int:
+    from irplab.teach.lab import copy_notebooks, open_lab
+
+    for name in copy_notebooks(Path(arguments.folder)):
+        _tell(f"Kept your changed {name}. Delete or rename it to get a fresh copy.")
+    return open_lab(Path(arguments.folder), arguments.port, browser=not arguments.no_browser)
+
+
+def solve(arguments: Namespace) -> int:
+    problem = _problem(arguments)
+    method = get_model(arguments.model).method(arguments.method)
+    options = check_values(method.options, dict(arguments.option), f"{method.name} option")
+    _check_out(arguments)
+    settings = {"time_limit": arguments.time_limit, "seed": arguments.seed, "solver": arguments.solver}
+    return _report(api.solve(problem, method.name, **settings, **options), arguments)
+
+
+def evaluate(arguments: Namespace) -> int:
+    problem = _problem(arguments)
+    _check_out(arguments, arguments.plan)
+    seed = api.EVALUATION_SEED if arguments.seed is None else arguments.seed
+    return _report(api.evaluate(problem, arguments.plan, samples=arguments.samples, seed=seed), arguments)
+
+
+def generate(arguments: Namespace) -> int:
+    model = get_model(arguments.model)
+    settings = check_values([*model.parameters, *model.generator_options], dict(arguments.set), "parameter")
+    if Path(arguments.out).suffix.lower() != ".json":
+        raise InputError(f"{arguments.out}: a problem is saved as JSON, so its name must end in .json.")
+    api.generate(model.name, arguments.customers, arguments.seed, **settings).save(arguments.out)
+    _tell(f"Wrote {arguments.out}. Next: irplab solve {model.name} {arguments.out}")
+    return 0
+
+
+def template(arguments: Namespace) -> int:
+    path = api.template(arguments.model, arguments.out or f"{arguments.model}.xlsx")
+    _tell(f"Wrote {path}. Put in your own figures, and then: irplab solve {arguments.model} {path}")
+    return 0
+
+
+def list_models(arguments: Namespace) -> int:
+    from irplab.cli.catalogue import describe, in_brief, in_full
+
+    models = [describe(get_model(name)) for name in ([arguments.model] if arguments.model else NAMES)]
+    if arguments.json:
+        print(json.dumps({"models": models}, indent=1))
+    else:
+        print(in_full(models[0]) if arguments.model else in_brief(models))
+    return 0
+
+
+def _problem(arguments: Namespace) -> Problem:
+    model = get_model(arguments.model)
+    raise_faults([unknown("table", name, model.tables) for name, _ in arguments.table if name not in model.tables])
+    settings: dict[str, Any] = check_values([*model.parameters, *READING_OPTIONS], dict(arguments.set), "parameter")
+    return api.load(model.name, arguments.source, arguments.params, **settings, **dict(arguments.table))
+
+
+def _check_out(arguments: Namespace, *more_inputs: str) -> None:
+    """Before the work starts: the folder must be writable, and no input may be written over."""
+    if arguments.out is None:
+        return
+    from irplab.io.report import file_names
+
+    outputs = [Path(arguments.out, name) for name in file_names(get_model(arguments.model).plots)]
+    check_folder(arguments.out)
+    for name in [arguments.source, *(file for _, file in arguments.table), *more_inputs]:
+        if Path(name).exists() and any(output.exists() and output.samefile(name) for output in outputs):
+            raise InputError(f"--out {arguments.out} would write over the input {name}. Choose another folder.")
+
+
+def _report(result: Result, arguments: Namespace) -> int:
+    print(
+        json.dumps(result.to_dict(), allow_nan=False) if arguments.json else result.summary(warnings=False), flush=True
+    )
+    has_plan = result.status in ("optimal", "feasible")
+    for warning in result.warnings:
+        _tell(f"Warning: {warning}" if has_plan else warning)
+    if arguments.out is not None:
+        _tell(f"Wrote {', '.join(path.name for path in result.export(arguments.out))} to {arguments.out}")
+    return 0 if has_plan else 3
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr)

@@ -1,0 +1,47 @@
+"""Input that is allowed, but more often a mistake than meant."""
+
+import numpy as np
+
+from irplab.core.errors import listing
+from irplab.core.normal import Normal
+from irplab.core.problem import Problem
+from irplab.core.text import amount
+
+FAR = 10  # times the distance within which three sites in four lie
+OFTEN = 0.01
+
+
+def far_sites(problem: Problem) -> list[str]:
+    """Measured from a central site, so that the work grows linearly and two strays do not hide each other."""
+    sites = problem.sites
+    if "distances" in problem.tables or sites.points is None:
+        centre = int(np.median(problem.distances, axis=1).argmin())
+    else:
+        centre = int(np.linalg.norm(sites.points - np.median(sites.points, axis=0), axis=1).argmin())
+    everyone = np.arange(len(sites))
+    away = np.minimum(problem.distance(centre, everyone), problem.distance(everyone, centre))
+    apart = np.sort(away[away > 0])
+    if len(apart) < 3:
+        return []
+    usual = apart[int(0.75 * (len(apart) - 1))]
+    far = np.flatnonzero(away > FAR * usual).tolist()
+    return [
+        f"{sites.where(site)}: it lies {amount(away[site])} from the middle, where most sites lie within "
+        f"{amount(usual)}. Check its position."
+        for site in far[:20]
+    ] + [f"So do {len(far) - 20} more sites."] * (len(far) > 20)
+
+
+def often_negative(problem: Problem, per_period: Normal) -> list[str]:
+    sites = problem.sites
+    chance = per_period.negated().chance_above(0)
+    doubtful = np.flatnonzero(chance > OFTEN).tolist()
+    messages = [
+        f"{sites.where(site)}: a normal {'supply' if site < sites.depots else 'demand'} with mean "
+        f"{amount(per_period.mean[site])} and std {amount(per_period.std[site])} is negative {chance[site]:.0%} of "
+        "the time. That tail is kept, so the costs are approximate."
+        for site in doubtful[:5]
+    ]
+    if doubtful[5:]:
+        messages.append(f"Demand is also often negative at {listing(sites.names[site] for site in doubtful[5:])}.")
+    return messages

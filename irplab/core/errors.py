@@ -1,0 +1,42 @@
+"""The errors that irplab raises on purpose, and the wording that they share."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+MOST_FAULTS = 200
+
+
+class IrplabError(Exception):
+    """Base of every error that irplab raises on purpose."""
+
+
+class InputError(IrplabError, ValueError):
+    """A file, parameter or plan is wrong or ambiguous. The message gives the place, cause and remedy."""
+
+
+class SolverError(IrplabError):
+    """A MIP solver failed, or returned a point that breaks the model."""
+
+
+def raise_faults(faults: Sequence[str]) -> None:
+    """Report all faults at once, so that one round of edits can fix a file."""
+    if len(faults) > MOST_FAULTS:
+        faults = [*faults[:MOST_FAULTS], f"... and {len(faults) - MOST_FAULTS:,} more."]
+    if faults:
+        raise InputError("\n".join(faults))
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that does not exist, with the likeliest right one."""
+    names = list(known)
+    by_lower = {candidate.lower(): candidate for candidate in names}
+    close = get_close_matches(str(name).lower(), by_lower, n=1)
+    if close:
+        return f"Unknown {kind} {name!r}. Did you mean {by_lower[close[0]]!r}?"
+    return f"Unknown {kind} {name!r}. " + (f"Choose from {listing(names, 30)}." if names else "There are none.")
+
+
+def listing(items: Iterable[object], most: int = 10) -> str:
+    """Items separated by commas, cut short where there are many."""
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

@@ -1,0 +1,105 @@
+"""One look for every figure, without touching matplotlib's global settings."""
+
+import io
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from irplab.core.problem import Problem
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = PALETTE
+
+
+class ShownFigure(Figure):
+    """A notebook shows it as a cell's value. pyplot does not know it, so it needs no closing."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 4), **sharing: Any
+) -> tuple[Figure, Any]:
+    """Like `pyplot.subplots`."""
+    figure = ShownFigure(figsize=size, layout="constrained")
+    axes = figure.subplots(rows, columns, **sharing)
+    for each in figure.axes:
+        each.spines[["top", "right"]].set_visible(False)
+        each.set_prop_cycle(color=PALETTE)
+    return figure, axes
+
+
+def png(figure: Figure) -> bytes:
+    data = io.BytesIO()
+    figure.savefig(data, format="png", dpi=100)
+    return data.getvalue()
+
+
+def colour(number: int) -> str:
+    return PALETTE[number % len(PALETTE)]
+
+
+def literal(name: str, longest: int = 28) -> str:
+    """A user's text as a label: on one line, not too long, and never read as maths."""
+    text = " ".join(name.split())
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+
+
+def draw_sites(axes: Axes, problem: Problem) -> np.ndarray:
+    """Draw the sites on a map, and return their positions."""
+    sites = problem.sites
+    if "lat" in sites.columns:
+        points = np.column_stack([sites["lon"], sites["lat"]])
+        axes.set(xlabel="longitude (°)", ylabel="latitude (°)")
+        axes.set_aspect(1 / max(np.cos(np.radians(sites["lat"].mean())), 0.1), adjustable="datalim")
+    else:
+        has_points = sites.points is not None
+        points = _positions_from(problem.distances) if sites.points is None else sites.points
+        axes.set(xlabel="x" if has_points else "positions estimated from the distances", ylabel="y" * has_points)
+        axes.set_aspect("equal", adjustable="datalim")
+    axes.plot(*points[sites.depots :].T, "o", color="white", markeredgecolor=BLACK, markersize=5, zorder=3)
+    axes.plot(*points[: sites.depots].T, "s", color=BLACK, markersize=9, zorder=3)
+    axes.margins(0.14)
+    _label_sites(axes, points, sites.names if len(sites) <= 40 else sites.names[: sites.depots])
+    return points
+
+
+def _label_sites(axes: Axes, points: np.ndarray, names: tuple[str, ...]) -> None:
+    """Each name takes the place around its site where it covers least."""
+    axes.autoscale_view()
+    axes.apply_aspect()
+    at = axes.transData.transform(points) * 72 / axes.figure.dpi
+    taken = [(x - 4, y - 4, x + 4, y + 4) for x, y in at]
+    for site, name in enumerate(names):
+        text = literal(name)
+        width, (x, y) = 4.9 * len(text), at[site]
+        offsets = [(dx, dy) for dy in (3, -12, -4.5, 12, -21) for dx in (6, -6 - width)]
+        boxes = np.array([(x + dx, y + dy, x + dx + width, y + dy + 9) for dx, dy in offsets])[:, None]
+        others = np.array(taken)
+        sides = np.minimum(boxes[..., 2:], others[:, 2:]) - np.maximum(boxes[..., :2], others[:, :2])
+        best = int(sides.clip(0).prod(axis=2).sum(axis=1).argmin())
+        taken.append(tuple(boxes[best, 0]))
+        dx, dy = offsets[best]
+        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.3}
+        axes.annotate(
+            text,
+            tuple(points[site]),
+            (6 if dx > 0 else -6, dy),
+            textcoords="offset points",
+            ha="left" if dx > 0 else "right",
+            va="bottom",
+            fontsize=8.5,
+            bbox=backing,
+        ).set_in_layout(False)
+
+
+def _positions_from(distances: np.ndarray) -> np.ndarray:
+    """Points in the plane whose distances come closest (classical scaling)."""
+    squares = ((distances + distances.T) / 2) ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    weights, directions = np.linalg.eigh(-centred / 2)
+    return directions[:, :-3:-1] * np.sqrt(weights[:-3:-1].clip(0))

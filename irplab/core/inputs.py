@@ -1,0 +1,151 @@
+"""How a model declares its inputs. Validation, `irplab list`, templates and widgets all read these."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+
+from irplab.core.errors import InputError, raise_faults, unknown
+
+# Sums of squares stay finite below this, and no real quantity in any unit is above it.
+LARGEST = 1e15
+
+Kind = Literal["number", "integer", "numbers", "integers", "flag", "text"]
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One named setting: a parameter of a problem or a generator, or an option of a method."""
+
+    name: str
+    default: Any  # None means "worked out from the problem"
+    help: str
+    kind: Kind = "number"
+    symbol: str = ""  # the paper's
+    unit: str = ""
+    low: float = 0
+    high: float = LARGEST
+    above_low: bool = False
+    below_high: bool = False
+    choices: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        """The range, in words."""
+        if self.kind == "flag":
+            return "true or false"
+        if self.kind == "text":
+            return " or ".join(self.choices) or "text"
+        noun = {"number": "a number", "integer": "a whole number", "numbers": "a list of numbers"}
+        words = noun.get(self.kind, "a list of whole numbers")
+        words += f" above {self.low:g}" if self.above_low else f" from {self.low:g}"
+        if self.high == LARGEST:
+            return words if self.above_low else f"{words} up"
+        return f"{words} to {'below ' * self.below_high}{self.high:g}"
+
+    def check(self, value: Any) -> Any:
+        """The value in its proper type. Text, as typed on a command line, is welcome."""
+        if value is None and self.default is None:
+            return None
+        try:
+            return self._convert(value)
+        except (ValueError, KeyError, OverflowError):
+            message = f"{self.name} is {value!r}, but must be {self.allowed}."
+            raise InputError(message + self._hint(value)) from None
+
+    def _convert(self, value: Any) -> Any:
+        if self.kind == "flag":
+            return _FLAGS[str(value).strip().lower()]
+        if self.kind == "text":
+            if not isinstance(value, str) or (self.choices and value not in self.choices):
+                raise ValueError
+            return value
+        if self.kind in ("number", "integer"):
+            return self._number(value)
+        if isinstance(value, str):
+            value = re.findall(r"[^\s,;\[\]()]+", value)
+        return tuple(map(self._number, value if isinstance(value, Iterable) else [value]))
+
+    def _number(self, value: Any) -> float:
+        if isinstance(value, bool | np.bool_) or not isinstance(value, Real | str):
+            raise ValueError
+        number = float(value)
+        at_open_end = (self.above_low and number == self.low) or (self.below_high and number == self.high)
+        if at_open_end or not self.low <= number <= self.high:
+            raise ValueError
+        if self.kind in ("number", "numbers"):
+            return number
+        if not number.is_integer():
+            raise ValueError
+        return int(number)
+
+    def _hint(self, value: Any) -> str:
+        text = str(value).strip().rstrip("% ")
+        if self.high == 1 and re.fullmatch(r"\d+(\.\d+)?", text) and 1 < float(text) < 100:
+            return f" For {text}%, write {float(text) / 100:g}."
+        if self.kind in ("number", "integer") and re.fullmatch(r"[\d.]*,[\d.,]+", text):
+            return " Write it with a decimal point and no thousands separator."
+        return ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of numbers in the sites table."""
+
+    name: str
+    help: str
+    unit: str = ""
+    low: float = 0
+    high: float = LARGEST
+    # The parameters that can stand in for it. Without one, every such row needs a value.
+    for_customers: str | None = None
+    for_depots: str | None = None
+
+
+def parameter(default: Any, help: str, **details: Any) -> Any:
+    """Declare a field of a problem class as a parameter. `details` are those of `Parameter`."""
+    return field(default=default, metadata={"parameter": Parameter("", default, help, **details)})
+
+
+def declared_parameters(problem_class: type) -> tuple[Parameter, ...]:
+    marked = [f for f in fields(problem_class) if "parameter" in f.metadata]
+    return tuple(replace(f.metadata["parameter"], name=f.name) for f in marked)
+
+
+def check_values(declared: Sequence[Parameter], given: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    """The given values, checked and converted. Every fault is reported at once."""
+    by_name = {p.name: p for p in declared}
+    checked, faults = {}, []
+    for name, value in given.items():
+        if name not in by_name:
+            faults.append(unknown(kind, name, by_name))
+            continue
+        try:
+            checked[name] = by_name[name].check(value)
+        except InputError as error:
+            faults.append(str(error))
+    raise_faults(faults)
+    return checked
+
+
+def with_defaults(declared: Sequence[Parameter], given: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    return {p.name: p.default for p in declared} | check_values(declared, given, kind)
+
+
+def shown(value: Any) -> str:
+    """A parameter's value as one would type it."""
+    if value is None:
+        return "auto"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple | list):
+        return "[" + ", ".join(map(shown, value)) + "]"
+    return f"{value:.12g}" if isinstance(value, float) and math.isfinite(value) else str(value)
+
+
+SEED = Parameter("seed", 0, "start of the random numbers", kind="integer", high=2**32 - 1)

@@ -1,0 +1,124 @@
+"""What every model's problem has: sites, tables and parameters, validated and immutable."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from irplab.core.inputs import parameter, shown
+from irplab.core.sites import Sites, frozen
+
+if TYPE_CHECKING:
+    from irplab.core.model import Model
+
+FORMAT = 1  # of saved problems and results
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Problem:
+    """Made by `irplab.load` or `irplab.generate`. Each model's subclass adds its parameters as fields."""
+
+    model: Model
+    sites: Sites
+    tables: Mapping[str, np.ndarray]  # site-by-site tables, in the order of `sites`
+    given: frozenset[str]  # the parameters that did not come from a default
+    reading: tuple[str, ...] = ()  # how the files were understood
+    reading_warnings: tuple[str, ...] = ()
+
+    detour: float = parameter(1.0, "road distance over great-circle distance, for lat and lon", above_low=True)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {p.name: getattr(self, p.name) for p in self.model.parameters}
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The default values that this problem relies on."""
+        idle = self.given | self._idle_parameters()
+        return {name: value for name, value in self.parameters.items() if name not in idle}
+
+    def _idle_parameters(self) -> set[str]:
+        """Parameters with nothing to do, because the tables say it all."""
+        idle = set() if "lat" in self.sites.columns and "distances" not in self.tables else {"detour"}
+        for column in self.model.columns:
+            if column.name in self.sites.columns:
+                for name, rows in self._stand_ins(column.name):
+                    if not np.isnan(self.sites[column.name][rows]).any():
+                        idle.add(name)
+        return idle
+
+    def _stand_ins(self, name: str) -> list[tuple[str, slice]]:
+        column = next(c for c in self.model.columns if c.name == name)
+        depots, customers = slice(self.sites.depots), slice(self.sites.depots, None)
+        pairs = [(column.for_depots, depots), (column.for_customers, customers)]
+        return [(stand_in, rows) for stand_in, rows in pairs if stand_in]
+
+    def column(self, name: str) -> np.ndarray:
+        """A column by site. Its parameter fills the blanks or, if given and there are none, replaces it."""
+        values = np.array(self.sites.columns.get(name, np.full(len(self.sites), np.nan)))
+        for stand_in, rows in self._stand_ins(name):
+            blank = np.isnan(values[rows])
+            values[rows][blank if blank.any() else stand_in in self.given] = getattr(self, stand_in)
+        return frozen(values)
+
+    def distance(self, start: Any, end: Any) -> np.ndarray:
+        """The distance between site numbers (arrays broadcast), without building the whole matrix."""
+        if "distances" in self.tables:
+            return self.tables["distances"][start, end]
+        return self.sites.direct_distance(start, end) * (self.detour if "lat" in self.sites.columns else 1)
+
+    @cached_property
+    def distances(self) -> np.ndarray:
+        """The matrix of distances, from row to column."""
+        sites = np.arange(len(self.sites))
+        return frozen(self.distance(sites[:, None], sites))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What is doubtful about the input."""
+        return (*self.reading_warnings, *self.model.doubts(self))
+
+    def replace(self, **changes: Any) -> Self:
+        """A what-if copy, with other parameters, `sites` or tables. It is validated afresh."""
+        return self.model.replace(self, changes)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the problem as JSON, which `irplab.load` reads back."""
+        self.model.save(self.to_dict(), path)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {name: list(v) if isinstance(v, tuple) else v for name, v in self.parameters.items()}
+        return {
+            "format": FORMAT,
+            "model": self.model.name,
+            "sites": self.sites.to_records(),
+            "tables": {name: table.tolist() for name, table in self.tables.items()},
+            "parameters": {name: value for name, value in values.items() if name in self.given},
+            # Saved too, so that a later change of a default cannot change this problem.
+            "defaults": {name: values[name] for name in self.defaults},
+            "reading": list(self.reading),
+            "warnings": list(self.reading_warnings),
+        }
+
+    def __eq__(self, other: object) -> bool:
+        """Equal problems have the same data, whichever files it came from."""
+        return (
+            isinstance(other, Problem)
+            and (self.model.name, self.parameters) == (other.model.name, other.parameters)
+            and self.sites.to_records() == other.sites.to_records()
+            and self.tables.keys() == other.tables.keys()
+            and all(np.array_equal(table, other.tables[name]) for name, table in self.tables.items())
+            and all(np.array_equal(self.column(c.name), other.column(c.name)) for c in self.model.columns)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.model.name, self.sites.names, *self.parameters.values()))
+
+    def __repr__(self) -> str:
+        given = [f"{name}={shown(value)}" for name, value in self.parameters.items() if name in self.given]
+        return f"<{self.model.name} problem: {', '.join([f'{len(self.sites.customers)} customers', *given])}>"

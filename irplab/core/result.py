@@ -1,0 +1,112 @@
+"""The outcome of `solve` or `evaluate`."""
+
+from __future__ import annotations
+
+import textwrap
+from copy import deepcopy
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from irplab.core.errors import InputError
+from irplab.core.inputs import shown
+from irplab.core.problem import FORMAT, Problem
+from irplab.core.text import html_table, html_text, text_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result:
+    """A plan with its cost, as the referee found it. If `status` is "infeasible", `warnings` say why."""
+
+    problem: Problem
+    method: str | None  # None for a plan given to `evaluate`
+    status: Status  # "optimal" means proven for the whole problem
+    plan: Any = None
+    costs: dict[str, float] = field(default_factory=dict)
+    bound: float | None = None
+    half_width: float | None = None  # of the 95% interval, where the cost is simulated
+    seconds: float = 0.0
+    seed: int = 0
+    warnings: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)  # particular to the model and the method
+
+    @property
+    def cost(self) -> float | None:
+        return sum(self.costs.values()) if self.costs else None
+
+    @property
+    def model(self) -> str:
+        return self.problem.model.name
+
+    def to_frame(self) -> pd.DataFrame:
+        """The plan as a table for a dispatcher. `evaluate` reads it back."""
+        return self.problem.model.to_frame(self._with_plan())
+
+    def plot(self, kind: str | None = None) -> Figure:
+        """A figure of the plan. `irplab list MODEL` names the kinds."""
+        return self.problem.model.plot(self._with_plan(), kind)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the result as JSON, which `irplab.load_result` reads back."""
+        self.problem.model.save(self.to_dict(), path)
+
+    def export(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write the JSON, the plan as CSV and xlsx, the figures and an HTML report. Returns their paths."""
+        return self.problem.model.export(self, folder)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ["model", "method", "status", "cost", "costs", "bound", "half_width", "seconds", "seed"]
+        values = {key: deepcopy(getattr(self, key)) for key in [*keys, "warnings", "plan", "details"]}
+        return {"format": FORMAT, **values, "problem": self.problem.to_dict()}
+
+    def _with_plan(self) -> Result:
+        if self.cost is None:
+            raise InputError("\n".join(["This result has no complete plan to show.", *self.warnings]))
+        return self
+
+    def _headline(self) -> list[str]:
+        lines = [f"{self.model}, {self.method or 'given plan'}: {self.status} ({self.seconds:.1f} s)"]
+        if self.cost is not None:
+            spread = "" if self.half_width is None else f" ± {self.half_width:.2f}"
+            parts = ", ".join(f"{name} {value:.2f}" for name, value in self.costs.items())
+            lines.append(f"Cost {self.cost:.2f}{spread} {self.problem.model.cost_unit}: {parts}")
+        if self.bound is not None:
+            lines.append(f"No plan costs less than {self.bound:.2f}")
+        return lines
+
+    def _footnotes(self) -> list[str]:
+        defaults = ", ".join(f"{name}={shown(value)}" for name, value in self.problem.defaults.items())
+        return [*self.problem.reading, *([f"Defaults used: {defaults}"] if defaults else [])]
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {} if self.cost is None else self.problem.model.overview(self)
+
+    def summary(self, *, warnings: bool = True) -> str:
+        """The cost and the plan as text."""
+        blocks = ["\n".join(self._headline())]
+        blocks += [f"{title}\n{text_table(table)}" for title, table in self._tables().items()]
+        notes = self._footnotes() + [f"Warning: {warning}" for warning in self.warnings if warnings]
+        if notes:
+            blocks.append("\n".join(textwrap.fill(note, 110, subsequent_indent="  ") for note in notes))
+        return "\n\n".join(blocks)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return "\n".join(self._headline() + [f"Warning: {warning}" for warning in self.warnings])
+
+    def _repr_html_(self) -> str:
+        first, *rest = map(html_text, self._headline())
+        parts = ["<p>" + "<br>".join([f"<b>{first}</b>", *rest]) + "</p>"]
+        parts += [f"<p><b>Warning:</b> {html_text(warning)}</p>" for warning in self.warnings]
+        parts += [f"<p><b>{html_text(title)}</b></p>{html_table(t)}" for title, t in self._tables().items()]
+        parts += [f"<p><small>{html_text(note)}</small></p>" for note in self._footnotes()]
+        return "<div>" + "\n".join(parts) + "</div>"

@@ -1,0 +1,89 @@
+"""One run of a method: its clock, seed and solver, Ctrl-C, and the progress bar."""
+
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Run:
+    """A method asks `run.over` between steps, and returns its best plan so far when that is true."""
+
+    time_limit: float = math.inf
+    seed: int = 0
+    solver: str = "cbc"
+    interrupted: bool = False
+    warnings: list[str] = field(default_factory=list)
+    _started: float = field(default_factory=time.perf_counter, repr=False)
+    _bar: Any = field(default=None, repr=False)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def over(self) -> bool:
+        return self.remaining <= 0
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def progress(self, done: float = 0.0, note: str | None = None) -> None:
+        """Move the bar to the share of the work done, or of the time used if that is further."""
+        if self._bar is not None:
+            if note is not None:
+                self._bar.set_postfix_str(note, refresh=False)
+            share = min(1.0, max(done, self.elapsed / self.time_limit, self._bar.n))
+            self._bar.update(share - self._bar.n)
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Stop the clock: a time limit covers model building and search, not compiling."""
+        before = time.perf_counter()
+        yield
+        self._started += time.perf_counter() - before
+
+    @contextmanager
+    def watched(self, label: str, progress: bool | None) -> Iterator[None]:
+        """Show a progress bar, and let the first Ctrl-C end the search in good order."""
+        self._bar = progress_bar(label, 1.0, progress)
+        # Only the main thread may set a handler, and a program's own handler is not ours to replace.
+        catch = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if catch:
+            signal.signal(signal.SIGINT, self._interrupt)
+        try:
+            yield
+        finally:
+            if catch:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+            self._bar.close()
+            self._bar = None
+
+    def _interrupt(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+
+
+def progress_bar(label: str, total: float, show: bool | None) -> Any:
+    """A bar that appears after a second. With `show=None`, only in a terminal or a notebook."""
+    from tqdm.auto import tqdm
+
+    if show is None:
+        show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    return tqdm(desc=label, total=total, disable=not show, delay=1, leave=False, miniters=0, bar_format=layout)

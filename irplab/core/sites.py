@@ -1,0 +1,80 @@
+"""The sites of a problem, and the distances between them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EARTH_RADIUS = 6371.0  # km
+
+
+def frozen(values: Any) -> np.ndarray:
+    """A read-only copy, so that nothing can change a validated problem."""
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """The validated sites table, depots first. A blank cell is NaN."""
+
+    names: tuple[str, ...]
+    depots: int
+    columns: Mapping[str, np.ndarray]
+    source: str  # the file and rows they came from, for messages
+    rows: tuple[int, ...]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.columns[column]
+
+    @property
+    def customers(self) -> range:
+        return range(self.depots, len(self))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: site for site, name in enumerate(self.names)}
+
+    def where(self, site: int) -> str:
+        """The start of a message about a site."""
+        return f"{self.source}, row {self.rows[site]} ({self.names[site]})"
+
+    @cached_property
+    def points(self) -> np.ndarray | None:
+        """Positions in space: (x, y), or on a globe of radius 1. None without coordinates."""
+        if "x" in self.columns:
+            return np.column_stack([self["x"], self["y"]])
+        if "lat" not in self.columns:
+            return None
+        lat, lon = np.radians(self["lat"]), np.radians(self["lon"])
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    def direct_distance(self, start: Any, end: Any) -> np.ndarray:
+        """Straight-line distance, or great-circle km, between site numbers (arrays broadcast)."""
+        assert self.points is not None
+        chord = np.sqrt(sum((axis[start] - axis[end]) ** 2 for axis in self.points.T))
+        return chord if "x" in self.columns else 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
+
+    def to_records(self) -> list[dict[str, Any]]:
+        return [
+            {"name": name, "role": "depot" if site < self.depots else "customer"}
+            | {key: None if np.isnan(cells[site]) else float(cells[site]) for key, cells in self.columns.items()}
+            for site, name in enumerate(self.names)
+        ]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A copy to look at, or to edit and pass to `problem.replace(sites=...)`."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_records()).astype(dict.fromkeys(self.columns, float))

@@ -1,0 +1,65 @@
+"""Numbers and tables as people read them, in a terminal and in HTML."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from html import escape
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _decimals(value: float) -> int:
+    """Enough decimals for three significant digits, so that tonnes read as well as grams."""
+    return max(0, 2 - math.floor(math.log10(abs(value)))) if value and math.isfinite(value) else 0
+
+
+def amount(value: float) -> str:
+    """A computed quantity: whole from 100 up, three significant digits below."""
+    text = f"{value + 0.0:.{min(_decimals(value), 12)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def amount_needed(value: float) -> str:
+    """Like `amount`, but rounded up: typing this number back in must be enough."""
+    scale = 10 ** _decimals(value)
+    return amount(math.ceil(value * scale * (1 - 1e-12)) / scale)
+
+
+def _cells(frame: pd.DataFrame) -> list[list[str]]:
+    rows = frame.itertuples(index=False)
+    return [[amount(cell) if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
+
+
+def text_table(frame: pd.DataFrame, widest: int = 60) -> str:
+    """A table in aligned columns. Long cells, such as routes, run on over several lines."""
+    lines = [[str(column) for column in frame.columns]]
+    for row in _cells(frame):
+        wrapped = [textwrap.wrap(cell, widest, break_on_hyphens=False) or [""] for cell in row]
+        for line in range(max(map(len, wrapped))):
+            lines.append([cell[line] if line < len(cell) else "" for cell in wrapped])
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    aligns = [">" if dtype.kind in "if" else "<" for dtype in frame.dtypes]
+    return "\n".join(
+        "  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(line, aligns, widths, strict=True)).rstrip() for line in lines
+    )
+
+
+def html_text(text: str) -> str:
+    """Text that stays text. Each $ gets an element of its own, or Jupyter would pair them as maths."""
+    return escape(text).replace("$", "<span>$</span>")
+
+
+def html_table(frame: pd.DataFrame) -> str:
+    aligns = ["right" if dtype.kind in "if" else "left" for dtype in frame.dtypes]
+
+    def row(tag: str, cells: list[str]) -> str:
+        pairs = zip(cells, aligns, strict=True)
+        inner = "".join(f'<{tag} style="text-align:{a}">{html_text(cell)}</{tag}>' for cell, a in pairs)
+        return f"<tr>{inner}</tr>"
+
+    head = row("th", [str(column) for column in frame.columns])
+    body = "\n".join(row("td", cells) for cells in _cells(frame))
+    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"

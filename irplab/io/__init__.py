@@ -1,0 +1,1 @@
+"""Files to and from plain tables and dicts. One reader serves every model."""

@@ -1,0 +1,27 @@
+"""The datasets and notebooks that ship with the package."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from irplab.io.documents import read_toml
+
+
+def bundled(name: str) -> Path:
+    """A shipped folder: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
+@dataclass(frozen=True)
+class Dataset:
+    model: str
+    description: str
+    parameters: dict[str, Any]
+    sites: Path
+
+
+def datasets() -> dict[str, Dataset]:
+    """Each is a TOML file of parameters, with a sites table of the same name beside it."""
+    files = sorted(bundled("datasets").glob("*.toml"))
+    return {file.stem: Dataset(**read_toml(file), sites=file.with_suffix(".csv")) for file in files}

@@ -1,0 +1,70 @@
+"""From bytes to text, in whichever encoding a file was saved."""
+
+import codecs
+import re
+
+from irplab.core.errors import InputError
+from irplab.io.table import Reading
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+
+
+def decode(data: bytes, source: str, reading: Reading) -> str:
+    encoding = _evident(data) or reading.encoding or _guess_code_page(data, source, reading)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"Unknown encoding {encoding!r}. Use a name such as utf-8 or cp1252.") from None
+    except UnicodeError:
+        raise InputError(f"{source} is not valid {encoding} text. Save it again as UTF-8.") from None
+    # A byte-order mark can stand anywhere in files that were joined, and DOS ended files with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if re.search("[\x00-\x08\ud800-\udfff]", text):
+        raise InputError(f"{source} is neither text nor a workbook. Save it as CSV, xlsx or ods.")
+    return text
+
+
+def _evident(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # In UTF-16 without a mark, every other byte of digits and separators is zero.
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if abs(even - odd) > len(data[:2000]) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeError:
+        return None
+    return "utf-8"
+
+
+def _guess_code_page(data: bytes, source: str, reading: Reading) -> str:
+    """Nothing in a file tells its code page, so the user hears of the guess. Only names can be affected."""
+    words = [word for word in re.findall(rb"[^\x00-\x2f:-?]+", data[: 10**6]) if not word.isascii()][:500]
+    sample = b" ".join(words)
+    encoding = "cp1252"
+    if not _looks_western(sample):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        encoding = best.encoding if best else encoding
+    example = f", which gives {words[0].decode(encoding, 'replace')!r}" if words else ""
+    message = f"{source} is not UTF-8 and was read as {encoding}{example}. If that looks wrong, set encoding."
+    (reading.notes if encoding == "cp1252" else reading.warnings).append(message)
+    return encoding
+
+
+def _looks_western(sample: bytes) -> bool:
+    """A detector needs more text than a few names give, so the commonest code page gets the first try."""
+    text = sample.decode("cp1252", "replace")
+    accents_in_a_row = re.search(r"[^\x00-\x7f]{4}", text)
+    signs_in_words = re.search(r"[³¹¼½¾£¥¯¿¡±÷×][a-z]|[a-z][¹¼½¾£¥¯¿¡]|\ufffd", text)
+    return not accents_in_a_row and not signs_in_words

@@ -1,0 +1,69 @@
+"""Reading and writing whole files: with a size limit, clear errors, and nothing half written."""
+
+import json
+import os
+import secrets
+import tempfile
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from irplab.core.errors import InputError
+
+StrPath = str | PathLike[str]
+LARGEST_FILE = 100 * 10**6  # bytes
+
+
+def read_bytes(path: StrPath) -> bytes:
+    try:
+        if Path(path).is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        with Path(path).open("rb") as file:
+            # A pipe has no size, so the reading is capped as well.
+            too_large = os.fstat(file.fileno()).st_size > LARGEST_FILE
+            data = b"" if too_large else file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    if too_large or len(data) > LARGEST_FILE:
+        raise InputError(
+            f"{path} is larger than the limit of {LARGEST_FILE // 10**6} MB. Keep only the rows and columns needed."
+        )
+    return data
+
+
+def write_bytes(path: StrPath, data: bytes) -> Path:
+    """Write beside the target, then rename: a failure leaves the old file as it was."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{secrets.token_hex(8)}.tmp"
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path} cannot be written: it is a folder or a device. Name a file.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+    return Path(path)
+
+
+def check_folder(path: StrPath) -> None:
+    """Make the folder, and find out now whether it can be written to."""
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path).close()
+    except OSError as error:
+        raise InputError(f"{path} cannot be used as a folder: {error.strerror}. Choose another.") from None
+
+
+def write_json(path: StrPath, document: Any) -> Path:
+    return write_bytes(path, (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode())

@@ -1,0 +1,95 @@
+"""Each site's mean and deviation per day, from records of what was sold."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from irplab.core.errors import listing, raise_faults
+from irplab.core.sites import Sites, frozen
+from irplab.io.dates import read_dates
+from irplab.io.headers import Header, read_header
+from irplab.io.numbers import NumberReader
+from irplab.io.sites import SITE_NAMES
+from irplab.io.table import Reading, Table, label, name_key
+
+_COLUMNS = {
+    "date": ("day", "sale date", "sales date", "timestamp", "date time", "time"),
+    "site": ("name", *SITE_NAMES),
+    "quantity": ("qty", "demand", "sales", "sold", "quantity sold", "amount", "volume", "consumption"),
+}
+
+
+def apply_history(table: Table, sites: Sites, reading: Reading) -> Sites:
+    """The sites with `mean` and `std` taken from the history, where it has two days or more."""
+    header = read_header(table, _COLUMNS, reading, first_wins=["date", "site"])
+    header.require(list(_COLUMNS))
+    totals = _daily_totals(header, sites, reading)
+    mean, std = (np.array(sites.columns.get(name, np.full(len(sites), np.nan))) for name in ("mean", "std"))
+    used = [site for site in sorted(totals) if len(totals[site]) >= 2]
+    for site in used:
+        days = list(totals[site].values())
+        mean[site], std[site] = np.mean(days), np.std(days, ddof=1)
+    raise_faults(
+        [
+            f"{sites.where(site)}: {table.source} has fewer than two days for this site. "
+            "Add records, or fill in its mean and std."
+            for site in np.flatnonzero(np.isnan(mean + std)).tolist()
+        ]
+    )
+
+    def named(chosen: list[int]) -> str:
+        return listing(repr(sites.names[site]) for site in chosen)
+
+    if used:
+        reading.notes.append(f"{table.source} gave the mean and std of {named(used)}.")
+    if single := [site for site in totals if len(totals[site]) == 1]:
+        reading.warnings.append(f"{table.source} has only one day for {named(single)}, so {sites.source} is used.")
+    if gaps := [site for site in used if (max(totals[site]) - min(totals[site])).days >= len(totals[site])]:
+        reading.warnings.append(
+            f"{table.source} skips days for {named(gaps)}. They count as missing: add a 0 where nothing was sold."
+        )
+    return replace(sites, columns={**sites.columns, "mean": frozen(mean), "std": frozen(std)})
+
+
+def _daily_totals(header: Header, sites: Sites, reading: Reading) -> dict[int, dict[date, float]]:
+    table = header.table
+    dates, names, quantities = (list(header.cells(name)) for name in _COLUMNS)
+    days = read_dates(dates, table.source, reading)
+    reader = NumberReader(table, quantities, reading)
+    index = {name_key(name): site for site, name in enumerate(sites.names)}
+    site_of = {cell: index.get(name_key(cell)) for cell in dict.fromkeys(names)}
+
+    totals: dict[int, dict[date, float]] = defaultdict(lambda: defaultdict(float))
+    faults, blanks = [], []
+    for row, when, name, cell in zip(header.numbers(), dates, names, quantities, strict=True):
+        site, day = site_of[name], days[when]
+        if name == "":
+            faults.append(f"{table.source}, row {row}: the site is {table.blank}. Fill it in, or remove the row.")
+        if site is None:
+            continue
+        try:
+            quantity = reader.read(cell)
+        except ValueError as cause:
+            faults.append(f"{table.source}, row {row} ({sites.names[site]}): quantity is {cause}")
+            continue
+        if day is None:
+            faults.append(
+                f"{table.source}, row {row} ({sites.names[site]}): {label(when)[:40]!r} is not a date. "
+                "Write it as in 2026-03-31."
+            )
+        elif math.isnan(quantity):
+            blanks.append(f"row {row} ({sites.names[site]})")
+        else:
+            totals[site][day] += quantity
+    raise_faults(faults)
+
+    if blanks:
+        reading.warnings.append(
+            f"{table.source}: the quantity is {table.blank} in {listing(blanks)}. It counts as missing, not as zero."
+        )
+    if others := [repr(label(cell)) for cell, site in site_of.items() if site is None]:
+        reading.warnings.append(f"{table.source}: ignored {listing(others)}, not among the sites of {sites.source}.")
+    return totals

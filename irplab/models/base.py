@@ -1,0 +1,100 @@
+"""What every model does alike. A model subclasses `BaseModel`, declares its inputs and fills in the rest."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from irplab.core.doubts import far_sites
+from irplab.core.errors import InputError, unknown
+from irplab.core.inputs import Column, Parameter, declared_parameters
+from irplab.core.model import Method, Verdict
+from irplab.core.problem import Problem
+from irplab.core.result import Result
+from irplab.io.files import StrPath, write_json
+from irplab.io.table import Reading, Table
+from irplab.models import loading
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+class BaseModel(ABC):
+    name: str
+    question: str  # that the model answers
+    cost_unit: str
+    problem_class: type[Problem]
+    columns: tuple[Column, ...]
+    tables: Mapping[str, str]  # name and help
+    methods: tuple[Method, ...]  # the default first
+    generator_options: tuple[Parameter, ...]
+    plots: tuple[str, ...]  # the default first
+    example: str  # the dataset that a template is filled with
+    several_depots = False
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return declared_parameters(self.problem_class)
+
+    def method(self, name: str | None) -> Method:
+        for method in self.methods:
+            if name in (None, method.name):
+                return method
+        raise InputError(unknown("method", name, (method.name for method in self.methods)))
+
+    def replace(self, problem: Problem, changes: Mapping[str, Any]) -> Problem:
+        return loading.replace(self, problem, changes)
+
+    def save(self, document: dict[str, Any], path: StrPath) -> None:
+        write_json(path, document)
+
+    def export(self, result: Result, folder: StrPath) -> list[Path]:
+        from irplab.io.report import write_all
+
+        return write_all(result, folder, self.plots_of(result))
+
+    def plot(self, result: Result, kind: str | None) -> Figure:
+        if kind not in (None, *self.plots):
+            raise InputError(unknown("plot", kind, self.plots))
+        return self.draw(result, kind or self.plots[0])
+
+    def plots_of(self, result: Result) -> tuple[str, ...]:
+        """The kinds of plot that this result has the data for."""
+        return self.plots
+
+    def faults(self, problem: Any) -> list[str]:
+        """Inputs that are each in range but do not fit together."""
+        return []
+
+    def doubts(self, problem: Any) -> list[str]:
+        return far_sites(problem)
+
+    @abstractmethod
+    def obstacles(self, problem: Any) -> list[str]:
+        """Why no plan can exist, with the site or limit at fault and the value that would do."""
+
+    @abstractmethod
+    def generate(self, customers: int, seed: int, **options: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """A random sites table, and the parameters that go with it."""
+
+    @abstractmethod
+    def evaluate(self, problem: Any, plan: Any, samples: int | None, seed: int) -> Verdict:
+        """The referee: replay a plan, check every rule and compute the cost."""
+
+    @abstractmethod
+    def overview(self, result: Result) -> dict[str, pd.DataFrame]:
+        """The plan in a few short tables, by title."""
+
+    @abstractmethod
+    def to_frame(self, result: Result) -> pd.DataFrame:
+        """The plan in one long table."""
+
+    @abstractmethod
+    def plan_from_table(self, problem: Any, table: Table, reading: Reading) -> Any:
+        """The reverse of `to_frame`."""
+
+    @abstractmethod
+    def draw(self, result: Result, kind: str) -> Figure: ...

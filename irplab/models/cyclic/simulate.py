@@ -1,0 +1,180 @@
+"""A plan played out day by day, in the producer's storage and in every customer's tank."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from irplab.core.result import Result
+from irplab.core.statistics import Estimate, estimate
+from irplab.models.cyclic.evaluate import trips
+from irplab.models.cyclic.plan import read_plan
+from irplab.models.cyclic.problem import cyclic_problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+REPLICATIONS = 25  # independent, so that the intervals allow for one day's effect on the next
+
+
+class _World(NamedTuple):
+    """Arrays by site, or by day and site. Site 0, the producer, has no demand and gets no delivery."""
+
+    mean: Any
+    std: Any
+    supply: Any
+    cluster: Any
+    visited: Any
+    base_stock: Any
+    s: Any
+    S: Any
+    storage: Any
+    prices: dict[str, float]
+    least_order: float
+    least_draw: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Each figure as the model has it, and as simulated, with its 95% interval."""
+
+    model: dict[str, float]
+    simulated: dict[str, Estimate]
+    service_levels: dict[str, Estimate]  # by customer: the share of deliveries that lasted until the next
+
+    def to_records(self) -> list[dict[str, Any]]:
+        return [
+            {"measure": name, "model": self.model[name], "simulated": mean, "half_width": half_width}
+            for name, (mean, half_width) in self.simulated.items()
+        ]
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.to_records()).set_index("measure")
+
+
+def simulate(
+    result: Result, cycles: int = 20_000, seed: int = 0, *, negative_orders: bool = False, negative_draws: bool = True
+) -> Simulation:
+    """Simulate a result's plan for about so many cycles in all, after a warm-up.
+
+    The paper lets a truck take back what a tank holds above its base stock (Remark 1). Here that happens
+    only with `negative_orders`. With `negative_draws=False`, negative supply and demand count as zero.
+    """
+    problem, world = cyclic_problem(result), _world(result, negative_orders, negative_draws)
+    each = max(1, cycles // REPLICATIONS)
+    with jax.enable_x64(True):
+        keys = jax.random.split(jax.random.key(seed), REPLICATIONS)
+        sums = jax.device_get(_replications(keys, world, max(200, each // 4), each))
+    per_cycle = {name: values / each for name, values in sums.items()}
+
+    loads = [trip.load for cluster in read_plan(problem, result.plan) for trip in trips(problem, cluster)]
+    model = dict(result.costs)
+    measured: dict[str, Any] = {"transport": np.full(REPLICATIONS, model["transport"])}
+    measured |= {part: per_cycle[part] for part in ("holding", "emergency", "purchasing")}
+    model["total"], measured["total"] = sum(model.values()), sum(measured.values())
+    visits = world.visited.sum(axis=0)
+    if loads:
+        model["service level"] = problem.service_level
+        measured["service level"] = 1 - per_cycle["ran_dry"].sum(axis=1) / visits.sum()
+        model["vehicle service level"] = 1 - float(np.mean([x.chance_above(problem.vehicle_capacity) for x in loads]))
+        measured["vehicle service level"] = 1 - per_cycle["overloads"] / len(loads)
+    by_site = {
+        problem.sites.names[site]: estimate(1 - per_cycle["ran_dry"][:, site] / visits[site]) for site in problem.served
+    }
+    return Simulation(model, {name: estimate(values) for name, values in measured.items()}, by_site)
+
+
+def stock_paths(result: Result, cycles: int = 4, seed: int = 0) -> dict[str, np.ndarray]:
+    """One run, by day: each tank's `morning` and `evening` stock, and the `producer`'s before and after trading."""
+    with jax.enable_x64(True):
+        days = jax.device_get(_path(jax.random.key(seed), _world(result, False, True), cycles + 2))
+    return {name: days[name][2 * cyclic_problem(result).cycle_length :] for name in ("morning", "evening", "producer")}
+
+
+def _world(result: Result, negative_orders: bool, negative_draws: bool) -> _World:
+    problem, plan = cyclic_problem(result), result.plan
+    shape = (problem.cycle_length, len(problem.sites))
+    visited, level, cluster_of = np.zeros(shape, dtype=bool), np.zeros(shape), np.zeros(shape[1], dtype=int)
+    for number, cluster in enumerate(read_plan(problem, plan), 1):
+        stops = list(cluster.tour)
+        cluster_of[stops] = number
+        for trip in trips(problem, cluster):
+            visited[trip.day - 1, stops], level[trip.day - 1, stops] = True, trip.base_stocks
+    s, up_to = (np.array([rule[key] for rule in plan["purchasing"]], dtype=float) for key in "sS")
+    names = [
+        "holding_cost",
+        "emergency_cost",
+        "vehicle_capacity",
+        "order_cost",
+        "stockout_cost",
+        "buy_price",
+        "sell_price",
+    ]
+    prices = {name: getattr(problem, name) for name in names}
+    floors = (-np.inf if allowed else 0.0 for allowed in (negative_orders, negative_draws))
+    return _World(
+        *problem.demand, problem.supply, cluster_of, visited, level, s, up_to, problem.tank[0], prices, *floors
+    )
+
+
+def _day(world: _World, stocks: Any, today: Any) -> tuple[Any, dict[str, Any]]:
+    """The order of events is that of Figure 2."""
+    (producer, tanks), (day, noise), price = stocks, today, world.prices
+    supply = jnp.maximum(world.supply.mean + world.supply.std * noise[0], world.least_draw)
+    orders = jnp.where(world.visited[day], jnp.maximum(world.base_stock[day] - tanks, world.least_order), 0)
+    loads = jax.ops.segment_sum(orders, world.cluster, len(tanks))
+
+    position = producer + supply - orders.sum()
+    dust = 1e-9 * (supply + world.storage)  # rounding is no shortage
+    buys = position < world.s[day] - dust
+    kept = jnp.where(buys, world.S[day], jnp.minimum(position, world.storage))
+    trade = jnp.where(buys, price["buy_price"], price["sell_price"]) * (kept - position)
+
+    morning = tanks + orders
+    evening = morning - jnp.maximum(world.mean + world.std * noise, world.least_draw)
+    return (kept, evening), {
+        "purchasing": trade + price["order_cost"] * buys + price["stockout_cost"] * (position < -dust),
+        "holding": price["holding_cost"] * (jnp.maximum(morning, 0) + jnp.maximum(evening, 0)).sum() / 2,
+        "emergency": price["emergency_cost"] * jnp.maximum(loads - price["vehicle_capacity"], 0).sum(),
+        "overloads": (loads > price["vehicle_capacity"] * (1 + 1e-9)).sum(dtype=float),
+        "ran_dry": (world.visited[day] & (tanks < -1e-9 * world.mean)).astype(float),
+        "morning": morning,
+        "evening": evening,
+        "producer": jnp.array([position, kept]),
+    }
+
+
+def _play(key: jax.Array, world: _World, stocks: Any, cycles: int) -> tuple[Any, dict[str, Any]]:
+    days, sites = world.visited.shape
+    noise = jax.random.normal(key, (cycles * days, sites))
+    return jax.lax.scan(partial(_day, world), stocks, (jnp.arange(cycles * days) % days, noise))
+
+
+def _opening(world: _World) -> Any:
+    return world.storage / 2, jnp.zeros_like(world.mean)
+
+
+@partial(jax.jit, static_argnums=2)
+def _path(key: jax.Array, world: _World, cycles: int) -> dict[str, Any]:
+    return _play(key, world, _opening(world), cycles)[1]
+
+
+@jax.jit
+@partial(jax.vmap, in_axes=(0, None, None, None))
+def _replications(key: jax.Array, world: _World, warm_up: int, cycles: int) -> dict[str, Any]:
+    def add_cycle(cycle: Any, carry: Any) -> Any:
+        stocks, sums = carry
+        stocks, days = _play(jax.random.fold_in(key, cycle), world, stocks, 1)
+        return stocks, {name: total + (cycle >= warm_up) * days[name].sum(axis=0) for name, total in sums.items()}
+
+    sums = dict.fromkeys(["purchasing", "holding", "emergency", "overloads"], jnp.zeros(())) | {
+        "ran_dry": 0 * world.mean
+    }
+    return jax.lax.fori_loop(0, warm_up + cycles, add_cycle, (_opening(world), sums))[1]

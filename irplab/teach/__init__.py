@@ -1,0 +1,1 @@
+"""For the notebooks: handing them out, and their widgets."""

@@ -1,0 +1,101 @@
+"""Controls that redraw a figure."""
+
+import base64
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.figure import Figure
+
+from irplab.core.errors import IrplabError, unknown
+from irplab.core.figures import png
+from irplab.core.problem import Problem
+from irplab.core.text import html_text
+
+Drawing = Figure | tuple[Figure | None, str]  # a figure, with or without a caption
+
+
+class Explorer:
+    """Calls `draw` with the controls' values whenever one changes, or with `button`, when that is pressed.
+
+    It draws into an image of its own, so that no figure can land in another cell's output. A reader
+    without a kernel sees the starting position as a plain picture.
+    """
+
+    def __init__(self, draw: Callable[..., Drawing], button: str | None = None, **controls: Any) -> None:
+        self.draw, self.controls = draw, controls
+        self.image = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
+        self.caption = widgets.HTML()
+        rows = [getattr(control, "view", control) for control in controls.values()]
+        if button:
+            rows.append(widgets.Button(description=button, button_style="primary"))
+            rows[-1].on_click(self.redraw)
+        else:
+            for control in controls.values():
+                control.observe(self.redraw, "value")
+        self.view = widgets.VBox([*rows, self.caption, self.image])
+        self.redraw()
+
+    def redraw(self, _change: object = None) -> None:
+        self.image.layout.border = "2px dashed #bbb"  # shows that work is under way
+        try:
+            drawing = self.draw(**{name: control.value for name, control in self.controls.items()})
+        except IrplabError as error:
+            drawing = None, str(error)
+        finally:
+            self.image.layout.border = "2px solid transparent"
+        figure, text = drawing if isinstance(drawing, tuple) else (drawing, "")
+        self.caption.value = '<div style="line-height:1.5">' + html_text(text).replace("\n", "<br>") + "</div>"
+        self.image.layout.display = "none" if figure is None else "block"
+        if figure is not None:
+            self.image.value = png(figure)
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        still = {"image/png": base64.b64encode(self.image.value).decode()} if self.image.value else {}
+        return self.view._repr_mimebundle_() | still | {"text/plain": "<interactive figure>"}
+
+
+def slider(problem: Problem, name: str, low: float, high: float, step: float) -> Any:
+    """A slider for a parameter, labelled from its declaration and set to the problem's value."""
+    declared = {p.name: p for p in problem.model.parameters}
+    if name not in declared:
+        raise IrplabError(unknown("parameter", name, declared))
+    p = declared[name]
+    return widgets.FloatSlider(
+        getattr(problem, name),
+        min=low,
+        max=high,
+        step=step,
+        description=f"{name} ({p.symbol})" if p.symbol else name,
+        tooltip=p.help,
+        readout_format=".4~g",
+        continuous_update=False,
+        style={"description_width": "13em"},
+        layout={"width": "36em"},
+    )
+
+
+class DayPicker:
+    """A row of buttons, one a day. Its value is the list of days that are pressed, counted from 1."""
+
+    def __init__(self, label: str, names: Sequence[str], days: Iterable[int] = ()) -> None:
+        chosen = set(days)
+        self.buttons = [
+            widgets.ToggleButton(day in chosen, description=name, layout={"width": "4.2em"})
+            for day, name in enumerate(names, 1)
+        ]
+        self.view = widgets.HBox([widgets.Label(label, layout={"width": "13em"}), *self.buttons])
+        self.observe(self._colour, "value")
+        self._colour()
+
+    @property
+    def value(self) -> list[int]:
+        return [day for day, button in enumerate(self.buttons, 1) if button.value]
+
+    def observe(self, handler: Callable[..., None], name: str) -> None:
+        for button in self.buttons:
+            button.observe(handler, name)
+
+    def _colour(self, _change: object = None) -> None:
+        for button in self.buttons:
+            button.button_style = "primary" if button.value else ""
