@@ -33,7 +33,7 @@ class Normal(NamedTuple):
     def expected_above(self, level: Any) -> Any:
         """E max(X − level, 0), known as the loss function."""
         score = self._score(level)
-        return self.std * _bell(score) + (self.mean - level) * ndtr(-score)
+        return np.maximum(self.std * _bell(score) + (self.mean - level) * ndtr(-score), 0.0)
 
     def _score(self, level: Any) -> Any:
         # Beyond 30 deviations nothing is left of the tail, and a certain quantity behaves the same.

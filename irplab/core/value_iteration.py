@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 Sweep = Callable[[jax.Array, Any], jax.Array]  # (values, mdp) -> the values one step earlier
+STRETCH = 100  # sweeps in one compiled call
 
 
 class Iteration(NamedTuple):
@@ -25,46 +26,52 @@ class Iteration(NamedTuple):
 
 
 def relative_value_iteration(
-    sweep: Sweep, mdp: Any, values: np.ndarray, *, atol: float, rtol: float = 0.0, max_sweeps: int = 5000
+    sweep: Sweep,
+    mdp: Any,
+    values: np.ndarray,
+    *,
+    atol: float,
+    rtol: float = 0.0,
+    max_sweeps: int = 5000,
+    stop: Callable[[], bool] = lambda: False,
 ) -> Iteration:
     """Sweep until the bounds on the average cost are within `atol + rtol * |cost|` of each other.
 
-    `sweep` is a pure JAX function, and `mdp` any tuple of arrays. JAX's global settings stay as they are.
+    `sweep` is a pure JAX function, and `mdp` any tuple of arrays. `stop` is asked now and then whether
+    to give up. JAX's global settings stay as they are.
     """
-    with jax.enable_x64(True):
-        state = _iterate(sweep, mdp, np.asarray(values, dtype=float), atol, rtol, max_sweeps)
-        state = jax.device_get(state)  # outside this block, JAX arrays would drop to 32 bits
-    converged = bool(state.unsettled(atol, rtol) <= 0)
-    return Iteration(state.values, float(state.lower), float(state.upper), int(state.sweeps), converged)
+    start, lower, upper, sweeps = np.asarray(values, dtype=float), -np.inf, np.inf, 0
+    while True:
+        with jax.enable_x64(True):  # arrays leave this block as NumPy's, or they would drop to 32 bits
+            state = jax.device_get(_stretch(sweep, mdp, start, atol, rtol, min(STRETCH, max_sweeps - sweeps)))
+        lower, upper = max(lower, float(state.lower)), min(upper, float(state.upper))
+        sweeps += int(state.sweeps)
+        converged = bool(upper - lower <= atol + rtol * abs(lower))
+        if converged or sweeps >= max_sweeps or stop():
+            return Iteration(state.values, lower, upper, sweeps, converged)
+        # Where little is random, the values can go round in circles for ever. Their mean does not.
+        circling = np.ptp(state.values - start) / state.sweeps < (state.upper - state.lower) / 2
+        start = state.total / state.sweeps if circling else state.values
 
 
 class _State(NamedTuple):
     values: Any
-    recent: Any  # the sum of the values since the last averaging
+    total: Any  # of the values so far
     lower: Any
     upper: Any
     sweeps: Any
 
-    def unsettled(self, atol: Any, rtol: Any) -> Any:
-        return self.upper - self.lower - atol - rtol * abs(self.lower)
-
-
-# Where little is random, the values can go round in circles for ever. Their mean over a stretch of
-# sweeps does not, so each stretch starts from the mean of the last. Most problems end within the first.
-_STRETCH = 200
-
 
 @partial(jax.jit, static_argnums=0)
-def _iterate(sweep: Sweep, mdp: Any, values: jax.Array, atol: float, rtol: float, max_sweeps: int) -> _State:
+def _stretch(sweep: Sweep, mdp: Any, values: jax.Array, atol: float, rtol: float, most: int) -> _State:
     def unfinished(state: _State) -> jax.Array:
-        return (state.sweeps < max_sweeps) & ((state.sweeps == 0) | (state.unsettled(atol, rtol) > 0))
+        apart = state.upper - state.lower > atol + rtol * abs(state.lower)
+        return (state.sweeps == 0) | (apart & (state.sweeps < most))
 
     def step(state: _State) -> _State:
-        restart = (state.sweeps > 0) & (state.sweeps % _STRETCH == 0)
-        old = jnp.where(restart, state.recent / _STRETCH, state.values)
-        new = sweep(old, mdp)
-        change = new - old  # its least and greatest entries bound the average cost (Odoni)
+        new = sweep(state.values, mdp)
+        change = new - state.values  # its least and greatest entries bound the average cost (Odoni)
         new -= new.ravel()[0]
-        return _State(new, jnp.where(restart, 0, state.recent) + new, change.min(), change.max(), state.sweeps + 1)
+        return _State(new, state.total + new, change.min(), change.max(), state.sweeps + 1)
 
     return jax.lax.while_loop(unfinished, step, _State(values, jnp.zeros_like(values), 0.0, 0.0, 0))

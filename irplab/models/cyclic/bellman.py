@@ -14,8 +14,8 @@ from irplab.models.cyclic.mdp import Mdp
 def decide(tomorrow: jax.Array, mdp: Mdp) -> jax.Array:
     """Equation 15: the value of each position, given the values of tomorrow's opening stocks."""
     bought, sold = mdp.buy_price * mdp.stock, mdp.sell_price * mdp.stock
-    buy = mdp.order_cost + _running_minimum(tomorrow + bought, reverse=True) - bought  # up to any higher level
-    sell = _running_minimum(tomorrow + sold) - sold  # down to any lower level, or not at all
+    buy = mdp.order_cost + jax.lax.cummin(tomorrow + bought, reverse=True) - bought  # up to any higher level
+    sell = jax.lax.cummin(tomorrow + sold) - sold  # down to any lower level, or not at all
     return jnp.minimum(buy, sell)
 
 
@@ -30,7 +30,7 @@ def one_day(tomorrow: jax.Array, day: Any, mdp: Mdp) -> jax.Array:
     over = mdp.over_chance[day] * at_full - mdp.sell_price * mdp.over[day]
 
     on_grid = jnp.where(jnp.arange(size) <= last, position, 0)
-    within = jnp.fft.irfft(jnp.fft.rfft(on_grid, 2 * size) * jnp.fft.rfft(mdp.outflow[day]))
+    within = jnp.fft.irfft(jnp.fft.rfft(on_grid, 2 * size) * mdp.outflow[day])  # the convolution
     return short + over + within[jnp.minimum(jnp.arange(size), last)]
 
 
@@ -48,7 +48,3 @@ def evening_values(values: jax.Array, mdp: Mdp) -> jax.Array:
 def _backwards(values: jax.Array, mdp: Mdp) -> tuple[jax.Array, jax.Array]:
     days = jnp.arange(len(mdp.outflow))
     return jax.lax.scan(lambda tomorrow, day: (one_day(tomorrow, day, mdp), tomorrow), values, days, reverse=True)
-
-
-def _running_minimum(values: jax.Array, reverse: bool = False) -> jax.Array:
-    return jax.lax.cummin(values, reverse=reverse)

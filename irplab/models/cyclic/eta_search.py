@@ -34,7 +34,7 @@ def line_search(
     for axis, step, limit in [(0, eta1_step, eta1_limit), (1, eta2_step, eta2_limit)]:
         while eta[axis] + step <= (limit + EPSILON) * (1 + 1e-9) and not run.over:
             raised = (eta[0] + step, eta[1]) if axis == 0 else (eta[0], eta[1] + step)
-            run.progress((axis + eta[axis] / limit) / 2)
+            run.progress((axis + eta[axis] / (limit + step)) / 2)
             cost = trials.total_cost(raised, mip_time_limit)
             if cost > lowest + 1e-9 * abs(lowest):
                 break
@@ -82,7 +82,7 @@ class _Trials:
             )
         tactical = float(self.listed.cost[partition.chosen].sum())
         loads = daily_loads(self.problem, [self.listed.clusters[r] for r in partition.chosen])
-        purchasing = solve_purchasing(self.problem, loads, other_costs=tactical).cost
+        purchasing = solve_purchasing(self.problem, loads, tactical, stop=lambda: self.run.over).cost
         self.partitions.append(partition.chosen)
         self.trace.append(
             {"eta1": eta[0], "eta2": eta[1], "tactical": tactical, "purchasing": purchasing}

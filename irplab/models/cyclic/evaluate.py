@@ -158,8 +158,8 @@ def _purchasing_warnings(problem: CyclicProblem, purchasing: Purchasing, is_s_S:
             f"{purchasing.lower:.2f} and {purchasing.upper:.2f}. "
             "The producer's stock moves very slowly for its capacity."
         )
-    elif (purchasing.grid_error or 0) > GRID_ERROR * size:
-        found.append(f"Even on the finest stock grid, purchasing may be off by {amount(purchasing.grid_error or 0)}.")
+    elif purchasing.grid_error > GRID_ERROR * size:
+        found.append(f"Even on the finest stock grid, purchasing may be off by {amount(purchasing.grid_error)}.")
     if problem.step is not None and problem.step > problem.tank[0] / 50 > 0:
         found.append(
             f"A step of {problem.step:g} is coarse for a storage of {problem.tank[0]:g}, so purchasing is rough."

@@ -16,7 +16,7 @@ from irplab.core.normal import Normal
 from irplab.core.run import Run
 from irplab.models.cyclic.costs import as_plan, daily_loads
 from irplab.models.cyclic.problem import CyclicProblem
-from irplab.models.cyclic.purchasing import even_step, prepare, solve_on_grid, solve_purchasing
+from irplab.models.cyclic.purchasing import Purchasing, even_step, prepare, solve_on_grid, solve_purchasing
 from irplab.models.cyclic.surrogate import Surrogate, fit
 
 if TYPE_CHECKING:
@@ -71,12 +71,17 @@ class _Ranking:
         self.problem, self.run, self.typical_cost = problem, run, typical_cost
         self.ranked: list[tuple[float, Candidate]] = []
         self._known: dict[bytes, float] = {}
+        self._last: Purchasing | None = None
 
     def purchasing(self, loads: Normal) -> float:
         key = np.array(loads, dtype=np.float32).tobytes()
         if key not in self._known:
+            # One stretch of sweeps will do. Where the stock moves too slowly for that, uneven loads hardly matter.
             step = max(even_step(self.problem, _ROUGH_LEVELS), self.problem.step or 0)
-            self._known[key] = solve_on_grid(self.problem, loads, step, _ROUGH_LEVELS, 10 * self.typical_cost, 201).cost
+            found = solve_on_grid(
+                self.problem, loads, step, _ROUGH_LEVELS, 10 * self.typical_cost, self._last, lambda: True
+            )
+            self._known[key], self._last = found.cost, found
         return self._known[key]
 
     def surrogate_near(self, loads: Normal) -> Surrogate:
@@ -101,4 +106,6 @@ class _Ranking:
 
     def exact_total(self, candidate: Candidate) -> float:
         loads = daily_loads(self.problem, candidate.clusters)
-        return candidate.tactical + solve_purchasing(self.problem, loads, candidate.tactical).cost
+        return (
+            candidate.tactical + solve_purchasing(self.problem, loads, candidate.tactical, lambda: self.run.over).cost
+        )

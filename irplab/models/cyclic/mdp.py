@@ -18,7 +18,7 @@ class Mdp(NamedTuple):
 
     stock: Any  # of each level; the padding repeats the last
     levels: Any
-    outflow: Any  # by day: the chance of 0, 1, 2, ... steps, and then of ..., −2, −1
+    outflow: Any  # by day: the Fourier transform of the chances of 0, 1, 2, ... steps, and then of ..., −2, −1
     short_chance: Any  # by day and opening level, like the next three
     short: Any
     over_chance: Any
@@ -41,7 +41,7 @@ def level_count(problem: CyclicProblem, step: float) -> int:
 def build_mdp(problem: CyclicProblem, loads: Normal, step: float, size: int | None = None) -> Mdp:
     levels = level_count(problem, step)
     size = size or levels
-    outflow = Normal(*(values[:, None] for values in net_outflow(problem, loads)))
+    outflow = Normal(*(values[:, None] for values in _aligned(net_outflow(problem, loads), step)))
     beyond, excess = _tail(outflow, step, np.arange(size))
     # An inflow is an outflow of the opposite sign.
     beyond_in, excess_in = _tail(outflow.negated(), step, np.arange(size))
@@ -52,17 +52,21 @@ def build_mdp(problem: CyclicProblem, loads: Normal, step: float, size: int | No
 
     level = np.minimum(np.arange(size), levels - 1)
     room = levels - 1 - level
+    tails = beyond[:, level], excess[:, level], beyond_in[:, room], excess_in[:, room]
     prices = problem.order_cost, problem.stockout_cost, problem.buy_price, problem.sell_price
-    return Mdp(
-        step * level,
-        levels,
-        chances,
-        beyond[:, level],
-        excess[:, level],
-        beyond_in[:, room],
-        excess_in[:, room],
-        *prices,
-    )
+    return Mdp(step * level, levels, np.fft.rfft(chances), *tails, *prices)
+
+
+def _aligned(outflow: Normal, step: float) -> Normal:
+    """Nearly certain outflows move to whole steps, and the last of them carries the cycle's remainder.
+
+    Splitting each of them between two levels would let a stock wander that in truth repeats itself.
+    """
+    narrow = np.flatnonzero(outflow.std < step)
+    mean, so_far = outflow.mean.copy(), np.cumsum(outflow.mean[narrow])
+    so_far[:-1] = step * np.round(so_far[:-1] / step)
+    mean[narrow] = np.diff(so_far, prepend=0)
+    return Normal(mean, outflow.std)
 
 
 def _tail(outflow: Normal, step: float, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
