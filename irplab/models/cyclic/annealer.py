@@ -16,7 +16,7 @@ from irplab.models.cyclic.surrogate import Surrogate
 
 NEIGHBOURS = 30
 KEPT = 12  # plans from each round
-HOT, COLD = 0.1, 0.002  # temperatures, as shares of the tactical cost per customer
+HOT, COLD = 0.3, 0.01  # temperatures, as shares of the tactical cost per customer
 _BATCH = 2000  # moves between two looks at the clock
 
 

@@ -10,12 +10,13 @@ from irplab.core.model import Proposal
 from irplab.core.run import Run
 from irplab.models.cyclic.clusters import list_clusters
 from irplab.models.cyclic.costs import as_plan, daily_loads
-from irplab.models.cyclic.partition import Partition, SetPartitioning
+from irplab.models.cyclic.partition import Partition, SetPartitioning, without_shifts
 from irplab.models.cyclic.problem import CyclicProblem
 from irplab.models.cyclic.purchasing import prepare, solve_purchasing
 from irplab.models.cyclic.step_by_step import cheapest_partition, total_bound
 
 EPSILON = 0.0001
+_TIE = 1e-5  # the MDP prices a plan and the same plan a day later only this nearly alike
 
 
 def line_search(
@@ -36,7 +37,7 @@ def line_search(
             raised = (eta[0] + step, eta[1]) if axis == 0 else (eta[0], eta[1] + step)
             run.progress((axis + eta[axis] / (limit + step)) / 2)
             cost = trials.total_cost(raised, mip_time_limit)
-            if cost > lowest + 1e-9 * abs(lowest):
+            if cost > lowest + _TIE * abs(lowest):
                 break
             eta, lowest = raised, cost
     return trials.best()
@@ -70,7 +71,7 @@ class _Trials:
 
     @cached_property
     def mip(self) -> SetPartitioning:
-        return SetPartitioning(self.listed)
+        return SetPartitioning(self.listed, without_shifts(self.problem, self.listed, self.unweighted.chosen))
 
     def total_cost(self, eta: tuple[float, float], time_limit: float) -> float:
         started = self.run.elapsed

@@ -36,7 +36,7 @@ def joint(problem: CyclicProblem, run: Run, rounds: int | None, moves: int | Non
         )
     if not customers:
         return Proposal(as_plan(problem, []))
-    rounds = rounds or max(1, min(6, 200 // customers))
+    rounds = rounds or max(1, min(10, 250 // customers))
     moves = moves or int(1000 * customers**1.5)
 
     with run.compiling():

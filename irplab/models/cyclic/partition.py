@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from pulp import LpAffineExpression, lpSum
 from irplab.core.mip import Mip
 from irplab.core.run import Run
 from irplab.models.cyclic.clusters import ClusterList
+from irplab.models.cyclic.problem import CyclicProblem
 
 
 class Partition(NamedTuple):
@@ -84,6 +86,25 @@ class _Unevenness:
     def values_at(self, used: np.ndarray) -> dict[Any, float]:
         totals = self.by_day[used].sum(axis=0)
         return dict(zip(self.totals + self.deviations, [*totals, *abs(totals - totals.mean())], strict=True))
+
+
+def without_shifts(problem: CyclicProblem, listed: ClusterList, keep: Sequence[int]) -> list[int]:
+    """The columns that are needed, and those in `keep`.
+
+    With no closed days a plan costs the same when it all runs a day later. So the largest customer needs
+    only the earliest of a schedule's shifts, and the solver is spared T copies of every plan.
+    """
+    if problem.closed_days:
+        return list(range(len(listed)))
+    cycle, largest, kept = problem.cycle_length, int(problem.demand.mean.argmax()), set(keep)
+
+    @cache
+    def is_earliest(days: tuple[int, ...]) -> bool:
+        return days == min(tuple(sorted((day - first) % cycle + 1 for day in days)) for first in days)
+
+    return [
+        r for r, (tour, days) in enumerate(listed.clusters) if largest not in tour or is_earliest(days) or r in kept
+    ]
 
 
 def greedy_partition(listed: ClusterList, columns: Sequence[int]) -> list[int]:
