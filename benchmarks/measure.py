@@ -1,0 +1,42 @@
+"""What the benchmarks share: timing, peak memory and tables."""
+
+import multiprocessing
+import os
+import platform
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+
+def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:
+    started = time.perf_counter()
+    return work(*arguments, **keywords), time.perf_counter() - started
+
+
+def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float, float]:
+    """The result, the seconds with all imports and compiling, and the peak memory in MB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        (result, megabytes), seconds = timed(lambda: pool.submit(_with_peak_memory, work, *arguments).result())
+    return result, seconds, megabytes
+
+
+def _with_peak_memory(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    result = work(*arguments)
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def use_one_core() -> None:
+    """As on Binder. Child processes inherit it."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print(f"Python {platform.python_version()} on {platform.machine()}, one core")
+
+
+def table(title: str, header: list[str], rows: Iterable[list[Any]]) -> None:
+    """Print Markdown, each row as soon as it is measured."""
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
