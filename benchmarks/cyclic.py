@@ -12,7 +12,7 @@ from irplab.models.cyclic.costs import daily_loads
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.purchasing import level_count, solve_purchasing
 
-SIZES, SEEDS = (10, 15, 20), (1, 2)
+SEEDS = {10: (1, 2, 3, 4, 5), 15: (1, 2, 3, 4, 5), 20: (1, 2)}  # by number of customers
 
 
 def solve_large(customers: int) -> float:
@@ -26,7 +26,7 @@ def large() -> Iterator[list[Any]]:
 
 
 def mdp() -> Iterator[list[Any]]:
-    for customers in SIZES:
+    for customers in SEEDS:
         problem = irplab.generate("cyclic", customers, seed=1, step=1)
         plan = irplab.solve(problem, progress=False).plan  # which also compiles
         loads = daily_loads(problem, read_plan(problem, plan))
@@ -36,8 +36,8 @@ def mdp() -> Iterator[list[Any]]:
 
 def methods() -> Iterator[list[Any]]:
     irplab.solve(irplab.generate("cyclic", 3), progress=False)  # compile
-    for customers in SIZES:
-        for seed in SEEDS:
+    for customers in SEEDS:
+        for seed in SEEDS[customers]:
             problem = irplab.generate("cyclic", customers, seed)
             (joint, joint_time), (line, line_time), (blind, _) = (
                 timed(irplab.solve, problem, method, progress=False)

@@ -1,11 +1,13 @@
 """Exercises that check themselves. A check computes the right answer; none is stored."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
+from numbers import Real
 from typing import Any
 
-from irplab.core.errors import IrplabError
+from irplab.core.errors import InputError, IrplabError
 from irplab.core.text import html_text
 
 
@@ -20,6 +22,15 @@ class Feedback:
     def _repr_html_(self) -> str:
         edge = "#009E73" if self.right else "#D55E00"
         return f'<div style="border-left:4px solid {edge}; padding-left:.7em">{html_text(repr(self))}</div>'
+
+
+def number(answer: Any) -> float:
+    """A student's answer, or what their function returned, as a number."""
+    if answer is ... or answer is None:
+        raise InputError("Your function gives no value yet. Return one in place of the three dots.")
+    if not isinstance(answer, Real) or not math.isfinite(answer):
+        raise InputError(f"Expected one number, but got {answer!r}.")
+    return float(answer)
 
 
 def check(judge: Callable[..., Feedback]) -> Callable[..., Feedback]:

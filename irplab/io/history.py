@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from irplab.core.errors import listing, raise_faults
+from irplab.core.errors import InputError, listing, raise_faults
 from irplab.core.sites import Sites, frozen
 from irplab.io.dates import read_dates
 from irplab.io.headers import Header, read_header
@@ -45,6 +45,8 @@ def apply_history(table: Table, sites: Sites, reading: Reading) -> Sites:
 
     if used:
         reading.notes.append(f"{table.source} gave the mean and std of {named(used)}.")
+    elif not totals:
+        raise InputError(f"{table.source} has no quantity for any site of {sites.source}. Check its names and rows.")
     if single := [site for site in totals if len(totals[site]) == 1]:
         reading.warnings.append(f"{table.source} has only one day for {named(single)}, so {sites.source} is used.")
     if gaps := [site for site in used if (max(totals[site]) - min(totals[site])).days >= len(totals[site])]:

@@ -73,6 +73,8 @@ def _from_square(table: Table, sites: Sites, index: dict[str, int], reading: Rea
     numbers, grid = numbers[has_top:], [row[has_side:] for row in grid[has_top:]]
     if has_top or has_side:
         starts, ends = side[has_top:] if has_side else top, top[has_side:] if has_top else side
+        if has_top != has_side:
+            reading.warnings.append(f"{table.source} has labels on one side only. The other is taken in their order.")
     else:
         starts = ends = [sites.names[site] for site in np.argsort(sites.rows)]
         reading.notes.append(f"{table.source} has no labels, so it was read in the order of {sites.source}.")

@@ -62,6 +62,10 @@ def read_sites(
     names, rows = [label(cell) for cell in header.cells("name")], list(header.numbers())
     found = _Rows(header, names, rows)
     found.check_names()
+    if names[-1].lower() in ("total", "totals", "grand total", "sum"):
+        reading.warnings.append(
+            f"{table.source}, row {rows[-1]}: {names[-1]!r} was read as a site. Remove it if it is a sum."
+        )
     is_depot = found.depots()
     present = [*position, *(column for column in columns if column.name in header.columns)]
     values = found.numbers(present, needed + [c.name for c in position if not has_distances], reading)

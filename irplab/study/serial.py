@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -44,9 +44,13 @@ def sweep(
     seed: int = 0,
     solver: str | None = None,
     progress: bool | None = None,
+    options: Mapping[str, Any] | None = None,
     **values: Iterable[Any],
 ) -> pd.DataFrame:
-    """Solve for every combination of parameter values, as in `sweep(problem, vehicle_capacity=[800, 1000])`."""
+    """Solve for every combination of parameter values, as in `sweep(problem, vehicle_capacity=[800, 1000])`.
+
+    `options` are those of the method.
+    """
     if not values:
         raise InputError("Name a parameter to sweep, as in sweep(problem, trip_cost=[50, 100]).")
     for name, given in values.items():
@@ -55,7 +59,7 @@ def sweep(
     changes = [dict(zip(values, combination, strict=True)) for combination in product(*values.values())]
     # Every case is checked before the first is solved.
     cases = [(change, problem.replace(**change), method) for change in changes]
-    return _table("sweep", cases, progress, time_limit=time_limit, seed=seed, solver=solver)
+    return _table("sweep", cases, progress, time_limit=time_limit, seed=seed, solver=solver, **options or {})
 
 
 def _table(label: str, cases: Sequence[_Case], progress: bool | None, **settings: Any) -> pd.DataFrame:

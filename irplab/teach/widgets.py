@@ -68,7 +68,7 @@ def slider(problem: Problem, name: str, low: float, high: float, step: float) ->
         step=step,
         description=f"{name} ({p.symbol})" if p.symbol else name,
         tooltip=p.help,
-        readout_format=".4~g",
+        readout_format=".2f" if step % 1 else ".0f",
         continuous_update=False,
         style={"description_width": "13em"},
         layout={"width": "36em"},

@@ -1,0 +1,72 @@
+"""How reading grows with a file, and how soon a limit is met: `python benchmarks/reading.py`. Run it alone."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from measure import in_fresh_process, table, timed, use_one_core
+
+import irplab
+
+
+def seconds_to_load(source: Path, tables: dict[str, Path]) -> float:
+    irplab.load("cyclic", "emmen")  # imports are not reading
+    return timed(lambda: irplab.load("cyclic", source, **tables).warnings)[1]
+
+
+def write_sites(path: Path, count: int) -> Path:
+    frame = irplab.generate("cyclic", count - 1).sites.to_frame().round(2)
+    (frame.to_csv if path.suffix == ".csv" else frame.to_excel)(path, index=False)
+    return path
+
+
+def write_history(path: Path, rows: int) -> Path:
+    days = pd.date_range("2024-01-01", periods=rows // 1000).strftime("%d/%m/%Y")
+    index = pd.MultiIndex.from_product([days, ["Depot", *(f"C{n}" for n in range(1, 1000))]], names=["date", "site"])
+    pd.Series(np.random.default_rng(0).uniform(50, 400, rows).round(1), index, name="quantity").to_csv(path)
+    return path
+
+
+def reading(folder: Path) -> Iterator[list[Any]]:
+    kinds = {
+        "sites, CSV": (1000, lambda rows: (write_sites(folder / "s.csv", rows), {})),
+        "sites, xlsx": (1000, lambda rows: (write_sites(folder / "s.xlsx", rows), {})),
+        "history, CSV": (
+            100_000,
+            lambda rows: (write_sites(folder / "s.csv", 1000), {"history": write_history(folder / "h.csv", rows)}),
+        ),
+    }
+    for kind, (rows, write) in kinds.items():
+        (small, *_), (large, _, megabytes) = (in_fresh_process(seconds_to_load, *write(n)) for n in (rows, 10 * rows))
+        yield [
+            kind,
+            f"{rows:,}: {small:.2f}",
+            f"{10 * rows:,}: {large:.2f}",
+            f"{large / small:.1f}",
+            f"{megabytes:.0f}",
+        ]
+
+
+def refusals() -> Iterator[list[Any]]:
+    cases = [("joint", 10_000, 7), ("step-by-step", 10_000, 7), ("step-by-step", 100, 7), ("line-search", 20, 14)]
+    for method, customers, days in cases:
+        problem = irplab.generate("cyclic", customers, cycle_length=days)
+        yield [method, customers, days, f"{timed(refuse, problem, method)[1]:.2f}"]
+
+
+def refuse(problem: irplab.Problem, method: str) -> None:
+    try:
+        irplab.solve(problem, method, time_limit=1)
+    except irplab.InputError:
+        return
+    raise SystemExit(f"{method} did not refuse {problem}")
+
+
+if __name__ == "__main__":
+    use_one_core()
+    with TemporaryDirectory() as name:
+        table("reading", ["Table", "Rows: seconds", "Rows: seconds", "Ratio", "Peak MB"], reading(Path(name)))
+    table("refusals", ["Method", "Customers", "Days", "Seconds"], refusals())
