@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.inputs import check_values
+from irplab.core.inputs import PERIOD, check_values, shown
 from irplab.core.problem import Problem
 from irplab.core.result import Result
+from irplab.core.text import text_table
 from irplab.io.files import check_folder
-from irplab.io.table import READING_OPTIONS
+from irplab.io.table import READING_OPTIONS, Reading
 from irplab.models import NAMES, api, get_model
 
 
@@ -37,6 +38,25 @@ def evaluate(arguments: Namespace) -> int:
     _check_out(arguments, arguments.plan)
     seed = api.EVALUATION_SEED if arguments.seed is None else arguments.seed
     return _report(api.evaluate(problem, arguments.plan, samples=arguments.samples, seed=seed), arguments)
+
+
+def decide(arguments: Namespace) -> int:
+    import pandas as pd
+
+    result, period = api.load_result(arguments.result), PERIOD.check(arguments.period)
+    reading = Reading(**check_values(READING_OPTIONS, dict(arguments.set), "setting"))
+    decision = get_model(result.model).decide(result, arguments.stocks, period, reading)
+    for message in reading.notes + reading.warnings:
+        _tell(message)
+    if arguments.json:
+        print(json.dumps(decision))
+        return 0
+    for name, value in decision.items():
+        if isinstance(value, list) and value:
+            print(f"{name}:\n{text_table(pd.DataFrame(value).map(shown))}")
+        else:
+            print(f"{name}: {'none' if value == [] else shown(value)}")
+    return 0
 
 
 def generate(arguments: Namespace) -> int:

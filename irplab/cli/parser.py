@@ -43,6 +43,13 @@ def build_parser() -> argparse.ArgumentParser:
     evaluate.add_argument("--samples", metavar="N", help="how much to simulate")
     evaluate.add_argument("--seed", metavar="N", help="of the simulation")
 
+    decide = add("decide", commands.decide, "today's decision from a saved policy")
+    decide.add_argument("result", metavar="RESULT", help="the result.json that solve --out wrote")
+    decide.add_argument("stocks", metavar="STOCKS", help="a table with the columns site and stock")
+    decide.add_argument("--period", default=1, metavar="N", help="for a policy that follows a timetable; default: 1")
+    _pairs(decide, "--set", "NAME=VALUE", "decimal or encoding, where the table could be read in two ways")
+    decide.add_argument("--json", action="store_true", help="print the decision as JSON, and nothing else")
+
     generate = add("generate", commands.generate, "write a random problem")
     _model_argument(generate)
     generate.add_argument("--customers", default=15, metavar="N")

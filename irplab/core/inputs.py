@@ -149,3 +149,4 @@ def shown(value: Any) -> str:
 
 
 SEED = Parameter("seed", 0, "start of the random numbers", kind="integer", high=2**32 - 1)
+PERIOD = Parameter("period", 1, "counted from 1", kind="integer", low=1)

@@ -113,7 +113,9 @@ class Problem:
             and self.sites.to_records() == other.sites.to_records()
             and self.tables.keys() == other.tables.keys()
             and all(np.array_equal(table, other.tables[name]) for name, table in self.tables.items())
-            and all(np.array_equal(self.column(c.name), other.column(c.name)) for c in self.model.columns)
+            and all(
+                np.array_equal(self.column(c.name), other.column(c.name), equal_nan=True) for c in self.model.columns
+            )
         )
 
     def __hash__(self) -> int:

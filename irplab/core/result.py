@@ -62,9 +62,11 @@ class Result:
         return self.problem.model.export(self, folder)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ["model", "method", "status", "cost", "costs", "bound", "half_width", "seconds", "seed"]
-        values = {key: deepcopy(getattr(self, key)) for key in [*keys, "warnings", "plan", "details"]}
-        return {"format": FORMAT, **values, "problem": self.problem.to_dict()}
+        keys = ["model", "method", "status", "cost", "costs", "bound", "half_width", "seconds", "seed", "warnings"]
+        values = {key: deepcopy(getattr(self, key)) for key in keys}
+        plan = None if self.plan is None else self.problem.model.plan_to_json(self.plan)
+        rest = {"plan": plan, "details": deepcopy(self.details), "problem": self.problem.to_dict()}
+        return {"format": FORMAT, **values, **rest}
 
     def _with_plan(self) -> Result:
         if self.cost is None:

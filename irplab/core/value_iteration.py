@@ -9,7 +9,6 @@ import jax.numpy as jnp
 import numpy as np
 
 Sweep = Callable[[jax.Array, Any], jax.Array]  # (values, mdp) -> the values one step earlier
-STRETCH = 100  # sweeps in one compiled call
 
 
 class Iteration(NamedTuple):
@@ -34,16 +33,17 @@ def relative_value_iteration(
     rtol: float = 0.0,
     max_sweeps: int = 5000,
     stop: Callable[[], bool] = lambda: False,
+    stretch: int = 100,
 ) -> Iteration:
     """Sweep until the bounds on the average cost are within `atol + rtol * |cost|` of each other.
 
-    `sweep` is a pure JAX function, and `mdp` any tuple of arrays. `stop` is asked now and then whether
-    to give up. JAX's global settings stay as they are.
+    `sweep` is a pure JAX function, and `mdp` any tuple of arrays. After each `stretch` of sweeps, `stop`
+    is asked whether to give up. JAX's global settings stay as they are.
     """
     start, lower, upper, sweeps = np.asarray(values, dtype=float), -np.inf, np.inf, 0
     while True:
         with jax.enable_x64(True):  # arrays leave this block as NumPy's, or they would drop to 32 bits
-            state = jax.device_get(_stretch(sweep, mdp, start, atol, rtol, min(STRETCH, max_sweeps - sweeps)))
+            state = jax.device_get(_stretch(sweep, mdp, start, atol, rtol, min(stretch, max_sweeps - sweeps)))
         lower, upper = max(lower, float(state.lower)), min(upper, float(state.upper))
         sweeps += int(state.sweeps)
         converged = bool(upper - lower <= atol + rtol * abs(lower))

@@ -1,7 +1,6 @@
 """The functions that work alike for every model."""
 
 import math
-import time
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -76,7 +75,7 @@ def solve(
         header["seconds"] = run.elapsed
         if run.over and not run.interrupted:
             run.warn(f"The time limit of {run.time_limit:g} s ended the search. More time may give a cheaper plan.")
-        verdict = None if proposal.plan is None else model.evaluate(problem, proposal.plan, None, EVALUATION_SEED)
+        verdict = None if proposal.plan is None else model.evaluate(problem, proposal.plan, None, EVALUATION_SEED, run)
     if run.interrupted:
         run.warn("Interrupted: this is the best plan found so far.")
         proposal.details["interrupted"] = True
@@ -86,16 +85,24 @@ def solve(
     return _result(header, verdict, proposal, run.warnings)
 
 
-def evaluate(problem: Problem, plan: Any, *, samples: int | None = None, seed: int = EVALUATION_SEED) -> Result:
+def evaluate(
+    problem: Problem,
+    plan: Any,
+    *,
+    samples: int | None = None,
+    seed: int = EVALUATION_SEED,
+    progress: bool | None = None,
+) -> Result:
     """Check a plan against every rule, and compute its cost.
 
     `plan` is a dict like `result.plan`, a result, a plan table like `result.to_frame()`, or a file with
-    either. `samples` and `seed` are for simulation. A plan that breaks a rule gets the status "infeasible".
+    either; where plans are policies, also a function. `samples` and `seed` are for simulation.
+    A plan that breaks a rule gets the status "infeasible".
     """
-    started = time.perf_counter()
-    model, seed = get_model(_checked(problem).model.name), SEED.check(seed)
-    verdict = model.evaluate(problem, _open_plan(problem, plan), _SAMPLES.check(samples), seed)
-    header = {"problem": problem, "method": None, "seed": seed, "seconds": time.perf_counter() - started}
+    model, run = get_model(_checked(problem).model.name), Run(seed=SEED.check(seed))
+    with run.watched("evaluate", progress):
+        verdict = model.evaluate(problem, _open_plan(problem, plan), _SAMPLES.check(samples), run.seed, run)
+    header = {"problem": problem, "method": None, "seed": run.seed, "seconds": run.elapsed}
     return _result(header, verdict, Proposal(verdict.plan), [])
 
 
@@ -109,13 +116,13 @@ def load_result(path: StrPath) -> Result:
     number = int | float
     kinds = {"method": str | None, "plan": dict | None, "bound": number | None, "half_width": number | None}
     fields = kinds | {"seconds": number, "seed": int, "warnings": list}
-    return Result(
-        problem=loading.restore(get_model(entry(document, "model", str, source)), document, source),
-        status=status,
-        costs=costs,
-        details=entry(document, "details", dict, source, {}),
-        **{key: entry(document, key, kind, source) for key, kind in fields.items()},
-    )
+    model = get_model(entry(document, "model", str, source))
+    problem = loading.restore(model, document, source)
+    saved = {key: entry(document, key, kind, source) for key, kind in fields.items()}
+    if saved["plan"] is not None:
+        saved["plan"] = model.plan_from_json(problem, saved["plan"])
+    details = entry(document, "details", dict, source, {})
+    return Result(problem=problem, status=status, costs=costs, details=details, **saved)
 
 
 def template(model: str, path: StrPath) -> Path:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from copy import deepcopy
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +15,7 @@ from irplab.core.inputs import Column, Parameter, declared_parameters
 from irplab.core.model import Method, Verdict
 from irplab.core.problem import Problem
 from irplab.core.result import Result
+from irplab.core.run import Run
 from irplab.io.files import StrPath, write_json
 from irplab.io.table import Reading, Table
 from irplab.models import loading
@@ -59,11 +62,24 @@ class BaseModel(ABC):
     def plot(self, result: Result, kind: str | None) -> Figure:
         if kind not in (None, *self.plots):
             raise InputError(unknown("plot", kind, self.plots))
-        return self.draw(result, kind or self.plots[0])
+        # Each kind is a function in the model's plots.py, which is imported late because it needs matplotlib.
+        return getattr(import_module(f"irplab.models.{self.name}.plots"), kind or self.plots[0])(result)
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         """The kinds of plot that this result has the data for."""
         return self.plots
+
+    def plan_to_json(self, plan: Any) -> Any:
+        return deepcopy(plan)
+
+    def plan_from_json(self, problem: Any, document: Any) -> Any:
+        return document
+
+    def decide(self, result: Result, stocks: Any, period: int, reading: Reading) -> dict[str, Any]:
+        """Where the plan is a policy: one period's decision, ready for JSON."""
+        raise InputError(
+            f"A plan of the {self.name} model does not depend on the stocks, so there is nothing to decide."
+        )
 
     def faults(self, problem: Any) -> list[str]:
         """Inputs that are each in range but do not fit together."""
@@ -81,8 +97,8 @@ class BaseModel(ABC):
         """A random sites table, and the parameters that go with it."""
 
     @abstractmethod
-    def evaluate(self, problem: Any, plan: Any, samples: int | None, seed: int) -> Verdict:
-        """The referee: replay a plan, check every rule and compute the cost."""
+    def evaluate(self, problem: Any, plan: Any, samples: int | None, seed: int, run: Run) -> Verdict:
+        """The referee: replay a plan, check every rule and compute the cost. `run` shows its progress."""
 
     @abstractmethod
     def overview(self, result: Result) -> dict[str, pd.DataFrame]:
@@ -95,6 +111,3 @@ class BaseModel(ABC):
     @abstractmethod
     def plan_from_table(self, problem: Any, table: Table, reading: Reading) -> Any:
         """The reverse of `to_frame`."""
-
-    @abstractmethod
-    def draw(self, result: Result, kind: str) -> Figure: ...

@@ -13,6 +13,7 @@ from irplab.core.inputs import Parameter
 from irplab.core.model import Method, Verdict
 from irplab.core.normal import Normal
 from irplab.core.result import Result
+from irplab.core.run import Run
 from irplab.io.table import Reading, Table
 from irplab.models.base import BaseModel
 from irplab.models.cyclic import clusters, generate, joint
@@ -25,7 +26,6 @@ from irplab.models.cyclic.step_by_step import step_by_step
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 _LISTED = (
     f"{clusters.MOST_CUSTOMERS} customers, {clusters.MOST_OPEN_DAYS} open days, "
@@ -129,7 +129,7 @@ class Cyclic(BaseModel):
     def generate(self, customers: int, seed: int, **options: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
         return generate.random_sites(customers, seed, **options), {}
 
-    def evaluate(self, problem: CyclicProblem, plan: Any, samples: int | None, seed: int) -> Verdict:
+    def evaluate(self, problem: CyclicProblem, plan: Any, samples: int | None, seed: int, run: Run) -> Verdict:
         """The cost is exact. With `samples`, so many cycles are simulated beside it."""
         verdict = evaluate(problem, plan)
         if samples is None or not verdict.costs:
@@ -156,11 +156,6 @@ class Cyclic(BaseModel):
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         return tuple(kind for kind in self.plots if kind != "eta" or "trace" in result.details)
-
-    def draw(self, result: Result, kind: str) -> Figure:
-        from irplab.models.cyclic import plots
-
-        return getattr(plots, kind)(result)
 
 
 MODEL = Cyclic()

@@ -1,0 +1,61 @@
+"""Today's stocks, as a policy is asked about them."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from irplab.core.errors import InputError, listing, raise_faults, unknown
+from irplab.core.sites import Sites
+from irplab.io.headers import read_header
+from irplab.io.numbers import NumberReader
+from irplab.io.sites import SITE_NAMES
+from irplab.io.sources import open_table
+from irplab.io.table import Reading, Table, name_key
+
+_COLUMNS = {
+    "site": ("name", *SITE_NAMES),
+    "stock": ("stocks", "inventory", "level", "opening stock", "current stock", "on hand", "quantity"),
+}
+
+
+def read_stocks(source: Any, sites: Sites, capacity: np.ndarray, reading: Reading | None = None) -> np.ndarray:
+    """By site, from a file or DataFrame with `site` and `stock`, a dict by name, or a list in the sites' order."""
+    reading = reading or Reading()
+    if isinstance(source, str | PathLike) or hasattr(source, "columns"):
+        table = open_table(source, "stocks", reading)
+        header = read_header(table, _COLUMNS, reading, first_wins=list(_COLUMNS))
+        header.require(list(_COLUMNS))
+        places = [f"{table.source}, row {number}" for number in header.numbers()]
+        names, cells = list(header.cells("site")), list(header.cells("stock"))
+    else:
+        if isinstance(source, Mapping) or hasattr(source, "to_dict"):
+            names, cells = list(source.keys()), [source[name] for name in source.keys()]  # noqa: SIM118
+        elif isinstance(source, list | tuple | np.ndarray) and len(source) == len(sites):
+            names, cells = list(sites.names), list(source)
+        else:
+            raise InputError(f"Give the stocks as a dict by name, or as {len(sites)} numbers: {listing(sites.names)}.")
+        table, places = Table("stocks", [], [], separator=","), ["stocks"] * len(names)
+
+    index = {name_key(name): site for site, name in enumerate(sites.names)}
+    reader, stocks, faults = NumberReader(table, cells, reading), {}, []
+    for place, name, cell in zip(places, map(name_key, names), cells, strict=True):
+        if (site := index.get(name)) is None:
+            faults.append(f"{place}: {unknown('site', name, sites.names)}")
+            continue
+        try:
+            if site in stocks:
+                raise ValueError("given twice. Keep one.")
+            stocks[site] = np.nan
+            stocks[site] = reader.read(cell)
+            if np.isnan(stocks[site]):
+                raise ValueError(f"{table.blank}. Fill it in.")
+            if stocks[site] > capacity[site] * (1 + 1e-9):
+                raise ValueError(f"{stocks[site]:g}, above the capacity of {capacity[site]:g}. Correct it.")
+        except ValueError as cause:
+            faults.append(f"{place} ({name}): stock is {cause}")
+    if missing := [name for site, name in enumerate(sites.names) if site not in stocks]:
+        faults.append(f"{table.source}: no stock for {listing(missing)}. Give one for every site, the depot too.")
+    raise_faults(faults)
+    return np.array([stocks[site] for site in range(len(sites))])

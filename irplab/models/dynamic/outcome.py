@@ -1,0 +1,23 @@
+"""What the referee's two ways of judging a policy both return."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from irplab.models.dynamic.rules import Flows
+
+
+class Outcome(NamedTuple):
+    """Long-run averages per period."""
+
+    costs: dict[str, float]
+    flows: Flows
+    half_width: float | None = None  # if simulated
+    periods: int | None = None
+
+
+class RuleBroken(Exception):
+    """Some of these actions break a constraint in these states."""
+
+    def __init__(self, stocks: np.ndarray, actions: np.ndarray) -> None:
+        self.stocks, self.actions = (rows.reshape(-1, rows.shape[-1]) for rows in (stocks, actions))

@@ -1,0 +1,113 @@
+"""Figures of a policy."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from irplab.core.errors import InputError
+from irplab.core.figures import BLACK, BLUE, GREEN, GREY, RED, colour, draw_sites, literal, new_figure
+from irplab.core.result import Result
+from irplab.models.dynamic.policy import Policy
+from irplab.models.dynamic.problem import DynamicProblem
+from irplab.models.dynamic.rules import Rules, after_action
+
+
+def _largest(problem: DynamicProblem, count: int = 3) -> list[int]:
+    return sorted(sorted(problem.sites.customers, key=lambda site: -problem.sites["mean"][site])[:count])
+
+
+def _averages(result: Result, key: str) -> np.ndarray:
+    return np.array([site[key] for site in result.details["sites"]])
+
+
+def policy(result: Result) -> Figure:
+    """What the largest customers get, by their own stock and the supplier's. The others hold their usual stock."""
+    plan = result.plan
+    problem, shown = plan.problem, _largest(plan.problem)
+    usual = problem.units(_averages(result, "stock") + problem.unit / 2).clip(0, problem.levels)
+    figure, _ = new_figure(1, len(shown), size=(1 + 3 * len(shown), 3.8))
+    for axes, site in zip(figure.axes[:], shown, strict=True):
+        draw_deliveries(axes, plan, usual, site, across=site, up=0)
+    figure.suptitle("Deliveries in period 1, with the other customers at their mean stock", x=0.01, ha="left")
+    return figure
+
+
+def draw_deliveries(axes: Any, plan: Policy, stocks: Sequence[int], site: int, across: int, up: int) -> None:
+    """What `site` gets as two stocks vary, and the others stay at `stocks` (in units). Site 0 shows the sale."""
+    problem, unit = plan.problem, plan.problem.unit
+    x, y = (np.unique(np.linspace(0, problem.levels[axis], 40).round().astype(int)) for axis in (across, up))
+    states = np.tile(np.array(stocks, dtype=np.int64), (len(y), len(x), 1))
+    states[..., across], states[..., up] = x, y[:, None]
+    # One by one, as a user would ask: a policy that draws lots then draws the same for all.
+    sent = unit * np.array([[plan.actions(state[None], 1)[0, site] for state in row] for row in states])
+    small = max(len(x), len(y)) <= 16
+    top = unit * max(problem.levels[site], 1) if small else max(sent.max(), unit)
+    mesh = axes.pcolormesh(unit * x, unit * y, sent, cmap="Blues", vmin=0, vmax=top, shading="nearest")
+    if small:
+        for row, column in np.argwhere(sent):
+            ink = "white" if sent[row, column] > 0.6 * top else BLACK
+            axes.text(
+                unit * x[column], unit * y[row], f"{sent[row, column]:g}", ha="center", va="center", color=ink, size=7
+            )
+    else:
+        axes.figure.colorbar(mesh, ax=axes, ticks=MaxNLocator(5, integer=True))
+    names = [literal(name, 20) for name in problem.sites.names]
+    axes.set(xlabel=f"stock at {names[across]}", ylabel=f"stock at {names[up]}")
+    axes.locator_params(integer=unit >= 1, nbins=5)
+    axes.set_title(f"quantity to {names[site]}" if site else "quantity sold", loc="left", fontsize=10)
+
+
+def trips(result: Result) -> Figure:
+    figure, axes = new_figure(size=(8, 6))
+    points, per_period = draw_sites(axes, result.problem), _averages(result, "trips")
+    for site in np.flatnonzero(per_period).tolist():
+        axes.plot(*points[[0, site]].T, color=BLUE, alpha=0.6, linewidth=5 * per_period[site] / per_period.max())
+    axes.set_title(f"Trips: the widest line is driven {per_period.max():.2f} times a period", loc="left")
+    return figure
+
+
+def stocks(result: Result, periods: int = 50, seed: int = 0) -> Figure:
+    """One simulated run: the supplier, and the three customers with the most demand."""
+    from irplab.models.dynamic.simulate import batches
+
+    problem, stream = result.plan.problem, batches(result.plan, seed, replications=1)
+    _, run = next(stream), next(stream)
+    opening, action, outcome = run.stocks[:periods, 0], run.actions[:periods, 0], run.outcomes[:periods, 0]
+    post = after_action(Rules.of(problem), opening, action)
+    shown, days, unit = [0, *_largest(problem)], np.arange(len(post)), problem.unit
+    figure, _ = new_figure(len(shown), size=(9, 1 + 1.4 * len(shown)), sharex=True)
+    for axes, site in zip(figure.axes, shown, strict=True):
+        path = unit * np.column_stack([opening[:, site], post[:, site]]).ravel()
+        axes.plot(days.repeat(2), path, color=BLUE if site else BLACK, linewidth=1.2)
+        axes.axhline(problem.storage[site], color=GREY, linestyle="--", linewidth=1, label=None if site else "capacity")
+        if site:
+            short = days[outcome[:, site] > post[:, site]]
+            axes.plot(short + 1, 0 * short, "x", color=RED, label="lost sales" if site == shown[1] else None)
+        else:
+            sold = days[(action[:, 0] > 0) | (post[:, 0] + outcome[:, 0] > problem.levels[0])]
+            axes.plot(sold, 0 * sold + problem.storage[0], "v", color=GREEN, label="sold")
+        axes.set_title(literal(problem.sites.names[site], 60), loc="left", fontsize=10)
+    figure.axes[-1].set_xlabel("period of a simulated run")
+    figure.supylabel("stock (quantity)", fontsize=10)
+    figure.legend(loc="outside right upper", frameon=False, fontsize=9)
+    return figure
+
+
+def learning(result: Result) -> Figure:
+    if "trace" not in result.details:
+        raise InputError("The learning plot needs a result of crl, lcrl or ppo.")
+    figure, axes = new_figure()
+    draw_learning(axes, {str(result.method): result})
+    return figure
+
+
+def draw_learning(axes: Any, results: dict[str, Result]) -> None:
+    """For crl, the cost if training stopped there. For ppo, the cost while exploring, with any penalties."""
+    for number, (name, result) in enumerate(results.items()):
+        period, cost = np.array([(point["period"], point["cost"]) for point in result.details["trace"]]).T
+        axes.plot(period / 1000, cost, color=colour(number), label=literal(name))
+    axes.set(xlabel="periods of training (thousands)", ylabel="cost per period")
+    axes.legend(frameon=False)

@@ -1,0 +1,154 @@
+"""A plan of the dynamic model: a rule from today's stocks to today's action."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from irplab.core.errors import InputError, unknown
+from irplab.core.inputs import LARGEST, PERIOD
+from irplab.io.stocks import read_stocks
+from irplab.models.dynamic.grid import Grid, build_grid, decision_effort
+from irplab.models.dynamic.problem import DUST, DynamicProblem
+
+Choice = Callable[[np.ndarray], np.ndarray]  # from rows of stocks to rows of actions, in units
+
+
+class Policy(ABC):
+    """Call it with today's stocks. It returns a quantity by site: deliveries, and for the depot what to sell."""
+
+    kind: str
+    effort = 1.0  # roughly the microseconds of a decision
+
+    def __init__(self, problem: DynamicProblem) -> None:
+        self.problem = problem
+
+    def __call__(self, stocks: Any, period: int = 1) -> dict[str, float]:
+        """`stocks` is a dict by name, a list in the order of the sites, or a table with `site` and `stock`."""
+        problem = self.problem
+        given = read_stocks(stocks, problem.sites, problem.storage)
+        # Between two units, the supplier rounds down and a customer up, so that the action surely fits.
+        state = np.array([problem.units(given[0]), *-problem.units(-given[1:])]).clip(0, problem.levels)
+        action = self.actions(state[None], PERIOD.check(period))[0]
+        return dict(zip(problem.sites.names, self.quantities(action), strict=True))
+
+    @abstractmethod
+    def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
+        """An action for each row of stocks, in units."""
+
+    def phases(self) -> list[list[Choice]] | None:
+        """For an exact evaluation: by period of its cycle, the equally likely ways to choose. None if unknown."""
+        return [[lambda stocks: self.actions(stocks, 1)]]
+
+    @abstractmethod
+    def data(self) -> dict[str, Any]:
+        """What defines it, ready for JSON."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"policy": self.kind, "unit": self.problem.unit, **self.data()}
+
+    @cached_property
+    def grid(self) -> Grid:
+        return build_grid(self.problem)
+
+    def quantities(self, units: np.ndarray) -> list[float]:
+        return [float(f"{count * self.problem.unit:.12g}") for count in units]
+
+    def by_site(self, rows: Any) -> dict[str, Any]:
+        return {name: np.asarray(row).tolist() for name, row in zip(self.problem.sites.names, rows, strict=True)}
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Policy) and self.to_dict() == other.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} policy: call it with today's stocks>"
+
+
+class Table(Policy):
+    """An action for every state."""
+
+    kind = "table"
+    effort = 0.1
+
+    def __init__(self, problem: DynamicProblem, table: np.ndarray) -> None:
+        super().__init__(problem)
+        self.table = table
+
+    def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
+        return self.table[np.ravel_multi_index(tuple(stocks.T), self.problem.levels + 1)]
+
+    def data(self) -> dict[str, Any]:
+        # An action fits the same ranges as a state, so it is saved as one number too.
+        numbers = np.ravel_multi_index(tuple(self.table.T), self.problem.levels + 1)
+        return {"levels": self.by_site(self.problem.levels), "actions": np.asarray(numbers).tolist()}
+
+
+class Greedy(Policy):
+    """The action with the least cost plus value after it, where the value is a sum over sites."""
+
+    kind = "values"
+
+    def __init__(self, problem: DynamicProblem, values: np.ndarray) -> None:
+        super().__init__(problem)
+        self.values, self.effort = values, decision_effort(self.grid)
+
+    def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
+        from irplab.models.dynamic.action import best_actions
+
+        return best_actions(self.grid, self.values, np.ascontiguousarray(stocks))
+
+    def data(self) -> dict[str, Any]:
+        rows = [row[: top + 1] for row, top in zip(self.values, self.problem.levels, strict=True)]
+        return {"values": self.by_site(rows)}
+
+
+class Function(Policy):
+    """A user's own `policy(stocks)` or `policy(stocks, period)`. It must keep nothing from call to call."""
+
+    kind = "function"
+    effort = 200.0
+
+    def __init__(self, problem: DynamicProblem, function: Callable[..., Any]) -> None:
+        super().__init__(problem)
+        self.function, self.rounded = function, False
+        parameters = inspect.signature(function).parameters
+        required = [p for p in parameters.values() if p.default is p.empty]
+        self.takes_period = "period" in parameters or len(required) > 1
+
+    def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
+        names, unit, extra = self.problem.sites.names, self.problem.unit, [period] * self.takes_period
+        rows = (stocks * (int(unit) if unit.is_integer() else unit)).tolist()
+        given = np.array([self._quantities(self.function(dict(zip(names, row, strict=True)), *extra)) for row in rows])
+        whole = self.problem.units(given)
+        self.rounded |= bool((given / unit - whole > 1000 * DUST).any())
+        return whole
+
+    def _quantities(self, answer: Any) -> list[float]:
+        sites = self.problem.sites
+        if not isinstance(answer, Mapping):
+            raise InputError(f"A policy must return a dict from site names to quantities, but gave {answer!r}.")
+        row = [0.0] * len(sites)
+        for name, quantity in answer.items():
+            if name not in sites.index:
+                raise InputError(f"In the policy's answer: {unknown('site', name, sites.names)}")
+            if not isinstance(quantity, Real) or not abs(float(quantity)) <= LARGEST:
+                raise InputError(f"The policy gave {quantity!r} for {name}. It must give a number.")
+            row[sites.index[name]] = float(quantity)
+        return row
+
+    def phases(self) -> list[list[Choice]] | None:
+        """None if it may depend on the period, or if asking it twice shows that it draws lots."""
+        some = np.random.default_rng(0).integers(0, self.problem.levels + 1, (500, len(self.problem.sites)))
+        if self.takes_period or not np.array_equal(self.actions(some, 1), self.actions(some, 1)):
+            return None
+        return super().phases()
+
+    def data(self) -> dict[str, Any]:
+        raise InputError("A policy that is a Python function cannot be saved. Keep the function's code instead.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Function) and self.function == other.function

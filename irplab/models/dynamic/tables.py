@@ -1,0 +1,73 @@
+"""A policy's results and decisions as tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from irplab.core.errors import InputError, raise_faults
+from irplab.core.result import Result
+from irplab.io.headers import find_header, read_header
+from irplab.io.numbers import NumberReader
+from irplab.io.sites import SITE_NAMES
+from irplab.io.spreadsheets import unguarded
+from irplab.io.table import Reading, Table, cell_at, label
+from irplab.models.dynamic.policy import Policy
+from irplab.models.dynamic.reorder import Reorder
+from irplab.models.dynamic.rules import Rules, vehicles_needed
+
+_RULE = {"site": ("name", *SITE_NAMES), "reorder_point": ("min",), "up_to": ("order up to", "max")}
+
+
+def by_site(result: Result) -> pd.DataFrame:
+    """Averages per period, and for a policy of simple rules also each customer's rule."""
+    frame = pd.DataFrame(result.details.get("sites", [{"site": name} for name in result.problem.sites.names]))
+    if result.plan.kind in ("s-S", "power-of-two"):
+        rules = pd.DataFrame(result.plan.data()["rules"] or {"site": []}, dtype=object)
+        rules = rules.rename(columns={"s": "reorder_point", "S": "up_to"})
+        frame = frame.merge(rules, how="left", on="site").fillna("")
+    return frame
+
+
+def overview(result: Result) -> dict[str, pd.DataFrame]:
+    title = "Sites: averages per period; what the depot sends is sold. Ask irplab decide for a day's deliveries"
+    return {title: by_site(result).round(6)}
+
+
+def decision(policy: Policy, stocks: np.ndarray, period: int) -> dict[str, Any]:
+    problem, action = policy.problem, policy(stocks, period)
+    vehicles = vehicles_needed(Rules.of(problem), problem.units(np.array(list(action.values()))))
+    sell, *deliveries = (
+        {"site": name, "quantity": quantity, "vehicles": int(count)}
+        for (name, quantity), count in zip(action.items(), vehicles, strict=True)
+    )
+    return {"period": period, "deliveries": [each for each in deliveries if each["quantity"]], "sell": sell["quantity"]}
+
+
+def policy_from_table(problem: Any, table: Table, reading: Reading) -> dict[str, Any]:
+    """(s, S) rules from `site`, `reorder_point` and `up_to`, or a timetable from `interval`, `first` and `up_to`."""
+    row = find_header(table, _RULE)
+    if row is None:
+        raise InputError(
+            f"{table.source} holds no policy. A table needs the columns site, reorder_point and up_to. "
+            "For a policy that has no such simple rules, give the result's JSON file."
+        )
+    timed = "interval" in map(label, table.rows[row])
+    keys = {"interval": "interval", "first": "first"} if timed else {"reorder_point": "s"}
+    keys["up_to"] = "S"
+    header = read_header(table, {name: _RULE.get(name, ()) for name in ["site", *keys]}, reading, first_wins=["site"])
+    header.require(["site", *keys])
+    reader = NumberReader(table, [cell for name in keys for cell in header.cells(name)], reading)
+    rules, faults = [], []
+    for number, cells in table.below(header.row):
+        name = label(cell_at(cells, header.columns["site"]))
+        rule: dict[str, Any] = {"site": name if name in problem.sites.index else unguarded(name)}
+        for column, key in keys.items():
+            try:
+                if not np.isnan(value := reader.read(cell_at(cells, header.columns[column]))):
+                    rule[key] = value
+            except ValueError as cause:
+                faults.append(f"{table.source}, row {number} ({name}): {column} is {cause}")
+        rules += [rule] * (len(rule) > 1)
+    raise_faults(faults)
+    return {"policy": "power-of-two" if timed else Reorder.kind, "rules": rules}
