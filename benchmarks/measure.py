@@ -6,9 +6,11 @@ import platform
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
+
+_CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
 
 
 def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:
@@ -26,6 +28,21 @@ def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> tuple[Any, fl
 def _with_peak_memory(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     result = work(*arguments)
     return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def on_all_cores(work: Callable[..., Any], cases: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+    """For costs, which do not depend on the clock. Each worker keeps to a core of its own."""
+    context = multiprocessing.get_context("spawn")
+    cores = context.Queue()
+    for core in _CORES:
+        cores.put(core)
+    with ProcessPoolExecutor(len(_CORES), context, _take_core, (cores,)) as pool:
+        yield from pool.map(work, *zip(*cases, strict=True))
+
+
+def _take_core(cores: Any) -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {cores.get()})
 
 
 def use_one_core() -> None:
