@@ -13,6 +13,7 @@ import irplab
 from irplab.core.run import Run
 from irplab.models.dynamic.action_mip import best_action_by_mip
 from irplab.models.dynamic.lookahead import Lookahead
+from irplab.models.dynamic.policy import Table
 from irplab.models.dynamic.simulate import batches
 
 METHODS = ("price", "lcrl", "crl", "s-S", "power-of-two")
@@ -65,10 +66,12 @@ def toy() -> Iterator[list[Any]]:
 
 def search_loss(customers: int, horizon: int, seed: int) -> float:
     problem = irplab.generate("dynamic", customers, seed, size="toy")
-    exact = irplab.solve(problem, "lcrl", horizon=horizon)
-    assert exact.plan.exact
-    fast = Lookahead(problem, exact.plan.values, exact.plan.scenarios, exact=False)
-    return irplab.evaluate(problem, fast).cost / exact.cost - 1
+    found = irplab.solve(problem, "lcrl", horizon=horizon).plan
+    states = np.array(list(np.ndindex(*problem.levels + 1)))
+    # As tables, both are priced exactly, however many the states.
+    tables = (Lookahead(problem, found.values, found.scenarios, exact).actions(states, 1) for exact in (False, True))
+    fast, exact = (irplab.evaluate(problem, Table(problem, actions)).cost for actions in tables)
+    return fast / exact - 1
 
 
 def lookahead() -> Iterator[list[Any]]:

@@ -43,6 +43,13 @@ WRONG = [
     ("cyclic-2-case-study.ipynb", 1, "truck = 200", "smaller truck"),
     ("cyclic-2-case-study.ipynb", 2, "rent = 10", "too low"),
     ("cyclic-2-case-study.ipynb", 3, "def stagger(loads): return [0] * len(loads)", "Delaying row"),
+    ("dynamic-1-mdp.ipynb", 1, "cost = problem.round_trip[1] + 24", "more than one vehicle"),
+    ("dynamic-1-mdp.ipynb", 2, "rent = 1", "too low"),
+    ("dynamic-1-mdp.ipynb", 3, "", "most on shortage"),
+    ("dynamic-1-mdp.ipynb", 3, "def my_policy(stocks): return {'A': 8}", "Constraint 1"),
+    ("dynamic-2-learning.ipynb", 1, "weight = 9", "That is δ"),
+    ("dynamic-2-learning.ipynb", 2, "powers = [8, 9]", "Get within"),
+    ("dynamic-2-learning.ipynb", 3, "def value(site, stock): return 0", "most on shortage"),
 ]
 
 

@@ -37,11 +37,11 @@ def check(judge: Callable[..., Feedback]) -> Callable[..., Feedback]:
     """An answer that is still `...`, or that irplab refuses, gets feedback in place of a traceback."""
 
     @wraps(judge)
-    def checked(answer: Any, *context: Any) -> Feedback:
+    def checked(answer: Any, *context: Any, **named: Any) -> Feedback:
         if answer is ... or answer is None:
             return Feedback(False, "Put your answer in place of the three dots, and run the cell again.")
         try:
-            return judge(answer, *context)
+            return judge(answer, *context, **named)
         except IrplabError as error:
             return Feedback(False, str(error))
 

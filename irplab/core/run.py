@@ -70,6 +70,7 @@ class Run:
         finally:
             if catch:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
+            self._bar.n = self._bar.total  # a notebook would keep an unfinished bar on show, in red
             self._bar.close()
             self._bar = None
 

@@ -22,7 +22,10 @@ class Explorer:
     without a kernel sees the starting position as a plain picture.
     """
 
-    def __init__(self, draw: Callable[..., Drawing], button: str | None = None, **controls: Any) -> None:
+    def __init__(
+        self, draw: Callable[..., Drawing], button: str | None = None, opening: Drawing | None = None, **controls: Any
+    ) -> None:
+        """With an `opening` to show, `draw` is not called until the reader acts."""
         self.draw, self.controls = draw, controls
         self.image = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
         self.caption = widgets.HTML()
@@ -34,7 +37,10 @@ class Explorer:
             for control in controls.values():
                 control.observe(self.redraw, "value")
         self.view = widgets.VBox([*rows, self.caption, self.image])
-        self.redraw()
+        if opening is None:
+            self.redraw()
+        else:
+            self._show(opening)
 
     def redraw(self, _change: object = None) -> None:
         self.image.layout.border = "2px dashed #bbb"  # shows that work is under way
@@ -44,6 +50,9 @@ class Explorer:
             drawing = None, str(error)
         finally:
             self.image.layout.border = "2px solid transparent"
+        self._show(drawing)
+
+    def _show(self, drawing: Drawing) -> None:
         figure, text = drawing if isinstance(drawing, tuple) else (drawing, "")
         self.caption.value = '<div style="line-height:1.5">' + html_text(text).replace("\n", "<br>") + "</div>"
         self.image.layout.display = "none" if figure is None else "block"
@@ -61,13 +70,18 @@ def slider(problem: Problem, name: str, low: float, high: float, step: float) ->
     if name not in declared:
         raise IrplabError(unknown("parameter", name, declared))
     p = declared[name]
+    control = number_slider(f"{name} ({p.symbol})" if p.symbol else name, getattr(problem, name), low, high, step)
+    control.tooltip = p.help
+    return control
+
+
+def number_slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:
     return widgets.FloatSlider(
-        getattr(problem, name),
+        value,
         min=low,
         max=high,
         step=step,
-        description=f"{name} ({p.symbol})" if p.symbol else name,
-        tooltip=p.help,
+        description=label,
         readout_format=".2f" if step % 1 else ".0f",
         continuous_update=False,
         style={"description_width": "13em"},

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import irplab
+from irplab.models.dynamic.game import Game
 
 EXAMPLE = irplab.load("dynamic", "dynamic-example")
 TODAY = {"Plant": 14, "A": 0, "B": 9, "C": 1}
@@ -132,3 +133,14 @@ def test_real_quantities_give_the_same_policy(optimal, unit):
     between = {"Plant": 14.7, "A": 0, "B": 8.2, "C": 0.4}
     scaled = {name: unit * quantity for name, quantity in optimal.plan(TODAY).items()}
     assert result.plan({name: unit * stock for name, stock in between.items()}) == pytest.approx(scaled)
+
+
+def test_the_game(optimal):
+    game = Game(optimal)
+    assert "breaks a rule" in game.turn(A=12)[1]
+    for _ in range(7):
+        _, said = game.turn(**optimal.plan(game.stocks[0]))
+    assert game.paid[-1][0] == game.paid[-1][1]
+    assert "cost 0 more" in said
+    assert "Day 1 of 7" in game.turn()[1]
+    assert "would have" in game.turn(Plant=11)[1]

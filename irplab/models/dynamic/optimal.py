@@ -7,6 +7,7 @@ from irplab.core.model import Proposal
 from irplab.core.run import Run
 from irplab.core.value_iteration import Iteration, relative_value_iteration
 from irplab.models.dynamic.bellman import Mdp, action_table, build_mdp, post_decision_values, sweep
+from irplab.models.dynamic.checks import check_states
 from irplab.models.dynamic.grid import build_grid
 from irplab.models.dynamic.policy import Table
 from irplab.models.dynamic.problem import DynamicProblem
@@ -35,6 +36,13 @@ def iterate(mdp: Mdp, run: Run) -> Iteration:
     with run.compiling():
         relative_value_iteration(sweep, mdp, values, atol=noise, rtol=1e-8, max_sweeps=1)
     return relative_value_iteration(sweep, mdp, values, atol=noise, rtol=1e-8, stop=stop, stretch=stretch)
+
+
+def optimal_values(problem: DynamicProblem) -> np.ndarray:
+    """The exact value of every post-decision state, with an axis for each site."""
+    check_states(problem)
+    mdp = build_mdp(problem, build_grid(problem))
+    return post_values(iterate(mdp, Run()), mdp)
 
 
 def post_values(found: Iteration, mdp: Mdp) -> np.ndarray:
