@@ -73,6 +73,12 @@ def test_compare_has_a_row_for_each_method(clean_result):
     assert table.loc["step-by-step", "bound"] <= table.loc["joint", "cost"] <= clean_result.cost
 
 
+def test_compare_keeps_its_rows_when_a_method_refuses():
+    table = irplab.compare(irplab.generate("dynamic", 9), ["power-of-two", "value-iteration"])
+    assert list(table["status"]) == ["feasible", "no_plan"]
+    assert "Use the method price" in table["warnings"][1]
+
+
 def test_sweep_tries_every_combination_and_keeps_infeasible_ones(example):
     table = irplab.sweep(example, options={"rounds": 1}, vehicle_capacity=[100, 1200], trip_cost=[0, 100])
     assert list(table["status"]) == ["infeasible"] * 2 + ["feasible"] * 2

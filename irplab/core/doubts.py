@@ -45,3 +45,12 @@ def often_negative(problem: Problem, per_period: Normal) -> list[str]:
     if doubtful[5:]:
         messages.append(f"Demand is also often negative at {listing(sites.names[site] for site in doubtful[5:])}.")
     return messages
+
+
+def weak_depot(problem: Problem, supply: float, demand: float) -> list[str]:
+    """Most often the depot is not in the first row."""
+    message = (
+        f"{problem.sites.where(0)} is the depot, but its mean supply of {supply:g} is under half the demand of "
+        f"{demand:g}. If another row is the depot, say so in a column role."
+    )
+    return [message] if supply < demand / 2 else []

@@ -14,6 +14,10 @@ class InputError(IrplabError, ValueError):
     """A file, parameter or plan is wrong or ambiguous. The message gives the place, cause and remedy."""
 
 
+class TooLargeError(InputError):
+    """A problem is past a method's size limit. The message names a method that can cope."""
+
+
 class SolverError(IrplabError):
     """A MIP solver failed, or returned a point that breaks the model."""
 

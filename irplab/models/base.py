@@ -31,7 +31,10 @@ class BaseModel(ABC):
     cost_unit: str
     problem_class: type[Problem]
     columns: tuple[Column, ...]
-    tables: Mapping[str, str]  # name and help
+    tables: Mapping[str, str] = {  # name and help
+        "distances": "from each site to each other, in place of coordinates",
+        "history": "date, site and quantity, in place of mean and std",
+    }
     methods: tuple[Method, ...]  # the default first
     generator_options: tuple[Parameter, ...]
     plots: tuple[str, ...]  # the default first

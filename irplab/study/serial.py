@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from irplab.core.errors import InputError
+from irplab.core.errors import InputError, TooLargeError
 from irplab.core.problem import Problem
+from irplab.core.result import Result
 from irplab.core.run import progress_bar
 from irplab.models import get_model
 from irplab.models.api import solve
@@ -74,6 +75,8 @@ def _table(label: str, cases: Sequence[_Case], progress: bool | None, **settings
                 result = solve(problem, method, progress=progress, **settings)
             except KeyboardInterrupt:
                 break
+            except TooLargeError as error:  # the other rows are still worth having
+                result = Result(problem=problem, method=method, status="no_plan", warnings=[str(error)])
             parts |= result.costs
             rows.append(
                 change

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from irplab.core.errors import InputError
+from irplab.core.errors import TooLargeError
 from irplab.core.run import Run
 from irplab.core.tours import Tour, shortest_tours
 from irplab.models.cyclic.costs import SLACK, Cluster, Totals, days_of_storage, holding_costs, truck_load
@@ -73,7 +73,7 @@ def list_clusters(problem: CyclicProblem, run: Run | None = None, cheapest_only:
 
 def _refuse_above(count: int, most: int, what: str) -> None:
     if count > most:
-        raise InputError(
+        raise TooLargeError(
             f"This problem has more than {most:,} {what}, which is the limit of the methods that list all "
             "clusters. Use the method joint, which does not."
         )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from irplab.core.errors import InputError
+from irplab.core.errors import TooLargeError
 from irplab.core.model import Proposal
 from irplab.core.normal import Normal
 from irplab.core.run import Run
@@ -30,7 +30,7 @@ _FINALISTS = 3
 def joint(problem: CyclicProblem, run: Run, rounds: int | None, moves: int | None) -> Proposal:
     customers, days = len(problem.served), problem.cycle_length
     if customers > MOST_CUSTOMERS:
-        raise InputError(
+        raise TooLargeError(
             f"This problem has {customers:,} customers. The limit of joint is {MOST_CUSTOMERS:,}, and no method takes "
             "more. Split them into regions, each with its share of the supply."
         )

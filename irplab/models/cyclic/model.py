@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from irplab.core.doubts import often_negative
+from irplab.core.doubts import often_negative, weak_depot
 from irplab.core.errors import listing
 from irplab.core.inputs import Parameter
 from irplab.core.model import Method, Verdict
@@ -83,10 +83,6 @@ class Cyclic(BaseModel):
     cost_unit = "per cycle"
     problem_class = CyclicProblem
     columns = COLUMNS
-    tables = {  # noqa: RUF012
-        "distances": "from each site to each other, in place of coordinates",
-        "history": "date, site and quantity, in place of mean and std",
-    }
     methods = _METHODS
     generator_options = generate.OPTIONS
     plots = ("routes", "calendar", "stocks", "policy", "eta")
@@ -115,13 +111,7 @@ class Cyclic(BaseModel):
             *(np.append(supply, demand[1:]) for supply, demand in zip(problem.supply, problem.demand, strict=True))
         )
         found = super().doubts(problem) + often_negative(problem, flows)
-        demand = problem.demand.mean.sum()
-        if problem.supply.mean < demand / 2:
-            found.append(
-                f"{problem.sites.where(0)} is the depot, but its mean supply of {problem.supply.mean:g} is under "
-                f"half the demand of {demand:g}. If another row is the depot, say so in a column role."
-            )
-        return found
+        return found + weak_depot(problem, problem.supply.mean, problem.demand.mean.sum())
 
     def obstacles(self, problem: CyclicProblem) -> list[str]:
         return obstacles(problem)

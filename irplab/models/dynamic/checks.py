@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from irplab.core.errors import InputError, listing
+from irplab.core.doubts import weak_depot
+from irplab.core.errors import TooLargeError, listing
 from irplab.core.text import amount
 from irplab.models.dynamic.grid import mean_flows
 from irplab.models.dynamic.problem import DynamicProblem
@@ -65,12 +66,7 @@ def doubts(problem: DynamicProblem) -> list[str]:
         found.append(f"A unit of {problem.unit:g} is coarse for {names}. Lower unit for a closer result.")
     if problem.vehicles == 0 or problem.truckload < problem.unit:
         found.append("No vehicle takes a whole unit, so nothing is delivered. Check vehicles and vehicle_capacity.")
-    if given[0] < given[1:].sum() / 2:
-        found.append(
-            f"{sites.where(0)} is the depot, but its mean supply of {given[0]:g} is under half the demand of "
-            f"{given[1:].sum():g}. If another row is the depot, say so in a column role."
-        )
-    return found
+    return found + weak_depot(problem, given[0], given[1:].sum())
 
 
 def _usable_vehicles(problem: DynamicProblem) -> int:
@@ -79,7 +75,7 @@ def _usable_vehicles(problem: DynamicProblem) -> int:
 
 def check_states(problem: DynamicProblem) -> None:
     if problem.states > (most := MOST_STATES // (_usable_vehicles(problem) + 1)) or len(problem.sites) > 12:
-        raise InputError(
+        raise TooLargeError(
             f"This problem has about 10^{math.log10(problem.states):.0f} states at {len(problem.sites)} sites. "
             f"With its fleet, value-iteration takes {most:,} states and 12 sites. Use the method price, or raise unit."
         )
@@ -91,7 +87,7 @@ def check_program(problem: DynamicProblem) -> None:
     work = len(problem.sites.customers) * _usable_vehicles(problem) * int(problem.levels[0]) * load
     if work > MOST_WORK:
         unit = _round_up(problem.unit * math.sqrt(work / MOST_WORK))
-        raise InputError(
+        raise TooLargeError(
             f"Customers × vehicles × the depot's levels × a vehicle's come to {work:,.0f}, and this method's limit is "
             f"{MOST_WORK:,}. Set unit to {unit}, or use the method s-S."
         )

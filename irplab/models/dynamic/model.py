@@ -117,6 +117,7 @@ _METHODS = (
         options=(
             Parameter("periods", 1_000_000, "of training", "integer", low=1, high=10**8),
             Parameter("constraints", "penalty", "how training meets them", "text", choices=("penalty", "projection")),
+            Parameter("vehicle_penalty", 2.0, "for each vehicle too many, as a multiple of a mean trip's cost"),
         ),
     ),
 )
@@ -128,10 +129,6 @@ class Dynamic(BaseModel):
     cost_unit = "per period"
     problem_class = DynamicProblem
     columns = COLUMNS
-    tables = {  # noqa: RUF012
-        "distances": "from each site to each other, in place of coordinates",
-        "history": "date, site and quantity, in place of mean and std",
-    }
     methods = _METHODS
     generator_options = generate.OPTIONS
     plots = ("policy", "trips", "stocks", "learning")

@@ -26,6 +26,7 @@ _ADAM = optax.scale_by_adam()
 class _World(NamedTuple):
     grid: Grid
     load: float  # of a vehicle, in units
+    vehicle_penalty: float
     scale: float  # a period's typical cost, which keeps the critic's values near 1
 
 
@@ -37,9 +38,10 @@ class _Experience(NamedTuple):
     target: Any
 
 
-def ppo(problem: DynamicProblem, run: Run, periods: int, constraints: str) -> Proposal:
+def ppo(problem: DynamicProblem, run: Run, periods: int, constraints: str, vehicle_penalty: float) -> Proposal:
     grid, rng, means = build_grid(problem), np.random.default_rng(run.seed), mean_flows(problem)
-    world = _World(grid, problem.truckload / problem.unit, float(means @ grid.shortage + grid.trip.mean()) or 1.0)
+    scale = float(means @ grid.shortage + grid.trip.mean()) or 1.0
+    world = _World(grid, problem.truckload / problem.unit, vehicle_penalty * grid.trip[1:].mean(), scale)
     nets = {"actor": _layers(len(means), 2 * len(means), rng), "critic": _layers(len(means), 1, rng)}
     # A sigmoid starts at one half, which would sell half the storage a period. Start from meeting the mean demand.
     share = np.append(0.01, means[1:] / grid.levels[1:].clip(1)).clip(0.01, 0.9)
@@ -81,9 +83,8 @@ def _period(world: _World, stocks: Any, shares: Any, outcome: Any, projected: bo
         action = project(grid, stocks, action)
     trucks = jnp.ceil(action[:, 1:] / world.load - 1000 * DUST)
     left = stocks[:, 0] - action.sum(axis=1)
-    # The paper gives no penalties. These are just high enough that breaking a rule cannot pay.
-    dearest = jnp.maximum(grid.shortage.max(), grid.price)
-    penalty = dearest * (jnp.maximum(-left, 0) + world.load * jnp.maximum(trucks.sum(axis=1) - grid.vehicles, 0))
+    penalty = jnp.maximum(grid.shortage.max(), grid.price) * jnp.maximum(-left, 0)  # so that it can never pay
+    penalty += world.vehicle_penalty * jnp.maximum(trucks.sum(axis=1) - grid.vehicles, 0)
     post = jnp.minimum(stocks + action, grid.levels).at[:, 0].set(left.clip(0))  # what does not fit is lost
     cost = (
         trucks @ grid.trip[1:] - grid.price * action[:, 0] + grid.expected[jnp.arange(post.shape[1]), post].sum(axis=1)

@@ -30,6 +30,7 @@ from irplab.models.dynamic.rules import (
 REPLICATIONS = 24
 BATCH = 50  # periods
 PRECISION = 0.005  # the half-width that is aimed for, as a share of the cost
+_PARTS = ("transport", "holding", "shortage", "sales")  # JAX returns a dict in the order of the alphabet
 _BUDGET = 90e6  # in units of a policy's effort
 
 
@@ -91,9 +92,6 @@ def simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Outcom
     return Outcome(
         {part: found[part] for part in _PARTS}, Flows(*flows / done), half_width, done * BATCH * REPLICATIONS
     )
-
-
-_PARTS = ("transport", "holding", "shortage", "sales")
 
 
 def _check(rules: Rules, batch: Batch) -> None:

@@ -30,7 +30,7 @@ def by_site(result: Result) -> pd.DataFrame:
 
 
 def overview(result: Result) -> dict[str, pd.DataFrame]:
-    title = "Sites: averages per period; what the depot sends is sold. Ask irplab decide for a day's deliveries"
+    title = "Sites: averages per period, where the depot's row shows its sales"
     return {title: by_site(result).round(6)}
 
 
