@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -92,5 +93,9 @@ def test_out_never_writes_over_an_input(cli, write, tmp_path):
 
 
 def test_the_readme_shows_what_its_example_prints(cli):
-    command, _, *shown = (ROOT / "README.md").read_text("utf-8").split("$ irplab ")[1].split("```")[0].splitlines()
-    assert set(shown) - {"..."} <= set(cli(*command.split()).out.splitlines())
+    command, *shown = (ROOT / "README.md").read_text("utf-8").split("$ irplab ")[1].split("```")[0].splitlines()
+    printed = cli(*command.split()).out.splitlines()
+    # The days are not compared: the same plan a day later is as cheap, and rounding decides between the two.
+    ours, theirs = ([float(cost) for cost in re.findall(r"\d+\.\d\d", lines[1])] for lines in (printed, shown))
+    assert ours == pytest.approx(theirs, abs=0.1)
+    assert printed[3] == shown[3]

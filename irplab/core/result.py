@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -39,7 +40,7 @@ class Result:
 
     @property
     def cost(self) -> float | None:
-        return sum(self.costs.values()) if self.costs else None
+        return math.fsum(self.costs.values()) if self.costs else None
 
     @property
     def model(self) -> str:

@@ -167,7 +167,7 @@ def _open_plan(problem: Problem, plan: Any) -> Any:
 
 
 def _result(header: dict[str, Any], verdict: Verdict, proposal: Proposal, warnings: list[str]) -> Result:
-    cost, bound = sum(verdict.costs.values()), proposal.bound
+    cost, bound = math.fsum(verdict.costs.values()), proposal.bound
     status: Status = "feasible"
     if verdict.violations:
         status = "infeasible"

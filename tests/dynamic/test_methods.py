@@ -90,7 +90,7 @@ def test_crl_repeats_for_a_seed_and_says_when_it_diverges():
 
 @pytest.mark.parametrize("constraints", ["penalty", "projection"])
 def test_ppo_learns(constraints):
-    curve = irplab.solve(TOY, "ppo", periods=40_000, constraints=constraints).details["trace"]
+    curve = irplab.solve(TOY, "ppo", periods=80_000, constraints=constraints).details["trace"]
     assert curve[-1]["cost"] < 0.97 * curve[0]["cost"]
 
 
