@@ -7,7 +7,7 @@ import numpy as np
 from irplab.core.doubts import weak_depot
 from irplab.core.errors import TooLargeError, listing
 from irplab.core.text import amount
-from irplab.models.dynamic.grid import mean_flows
+from irplab.models.dynamic.grid import mean_flows, usable_vehicles
 from irplab.models.dynamic.problem import DynamicProblem
 
 MOST_CUSTOMERS = 200
@@ -69,12 +69,8 @@ def doubts(problem: DynamicProblem) -> list[str]:
     return found + weak_depot(problem, given[0], given[1:].sum())
 
 
-def _usable_vehicles(problem: DynamicProblem) -> int:
-    return min(problem.vehicles, int(np.ceil(problem.levels[1:] * problem.unit / problem.truckload).sum()))
-
-
 def check_states(problem: DynamicProblem) -> None:
-    if problem.states > (most := MOST_STATES // (_usable_vehicles(problem) + 1)) or len(problem.sites) > 12:
+    if problem.states > (most := MOST_STATES // (usable_vehicles(problem) + 1)) or len(problem.sites) > 12:
         raise TooLargeError(
             f"This problem has about 10^{math.log10(problem.states):.0f} states at {len(problem.sites)} sites. "
             f"With its fleet, value-iteration takes {most:,} states and 12 sites. Use the method price, or raise unit."
@@ -84,7 +80,7 @@ def check_states(problem: DynamicProblem) -> None:
 def check_program(problem: DynamicProblem) -> None:
     """The dynamic program for the best action."""
     load = min(problem.truckload / problem.unit, problem.levels[1:].max())
-    work = len(problem.sites.customers) * _usable_vehicles(problem) * int(problem.levels[0]) * load
+    work = len(problem.sites.customers) * usable_vehicles(problem) * int(problem.levels[0]) * load
     if work > MOST_WORK:
         unit = _round_up(problem.unit * math.sqrt(work / MOST_WORK))
         raise TooLargeError(

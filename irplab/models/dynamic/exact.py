@@ -2,19 +2,10 @@
 
 import numpy as np
 
-from irplab.models.dynamic.outcome import Outcome, RuleBroken
+from irplab.models.dynamic.outcome import Outcome, checked
 from irplab.models.dynamic.policy import Choice
 from irplab.models.dynamic.problem import DynamicProblem
-from irplab.models.dynamic.rules import (
-    Flows,
-    Rules,
-    after_action,
-    broken,
-    costs,
-    expectations,
-    expected_flows,
-    site_chain,
-)
+from irplab.models.dynamic.rules import Flows, Rules, after_action, costs, expectations, expected_flows, site_chain
 
 _SETTLED = 1e-11  # the chance that still moves in a cycle
 _MOST_WORK = 10**9  # states times periods
@@ -24,7 +15,7 @@ def exact_outcome(problem: DynamicProblem, phases: list[list[Choice]]) -> Outcom
     """From half-full storages. None if the chances do not settle in time."""
     rules, shape = Rules.of(problem), tuple(problem.levels + 1)
     states = np.indices(shape).reshape(len(shape), -1).T
-    actions = [[_checked(rules, states, choose(states)) for choose in phase] for phase in phases]
+    actions = [[checked(rules, states, choose(states)) for choose in phase] for phase in phases]
     targets = [[np.ravel_multi_index(tuple(after_action(rules, states, a).T), shape) for a in each] for each in actions]
     moves = [site_chain(problem, rules, site)[0] for site in range(len(shape))]
 
@@ -53,9 +44,3 @@ def exact_outcome(problem: DynamicProblem, phases: list[list[Choice]]) -> Outcom
     ]
     flows = Flows(*np.mean(by_period, axis=0))
     return Outcome({part: float(cost) for part, cost in costs(rules, flows).items()}, flows)
-
-
-def _checked(rules: Rules, states: np.ndarray, actions: np.ndarray) -> np.ndarray:
-    if any(rows.any() for rows in broken(rules, states, actions).values()):
-        raise RuleBroken(states, actions)
-    return actions

@@ -43,8 +43,8 @@ class Game:
         self.stocks, self.regret = flows.held, self.regret + regret
 
         supply, *demand = (f"{quantity:g}" for quantity in self.policy.quantities(outcome))
-        verbs = ["sold {:g}", *(f"sent {{:g}} to {name}" for name in names[1:])]
-        best = [verb.format(q) for verb, q in zip(verbs, self.policy.quantities(advice), strict=True) if q]
+        advised = enumerate(self.policy.quantities(advice))
+        best = [f"sent {q:g} to {names[site]}" if site else f"sold {q:g}" for site, q in advised if q]
         verdict = f"In your place the optimal policy would have {', '.join(best) or 'waited'}, worth {regret:.1f} more."
         return self.show(
             f"Supply was {supply}, and demand {', '.join(demand)}. " + (verdict if regret > 0.05 else "A best move.")

@@ -21,11 +21,21 @@ class Grid(NamedTuple):
     expected: np.ndarray  # equation 8 on average, by site and post-decision stock
 
 
+def trucks_for(problem: DynamicProblem, units: np.ndarray) -> np.ndarray:
+    """The vehicles that each quantity needs, however small the fleet."""
+    return np.ceil(units * problem.unit / problem.truckload * (1 - DUST))
+
+
+def usable_vehicles(problem: DynamicProblem) -> int:
+    """More than those that fill every tank at once could never be used."""
+    return min(problem.vehicles, int(trucks_for(problem, problem.levels[1:]).sum()))
+
+
 def build_grid(problem: DynamicProblem) -> Grid:
     levels, unit = problem.levels, problem.unit
     quantities = np.arange(levels.max() + 1)
-    trucks = np.ceil(quantities * unit / problem.truckload * (1 - DUST)).clip(0, problem.vehicles + 1).astype(np.int64)
-    vehicles = min(problem.vehicles, int(trucks[levels[1:]].sum()))  # more could never be used
+    trucks = trucks_for(problem, quantities).clip(0, problem.vehicles + 1).astype(np.int64)
+    vehicles = usable_vehicles(problem)
     carry = np.searchsorted(trucks, np.arange(vehicles + 1), side="right") - 1
     holding, shortage = (np.nan_to_num(unit * problem.column(name)) for name in ("holding_cost", "shortage_cost"))
     empty = np.zeros((len(levels), len(quantities)))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.models.dynamic.rules import Flows
+from irplab.models.dynamic.rules import Flows, Rules, broken
 
 
 class Outcome(NamedTuple):
@@ -21,3 +21,10 @@ class RuleBroken(Exception):
 
     def __init__(self, stocks: np.ndarray, actions: np.ndarray) -> None:
         self.stocks, self.actions = (rows.reshape(-1, rows.shape[-1]) for rows in (stocks, actions))
+
+
+def checked(rules: Rules, stocks: np.ndarray, actions: np.ndarray) -> np.ndarray:
+    """The actions, if all keep to constraints 1 to 6."""
+    if any(rows.any() for rows in broken(rules, stocks, actions).values()):
+        raise RuleBroken(stocks, actions)
+    return actions

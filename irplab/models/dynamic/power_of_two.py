@@ -8,7 +8,7 @@ import numpy as np
 
 from irplab.core.model import Proposal
 from irplab.core.run import Run
-from irplab.models.dynamic.grid import Grid, build_grid, mean_flows, transitions
+from irplab.models.dynamic.grid import Grid, build_grid, mean_flows, transitions, trucks_for
 from irplab.models.dynamic.policy import Choice, Policy
 from irplab.models.dynamic.problem import DUST, DynamicProblem
 from irplab.models.dynamic.reorder import choose_one_each
@@ -43,7 +43,7 @@ def interval_costs(problem: DynamicProblem, grid: Grid, site: int, intervals: np
     """The exact cost per period, by interval and order-up-to level, with stock and vehicles always at hand."""
     moves = transitions(problem, grid, site)
     levels = np.arange(len(moves))
-    trucks = np.ceil((levels[:, None] - levels) * problem.unit / problem.truckload * (1 - DUST))
+    trucks = trucks_for(problem, levels[:, None] - levels)
     since, stock_cost, found = np.eye(len(moves)), np.zeros(len(moves)), []
     for period in range(1, intervals.max() + 1):
         stock_cost += since @ grid.expected[site, levels]

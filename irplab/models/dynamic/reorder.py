@@ -11,7 +11,7 @@ from scipy.linalg import solve_triangular, toeplitz
 from irplab.core.mip import Mip
 from irplab.core.model import Proposal
 from irplab.core.run import Run
-from irplab.models.dynamic.grid import Grid, build_grid, even_outcomes
+from irplab.models.dynamic.grid import Grid, build_grid, even_outcomes, trucks_for
 from irplab.models.dynamic.policy import Choice, Policy
 from irplab.models.dynamic.problem import DUST, DynamicProblem
 from irplab.models.dynamic.sharing import reorder_cost, share_out_rows
@@ -65,7 +65,7 @@ def all_pairs(problem: DynamicProblem, grid: Grid, site: int) -> Pairs:
     at_order = np.triu(np.cumsum(visits[:, None] * steps, axis=0), 1)
     levels = np.arange(top + 1)
     ordered = np.minimum(np.arange(steps.shape[1])[:, None], levels)  # lost sales need no replacing
-    trips = at_order @ np.ceil(ordered * problem.unit / problem.truckload * (1 - DUST))
+    trips = at_order @ trucks_for(problem, ordered)
     stock_cost = np.cumsum(visits[:, None] * grid.expected[site, np.maximum(levels - levels[:top, None], 0)], axis=0)
     row, up_to = np.triu_indices(top, 1, top + 1)
     cycle = np.cumsum(visits)[row]

@@ -14,7 +14,7 @@ import numpy as np
 
 from irplab.core.run import Run
 from irplab.core.statistics import controlled, estimate
-from irplab.models.dynamic.outcome import Outcome, RuleBroken
+from irplab.models.dynamic.outcome import Outcome, RuleBroken, checked
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.rules import (
     Flows,
@@ -30,7 +30,6 @@ from irplab.models.dynamic.rules import (
 REPLICATIONS = 24
 BATCH = 50  # periods
 PRECISION = 0.005  # the half-width that is aimed for, as a share of the cost
-_PARTS = ("transport", "holding", "shortage", "sales")  # JAX returns a dict in the order of the alphabet
 _BUDGET = 90e6  # in units of a policy's effort
 
 
@@ -63,7 +62,7 @@ def simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Outcom
     warm_up = int(np.clip(20 * problem.levels.sum() / max(mean[1:].sum(), 1), 100, 2000))
     stream = batches(policy, seed)
     for batch in islice(stream, warm_up // BATCH):
-        _check(rules, batch)
+        checked(rules, batch.stocks[:-1], batch.actions)
     totals = batch.stocks.sum(axis=-1)
     luck = _Luck(mean, (square - mean**2).sum(), totals.mean(), max(totals.std(), 1.0))
     expected = expectations(problem, rules)
@@ -76,7 +75,7 @@ def simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Outcom
             judged = jax.device_get(_judge(rules, expected, luck, batch))
         if judged.broken:
             raise RuleBroken(batch.stocks[:-1], batch.actions)
-        parts.append(list(judged.costs.values()))
+        parts.append(judged.costs)
         controls.append(judged.controls)
         flows += judged.flows
         run.progress(note=f"simulating, {done * BATCH * REPLICATIONS:,} periods")
@@ -88,15 +87,9 @@ def simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Outcom
             if last or half_width < PRECISION * abs(cost):
                 break
             next_look = int(1.3 * done)
-    found = dict(zip(judged.costs, by_replication.mean(axis=0).tolist(), strict=True))
-    return Outcome(
-        {part: found[part] for part in _PARTS}, Flows(*flows / done), half_width, done * BATCH * REPLICATIONS
-    )
-
-
-def _check(rules: Rules, batch: Batch) -> None:
-    if any(rows.any() for rows in broken(rules, batch.stocks[:-1], batch.actions).values()):
-        raise RuleBroken(batch.stocks[:-1], batch.actions)
+    averages = Flows(*flows / done)
+    found = dict(zip(costs(rules, averages), by_replication.mean(axis=0).tolist(), strict=True))
+    return Outcome(found, averages, half_width, done * BATCH * REPLICATIONS)
 
 
 class _Luck(NamedTuple):
@@ -108,7 +101,7 @@ class _Luck(NamedTuple):
 
 class _Judged(NamedTuple):
     broken: Any
-    costs: dict[str, Any]  # by replication
+    costs: Any  # by part and replication
     controls: Any
     flows: Any
 
@@ -120,7 +113,7 @@ def _judge(rules: Rules, expected: jax.Array, luck: _Luck, batch: Batch) -> _Jud
     flows = expected_flows(rules, expected, stocks, batch.actions)
     return _Judged(
         jnp.array(list(broken(rules, stocks, batch.actions).values())).any(),
-        {part: cost.mean(axis=0) for part, cost in costs(rules, flows).items()},
+        jnp.array(list(costs(rules, flows).values())).mean(axis=1),
         _controls(rules, luck, batch),
         jnp.array(flows).mean(axis=(1, 2)),
     )
