@@ -1,9 +1,15 @@
+import os
 from pathlib import Path
+
+import pytest
 
 import irplab
 
 INPUTS = Path(__file__).parent / "inputs"
 ROOT = Path(__file__).parent.parent
+# The public instances are not part of the project. Tests that need them skip where they are absent.
+BENCHMARKS = Path(os.environ.get("IRPLAB_BENCHMARKS", ROOT.parent / "shared" / "benchmarks"))
+needs_benchmarks = pytest.mark.skipif(not BENCHMARKS.is_dir(), reason="no benchmark files: set IRPLAB_BENCHMARKS")
 
 # Appendix A of the cyclic paper.
 EXAMPLE_PLAN = {"clusters": [{"sites": ["1", "2"], "days": [1, 4, 6]}, {"sites": ["3"], "days": [2, 3, 5, 7]}]}

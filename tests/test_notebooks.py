@@ -33,6 +33,13 @@ def feedback(notebook, number, answer=""):
 
 EXERCISES = [(name, number) for name in NOTEBOOKS for number in range(1, len(cells(name, "exercise")) + 1)]
 WRONG = [
+    ("classic-1-model.ipynb", 1, "cost = 220", "transport alone"),
+    ("classic-1-model.ipynb", 2, "plan = {'routes': []}", "runs out"),
+    ("classic-1-model.ipynb", 2, "plan = irplab.solve(filling, 'every-period').plan", "cheaper"),
+    ("classic-1-model.ipynb", 3, "def fewest_visits(*_): return 0", "too few"),
+    ("classic-1-model.ipynb", 3, "def fewest_visits(*_): return 9", "cut off"),
+    ("classic-1-model.ipynb", 4, "def worst(routes, distances): return [1, 2, 3]", "longer detours"),
+    ("classic-1-model.ipynb", 4, "def worst(routes, distances): return [0]", "three different"),
     ("cyclic-1-model.ipynb", 1, "level = 1000", "safety stock"),
     ("cyclic-1-model.ipynb", 1, "level = 4 * (250 + norm.ppf(0.99) * 50)", "Variances add"),
     ("cyclic-1-model.ipynb", 1, "level = 'a lot'", "one number"),

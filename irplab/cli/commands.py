@@ -99,7 +99,8 @@ def _check_out(arguments: Namespace, *more_inputs: str) -> None:
         return
     from irplab.io.report import file_names
 
-    outputs = [Path(arguments.out, name) for name in file_names(get_model(arguments.model).plots)]
+    model = get_model(arguments.model)
+    outputs = [Path(arguments.out, name) for name in [*file_names(model.plots), *model.plan_files]]
     check_folder(arguments.out)
     for name in [arguments.source, *(file for _, file in arguments.table), *more_inputs]:
         if Path(name).exists() and any(output.exists() and output.samefile(name) for output in outputs):

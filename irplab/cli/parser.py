@@ -39,7 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     evaluate = add("evaluate", commands.evaluate, "check a plan against the rules, and compute its cost")
     _problem_arguments(evaluate)
-    evaluate.add_argument("plan", metavar="PLAN", help='JSON with a "plan" key, or a plan table as --out writes it')
+    evaluate.add_argument("plan", metavar="PLAN", help='JSON with a "plan" key, or another plan file that --out writes')
     evaluate.add_argument("--samples", metavar="N", help="how much to simulate")
     evaluate.add_argument("--seed", metavar="N", help="of the simulation")
 
@@ -73,7 +73,9 @@ def _model_argument(command: argparse.ArgumentParser) -> None:
 
 def _problem_arguments(command: argparse.ArgumentParser) -> None:
     _model_argument(command)
-    command.add_argument("source", metavar="SOURCE", help="a sites table, a workbook, a saved problem or a dataset")
+    command.add_argument(
+        "source", metavar="SOURCE", help="a sites table, a workbook, a benchmark file, a saved problem or a dataset"
+    )
     command.add_argument("--params", metavar="FILE.toml", help="a file of parameters")
     _pairs(command, "--set", "NAME=VALUE", "a parameter of the problem")
     _pairs(command, "--table", "NAME=FILE", "a further table, such as distances")

@@ -49,7 +49,7 @@ def literal(name: str, longest: int = 28) -> str:
     return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
 
 
-def draw_sites(axes: Axes, problem: Problem) -> np.ndarray:
+def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
     """Draw the sites on a map, and return their positions."""
     sites = problem.sites
     if "lat" in sites.columns:
@@ -64,8 +64,15 @@ def draw_sites(axes: Axes, problem: Problem) -> np.ndarray:
     axes.plot(*points[sites.depots :].T, "o", color="white", markeredgecolor=BLACK, markersize=5, zorder=3)
     axes.plot(*points[: sites.depots].T, "s", color=BLACK, markersize=9, zorder=3)
     axes.margins(0.14)
-    _label_sites(axes, points, sites.names if len(sites) <= 40 else sites.names[: sites.depots])
+    _label_sites(axes, points, sites.names if names and len(sites) <= 40 else sites.names[: sites.depots])
     return points
+
+
+def draw_tour(axes: Axes, path: np.ndarray, shade: str, dashes: str = "-", label: str | None = None) -> None:
+    """A line through the points, with an arrow on its first leg."""
+    axes.plot(*path.T, dashes, color=shade, linewidth=1.6, label=label)
+    arrow = {"arrowstyle": "-|>", "color": shade, "linewidth": 0, "mutation_scale": 16}
+    axes.annotate("", path[0] + 0.6 * (path[1] - path[0]), path[0], arrowprops=arrow)
 
 
 def _label_sites(axes: Axes, points: np.ndarray, names: tuple[str, ...]) -> None:

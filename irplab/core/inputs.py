@@ -95,7 +95,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Column:
-    """A column of numbers in the sites table."""
+    """A column of numbers, in the sites table or another."""
 
     name: str
     help: str
@@ -105,6 +105,9 @@ class Column:
     # The parameters that can stand in for it. Without one, every such row needs a value.
     for_customers: str | None = None
     for_depots: str | None = None
+    optional: bool = False  # it may be absent, and any cell blank
+    customers_only: bool = False  # a depot's cell may be blank
+    whole: bool = False
 
 
 def parameter(default: Any, help: str, **details: Any) -> Any:

@@ -24,6 +24,7 @@ class Proposal:
     plan: Any  # None if it found none
     bound: float | None = None  # proven, for the whole problem
     details: dict[str, Any] = field(default_factory=dict)
+    infeasible: bool = False  # it proved that no plan exists
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from irplab.core.inputs import parameter, shown
+from irplab.core.records import Records
 from irplab.core.sites import Sites, frozen
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Problem:
     model: Model
     sites: Sites
     tables: Mapping[str, np.ndarray]  # site-by-site tables, in the order of `sites`
+    records: Mapping[str, Records] = field(default_factory=dict)  # the other tables
     given: frozenset[str]  # the parameters that did not come from a default
     reading: tuple[str, ...] = ()  # how the files were understood
     reading_warnings: tuple[str, ...] = ()
@@ -97,7 +99,8 @@ class Problem:
             "format": FORMAT,
             "model": self.model.name,
             "sites": self.sites.to_records(),
-            "tables": {name: table.tolist() for name, table in self.tables.items()},
+            "tables": {name: table.tolist() for name, table in self.tables.items()}
+            | {name: list(records) for name, records in self.records.items()},
             "parameters": {name: value for name, value in values.items() if name in self.given},
             # Saved too, so that a later change of a default cannot change this problem.
             "defaults": {name: values[name] for name in self.defaults},
@@ -111,6 +114,7 @@ class Problem:
             isinstance(other, Problem)
             and (self.model.name, self.parameters) == (other.model.name, other.parameters)
             and self.sites.to_records() == other.sites.to_records()
+            and self.records == other.records
             and self.tables.keys() == other.tables.keys()
             and all(np.array_equal(table, other.tables[name]) for name, table in self.tables.items())
             and all(

@@ -20,6 +20,12 @@ class Dataset:
     parameters: dict[str, Any]
     sites: Path
 
+    @property
+    def tables(self) -> dict[str, Path]:
+        """Further tables stand beside the sites, as NAME.TABLE.csv."""
+        files = sorted(self.sites.parent.glob(f"{self.sites.stem}.*.csv"))
+        return {file.suffixes[-2][1:]: file for file in files}
+
 
 def datasets() -> dict[str, Dataset]:
     """Each is a TOML file of parameters, with a sites table of the same name beside it."""

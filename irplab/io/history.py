@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults
+from irplab.core.inputs import Column
 from irplab.core.sites import Sites, frozen
 from irplab.io.dates import read_dates
 from irplab.io.headers import Header, read_header
@@ -22,8 +24,8 @@ _COLUMNS = {
 }
 
 
-def apply_history(table: Table, sites: Sites, reading: Reading) -> Sites:
-    """The sites with `mean` and `std` taken from the history, where it has two days or more."""
+def apply_history(table: Table, sites: Sites, columns: Sequence[Column], reading: Reading) -> Sites:
+    """Take `mean`, and `std` if that is among `columns`, from the history, for each site with two days or more."""
     header = read_header(table, _COLUMNS, reading, first_wins=["date", "site"])
     header.require(list(_COLUMNS))
     totals = _daily_totals(header, sites, reading)
@@ -32,11 +34,14 @@ def apply_history(table: Table, sites: Sites, reading: Reading) -> Sites:
     for site in used:
         days = list(totals[site].values())
         mean[site], std[site] = np.mean(days), np.std(days, ddof=1)
+    found = {name: cells for name, cells in [("mean", mean), ("std", std)] if name in (c.name for c in columns)}
+    first = sites.depots if any(c.customers_only for c in columns if c.name == "mean") else 0
     raise_faults(
         [
             f"{sites.where(site)}: {table.source} has fewer than two days for this site. "
-            "Add records, or fill in its mean and std."
-            for site in np.flatnonzero(np.isnan(mean + std)).tolist()
+            f"Add records, or fill in its {' and '.join(found)}."
+            for site in range(first, len(sites))
+            if any(np.isnan(cells[site]) for cells in found.values())
         ]
     )
 
@@ -44,7 +49,7 @@ def apply_history(table: Table, sites: Sites, reading: Reading) -> Sites:
         return listing(repr(sites.names[site]) for site in chosen)
 
     if used:
-        reading.notes.append(f"{table.source} gave the mean and std of {named(used)}.")
+        reading.notes.append(f"{table.source} gave the {' and '.join(found)} of {named(used)}.")
     elif not totals:
         raise InputError(f"{table.source} has no quantity for any site of {sites.source}. Check its names and rows.")
     if single := [site for site in totals if len(totals[site]) == 1]:
@@ -53,7 +58,7 @@ def apply_history(table: Table, sites: Sites, reading: Reading) -> Sites:
         reading.warnings.append(
             f"{table.source} skips days for {named(gaps)}. They count as missing: add a 0 where nothing was sold."
         )
-    return replace(sites, columns={**sites.columns, "mean": frozen(mean), "std": frozen(std)})
+    return replace(sites, columns={**sites.columns, **{name: frozen(cells) for name, cells in found.items()}})
 
 
 def _daily_totals(header: Header, sites: Sites, reading: Reading) -> dict[int, dict[date, float]]:

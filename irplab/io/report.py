@@ -1,7 +1,7 @@
 """Everything that `--out` writes: the result, the plan tables, the figures and a report."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,24 +27,30 @@ def file_names(kinds: Iterable[str]) -> list[str]:
     return ["result.json", "plan.csv", "plan.xlsx", *(f"{kind}.png" for kind in kinds), "report.html"]
 
 
-def write_all(result: Result, folder: StrPath, kinds: Sequence[str]) -> list[Path]:
+def write_all(
+    result: Result, folder: StrPath, kinds: Sequence[str], digits: int, texts: Callable[[Result], dict[str, str]]
+) -> list[Path]:
     # The result goes first: whatever fails later, the plan is safe.
     written = [write_json(Path(folder, "result.json"), result.to_dict())]
     files: dict[str, bytes] = {}
     if result.cost is not None:
-        plan = _rows(result.to_frame())
+        plan = _rows(result.to_frame(), digits)
         sheets = {"plan": plan} | {name: _rows(table) for name, table in _sheets(result).items()}
         files = {"plan.csv": csv_bytes(plan), "plan.xlsx": xlsx_bytes(sheets)}
+        files |= {name: text.encode() for name, text in texts(result).items()}
         files |= {f"{kind}.png": png(result.plot(kind)) for kind in kinds}
     figures = {name.removesuffix(".png"): data for name, data in files.items() if name.endswith(".png")}
     files["report.html"] = _report(result, figures).encode()
     return written + [write_bytes(Path(folder, name), data) for name, data in files.items()]
 
 
-def _rows(frame: pd.DataFrame) -> list[list[Any]]:
+def _rows(frame: pd.DataFrame, digits: int = 6) -> list[list[Any]]:
     """Six digits are more than a dispatcher needs, in any unit."""
     cells = frame.astype(object).to_numpy().tolist()
-    return [list(frame.columns), *([float(f"{c:.6g}") if isinstance(c, float) else c for c in row] for row in cells)]
+    return [
+        list(frame.columns),
+        *([float(f"{c:.{digits}g}") if isinstance(c, float) else c for c in row] for row in cells),
+    ]
 
 
 def _sheets(result: Result) -> dict[str, pd.DataFrame]:

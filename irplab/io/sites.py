@@ -22,7 +22,7 @@ SITE_NAMES: tuple[str, ...] = (
     "customer",
 )
 SITE_NAMES += ("location", "store", "node", "site id", "station id", "customer id", "id")
-_OTHER_NAMES = {
+OTHER_NAMES = {
     "name": SITE_NAMES,
     "role": ("site role", "site type", "type", "kind"),
     "x": ("x coordinate", "x coord", "coord x", "easting"),
@@ -33,19 +33,20 @@ _OTHER_NAMES = {
     "std": ("std dev", "stdev", "st dev", "sd", "standard deviation", "std deviation", "deviation", "σ", "sigma"),
     "capacity": ("tank capacity", "storage capacity", "storage", "tank size", "tank", "cap", "max stock"),
     "stock": ("opening stock", "initial stock", "inventory", "initial inventory"),
+    "minimum": ("min", "min stock", "minimum stock", "safety stock"),
 }
-_OTHER_NAMES["mean"] += ("average demand", "avg demand", "average daily demand", "expected demand")
-_OTHER_NAMES["std"] += ("demand std", "std demand", "demand std dev", "demand sd", "demand standard deviation")
+OTHER_NAMES["mean"] += ("average demand", "avg demand", "average daily demand", "expected demand")
+OTHER_NAMES["std"] += ("demand std", "std demand", "demand std dev", "demand sd", "demand standard deviation")
 _ROLES = dict.fromkeys(["depot", "producer", "supplier", "plant", "source", "warehouse"], "depot")
 _ROLES |= dict.fromkeys(["customer", "station", "store", "retailer", "client", ""], "customer")
-_QUANTITIES = ("mean", "std", "capacity", "stock")
+_QUANTITIES = ("mean", "std", "capacity", "stock", "minimum")
 _PLANE = (Column("x", "", low=-LARGEST), Column("y", "", low=-LARGEST))
 _GLOBE = (Column("lat", "", low=-90, high=90), Column("lon", "", low=-180, high=180))
 
 
 def site_aliases(columns: Sequence[Column]) -> Aliases:
     names = ["name", "role", "x", "y", "lat", "lon", *(column.name for column in columns)]
-    return {name: _OTHER_NAMES.get(name, ()) for name in names}
+    return {name: OTHER_NAMES.get(name, ()) for name in names}
 
 
 def read_sites(
@@ -53,7 +54,7 @@ def read_sites(
 ) -> Sites:
     """`later` names columns that may be blank or absent, because another table will fill them."""
     header = read_header(table, site_aliases(columns), reading, first_wins=["name"])
-    needed = [c.name for c in columns if c.for_customers is None and c.name not in later]
+    needed = [c.name for c in columns if c.for_customers is None and not c.optional and c.name not in later]
     header.require(["name", *needed])
     position = _position_columns(header, has_distances, reading)
     _warn_of_look_alikes(header, columns, reading)
@@ -68,7 +69,7 @@ def read_sites(
         )
     is_depot = found.depots()
     present = [*position, *(column for column in columns if column.name in header.columns)]
-    values = found.numbers(present, needed + [c.name for c in position if not has_distances], reading)
+    values = found.numbers(present, needed + [c.name for c in position if not has_distances], is_depot, reading)
     found.raise_faults()
     if any(np.isnan(values[column.name]).any() for column in position):
         reading.notes.append(f"{table.source}: some coordinates are blank, so maps are drawn from the distances.")
@@ -157,7 +158,9 @@ class _Rows:
             self.faults.append((-1, f"{self.source}: no row has the role {missing}. Mark at least one so."))
         return is_depot
 
-    def numbers(self, columns: Sequence[Column], needed: Sequence[str], reading: Reading) -> dict[str, np.ndarray]:
+    def numbers(
+        self, columns: Sequence[Column], needed: Sequence[str], is_depot: np.ndarray, reading: Reading
+    ) -> dict[str, np.ndarray]:
         cells = {column.name: list(self.header.cells(column.name)) for column in columns}
         # Coordinates are often pasted from a map, points and all, into a sheet with decimal commas.
         pasted = self.header.table.separator == ";"
@@ -175,7 +178,9 @@ class _Rows:
                     values[column.name][site] = reader.read(cell, column.low, column.high)
                 except ValueError as cause:
                     self.fault(site, f"{column.name} is {cause}")
-                if cell == "" and column.name in needed:
+                if column.whole and values[column.name][site] % 1 > 0:
+                    self.fault(site, f"{column.name} is {cell}, but must be a whole number. Correct it.")
+                if cell == "" and column.name in needed and not (column.customers_only and is_depot[site]):
                     self.fault(site, f"{column.name} is {self.header.table.blank}. Fill it in, or remove the row.")
         if {"stock", "capacity"} <= values.keys():
             stock, capacity = values["stock"], values["capacity"]

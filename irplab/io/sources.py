@@ -1,6 +1,6 @@
 """Whatever a user names as a source, as plain tables and parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -14,6 +14,7 @@ from irplab.io.documents import entry, looks_like_json, parse_json
 from irplab.io.files import StrPath, read_bytes
 from irplab.io.headers import find_header, split_title
 from irplab.io.matrix import labelled
+from irplab.io.records import as_table
 from irplab.io.sites import site_aliases
 from irplab.io.table import Reading, Table, cell_at, from_frame, label
 from irplab.io.workbook import is_workbook, read_workbook
@@ -31,15 +32,21 @@ class Inputs:
     tables: dict[str, Table] = field(default_factory=dict)
     parameters: dict[str, Any] = field(default_factory=dict)
     defaults: dict[str, Any] = field(default_factory=dict)  # as they were when a problem was saved
+    inherited: frozenset[str] = frozenset()  # tables of an earlier problem, which may have had more sites
 
 
-def open_source(source: Any, model: str, table_names: Sequence[str], reading: Reading) -> Inputs:
-    """A DataFrame, a sites table, a workbook, a saved problem or result, or a dataset's name."""
+Format = Callable[[str, str, Reading], Any]  # from a file's text and name to its content; None for another format
+
+
+def open_source(source: Any, model: str, table_names: Sequence[str], reading: Reading, special: Format) -> Inputs:
+    """A DataFrame, a sites table, a workbook, a saved problem or result, a dataset's name, or a `special` file."""
     if not isinstance(source, str | PathLike):
         return Inputs(open_table(source, "sites", reading))
     if isinstance(source, str) and Path(source).name == source and not Path(source).suffix and not _is_file(source):
         return _open_dataset(source, model, reading)
-    content = open_file(source, reading)
+    content = open_file(source, reading, special)
+    if isinstance(content, Inputs):
+        return content
     if isinstance(content, Table):
         return Inputs(content)
     if isinstance(content, list):
@@ -57,12 +64,14 @@ def open_table(source: Any, name: str, reading: Reading) -> Table:
     return pick_table(content, name, str(source))
 
 
-def open_file(path: StrPath, reading: Reading) -> Table | list[tuple[str, Table]] | dict[str, Any]:
-    """By its content, whatever its name: a text table, a workbook's named sheets, or a JSON document."""
+def open_file(path: StrPath, reading: Reading, special: Format | None = None) -> Any:
+    """By its content, whatever its name: a Table, a workbook's named sheets, a JSON dict, or what `special` gives."""
     data, source = read_bytes(path), Path(path).name
     if is_workbook(data):
         return [(_sheet_name(title), table) for title, table in read_workbook(data, source).items()]
     text = decode(data, source, reading)
+    if special is not None and (content := special(text, source, reading)) is not None:
+        return content
     return parse_json(text, source) if looks_like_json(text) else read_delimited(text, source)
 
 
@@ -102,7 +111,8 @@ def _open_dataset(name: str, model: str, reading: Reading) -> Inputs:
         raise InputError(f"{name}: no such file. " + unknown("dataset", name, available))
     dataset = available[name]
     reading.notes.append(f"{name}: {dataset.description}")
-    return Inputs(replace(open_table(dataset.sites, "sites", reading), source=name), {}, dict(dataset.parameters))
+    tables = {table: open_table(path, table, reading) for table, path in dataset.tables.items()}
+    return Inputs(replace(open_table(dataset.sites, "sites", reading), source=name), tables, dict(dataset.parameters))
 
 
 def _sheet_name(title: str) -> str:
@@ -155,16 +165,20 @@ def from_document(document: dict[str, Any], source: str, model: str, reading: Re
         titles = list(dict.fromkeys(title for record in records for title in record))
         rows = [[_scalar(record.get(title)) for title in titles] for record in records]
         names = [label(record["name"]) for record in records]
-        matrices = {
-            name: labelled(f"{source}, {name}", names, [list(map(_scalar, row)) for row in matrix])
-            for name, matrix in tables.items()
-        }
+        tables = {name: _saved_table(f"{source}, {name}", names, table) for name, table in tables.items()}
     except (TypeError, ValueError, KeyError, AttributeError):
         raise InputError(f"{source}: its sites or tables are damaged. Use a file as irplab saves it.") from None
     reading.notes += map(str, entry(document, "reading", list, source, []))
     reading.warnings += map(str, entry(document, "warnings", list, source, []))
     parameters, defaults = (entry(document, key, dict, source, {}) for key in ("parameters", "defaults"))
-    return Inputs(Table.of(source, [titles, *rows], first=0), matrices, parameters, defaults)
+    return Inputs(Table.of(source, [titles, *rows], first=0), tables, parameters, defaults)
+
+
+def _saved_table(source: str, names: list[str], rows: list[Any]) -> Table:
+    """A matrix is saved as lists, and records as objects."""
+    if all(isinstance(row, dict) for row in rows):
+        return as_table(source, ({title: _scalar(cell) for title, cell in row.items()} for row in rows))
+    return labelled(source, names, [list(map(_scalar, row)) for row in rows])
 
 
 def _scalar(value: Any) -> Any:

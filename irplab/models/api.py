@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
@@ -81,7 +82,8 @@ def solve(
         proposal.details["interrupted"] = True
     if verdict is None:
         warnings = [*run.warnings, *problem.warnings]
-        return Result(**header, status="no_plan", bound=proposal.bound, warnings=warnings, details=proposal.details)
+        status: Status = "infeasible" if proposal.infeasible else "no_plan"
+        return Result(**header, status=status, bound=proposal.bound, warnings=warnings, details=proposal.details)
     return _result(header, verdict, proposal, run.warnings)
 
 
@@ -132,7 +134,6 @@ def template(model: str, path: StrPath) -> Path:
     if Path(path).exists():
         raise InputError(f"{path} exists already. Choose another name, or delete it first.")
     problem = load(model, get_model(model).example)
-    records = problem.sites.to_records()
     parameters: list[list[Any]] = [["parameter", "value", "unit", "allowed", "meaning"]]
     for p in problem.model.parameters:
         value = getattr(problem, p.name) if p.name in problem.given else None
@@ -140,8 +141,9 @@ def template(model: str, path: StrPath) -> Path:
         parameters.append(
             [p.name, shown(value) if isinstance(value, tuple) else value, p.unit, p.allowed, p.help + default]
         )
-    sites = [list(records[0]), *(list(record.values()) for record in records)]
-    return write_bytes(path, xlsx_bytes({"sites": sites, "parameters": parameters}))
+    tables = {"sites": problem.sites.to_records()} | {name: list(table) for name, table in problem.records.items()}
+    sheets = {name: [list(rows[0]), *(list(row.values()) for row in rows)] for name, rows in tables.items()}
+    return write_bytes(path, xlsx_bytes(sheets | {"parameters": parameters}))
 
 
 def _checked(problem: Any) -> Problem:
@@ -153,7 +155,7 @@ def _checked(problem: Any) -> Problem:
 def _open_plan(problem: Problem, plan: Any) -> Any:
     model, reading = get_model(problem.model.name), Reading()
     if isinstance(plan, str | PathLike):
-        content = open_file(plan, reading)
+        content = open_file(plan, reading, partial(model.plan_from_text, problem))
         if not isinstance(content, dict):
             return model.plan_from_table(problem, pick_table(content, "plan", str(plan)), reading)
         plan = content

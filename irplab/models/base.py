@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from importlib import import_module
 from pathlib import Path
@@ -12,17 +12,32 @@ from typing import TYPE_CHECKING, Any
 from irplab.core.doubts import far_sites
 from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import Column, Parameter, declared_parameters
-from irplab.core.model import Method, Verdict
+from irplab.core.model import Method, Proposal, Verdict
 from irplab.core.problem import Problem
+from irplab.core.records import Layout
 from irplab.core.result import Result
 from irplab.core.run import Run
 from irplab.io.files import StrPath, write_json
+from irplab.io.sources import Inputs
 from irplab.io.table import Reading, Table
 from irplab.models import loading
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+
+def late(module: str, name: str, check: Callable[[Any], None] | None = None) -> Callable[..., Proposal]:
+    """A method that is imported, with JAX or numba, only once `check` has passed its size."""
+
+    def search(problem: Problem, run: Run, **options: Any) -> Proposal:
+        if check:
+            check(problem)
+        with run.compiling():
+            found = getattr(import_module(f"irplab.models.{module}"), name)
+        return found(problem, run, **options)
+
+    return search
 
 
 class BaseModel(ABC):
@@ -35,11 +50,14 @@ class BaseModel(ABC):
         "distances": "from each site to each other, in place of coordinates",
         "history": "date, site and quantity, in place of mean and std",
     }
+    layouts: Mapping[str, Layout] = {}  # of those tables that hold records
     methods: tuple[Method, ...]  # the default first
     generator_options: tuple[Parameter, ...]
     plots: tuple[str, ...]  # the default first
     example: str  # the dataset that a template is filled with
     several_depots = False
+    plan_digits = 12  # in a plan table. It must read back as a plan that keeps the rules
+    plan_files: tuple[str, ...] = ()  # what `plan_texts` may add to the files of --out
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -60,17 +78,32 @@ class BaseModel(ABC):
     def export(self, result: Result, folder: StrPath) -> list[Path]:
         from irplab.io.report import write_all
 
-        return write_all(result, folder, self.plots_of(result))
+        return write_all(result, folder, self.plots_of(result), self.plan_digits, self.plan_texts)
 
     def plot(self, result: Result, kind: str | None) -> Figure:
         if kind not in (None, *self.plots):
             raise InputError(unknown("plot", kind, self.plots))
-        # Each kind is a function in the model's plots.py, which is imported late because it needs matplotlib.
-        return getattr(import_module(f"irplab.models.{self.name}.plots"), kind or self.plots[0])(result)
+        return getattr(self._module("plots"), kind or self.plots[0])(result)
+
+    def _module(self, name: str) -> Any:
+        """The model's plots.py or tables.py, which are imported late because they need matplotlib or pandas."""
+        return import_module(f"irplab.models.{self.name}.{name}")
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         """The kinds of plot that this result has the data for."""
         return self.plots
+
+    def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
+        """A file in a benchmark format that the model takes. None for any other text."""
+        return None
+
+    def plan_from_text(self, problem: Any, text: str, source: str, reading: Reading) -> dict[str, Any] | None:
+        """A plan in a benchmark's solution format. None for any other text."""
+        return None
+
+    def plan_texts(self, result: Result) -> dict[str, str]:
+        """The plan in such formats, by file name."""
+        return {}
 
     def plan_to_json(self, plan: Any) -> Any:
         return deepcopy(plan)
@@ -103,14 +136,14 @@ class BaseModel(ABC):
     def evaluate(self, problem: Any, plan: Any, samples: int | None, seed: int, run: Run) -> Verdict:
         """The referee: replay a plan, check every rule and compute the cost. `run` shows its progress."""
 
-    @abstractmethod
     def overview(self, result: Result) -> dict[str, pd.DataFrame]:
         """The plan in a few short tables, by title."""
+        return self._module("tables").overview(result)
 
-    @abstractmethod
     def to_frame(self, result: Result) -> pd.DataFrame:
         """The plan in one long table."""
+        return self._module("tables").to_frame(result)
 
-    @abstractmethod
     def plan_from_table(self, problem: Any, table: Table, reading: Reading) -> Any:
         """The reverse of `to_frame`."""
+        return self._module("tables").plan_from_table(problem, table, reading)

@@ -10,11 +10,13 @@ import numpy as np
 from irplab.core.errors import InputError, listing, raise_faults, unknown
 from irplab.core.inputs import check_values
 from irplab.core.problem import Problem
+from irplab.core.records import Records
 from irplab.core.sites import Sites
 from irplab.io.documents import read_toml
 from irplab.io.files import StrPath
 from irplab.io.history import apply_history
 from irplab.io.matrix import labelled, read_matrix
+from irplab.io.records import as_table, read_records
 from irplab.io.sites import read_sites
 from irplab.io.sources import Inputs, from_document, open_source, open_table
 from irplab.io.table import READING_OPTIONS, Reading, Table
@@ -27,7 +29,7 @@ def load(model: BaseModel, source: Any, params: StrPath | None, settings: Mappin
     """Keywords win over the parameter file, and that over what the source itself holds."""
     from_file = {} if params is None else _checked(model, read_toml(params), str(params))
     tables, parameters, reading = _split(model, {**from_file, **settings})
-    inputs = open_source(source, model.name, list(model.tables), reading)
+    inputs = open_source(source, model.name, list(model.tables), reading, model.read_benchmark)
     inputs.tables |= {name: open_table(table, name, reading) for name, table in tables.items()}
     own = _checked(model, inputs.parameters, str(source) if isinstance(source, str) else inputs.sites.source)
     for option in READING_OPTIONS:  # a workbook's parameter sheet can hold them too
@@ -48,12 +50,15 @@ def replace(model: BaseModel, problem: Problem, changes: Mapping[str, Any]) -> P
     if "sites" not in changes:
         reading.notes, reading.warnings = list(problem.reading), list(problem.reading_warnings)
         if not tables:
-            return _assemble(model, problem.sites, problem.tables, parameters, problem.defaults, reading)
+            return _assemble(
+                model, problem.sites, problem.tables, problem.records, parameters, problem.defaults, reading
+            )
     old = problem.sites
     kept = {name: labelled(name, old.names, table.tolist()) for name, table in problem.tables.items()}
+    kept |= {name: as_table(records.source, records) for name, records in problem.records.items()}
     new = {name: open_table(table, name, reading) for name, table in tables.items()}
     sites = open_table(changes["sites"], "sites", reading) if "sites" in changes else _as_table(old)
-    return _build(model, Inputs(sites, kept | new, parameters, problem.defaults), reading)
+    return _build(model, Inputs(sites, kept | new, parameters, problem.defaults, frozenset(kept.keys() - new)), reading)
 
 
 def _as_table(sites: Sites) -> Table:
@@ -84,7 +89,8 @@ def _build(model: BaseModel, inputs: Inputs, reading: Reading) -> Problem:
     raise_faults([unknown("table", name, model.tables) for name in inputs.tables if name not in model.tables])
     tables = dict(inputs.tables)
     history = tables.pop("history", None)
-    later = ("mean", "std") if history else ()
+    layouts = {name: model.layouts[name] for name in tables if name in model.layouts}
+    later = [*(("mean", "std") if history else ()), *(name for layout in layouts.values() for name in layout.replaces)]
     sites = read_sites(inputs.sites, model.columns, reading, has_distances="distances" in tables, later=later)
     if sites.depots > 1 and not model.several_depots:
         raise InputError(
@@ -92,15 +98,23 @@ def _build(model: BaseModel, inputs: Inputs, reading: Reading) -> Problem:
             f"each is a depot, but the {model.name} model takes one. Keep one."
         )
     if history:
-        sites = apply_history(history, sites, reading)
-    matrices = {name: read_matrix(table, sites, reading) for name, table in tables.items()}
-    return _assemble(model, sites, matrices, inputs.parameters, inputs.defaults, reading)
+        sites = apply_history(history, sites, model.columns, reading)
+    matrices = {name: read_matrix(table, sites, reading) for name, table in tables.items() if name not in layouts}
+    records = {
+        name: read_records(tables[name], layout, sites, reading, skip_others=name in inputs.inherited)
+        for name, layout in layouts.items()
+    }
+    defaults = dict(inputs.defaults)
+    if "period" in (demand := records["demand"].columns if "demand" in records else {}):
+        defaults["periods"] = max(demand["period"])
+    return _assemble(model, sites, matrices, records, inputs.parameters, defaults, reading)
 
 
 def _assemble(
     model: BaseModel,
     sites: Sites,
     tables: Mapping[str, np.ndarray],
+    records: Mapping[str, Records],
     parameters: Mapping[str, Any],
     defaults: Mapping[str, Any],
     reading: Reading,
@@ -109,6 +123,7 @@ def _assemble(
         model=model,
         sites=sites,
         tables=dict(tables),
+        records=dict(records),
         given=frozenset(parameters),
         reading=tuple(dict.fromkeys(reading.notes)),
         reading_warnings=tuple(dict.fromkeys(reading.warnings)),
@@ -124,6 +139,6 @@ def _unfilled(problem: Problem) -> list[str]:
     for column in problem.model.columns:
         for site in np.flatnonzero(np.isnan(sites.columns.get(column.name, []))).tolist():
             stand_in = column.for_depots if site < sites.depots else column.for_customers
-            if stand_in and stand_in not in problem.given:
+            if stand_in and stand_in not in problem.given and not column.optional:
                 faults.append(f"{sites.where(site)}: {column.name} is blank. Fill it in, or set {stand_in}.")
     return faults

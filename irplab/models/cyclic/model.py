@@ -14,7 +14,6 @@ from irplab.core.model import Method, Verdict
 from irplab.core.normal import Normal
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.io.table import Reading, Table
 from irplab.models.base import BaseModel
 from irplab.models.cyclic import clusters, generate, joint
 from irplab.models.cyclic.eta_search import EPSILON, grid_search, line_search
@@ -87,6 +86,7 @@ class Cyclic(BaseModel):
     generator_options = generate.OPTIONS
     plots = ("routes", "calendar", "stocks", "policy", "eta")
     example = "emmen"
+    plan_digits = 6  # its quantities are not read back
 
     def faults(self, problem: CyclicProblem) -> list[str]:
         found = []
@@ -128,21 +128,6 @@ class Cyclic(BaseModel):
 
         priced = Result(problem=problem, method=None, status="feasible", plan=verdict.plan, costs=verdict.costs)
         return replace(verdict, details=verdict.details | {"simulation": simulate(priced, samples, seed).to_records()})
-
-    def overview(self, result: Result) -> dict[str, pd.DataFrame]:
-        from irplab.models.cyclic.tables import overview
-
-        return overview(result)
-
-    def to_frame(self, result: Result) -> pd.DataFrame:
-        from irplab.models.cyclic.tables import stops_table
-
-        return stops_table(result)
-
-    def plan_from_table(self, problem: CyclicProblem, table: Table, reading: Reading) -> dict[str, Any]:
-        from irplab.models.cyclic.tables import plan_from_table
-
-        return plan_from_table(problem, table, reading)
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         return tuple(kind for kind in self.plots if kind != "eta" or "trace" in result.details)

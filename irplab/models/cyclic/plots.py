@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
-from irplab.core.figures import BLACK, BLUE, GREEN, GREY, RED, colour, draw_sites, literal, new_figure
+from irplab.core.figures import BLACK, BLUE, GREEN, GREY, RED, colour, draw_sites, draw_tour, literal, new_figure
 from irplab.core.result import Result
 from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
@@ -27,9 +27,7 @@ def routes(result: Result) -> Figure:
         path = points[[0, *tour, 0]]
         when = "daily" if len(days) == problem.cycle_length else " ".join(map(problem.day_name, days))
         dashes = ("-", "--", ":")[number // 8 % 3]
-        axes.plot(*path.T, dashes, color=colour(number), linewidth=1.6, label=f"{number + 1}: {literal(when)}")
-        arrow = {"arrowstyle": "-|>", "color": colour(number), "linewidth": 0, "mutation_scale": 16}
-        axes.annotate("", path[0] + 0.6 * (path[1] - path[0]), path[0], arrowprops=arrow)
+        draw_tour(axes, path, colour(number), dashes, f"{number + 1}: {literal(when)}")
     if 0 < len(axes.get_legend_handles_labels()[0]) <= 24:
         figure.legend(title="cluster and days", **_LEGEND)
     axes.set_title("Routes", loc="left")

@@ -50,7 +50,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def stops_table(result: Result) -> pd.DataFrame:
+def to_frame(result: Result) -> pd.DataFrame:
     """A row for each stop on each day. The driver fills the tank up to `base_stock`."""
     problem = cyclic_problem(result)
     rows = [

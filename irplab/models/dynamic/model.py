@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import Parameter
-from irplab.core.model import Method, Proposal, Verdict
+from irplab.core.model import Method, Verdict
 from irplab.core.result import Result
 from irplab.core.run import Run
 from irplab.io.stocks import read_stocks
-from irplab.io.table import Reading, Table
-from irplab.models.base import BaseModel
+from irplab.io.table import Reading
+from irplab.models.base import BaseModel, late
 from irplab.models.dynamic import checks, generate
 from irplab.models.dynamic.evaluate import evaluate
 from irplab.models.dynamic.policy import Policy
@@ -22,20 +20,6 @@ from irplab.models.dynamic.saved import read_policy
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def _method(module: str, name: str, check: Callable[[DynamicProblem], None] | None = None) -> Callable[..., Proposal]:
-    """A method that is imported, with JAX or numba, only once its size limit is checked."""
-
-    def search(problem: DynamicProblem, run: Run, **options: Any) -> Proposal:
-        if check:
-            check(problem)
-        with run.compiling():
-            found = getattr(import_module(f"irplab.models.dynamic.{module}"), name)
-        return found(problem, run, **options)
-
-    return search
-
 
 _ANY = f"{checks.MOST_CUSTOMERS} customers"
 _PROGRAM = f"{checks.MOST_WORK:,} for customers × vehicles × the depot's levels × a vehicle's"
@@ -50,7 +34,7 @@ _METHODS = (
     Method(
         "price",
         "ours: prices stock and vehicles, solves each customer's own MDP, and tunes the prices by simulation",
-        _method("price", "price", checks.check_program),
+        late("dynamic.price", "price", checks.check_program),
         time_limit=120,
         size_limit=_PROGRAM,
         options=(
@@ -63,14 +47,14 @@ _METHODS = (
     Method(
         "value-iteration",
         "the paper's Algorithm 3: the optimal policy",
-        _method("optimal", "value_iteration", checks.check_states),
+        late("dynamic.optimal", "value_iteration", checks.check_states),
         time_limit=300,
         size_limit=f"{checks.MOST_STATES:,} for states × (vehicles + 1)",
     ),
     Method(
         "crl",
         "the paper's Algorithm 1: learns the values of post-decision states",
-        _method("crl", "crl", checks.check_program),
+        late("dynamic.crl", "crl", checks.check_program),
         time_limit=120,
         size_limit=_PROGRAM,
         options=_LEARNING,
@@ -78,7 +62,7 @@ _METHODS = (
     Method(
         "lcrl",
         "the paper's section 4.1: crl's values at the end of a lookahead over scenarios",
-        _method("lookahead", "lcrl", checks.check_program),
+        late("dynamic.lookahead", "lcrl", checks.check_program),
         time_limit=120,
         size_limit=_PROGRAM,
         options=(
@@ -91,7 +75,7 @@ _METHODS = (
     Method(
         "s-S",
         "the paper's Algorithm 2: a reorder point and a level for each customer",
-        _method("reorder", "reorder"),
+        late("dynamic.reorder", "reorder"),
         time_limit=120,
         size_limit=_ANY,
         options=(
@@ -103,7 +87,7 @@ _METHODS = (
     Method(
         "power-of-two",
         "the paper's section 5.2: visits every 1, 2, 4, ... periods",
-        _method("power_of_two", "power_of_two"),
+        late("dynamic.power_of_two", "power_of_two"),
         time_limit=60,
         size_limit=_ANY,
         options=(Parameter("tau", 4, "the longest interval is 2 to this power", "integer", "τ", high=7),),
@@ -111,7 +95,7 @@ _METHODS = (
     Method(
         "ppo",
         "the paper's Appendix 8: deep reinforcement learning",
-        _method("ppo", "ppo"),
+        late("dynamic.ppo", "ppo"),
         time_limit=600,
         size_limit=_ANY,
         options=(
@@ -133,6 +117,7 @@ class Dynamic(BaseModel):
     generator_options = generate.OPTIONS
     plots = ("policy", "trips", "stocks", "learning")
     example = "emmen-daily"
+    plan_digits = 6  # its averages are not read back
 
     def faults(self, problem: DynamicProblem) -> list[str]:
         return checks.faults(problem)
@@ -162,21 +147,6 @@ class Dynamic(BaseModel):
             raise InputError("This result has no policy that keeps to the rules. Solve the problem again.")
         problem = result.plan.problem
         return decision(result.plan, read_stocks(stocks, problem.sites, problem.storage, reading), period)
-
-    def overview(self, result: Result) -> dict[str, pd.DataFrame]:
-        from irplab.models.dynamic.tables import overview
-
-        return overview(result)
-
-    def to_frame(self, result: Result) -> pd.DataFrame:
-        from irplab.models.dynamic.tables import by_site
-
-        return by_site(result)
-
-    def plan_from_table(self, problem: DynamicProblem, table: Table, reading: Reading) -> dict[str, Any]:
-        from irplab.models.dynamic.tables import policy_from_table
-
-        return policy_from_table(problem, table, reading)
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         return tuple(kind for kind in self.plots if kind != "learning" or "trace" in result.details)

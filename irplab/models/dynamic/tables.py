@@ -19,7 +19,7 @@ from irplab.models.dynamic.rules import Rules, vehicles_needed
 _RULE = {"site": ("name", *SITE_NAMES), "reorder_point": ("min",), "up_to": ("order up to", "max")}
 
 
-def by_site(result: Result) -> pd.DataFrame:
+def to_frame(result: Result) -> pd.DataFrame:
     """Averages per period, and for a policy of simple rules also each customer's rule."""
     frame = pd.DataFrame(result.details.get("sites", [{"site": name} for name in result.problem.sites.names]))
     if result.plan.kind in ("s-S", "power-of-two"):
@@ -31,7 +31,7 @@ def by_site(result: Result) -> pd.DataFrame:
 
 def overview(result: Result) -> dict[str, pd.DataFrame]:
     title = "Sites: averages per period, where the depot's row shows its sales"
-    return {title: by_site(result).round(6)}
+    return {title: to_frame(result).round(6)}
 
 
 def decision(policy: Policy, stocks: np.ndarray, period: int) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def decision(policy: Policy, stocks: np.ndarray, period: int) -> dict[str, Any]:
     return {"period": period, "deliveries": [each for each in deliveries if each["quantity"]], "sell": sell["quantity"]}
 
 
-def policy_from_table(problem: Any, table: Table, reading: Reading) -> dict[str, Any]:
+def plan_from_table(problem: Any, table: Table, reading: Reading) -> dict[str, Any]:
     """(s, S) rules from `site`, `reorder_point` and `up_to`, or a timetable from `interval`, `first` and `up_to`."""
     row = find_header(table, _RULE)
     if row is None:

@@ -1,0 +1,56 @@
+"""Long tables with a record in each row, such as demand by site and period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from irplab.core.inputs import Column
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_PERIODS = 366
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a model declares such a table."""
+
+    labels: tuple[str, ...]  # the columns of text. The one called "site" must name a site
+    numbers: tuple[Column, ...]
+    key: tuple[str, ...]  # no two rows may agree in all of these
+    replaces: tuple[str, ...] = ()  # columns of the sites table that may then be left out
+
+
+@dataclass(frozen=True)
+class Records:
+    """A validated table. A blank cell is None. Two tables are equal if their cells are."""
+
+    columns: Mapping[str, tuple[Any, ...]]
+    source: str = field(compare=False)  # the file and rows they came from, for messages
+    rows: tuple[int, ...] = field(compare=False)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, column: str) -> tuple[Any, ...]:
+        """An optional column that is absent is blank."""
+        return self.columns.get(column, (None,) * len(self))
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self.columns, cells, strict=True)) for cells in zip(*self.columns.values(), strict=True))
+
+    def where(self, record: int) -> str:
+        """The start of a message about a record."""
+        return f"{self.source}, row {self.rows[record]}"
+
+    def to_frame(self) -> pd.DataFrame:
+        """A copy to look at, or to edit and pass to `problem.replace`."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self))
+
+
+PERIOD_COLUMN = Column("period", "counted from 1", low=1, high=MOST_PERIODS, whole=True)

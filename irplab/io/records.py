@@ -1,0 +1,101 @@
+"""From a table of cells to validated records."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from irplab.core.errors import InputError, raise_faults, unknown
+from irplab.core.inputs import Column
+from irplab.core.records import Layout, Records
+from irplab.core.sites import Sites
+from irplab.io.headers import Header, read_header
+from irplab.io.numbers import NumberReader
+from irplab.io.sites import OTHER_NAMES, SITE_NAMES
+from irplab.io.spreadsheets import unguarded
+from irplab.io.table import Cell, Reading, Table, label, name_key
+
+_OTHER_NAMES = {
+    "site": ("name", *SITE_NAMES),
+    "period": ("day", "week", "t"),
+    "mean": (*OTHER_NAMES["mean"], "quantity", "qty"),
+    "stock": OTHER_NAMES["stock"],
+    "vehicle": ("route", "truck", "tour"),
+    "stop": ("order", "sequence"),
+    "quantity": ("qty", "delivery", "delivered", "amount"),
+}
+
+
+def read_records(table: Table, layout: Layout, sites: Sites, reading: Reading, skip_others: bool = False) -> Records:
+    """With `skip_others`, the rows of sites that are not among `sites` are left out. Otherwise they are faults."""
+    names = [*layout.labels, *(column.name for column in layout.numbers)]
+    aliases = {name: [other for other in _OTHER_NAMES.get(name, ()) if other not in names] for name in names}
+    header = read_header(table, aliases, reading, first_wins=["site"])
+    header.require([*layout.labels, *(column.name for column in layout.numbers if not column.optional)])
+    numbers = [column for column in layout.numbers if column.name in header.columns]
+    _warn_of_look_alikes(header, [name for name in names if name not in header.columns], reading)
+
+    present = [name for name in names if name in header.columns]
+    cells = {name: list(header.cells(name)) for name in present}
+    reader = NumberReader(table, (cell for column in numbers for cell in cells[column.name]), reading)
+    site_names = {name_key(name): name for name in sites.names}
+    kept: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
+    faults = []
+    for position, row in enumerate(header.numbers()):
+        try:
+            record: dict[str, Any] = {name: _label(name, cells[name][position], table) for name in layout.labels}
+            if "site" in record:
+                if record["site"] not in site_names and skip_others:
+                    continue
+                record["site"] = _site(record["site"], site_names)
+            record |= {c.name: _number(c, cells[c.name][position], reader, table) for c in numbers}
+            key = tuple(record.get(name) for name in layout.key) if layout.key else (row,)
+            if key in kept:
+                same = " and ".join(name for name in layout.key if name in record)
+                raise ValueError(f"row {kept[key][0]} has the same {same}. Keep one.")
+            kept[key] = row, record
+        except ValueError as cause:
+            faults.append(f"{table.source}, row {row}: {cause}")
+    raise_faults(faults)
+    if not kept and layout.key:
+        raise InputError(f"{table.source} has no rows for the sites of {sites.source}. Fill it in, or leave it out.")
+    columns = {name: tuple(record[name] for _, record in kept.values()) for name in present}
+    return Records(columns, table.source, tuple(row for row, _ in kept.values()))
+
+
+def as_table(source: str, records: Iterable[dict[str, Any]]) -> Table:
+    """Records as the table that `read_records` turns back into them."""
+    records = list(records)
+    titles = list(dict.fromkeys(title for record in records for title in record))
+    return Table.of(source, [titles, *([record.get(title) for title in titles] for record in records)])
+
+
+def _warn_of_look_alikes(header: Header, absent: list[str], reading: Reading) -> None:
+    for name in absent:
+        if title := header.look_alike(name):
+            reading.warnings.append(f"{header.table.source}: {title!r} is ignored. If it means {name}, rename it.")
+
+
+def _label(name: str, cell: Cell, table: Table) -> str:
+    if cell == "":
+        raise ValueError(f"{name} is {table.blank}. Fill it in, or remove the row.")
+    return name_key(unguarded(label(cell)) if table.separator else cell)
+
+
+def _site(name: str, site_names: dict[str, str]) -> str:
+    if name not in site_names:
+        raise ValueError(unknown("site", name, site_names))
+    return site_names[name]
+
+
+def _number(column: Column, cell: Cell, reader: NumberReader, table: Table) -> float | None:
+    try:
+        value = reader.read(cell, column.low, column.high)
+    except ValueError as cause:
+        raise ValueError(f"{column.name} is {cause}") from None
+    if math.isnan(value):
+        if column.optional:
+            return None
+        raise ValueError(f"{column.name} is {table.blank}. Fill it in, or remove the row.")
+    if column.whole and not value.is_integer():
+        raise ValueError(f"{column.name} is {value:g}, but must be a whole number. Correct it.")
+    return int(value) if column.whole else value

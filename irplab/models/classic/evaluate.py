@@ -1,0 +1,112 @@
+"""The referee: plays a plan period by period."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from irplab.core.model import Verdict
+from irplab.models.classic.plan import Route, as_plan, read_plan
+from irplab.models.classic.problem import ClassicProblem
+
+
+class Stocks(NamedTuple):
+    """Each by period and site."""
+
+    opening: np.ndarray
+    delivered: np.ndarray  # after the deliveries, before production and demand
+    closing: np.ndarray
+
+
+def evaluate(problem: ClassicProblem, plan: Any) -> Verdict:
+    routes = read_plan(problem, plan)
+    stocks = replay(problem, routes)
+    held = stocks.closing.clip(0).sum(axis=0) + problem.charge_opening_stock * problem.opening
+    costs = {
+        "transport": problem.distance_cost * sum(length(problem, route) for route in routes),
+        "customer_holding": float(problem.holding[1:] @ held[1:]),
+        "depot_holding": float(problem.holding[0] * held[0]),
+    }
+    violations = [*_route_violations(problem, routes, stocks), *_stock_violations(problem, stocks)]
+    if violations[20:]:
+        violations[20:] = [f"... and {len(violations) - 20:,} more."]
+    return Verdict(as_plan(problem, routes), costs, violations, list(_warnings(problem, plan, costs, stocks)))
+
+
+def length(problem: ClassicProblem, route: Route) -> float:
+    return float(problem.distance([0, *route.tour], [*route.tour, 0]).sum())
+
+
+def replay(problem: ClassicProblem, routes: list[Route]) -> Stocks:
+    moved = np.zeros((problem.periods, len(problem.sites)))
+    for route in routes:
+        for site, quantity in route.stops:
+            moved[route.period - 1, site] += quantity
+            moved[route.period - 1, 0] -= quantity
+    change = -problem.demand.T
+    change[:, 0] = problem.production
+    closing = problem.opening + (moved + change).cumsum(axis=0)
+    opening = np.vstack([problem.opening, closing[:-1]])
+    return Stocks(opening, opening + moved, closing)
+
+
+def _slack(problem: ClassicProblem) -> float:
+    """For rounding, here and in a solver."""
+    return 1e-8 * float(problem.demand.sum() or problem.truck)
+
+
+def _route_violations(problem: ClassicProblem, routes: list[Route], stocks: Stocks) -> Iterator[str]:
+    names, slack = problem.sites.names, _slack(problem)
+    for period, count in Counter(route.period for route in routes).items():
+        if count > problem.vehicles:
+            yield f"Period {period} has {count} routes, but vehicles is {problem.vehicles}."
+    for (period, site), count in Counter((r.period, site) for r in routes for site in r.tour).items():
+        after, full = stocks.delivered[period - 1, site], problem.highest[site]
+        if site == 0:
+            yield f"Period {period}: the depot {names[0]!r} is a stop. Every route starts and ends there anyway."
+        elif count > 1:
+            yield f"Period {period}: {names[site]!r} is visited {count} times, but may get one visit a period."
+        elif after > full + slack:
+            yield f"Period {period}: the delivery takes {names[site]!r} to {after:.9g}, above its capacity of {full:g}."
+        elif problem.order_up_to and after < full - slack:
+            yield (
+                f"Period {period}: the delivery takes {names[site]!r} to {after:.9g}, but under order-up-to it must "
+                f"fill its capacity of {full:g}."
+            )
+    for route in routes:
+        if route.load > problem.truck + slack:
+            yield (
+                f"Period {route.period}: the route that starts with {names[route.tour[0]]!r} carries {route.load:.9g}, "
+                f"above the vehicle_capacity of {problem.truck:g}."
+            )
+        for site, quantity in route.stops:
+            if quantity < 0:
+                yield f"Period {route.period}: the quantity for {names[site]!r} is {quantity:g}, which is negative."
+
+
+def _stock_violations(problem: ClassicProblem, stocks: Stocks) -> Iterator[str]:
+    """Only each site's first: the later ones follow from it."""
+    slack = _slack(problem)
+    early = np.flatnonzero(stocks.delivered[:, 0] < -slack)
+    if early.size and not problem.ship_same_period:
+        t = early[0]
+        yield (
+            f"Period {t + 1} ships {stocks.opening[t, 0] - stocks.delivered[t, 0]:.9g}, but the depot opens with "
+            f"{stocks.opening[t, 0]:.9g}, and ship_same_period is false."
+        )
+    short = stocks.closing < problem.lowest - slack
+    for site in np.flatnonzero(short.any(axis=0)):
+        t, who = short[:, site].argmax(), "" if site else "the depot "
+        yield (
+            f"Period {t + 1}: {who}{problem.sites.names[site]!r} runs out. Its stock closes at "
+            f"{stocks.closing[t, site]:.9g}, below the minimum of {problem.lowest[site]:g}."
+        )
+
+
+def _warnings(problem: ClassicProblem, plan: Any, costs: dict[str, float], stocks: Stocks) -> Iterator[str]:
+    stated, cost = plan.get("stated_cost"), sum(costs.values())
+    if isinstance(stated, float) and abs(stated - cost) > 0.0051:
+        yield f"The solution file states a cost of {stated:.2f}, but its plan costs {cost:.2f}."
+    if (peak := stocks.closing[:, 0].max()) > (capacity := problem.column("capacity")[0]):
+        yield f"The depot's stock reaches {peak:g}. Its capacity of {capacity:g} is no rule in this model."

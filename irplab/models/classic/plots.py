@@ -1,0 +1,96 @@
+"""Figures of a classic result."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from irplab.core.errors import InputError
+from irplab.core.figures import BLACK, BLUE, GREY, ORANGE, RED, colour, draw_sites, draw_tour, literal, new_figure
+from irplab.core.inputs import Parameter
+from irplab.core.result import Result
+from irplab.core.search_plots import search_figure
+from irplab.core.text import amount
+from irplab.models.classic.evaluate import replay
+from irplab.models.classic.plan import read_plan
+from irplab.models.classic.problem import classic_problem
+
+MOST_PANELS = 12
+
+
+def routes(result: Result) -> Figure:
+    """A map for each period."""
+    problem = classic_problem(result)
+    figure, panels = _panels(problem.periods, 3, (3.4, 3.3), "periods")
+    for number, axes in enumerate(panels, 1):
+        draw_routes(axes, result, number, names=len(problem.sites) <= 16)
+        axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
+    return figure
+
+
+def stocks(result: Result) -> Figure:
+    """Each site's stock: up at a delivery, and down through the period."""
+    problem = classic_problem(result)
+    levels = replay(problem, read_plan(problem, result.plan))
+    figure, panels = _panels(len(problem.sites), 4, (2.5, 1.9), "sites", most=16)
+    times = (np.arange(problem.periods)[:, None] + [0.5, 0.5, 1.5]).ravel()
+    for site, axes in enumerate(panels):
+        axes.plot(times, np.column_stack([level[:, site] for level in levels]).ravel(), color=BLUE if site else BLACK)
+        if site:
+            axes.axhline(problem.highest[site], color=GREY, linestyle="--", linewidth=1)
+        axes.axhline(problem.lowest[site], color=RED, linestyle=":", linewidth=1)
+        axes.set_title(literal(problem.sites.names[site]), loc="left", fontsize=10)
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
+    figure.supxlabel("period (dashed: capacity; dotted: minimum)", fontsize=10)
+    figure.supylabel("stock (quantity)", fontsize=10)
+    return figure
+
+
+def search(result: Result) -> Figure:
+    if not result.details.get("operators"):
+        raise InputError("Only a result of the method alns has a search to plot.")
+    return search_figure(result.details["trace"], result.details["operators"])
+
+
+def period(result: Result, number: int) -> Figure:
+    """One period's routes beside the customers' stocks."""
+    problem = classic_problem(result)
+    number = Parameter("period", 1, "", "integer", low=1, high=problem.periods).check(number)
+    figure, (left, right) = new_figure(1, 2, size=(10, 4.2))
+    draw_routes(left, result, number)
+    opening, delivered, closing = (level[number - 1, 1:] for level in replay(problem, read_plan(problem, result.plan)))
+    places = np.arange(len(opening))
+    right.bar(places, problem.highest[1:], fill=False, edgecolor=GREY, label="capacity")
+    right.bar(places, opening, color=BLUE, label="opening")
+    right.bar(places, delivered - opening, bottom=opening, color=ORANGE, label="delivery")
+    right.plot(places, closing, "_", color=BLACK, markersize=12, markeredgewidth=2, label="closing", clip_on=False)
+    if len(places) <= 30:
+        right.set_xticks(places, [literal(name, 12) for name in problem.sites.names[1:]], rotation=90)
+    right.set_ylabel("stock (quantity)")
+    right.legend(ncols=4, frameon=False, fontsize=9, loc="lower left", bbox_to_anchor=(0, 1), columnspacing=1)
+    return figure
+
+
+def draw_routes(axes: Any, result: Result, number: int, names: bool = True) -> None:
+    problem = classic_problem(result)
+    points = draw_sites(axes, problem, names)
+    driven = [route for route in read_plan(problem, result.plan) if route.period == number]
+    for vehicle, route in enumerate(driven):
+        draw_tour(axes, points[[0, *route.tour, 0]], colour(vehicle))
+    loads = " + ".join(amount(route.load) for route in driven) if len(driven) <= 4 else f"on {len(driven)} routes"
+    axes.set_title(f"Period {number}: {f'delivers {loads}' if driven else 'no route'}", loc="left", fontsize=10)
+
+
+def _panels(
+    count: int, across: int, size: tuple[float, float], noun: str, most: int = MOST_PANELS
+) -> tuple[Figure, list[Any]]:
+    shown = min(count, most)
+    rows, columns = math.ceil(shown / across), min(shown, across)
+    figure, _ = new_figure(rows, columns, size=(max(size[0] * columns, 4), size[1] * rows + 0.3))
+    for axes in figure.axes[shown:]:
+        axes.remove()
+    if shown < count:
+        figure.suptitle(f"The first {shown} of {count} {noun}", fontsize=10)
+    return figure, figure.axes

@@ -1,0 +1,117 @@
+"""The inputs of the classic model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from irplab.core.errors import InputError
+from irplab.core.inputs import Column, parameter
+from irplab.core.problem import Problem
+from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
+from irplab.core.result import Result
+from irplab.core.sites import frozen
+
+COLUMNS = (
+    Column("mean", "demand per period; on the depot's row, production", "quantity"),
+    Column("capacity", "a customer's maximum stock. The depot has none", "quantity", for_customers="capacity"),
+    Column("stock", "opening stock", "quantity", for_customers="stock", for_depots="depot_stock"),
+    Column(
+        "holding_cost",
+        "cost of closing stock",
+        "money per quantity and period",
+        for_customers="holding_cost",
+        for_depots="depot_holding_cost",
+    ),
+    Column("minimum", "lowest closing stock allowed; blank is 0", "quantity", for_customers="minimum", optional=True),
+)
+DEMAND = Layout(("site",), (PERIOD_COLUMN, Column("mean", "")), key=("site", "period"), replaces=("mean",))
+_HOLDING = "money per quantity and period"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ClassicProblem(Problem):
+    """Site 0 is the depot. Plans count periods from 1, and arrays from 0."""
+
+    periods: int = parameter(
+        3, "periods to plan; with a demand table, its last", symbol="T", kind="integer", low=1, high=MOST_PERIODS
+    )
+    vehicles: int = parameter(1, "each drives at most one route a period", symbol="K", kind="integer", low=1, high=1000)
+    vehicle_capacity: float | None = parameter(
+        None, "what a vehicle takes; if not set, 1.5 periods of all demand", symbol="Q", unit="quantity", above_low=True
+    )
+    policy: str = parameter(
+        "maximum-level",
+        "whether a visit brings any quantity that fits, or fills the customer",
+        kind="text",
+        choices=("maximum-level", "order-up-to"),
+    )
+    charge_opening_stock: bool = parameter(False, "whether the opening stock costs holding too", kind="flag")
+    ship_same_period: bool = parameter(True, "whether a period's production can leave in it", kind="flag")
+    distance_cost: float = parameter(1.0, "cost of driving", unit="money per distance")
+    round_distances: bool = parameter(False, "whether distances are rounded to whole numbers", kind="flag")
+    capacity: float | None = parameter(None, "every customer's, in place of the column", symbol="U", unit="quantity")
+    stock: float = parameter(0.0, "every customer's opening stock, in place of the column", unit="quantity")
+    minimum: float = parameter(0.0, "every customer's, in place of the column", symbol="L", unit="quantity")
+    holding_cost: float = parameter(0.3, "every customer's, in place of the column", symbol="h", unit=_HOLDING)
+    depot_stock: float = parameter(0.0, "the depot's opening stock, in place of its cell", unit="quantity")
+    depot_holding_cost: float = parameter(0.3, "the depot's, in place of its cell", symbol="h0", unit=_HOLDING)
+
+    def distance(self, start: Any, end: Any) -> np.ndarray:
+        exact = super().distance(start, end)
+        return np.floor(exact + 0.5) if self.round_distances else exact
+
+    @cached_property
+    def _flows(self) -> np.ndarray:
+        """By site and period. The demand table goes before `mean`. NaN where neither says."""
+        flows = np.repeat(self.column("mean")[:, None], self.periods, axis=1)
+        for row in self.records.get("demand", ()):
+            if row["period"] <= self.periods:
+                flows[self.sites.index[row["site"]], row["period"] - 1] = row["mean"]
+        return frozen(flows)
+
+    @property
+    def production(self) -> np.ndarray:
+        """By period."""
+        return self._flows[0]
+
+    @cached_property
+    def demand(self) -> np.ndarray:
+        """By site and period. The depot has none."""
+        return frozen(np.vstack([np.zeros(self.periods), self._flows[1:]]))
+
+    @cached_property
+    def truck(self) -> float:
+        """What a vehicle takes. The default is that of Archetti and others."""
+        return self.vehicle_capacity or float(np.ceil(1.5 * self.demand.sum() / self.periods)) or 1.0
+
+    @property
+    def order_up_to(self) -> bool:
+        return self.policy == "order-up-to"
+
+    @cached_property
+    def opening(self) -> np.ndarray:
+        """The opening stock, by site."""
+        return self.column("stock")
+
+    @cached_property
+    def lowest(self) -> np.ndarray:
+        """The lowest closing stock allowed, by site."""
+        return frozen(np.nan_to_num(self.column("minimum")))
+
+    @cached_property
+    def highest(self) -> np.ndarray:
+        """The highest stock allowed, by site. The depot has no limit."""
+        return frozen(np.append(np.inf, self.column("capacity")[1:]))
+
+    @cached_property
+    def holding(self) -> np.ndarray:
+        """The cost of a unit of closing stock, by site."""
+        return self.column("holding_cost")
+
+
+def classic_problem(result: Result) -> ClassicProblem:
+    if not (isinstance(result, Result) and isinstance(result.problem, ClassicProblem) and result.costs):
+        raise InputError("This needs a result of solve or evaluate for a classic problem, with a plan.")
+    return result.problem

@@ -1,0 +1,70 @@
+"""A classic plan as tables and as a DIMACS solution, and back."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+
+from irplab.core.inputs import LARGEST, Column
+from irplab.core.records import PERIOD_COLUMN, Layout
+from irplab.core.result import Result
+from irplab.core.text import amount
+from irplab.io.dimacs import solution_text
+from irplab.io.records import read_records
+from irplab.io.table import Reading, Table
+from irplab.models.classic.evaluate import length, replay
+from irplab.models.classic.plan import Route, read_plan
+from irplab.models.classic.problem import ClassicProblem, classic_problem
+
+_NUMBERS = (PERIOD_COLUMN, Column("stop", "", optional=True), Column("quantity", "", low=-LARGEST))
+_PLAN = Layout(("vehicle", "site"), _NUMBERS, key=())
+
+
+def numbered(result: Result) -> Iterator[tuple[int, Route]]:
+    """Each route with its vehicle, counted from 1 in every period."""
+    for _, routes in groupby(read_plan(classic_problem(result), result.plan), lambda route: route.period):
+        yield from enumerate(routes, 1)
+
+
+def overview(result: Result) -> dict[str, pd.DataFrame]:
+    problem = classic_problem(result)
+    names = problem.sites.names
+    rows = [
+        (r.period, vehicle, " > ".join(f"{names[i]} ({amount(q)})" for i, q in r.stops), r.load, length(problem, r))
+        for vehicle, r in numbered(result)
+    ]
+    title = f"Routes: each starts and ends at {names[0]}, and carries at most {amount(problem.truck)}"
+    return {title: pd.DataFrame(rows, columns=["period", "vehicle", "stops", "load", "distance"])}
+
+
+def to_frame(result: Result) -> pd.DataFrame:
+    problem = classic_problem(result)
+    after = replay(problem, read_plan(problem, result.plan)).delivered
+    rows = [
+        (route.period, vehicle, stop, problem.sites.names[site], quantity, after[route.period - 1, site])
+        for vehicle, route in numbered(result)
+        for stop, (site, quantity) in enumerate(route.stops, 1)
+    ]
+    return pd.DataFrame(rows, columns=["period", "vehicle", "stop", "site", "quantity", "stock_after"])
+
+
+def plan_from_table(problem: ClassicProblem, table: Table, reading: Reading) -> dict[str, Any]:
+    """Without the column `stop`, the rows are in driving order."""
+    routes = defaultdict(list)
+    for row in sorted(read_records(table, _PLAN, problem.sites, reading), key=lambda row: row.get("stop") or 0):
+        routes[row["period"], len(row["vehicle"]), row["vehicle"]].append({k: row[k] for k in ("site", "quantity")})
+    return {"routes": [{"period": key[0], "stops": routes[key]} for key in sorted(routes)]}
+
+
+def dimacs_text(result: Result) -> str | None:
+    """None where the format cannot hold the plan: it has whole quantities only."""
+    problem = classic_problem(result)
+    days: list[list[list[tuple[int, int]]]] = [[] for _ in range(problem.periods)]
+    for _, route in numbered(result):
+        if any(quantity % 1 or quantity < 0 for _, quantity in route.stops):
+            return None
+        days[route.period - 1].append([(site, int(quantity)) for site, quantity in route.stops])
+    padded = [routes + [[]] * (problem.vehicles - len(routes)) for routes in days]
+    return solution_text(padded, list(result.costs.values()), result.seconds)
