@@ -80,6 +80,7 @@ def _label_sites(axes: Axes, points: np.ndarray, names: tuple[str, ...]) -> None
     axes.autoscale_view()
     axes.apply_aspect()
     at = axes.transData.transform(points) * 72 / axes.figure.dpi
+    left_edge, right_edge = axes.bbox.intervalx * 72 / axes.figure.dpi
     taken = [(x - 4, y - 4, x + 4, y + 4) for x, y in at]
     for site, name in enumerate(names):
         text = literal(name)
@@ -88,7 +89,8 @@ def _label_sites(axes: Axes, points: np.ndarray, names: tuple[str, ...]) -> None
         boxes = np.array([(x + dx, y + dy, x + dx + width, y + dy + 9) for dx, dy in offsets])[:, None]
         others = np.array(taken)
         sides = np.minimum(boxes[..., 2:], others[:, 2:]) - np.maximum(boxes[..., :2], others[:, :2])
-        best = int(sides.clip(0).prod(axis=2).sum(axis=1).argmin())
+        outside = (boxes[:, 0, 2] - right_edge).clip(0) + (left_edge - boxes[:, 0, 0]).clip(0)
+        best = int((sides.clip(0).prod(axis=2).sum(axis=1) + 9 * outside).argmin())
         taken.append(tuple(boxes[best, 0]))
         dx, dy = offsets[best]
         backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.3}

@@ -19,7 +19,8 @@ class _Paths(NamedTuple):
     distance: np.ndarray
     came_by: np.ndarray
     settled: np.ndarray
-    reached: np.ndarray  # the nodes with a distance: the settled ones first
+    reached: np.ndarray  # the nodes with a distance
+    queue: np.ndarray  # the settled nodes, in their order
 
 
 @kernel
@@ -82,30 +83,36 @@ def _new_paths(arcs: np.ndarray, nodes: int) -> _Paths:
     for a, arc in enumerate(arcs):
         following[2 * a], first[arc.tail] = first[arc.tail], 2 * a
         following[2 * a + 1], first[arc.head] = first[arc.head], 2 * a + 1
-    came_by, reached = np.empty(nodes, np.int32), np.empty(nodes, np.int32)
-    return _Paths(first, following, np.full(nodes, np.inf), came_by, np.zeros(nodes, np.bool_), reached)
+    came_by, reached, queue = np.empty(nodes, np.int32), np.empty(nodes, np.int32), np.empty(nodes, np.int32)
+    return _Paths(first, following, np.full(nodes, np.inf), came_by, np.zeros(nodes, np.bool_), reached, queue)
 
 
 @lean_kernel
 def _nearest_deficit(
     arcs: np.ndarray, potential: np.ndarray, excess: np.ndarray, source: int, tolerance: float, paths: _Paths
 ) -> tuple[int, int]:
-    """Dijkstra's algorithm on reduced costs. Returns the node, or -1, and how many nodes it reached."""
-    first, following, distance, came_by, settled, reached = paths
-    distance[source], reached[0], count, done, level = 0.0, source, 1, 0, 0.0
-    while done < count:
-        # Most reduced costs are zero, so a node as near as the last is soon found, and a heap would not pay.
-        nearest = count - 1
-        for k in range(count - 1, done - 1, -1):
-            if distance[reached[k]] < distance[reached[nearest]]:
-                nearest = k
-            if distance[reached[nearest]] <= level:
-                break
-        node = reached[nearest]
-        reached[nearest], reached[done] = reached[done], node
-        settled[node], level, done = True, distance[node], done + 1
-        if excess[node] < -tolerance / len(excess):
-            return node, count
+    """Dijkstra's algorithm on reduced costs. Returns the node, or -1, and how many nodes it reached.
+
+    Most reduced costs are zero, so a queue of the nodes that are as near as the last does better than a heap.
+    """
+    first, following, distance, came_by, settled, reached, queue = paths
+    distance[source], reached[0], count, level = 0.0, source, 1, 0.0
+    done = queued = 0
+    lacking = -tolerance / len(excess)
+    while True:
+        if done == queued:
+            level = np.inf
+            for k in range(count):
+                if not settled[reached[k]]:
+                    level = min(level, distance[reached[k]])
+            if level == np.inf:
+                return -1, count
+            for k in range(count):
+                if not settled[reached[k]] and distance[reached[k]] == level:
+                    if excess[reached[k]] < lacking:
+                        return reached[k], count
+                    settled[reached[k]], queue[queued], queued = True, reached[k], queued + 1
+        node, done = queue[done], done + 1
         step = first[node]
         while step >= 0:
             arc = arcs[step >> 1]
@@ -114,13 +121,17 @@ def _nearest_deficit(
             else:
                 other, free, cost = arc.head, arc.high - arc.flow, arc.cost
             if free > tolerance / len(arcs) and not settled[other]:
-                through = level + max(cost + potential[node] - potential[other], 0.0)
+                reduced = cost + potential[node] - potential[other]
+                through = level + reduced if reduced > 1e-12 * (abs(cost) + abs(potential[node])) else level
                 if through < distance[other]:
                     if distance[other] == np.inf:
                         reached[count], count = other, count + 1
                     distance[other], came_by[other] = through, step
+                    if through == level and excess[other] < lacking:
+                        return other, count
+                    if through == level:
+                        settled[other], queue[queued], queued = True, other, queued + 1
             step = following[step]
-    return -1, count
 
 
 @lean_kernel

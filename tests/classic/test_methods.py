@@ -10,6 +10,7 @@ import irplab
 from irplab.core.alns import Iterations, hill_climbing, search
 from irplab.models.classic import alns
 from irplab.models.classic.draft import finish
+from irplab.models.classic.limits import simple_bound
 from irplab.models.classic.plan import as_plan
 from irplab.models.classic.tours import Instance
 
@@ -87,6 +88,7 @@ def test_mip_equals_brute_force(seed):
     else:
         assert (result.status, result.cost) == ("optimal", pytest.approx(brute_force(seed)))
         assert (result.details["root_bound"] or 0) <= result.cost + 1e-6
+        assert simple_bound(tiny(seed)) <= result.cost + 1e-6
 
 
 @pytest.mark.parametrize("method", ["customer-managed", "every-period"])

@@ -12,7 +12,7 @@ from irplab.core.errors import InputError
 from irplab.core.model import Proposal
 from irplab.core.run import Run
 from irplab.models.classic import operators
-from irplab.models.classic.draft import Draft, Penalty, finish, polish
+from irplab.models.classic.draft import Draft, Penalty, finish
 from irplab.models.classic.plan import Route, as_plan
 from irplab.models.classic.problem import ClassicProblem
 from irplab.models.classic.tours import Instance, Tours, insert, transport
@@ -48,16 +48,21 @@ def anneal(
 ) -> Search[Draft]:
     start = first_draft(instance, run.seed)
     destroy, repair = destroy_operators(most_removed), repair_operators(run.seed)
-    return search(start, destroy, repair, finish, accept=annealing(start), stop=stop, run=run)
+    state = search(start, destroy, repair, finish, accept=annealing(start), stop=stop, run=run)
+    if not state.best.feasible:  # time may have run out early: a last try, in which nothing counts but the overload
+        strict = first_draft(instance, run.seed, strict=True)
+        state.best = strict if strict.feasible else state.best
+    return state
 
 
-def first_draft(instance: Instance, seed: int = 0) -> Draft:
+def first_draft(instance: Instance, seed: int = 0, strict: bool = False) -> Draft:
     """Plan the customers one by one, farthest first. It also seeds the compiled operators."""
     operators.seed_operators(seed)
     draft = Draft(instance, Tours.empty(instance), Penalty(instance))
-    strict = 100 * draft.penalty.value  # so that even a very short search has a feasible plan
-    operators.replan(instance, draft.tours, instance.near[0], strict, True, 1.0)
-    draft.true_cost, draft.overload = polish(instance, draft.tours, strict, math.inf)
+    if strict:
+        draft.penalty.value = draft.penalty.highest
+    operators.replan(instance, draft.tours, instance.near[0], draft.penalty.value, True, 1.0)
+    finish(draft)
     return draft
 
 

@@ -23,16 +23,17 @@ class Penalty:
         periods = len(instance.supply)
         demand = instance.need[1:, -1].mean() / periods or instance.truck
         # Each unit's share of a trip of its own, and the most that holding it elsewhere can save.
-        self.value = float(instance.distance[0].mean() / demand + np.abs(instance.carry).max()) or 1.0
-        self.lowest, self.highest = 1e-3 * self.value, 1e4 * self.value
-        self.seen = self.feasible = 0
+        scale = float(instance.distance[0].mean() / demand + np.abs(instance.carry).max()) or 1.0
+        # It starts high and adapts fast at first, so that even a short search has feasible plans.
+        self.lowest, self.value, self.highest = 1e-3 * scale, 10 * scale, 1e4 * scale
+        self.seen, self.feasible, self.window = 0, 0, 5
 
     def observe(self, feasible: bool) -> None:
         self.seen, self.feasible = self.seen + 1, self.feasible + feasible
-        if self.seen == 100:
+        if self.seen == self.window:
             factor = 1.2 if self.feasible < FEASIBLE_SHARE * self.seen else 1 / 1.1
             self.value = min(max(self.value * factor, self.lowest), self.highest)
-            self.seen = self.feasible = 0
+            self.seen, self.feasible, self.window = 0, 0, min(self.window + 1, 100)
 
 
 @dataclass(slots=True)

@@ -39,6 +39,14 @@ def idle_holding(problem: ClassicProblem) -> float:
     return float(problem.holding @ (closing.sum(axis=1) + problem.charge_opening_stock * problem.opening))
 
 
+def simple_bound(problem: ClassicProblem) -> float:
+    """No plan costs less: each customer holds what suits it best, and is entered once by its shortest leg."""
+    carry, needed = (problem.holding - problem.holding[0])[:, None], need(problem)
+    holding = np.minimum(carry * needed[:, 1:], carry * room(problem)).sum()
+    legs = np.where(np.eye(len(carry)), np.inf, problem.distances).min(axis=0)
+    return idle_holding(problem) + float(holding + problem.distance_cost * legs @ (needed[:, -1] > 0))
+
+
 def tolerance(problem: ClassicProblem) -> float:
     """A quantity below this is rounding."""
     return 1e-10 * float(problem.demand.sum() or problem.truck)

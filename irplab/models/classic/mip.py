@@ -147,7 +147,7 @@ def mip(problem: ClassicProblem, run: Run, warm_start: bool, valid_inequalities:
     alns.compile_kernels(run)
     start = alns.quick_routes(problem, run) if warm_start else None
     cuts, root = _root_cuts(problem, run) if valid_inequalities else ([], None)
-    routes, bounds, infeasible = start, [root], False
+    routes, bounds, infeasible = start, [limits.simple_bound(problem), root], False
     if not run.over:
         model = Formulation(problem)
         if valid_inequalities:
@@ -155,7 +155,7 @@ def mip(problem: ClassicProblem, run: Run, warm_start: bool, valid_inequalities:
         for cut in cuts:
             model.eliminate_subtour(*cut)
         solution = model.mip.solve(run, gap=gap, start=None if start is None else model.values(start))
-        bounds, infeasible = [root, solution.bound], solution.status == "infeasible"
+        bounds, infeasible = [*bounds, solution.bound], solution.status == "infeasible"
         if solution.objective is not None:
             # The flow's quantities cost no more than the solver's, are free of its rounding, and whole for whole data.
             polished = draft.with_best_quantities(problem, model.tours(solution))
