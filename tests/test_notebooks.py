@@ -57,6 +57,12 @@ WRONG = [
     ("dynamic-2-learning.ipynb", 1, "weight = 9", "That is δ"),
     ("dynamic-2-learning.ipynb", 2, "powers = [8, 9]", "Get within"),
     ("dynamic-2-learning.ipynb", 3, "def value(site, stock): return 0", "most on shortage"),
+    ("fuel-1-two-stages.ipynb", 1, "compartments = 3", "That is the mean"),
+    ("fuel-1-two-stages.ipynb", 1, "compartments = 9", "fewer"),
+    ("fuel-1-two-stages.ipynb", 2, "saving = 1", "too low"),
+    ("fuel-1-two-stages.ipynb", 3, "def cut(*_): return 0, 0", "does not touch"),
+    ("fuel-1-two-stages.ipynb", 3, "def cut(*_): return 2500, 0", "cut off"),
+    ("fuel-1-two-stages.ipynb", 4, "def load(gains, _): return [1] * len(gains)", "is possible"),
 ]
 
 

@@ -64,7 +64,8 @@ def generate(arguments: Namespace) -> int:
     settings = check_values([*model.parameters, *model.generator_options], dict(arguments.set), "parameter")
     if Path(arguments.out).suffix.lower() != ".json":
         raise InputError(f"{arguments.out}: a problem is saved as JSON, so its name must end in .json.")
-    api.generate(model.name, arguments.customers, arguments.seed, **settings).save(arguments.out)
+    customers = settings.pop("customers", arguments.customers)
+    api.generate(model.name, customers, arguments.seed, **settings).save(arguments.out)
     _tell(f"Wrote {arguments.out}. Next: irplab solve {model.name} {arguments.out}")
     return 0
 

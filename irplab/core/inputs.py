@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from datetime import timedelta
 from numbers import Real
 from typing import Any, Literal
 
@@ -33,6 +34,7 @@ class Parameter:
     above_low: bool = False
     below_high: bool = False
     choices: tuple[str, ...] = ()
+    per_hour: int = 0  # for a time, which may then be written 08:30: 1 if it is in hours, 60 if in minutes
 
     @property
     def allowed(self) -> str:
@@ -72,6 +74,7 @@ class Parameter:
         return tuple(map(self._number, value if isinstance(value, Iterable) else [value]))
 
     def _number(self, value: Any) -> float:
+        value = from_clock(value, self.per_hour)
         if isinstance(value, bool | np.bool_) or not isinstance(value, Real | str):
             raise ValueError
         number = float(value)
@@ -108,6 +111,18 @@ class Column:
     optional: bool = False  # it may be absent, and any cell blank
     customers_only: bool = False  # a depot's cell may be blank
     whole: bool = False
+    per_hour: int = 0  # as for a parameter
+
+
+def from_clock(value: Any, per_hour: int) -> Any:
+    """A time such as 08:30, typed or as a workbook stores it, as a number. Anything else is returned as it is."""
+    if not per_hour:
+        return value
+    if isinstance(value, timedelta):
+        return value.total_seconds() * per_hour / 3600
+    if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", str(value).strip()):
+        return (3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)) * per_hour / 3600
+    return value
 
 
 def parameter(default: Any, help: str, **details: Any) -> Any:

@@ -49,6 +49,7 @@ class Method:
     time_limit: float  # the default, in seconds
     size_limit: str
     options: tuple[Parameter, ...] = ()
+    solver: str = "cbc"  # the default
 
 
 class Model(Protocol):

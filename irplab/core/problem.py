@@ -47,6 +47,7 @@ class Problem:
     def _idle_parameters(self) -> set[str]:
         """Parameters with nothing to do, because the tables say it all."""
         idle = set() if "lat" in self.sites.columns and "distances" not in self.tables else {"detour"}
+        idle |= {"speed"} if "times" in self.tables else set()
         for column in self.model.columns:
             if column.name in self.sites.columns:
                 for name, rows in self._stand_ins(column.name):
@@ -79,6 +80,10 @@ class Problem:
         """The matrix of distances, from row to column."""
         sites = np.arange(len(self.sites))
         return frozen(self.distance(sites[:, None], sites))
+
+    def travel_times(self, speed: float) -> np.ndarray:
+        """From row to column: the table `times`, or else distance over speed."""
+        return self.tables["times"] if "times" in self.tables else frozen(self.distances / speed)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -41,6 +41,12 @@ class Records:
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return (dict(zip(self.columns, cells, strict=True)) for cells in zip(*self.columns.values(), strict=True))
+
+    def of_sites(self, names: Container[str]) -> Records:
+        """Without the records of other sites."""
+        kept = [record for record, site in enumerate(self["site"]) if site is None or site in names]
+        columns = {name: tuple(cells[record] for record in kept) for name, cells in self.columns.items()}
+        return Records(columns, self.source, tuple(self.rows[record] for record in kept))
 
     def where(self, record: int) -> str:
         """The start of a message about a record."""

@@ -8,7 +8,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import shown
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+Kind = TypeVar("Kind", bound=Problem)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -68,6 +69,12 @@ class Result:
         plan = None if self.plan is None else self.problem.model.plan_to_json(self.plan)
         rest = {"plan": plan, "details": deepcopy(self.details), "problem": self.problem.to_dict()}
         return {"format": FORMAT, **values, **rest}
+
+    def problem_as(self, kind: type[Kind]) -> Kind:
+        """For a model's own tables and figures: the problem, if it is of that model and there is a plan to show."""
+        if not isinstance(problem := self._with_plan().problem, kind):
+            raise InputError(f"This needs the result of a {kind.__name__}, not one of the {self.model} model.")
+        return problem
 
     def _with_plan(self) -> Result:
         if self.cost is None:

@@ -21,6 +21,7 @@ class Run:
     interrupted: bool = False
     warnings: list[str] = field(default_factory=list)
     _started: float = field(default_factory=time.perf_counter, repr=False)
+    _deadline: float = field(default=math.inf, repr=False)
     _bar: Any = field(default=None, repr=False)
 
     @property
@@ -29,7 +30,7 @@ class Run:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+        return 0.0 if self.interrupted else max(0.0, min(self.time_limit, self._deadline) - self.elapsed)
 
     @property
     def over(self) -> bool:
@@ -53,6 +54,16 @@ class Run:
         before = time.perf_counter()
         yield
         self._started += time.perf_counter() - before
+
+    @contextmanager
+    def part(self, share: float) -> Iterator[None]:
+        """Within it, the run is over once this share of its remaining time is used."""
+        before = self._deadline
+        self._deadline = self.elapsed + share * self.remaining
+        try:
+            yield
+        finally:
+            self._deadline = before
 
     @contextmanager
     def watched(self, label: str, progress: bool | None) -> Iterator[None]:

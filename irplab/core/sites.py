@@ -46,6 +46,12 @@ class Sites:
     def index(self) -> dict[str, int]:
         return {name: site for site, name in enumerate(self.names)}
 
+    def first(self, count: int) -> Sites:
+        """The depots and the first so many customers."""
+        end = self.depots + count
+        columns = {name: cells[:end] for name, cells in self.columns.items()}
+        return Sites(self.names[:end], self.depots, columns, self.source, self.rows[:end])
+
     def where(self, site: int) -> str:
         """The start of a message about a site."""
         return f"{self.source}, row {self.rows[site]} ({self.names[site]})"

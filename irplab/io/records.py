@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.inputs import Column
+from irplab.core.inputs import Column, from_clock
 from irplab.core.records import Layout, Records
 from irplab.core.sites import Sites
 from irplab.io.headers import Header, read_header
@@ -20,6 +20,10 @@ _OTHER_NAMES = {
     "mean": (*OTHER_NAMES["mean"], "quantity", "qty"),
     "stock": OTHER_NAMES["stock"],
     "vehicle": ("route", "truck", "tour"),
+    "name": ("tank", "vehicle", "truck", "type", "id"),
+    "demand": ("quantity", "qty", "sales", "mean"),
+    "probability": ("prob", "p", "chance"),
+    "count": ("number", "available"),
     "stop": ("order", "sequence"),
     "quantity": ("qty", "delivery", "delivered", "amount"),
 }
@@ -89,7 +93,7 @@ def _site(name: str, site_names: dict[str, str]) -> str:
 
 def _number(column: Column, cell: Cell, reader: NumberReader, table: Table) -> float | None:
     try:
-        value = reader.read(cell, column.low, column.high)
+        value = reader.read(from_clock(cell, column.per_hour), column.low, column.high)
     except ValueError as cause:
         raise ValueError(f"{column.name} is {cause}") from None
     if math.isnan(value):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults
-from irplab.core.inputs import LARGEST, Column
+from irplab.core.inputs import LARGEST, Column, from_clock
 from irplab.core.sites import Sites, frozen
 from irplab.io.headers import Aliases, Header, read_header
 from irplab.io.numbers import NumberReader
@@ -33,6 +33,7 @@ OTHER_NAMES = {
     "std": ("std dev", "stdev", "st dev", "sd", "standard deviation", "std deviation", "deviation", "σ", "sigma"),
     "capacity": ("tank capacity", "storage capacity", "storage", "tank size", "tank", "cap", "max stock"),
     "stock": ("opening stock", "initial stock", "inventory", "initial inventory"),
+    "service_time": ("service", "unloading time", "stop time"),
     "minimum": ("min", "min stock", "minimum stock", "safety stock"),
 }
 OTHER_NAMES["mean"] += ("average demand", "avg demand", "average daily demand", "expected demand")
@@ -175,7 +176,7 @@ class _Rows:
         for column in columns:
             for site, cell in enumerate(cells[column.name]):
                 try:
-                    values[column.name][site] = reader.read(cell, column.low, column.high)
+                    values[column.name][site] = reader.read(from_clock(cell, column.per_hour), column.low, column.high)
                 except ValueError as cause:
                     self.fault(site, f"{column.name} is {cause}")
                 if column.whole and values[column.name][site] % 1 > 0:

@@ -66,7 +66,8 @@ def solve(
     model = get_model(_checked(problem).model.name)
     chosen = model.method(method)
     options = with_defaults(chosen.options, options, f"{chosen.name} option")
-    run = Run(_TIME_LIMIT.check(time_limit) or chosen.time_limit, SEED.check(seed), _SOLVER.check(solver) or "cbc")
+    limit = _TIME_LIMIT.check(time_limit) or chosen.time_limit
+    run = Run(limit, SEED.check(seed), _SOLVER.check(solver) or chosen.solver)
     header: dict[str, Any] = {"problem": problem, "method": chosen.name, "seed": run.seed}
     if obstacles := model.obstacles(problem):
         return Result(**header, status="infeasible", warnings=[*obstacles, *problem.warnings])

@@ -53,6 +53,8 @@ def replace(model: BaseModel, problem: Problem, changes: Mapping[str, Any]) -> P
             return _assemble(
                 model, problem.sites, problem.tables, problem.records, parameters, problem.defaults, reading
             )
+    elif "customers" not in changes:
+        parameters.pop("customers", None)  # it counted the old sites
     old = problem.sites
     kept = {name: labelled(name, old.names, table.tolist()) for name, table in problem.tables.items()}
     kept |= {name: as_table(records.source, records) for name, records in problem.records.items()}
@@ -107,7 +109,8 @@ def _build(model: BaseModel, inputs: Inputs, reading: Reading) -> Problem:
     defaults = dict(inputs.defaults)
     if "period" in (demand := records["demand"].columns if "demand" in records else {}):
         defaults["periods"] = max(demand["period"])
-    return _assemble(model, sites, matrices, records, inputs.parameters, defaults, reading)
+    parameters = check_values(model.parameters, inputs.parameters, "parameter")
+    return _assemble(model, sites, matrices, records, parameters, defaults, reading)
 
 
 def _assemble(
@@ -119,6 +122,14 @@ def _assemble(
     defaults: Mapping[str, Any],
     reading: Reading,
 ) -> Problem:
+    if (count := parameters.get("customers")) is not None:
+        if count > len(sites.customers):
+            raise InputError(
+                f"customers is {count}, but {sites.source} has {len(sites.customers)} here. Lower it, or load anew."
+            )
+        sites = sites.first(count)
+        tables = {name: table[: len(sites), : len(sites)] for name, table in tables.items()}
+        records = {name: table.of_sites(sites.index) for name, table in records.items()}
     problem = model.problem_class(
         model=model,
         sites=sites,

@@ -11,7 +11,7 @@ from irplab.core.result import Result
 from irplab.core.tours import tour_length
 from irplab.models.api import evaluate, solve
 from irplab.models.classic.plan import read_plan
-from irplab.models.classic.problem import ClassicProblem, classic_problem
+from irplab.models.classic.problem import ClassicProblem
 
 
 @check
@@ -66,7 +66,7 @@ def _visits_by_trying(opening: float, demand: float, capacity: float, truck: flo
 @check
 def check_worst(worst: Callable[..., Any], results: Iterable[Result]) -> Feedback:
     for result in results:
-        problem = classic_problem(result)
+        problem = result.problem_as(ClassicProblem)
         tours, d = [route.tour for route in read_plan(problem, result.plan)], problem.distances
         chosen, saved = worst([list(tour) for tour in tours], d), np.zeros(len(d))
         chosen = list(chosen) if isinstance(chosen, Iterable) else [chosen]

@@ -15,14 +15,14 @@ from irplab.core.search_plots import search_figure
 from irplab.core.text import amount
 from irplab.models.classic.evaluate import replay
 from irplab.models.classic.plan import read_plan
-from irplab.models.classic.problem import classic_problem
+from irplab.models.classic.problem import ClassicProblem
 
 MOST_PANELS = 12
 
 
 def routes(result: Result) -> Figure:
     """A map for each period."""
-    problem = classic_problem(result)
+    problem = result.problem_as(ClassicProblem)
     figure, panels = _panels(problem.periods, 3, (3.4, 3.3), "periods")
     for number, axes in enumerate(panels, 1):
         draw_routes(axes, result, number, names=len(problem.sites) <= 16)
@@ -32,7 +32,7 @@ def routes(result: Result) -> Figure:
 
 def stocks(result: Result) -> Figure:
     """Each site's stock: up at a delivery, and down through the period."""
-    problem = classic_problem(result)
+    problem = result.problem_as(ClassicProblem)
     levels = replay(problem, read_plan(problem, result.plan))
     figure, panels = _panels(len(problem.sites), 4, (2.5, 1.9), "sites", most=16)
     times = (np.arange(problem.periods)[:, None] + [0.5, 0.5, 1.5]).ravel()
@@ -56,7 +56,7 @@ def search(result: Result) -> Figure:
 
 def period(result: Result, number: int) -> Figure:
     """One period's routes beside the customers' stocks."""
-    problem = classic_problem(result)
+    problem = result.problem_as(ClassicProblem)
     number = Parameter("period", 1, "", "integer", low=1, high=problem.periods).check(number)
     figure, (left, right) = new_figure(1, 2, size=(10, 4.2))
     draw_routes(left, result, number)
@@ -74,7 +74,7 @@ def period(result: Result, number: int) -> Figure:
 
 
 def draw_routes(axes: Any, result: Result, number: int, names: bool = True) -> None:
-    problem = classic_problem(result)
+    problem = result.problem_as(ClassicProblem)
     points = draw_sites(axes, problem, names)
     driven = [route for route in read_plan(problem, result.plan) if route.period == number]
     for vehicle, route in enumerate(driven):

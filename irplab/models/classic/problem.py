@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from irplab.core.errors import InputError
 from irplab.core.inputs import Column, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
-from irplab.core.result import Result
 from irplab.core.sites import frozen
 
 COLUMNS = (
@@ -109,9 +107,3 @@ class ClassicProblem(Problem):
     def holding(self) -> np.ndarray:
         """The cost of a unit of closing stock, by site."""
         return self.column("holding_cost")
-
-
-def classic_problem(result: Result) -> ClassicProblem:
-    if not (isinstance(result, Result) and isinstance(result.problem, ClassicProblem) and result.costs):
-        raise InputError("This needs a result of solve or evaluate for a classic problem, with a plan.")
-    return result.problem

@@ -16,7 +16,7 @@ from irplab.io.records import read_records
 from irplab.io.table import Reading, Table
 from irplab.models.classic.evaluate import length, replay
 from irplab.models.classic.plan import Route, read_plan
-from irplab.models.classic.problem import ClassicProblem, classic_problem
+from irplab.models.classic.problem import ClassicProblem
 
 _NUMBERS = (PERIOD_COLUMN, Column("stop", "", optional=True), Column("quantity", "", low=-LARGEST))
 _PLAN = Layout(("vehicle", "site"), _NUMBERS, key=())
@@ -24,12 +24,12 @@ _PLAN = Layout(("vehicle", "site"), _NUMBERS, key=())
 
 def numbered(result: Result) -> Iterator[tuple[int, Route]]:
     """Each route with its vehicle, counted from 1 in every period."""
-    for _, routes in groupby(read_plan(classic_problem(result), result.plan), lambda route: route.period):
+    for _, routes in groupby(read_plan(result.problem_as(ClassicProblem), result.plan), lambda route: route.period):
         yield from enumerate(routes, 1)
 
 
 def overview(result: Result) -> dict[str, pd.DataFrame]:
-    problem = classic_problem(result)
+    problem = result.problem_as(ClassicProblem)
     names = problem.sites.names
     rows = [
         (r.period, vehicle, " > ".join(f"{names[i]} ({amount(q)})" for i, q in r.stops), r.load, length(problem, r))
@@ -40,7 +40,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def to_frame(result: Result) -> pd.DataFrame:
-    problem = classic_problem(result)
+    problem = result.problem_as(ClassicProblem)
     after = replay(problem, read_plan(problem, result.plan)).delivered
     rows = [
         (route.period, vehicle, stop, problem.sites.names[site], quantity, after[route.period - 1, site])
@@ -60,7 +60,7 @@ def plan_from_table(problem: ClassicProblem, table: Table, reading: Reading) -> 
 
 def dimacs_text(result: Result) -> str | None:
     """None where the format cannot hold the plan: it has whole quantities only."""
-    problem = classic_problem(result)
+    problem = result.problem_as(ClassicProblem)
     days: list[list[list[tuple[int, int]]]] = [[] for _ in range(problem.periods)]
     for _, route in numbered(result):
         if any(quantity % 1 or quantity < 0 for _, quantity in route.stops):

@@ -1,0 +1,74 @@
+"""Input that does not fit together or is doubtful, and the methods' size limits."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from irplab.core.errors import TooLargeError, listing
+from irplab.core.text import amount, amount_needed
+from irplab.models.fuel.problem import FuelProblem
+
+MOST_STATIONS = 1_000
+MOST_ARCS = 300_000
+MOST_DEMANDS = 2 * 10**6
+
+
+def faults(problem: FuelProblem) -> Iterator[str]:
+    sites, size = problem.sites, problem.compartment_size
+    for site in np.flatnonzero(problem.opening > problem.tank).tolist():
+        stock, capacity = problem.opening[site] * size, problem.tank[site] * size
+        yield f"{sites.where(site)}: stock is {stock:g}, above the capacity of {capacity:g}. Correct either."
+    if (problem.scenario_count or 0) * len(sites) > MOST_DEMANDS:
+        yield f"scenario_count × sites may be {MOST_DEMANDS:,}. Leave it out, and Poisson demand is taken exactly."
+    if "scenarios" in problem.records:
+        yield from _scenario_faults(problem)
+
+
+def _scenario_faults(problem: FuelProblem) -> Iterator[str]:
+    table, (depot, *stations) = problem.records["scenarios"], problem.sites.names
+    if problem.scenario_count is not None:
+        yield f"Both {table.source} and scenario_count give the scenarios. Leave one out."
+    if not len(table):
+        yield f"{table.source} has no rows for these stations. Add them, or leave the table out."
+    listed: dict[str, set[str]] = defaultdict(set)
+    chance: dict[str, float] = {}
+    for record, row in enumerate(table):
+        name, probability = row["scenario"], row.get("probability")
+        listed[name].add(row["site"])
+        if row["site"] == depot and row["demand"]:
+            yield f"{table.where(record)}: {depot!r} is the depot, which has no demand. Remove the row."
+        if probability is not None and chance.setdefault(name, probability) != probability:
+            yield f"{table.where(record)}: scenario {name} has the probability {chance[name]:g} in an earlier row."
+    for name, present in listed.items():
+        if absent := [station for station in stations if station not in present]:
+            yield f"{table.source}: scenario {name} has no demand for {listing(absent)}. Add it, even if it is 0."
+    if chance and (blank := [name for name in listed if name not in chance]):
+        yield f"{table.source}: scenario {listing(blank)} has no probability. Give one for all, or for none."
+    elif chance and abs(sum(chance.values()) - 1) > 0.0101:  # three times 0.33 will do
+        yield f"{table.source}: the probabilities add up to {sum(chance.values()):g}, not 1. Correct them."
+
+
+def doubts(problem: FuelProblem) -> Iterator[str]:
+    sites, largest = problem.sites, max(truck.compartments for truck in problem.trucks)
+    alone = problem.times[0] + problem.service + problem.times[:, 0]
+    if far := np.flatnonzero(alone > problem.max_duration * (1 + 1e-9)).tolist():
+        yield (
+            f"A trip to {listing(repr(sites.names[site]) for site in far)} and back takes longer than the max_duration "
+            f"of {problem.max_duration:g}. To reach all, raise it to {amount_needed(alone.max())}, or check speed."
+        )
+    if (usual := float(np.median(problem.rate[1:]))) > 5 * largest:
+        yield (
+            f"The usual station needs {amount(usual)} compartments, and the largest truck has {largest}. "
+            "If the quantities are litres or tons, set compartment_size."
+        )
+    elif problem.tank.max() < 1:
+        yield f"No station's capacity holds one compartment of {problem.compartment_size:g}. Use one unit for both."
+    costs = {"holding_cost", "shortage_cost"} & (problem.given | sites.columns.keys())
+    if problem.compartment_size != 1 and costs and problem.shortage.max() <= problem.loading_cost:
+        yield "A shortage costs less than loading, so nothing is delivered. Its cost is per compartment: is yours?"
+
+
+def fits_routes(problem: FuelProblem) -> None:
+    if (count := len(problem.sites.customers)) > MOST_STATIONS:
+        raise TooLargeError(f"This takes up to {MOST_STATIONS:,} stations, not {count:,}. Split them by region.")

@@ -1,0 +1,44 @@
+"""Algorithm 3: stations that may need over half a large truck get one of their own, and Benders plans the rest."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from irplab.core.model import Proposal
+from irplab.core.run import Run
+from irplab.models.fuel.benders import decompose
+from irplab.models.fuel.case import Case
+from irplab.models.fuel.evaluate import duration
+from irplab.models.fuel.plan import Route, as_plan
+from irplab.models.fuel.problem import FuelProblem
+
+
+def direct_routes(case: Case) -> list[Route]:
+    """Lines 2 to 11. Where large trucks run out, those who gain most go first."""
+    problem = case.problem
+    if not case.largest:
+        return []
+    largest = [k for k, truck in enumerate(problem.trucks) if truck.compartments == case.largest and case.available[k]]
+    kind = min(largest, key=lambda k: problem.trucks[k].fixed_cost)
+    highest = np.where(case.weight > 0, case.demand, 0).max(axis=0)
+    wanted = np.minimum(np.ceil(highest - problem.opening - 1e-9), np.minimum(problem.room, case.largest))  # mq
+    routes = [Route(kind, (i,), (float(wanted[i]),)) for i in case.stations if wanted[i] > case.largest / 2]
+    in_time = [route for route in routes if duration(problem, route) <= problem.max_duration]
+    return sorted(in_time, key=case.route_cost)[: case.available[kind]]
+
+
+def two_phase(problem: FuelProblem, run: Run, benders: str, **options: Any) -> Proposal:
+    if problem.scenarios is None:
+        run.warn("Exact Poisson demand has no maximum, so two-phase fills every station. Set scenario_count.")
+    case = Case.of(problem)
+    direct = direct_routes(case)
+    served = {route.tour[0] for route in direct}
+    others = tuple(i for i in case.stations if i not in served)
+    # Line 12 rounds down, which can leave a station without a truck. A fleet that the user gave goes before it.
+    vehicles = math.ceil(len(others) / 2) if problem.vehicles is None else case.vehicles - len(direct)
+    left = [count - sum(route.truck == kind for route in direct) for kind, count in enumerate(case.available)]
+    rest = replace(case, stations=others, vehicles=vehicles, available=tuple(min(count, vehicles) for count in left))
+    routes, _, trace = decompose(rest, run, benders == "multi", **options) if others else ([], None, [])
+    return Proposal(as_plan(problem, direct + routes), details={"direct": len(direct), "trace": trace})
