@@ -61,7 +61,8 @@ def read_records(table: Table, layout: Layout, sites: Sites, reading: Reading, s
             faults.append(f"{table.source}, row {row}: {cause}")
     raise_faults(faults)
     if not kept and layout.key:
-        raise InputError(f"{table.source} has no rows for the sites of {sites.source}. Fill it in, or leave it out.")
+        whose = f" for the sites of {sites.source}" * ("site" in names)
+        raise InputError(f"{table.source} has no rows{whose}. Fill it in, or leave it out.")
     columns = {name: tuple(record[name] for _, record in kept.values()) for name in present}
     return Records(columns, table.source, tuple(row for row, _ in kept.values()))
 
@@ -86,9 +87,10 @@ def _label(name: str, cell: Cell, table: Table) -> str:
 
 
 def _site(name: str, site_names: dict[str, str]) -> str:
-    if name not in site_names:
+    found = site_names.get(name) or site_names.get(name.removesuffix(".0"))  # pandas may have made 7 into 7.0
+    if found is None:
         raise ValueError(unknown("site", name, site_names))
-    return site_names[name]
+    return found
 
 
 def _number(column: Column, cell: Cell, reader: NumberReader, table: Table) -> float | None:

@@ -69,7 +69,7 @@ def check_worst(worst: Callable[..., Any], results: Iterable[Result]) -> Feedbac
         problem = result.problem_as(ClassicProblem)
         tours, d = [route.tour for route in read_plan(problem, result.plan)], problem.distances
         chosen, saved = worst([list(tour) for tour in tours], d), np.zeros(len(d))
-        chosen = list(chosen) if isinstance(chosen, Iterable) else [chosen]
+        chosen = list(chosen) if isinstance(chosen, Iterable) else [number(chosen)]
         if len(chosen) != 3 or len({site for site in problem.sites.customers if site in chosen}) != 3:
             return Feedback(False, f"Return the site numbers of three different customers, not {chosen}.")
         for tour in tours:

@@ -52,7 +52,7 @@ def check_loading(load: Callable[..., Any]) -> Feedback:
         gains = -np.sort(-rng.integers(-40, 400, (stops, 4)))
         gains[:, -1] = -50
         answer = load(gains.tolist(), compartments)
-        answer = tuple(answer) if isinstance(answer, Iterable) else (answer,)
+        answer = tuple(answer) if isinstance(answer, Iterable) else (number(answer),)
         allowed = [q for q in product(range(1, 5), repeat=stops) if sum(q) <= compartments]
         totals = {q: sum(gains[stop, :count].sum() for stop, count in enumerate(q)) for q in allowed}
         case = f"For {gains.tolist()} and {compartments} compartments, {list(answer)}"

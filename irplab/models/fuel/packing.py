@@ -48,9 +48,16 @@ class Packing:
             price = (-np.array(self.relaxation.getSolution().row_dual)).clip(0)
         return Prices(price[: self.sites], price[0] + price[self.sites :]), self.case.idle_cost - price @ self.limits
 
+    def shares(self) -> dict[Route, float]:
+        """How much the relaxation uses each route."""
+        return dict(zip(self.costs, self.relaxation.getSolution().col_value, strict=False))
+
+    def insist_on(self, route: Route) -> None:
+        self.relaxation.changeColBounds(list(self.costs).index(route), 1, 1)
+
     def rounded(self) -> list[Route]:
         """A quick plan: take the routes that the relaxation uses most, and then the cheapest, while they fit."""
-        shares = dict(zip(self.costs, self.relaxation.getSolution().col_value, strict=False))
+        shares = self.shares()
         taken: Counter[int] = Counter()
         chosen = []
         for route in sorted(self.costs, key=lambda route: (-shares.get(route, 0), self.costs[route])):

@@ -25,7 +25,7 @@ def routes(result: Result) -> Figure:
         tours = [route.tour for route in driven if route.truck == kind]
         for number, tour in enumerate(tours):
             label = None if number else f"{len(tours)} × {literal(truck.name)}"
-            draw_tour(axes, points[[0, *tour, 0]], colour(kind), ("-", "--", ":")[kind % 3], label)
+            draw_tour(axes, points[[0, *tour, 0]], colour(kind), label=label)
     if (unserved := np.flatnonzero(delivered(problem, driven) == 0)[1:]).size:
         axes.plot(*points[unserved].T, "x", color=BLACK, markersize=9, zorder=4, label="unserved")
     figure.legend(loc="outside right upper", frameon=False)

@@ -34,6 +34,8 @@ def solve_case(case: Case, run: Run, gap: float = 0.0) -> Solved:
     with run.part(1 / 2):
         prices, floor, effort = _generate_columns(lister, packing, run)
     best, bound, listed = packing.rounded(), max(floor, simple_bound(case)), len(packing.costs)
+    with run.part(1 / 2):
+        best = min(best, _dive(lister, packing, run), key=case.cost)
     noise, most, reach = 1e-8 * (1 + case.idle_cost), 10 * len(case.stations), np.inf
     while case.cost(best) - bound > gap * case.cost(best) + noise and not run.over:
         run.progress(note=f"best {case.cost(best):.6g}, bound {bound:.6g}")
@@ -80,6 +82,22 @@ def _generate_columns(lister: Lister, packing: Packing, run: Run) -> tuple[Price
             break
         run.progress()
     return best_prices, floor, effort
+
+
+def _dive(lister: Lister, packing: Packing, run: Run) -> list[Route]:
+    """Insist on the route that the relaxation uses most, price new ones around it, and repeat until all are whole."""
+    taken = np.zeros(packing.sites)
+    while not run.over and (partly := {route: s for route, s in packing.shares().items() if 1e-6 < s < 1 - 1e-6}):
+        route = max(partly, key=partly.__getitem__)
+        packing.insist_on(route)
+        taken[list(route.tour)] = np.inf
+        prices, _ = packing.prices()
+        for _ in range(3):
+            rest = Prices(prices.station + taken, prices.truck)
+            if not packing.add(lister.routes(rest, run, below=-1e-6, most=None, width=20, effort=FIRST_EFFORT).routes):
+                break
+            prices, _ = packing.prices()
+    return packing.rounded()
 
 
 def simple_bound(case: Case) -> float:
