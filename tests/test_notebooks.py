@@ -63,6 +63,11 @@ WRONG = [
     ("fuel-1-two-stages.ipynb", 3, "def cut(*_): return 0, 0", "does not touch"),
     ("fuel-1-two-stages.ipynb", 3, "def cut(*_): return 2500, 0", "cut off"),
     ("fuel-1-two-stages.ipynb", 4, "def load(gains, _): return [1] * len(gains)", "is possible"),
+    ("swap-1-tanks.ipynb", 1, "lost = 0", "whole hour"),
+    ("swap-1-tanks.ipynb", 2, "plan = {'moves': []}", "above all in shortage"),
+    ("swap-1-tanks.ipynb", 2, "plan = {'moves': [move(1, 'T1')]}", "stands at"),
+    ("swap-1-tanks.ipynb", 3, "def follow(*_): return {}", "No itinerary"),
+    ("swap-1-tanks.ipynb", 3, "def follow(start, _): return {t: [p] for p, t in start.items()}", "should be"),
 ]
 
 

@@ -35,7 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
     _pairs(solve, "--option", "NAME=VALUE", "an option of the method")
     solve.add_argument("--time-limit", metavar="S", help="seconds; then the best plan so far is returned")
     solve.add_argument("--seed", default=0, metavar="N")
-    solve.add_argument("--solver", choices=["cbc", "highs"], help="for methods that solve a MIP; default: cbc")
+    solve.add_argument("--solver", choices=["cbc", "highs"], help="for methods that solve a MIP; default: cbc for most")
 
     evaluate = add("evaluate", commands.evaluate, "check a plan against the rules, and compute its cost")
     _problem_arguments(evaluate)

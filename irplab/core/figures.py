@@ -1,6 +1,7 @@
 """One look for every figure, without touching matplotlib's global settings."""
 
 import io
+import math
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,20 @@ def new_figure(
         each.spines[["top", "right"]].set_visible(False)
         each.set_prop_cycle(color=PALETTE)
     return figure, axes
+
+
+def new_panels(
+    count: int, across: int, size: tuple[float, float], noun: str, most: int = 12
+) -> tuple[Figure, list[Any]]:
+    """A figure with a panel of the given size for each of the first `most` things."""
+    shown = min(count, most)
+    rows, columns = math.ceil(shown / across), min(shown, across)
+    figure, _ = new_figure(rows, columns, size=(max(size[0] * columns, 4), size[1] * rows + 0.3))
+    for axes in figure.axes[shown:]:
+        axes.remove()
+    if shown < count:
+        figure.suptitle(f"The first {shown} of {count} {noun}", fontsize=10)
+    return figure, figure.axes
 
 
 def png(figure: Figure) -> bytes:

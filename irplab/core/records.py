@@ -22,6 +22,7 @@ class Layout:
     numbers: tuple[Column, ...]
     key: tuple[str, ...]  # no two rows may agree in all of these
     replaces: tuple[str, ...] = ()  # columns of the sites table that may then be left out
+    optional_labels: tuple[str, ...] = ()  # further columns of text, which may be absent or blank
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ class Run:
     seed: int = 0
     solver: str = "cbc"
     interrupted: bool = False
+    cut_short: bool = False  # a solver had to stop a little before the limit
     warnings: list[str] = field(default_factory=list)
     _started: float = field(default_factory=time.perf_counter, repr=False)
     _deadline: float = field(default=math.inf, repr=False)

@@ -23,6 +23,8 @@ _OTHER_NAMES = {
     "name": ("tank", "vehicle", "truck", "type", "id"),
     "demand": ("quantity", "qty", "sales", "mean"),
     "probability": ("prob", "p", "chance"),
+    "hour": ("time", "hour of day"),
+    "daily_limit": OTHER_NAMES["daily_limit"],
     "count": ("number", "available"),
     "stop": ("order", "sequence"),
     "quantity": ("qty", "delivery", "delivered", "amount"),
@@ -31,7 +33,7 @@ _OTHER_NAMES = {
 
 def read_records(table: Table, layout: Layout, sites: Sites, reading: Reading, skip_others: bool = False) -> Records:
     """With `skip_others`, the rows of sites that are not among `sites` are left out. Otherwise they are faults."""
-    names = [*layout.labels, *(column.name for column in layout.numbers)]
+    names = [*layout.labels, *layout.optional_labels, *(column.name for column in layout.numbers)]
     aliases = {name: [other for other in _OTHER_NAMES.get(name, ()) if other not in names] for name in names}
     header = read_header(table, aliases, reading, first_wins=["site"])
     header.require([*layout.labels, *(column.name for column in layout.numbers if not column.optional)])
@@ -47,6 +49,8 @@ def read_records(table: Table, layout: Layout, sites: Sites, reading: Reading, s
     for position, row in enumerate(header.numbers()):
         try:
             record: dict[str, Any] = {name: _label(name, cells[name][position], table) for name in layout.labels}
+            for name in (name for name in layout.optional_labels if name in cells):
+                record[name] = _label(name, cells[name][position], table) if cells[name][position] != "" else None
             if "site" in record:
                 if record["site"] not in site_names and skip_others:
                     continue

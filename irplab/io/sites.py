@@ -34,6 +34,7 @@ OTHER_NAMES = {
     "capacity": ("tank capacity", "storage capacity", "storage", "tank size", "tank", "cap", "max stock"),
     "stock": ("opening stock", "initial stock", "inventory", "initial inventory"),
     "service_time": ("service", "unloading time", "stop time"),
+    "daily_limit": ("limit", "refill limit", "max purchase"),
     "minimum": ("min", "min stock", "minimum stock", "safety stock"),
 }
 OTHER_NAMES["mean"] += ("average demand", "avg demand", "average daily demand", "expected demand")
@@ -55,7 +56,7 @@ def read_sites(
 ) -> Sites:
     """`later` names columns that may be blank or absent, because another table will fill them."""
     header = read_header(table, site_aliases(columns), reading, first_wins=["name"])
-    needed = [c.name for c in columns if c.for_customers is None and not c.optional and c.name not in later]
+    needed = [c.name for c in columns if not (c.for_customers or c.for_depots or c.optional or c.name in later)]
     header.require(["name", *needed])
     position = _position_columns(header, has_distances, reading)
     _warn_of_look_alikes(header, columns, reading)

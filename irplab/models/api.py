@@ -75,7 +75,7 @@ def solve(
     with run.watched(chosen.name, progress):
         proposal = chosen.search(problem, run, **options)
         header["seconds"] = run.elapsed
-        if run.over and not run.interrupted:
+        if (run.over or run.cut_short) and not run.interrupted:
             run.warn(f"The time limit of {run.time_limit:g} s ended the search. More time may give a cheaper plan.")
         verdict = None if proposal.plan is None else model.evaluate(problem, proposal.plan, None, EVALUATION_SEED, run)
     if run.interrupted:

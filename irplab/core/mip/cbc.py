@@ -37,10 +37,13 @@ def solve(problem: Any, matrix: Matrix, start: np.ndarray | None, gap: float, de
         seconds = deadline - time.perf_counter()
         if seconds <= 0:
             return Answer()
+        # On a large model CBC needs seconds to wind down, and if it is killed first, its solution is lost.
+        early = min(seconds / 4, 6e-5 * matrix.rows.nnz) if matrix.integer.any() else 0.0
         if math.isfinite(seconds):
-            command += ["-seconds", f"{seconds:.3f}"]
+            command += ["-seconds", f"{seconds - early:.3f}"]
         command += ["-solve", "-solution", "solution.txt", "-saveSolution", "solution.bin"]
-        cut_short = _supervise(command, folder, deadline, run)
+        cut_short = _supervise(command, folder, deadline, run) or time.perf_counter() >= deadline - early - GRACE
+        run.cut_short |= cut_short and run.time_limit - run.elapsed <= early + GRACE
         return _read(folder, matrix, len(columns), cut_short)
 
 

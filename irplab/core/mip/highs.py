@@ -14,8 +14,12 @@ from irplab.core.run import Run
 _Status = highspy.HighsModelStatus
 
 
-def solve(matrix: Matrix, start: np.ndarray | None, gap: float, deadline: float, run: Run) -> Answer:
+def solve(
+    matrix: Matrix, start: np.ndarray | None, gap: float, deadline: float, run: Run, interior_point: bool
+) -> Answer:
     highs = _loaded(matrix)
+    if interior_point:
+        highs.setOptionValue("mip_lp_solver" if matrix.integer.any() else "solver", "ipm")
     # The option `threads` is left alone: HiGHS stops solving if it changes within a process.
     highs.setOptionValue("mip_rel_gap", float(gap))
     highs.setOptionValue("time_limit", max(0.0, deadline - time.perf_counter()))
@@ -32,6 +36,7 @@ def solve(matrix: Matrix, start: np.ndarray | None, gap: float, deadline: float,
     # Python only notices Ctrl-C while Python code runs, which these callbacks see to.
     highs.cbMipInterrupt.subscribe(check_in)
     highs.cbSimplexInterrupt.subscribe(check_in)
+    highs.cbIpmInterrupt.subscribe(check_in)
     highs.run()
     if highs.getModelStatus() == _Status.kUnboundedOrInfeasible:
         return _unbounded_or_infeasible(highs, matrix)

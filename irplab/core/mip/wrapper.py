@@ -41,7 +41,9 @@ class Solution:
 class Mip:
     """Variables and constraints are numbered, never named: a user's text in a name can break CBC."""
 
-    def __init__(self) -> None:
+    def __init__(self, interior_point: bool = False) -> None:
+        """`interior_point` has HiGHS solve the first relaxation that way, which suits some large models."""
+        self._interior_point = interior_point
         self._problem = pulp.LpProblem("mip", pulp.LpMinimize)
         self._variables: list[Any] = []
         self._constraints: list[Any] = []
@@ -111,7 +113,7 @@ class Mip:
                 return _checked(matrix, cbc.solve(self._problem, matrix, start, gap, deadline, run), start)
             except SolverError as error:
                 run.warn(f"CBC failed, so HiGHS took over. {error}")
-        return _checked(matrix, highs.solve(matrix, start, gap, deadline, run), start)
+        return _checked(matrix, highs.solve(matrix, start, gap, deadline, run, self._interior_point), start)
 
     def _solution(self, matrix: Matrix, answer: Answer, start: np.ndarray | None) -> Solution:
         if answer.unbounded:

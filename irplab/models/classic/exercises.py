@@ -9,7 +9,7 @@ import numpy as np
 from irplab.core.exercise import Feedback, check, number
 from irplab.core.result import Result
 from irplab.core.tours import tour_length
-from irplab.models.api import evaluate, solve
+from irplab.models.api import evaluate
 from irplab.models.classic.plan import read_plan
 from irplab.models.classic.problem import ClassicProblem
 
@@ -27,18 +27,6 @@ def check_cost(answer: float, problem: ClassicProblem, plan: dict[str, Any]) -> 
     }
     general = "Add each route's length, back to the depot, and each site's closing stock in every period at its rate."
     return Feedback(False, next((slip for slip, value in slips.items() if abs(answer - value) <= 0.051), general))
-
-
-@check
-def check_optimal_plan(answer: Any, problem: ClassicProblem) -> Feedback:
-    yours = evaluate(problem, answer)
-    if yours.status == "infeasible":
-        return Feedback(False, yours.warnings[0])
-    excess = {part: yours.costs[part] - cost for part, cost in solve(problem, "mip", progress=False).costs.items()}
-    if sum(excess.values()) < 1e-6:
-        return Feedback(True, f"It costs {yours.cost:g}, and no plan costs less.")
-    part = max(excess, key=excess.__getitem__)
-    return Feedback(False, f"It keeps the rules, but a plan exists that is cheaper, above all in {part}.")
 
 
 @check

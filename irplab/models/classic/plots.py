@@ -1,6 +1,5 @@
 """Figures of a classic result."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
-from irplab.core.figures import BLACK, BLUE, GREY, ORANGE, RED, colour, draw_sites, draw_tour, literal, new_figure
+from irplab.core.figures import (
+    BLACK,
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    colour,
+    draw_sites,
+    draw_tour,
+    literal,
+    new_figure,
+    new_panels,
+)
 from irplab.core.inputs import Parameter
 from irplab.core.result import Result
 from irplab.core.search_plots import search_figure
@@ -17,13 +28,11 @@ from irplab.models.classic.evaluate import replay
 from irplab.models.classic.plan import read_plan
 from irplab.models.classic.problem import ClassicProblem
 
-MOST_PANELS = 12
-
 
 def routes(result: Result) -> Figure:
     """A map for each period."""
     problem = result.problem_as(ClassicProblem)
-    figure, panels = _panels(problem.periods, 3, (3.4, 3.3), "periods")
+    figure, panels = new_panels(problem.periods, 3, (3.4, 3.3), "periods")
     for number, axes in enumerate(panels, 1):
         draw_routes(axes, result, number, names=len(problem.sites) <= 16)
         axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
@@ -34,7 +43,7 @@ def stocks(result: Result) -> Figure:
     """Each site's stock: up at a delivery, and down through the period."""
     problem = result.problem_as(ClassicProblem)
     levels = replay(problem, read_plan(problem, result.plan))
-    figure, panels = _panels(len(problem.sites), 4, (2.5, 1.9), "sites", most=16)
+    figure, panels = new_panels(len(problem.sites), 4, (2.5, 1.9), "sites", most=16)
     times = (np.arange(problem.periods)[:, None] + [0.5, 0.5, 1.5]).ravel()
     for site, axes in enumerate(panels):
         axes.plot(times, np.column_stack([level[:, site] for level in levels]).ravel(), color=BLUE if site else BLACK)
@@ -81,16 +90,3 @@ def draw_routes(axes: Any, result: Result, number: int, names: bool = True) -> N
         draw_tour(axes, points[[0, *route.tour, 0]], colour(vehicle))
     loads = " + ".join(amount(route.load) for route in driven) if len(driven) <= 4 else f"on {len(driven)} routes"
     axes.set_title(f"Period {number}: {f'delivers {loads}' if driven else 'no route'}", loc="left", fontsize=10)
-
-
-def _panels(
-    count: int, across: int, size: tuple[float, float], noun: str, most: int = MOST_PANELS
-) -> tuple[Figure, list[Any]]:
-    shown = min(count, most)
-    rows, columns = math.ceil(shown / across), min(shown, across)
-    figure, _ = new_figure(rows, columns, size=(max(size[0] * columns, 4), size[1] * rows + 0.3))
-    for axes in figure.axes[shown:]:
-        axes.remove()
-    if shown < count:
-        figure.suptitle(f"The first {shown} of {count} {noun}", fontsize=10)
-    return figure, figure.axes

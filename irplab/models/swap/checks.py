@@ -1,0 +1,97 @@
+"""Input that does not fit together or is doubtful, and the methods' size limits."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from irplab.core.errors import TooLargeError, listing
+from irplab.core.text import amount_needed
+from irplab.models.swap.problem import HOURS, SwapProblem
+
+MOST_STATION_DAYS = 200_000
+MOST_POOLED_ARCS = 30_000
+MOST_SLOT_ARCS = 100_000
+
+
+def faults(problem: SwapProblem) -> Iterator[str]:
+    if problem.profile and (len(problem.profile) != HOURS or not any(problem.profile)):
+        yield f"profile has {len(problem.profile)} weights. Give {HOURS}, one for each hour from 0, and not all 0."
+    elif (size := problem.periods * len(problem.sites)) > MOST_STATION_DAYS:
+        yield f"Sites × periods is {size:,}, above the limit of {MOST_STATION_DAYS:,}. Plan fewer days at a time."
+    else:
+        yield from [*_misplaced_rows(problem)] or [*_demand_faults(problem), *_tank_faults(problem)]
+
+
+def _misplaced_rows(problem: SwapProblem) -> Iterator[str]:
+    for name, allowed, kind in [("demand", problem.stations, "a source"), ("prices", problem.sources, "a station")]:
+        for record, row in enumerate(problem.records.get(name, ())):
+            if problem.sites.index[row["site"]] not in allowed and any(map(row.get, ("mean", "price", "daily_limit"))):
+                yield f"{problem.records[name].where(record)}: {row['site']!r} is {kind}, which has no {name}."
+
+
+def _demand_faults(problem: SwapProblem) -> Iterator[str]:
+    gaps = np.isnan(problem.demand).any(axis=2)
+    for site in np.flatnonzero(gaps.any(axis=1)).tolist():
+        yield (
+            f"{problem.sites.where(site)}: there is no demand for day {listing(np.flatnonzero(gaps[site]) + 1)}. "
+            "Add it to the demand table, or fill in its mean."
+        )
+    rows = list(problem.records.get("demand", ()))
+    hourly = {(row["site"], row["period"]) for row in rows if row.get("hour") is not None}
+    for record, row in enumerate(rows):
+        if row.get("hour") is None and (row["site"], row["period"]) in hourly:
+            yield f"{problem.records['demand'].where(record)}: hour is blank, but other rows of that day have one."
+
+
+def _tank_faults(problem: SwapProblem) -> Iterator[str]:
+    sites, count = problem.sites, Counter(tank.site for tank in problem.tanks)
+    if "tanks" in problem.records:
+        for name in sorted({"spare_tanks", "stock"} & problem.given):
+            yield f"{problem.records['tanks'].source} lists the tanks, so {name} can have no effect. Leave one out."
+    elif (problem.spare_tanks or 0) > problem.room.sum():
+        yield f"spare_tanks is {problem.spare_tanks}, but the sources have {problem.room.sum():g} slots. Raise slots."
+    for tank in problem.tanks:
+        if tank.stock > problem.tank_capacity:
+            yield (
+                f"Tank {tank.name} at {sites.names[tank.site]} holds {tank.stock:g}, above the tank_capacity of "
+                f"{problem.tank_capacity:g}. Correct either."
+            )
+    for site in problem.stations:
+        if count[site] != 1:
+            yield f"{sites.where(site)}: it has {count[site]} tanks, but a station always holds one. Correct the tanks."
+    for site in problem.sources:
+        if count[site] > problem.room[site]:
+            yield f"{sites.where(site)}: it has {count[site]} tanks and {problem.room[site]:g} slots. Correct either."
+
+
+def doubts(problem: SwapProblem) -> Iterator[str]:
+    names, daily = problem.sites.names, problem.before[..., -1].max(axis=1)
+    if large := np.flatnonzero(daily > problem.tank_capacity * (1 + 1e-9)).tolist():
+        yield (
+            f"A tank does not hold a day's demand at {listing(repr(names[site]) for site in large)}, so sales may be "
+            f"lost. It would with a tank_capacity of {amount_needed(daily.max())}."
+        )
+    ends = problem.swap_hour.min(axis=0) + problem.times[:, problem.sources].min(axis=1)
+    if far := [repr(names[site]) for site in problem.stations if ends[site] > HOURS + 1e-9]:
+        yield f"No truck can swap at {listing(far)} and be back by midnight. Check speed and departure_hour."
+    if len(problem.tanks) == len(problem.stations):
+        yield "No tank stands at a source, so nothing can be swapped. Add tanks, and slots for them."
+
+
+def slots_in_use(problem: SwapProblem) -> list[int]:
+    """By source. More slots than spare tanks are of no use."""
+    return [int(min(slots, len(problem.tanks) - len(problem.stations))) for slots in problem.room]
+
+
+def fits_pooled(problem: SwapProblem) -> None:
+    _fits(problem, len(problem.sources), MOST_POOLED_ARCS, "Plan fewer days at a time, or use the method greedy")
+
+
+def fits_slots(problem: SwapProblem) -> None:
+    _fits(problem, sum(slots_in_use(problem)), MOST_SLOT_ARCS, "Use the method improve")
+
+
+def _fits(problem: SwapProblem, places: int, most: int, remedy: str) -> None:
+    if (arcs := 2 * problem.periods * places * len(problem.stations)) > most:
+        raise TooLargeError(f"This method takes up to {most:,} arcs, and the problem has {arcs:,}. {remedy}.")

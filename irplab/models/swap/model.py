@@ -1,0 +1,93 @@
+"""What the swap model offers. Heavy libraries are imported only by the parts that need them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from irplab.core.inputs import Parameter
+from irplab.core.model import Method, Verdict
+from irplab.core.run import Run
+from irplab.models.base import BaseModel, late
+from irplab.models.swap import checks, generate
+from irplab.models.swap.evaluate import evaluate
+from irplab.models.swap.problem import COLUMNS, LAYOUTS, SwapProblem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_GAP = (Parameter("gap", 0.0, "stop this close to the bound", high=1),)
+_POOLED = f"{checks.MOST_POOLED_ARCS:,} for 2 × days × sources × stations"
+_METHODS = (
+    Method(
+        "improve",
+        "ours: from the better of greedy and two-step, plans a few days or stations at a time anew",
+        late("swap.improve", "improve", checks.fits_pooled),
+        30,
+        _POOLED,
+        _GAP,
+        solver="highs",
+    ),
+    Method(
+        "two-step",
+        "the paper's heuristic: plans the transport with stock pooled at each source, and then the refills",
+        late("swap.two_step", "two_step", checks.fits_pooled),
+        30,
+        _POOLED,
+        _GAP,
+    ),
+    Method(
+        "mip",
+        "the flow model with an arc for each slot; exact, given time",
+        late("swap.two_step", "mip", checks.fits_slots),
+        30,
+        f"{checks.MOST_SLOT_ARCS:,} for 2 × days × slots × stations",
+        _GAP,
+    ),
+    Method(
+        "greedy",
+        "a baseline: swaps when a tank is about to run dry",
+        late("swap.greedy", "greedy"),
+        30,
+        f"{checks.MOST_STATION_DAYS:,} for sites × days",
+    ),
+)
+
+
+class Swap(BaseModel):
+    name = "swap"
+    question = "Which tank goes to which station on which day, and where is it refilled?"
+    cost_unit = "over the horizon"
+    problem_class = SwapProblem
+    columns = COLUMNS
+    tables = {
+        "distances": BaseModel.tables["distances"],
+        "times": "hours from each site to each other, in place of distance over speed",
+        "tanks": "name, site and stock of every tank on the first morning",
+        "demand": "site, period, optionally hour (0 to 23), and mean",
+        "prices": "site, period, and price or daily_limit, where a source's terms vary",
+        "history": "date, site and quantity, in place of mean",
+    }
+    layouts = LAYOUTS
+    methods = _METHODS
+    generator_options = generate.OPTIONS
+    plots = ("itineraries", "moves", "stocks", "graph")
+    example = "swap-6"
+    several_depots = True
+
+    def faults(self, problem: SwapProblem) -> list[str]:
+        return list(checks.faults(problem))
+
+    def doubts(self, problem: SwapProblem) -> list[str]:
+        return [*super().doubts(problem), *checks.doubts(problem)]
+
+    def obstacles(self, problem: SwapProblem) -> list[str]:
+        return []  # leaving every tank where it is breaks no rule
+
+    def generate(self, customers: int, seed: int, **options: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+        return generate.random_problem(customers, seed, **options)
+
+    def evaluate(self, problem: SwapProblem, plan: Any, samples: int | None, seed: int, run: Run) -> Verdict:
+        return evaluate(problem, plan)
+
+
+MODEL = Swap()
