@@ -25,7 +25,7 @@ def test_imports_point_one_way():
                 _, other_layer, other_model, *_ = [*node.module.split("."), None]
                 assert rank[other_layer] <= rank[layer], path
                 if other_layer == "models" and other_model in irplab.models.NAMES:
-                    assert other_model == model, path
+                    assert other_model == model or (model, other_model) == ("continuous", "consistent"), path
 
 
 def test_jax_keeps_its_global_settings(example_result):

@@ -44,6 +44,7 @@ class Search(Generic[C]):
     iteration: int = 0
     spent: float = 0.0  # the share of the budget
     improved_at: int = 0  # the last iteration that lowered the current cost
+    moved_at: float = 0.0  # the share that was spent when a different plan was last accepted
     outcomes: Counter[tuple[Pair, Outcome]] = field(default_factory=Counter)
     trace: list[dict[str, Any]] = field(default_factory=list)
 
@@ -153,6 +154,7 @@ def search(
         repair[pair[1]](candidate, destroy[pair[0]](candidate))
         finish(candidate, highest)
         outcome = _judge(state, candidate, highest)
+        state.moved_at = state.moved_at if outcome == "rejected" else spent
         choice.learn(pair, outcome)
         state.outcomes[pair, outcome] += 1
         state.iteration += 1

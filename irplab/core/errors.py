@@ -24,10 +24,13 @@ class SolverError(IrplabError):
 
 def raise_faults(faults: Sequence[str]) -> None:
     """Report all faults at once, so that one round of edits can fix a file."""
-    if len(faults) > MOST_FAULTS:
-        faults = [*faults[:MOST_FAULTS], f"... and {len(faults) - MOST_FAULTS:,} more."]
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError("\n".join(shortened(faults, MOST_FAULTS)))
+
+
+def shortened(messages: Sequence[str], most: int = 20) -> list[str]:
+    """The first few, and how many more there are."""
+    return [*messages[:most], *[f"... and {len(messages) - most:,} more."] * (len(messages) > most)]
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

@@ -23,6 +23,14 @@ class _Paths(NamedTuple):
     queue: np.ndarray  # the settled nodes, in their order
 
 
+@lean_kernel
+def add_arc(arcs: np.ndarray, count: int, tail: int, head: int, cost: float, high: float, flow: float) -> int:
+    """Fill in the arc after the first `count`, and return the new count. `flow` is a guess to start from."""
+    arc = arcs[count]
+    arc.tail, arc.head, arc.low, arc.high, arc.cost, arc.flow = tail, head, 0.0, high, cost, flow
+    return count + 1
+
+
 @kernel
 def min_cost_flow(arcs: np.ndarray, potential: np.ndarray, tolerance: float, give_up_above: float) -> float:
     """Set each arc's `flow` so that all nodes balance, and return the least cost.

@@ -1,6 +1,7 @@
 """How a model declares its inputs. Validation, `irplab list`, templates and widgets all read these."""
 
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -64,6 +65,7 @@ class Parameter:
         if self.kind == "flag":
             return _FLAGS[str(value).strip().lower()]
         if self.kind == "text":
+            value = os.fspath(value) if isinstance(value, os.PathLike) else value
             if not isinstance(value, str) or (self.choices and value not in self.choices):
                 raise ValueError
             return value

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from numba import njit
 from numba.core.cpu import CPUTargetOptions
+from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,6 +25,10 @@ def lean_kernel(function: Function) -> Function:
 
 def _compiled(function: Function, **options: Any) -> Function:
     try:
-        return njit(cache=True, error_model="numpy", **options)(function)
+        compiled = njit(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:
-        return njit(error_model="numpy", **options)(function)
+        compiled = njit(error_model="numpy", **options)(function)
+    # numba would compile a kernel anew for each constant that another passes to it, such as 0.
+    if template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda arguments, keywords: template(tuple(map(unliteral, arguments)), keywords)
+    return compiled

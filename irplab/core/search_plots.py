@@ -6,11 +6,19 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from irplab.core.errors import InputError
 from irplab.core.figures import BLUE, GREY, ORANGE, new_figure
+from irplab.core.result import Result
+
+
+def search(result: Result) -> Figure:
+    if not result.details.get("operators"):
+        raise InputError("Only a result of an ALNS method has a search to plot.")
+    return search_figure(result.details["trace"], result.details["operators"])
 
 
 def search_figure(trace: list[dict[str, Any]], operators: list[dict[str, Any]]) -> Figure:
-    figure, (left, right) = new_figure(1, 2, size=(10, 3.8), width_ratios=[3, 2])
+    figure, (left, right) = new_figure(1, 2, size=(10, max(3.8, 0.8 + 0.22 * len(operators))), width_ratios=[3, 2])
     iteration, current, best = (
         np.array([row[key] for row in trace], float) for key in ("iteration", "current", "best")
     )

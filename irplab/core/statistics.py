@@ -21,6 +21,11 @@ def estimate(replications: np.ndarray) -> Estimate:
     return Estimate(float(np.mean(replications)), float(half_width))
 
 
+def batch_means(samples: np.ndarray, most: int = 40) -> list[float]:
+    """Independent replications, few enough to save. Those of two plans on the same samples can be paired."""
+    return [float(batch.mean()) for batch in np.array_split(samples, min(most, len(samples)))]
+
+
 def controlled(figures: np.ndarray, controls: np.ndarray) -> np.ndarray:
     """Each replication's mean figures, less what controls with a known mean of zero explain.
 

@@ -30,7 +30,13 @@ def amount_needed(value: float) -> str:
 
 def _cells(frame: pd.DataFrame) -> list[list[str]]:
     rows = frame.itertuples(index=False)
-    return [[amount(cell) if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
+    return [[_cell(cell) for cell in row] for row in rows]
+
+
+def _cell(cell: object) -> str:
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else amount(cell)
+    return str(cell)
 
 
 def text_table(frame: pd.DataFrame, widest: int = 60) -> str:

@@ -46,7 +46,7 @@ def write_all(
 
 def _rows(frame: pd.DataFrame, digits: int = 6) -> list[list[Any]]:
     """Six digits are more than a dispatcher needs, in any unit."""
-    cells = frame.astype(object).to_numpy().tolist()
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return [
         list(frame.columns),
         *([float(f"{c:.{digits}g}") if isinstance(c, float) else c for c in row] for row in cells),

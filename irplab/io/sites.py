@@ -34,6 +34,8 @@ OTHER_NAMES = {
     "capacity": ("tank capacity", "storage capacity", "storage", "tank size", "tank", "cap", "max stock"),
     "stock": ("opening stock", "initial stock", "inventory", "initial inventory"),
     "service_time": ("service", "unloading time", "stop time"),
+    "open": ("opens", "opening time", "earliest", "window start", "ready time"),
+    "close": ("closes", "closing time", "latest", "window end", "due time"),
     "daily_limit": ("limit", "refill limit", "max purchase"),
     "minimum": ("min", "min stock", "minimum stock", "safety stock"),
 }

@@ -109,6 +109,8 @@ def _build(model: BaseModel, inputs: Inputs, reading: Reading) -> Problem:
     defaults = dict(inputs.defaults)
     if "period" in (demand := records["demand"].columns if "demand" in records else {}):
         defaults["periods"] = max(demand["period"])
+    if parts := [part for part in demand.get("subperiod", ()) if part]:
+        defaults["subperiods"] = max(parts)
     parameters = check_values(model.parameters, inputs.parameters, "parameter")
     return _assemble(model, sites, matrices, records, parameters, defaults, reading)
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from irplab.core.errors import shortened
 from irplab.core.model import Verdict
 from irplab.models.classic.plan import Route, as_plan, read_plan
 from irplab.models.classic.problem import ClassicProblem
@@ -28,9 +29,7 @@ def evaluate(problem: ClassicProblem, plan: Any) -> Verdict:
         "customer_holding": float(problem.holding[1:] @ held[1:]),
         "depot_holding": float(problem.holding[0] * held[0]),
     }
-    violations = [*_route_violations(problem, routes, stocks), *_stock_violations(problem, stocks)]
-    if violations[20:]:
-        violations[20:] = [f"... and {len(violations) - 20:,} more."]
+    violations = shortened([*_route_violations(problem, routes, stocks), *_stock_violations(problem, stocks)])
     return Verdict(as_plan(problem, routes), costs, violations, list(_warnings(problem, plan, costs, stocks)))
 
 

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irplab.core.errors import InputError
 from irplab.core.figures import (
     BLACK,
     BLUE,
@@ -22,11 +21,13 @@ from irplab.core.figures import (
 )
 from irplab.core.inputs import Parameter
 from irplab.core.result import Result
-from irplab.core.search_plots import search_figure
+from irplab.core.search_plots import search
 from irplab.core.text import amount
 from irplab.models.classic.evaluate import replay
 from irplab.models.classic.plan import read_plan
 from irplab.models.classic.problem import ClassicProblem
+
+__all__ = ["period", "routes", "search", "stocks"]
 
 
 def routes(result: Result) -> Figure:
@@ -55,12 +56,6 @@ def stocks(result: Result) -> Figure:
     figure.supxlabel("period (dashed: capacity; dotted: minimum)", fontsize=10)
     figure.supylabel("stock (quantity)", fontsize=10)
     return figure
-
-
-def search(result: Result) -> Figure:
-    if not result.details.get("operators"):
-        raise InputError("Only a result of the method alns has a search to plot.")
-    return search_figure(result.details["trace"], result.details["operators"])
 
 
 def period(result: Result, number: int) -> Figure:

@@ -1,0 +1,72 @@
+"""The consistent model: `python benchmarks/consistent.py CORDEAU_FILE [small] [mip] [long]`. Run it alone."""
+
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from measure import in_fresh_process, on_all_cores, table, use_one_core
+
+import irplab
+
+SECONDS = 15
+
+
+def against_optimum(cordeau: str | None, group: str, policy: str, seed: int) -> tuple[float, float]:
+    problem = irplab.generate("consistent", 5, seed, group=group, cordeau=cordeau, policy=policy)
+    exact, found = irplab.solve(problem, "mip", solver="highs"), irplab.solve(problem, time_limit=10)
+    assert (exact.status, found.status) == ("optimal", "feasible")
+    return found.cost / exact.cost - 1, found.seconds
+
+
+def small(cordeau: str) -> Iterator[list[Any]]:
+    for group, policy in [*((group, "maximum-level") for group in "abcd"), ("a", "order-up-to")]:
+        cases = [(source, group, policy, seed) for source in (cordeau, None) for seed in (2, 3, 4)]
+        gaps, seconds = zip(*on_all_cores(against_optimum, cases), strict=True)
+        yield [group, policy, len(gaps), f"{max(0, *gaps):.2%}", f"{max(seconds):.1f}"]
+
+
+def equal_time(cordeau: str, customers: int, group: str) -> list[Any]:
+    problem = irplab.generate("consistent", customers, 2, group=group, cordeau=cordeau)
+    ours = irplab.solve(problem, time_limit=SECONDS)
+    others = [("alns", {"rule": "thesis"}), ("construction", {}), ("mip", {"solver": "highs"})]
+    results = [irplab.solve(problem, method, time_limit=SECONDS, **options) for method, options in others]
+    gaps = [f"{r.cost / ours.cost - 1:+.1%}" + r"\*" * (r.status == "optimal") for r in results]
+    return [f"{customers}{group}", f"{ours.cost:.0f}", *gaps]
+
+
+def mip(cordeau: str) -> Iterator[list[Any]]:
+    cases = [(10, "a"), (15, "a"), (15, "c"), (15, "d"), (20, "a"), (48, "a")]
+    yield from on_all_cores(equal_time, [(cordeau, *case) for case in cases])
+
+
+def solve(cordeau: str, name: str, seconds: float, seed: int) -> float:
+    if name == "city-92":
+        problem = irplab.load("consistent", name)
+    else:
+        problem = irplab.generate("consistent", 48, 2, group=name[-1], cordeau=cordeau)
+    return irplab.solve(problem, time_limit=seconds, seed=seed).cost
+
+
+def measured(*case: Any) -> tuple[float, float, float]:
+    return in_fresh_process(solve, *case)
+
+
+def long(cordeau: str) -> Iterator[list[Any]]:
+    limits = {"city-92": 120, "48a": 60, "48c": 60}
+    cases = [(name, factor * limit, seed) for factor, seed in [(10, 2), (1, 3)] for name, limit in limits.items()]
+    found = list(on_all_cores(measured, [(cordeau, *case) for case in cases]))
+    for (name, limit), (best, _, _), (cost, _, megabytes) in zip(limits.items(), found[:3], found[3:], strict=True):
+        yield [name, limit, f"{cost:.0f}", f"{best:.0f}", f"{cost / best - 1:+.2%}", f"{megabytes:.0f}"]
+
+
+PARTS = {
+    "small": (small, ["Group", "Policy", "Instances", "Worst gap", "Most seconds"]),
+    "mip": (mip, ["Instance", "alns", "alns, the thesis's rule", "construction", "mip"]),
+    "long": (long, ["Instance", "Seconds", "Cost", "In ten times as long", "Gap", "Peak MB"]),
+}
+
+if __name__ == "__main__":
+    use_one_core()
+    for name in sys.argv[2:] or PARTS:
+        rows, header = PARTS[name]
+        table(name, header, rows(sys.argv[1]))

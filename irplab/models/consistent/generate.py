@@ -1,0 +1,83 @@
+"""Instances by the recipe of section 2.4.1, on the sites of a Cordeau file or on random ones of the same kind."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from irplab.core.errors import InputError
+from irplab.core.inputs import Parameter
+from irplab.core.records import MOST_PERIODS
+from irplab.io.cordeau import Periodic, read_periodic
+from irplab.io.sources import open_file
+from irplab.io.table import Reading
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CORDEAU = Parameter("cordeau", None, "a Cordeau file to take the first sites from, in place of random ones", "text")
+PERIODS = Parameter("periods", 4, "to plan", "integer", low=1, high=MOST_PERIODS)
+_GROUPS = "a: daily demand; b: that without windows; c: demand on some days; d: two subperiods, each like a day of a"
+OPTIONS = (Parameter("group", "a", f"of Table 2.2. {_GROUPS}", "text", choices=("a", "b", "c", "d")), CORDEAU, PERIODS)
+_STORAGE = {1.0: 2.0, 0.5: 1.5}  # in days of demand, by the share of days that have any. Otherwise 1.1
+_FLEET = {"a": (1, 2, 2, 3, 6), "b": (1, 2, 2, 2, 3)}  # Table 2.2, for these numbers of customers:
+_SIZES = (5, 10, 15, 20, 48)
+
+
+def random_problem(
+    customers: int, seed: int, group: str = "a", cordeau: str | None = None, periods: int = 4
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    rng = np.random.default_rng(seed)
+    if cordeau is None:
+        return adapt(_random_sites(customers, rng), rng, group, periods)
+    found = open_file(cordeau, Reading(), lambda text, source, _: read_periodic(text, source))
+    if not isinstance(found, Periodic):
+        raise InputError(
+            f"{Path(cordeau).name} is no Cordeau file. Its first line must have four or five whole numbers."
+        )
+    if customers >= len(found.sites):
+        raise InputError(f"customers is {customers}, but {Path(cordeau).name} has {len(found.sites) - 1}. Lower it.")
+    return adapt(Periodic(found.sites[: customers + 1], found.days), rng, group, periods)
+
+
+def _random_sites(customers: int, rng: np.random.Generator) -> Periodic:
+    sites: list[dict[str, Any]] = [{"name": "Depot", "x": 0.0, "y": 0.0, "open": 0.0, "close": 1000.0}]
+    for number in range(1, customers + 1):
+        (x, y), (service, demand), opens = rng.integers(-70, 71, 2), rng.integers(1, 26, 2), rng.integers(60, 481)
+        site = {"name": f"C{number}", "x": x, "y": y, "service_time": service, "demand": demand, "open": opens}
+        patterns = ([15], [5, 10], [1, 2, 4, 8], [1, 2, 4, 8])[number % 4 - 1]
+        sites.append(site | {"close": opens + rng.integers(90, 181), "patterns": patterns})
+    return Periodic(sites, 4)
+
+
+def adapt(found: Periodic, rng: np.random.Generator, group: str, periods: int) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Add the stocks and the demand that a routing instance lacks."""
+    import pandas as pd
+
+    sites, parts, day = pd.DataFrame(found.sites), 1 + (group == "d"), found.sites[0]["close"]
+    shares = rng.choice([0.25, 0.5, 0.75, 1.0], len(sites))  # drawn first, so that the groups share them
+    sites["mean"], storage, rows = 10 * sites.pop("demand"), [math.nan], []
+    for site in sites[1:].itertuples():
+        pattern = int(rng.choice(site.patterns)) if group == "c" else 2**found.days - 1
+        storage.append(site.mean * _STORAGE.get(pattern.bit_count() / found.days, 1.1))
+        rows += [(site.name, p + 1, site.mean * (pattern >> (-1 - p) % found.days & 1)) for p in range(periods)]
+    sites = sites.drop(columns="patterns").assign(mean=parts * sites["mean"], capacity=storage, stock=shares * storage)
+    settings: dict[str, Any] = {
+        "periods": periods,
+        "period_length": parts * day,
+        "vehicles": _fleet(len(sites) - 1, group),
+    }
+    if group == "c":
+        settings["demand"] = pd.DataFrame(rows, columns=["site", "period", "mean"])
+    if group == "d":
+        halves = [(s.name, r + 1, s.open + r * day, s.close + r * day) for s in sites.itertuples() for r in range(2)]
+        settings |= {"subperiods": 2, "windows": pd.DataFrame(halves, columns=["site", "subperiod", "open", "close"])}
+    return sites.drop(columns=["open", "close"] if group in "bd" else []).round(9), settings
+
+
+def _fleet(customers: int, group: str) -> int:
+    counts = _FLEET["a" if group in "ac" else "b"]
+    return math.ceil(np.interp(customers, _SIZES, counts) * max(1, customers / _SIZES[-1]))

@@ -1,0 +1,85 @@
+"""A plan as tables, and back."""
+
+from collections import defaultdict
+from typing import Any
+
+import pandas as pd
+
+from irplab.core.inputs import LARGEST, Column
+from irplab.core.records import PERIOD_COLUMN, Layout
+from irplab.core.result import Result
+from irplab.core.text import amount
+from irplab.core.timed import SUBPERIOD
+from irplab.io.records import read_records
+from irplab.io.table import Reading, Table
+from irplab.models.consistent.evaluate import shelves
+from irplab.models.consistent.plan import Route, labels, read_plan, visits_by_site
+from irplab.models.consistent.problem import ConsistentProblem
+
+_NUMBERS = (
+    PERIOD_COLUMN,
+    SUBPERIOD,
+    Column("vehicle", "", low=1, whole=True),
+    Column("stop", "", optional=True),
+    Column("arrival", "", low=-LARGEST, per_hour=60),
+    Column("quantity", "", low=-LARGEST, optional=True),
+)
+_ROUTE = ["period", "subperiod", "vehicle"]
+
+
+def overview(result: Result) -> dict[str, pd.DataFrame]:
+    problem = result.problem_as(ConsistentProblem)
+    names = problem.sites.names
+
+    def stops(route: Route) -> str:
+        return " > ".join(
+            f"{names[site]} {problem.clock(time)}" + f" ({amount(quantity)})" * (not pd.isna(quantity))
+            for site, time, quantity in route.stops
+        )
+
+    rows = [
+        (*labels(problem, r).values(), stops(r), float(r.load), problem.length(r.tour))
+        for r in read_plan(problem, result.plan)
+    ]
+    routes = pd.DataFrame(rows, columns=[*_ROUTE, "stops", "load", "distance"])
+    quantity = "reserved quantity" if problem.random_demand else "quantity"
+    tables = {
+        f"Routes from {names[0]}: each stop's time and {quantity}": routes.drop(
+            columns=["subperiod"] * (problem.subperiods == 1)
+        )
+    }
+    if "sample_average" in result.details:
+        judged = [
+            ("simulated: only the stock at each stop is known", result.cost, result.half_width),
+            (
+                "Algorithm 5: all demand is known, no recourse",
+                *(result.details[f"sample_average{key}"] for key in ("", "_half_width")),
+            ),
+        ]
+        tables["Two ways to judge the plan"] = pd.DataFrame(judged, columns=["quantities", "cost", "±"]).round(9)
+    return tables
+
+
+def to_frame(result: Result) -> pd.DataFrame:
+    problem = result.problem_as(ConsistentProblem)
+    routes = read_plan(problem, result.plan)
+    found = shelves(problem, routes)
+    after: dict[tuple[int, ...], float] = {}
+    for site, visits in visits_by_site(routes).items():
+        if site:
+            after |= {(site, v.slot, v.vehicle): level for v, level in zip(visits, found[site].filled, strict=True)}
+    rows = [
+        (*labels(problem, route).values(), number, problem.sites.names[site], *rest, after.get((site, *route[:2])))
+        for route in routes
+        for number, (site, *rest) in enumerate(route.stops, 1)
+    ]
+    return pd.DataFrame(rows, columns=[*_ROUTE, "stop", "site", "arrival", "quantity", "stock_after"])
+
+
+def plan_from_table(problem: ConsistentProblem, table: Table, reading: Reading) -> dict[str, Any]:
+    """Without the column `stop`, the stops are in order of arrival."""
+    routes = defaultdict(list)
+    records = read_records(table, Layout(("site",), _NUMBERS, key=()), problem.sites, reading)
+    for row in sorted(records, key=lambda row: (row.get("stop") or 0, row["arrival"])):
+        routes[tuple(map(row.get, _ROUTE))].append(row)
+    return {"routes": [dict(zip(_ROUTE, key, strict=True)) | {"stops": stops} for key, stops in routes.items()]}
