@@ -53,7 +53,13 @@ def decide(arguments: Namespace) -> int:
         return 0
     for name, value in decision.items():
         if isinstance(value, list) and value:
-            print(f"{name}:\n{text_table(pd.DataFrame(value).map(shown))}")
+            # A route becomes a row for each of its stops.
+            rows = [
+                {k: v for k, v in (row | stop).items() if k != "stops"}
+                for row in value
+                for stop in row.get("stops", [{}])
+            ]
+            print(f"{name}:\n{text_table(pd.DataFrame(rows).map(shown))}")
         else:
             print(f"{name}: {'none' if value == [] else shown(value)}")
     return 0

@@ -29,11 +29,11 @@ TIMES = (
     ),
 )
 SUBPERIOD = Column("subperiod", "counted from 1", low=1, high=MOST_SUBPERIODS, whole=True, optional=True)
-_ANY_PERIOD = Column("period", "counted from 1", low=1, high=MOST_PERIODS, whole=True, optional=True)
+ANY_PERIOD = Column("period", "counted from 1", low=1, high=MOST_PERIODS, whole=True, optional=True)
 _KEY = ("site", "period", "subperiod")
 DEMAND = Layout(("site",), (PERIOD_COLUMN, SUBPERIOD, Column("mean", "")), _KEY, replaces=("mean",))
 RANDOM_DEMAND = Layout(("site",), (*DEMAND.numbers, Column("std", "", optional=True)), _KEY, replaces=("mean", "std"))
-WINDOWS = Layout(("site",), (_ANY_PERIOD, SUBPERIOD, *TIMES[:2]), _KEY)
+WINDOWS = Layout(("site",), (ANY_PERIOD, SUBPERIOD, *TIMES[:2]), _KEY)
 TABLES = {
     "distances": "from each site to each other, in place of coordinates",
     "times": "from each site to each other, in place of distance over speed",
@@ -70,8 +70,13 @@ class TimedProblem(Problem):
     def slot_length(self) -> float:
         return self.period_length / self.subperiods
 
+    @property
+    def origin(self) -> float:
+        """The time at which a period starts."""
+        return 0.0
+
     def slot_start(self, slot: Any) -> Any:
-        return slot % self.subperiods * self.slot_length
+        return self.origin + slot % self.subperiods * self.slot_length
 
     def _shares(self) -> np.ndarray:
         """Of a period's demand, by subperiod."""
@@ -111,13 +116,11 @@ class TimedProblem(Problem):
         """The opening and closing time within each slot, by site and slot. If closed, it closes before it opens."""
         times = np.empty((2, len(self.sites), self.periods, self.subperiods))
         times[0] = np.nan_to_num(self.column("open"))[:, None, None]
-        times[1] = np.nan_to_num(self.column("close"), nan=self.period_length)[:, None, None]
+        times[1] = np.nan_to_num(self.column("close"), nan=np.inf)[:, None, None]
         for row, site, period, subperiod in self._rows("windows"):
             opens, closes = row.get("open"), row.get("close")
             times[0, site, period, subperiod] = opens or 0
-            times[1, site, period, subperiod] = (
-                closes if closes is not None else -1 if opens is None else self.period_length
-            )
+            times[1, site, period, subperiod] = closes if closes is not None else -1 if opens is None else np.inf
         start = self.slot_start(np.arange(self.slots))
         opens, closes = times.reshape(2, len(self.sites), -1)
         return frozen([np.maximum(opens, start), np.minimum(closes, start + self.slot_length)])

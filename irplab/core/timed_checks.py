@@ -42,11 +42,13 @@ def _window_faults(
 ) -> Iterator[str]:
     if opens > closes:
         yield f"{where}: open is {opens:g}, after close at {closes:g}. A window cannot run past the end of a period."
-    elif opens > problem.period_length:
+    elif opens > problem.origin + problem.period_length:
         yield (
             f"{where}: open is {opens:g}, after the period_length of {problem.period_length:g}. Give all times in "
             "one unit. A time such as 08:00 is read as minutes."
         )
+    elif closes < problem.origin:
+        yield f"{where}: close is {closes:g}, before the day_start of {problem.origin:g}. Give times on the clock."
     elif subperiod:
         start, end = (subperiod - 1) * problem.slot_length, subperiod * problem.slot_length
         if closes < start or opens > end:
@@ -57,9 +59,9 @@ def _window_faults(
 
 
 def doubts(problem: TimedProblem) -> Iterator[str]:
-    if "demand" in problem.records and (last := max(problem.records["demand"]["period"])) > problem.periods:
-        source = problem.records["demand"].source
-        yield f"{source} ends with period {last}, but periods is {problem.periods}. The rest is ignored."
+    demand = problem.records.get("demand")
+    if demand and (last := max(filter(None, demand["period"]), default=0)) > problem.periods:
+        yield f"{demand.source} ends with period {last}, but periods is {problem.periods}. The rest is ignored."
 
 
 def often_cut_off(problem: TimedProblem) -> Iterator[str]:

@@ -39,6 +39,23 @@ def read_dates(cells: Iterable[Cell], source: str, reading: Reading) -> dict[Cel
     return {cell: dmy if day_first else mdy for cell, (dmy, mdy) in options.items()}
 
 
+def read_minutes(cell: Cell, alone: bool = False) -> float | None:
+    """The time of day in a date's cell, in minutes. A time that stands `alone` may also be a number of hours."""
+    if isinstance(cell, datetime):
+        return 60 * cell.hour + cell.minute + cell.second / 60
+    text = label(cell)[:60].lower()
+    if clock := re.search(r"(?<![\d:+])(\d{1,2}):([0-5]\d)(?::([0-5]\d)[.\d]*)?\s*([ap](?=\.?m))?", text):
+        hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+        minutes = 60 * hour + int(clock[2]) + int(clock[3] or 0) / 60
+    elif alone and re.fullmatch(r"\d{1,2}", text):
+        minutes = 60 * int(text)
+    elif days := re.fullmatch(r"(0|[2-6]\d{4})[.,](\d+)", text):  # a spreadsheet's count of days
+        minutes = round(1440 * float(f"0.{days[2]}"), 2)
+    else:
+        return None
+    return minutes if minutes <= 1440 else None
+
+
 def _readings(cell: Cell) -> tuple[date | None, date | None]:
     """The date if the day comes first, and if the month does. Most spellings leave no choice."""
     if isinstance(cell, date):

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -17,7 +17,7 @@ from irplab.io.numbers import NumberReader
 from irplab.io.sites import SITE_NAMES
 from irplab.io.table import Reading, Table, label, name_key
 
-_COLUMNS = {
+COLUMNS = {
     "date": ("day", "sale date", "sales date", "timestamp", "date time", "time"),
     "site": ("name", *SITE_NAMES),
     "quantity": ("qty", "demand", "sales", "sold", "quantity sold", "amount", "volume", "consumption"),
@@ -26,9 +26,11 @@ _COLUMNS = {
 
 def apply_history(table: Table, sites: Sites, columns: Sequence[Column], reading: Reading) -> Sites:
     """Take `mean`, and `std` if that is among `columns`, from the history, for each site with two days or more."""
-    header = read_header(table, _COLUMNS, reading, first_wins=["date", "site"])
-    header.require(list(_COLUMNS))
-    totals = _daily_totals(header, sites, reading)
+    header = read_header(table, COLUMNS, reading, first_wins=["date", "site"])
+    header.require(list(COLUMNS))
+    totals: dict[int, dict[date, float]] = defaultdict(lambda: defaultdict(float))
+    for _, site, day, quantity in read_sales(header, sites, reading):
+        totals[site][day] += quantity
     mean, std = (np.array(sites.columns.get(name, np.full(len(sites), np.nan))) for name in ("mean", "std"))
     used = [site for site in sorted(totals) if len(totals[site]) >= 2]
     for site in used:
@@ -61,15 +63,15 @@ def apply_history(table: Table, sites: Sites, columns: Sequence[Column], reading
     return replace(sites, columns={**sites.columns, **{name: frozen(cells) for name, cells in found.items()}})
 
 
-def _daily_totals(header: Header, sites: Sites, reading: Reading) -> dict[int, dict[date, float]]:
+def read_sales(header: Header, sites: Sites, reading: Reading) -> Iterator[tuple[int, int, date, float]]:
+    """Each record's row, site, date and quantity. Faults are raised together, after the last."""
     table = header.table
-    dates, names, quantities = (list(header.cells(name)) for name in _COLUMNS)
+    dates, names, quantities = (list(header.cells(name)) for name in COLUMNS)
     days = read_dates(dates, table.source, reading)
     reader = NumberReader(table, quantities, reading)
     index = {name_key(name): site for site, name in enumerate(sites.names)}
     site_of = {cell: index.get(name_key(cell)) for cell in dict.fromkeys(names)}
 
-    totals: dict[int, dict[date, float]] = defaultdict(lambda: defaultdict(float))
     faults, blanks = [], []
     for row, when, name, cell in zip(header.numbers(), dates, names, quantities, strict=True):
         site, day = site_of[name], days[when]
@@ -90,7 +92,7 @@ def _daily_totals(header: Header, sites: Sites, reading: Reading) -> dict[int, d
         elif math.isnan(quantity):
             blanks.append(f"row {row} ({sites.names[site]})")
         else:
-            totals[site][day] += quantity
+            yield row, site, day, quantity
     raise_faults(faults)
 
     if blanks:
@@ -99,4 +101,3 @@ def _daily_totals(header: Header, sites: Sites, reading: Reading) -> dict[int, d
         )
     if others := [repr(label(cell)) for cell, site in site_of.items() if site is None]:
         reading.warnings.append(f"{table.source}: ignored {listing(others)}, not among the sites of {sites.source}.")
-    return totals

@@ -20,9 +20,15 @@ _COLUMNS = {
 }
 
 
-def read_stocks(source: Any, sites: Sites, capacity: np.ndarray, reading: Reading | None = None) -> np.ndarray:
-    """By site, from a file or DataFrame with `site` and `stock`, a dict by name, or a list in the sites' order."""
-    reading = reading or Reading()
+def read_stocks(
+    source: Any, sites: Sites, capacity: np.ndarray, reading: Reading | None = None, with_depots: bool = True
+) -> np.ndarray:
+    """By site, from a file or DataFrame with `site` and `stock`, a dict by name, or a list in the sites' order.
+
+    Without `with_depots`, a depot's stock may be left out, and counts as 0.
+    """
+    reading, first = reading or Reading(), 0 if with_depots else sites.depots
+    wanted = sites.names[first:]
     if isinstance(source, str | PathLike) or hasattr(source, "columns"):
         table = open_table(source, "stocks", reading)
         header = read_header(table, _COLUMNS, reading, first_wins=list(_COLUMNS))
@@ -32,10 +38,10 @@ def read_stocks(source: Any, sites: Sites, capacity: np.ndarray, reading: Readin
     else:
         if isinstance(source, Mapping) or hasattr(source, "to_dict"):
             names, cells = list(source.keys()), [source[name] for name in source.keys()]  # noqa: SIM118
-        elif isinstance(source, list | tuple | np.ndarray) and len(source) == len(sites):
-            names, cells = list(sites.names), list(source)
+        elif isinstance(source, list | tuple | np.ndarray) and len(source) in (len(sites), len(wanted)):
+            names, cells = list(sites.names[-len(source) :]), list(source)
         else:
-            raise InputError(f"Give the stocks as a dict by name, or as {len(sites)} numbers: {listing(sites.names)}.")
+            raise InputError(f"Give the stocks as a dict by name, or as {len(wanted)} numbers: {listing(wanted)}.")
         table, places = Table("stocks", [], [], separator=","), ["stocks"] * len(names)
 
     index = {name_key(name): site for site, name in enumerate(sites.names)}
@@ -43,6 +49,7 @@ def read_stocks(source: Any, sites: Sites, capacity: np.ndarray, reading: Readin
     for place, name, cell in zip(places, map(name_key, names), cells, strict=True):
         if (site := index.get(name)) is None:
             faults.append(f"{place}: {unknown('site', name, sites.names)}")
+        if site is None or site < first:
             continue
         try:
             if site in stocks:
@@ -55,7 +62,8 @@ def read_stocks(source: Any, sites: Sites, capacity: np.ndarray, reading: Readin
                 raise ValueError(f"{stocks[site]:g}, above the capacity of {capacity[site]:g}. Correct it.")
         except ValueError as cause:
             faults.append(f"{place} ({name}): stock is {cause}")
-    if missing := [name for site, name in enumerate(sites.names) if site not in stocks]:
-        faults.append(f"{table.source}: no stock for {listing(missing)}. Give one for every site, the depot too.")
+    if missing := [name for site, name in enumerate(wanted, first) if site not in stocks]:
+        whom = "site, the depot too" if with_depots else "customer"
+        faults.append(f"{table.source}: no stock for {listing(missing)}. Give one for every {whom}.")
     raise_faults(faults)
-    return np.array([stocks[site] for site in range(len(sites))])
+    return np.array([stocks.get(site, 0.0) for site in range(len(sites))])

@@ -10,7 +10,7 @@ from irplab.core.errors import InputError, unknown
 if TYPE_CHECKING:
     from irplab.models.base import BaseModel
 
-NAMES = ("classic", "consistent", "continuous", "cyclic", "dynamic", "fuel", "swap")
+NAMES = ("classic", "consistent", "continuous", "cyclic", "dynamic", "fuel", "intraday", "swap")
 
 
 def get_model(name: str) -> BaseModel:

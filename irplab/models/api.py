@@ -26,7 +26,6 @@ EVALUATION_SEED = 2**31 - 1
 _CUSTOMERS = Parameter("customers", 15, "", "integer", low=1, high=100_000)
 _TIME_LIMIT = Parameter("time_limit", None, "", above_low=True, high=math.inf)
 _SOLVER = Parameter("solver", None, "", "text", choices=("cbc", "highs"))
-_SAMPLES = Parameter("samples", None, "", "integer", low=100, high=10**7)
 
 
 def load(model: str, source: Any, params: StrPath | None = None, **settings: Any) -> Any:
@@ -103,8 +102,9 @@ def evaluate(
     A plan that breaks a rule gets the status "infeasible".
     """
     model, run = get_model(_checked(problem).model.name), Run(seed=SEED.check(seed))
+    samples = Parameter("samples", None, "", "integer", low=model.least_samples, high=10**7).check(samples)
     with run.watched("evaluate", progress):
-        verdict = model.evaluate(problem, _open_plan(problem, plan), _SAMPLES.check(samples), run.seed, run)
+        verdict = model.evaluate(problem, _open_plan(problem, plan), samples, run.seed, run)
     header = {"problem": problem, "method": None, "seed": run.seed, "seconds": run.elapsed}
     return _result(header, verdict, Proposal(verdict.plan), [])
 

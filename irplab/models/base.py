@@ -14,10 +14,12 @@ from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import Column, Parameter, declared_parameters
 from irplab.core.model import Method, Proposal, Verdict
 from irplab.core.problem import Problem
-from irplab.core.records import Layout
+from irplab.core.records import Layout, Records
 from irplab.core.result import Result
 from irplab.core.run import Run
+from irplab.core.sites import Sites
 from irplab.io.files import StrPath, write_json
+from irplab.io.history import apply_history
 from irplab.io.sources import Inputs
 from irplab.io.table import Reading, Table
 from irplab.models import loading
@@ -56,6 +58,7 @@ class BaseModel(ABC):
     plots: tuple[str, ...]  # the default first
     example: str  # the dataset that a template is filled with
     several_depots = False
+    least_samples = 100  # that `evaluate` accepts
     plan_digits = 12  # in a plan table. It must read back as a plan that keeps the rules
     plan_files: tuple[str, ...] = ()  # what `plan_texts` may add to the files of --out
 
@@ -96,6 +99,16 @@ class BaseModel(ABC):
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         """A file in a benchmark format that the model takes. None for any other text."""
         return None
+
+    def implied(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """Defaults that follow from the given parameters."""
+        return {}
+
+    def read_history(
+        self, table: Table, sites: Sites, settings: Mapping[str, Any], reading: Reading
+    ) -> tuple[Sites, dict[str, Records]]:
+        """The sites, and any tables, as a history of sales fills them in."""
+        return apply_history(table, sites, self.columns, reading), {}
 
     def plan_from_text(self, problem: Any, text: str, source: str, reading: Reading) -> dict[str, Any] | None:
         """A plan in a benchmark's solution format. None for any other text."""

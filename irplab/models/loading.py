@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults, unknown
-from irplab.core.inputs import check_values
+from irplab.core.inputs import check_values, with_defaults
 from irplab.core.problem import Problem
 from irplab.core.records import Records
 from irplab.core.sites import Sites
 from irplab.io.documents import read_toml
 from irplab.io.files import StrPath
-from irplab.io.history import apply_history
 from irplab.io.matrix import labelled, read_matrix
 from irplab.io.records import as_table, read_records
 from irplab.io.sites import read_sites
@@ -99,19 +98,23 @@ def _build(model: BaseModel, inputs: Inputs, reading: Reading) -> Problem:
             f"{sites.source}, rows {listing(sites.rows[: sites.depots])} ({listing(sites.names[: sites.depots])}): "
             f"each is a depot, but the {model.name} model takes one. Keep one."
         )
+    parameters = check_values(model.parameters, inputs.parameters, "parameter")
+    defaults = dict(inputs.defaults) | model.implied(parameters)
+    from_history: dict[str, Records] = {}
     if history:
-        sites = apply_history(history, sites, model.columns, reading)
+        settings = with_defaults(model.parameters, defaults | parameters, "parameter")
+        sites, from_history = model.read_history(history, sites, settings, reading)
+        for name in from_history.keys() & tables.keys() - inputs.inherited:
+            raise InputError(f"{history.source} and {tables[name].source} both give the {name}. Keep one.")
     matrices = {name: read_matrix(table, sites, reading) for name, table in tables.items() if name not in layouts}
     records = {
         name: read_records(tables[name], layout, sites, reading, skip_others=name in inputs.inherited)
         for name, layout in layouts.items()
     }
-    defaults = dict(inputs.defaults)
-    if "period" in (demand := records["demand"].columns if "demand" in records else {}):
-        defaults["periods"] = max(demand["period"])
-    if parts := [part for part in demand.get("subperiod", ()) if part]:
-        defaults["subperiods"] = max(parts)
-    parameters = check_values(model.parameters, inputs.parameters, "parameter")
+    records |= from_history
+    for column in ("period", "subperiod"):
+        if "demand" in records and any(records["demand"][column]):
+            defaults[f"{column}s"] = max(filter(None, records["demand"][column]))
     return _assemble(model, sites, matrices, records, parameters, defaults, reading)
 
 

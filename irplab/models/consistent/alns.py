@@ -11,9 +11,9 @@ import numpy as np
 from irplab.core.alns import Annealing, InTime, Iterations, Roulette, search
 from irplab.core.model import Proposal
 from irplab.core.run import Run
+from irplab.core.thesis_alns import Rewards, WhenStalled
 from irplab.models.consistent import destroy, repair, schedule, tours
 from irplab.models.consistent.draft import CHAIN, Draft
-from irplab.models.consistent.learning import Rewards, WhenStalled
 from irplab.models.consistent.plan import as_plan
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.consistent.stocks import cumulative

@@ -1,29 +1,17 @@
 """A plan as tables, and back."""
 
-from collections import defaultdict
 from typing import Any
 
 import pandas as pd
 
-from irplab.core.inputs import LARGEST, Column
-from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.result import Result
 from irplab.core.text import amount
-from irplab.core.timed import SUBPERIOD
-from irplab.io.records import read_records
+from irplab.io.route_table import read_routes
 from irplab.io.table import Reading, Table
 from irplab.models.consistent.evaluate import shelves
 from irplab.models.consistent.plan import Route, labels, read_plan, visits_by_site
 from irplab.models.consistent.problem import ConsistentProblem
 
-_NUMBERS = (
-    PERIOD_COLUMN,
-    SUBPERIOD,
-    Column("vehicle", "", low=1, whole=True),
-    Column("stop", "", optional=True),
-    Column("arrival", "", low=-LARGEST, per_hour=60),
-    Column("quantity", "", low=-LARGEST, optional=True),
-)
 _ROUTE = ["period", "subperiod", "vehicle"]
 
 
@@ -77,9 +65,4 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 
 def plan_from_table(problem: ConsistentProblem, table: Table, reading: Reading) -> dict[str, Any]:
-    """Without the column `stop`, the stops are in order of arrival."""
-    routes = defaultdict(list)
-    records = read_records(table, Layout(("site",), _NUMBERS, key=()), problem.sites, reading)
-    for row in sorted(records, key=lambda row: (row.get("stop") or 0, row["arrival"])):
-        routes[tuple(map(row.get, _ROUTE))].append(row)
-    return {"routes": [dict(zip(_ROUTE, key, strict=True)) | {"stops": stops} for key, stops in routes.items()]}
+    return read_routes(table, _ROUTE, problem.sites, reading)

@@ -7,10 +7,10 @@ import numpy as np
 from irplab.core.alns import Search, search
 from irplab.core.model import Proposal
 from irplab.core.run import Run
+from irplab.core.thesis_alns import WhenStalled
 from irplab.models.consistent import tours
 from irplab.models.consistent.alns import Operators, budget
 from irplab.models.consistent.draft import Draft
-from irplab.models.consistent.learning import WhenStalled
 from irplab.models.continuous.alns import SmoothedRewards
 from irplab.models.continuous.problem import ContinuousProblem
 from irplab.models.continuous.sampling import LEFT_OUT, Sampling

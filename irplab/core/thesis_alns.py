@@ -1,4 +1,4 @@
-"""The thesis's own parts for the shared ALNS loop: its roulette wheel, and its rule for accepting a plan."""
+"""Two parts for the ALNS loop from Alarcón Ortega's thesis: its roulette wheel, and its rule for accepting a plan."""
 
 import random
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from irplab.core.alns import Outcome, Pair, Search
 
 @dataclass
 class Rewards:
-    """Equation 2.38: a pair's weight grows with each success, and never falls."""
+    """Equations 2.38 and 4.8: a pair's weight grows with each success, and never falls."""
 
     gains: Mapping[Outcome, float] = field(default_factory=lambda: {"best": 5, "better": 5})
     initial: float = 20.0

@@ -1,0 +1,86 @@
+"""A plan of the intraday model: a rule from this morning's stocks to today's routes."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from irplab.core.errors import InputError
+from irplab.core.inputs import Parameter
+from irplab.core.plans import read_each, value_of
+from irplab.io.stocks import read_stocks
+from irplab.io.table import Reading
+from irplab.models.intraday.decision import SHAPE, Decision, as_routes, read_decision, read_stops
+from irplab.models.intraday.problem import IntradayProblem
+
+
+class Policy(ABC):
+    """It sees the stocks and the period, and remembers nothing. So it cannot know of demand to come."""
+
+    kind: str
+
+    def __init__(self, problem: IntradayProblem) -> None:
+        self.problem = problem
+        self._period = Parameter("period", 1, "", "integer", low=1, high=problem.periods)
+
+    def __call__(self, stocks: Any, period: int = 1, reading: Reading | None = None) -> dict[str, Any]:
+        """`stocks` is a dict by name, a list in the customers' order, or a table with `site` and `stock`."""
+        problem, day = self.problem, self._period.check(period) - 1
+        given = read_stocks(stocks, problem.sites, problem.storage, reading, with_depots=False)
+        return {"routes": as_routes(problem, self.decide(np.minimum(given, problem.storage), day), day)}
+
+    @abstractmethod
+    def decide(self, stocks: np.ndarray, period: int) -> Decision:
+        """Stocks go by site, and the period counts from 0."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]: ...
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Policy) and self.to_dict() == other.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} policy: call it with today's stocks>"
+
+
+class Timetable(Policy):
+    """Routes that are fixed in advance, whatever the stocks."""
+
+    kind = "timetable"
+
+    def __init__(self, problem: IntradayProblem, plan: Any) -> None:
+        super().__init__(problem)
+        routes = read_each(
+            plan, "routes", "Route", lambda r: (value_of(r, self._period), read_stops(problem, r)), SHAPE
+        )
+        self.days = [
+            [stops for day, stops in routes if day == period + 1 and stops] for period in range(problem.periods)
+        ]
+
+    def decide(self, stocks: np.ndarray, period: int) -> Decision:
+        return self.days[period]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"routes": [r for period, day in enumerate(self.days) for r in as_routes(self.problem, day, period)]}
+
+
+class Function(Policy):
+    """A user's own `policy(stocks, period)` or `policy(stocks)`, which returns a dict with `routes`."""
+
+    kind = "function"
+
+    def __init__(self, problem: IntradayProblem, function: Callable[..., Any]) -> None:
+        super().__init__(problem)
+        self.function, self.takes_period = function, len(inspect.signature(function).parameters) > 1
+
+    def decide(self, stocks: np.ndarray, period: int) -> Decision:
+        named = dict(zip(self.problem.sites.names[1:], stocks[1:].tolist(), strict=True))
+        return read_decision(self.problem, self.function(named, *[period + 1] * self.takes_period))
+
+    def to_dict(self) -> dict[str, Any]:
+        raise InputError("A policy that is a Python function cannot be saved. Keep the function's code instead.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Function) and self.function == other.function

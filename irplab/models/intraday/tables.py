@@ -1,0 +1,42 @@
+"""A policy's decisions as tables, and a timetable back from one."""
+
+from typing import Any
+
+import pandas as pd
+
+from irplab.core.result import Result
+from irplab.core.text import amount
+from irplab.io.route_table import read_routes
+from irplab.io.table import Reading, Table
+from irplab.models.intraday.problem import IntradayProblem
+
+_COLUMNS = ["period", "vehicle", "stop", "site", "arrival", "subperiod", "quantity"]
+
+
+def overview(result: Result) -> dict[str, pd.DataFrame]:
+    problem = result.problem_as(IntradayProblem)
+
+    def row(route: dict[str, Any]) -> tuple[Any, ...]:
+        stops = route["stops"]
+        text = " > ".join(f"{s['site']} {problem.clock(s['arrival'])} ({amount(s['quantity'])})" for s in stops)
+        tour = [problem.sites.index[stop["site"]] for stop in stops]
+        return route["period"], route["vehicle"], text, sum(s["quantity"] for s in stops), problem.length(tour)
+
+    routes = pd.DataFrame(
+        map(row, result.details["routes"]), columns=["period", "vehicle", "stops", "load", "distance"]
+    )
+    return {
+        "Routes: each stop's time and quantity, from period 2 on only if demand is at its mean": routes,
+        f"Customers: means over {result.details['samples']} simulated horizons": pd.DataFrame(result.details["sites"]),
+    }
+
+
+def to_frame(result: Result) -> pd.DataFrame:
+    """What the policy does if demand is at its mean."""
+    routes = result.details["routes"]
+    rows = [route | stop | {"stop": number} for route in routes for number, stop in enumerate(route["stops"], 1)]
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def plan_from_table(problem: IntradayProblem, table: Table, reading: Reading) -> dict[str, Any]:
+    return read_routes(table, ("period", "vehicle"), problem.sites, reading)
