@@ -9,7 +9,8 @@ from irplab.core.errors import InputError, IrplabError, SolverError
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.models.api import evaluate, generate, load, load_result, solve, template
-from irplab.study.serial import compare, sweep
+from irplab.study.reproduction import reproduce
+from irplab.study.studies import compare, plot_study, sweep
 
 __all__ = [
     "InputError",
@@ -22,6 +23,8 @@ __all__ = [
     "generate",
     "load",
     "load_result",
+    "plot_study",
+    "reproduce",
     "solve",
     "sweep",
     "template",

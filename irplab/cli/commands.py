@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,23 +20,26 @@ from irplab.models import NAMES, api, get_model
 def lab(arguments: Namespace) -> int:
     from irplab.teach.lab import copy_notebooks, open_lab
 
-    for name in copy_notebooks(Path(arguments.folder)):
-        _tell(f"Kept your changed {name}. Delete or rename it to get a fresh copy.")
+    for name in copy_notebooks(Path(arguments.folder), solutions=not arguments.no_solutions):
+        tell(f"Kept your changed {name}. Delete or rename it to get a fresh copy.")
+    if arguments.copy_only:
+        tell(f"The notebooks are in {arguments.folder}.")
+        return 0
     return open_lab(Path(arguments.folder), arguments.port, browser=not arguments.no_browser)
 
 
 def solve(arguments: Namespace) -> int:
-    problem = _problem(arguments)
+    problem = read_problem(arguments)
     method = get_model(arguments.model).method(arguments.method)
     options = check_values(method.options, dict(arguments.option), f"{method.name} option")
-    _check_out(arguments)
+    check_out(arguments, _result_files(arguments))
     settings = {"time_limit": arguments.time_limit, "seed": arguments.seed, "solver": arguments.solver}
     return _report(api.solve(problem, method.name, **settings, **options), arguments)
 
 
 def evaluate(arguments: Namespace) -> int:
-    problem = _problem(arguments)
-    _check_out(arguments, arguments.plan)
+    problem = read_problem(arguments)
+    check_out(arguments, _result_files(arguments), arguments.plan)
     seed = api.EVALUATION_SEED if arguments.seed is None else arguments.seed
     return _report(api.evaluate(problem, arguments.plan, samples=arguments.samples, seed=seed), arguments)
 
@@ -47,7 +51,7 @@ def decide(arguments: Namespace) -> int:
     reading = Reading(**check_values(READING_OPTIONS, dict(arguments.set), "setting"))
     decision = get_model(result.model).decide(result, arguments.stocks, period, reading)
     for message in reading.notes + reading.warnings:
-        _tell(message)
+        tell(message)
     if arguments.json:
         print(json.dumps(decision))
         return 0
@@ -72,13 +76,13 @@ def generate(arguments: Namespace) -> int:
         raise InputError(f"{arguments.out}: a problem is saved as JSON, so its name must end in .json.")
     customers = settings.pop("customers", arguments.customers)
     api.generate(model.name, customers, arguments.seed, **settings).save(arguments.out)
-    _tell(f"Wrote {arguments.out}. Next: irplab solve {model.name} {arguments.out}")
+    tell(f"Wrote {arguments.out}. Next: irplab solve {model.name} {arguments.out}")
     return 0
 
 
 def template(arguments: Namespace) -> int:
     path = api.template(arguments.model, arguments.out or f"{arguments.model}.xlsx")
-    _tell(f"Wrote {path}. Put in your own figures, and then: irplab solve {arguments.model} {path}")
+    tell(f"Wrote {path}. Put in your own figures, and then: irplab solve {arguments.model} {path}")
     return 0
 
 
@@ -93,21 +97,25 @@ def list_models(arguments: Namespace) -> int:
     return 0
 
 
-def _problem(arguments: Namespace) -> Problem:
+def read_problem(arguments: Namespace) -> Problem:
     model = get_model(arguments.model)
     raise_faults([unknown("table", name, model.tables) for name, _ in arguments.table if name not in model.tables])
     settings: dict[str, Any] = check_values([*model.parameters, *READING_OPTIONS], dict(arguments.set), "parameter")
     return api.load(model.name, arguments.source, arguments.params, **settings, **dict(arguments.table))
 
 
-def _check_out(arguments: Namespace, *more_inputs: str) -> None:
-    """Before the work starts: the folder must be writable, and no input may be written over."""
-    if arguments.out is None:
-        return
+def _result_files(arguments: Namespace) -> Iterator[str]:
     from irplab.io.report import file_names
 
     model = get_model(arguments.model)
-    outputs = [Path(arguments.out, name) for name in [*file_names(model.plots), *model.plan_files]]
+    yield from (*file_names(model.plots), *model.plan_files)
+
+
+def check_out(arguments: Namespace, names: Iterable[str], *more_inputs: str) -> None:
+    """Before the work starts: the folder must be writable, and no input may be written over."""
+    if arguments.out is None:
+        return
+    outputs = [Path(arguments.out, name) for name in names]
     check_folder(arguments.out)
     for name in [arguments.source, *(file for _, file in arguments.table), *more_inputs]:
         if Path(name).exists() and any(output.exists() and output.samefile(name) for output in outputs):
@@ -120,11 +128,11 @@ def _report(result: Result, arguments: Namespace) -> int:
     )
     has_plan = result.status in ("optimal", "feasible")
     for warning in result.warnings:
-        _tell(f"Warning: {warning}" if has_plan else warning)
+        tell(f"Warning: {warning}" if has_plan else warning)
     if arguments.out is not None:
-        _tell(f"Wrote {', '.join(path.name for path in result.export(arguments.out))} to {arguments.out}")
+        tell(f"Wrote {', '.join(path.name for path in result.export(arguments.out))} to {arguments.out}")
     return 0 if has_plan else 3
 
 
-def _tell(message: str) -> None:
+def tell(message: str) -> None:
     print(message, file=sys.stderr)

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from importlib.metadata import PackageNotFoundError, version
 
-from irplab.cli import commands
+from irplab.cli import commands, studies
 from irplab.models import NAMES
 
 
@@ -28,6 +28,8 @@ def build_parser() -> argparse.ArgumentParser:
     lab.add_argument("folder", nargs="?", default="irplab-notebooks", metavar="DIR", help="default: %(default)s")
     lab.add_argument("--port", type=int, help="default: the first free one from 8888")
     lab.add_argument("--no-browser", action="store_true", help="only print the address")
+    lab.add_argument("--no-solutions", action="store_true", help="leave the exercises' solutions out, for graded work")
+    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
     solve = add("solve", commands.solve, "find a plan")
     _problem_arguments(solve)
@@ -35,7 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     _pairs(solve, "--option", "NAME=VALUE", "an option of the method")
     solve.add_argument("--time-limit", metavar="S", help="seconds; then the best plan so far is returned")
     solve.add_argument("--seed", default=0, metavar="N")
-    solve.add_argument("--solver", choices=["cbc", "highs"], help="for methods that solve a MIP; default: cbc for most")
+    _solver_argument(solve)
 
     evaluate = add("evaluate", commands.evaluate, "check a plan against the rules, and compute its cost")
     _problem_arguments(evaluate)
@@ -49,6 +51,19 @@ def build_parser() -> argparse.ArgumentParser:
     decide.add_argument("--period", default=1, metavar="N", help="for a policy that follows a timetable; default: 1")
     _pairs(decide, "--set", "NAME=VALUE", "decimal or encoding, where the table could be read in two ways")
     decide.add_argument("--json", action="store_true", help="print the decision as JSON, and nothing else")
+
+    _study_arguments(add("compare", studies.compare, "solve with several methods and seeds"), "all")
+    sweep = add("sweep", studies.sweep, "solve for every combination of values")
+    _study_arguments(sweep, "the first")
+    _pairs(sweep, "--vary", "NAME=A,B,...", "the values of a parameter or an option")
+
+    reproduce = add("reproduce", studies.reproduce, "recompute the papers' examples, tables and findings")
+    reproduce.add_argument("model", nargs="?", metavar="MODEL", help="default: all, which takes some minutes")
+    reproduce.add_argument("--full", action="store_true", help="at the papers' sizes, which takes hours or days")
+    reproduce.add_argument("--benchmarks", metavar="DIR", help="the folder with the public instances")
+    reproduce.add_argument("--json", action="store_true", help="print the rows as JSON, and nothing else")
+    reproduce.add_argument("--page", metavar="FILE.md", help="also write them as a page, with the papers' slips")
+    _worker_arguments(reproduce)
 
     generate = add("generate", commands.generate, "write a random problem")
     _model_argument(generate)
@@ -71,7 +86,31 @@ def _model_argument(command: argparse.ArgumentParser) -> None:
     command.add_argument("model", metavar="MODEL", help=", ".join(NAMES))
 
 
-def _problem_arguments(command: argparse.ArgumentParser) -> None:
+def _solver_argument(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--solver", choices=["cbc", "highs"], help="for methods that solve a MIP; default: cbc for most"
+    )
+
+
+def _study_arguments(command: argparse.ArgumentParser, usual: str) -> None:
+    _problem_arguments(command, "keep each run there as it ends, resume from there, and write the table and a figure")
+    methods = f"perhaps with options, as in lookahead:horizon=2; may be repeated; default: {usual}"
+    command.add_argument("--method", "--methods", action="append", default=[], metavar="M,...", help=methods)
+    _pairs(command, "--option", "NAME=VALUE", "an option of each method that has it")
+    command.add_argument("--time-limit", metavar="S", help="seconds for each run")
+    command.add_argument("--seeds", "--seed", default="0", metavar="N,...", help="such as 1,2,3 or 1-10; default: 0")
+    _solver_argument(command)
+    _worker_arguments(command)
+
+
+def _worker_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--jobs", metavar="N", help="processes; default: one for each core")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
+
+
+def _problem_arguments(
+    command: argparse.ArgumentParser, out: str = "write the result, the plan, figures and a report"
+) -> None:
     _model_argument(command)
     command.add_argument(
         "source", metavar="SOURCE", help="a sites table, a workbook, a benchmark file, a saved problem or a dataset"
@@ -80,7 +119,7 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
     _pairs(command, "--set", "NAME=VALUE", "a parameter of the problem")
     _pairs(command, "--table", "NAME=FILE", "a further table, such as distances")
     command.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
-    command.add_argument("--out", metavar="DIR", help="write the result, the plan, figures and a report")
+    command.add_argument("--out", metavar="DIR", help=out)
 
 
 def _pairs(command: argparse.ArgumentParser, flag: str, form: str, help: str) -> None:

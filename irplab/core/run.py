@@ -5,10 +5,15 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
+
+Listener = Callable[[str, float], None]  # is told what is being done, and the share that is done
+_LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_INTERRUPTIBLE = ContextVar("interruptible", default=True)
 
 
 @dataclass
@@ -72,7 +77,8 @@ class Run:
         self._bar = progress_bar(label, 1.0, progress)
         # Only the main thread may set a handler, and a program's own handler is not ours to replace.
         catch = (
-            threading.current_thread() is threading.main_thread()
+            _INTERRUPTIBLE.get()
+            and threading.current_thread() is threading.main_thread()
             and signal.getsignal(signal.SIGINT) is signal.default_int_handler
         )
         if catch:
@@ -92,11 +98,47 @@ class Run:
         self.interrupted = True
 
 
+@contextmanager
+def reporting_to(listener: Listener, interruptible: bool = True) -> Iterator[None]:
+    """Within it, progress goes to the listener and to no bar. Unless `interruptible`, Ctrl-C raises at once."""
+    before = _LISTENER.set(listener), _INTERRUPTIBLE.set(interruptible)
+    try:
+        yield
+    finally:
+        _LISTENER.reset(before[0])
+        _INTERRUPTIBLE.reset(before[1])
+
+
 def progress_bar(label: str, total: float, show: bool | None) -> Any:
     """A bar that appears after a second. With `show=None`, only in a terminal or a notebook."""
     from tqdm.auto import tqdm
 
+    if (listener := _LISTENER.get()) is not None:
+        return _Relay(listener, label, total)
     if show is None:
         show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
     return tqdm(desc=label, total=total, disable=not show, delay=1, leave=False, miniters=0, bar_format=layout)
+
+
+@dataclass
+class _Relay(AbstractContextManager["_Relay"]):
+    """As much of a tqdm bar as we use."""
+
+    listener: Listener
+    label: str
+    total: float
+    n: float = 0.0
+
+    def update(self, step: float = 1) -> None:
+        self.n += step
+        self.listener(self.label, self.n / self.total)
+
+    def set_postfix_str(self, note: str, refresh: bool) -> None:
+        self.label = f"{self.label.partition(':')[0]}: {note}"
+
+    def close(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        pass

@@ -24,8 +24,8 @@ from irplab.models import get_model, loading
 EVALUATION_SEED = 2**31 - 1
 
 _CUSTOMERS = Parameter("customers", 15, "", "integer", low=1, high=100_000)
-_TIME_LIMIT = Parameter("time_limit", None, "", above_low=True, high=math.inf)
-_SOLVER = Parameter("solver", None, "", "text", choices=("cbc", "highs"))
+TIME_LIMIT = Parameter("time_limit", None, "", above_low=True, high=math.inf)
+SOLVER = Parameter("solver", None, "", "text", choices=("cbc", "highs"))
 
 
 def load(model: str, source: Any, params: StrPath | None = None, **settings: Any) -> Any:
@@ -62,11 +62,11 @@ def solve(
     At the time limit or on Ctrl-C, the best plan so far is returned. A problem that has no plan gives a
     result with the status "infeasible", whose warnings say why.
     """
-    model = get_model(_checked(problem).model.name)
+    model = get_model(checked(problem).model.name)
     chosen = model.method(method)
     options = with_defaults(chosen.options, options, f"{chosen.name} option")
-    limit = _TIME_LIMIT.check(time_limit) or chosen.time_limit
-    run = Run(limit, SEED.check(seed), _SOLVER.check(solver) or chosen.solver)
+    limit = TIME_LIMIT.check(time_limit) or chosen.time_limit
+    run = Run(limit, SEED.check(seed), SOLVER.check(solver) or chosen.solver)
     header: dict[str, Any] = {"problem": problem, "method": chosen.name, "seed": run.seed}
     if obstacles := model.obstacles(problem):
         return Result(**header, status="infeasible", warnings=[*obstacles, *problem.warnings])
@@ -101,7 +101,7 @@ def evaluate(
     either; where plans are policies, also a function. `samples` and `seed` are for simulation.
     A plan that breaks a rule gets the status "infeasible".
     """
-    model, run = get_model(_checked(problem).model.name), Run(seed=SEED.check(seed))
+    model, run = get_model(checked(problem).model.name), Run(seed=SEED.check(seed))
     samples = Parameter("samples", None, "", "integer", low=model.least_samples, high=10**7).check(samples)
     with run.watched("evaluate", progress):
         verdict = model.evaluate(problem, _open_plan(problem, plan), samples, run.seed, run)
@@ -147,7 +147,7 @@ def template(model: str, path: StrPath) -> Path:
     return write_bytes(path, xlsx_bytes(sheets | {"parameters": parameters}))
 
 
-def _checked(problem: Any) -> Problem:
+def checked(problem: Any) -> Problem:
     if not isinstance(problem, Problem):
         raise InputError(f"Expected a problem from irplab.load or irplab.generate, not {type(problem).__name__}.")
     return problem

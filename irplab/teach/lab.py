@@ -1,6 +1,7 @@
 """`irplab lab`: a working copy of the notebooks, opened in JupyterLab."""
 
 import hashlib
+import json
 import os
 from pathlib import Path
 
@@ -12,28 +13,43 @@ from irplab.io.files import check_folder, write_bytes, write_json
 _RECORD = ".irplab-copies.json"  # a digest of each copy, to tell an outdated notebook from a changed one
 
 
-def copy_notebooks(folder: Path) -> list[str]:
+def copy_notebooks(folder: Path, solutions: bool = True) -> list[str]:
     """Copy those that are missing or outdated. Returns the names of those that the user has changed."""
     check_folder(folder)
     try:
         copied = read_json(folder / _RECORD)
     except InputError:
         copied = {}
+    shipped = {path.name: path.read_bytes() for path in sorted(bundled("notebooks").glob("*.ipynb"))}
+    present = {path.name: _digest(path.read_bytes()) for path in folder.glob("*.ipynb") if path.is_file()}
+    for name in present.keys() - shipped.keys():
+        if present[name] == copied.get(name):  # an untouched copy of one that now has another name
+            (folder / name).unlink()
+            del copied[name]
     changed = []
-    for notebook in sorted(bundled("notebooks").glob("*.ipynb")):
-        target = folder / notebook.name
-        if target.exists() and _digest(target) not in (copied.get(notebook.name), _digest(notebook)):
-            changed.append(notebook.name)
+    for name, whole in shipped.items():
+        content = whole if solutions else without_solutions(whole)
+        if name in present and present[name] not in (copied.get(name), _digest(whole), _digest(content)):
+            changed.append(name)
             continue
-        if not target.exists() or _digest(target) != _digest(notebook):
-            write_bytes(target, notebook.read_bytes())
-        copied[notebook.name] = _digest(notebook)
+        if present.get(name) != _digest(content):
+            write_bytes(folder / name, content)
+        copied[name] = _digest(content)
     write_json(folder / _RECORD, copied)
     return changed
 
 
-def _digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def without_solutions(notebook: bytes) -> bytes:
+    """The hints stay."""
+    document = json.loads(notebook)
+    for cell in document["cells"]:
+        if "solution" in cell["metadata"].get("tags", []):
+            cell["source"] = "".join(cell["source"]).partition("<details><summary>Solution")[0].rstrip()
+    return json.dumps(document, indent=1, ensure_ascii=False).encode()
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def open_lab(folder: Path, port: int | None, browser: bool) -> int:

@@ -1,7 +1,9 @@
 """Controls that redraw a figure."""
 
 import base64
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as widgets
@@ -10,9 +12,41 @@ from matplotlib.figure import Figure
 from irplab.core.errors import IrplabError, unknown
 from irplab.core.figures import png
 from irplab.core.problem import Problem
+from irplab.core.run import reporting_to
 from irplab.core.text import html_text
 
 Drawing = Figure | tuple[Figure | None, str]  # a figure, with or without a caption
+
+
+class Progress:
+    """A bar for the solves that a button starts."""
+
+    def __init__(self) -> None:
+        self.bar, self.label = widgets.FloatProgress(0, min=0, max=1), widgets.Label()
+        self.view, self._shown_at = widgets.HBox([self.bar, self.label], layout={"visibility": "hidden"}), 0.0
+
+    @contextmanager
+    def running(self, buttons: Sequence[Any]) -> Iterator[None]:
+        self.bar.value, self.label.value, self.view.layout.visibility = 0, "starting", "visible"
+        for button in buttons:
+            button.disabled = True
+        try:
+            with reporting_to(self._move):
+                yield
+        finally:
+            self.view.layout.visibility = "hidden"
+            for button in buttons:
+                button.disabled = False
+
+    def _move(self, label: str, done: float) -> None:
+        if time.monotonic() > self._shown_at + 0.1:  # Jupyter drops messages that come too fast
+            self.bar.value, self.label.value, self._shown_at = done, label, time.monotonic()
+
+
+def with_still(view: Any, picture: bytes) -> dict[str, Any]:
+    """A widget as a cell's output, with a picture for readers who have no kernel."""
+    still = {"image/png": base64.b64encode(picture).decode()} if picture else {}
+    return view._repr_mimebundle_() | still | {"text/plain": "<interactive figure>"}
 
 
 class Explorer:
@@ -30,9 +64,11 @@ class Explorer:
         self.image = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
         self.caption = widgets.HTML()
         rows = [getattr(control, "view", control) for control in controls.values()]
+        self.progress = Progress()
+        self.buttons = [widgets.Button(description=button, button_style="primary")] if button else []
         if button:
-            rows.append(widgets.Button(description=button, button_style="primary"))
-            rows[-1].on_click(self.redraw)
+            rows.append(widgets.HBox([*self.buttons, self.progress.view]))
+            self.buttons[0].on_click(self.redraw)
         else:
             for control in controls.values():
                 control.observe(self.redraw, "value")
@@ -45,7 +81,8 @@ class Explorer:
     def redraw(self, _change: object = None) -> None:
         self.image.layout.border = "2px dashed #bbb"  # shows that work is under way
         try:
-            drawing = self.draw(**{name: control.value for name, control in self.controls.items()})
+            with self.progress.running(self.buttons):
+                drawing = self.draw(**{name: control.value for name, control in self.controls.items()})
         except IrplabError as error:
             drawing = None, str(error)
         finally:
@@ -60,8 +97,7 @@ class Explorer:
             self.image.value = png(figure)
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        still = {"image/png": base64.b64encode(self.image.value).decode()} if self.image.value else {}
-        return self.view._repr_mimebundle_() | still | {"text/plain": "<interactive figure>"}
+        return with_still(self.view, self.image.value)
 
 
 def slider(problem: Problem, name: str, low: float, high: float, step: float) -> Any:
@@ -86,6 +122,12 @@ def number_slider(label: str, value: float, low: float, high: float, step: float
         continuous_update=False,
         style={"description_width": "13em"},
         layout={"width": "36em"},
+    )
+
+
+def choice(label: str, options: Sequence[str]) -> Any:
+    return widgets.Dropdown(
+        options=options, description=label, style={"description_width": "13em"}, layout={"width": "30em"}
     )
 
 

@@ -45,7 +45,7 @@ def test_simulated_stock_costs_agree_with_equation_4_1():
             for level, share in zip(left.clip(0), demands, strict=True):
                 following[level] = following.get(level, 0) + chance * share
         chances = following
-    result = irplab.evaluate(problem, plan([("A", 600, 30)]), samples=6000)
+    result = irplab.evaluate(problem, plan([("A", 600, 30)]), samples=40_000)
     assert result.cost - 60 == pytest.approx(expected, abs=1.5 * result.half_width)
     assert result.half_width < 0.03 * expected
 

@@ -37,7 +37,8 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
         return Verdict(policy, {}, _violations(problem, error.stocks, error.actions))
     if isinstance(policy, Function) and policy.rounded:
         warnings.append(f"The policy's quantities were rounded down to whole units of {problem.unit:g}.")
-    details = {"simulated_periods": outcome.periods, "sites": _by_site(problem, outcome)}
+    details: dict[str, Any] = {"simulated_periods": outcome.periods, "sites": _by_site(problem, outcome)}
+    details |= {"replications": outcome.replications} if outcome.replications else {}
     return Verdict(policy, outcome.costs, [], warnings, outcome.half_width, details)
 
 

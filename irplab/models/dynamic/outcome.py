@@ -14,6 +14,7 @@ class Outcome(NamedTuple):
     flows: Flows
     half_width: float | None = None  # if simulated
     periods: int | None = None
+    replications: list[float] | None = None
 
 
 class RuleBroken(Exception):

@@ -89,7 +89,7 @@ def simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Outcom
             next_look = int(1.3 * done)
     averages = Flows(*flows / done)
     found = dict(zip(costs(rules, averages), by_replication.mean(axis=0).tolist(), strict=True))
-    return Outcome(found, averages, half_width, done * BATCH * REPLICATIONS)
+    return Outcome(found, averages, half_width, done * BATCH * REPLICATIONS, by_replication.sum(axis=1).tolist())
 
 
 class _Luck(NamedTuple):

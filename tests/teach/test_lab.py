@@ -1,16 +1,13 @@
-import json
-import os
 import shutil
-import socket
-import subprocess
-import sys
-import time
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
+import nbformat
 import pytest
 from helpers import ROOT
+from served import lab_server
 
+import irplab
 from irplab.core.figures import new_figure
 from irplab.teach import lab
 from irplab.teach.widgets import DayPicker, Explorer, slider
@@ -28,27 +25,45 @@ def test_lab_updates_its_copies_but_never_a_changed_one(tmp_path, monkeypatch):
     assert [(folder / name).read_text() for name in (first, second)] == ["my work", "a new release"]
 
 
+def test_lab_removes_only_untouched_copies_of_notebooks_that_are_gone(tmp_path, monkeypatch):
+    shipped, folder = shutil.copytree(ROOT / "notebooks", tmp_path / "shipped"), tmp_path / "mine"
+    monkeypatch.setattr(lab, "bundled", lambda _: shipped)
+    lab.copy_notebooks(folder)
+    for name in ("00-start.ipynb", "own.ipynb"):
+        (folder / name).write_text("my work")
+    for path in shipped.glob("*.ipynb"):
+        path.unlink()
+    lab.copy_notebooks(folder)
+    assert {path.name for path in folder.glob("*.ipynb")} == {"00-start.ipynb", "own.ipynb"}
+
+
+def test_without_solutions_the_hints_and_exercises_stay(cli, tmp_path):
+    assert (
+        cli("lab", tmp_path, "--copy-only").status == cli("lab", tmp_path, "--no-solutions", "--copy-only").status == 0
+    )
+    for path in (ROOT / "notebooks").glob("*.ipynb"):
+        whole, graded = (each.read_text(encoding="utf-8") for each in (path, tmp_path / path.name))
+        nbformat.validate(nbformat.reads(graded, 4))
+        assert "Solution" not in graded
+        assert graded.count("Hint") == graded.count('"exercise"') == whole.count("Solution")
+
+
+def test_a_button_shows_the_progress_of_its_solve(example):
+    seen = []
+    explorer = Explorer(lambda: irplab.solve(example, rounds=2).plot(), button="Solve", opening=(None, ""))
+    explorer.progress.label.observe(lambda change: seen.append((change.new, explorer.buttons[0].disabled)), "value")
+    explorer.buttons[0].click()
+    assert any(label.startswith("joint") and busy for label, busy in seen)
+    assert (explorer.progress.view.layout.visibility, explorer.buttons[0].disabled) == ("hidden", False)
+
+
 def test_lab_listens_on_localhost_and_needs_its_token(tmp_path):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    folders = {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("RUNTIME", "CONFIG")}
-    command = [sys.executable, "-m", "irplab", "lab", tmp_path / "mine", "--no-browser", "--port", str(port)]
-    server = subprocess.Popen(command, env=os.environ | folders | {"JUPYTER_TOKEN": ""}, stderr=subprocess.DEVNULL)
-    try:
-        while not [path for path in tmp_path.glob("RUNTIME/jpserver-*.json") if path.stat().st_size]:
-            assert server.poll() is None
-            time.sleep(0.2)
-        time.sleep(1)
-        info = json.loads(next(tmp_path.glob("RUNTIME/jpserver-*.json")).read_text())
+    with lab_server(tmp_path) as info:
         assert info["hostname"] == "127.0.0.1"
         contents, opener = f"{info['url']}api/contents", build_opener(ProxyHandler({}))
         with pytest.raises(HTTPError, match="403"):
             opener.open(contents, timeout=60)
         assert b".ipynb" in opener.open(f"{contents}?token={info['token']}", timeout=60).read()
-    finally:
-        server.kill()
-        server.wait()
 
 
 def test_an_explorer_redraws_and_explains_a_bad_setting(example):

@@ -1,0 +1,94 @@
+"""The commands that run many solves."""
+
+import json
+import re
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from irplab.cli.commands import check_out, read_problem, tell
+from irplab.core.errors import InputError
+from irplab.core.inputs import check_values, shown
+from irplab.core.text import text_table
+from irplab.io.files import write_bytes
+from irplab.models import get_model
+from irplab.study import studies
+
+_FILES = ("study.csv", "study.xlsx", "study.png")
+
+
+def compare(arguments: Namespace) -> int:
+    return _report(studies.compare(read_problem(arguments), _methods(arguments), **_settings(arguments)), arguments)
+
+
+def sweep(arguments: Namespace) -> int:
+    if not arguments.vary:
+        raise InputError("Name a parameter to sweep, as in --vary vehicle_capacity=800,1000.")
+    model = get_model(arguments.model)
+    declared = {p.name: p for p in [*(o for method in model.methods for o in method.options), *model.parameters]}
+    values: dict[str, Any] = {}
+    for name, text in arguments.vary:
+        cells = [cell.strip() for cell in re.findall(r"\s*\[[^\]]*\]|[^,]+", text)]  # a list stands in brackets
+        if name in values or not cells:
+            raise InputError(f"Give --vary {name} once, with all its values, as in --vary {name}=1,2.")
+        known = name in model.tables
+        values[name] = [c if known else check_values([*declared.values()], {name: c}, "parameter")[name] for c in cells]
+    table = studies.sweep(read_problem(arguments), _methods(arguments), **_settings(arguments), **values)
+    return _report(table, arguments)
+
+
+def _methods(arguments: Namespace) -> list[str] | None:
+    return [name.strip() for text in arguments.method for name in re.split(r",(?![^\[]*\])", text)] or None
+
+
+def _settings(arguments: Namespace) -> dict[str, Any]:
+    check_out(arguments, _FILES)
+    seeds: list[Any] = []
+    for text in str(arguments.seeds).split(","):
+        span = re.fullmatch(r"\s*(\d+)-(\d+)\s*", text)
+        seeds += range(int(span[1]), int(span[2]) + 1) if span and 0 <= int(span[2]) - int(span[1]) < 10**5 else [text]
+    flags = {name: getattr(arguments, name) for name in ("time_limit", "solver", "jobs", "scheduler")}
+    return flags | {"seeds": seeds, "options": dict(arguments.option), "store": arguments.out}
+
+
+def _report(table: Any, arguments: Namespace) -> int:
+    rows = table.astype(object).where(table.notna(), None)
+    if arguments.json:
+        print(json.dumps(rows.to_dict("records")))
+    else:
+        idle = ["warnings", *["seed"] * (table["seed"].nunique() < 2)]
+        short = table.drop(columns=idle).dropna(axis=1, how="all")
+        print(text_table(short.rename(columns={"half_width": "±", "difference_half_width": "± paired"})))
+    for warning, numbers in table.groupby("warnings", sort=False).groups.items():
+        if warning:
+            tell(f"Row {', '.join(str(number + 1) for number in numbers)}: {warning}")
+    if table.attrs["resumed"]:
+        tell(f"{table.attrs['resumed']} runs were found in {arguments.out}, and not done again.")
+    if arguments.out is not None:
+        _export(table, rows, arguments.out)
+    if table.attrs["interrupted"]:
+        tell("Interrupted." + " The same command goes on from here." * (arguments.out is not None))
+        return 130
+    return 0 if table["cost"].notna().any() else 3
+
+
+def _export(table: Any, rows: Any, folder: str) -> None:
+    from irplab.core.figures import png
+    from irplab.io.spreadsheets import csv_bytes, xlsx_bytes
+
+    cells = [list(rows.columns), *([shown(c) if isinstance(c, tuple) else c for c in r] for r in rows.to_numpy())]
+    contents = [csv_bytes(cells), xlsx_bytes({"study": cells})]
+    contents += [png(studies.plot_study(table))] if table["cost"].notna().any() else []
+    written = [write_bytes(Path(folder, name), data).name for name, data in zip(_FILES, contents, strict=False)]
+    tell(f"Wrote {', '.join(written)} and each run's result to {folder}")
+
+
+def reproduce(arguments: Namespace) -> int:
+    from irplab.study.reproduction import as_markdown, as_text, reproduce
+
+    settings = {name: getattr(arguments, name) for name in ("full", "benchmarks", "jobs", "scheduler")}
+    rows = reproduce(arguments.model, **settings).to_dict("records")
+    print(json.dumps(rows, indent=1) if arguments.json else as_text(rows))
+    if arguments.page is not None:
+        write_bytes(arguments.page, as_markdown(rows, arguments.full).encode())
+    return 0

@@ -1,0 +1,61 @@
+"""A study's runs as one tidy table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from irplab.core.statistics import estimate
+from irplab.study.cases import Case, Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FIGURES = ("bound", "half_width", "seconds")
+
+
+def slim(record: Record) -> Record:
+    """What the table needs. Plans would fill the memory of a large study."""
+    kept = {key: record.get(key) for key in ("status", "warnings", "cost", *_FIGURES)}
+    return kept | {"costs": record.get("costs", {}), "replications": record.get("details", {}).get("replications")}
+
+
+def difference(record: Record, baseline: Record) -> tuple[float | None, float | None]:
+    """Of the costs, with the half-width of its 95% interval. Luck that both runs share drops out of that."""
+    if record["cost"] is None or baseline["cost"] is None:
+        return None, None
+    gap, widths = record["cost"] - baseline["cost"], [r["half_width"] for r in (record, baseline) if r["half_width"]]
+    ours, theirs = record["replications"], baseline["replications"]
+    if ours and theirs and len(ours) == len(theirs):
+        return gap, estimate(np.subtract(ours, theirs)).half_width
+    return gap, math.hypot(*widths) if widths else None
+
+
+def tidy(cases: Sequence[Case], records: Mapping[str, Record]) -> pd.DataFrame:
+    """In the order of the cases. A row's baseline is the first with its problem and seed."""
+    import pandas as pd
+
+    rows = []
+    parts: dict[str, float] = {}
+    baselines: dict[tuple[Any, int], Record | None] = {}
+    for case in cases:
+        record, seed = records.get(case.key), case.settings["seed"]
+        baseline = baselines.setdefault((case.labels.get("problem"), seed), record)
+        if record is None:
+            continue
+        parts |= record["costs"]
+        gap, width = difference(record, baseline) if baseline else (None, None)
+        rest = {
+            "warnings": " ".join(record["warnings"]),
+            "seed": seed,
+            "difference": gap,
+            "difference_half_width": width,
+        }
+        # A swept parameter may have the name of a cost part.
+        rows.append(record | record["costs"] | case.labels | rest)
+    numbers, paired = ["cost", *parts, *_FIGURES], ["difference", "difference_half_width"]
+    columns = [*(cases[0].labels if cases else ["method"]), "status", *numbers, "warnings", "seed", *paired]
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(numbers + paired, float))

@@ -1,0 +1,56 @@
+"""What changed between two results, in HTML."""
+
+import pandas as pd
+
+from irplab.core.inputs import shown
+from irplab.core.result import Result
+from irplab.core.text import amount, html_table, html_text
+from irplab.study.table import difference, slim
+
+
+def describe_changes(baseline: Result, result: Result) -> str:
+    """For two results of one model that both have a plan."""
+    sections = {"Settings": _settings(baseline, result), "Costs": _costs(baseline, result)}
+    (title, before), (_, after) = (next(iter(r.problem.model.overview(r).items())) for r in (baseline, result))
+    plans = _plans(before, after)
+    parts = [f"<p><b>{html_text(_headline(baseline, result))}</b></p>"]
+    parts += [f"<p><b>{name}</b></p>{html_table(table)}" for name, table in sections.items() if len(table)]
+    parts.append(
+        f"<p><b>{html_text(title)}</b></p>{html_table(plans)}" if len(plans) else "<p>The plan is the same.</p>"
+    )
+    return "\n".join(parts)
+
+
+def _headline(baseline: Result, result: Result) -> str:
+    records = ({"cost": r.cost, "half_width": r.half_width, "details": r.details} for r in (result, baseline))
+    gap, width = difference(*map(slim, records))
+    if not gap or not baseline.cost or abs(gap) < 1e-9 * abs(baseline.cost):
+        return f"The cost changes by {amount(round(gap or 0, 9))}."
+    size = amount(abs(gap)) + (f" ± {amount(width)}" if width else "")
+    return f"The cost is {size} {'above' if gap > 0 else 'under'} the baseline's ({gap / abs(baseline.cost):+.1%})."
+
+
+def _settings(baseline: Result, result: Result) -> pd.DataFrame:
+    old, new = (
+        {"sites": r.problem.sites.source, "method": r.method} | r.problem.parameters for r in (baseline, result)
+    )
+    rows = [(name, shown(old[name]), shown(new[name])) for name in new if old[name] != new[name]]
+    before, after = (r.problem.to_dict() for r in (baseline, result))
+    rows += [(f"the {key}' cells", "", "changed") for key in ("sites", "tables") if before[key] != after[key]]
+    return pd.DataFrame(rows, columns=["", "baseline", "now"])
+
+
+def _costs(baseline: Result, result: Result) -> pd.DataFrame:
+    table = pd.DataFrame({"baseline": baseline.costs, "now": result.costs})
+    table.loc["total"] = table.sum()
+    return table.assign(change=table["now"] - table["baseline"]).round(6).reset_index(names="")
+
+
+def _plans(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """The rows that only one of them has, as they are shown."""
+    old, new = (
+        [tuple(amount(cell) if isinstance(cell, float) else cell for cell in row) for row in table.to_numpy(object)]
+        for table in (before, after.reindex(columns=before.columns))
+    )
+    rows = [("baseline", *row) for row in old if row not in new] + [("now", *row) for row in new if row not in old]
+    return pd.DataFrame(rows, columns=["only in", *before.columns])

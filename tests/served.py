@@ -1,0 +1,60 @@
+"""`irplab lab` in a process of its own, and a browser on it."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+
+@contextmanager
+def lab_server(folder):
+    """Gives the server's own record of its address and token."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    names = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+    environment = os.environ | {name: str(folder / name) for name in names} | {"JUPYTER_TOKEN": ""}
+    # The tests stay on this machine: JupyterLab is to look for no news, updates or extensions.
+    settings = {
+        "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        "extension_manager": "readonly",
+        "news_url": None,
+    }
+    (folder / names[1]).mkdir(parents=True)
+    (folder / names[1] / "jupyter_server_config.json").write_text(json.dumps({"LabApp": settings}))
+    command = [sys.executable, "-m", "irplab", "lab", folder / "mine", "--no-browser", "--port", str(port)]
+    server = subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
+    try:
+        while not (records := [path for path in folder.glob(f"{names[0]}/jpserver-*.json") if path.stat().st_size]):
+            assert server.poll() is None
+            time.sleep(0.2)
+        time.sleep(1)
+        yield json.loads(records[0].read_text())
+    finally:
+        server.terminate()  # which also ends its kernels
+        server.wait()
+
+
+@contextmanager
+def browser_page(height=2500):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1300, "height": height})
+        page.set_default_timeout(240_000)
+        yield page
+        browser.close()
+
+
+def run_all(page, server, notebook):
+    page.goto(f"{server['url']}doc/tree/{notebook}?token={server['token']}&reset")
+    page.locator(".jp-NotebookPanel:visible .jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".jp-NotebookPanel:visible .jp-Notebook-ExecutionIndicator[data-status=busy]").wait_for()
+    page.locator(".jp-NotebookPanel:visible .jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()

@@ -1,0 +1,79 @@
+"""A real Dask scheduler and two workers on loopback. A worker is killed, and then the study itself."""
+
+import json
+import subprocess
+import sys
+import time
+
+import pytest
+
+import irplab
+
+SEEDS, ITERATIONS = 16, 4000
+
+
+def wait_for(condition, *processes):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        assert all(process.poll() is None for process in processes)
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def start(tmp_path):
+    started = []
+
+    def start_module(*arguments, **streams):
+        started.append(subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=tmp_path, **streams))
+        return started[-1]
+
+    yield start_module
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+def test_nothing_is_lost_or_counted_twice(start, tmp_path):
+    from distributed import Client
+
+    problem = irplab.load("classic", "classic-12")
+    alone = irplab.compare(problem, f"alns:iterations={ITERATIONS}", seeds=range(SEEDS), jobs=1)
+    file, local = (
+        tmp_path / "scheduler.json",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    scheduler = start("dask", "scheduler", "--port", 0, "--scheduler-file", file, *local)
+    wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"), scheduler)
+    address = json.loads(file.read_text())["address"]
+    workers = [start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *local) for _ in range(2)]
+    command = ["irplab", "compare", "classic", "classic-12", "--method", f"alns:iterations={ITERATIONS}"]
+    command += ["--seeds", f"0-{SEEDS - 1}", "--scheduler", address, "--out", "study", "--json"]
+
+    def stored():
+        return {path: path.read_bytes() for path in tmp_path.glob("study/runs/*.json")}
+
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=300)
+        study = start(*command)
+        wait_for(lambda: len(stored()) >= 2 and all(client.processing().values()), study)
+    workers[0].kill()
+    count = len(stored())
+    wait_for(lambda: len(stored()) >= count + 3, study)
+    study.kill()
+    study.wait()
+    before = stored()
+    assert len(before) < SEEDS
+
+    again = start(*command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    out, err = again.communicate(timeout=300)
+    assert [(row["seed"], row["cost"]) for row in json.loads(out)] == list(enumerate(alone["cost"]))
+    assert f"{len(before)} runs were found" in err
+    assert len(stored()) == SEEDS
+    assert before.items() <= stored().items()
+
+
+def test_a_wrong_address_is_named(cli):
+    said = cli("compare", "classic", "classic-3", "--scheduler", "pigeon://127.0.0.1:1")
+    assert said.status == 2
+    assert "No Dask scheduler answers at pigeon" in said.err

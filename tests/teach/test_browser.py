@@ -1,0 +1,52 @@
+"""The notebooks in Chromium, as a reader meets them. `make test-browser` runs these."""
+
+import io
+
+import pandas as pd
+import pytest
+from helpers import INPUTS
+from served import browser_page, lab_server, run_all
+
+import irplab
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def opened(tmp_path):
+    with lab_server(tmp_path) as server, browser_page(height=5000) as page:
+        yield lambda notebook: run_all(page, server, notebook) or page
+
+
+def test_a_slider_changes_its_figure(opened):
+    page = opened("00-start.ipynb")
+    page.get_by_text("The best interval is 4,").wait_for()
+    figure = page.locator("img.widget-image")
+    before = figure.screenshot()
+    handle, track = page.locator(".noUi-handle").first, page.locator(".noUi-base").first
+    handle.drag_to(track, target_position={"x": 1, "y": 1})
+    page.get_by_text("The best interval is 2,").wait_for()
+    for _ in range(100):  # the picture follows its caption
+        if figure.screenshot() != before:
+            break
+        page.wait_for_timeout(100)
+    assert figure.screenshot() != before
+    assert not page.locator(".jp-RenderedText[data-mime-type='application/vnd.jupyter.stderr']").count()
+
+
+def test_what_if_takes_an_upload_and_gives_the_plan(opened):
+    page = opened("11-what-if.ipynb")
+    with page.expect_file_chooser() as chooser:
+        page.locator("button.widget-upload").click()
+    chooser.value.set_files(INPUTS / "dutch-excel.csv")
+    page.get_by_text("Ready. Press Solve.").wait_for()
+    page.get_by_role("button", name="Solve", exact=True).click()
+    page.locator(".irplab-output", has_text="dutch-excel.csv").first.wait_for()
+    with page.expect_download() as download:
+        page.get_by_text("the plan as a workbook").click()
+    assert download.value.suggested_filename == "plan.xlsx"
+    plan, sites = (
+        pd.read_excel(io.BytesIO(download.value.path().read_bytes())),
+        irplab.load("cyclic", INPUTS / "dutch-excel.csv").sites,
+    )
+    assert set(plan["site"]) == set(sites.names[1:])

@@ -1,0 +1,60 @@
+"""Run notebooks as on Binder, each on one core: `python tools/execute.py [--alone] [NAME]...`.
+
+The executed copies go to build/notebooks. After the last cell, every widget is moved. It fails on an error, a stray
+warning, or a widget that changes no figure or another's. Times are only reported, and count only with --alone.
+"""
+
+import json
+import multiprocessing
+import os
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "build" / "notebooks"
+
+
+def take_core(cores: Any) -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {sorted(os.sched_getaffinity(0))[cores.get()]})
+
+
+def execute(path: Path) -> list[str]:
+    notebook, ends = nbformat.read(path, 4), [time.perf_counter()]
+    notebook.cells.append(nbformat.v4.new_code_cell((ROOT / "tools" / "probe.py").read_text(encoding="utf-8")))
+    with TemporaryDirectory() as folder:
+        settings = {"timeout": 900, "store_widget_state": False, "resources": {"metadata": {"path": folder}}}
+        NotebookClient(notebook, on_cell_executed=lambda **_: ends.append(time.perf_counter()), **settings).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    if stray := [output.text for output in outputs if output.get("name") == "stderr"]:
+        raise RuntimeError(f"{path.name} prints a warning: {stray[0]}")
+    found = json.loads(notebook.cells.pop().outputs[-1].text)
+    nbformat.write(notebook, BUILD / path.name)
+    slowest = f"{max(found['redraws']):.2f}" if found["redraws"] else ""
+    return [path.stem, f"{ends[-2] - ends[0]:.0f}", f"{found['megabytes']:.0f}", slowest]
+
+
+if __name__ == "__main__":
+    names = [name for name in sys.argv[1:] if name != "--alone"] or [""]
+    paths = sorted({path for name in names for path in (ROOT / "notebooks").glob(f"{name}*.ipynb")})
+    count = 1 if "--alone" in sys.argv or not hasattr(os, "sched_getaffinity") else min(4, len(os.sched_getaffinity(0)))
+    context = multiprocessing.get_context("spawn")
+    cores = context.Queue()
+    for core in range(count):
+        cores.put(core)
+    BUILD.mkdir(parents=True, exist_ok=True)
+    print("| Notebook | Seconds | Peak MB | Slowest slider s |\n|---|---|---|---|", flush=True)
+    failed = False
+    with ProcessPoolExecutor(count, context, take_core, (cores,)) as pool:
+        for path, future in [(path, pool.submit(execute, path)) for path in paths]:
+            failed |= future.exception() is not None
+            print(f"{path.name}: {future.exception()}" if future.exception() else f"| {' | '.join(future.result())} |")
+            sys.stdout.flush()
+    sys.exit(failed)
