@@ -1,17 +1,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: lab test notebooks lint
+BENCHMARKS ?= ../shared/benchmarks
+
+.PHONY: lab test test-browser test-wheel notebooks site benchmarks lint
 
 lab: .venv/.installed
 	$(BIN)/irplab lab
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+# Takes the chromium on the PATH, or else installs Playwright's own.
+test-browser: .venv/.installed-dev
+	command -v chromium || $(BIN)/playwright install chromium
+	$(BIN)/python -m pytest -m browser
+
+test-wheel: .venv/.installed-dev
+	tools/try_wheel.sh
 
 # Executes every notebook. The copies with outputs go to build/notebooks.
 notebooks: .venv/.installed-dev
-	$(BIN)/python -m nbconvert --to notebook --execute --output-dir build/notebooks notebooks/*.ipynb
+	$(BIN)/python tools/execute.py
+
+site: notebooks
+	$(BIN)/python tools/build_site.py
+
+benchmarks: .venv/.installed-dev
+	$(BIN)/python benchmarks/everything.py $(BENCHMARKS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -21,8 +21,14 @@ def test_imports_point_one_way():
     for path in (ROOT / "irplab").glob("*/**/*.py"):
         layer, model, *_ = path.relative_to(ROOT / "irplab").parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("irplab."):
-                _, other_layer, other_model, *_ = [*node.module.split("."), None]
+            if not isinstance(node, ast.Import | ast.ImportFrom):
+                continue
+            assert not getattr(node, "level", 0), f"{path} has a relative import"
+            for name in node.names:
+                package, *parts = f"{getattr(node, 'module', '')}.{name.name}".strip(".").split(".")
+                if package != "irplab":
+                    continue
+                other_layer, other_model, *_ = [*parts, None]
                 assert rank[other_layer] <= rank[layer], path
                 if other_layer == "models" and other_model in irplab.models.NAMES:
                     assert other_model == model or (model, other_model) == ("continuous", "consistent"), path

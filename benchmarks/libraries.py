@@ -1,0 +1,115 @@
+"""Against other libraries: `python benchmarks/libraries.py [value-iteration] [routing]`. Run it alone."""
+
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyvrp
+from measure import table, timed, use_one_core
+
+import irplab
+from irplab.core.value_iteration import relative_value_iteration
+from irplab.models.dynamic.bellman import Mdp, along, build_mdp, sweep
+from irplab.models.dynamic.grid import build_grid
+from irplab.models.intraday.outlook import Outlook
+from irplab.models.intraday.routing import Router
+
+SWEEPS, SCALE = 20, 1000  # PyVRP takes whole numbers
+
+
+def numpy_sweep(values: np.ndarray, mdp: Mdp) -> np.ndarray:
+    """The same algorithm as `sweep`, so that only the library differs."""
+    for site, (moves, cost) in enumerate(zip(mdp.moves, mdp.expected, strict=True)):
+        values = np.moveaxis(np.tensordot(moves, values, (1, site)), 0, site) + along(cost, site, values.ndim)
+    income = along(mdp.price * np.arange(len(values)), 0, values.ndim)
+    best = np.stack([np.minimum.accumulate(values + income) - income] * len(mdp.fleet))
+    for site in range(1, values.ndim):
+        later, here = np.moveaxis(best.copy(), 1 + site, 2), np.moveaxis(best, 1 + site, 2)
+        for a in range(1, min(later.shape[1:3])):
+            if (trucks := mdp.trucks[a]) < len(mdp.fleet):
+                target = here[trucks:, a:, :-a]
+                np.minimum(target, mdp.trip[site] * trucks + later[:-trucks, :-a, a:], out=target)
+    return best[-1] - best[-1].flat[0]
+
+
+def with_numpy(values: np.ndarray, mdp: Mdp) -> np.ndarray:
+    for _ in range(SWEEPS):
+        values = numpy_sweep(values, mdp)
+    return values
+
+
+def value_iteration() -> Iterator[list[Any]]:
+    for customers in (2, 3, 4):
+        problem = irplab.generate("dynamic", customers, seed=1, size="toy")
+        mdp = build_mdp(problem, build_grid(problem))
+        start = np.zeros([len(moves) for moves in mdp.moves])
+        (_, first), (found, ours) = (
+            timed(relative_value_iteration, sweep, mdp, start, atol=-1, max_sweeps=SWEEPS) for _ in range(2)
+        )
+        values, theirs = timed(with_numpy, start, mdp)
+        assert np.allclose(values, found.values)
+        times = [f"{1000 * seconds / SWEEPS:.1f}" for seconds in (ours, theirs)]
+        yield [customers, f"{start.size:,}", *times, f"{theirs / ours:.1f}", f"{first - ours:.1f}"]
+
+
+def by_pyvrp(
+    distances: np.ndarray, loads: dict[int, float], vehicles: int, capacity: float, times: Any = None
+) -> float:
+    """Its shortest routes in a second. `times` are the legs' durations, and each site's opening and closing."""
+    model, sites = pyvrp.Model(), [0, *loads]
+    legs, opens, closes = times or (0 * distances, *np.outer([0, 1], np.ones(len(distances))))
+    windows = {site: {"tw_early": round(SCALE * opens[site]), "tw_late": round(SCALE * closes[site])} for site in sites}
+    places = {site: model.add_location(0, 0) for site in sites}
+    model.add_depot(places[0], **windows[0])
+    model.add_vehicle_type(vehicles, capacity=round(capacity), **windows[0])
+    for site, load in loads.items():
+        model.add_client(places[site], round(load), **windows[site])
+    for i, j in ((i, j) for i in sites for j in sites if i != j):
+        model.add_edge(places[i], places[j], round(SCALE * distances[i, j]), int(np.ceil(SCALE * legs[i, j])))
+    return model.solve(pyvrp.stop.MaxRuntime(1), display=False).cost() / SCALE
+
+
+def intraday_routes(customers: int, seed: int) -> tuple[float, float]:
+    problem = irplab.generate("intraday", customers, seed, vehicles=6, vehicle_capacity=12 * customers)
+    loads = np.append(0, np.random.default_rng(seed).integers(10, 60, customers))
+    iterations = problem.model.method(None).options[-2].default
+    router = Router(Outlook(problem), 0, local_search=True)
+    found, seconds = timed(router.dispatch, 0, loads[:, None] * np.ones(problem.subperiods), iterations)
+    times = problem.legs, *problem.hours[:, 0]
+    theirs = by_pyvrp(problem.distances, dict(enumerate(loads[1:], 1)), problem.fleet, problem.truck, times)
+    return found.transport / (problem.distance_cost * theirs) - 1, seconds
+
+
+def classic_routes(customers: int, seed: int) -> tuple[float, float]:
+    problem = irplab.generate("classic", customers, seed)
+    result, periods = irplab.solve(problem, time_limit=3, progress=False), {}
+    for route in result.plan["routes"]:
+        stops = {problem.sites.names.index(stop["site"]): stop["quantity"] for stop in route["stops"]}
+        periods.setdefault(route["period"], {}).update(stops)
+    fleet = problem.vehicles, problem.vehicle_capacity
+    theirs = sum(by_pyvrp(problem.distances, loads, *fleet) for loads in periods.values())
+    return result.costs["transport"] / theirs - 1, result.seconds
+
+
+def routing() -> Iterator[list[Any]]:
+    intraday_routes(5, 0)  # compile
+    for name, routes, sizes in [("intraday", intraday_routes, (10, 20, 40)), ("classic", classic_routes, (50, 200))]:
+        for customers in sizes:
+            gaps, seconds = zip(*(routes(customers, seed) for seed in (11, 12, 13)), strict=True)
+            yield [name, customers, f"{np.mean(gaps):+.2%}", f"{max(gaps):+.2%}", f"{np.mean(seconds):.3f}"]
+
+
+PARTS = {
+    "value-iteration": (
+        value_iteration,
+        ["Customers", "States", "JAX, ms a sweep", "NumPy", "Times faster", "Compiling s"],
+    ),
+    "routing": (routing, ["Model", "Customers", "Mean gap", "Worst", "Our seconds"]),
+}
+
+if __name__ == "__main__":
+    use_one_core()
+    for name in sys.argv[1:] or PARTS:
+        rows, header = PARTS[name]
+        table(name, header, rows())
