@@ -12,6 +12,7 @@ from irplab.core.mip import Mip
 from irplab.models.fuel import routes
 from irplab.models.fuel.benders import duals
 from irplab.models.fuel.case import Case
+from irplab.models.fuel.two_phase import at_best
 
 
 @cache
@@ -144,6 +145,12 @@ def test_two_phase_sends_large_demands_direct_and_leaves_no_station_without_a_tr
     served = [(route["vehicle"], {s["site"]: s["quantity"] for s in route["stops"]}) for route in result.plan["routes"]]
     assert served[:2] == [("large", {"B": 4}), ("large", {"A": 3})]
     assert (len(served), result.to_frame()["quantity"].sum(), result.bound) == (4, 13, None)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_phase_at_best_is_where_it_ends_without_a_tolerance(seed):
+    patient = irplab.solve(small(seed), "two-phase", tolerance=0)
+    assert irplab.evaluate(small(seed), at_best(small(seed))).cost == pytest.approx(patient.cost)
 
 
 @pytest.mark.parametrize("method", ["two-phase", "mean-demand"])

@@ -13,6 +13,7 @@ from irplab.models.fuel.case import Case
 from irplab.models.fuel.evaluate import duration
 from irplab.models.fuel.plan import Route, as_plan
 from irplab.models.fuel.problem import FuelProblem
+from irplab.models.fuel.routes import solve_case
 
 
 def direct_routes(case: Case) -> list[Route]:
@@ -29,9 +30,8 @@ def direct_routes(case: Case) -> list[Route]:
     return sorted(in_time, key=case.route_cost)[: case.available[kind]]
 
 
-def two_phase(problem: FuelProblem, run: Run, benders: str, **options: Any) -> Proposal:
-    if problem.scenarios is None:
-        run.warn("Exact Poisson demand has no maximum, so two-phase fills every station. Set scenario_count.")
+def first_phase(problem: FuelProblem) -> tuple[list[Route], Case]:
+    """The direct trips, and the stations and trucks that are left."""
     case = Case.of(problem)
     direct = direct_routes(case)
     served = {route.tour[0] for route in direct}
@@ -39,6 +39,18 @@ def two_phase(problem: FuelProblem, run: Run, benders: str, **options: Any) -> P
     # Line 12 rounds down, which can leave a station without a truck. A fleet that the user gave goes before it.
     vehicles = math.ceil(len(others) / 2) if problem.vehicles is None else case.vehicles - len(direct)
     left = [count - sum(route.truck == kind for route in direct) for kind, count in enumerate(case.available)]
-    rest = replace(case, stations=others, vehicles=vehicles, available=tuple(min(count, vehicles) for count in left))
-    routes, _, trace = decompose(rest, run, benders == "multi", **options) if others else ([], None, [])
+    return direct, replace(case, stations=others, vehicles=vehicles, available=tuple(min(n, vehicles) for n in left))
+
+
+def two_phase(problem: FuelProblem, run: Run, benders: str, **options: Any) -> Proposal:
+    if problem.scenarios is None:
+        run.warn("Exact Poisson demand has no maximum, so two-phase fills every station. Set scenario_count.")
+    direct, rest = first_phase(problem)
+    routes, _, trace = decompose(rest, run, benders == "multi", **options) if rest.stations else ([], None, [])
     return Proposal(as_plan(problem, direct + routes), details={"direct": len(direct), "trace": trace})
+
+
+def at_best(problem: FuelProblem) -> dict[str, Any]:
+    """The plan that `two_phase` would reach with unlimited time: its second phase is solved by `routes`."""
+    direct, rest = first_phase(problem)
+    return as_plan(problem, direct + (solve_case(rest, Run()).routes if rest.stations else []))
