@@ -132,7 +132,8 @@ class WhatIf:
                 problem = self._load({})
             except InputError:  # a typed parameter may stand in for a missing column
                 problem = self._load(self.parameters.changes)
-            self.parameters.show(problem.parameters)
+            idle = problem.parameters.keys() - problem.given - problem.defaults.keys()
+            self.parameters.show(problem.parameters | dict.fromkeys(idle, "as in the data"))
             further = [f"{name}: {path.name}." for name, path in self.files.items() if name in self.holds.options[1:]]
             self.about.value = small(" ".join([f"{len(problem.sites.customers)} customers.", *further])).value
             self._say("Ready. Press Solve.")

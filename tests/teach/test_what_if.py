@@ -72,3 +72,10 @@ def test_a_bad_or_infeasible_setting_is_explained_and_leaves_no_old_plan_on_show
     assert (form.summary.value, form.downloads.value, form.figure.layout.display) == ("", "", "none")
     assert form.baseline is not None
     assert not any(button.disabled for button in form.buttons)
+
+
+def test_a_default_that_the_table_overrules_is_not_shown_as_in_force(form):
+    form.model.value = "cyclic"
+    upload(form, "mine.csv", (INPUTS / "dutch-excel.csv").read_bytes())
+    shown = [form.parameters.controls[name].placeholder for name in ("capacity", "cycle_length")]
+    assert shown == ["as in the data", "7"]

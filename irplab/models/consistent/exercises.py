@@ -35,6 +35,8 @@ def check_least_regular(operator: Callable[..., Any], result: Result) -> Feedbac
             chosen = operator({name: list(times) for name, times in arrivals.items()}, p)
         except (ValueError, IndexError) as error:
             return Feedback(False, f"It failed: {error}. Does it cope with a customer who has no visit?")
+        if chosen is ... or chosen is None:
+            return Feedback(False, "Your function gives no value yet. Return a list of p names.")
         if not isinstance(chosen, list | tuple) or len(chosen) != p or len(spreads.keys() & map(str, chosen)) != p:
             return Feedback(False, f"For p = {p} it gave {chosen!r}. Return a list of p different names.")
         kept = max(spreads.keys() - chosen, key=spreads.__getitem__)
