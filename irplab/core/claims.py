@@ -39,6 +39,8 @@ Experiment = Callable[[Scale], Iterator[Claim]]
 def _figures(claim: str, published: Any, ours: Any, room: Callable[[float], float], digits: int, why: str) -> Claim:
     several = isinstance(published, Sequence)
     pairs = list(zip(published, ours, strict=True)) if several else [(published, ours)]
+    if not pairs:
+        return not_comparable(claim, "", "There is no figure to compare.")
     outside = sum(not abs(found - given) <= room(given) + 1e-9 for given, found in pairs)
     rounded = [round(float(found), digits) + 0.0 if digits else round(found) for _, found in pairs]
     note = f"{outside} of {len(pairs)} are outside the tolerance. {why}" if several and outside else why

@@ -1,10 +1,11 @@
 import json
 
 import pytest
-from helpers import ROOT
+from helpers import BENCHMARKS, ROOT, needs_benchmarks
 
 import irplab
 from irplab.core import claims
+from irplab.models.classic import claims as classic
 from irplab.models.cyclic import claims as cyclic
 from irplab.models.dynamic import claims as dynamic
 
@@ -14,6 +15,7 @@ from irplab.models.dynamic import claims as dynamic
     [
         (claims.exact("", 72.2, 72.249, "why", decimals=1), "matches"),
         (claims.exact("", [1, 72.2], [1, 72.26], "why", decimals=1), "differs"),
+        (claims.exact("", [], [], "why"), "not-comparable"),
         (claims.cost("", 100, 124), "matches"),
         (claims.cost("", 100, 74), "differs"),
         (claims.percent("", 0.5, 0.024), "matches"),
@@ -28,6 +30,12 @@ def test_the_tolerances_are_as_stated(claim, verdict):
 def test_of_the_worked_examples_only_table_13_differs():
     found = [*cyclic.appendix_a(claims.Scale(False, None)), *dynamic.figure_2(claims.Scale(False, None))]
     assert [claim.claim[:8] for claim in found if claim.verdict != "matches"] == ["Table 13"]
+
+
+@needs_benchmarks
+def test_the_classic_optima_are_read_from_the_files():
+    first = next(classic.archetti(claims.Scale(False, BENCHMARKS)))
+    assert len(first.published) == len(first.ours) == 3
 
 
 def test_without_the_benchmark_files_their_claims_are_not_comparable(cli, tmp_path):

@@ -13,6 +13,7 @@ SOURCE = (
 )
 SLIPS = ("The thesis's Table 2.4 swaps the columns of high and low holding cost for six periods.",)
 ASSUMED = ()
+_FEW = ("abs3n5", "abs3n10", "abs3n15")  # of the series on which nothing was tuned
 _SHORT = "The search is a heuristic, and had only seconds."
 
 
@@ -26,12 +27,17 @@ def archetti(scale: Scale) -> Iterator[Claim]:
         yield needs_file(claim, "160 values", name)
         return
     for kind in ("lowcost_H3", "highcost_H3", "lowcost_H6", "highcost_H6"):
-        rows = [row for row in _rows(path) if row["set"] == kind]
-        rows = scale.pick([row for row in rows if row["instance"] in ("abs4n5", "abs4n10", "abs4n15")], rows)
-        problems = [load("classic", path.parent / kind / f"{row['instance']}.dat") for row in rows]
+        files = [(row, path.parent / kind / f"{row['instance']}.dat") for row in _rows(path) if row["set"] == kind]
+        files = [(row, file) for row, file in files if file.exists() and (scale.full or row["instance"] in _FEW)]
+        if not files:
+            yield needs_file(f"{claim}, {kind}", "an optimum for each instance", f"archetti2007/{kind}")
+            continue
+        rows, problems = [row for row, _ in files], [load("classic", file) for _, file in files]
         ours = [solve(problem, time_limit=scale.pick(2, 30)).cost for problem in problems]
         published, which = [float(row["order_up_to_value"]) for row in rows], listed((r["instance"] for r in rows), "")
-        yield exact(f"{claim}, {kind}: {scale.pick(which, 'all')}", published, ours, _SHORT, decimals=2)
+        yield exact(
+            f"{claim}, {kind}: {scale.pick(which, f'{len(rows)} instances')}", published, ours, _SHORT, decimals=2
+        )
 
 
 def dimacs(scale: Scale) -> Iterator[Claim]:

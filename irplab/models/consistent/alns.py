@@ -177,10 +177,11 @@ class _Finishing:
         self.finished += 1
         if draft.hopeless(self.pool, highest):
             return
-        draft.price(self.pool)
+        within_reach = (1 + 3 / self.size) * highest
+        draft.price(self.pool, give_up_above=within_reach)
         # The program may mend an overload by moving the times.
         promise = draft.cost - draft.penalty
-        if promise < min((1 + 3 / self.size) * highest, self.threshold * self.best) and not self._exact(draft):
+        if promise < min(within_reach, self.threshold * self.best) and not self._exact(draft):
             self._recall_or_solve(draft)
         self.best = min(self.best, draft.cost) if draft.feasible else self.best
 
@@ -223,7 +224,7 @@ def _call_each_kernel() -> None:
         column.astype(int),
     )
     draft, pool = Draft.empty(Case(*arrays, 1, 1, 1, 1.0, 1.0, 1.0, 1.0, True)), cumulative(column[None])
-    draft.construct(pool[0], range(1), balance=True).price(pool)
+    draft.construct(pool[0], range(1), balance=True).price(pool, give_up_above=1e9)
     draft.hopeless(pool, 0)
     tours.two_opt(draft.case, draft.stops, CHAIN)
     operators = Operators(pool[0], 0, 1, ours=True)

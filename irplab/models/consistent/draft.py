@@ -50,15 +50,21 @@ class Draft:
             plan_slot(self.case, self.stops, used, slot, nobody, balance, chain)
         return self
 
-    def price(self, pool: np.ndarray, retime: bool = True) -> float:
-        """Set the times and quantities, and the mean cost over a pool of scenarios."""
+    def price(self, pool: np.ndarray, retime: bool = True, give_up_above: float = math.inf) -> float:
+        """Set the times and quantities, and the mean cost over a pool of scenarios. It is infinite on giving up."""
         case, stops = self.case, self.stops
         self.cost = tours.transport(case, stops)
         if self.cost == math.inf:
             return self.cost
         if retime:
             timing.retime(case, stops, pool)
-        self.cost += timing.consistency(case, stops) + case.shortage_cost * stocks.mean_shortfall(case, stops, pool)
+        spread = timing.consistency(case, stops)
+        if give_up_above < math.inf:  # trucks of any size give a bound, and need no flow
+            shortfall = sum(stocks.follow_all(case, stops, used, math.inf) for used in pool) / len(pool)
+            if self.cost + spread + case.shortage_cost * shortfall > give_up_above:
+                self.cost = math.inf
+                return self.cost
+        self.cost += spread + case.shortage_cost * stocks.mean_shortfall(case, stops, pool)
         if case.order_up_to:
             self.overload = stocks.overload(case, stops)
             self.cost += self.penalty

@@ -17,7 +17,9 @@ def list_insertions(case: Case, stops: np.ndarray, site: int, slot: int, found: 
     """Append each stop of a slot that `site` can follow in time. Returns the new count."""
     for vehicle in range(case.vehicles if case.opens[site, slot] <= case.closes[site, slot] else 0):
         start = place = departure(case, slot, vehicle)
-        while place != start + 1 and may_join(case, stops, site, start):
+        if not may_join(case, stops, site, start):
+            continue
+        while place != start + 1:
             stop, (earliest, latest) = stops[place], room_after(case, stops, site, place)
             if earliest <= latest:
                 option, count = found[count], count + 1

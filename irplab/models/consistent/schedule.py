@@ -14,9 +14,9 @@ from irplab.models.consistent.tours import ABSENT, Case, departure, insert, remo
 
 TRIALS = 5
 # `cost` is that of the visit alone, and `total` that of the best way to get there, from the slot `previous`.
-_VISIT = np.dtype(
-    [("place", np.int64), ("previous", np.int64), *((name, float) for name in ("time", "cost", "spare", "total"))]
-)
+# `sold` is all demand until its time.
+_AMOUNTS = ("time", "cost", "spare", "total", "sold")
+_VISIT = np.dtype([("place", np.int64), ("previous", np.int64), *((name, float) for name in _AMOUNTS)])
 
 
 @kernel
@@ -116,12 +116,15 @@ def _best_by_route(
     for offer in offers:
         offer.cost = np.inf
     for option in found:
-        before, (soonest, last) = stops[option.place], _undisturbed(case, stops, site, option.place)
+        before = stops[option.place]
+        offer = offers[(before.depot - departure(case, 0, 0)) // 2]
+        if option.detour >= offer.cost:
+            continue
+        soonest, last = _undisturbed(case, stops, site, option.place)
         wanted = usual[before.slot % case.subperiods]
         time = min(max(last if np.isnan(wanted) else wanted, option.earliest), option.latest)
         cost = option.detour + pushing * (max(0.0, soonest - time) + max(0.0, time - last))
         cost += 0.0 if np.isnan(wanted) else case.alpha * abs(time - wanted)
-        offer = offers[(before.depot - departure(case, 0, 0)) // 2]
         if cost < offer.cost:
             offer.place, offer.time, offer.cost, offer.spare = option.place, time, cost, option.spare
 
@@ -134,20 +137,24 @@ def _cheapest_path(
     least, last, full = np.inf, -1, case.storage[site]
     for slot in range(len(path)):
         here = path[slot]
-        here.total = np.inf
+        here.total, here.sold = np.inf, 0.0
         for vehicle in range(case.vehicles):
             offer = offers[slot * case.vehicles + vehicle]
-            for previous in range(-1, slot if offer.cost < np.inf else -1):
+            if offer.cost == np.inf:
+                continue
+            sold = used_by(case, used, site, slot, offer.time)
+            for previous in range(-1, slot):
                 total, had = 0.0, case.opening[site]
                 if previous >= 0:
-                    total, had = path[previous].total, full + used_by(case, used, site, previous, path[previous].time)
-                left = had - used_by(case, used, site, slot, offer.time)
+                    total, had = path[previous].total, full + path[previous].sold
+                left = had - sold
                 total += offer.cost + case.shortage_cost * max(0.0, -left)
                 total += overloading * max(0.0, full - max(0.0, left) - offer.spare)
                 if total < here.total:
                     here.place, here.time, here.total, here.previous = offer.place, offer.time, total, previous
+                    here.sold = sold
         if here.total < np.inf:
-            due = used[site, -1] + case.opening[site] - full - used_by(case, used, site, slot, here.time)
+            due = used[site, -1] + case.opening[site] - full - here.sold
             if here.total + case.shortage_cost * max(0.0, due) < least:
                 least, last = here.total + case.shortage_cost * max(0.0, due), slot
     return least, last

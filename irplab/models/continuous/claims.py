@@ -56,7 +56,7 @@ def four_periods(scale: Scale) -> Iterator[Claim]:
     rows = [row for level in _LEVELS for row in results[level]]
     costs = np.mean([[result.details["sample_average"] for result in row] for row in rows], axis=0)
     yield finding(
-        "Tables 3.3 to 3.5: multi-solution ALNS is the cheapest of the five",
+        "Tables 3.3 to 3.5: of branch-and-regret, msa and the three ALNS, the last, multi-solution, is cheapest",
         "so it is",
         listed(costs),
         costs.argmin() == 4,

@@ -94,7 +94,8 @@ def large(scale: Scale) -> Iterator[Claim]:
     )
     for method, figures, ours, why in zip(methods[1:], published, above, (_SCALING, _RULES, _RULES), strict=True):
         yield percent(f"Table 1, {which}: {method} above lcrl", figures[0], ours[0], why)
-        yield percent(f"Table 2, {which}: its transport, holding, lost sales and sales", figures[1:], ours[1:], why)
+        parts = f"Table 2, {which}: transport, holding, lost sales and sales of {method}"
+        yield percent(parts, figures[1:], ours[1:], why)
     yield not_comparable("Table 1: training time of crl", "6,797 to 23,876 s", "We solve no MIP for an action.")
 
 

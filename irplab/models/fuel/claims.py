@@ -81,7 +81,7 @@ def two_phase(scale: Scale) -> Iterator[Claim]:
     yield finding(
         "Table 3: two-phase beats the MIP from 30 stations on",
         "on average",
-        f"{listed(totals.mean(axis=1)[1::-1])}",
+        f"{totals[1].mean():.0f} against {totals[0].mean():.0f}",
         totals[1].mean() < totals[0].mean(),
         _DRAWS,
     )
@@ -95,7 +95,7 @@ def two_phase(scale: Scale) -> Iterator[Claim]:
     yield finding(
         "Tables 4 and 5: that gain lies in the recourse cost",
         "all of it",
-        f"{in_recourse:.0f} of {saved:.0f}",
+        f"{in_recourse:.0f} in recourse, and {saved:.0f} in all",
         in_recourse >= saved,
         _DRAWS,
     )

@@ -24,7 +24,7 @@ def two_step(scale: Scale) -> Iterator[Claim]:
     yield finding(
         "Two-step is cheaper than the MIP on large instances, in equal time",
         "so it is",
-        listed(mean),
+        f"{mean[0]:.0f} against {mean[1]:.0f}",
         mean[0] < mean[1],
         _REBUILT,
     )
