@@ -87,7 +87,7 @@ def classic_routes(customers: int, seed: int) -> tuple[float, float]:
     for route in result.plan["routes"]:
         stops = {problem.sites.names.index(stop["site"]): stop["quantity"] for stop in route["stops"]}
         periods.setdefault(route["period"], {}).update(stops)
-    fleet = problem.vehicles, problem.vehicle_capacity
+    fleet = problem.vehicles, problem.truck
     theirs = sum(by_pyvrp(problem.distances, loads, *fleet) for loads in periods.values())
     return result.costs["transport"] / theirs - 1, result.seconds
 

@@ -5,10 +5,12 @@ import sys
 from collections.abc import Iterator
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 from measure import in_fresh_process, table, timed, use_one_core
 
 import irplab
+from irplab.core.errors import TooLargeError
 from irplab.models import get_model
 
 USUAL = {"classic": 50, "consistent": 20, "swap": 14, "fuel": 30, "continuous": 20, "cyclic": 15, "dynamic": 9}
@@ -16,7 +18,10 @@ USUAL |= {"intraday": 12}
 
 
 def solve(model: str, customers: int) -> tuple[str, float]:
-    result = irplab.solve(irplab.generate(model, customers, seed=1), progress=False)
+    try:
+        result = irplab.solve(irplab.generate(model, customers, seed=1), progress=False)
+    except TooLargeError:
+        return "refused", 0.0
     return result.status, result.seconds
 
 
@@ -37,9 +42,10 @@ def warming_up(model: str) -> float:
 def compiling() -> Iterator[list[Any]]:
     for model in USUAL:
         with TemporaryDirectory() as empty:
-            os.environ["NUMBA_CACHE_DIR"] = empty
-            seconds = [in_fresh_process(warming_up, model)[0] for _ in range(2)]
-            del os.environ["NUMBA_CACHE_DIR"]
+            # As the command sets JAX's cache up.
+            caches = {"NUMBA_CACHE_DIR": empty, "JAX_COMPILATION_CACHE_DIR": empty}
+            with patch.dict(os.environ, caches, JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS="0.1"):
+                seconds = [in_fresh_process(warming_up, model)[0] for _ in range(2)]
         yield [model, *(f"{each:.1f}" for each in seconds)]
 
 

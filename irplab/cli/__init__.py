@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from irplab.cli.compiled import keep_compiled_code
 from irplab.cli.parser import build_parser
 from irplab.core.errors import InputError, IrplabError
 
@@ -14,6 +15,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # an old console must not fail on a name or on η
             stream.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
+    if argv is None:  # the process is ours
+        keep_compiled_code()
     try:
         status = arguments.command(arguments)
         sys.stdout.flush()
