@@ -120,10 +120,11 @@ class InTime:
 
     count: int
     run: Run
+    spare: float = 0.0  # seconds to leave for what follows the search
 
     def __call__(self, state: Search[Any]) -> float:
         # The clock's head start keeps it out of a search that is on time, which then repeats exactly.
-        return max(state.iteration / self.count, (self.run.elapsed / self.run.time_limit - 0.03) / 0.96)
+        return max(state.iteration / self.count, (self.run.elapsed / (self.run.time_limit - self.spare) - 0.03) / 0.96)
 
 
 def search(

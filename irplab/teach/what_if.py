@@ -140,7 +140,7 @@ class WhatIf:
 
     def solve(self, _button: object = None) -> None:
         self.result = None
-        self._say("Solving. The first time, a model may compile for up to a minute.")
+        self._say("Solving. The first time, a model may compile for a minute or two.")
         with self._explained(), self.progress.running(self.buttons):
             problem, options = self._load(self.parameters.changes), dict[str, Any](self.options.changes)
             result = api.solve(problem, self.method.value, **options)

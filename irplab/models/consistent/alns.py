@@ -138,11 +138,11 @@ def alns(
     return Proposal(as_plan(problem, state.best.routes()), details=details | {"subproblems": finishing.solved})
 
 
-def budget(problem: ConsistentProblem, run: Run, iterations: int | None) -> InTime | Iterations:
+def budget(problem: ConsistentProblem, run: Run, iterations: int | None, spare: float = 0.0) -> InTime | Iterations:
     """A small problem is done long before the time is. More time still buys more iterations."""
     seconds = run.time_limit if math.isfinite(run.time_limit) else 60
     enough = math.ceil(seconds * (50 + 10 * (len(problem.sites.customers) * problem.slots) ** 1.7))
-    return InTime(enough, run) if iterations is None else Iterations(iterations)
+    return InTime(enough, run, spare) if iterations is None else Iterations(iterations)
 
 
 def annealing(start: Draft) -> Annealing:

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
+
 from irplab.core.alns import Outcome, Pair, Search, search
 from irplab.core.model import Proposal
 from irplab.core.run import Run
@@ -19,7 +21,7 @@ from irplab.models.continuous.sampling import LEFT_OUT, Sampling
 
 GAINS = {"best": 5.0, "kept": 3.0, "better": 2.0}  # γ, θ and σ, for which the thesis gives no values
 SEGMENTS, REACTION = 20, 0.5
-FINAL_SAMPLES = 1000
+FINAL_SAMPLES, BATCH = 1000, 20
 
 
 @dataclass
@@ -104,14 +106,29 @@ def thesis_alns(
         if on_samples:
             operators.used = sampling.pool(1)[0]
 
-    stop = choice.segmented(budget(problem, run, iterations))
+    spare = min(_time_to_pick(start, sampling, run) * solutions, run.time_limit / 4) if solutions > 1 else 0.0
+    stop = choice.segmented(budget(problem, run, iterations, spare))
     state = search(
         start, operators.destroy, operators.repair, finish, accept=WhenStalled(), stop=stop, choice=choice, run=run
     )
-    if solutions == 1:
-        return sampling.proposal(state.best, state)
-    pool = sampling.pool(FINAL_SAMPLES)
-    return sampling.proposal(min(good.plans.values(), key=lambda draft: draft.price(pool, retime=False)), state)
+    return sampling.proposal(state.best if solutions == 1 else _pick([*good.plans.values()], sampling, run), state)
+
+
+def _time_to_pick(draft: Draft, sampling: Sampling, run: Run) -> float:
+    """For each plan of the set, with a margin."""
+    before = run.elapsed
+    draft.copy().price(sampling.expected.repeat(BATCH, axis=0), retime=False)
+    return 1.5 * (run.elapsed - before) * FINAL_SAMPLES / BATCH
+
+
+def _pick(plans: list[Draft], sampling: Sampling, run: Run) -> Draft:
+    """The cheapest on a large sample, or on as much of it as the time allows."""
+    totals = np.zeros(len(plans))
+    for batch in np.split(sampling.pool(FINAL_SAMPLES), FINAL_SAMPLES // BATCH):
+        totals += [draft.price(batch, retime=False) for draft in plans]
+        if run.over:
+            break
+    return plans[totals.argmin()]
 
 
 deterministic_alns = partial(thesis_alns, on_samples=False)

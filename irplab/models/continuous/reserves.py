@@ -13,7 +13,8 @@ from irplab.models.consistent.draft import Draft
 from irplab.models.consistent.tours import Case
 
 _STEPS = (0.08, 0.04, 0.04, 0.02, 0.01)  # of a truck
-_MOST_WORK = 6e7  # simulated stops, which take under a second
+_WORK = 3e6  # simulated stops for each second of the time limit, which take about a tenth of it
+_LONGEST = 20.0  # a longer limit buys no more of them
 
 
 @kernel
@@ -40,11 +41,12 @@ def drive(case: Case, stops: np.ndarray, pool: np.ndarray, tight: np.ndarray) ->
     return total / len(pool)
 
 
-def tune(draft: Draft, pool: np.ndarray, expected: np.ndarray) -> None:
+def tune(draft: Draft, pool: np.ndarray, expected: np.ndarray, time_limit: float = _LONGEST) -> None:
     """On each tight route, move quantity from one stop to another while that lowers the shortfall on `pool`."""
     case, stops, tight = draft.case, draft.stops, np.zeros(len(draft.stops), bool)
     quantity, routes = stops["quantity"], draft.places()
-    least, tries = drive(case, stops, pool, tight), _MOST_WORK / len(pool) / (1 + sum(len(each) for _, each in routes))
+    least, visits = drive(case, stops, pool, tight), sum(len(each) for _, each in routes)
+    tries = _WORK * min(time_limit, _LONGEST) / len(pool) / (1 + visits)
     pairs: list[tuple[int, int]] = []
     for start, places in routes:
         if tight[start]:  # what is free is the first stop's to take

@@ -26,6 +26,7 @@ class Sampling:
         self.problem, self.case, self.expected = problem, Case.of(problem), cumulative(problem.demand[None])
         with run.compiling():
             reserves.tune(Draft.empty(self.case), self.expected, self.expected[0])
+        self._time_limit = run.time_limit
         self._rng = np.random.default_rng([run.seed, 3])  # never the referee's stream, whatever the seed
 
     def pool(self, count: int) -> np.ndarray:
@@ -48,7 +49,7 @@ class Sampling:
         """Its quantities are the best for the mean demand, but tuned by simulation where a truck can run empty."""
         draft.price(self.expected, retime=False)
         if self.problem.deviation.any():
-            reserves.tune(draft, self.stratified_pool(200), self.expected[0])
+            reserves.tune(draft, self.stratified_pool(200), self.expected[0], self._time_limit)
         if state is not None:
             details |= {"iterations": state.iteration, "trace": state.trace, "operators": state.statistics()}
         return Proposal(as_plan(self.problem, draft.routes()), details=details)
