@@ -20,6 +20,11 @@ def _probe() -> None:
         else:
             control.value += control.step * (1 if control.value + control.step <= control.max else -1)
 
+    def seconds_to_move(control):
+        started = time.perf_counter()
+        move(control)
+        return time.perf_counter() - started
+
     explorers, redraws = [each for each in gc.get_objects() if type(each) is Explorer], []
 
     def shown():
@@ -28,10 +33,11 @@ def _probe() -> None:
     for explorer in explorers:
         changed = set()
         for control in explorer.controls.values():
-            before, started = shown(), time.perf_counter()
-            move(control)
-            if not explorer.buttons:
-                redraws.append(time.perf_counter() - started)
+            before = shown()
+            if explorer.buttons:
+                move(control)
+            else:  # the median, since any one move may meet the garbage collector
+                redraws.append(sorted(seconds_to_move(control) for _ in range(3))[1])
             changed |= {each for each, old, new in zip(explorers, before, shown(), strict=True) if old != new}
         for button in explorer.buttons:
             before = shown()

@@ -47,11 +47,11 @@ def draw_deliveries(axes: Any, plan: Policy, stocks: Sequence[int], site: int, a
     top = unit * max(problem.levels[site], 1) if small else max(sent.max(), unit)
     mesh = axes.pcolormesh(unit * x, unit * y, sent, cmap="Blues", vmin=0, vmax=top, shading="nearest")
     if small:
-        for row, column in np.argwhere(sent):
-            ink = "white" if sent[row, column] > 0.6 * top else BLACK
-            axes.text(
-                unit * x[column], unit * y[row], f"{sent[row, column]:g}", ha="center", va="center", color=ink, size=7
-            )
+        for quantity in np.unique(sent[sent > 0]):  # as markers, which draw far faster than texts
+            (rows, columns), text = np.nonzero(sent == quantity), f"{quantity:g}"
+            look = {"marker": f"${text}$", "markersize": min(12, 3 + 3 * len(text)), "markeredgewidth": 0}
+            ink = "white" if quantity > 0.6 * top else BLACK
+            axes.plot(unit * x[columns], unit * y[rows], linestyle="", color=ink, **look)
     else:
         axes.figure.colorbar(mesh, ax=axes, ticks=MaxNLocator(5, integer=True))
     names = [literal(name, 20) for name in problem.sites.names]
