@@ -69,4 +69,11 @@ def _find_separator(sample: str) -> str:
 
     present = [separator for separator in _SEPARATORS if separator in sample]
     best = max(present or ",", key=merit)
-    return " " if best == "," and merit(" ")[0] > merit(",")[0] else best
+    return " " if best == "," and merit(" ")[0] > merit(",")[0] and not _has_comma_header(sample) else best
+
+
+def _has_comma_header(sample: str) -> bool:
+    """Spaces also set numbers free in a date such as 14 Mar 2026. Then the header tells."""
+    first, *others = sample.strip().splitlines()[:3]
+    commas = first.count(",")
+    return commas > 0 and not re.search(r"\d", first) and all(line.count(",") == commas for line in others)

@@ -63,7 +63,9 @@ def apply_history(table: Table, sites: Sites, columns: Sequence[Column], reading
     return replace(sites, columns={**sites.columns, **{name: frozen(cells) for name, cells in found.items()}})
 
 
-def read_sales(header: Header, sites: Sites, reading: Reading) -> Iterator[tuple[int, int, date, float]]:
+def read_sales(
+    header: Header, sites: Sites, reading: Reading, blanks_too: bool = False
+) -> Iterator[tuple[int, int, date, float]]:
     """Each record's row, site, date and quantity. Faults are raised together, after the last."""
     table = header.table
     dates, names, quantities = (list(header.cells(name)) for name in COLUMNS)
@@ -89,9 +91,10 @@ def read_sales(header: Header, sites: Sites, reading: Reading) -> Iterator[tuple
                 f"{table.source}, row {row} ({sites.names[site]}): {label(when)[:40]!r} is not a date. "
                 "Write it as in 2026-03-31."
             )
-        elif math.isnan(quantity):
+            continue
+        if math.isnan(quantity):
             blanks.append(f"row {row} ({sites.names[site]})")
-        else:
+        if blanks_too or not math.isnan(quantity):
             yield row, site, day, quantity
     raise_faults(faults)
 

@@ -46,7 +46,7 @@ def read_timed_history(table: Table, sites: Sites, clock: Clock, reading: Readin
 
     totals: dict[int, dict[date, np.ndarray]] = defaultdict(lambda: defaultdict(lambda: np.zeros(clock.subperiods)))
     faults, outside = [], []
-    for row, site, day, quantity in read_sales(header, sites, reading):
+    for row, site, day, quantity in read_sales(header, sites, reading, blanks_too=True):
         if (minute := minutes[cells[row]]) is None:
             faults.append(
                 f"{table.source}, row {row}: {label(cells[row])[:40]!r} has no time of day. Add it, as 14:30."
@@ -71,7 +71,7 @@ def read_timed_history(table: Table, sites: Sites, clock: Clock, reading: Readin
 def _records(
     source: str, totals: dict[int, dict[date, np.ndarray]], sites: Sites, clock: Clock, reading: Reading
 ) -> Records:
-    """On a day with records, a subperiod without any sold nothing. A day without records is missing."""
+    """A subperiod without records sold nothing. A day without records, or with a blank, is missing."""
     weekdays: dict[int | None, int | None] = {None: None}
     if clock.first_weekday is not None:
         selling = {day.isoweekday() for days in totals.values() for day in days} | {clock.first_weekday}
@@ -82,7 +82,7 @@ def _records(
     for site in sorted(totals):
         for period, weekday in weekdays.items():
             days = [sold for day, sold in totals[site].items() if weekday in (None, day.isoweekday())]
-            if len(days) < 2:
+            if len(days := [sold for sold in days if not np.isnan(sold).any()]) < 2:
                 thin.add(site)
                 continue
             figures = zip(np.mean(days, axis=0).tolist(), np.std(days, axis=0, ddof=1).tolist(), strict=True)

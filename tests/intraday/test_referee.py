@@ -108,6 +108,13 @@ def sales():
     return pd.DataFrame(rows, columns=["timestamp", "site", "quantity"])
 
 
+def test_a_blank_quantity_makes_its_day_missing_and_a_date_may_have_spaces(write):
+    days = ["14 Mar 2026 09:00,A,", "14 Mar 2026 15:00,A,9", "15 Mar 2026 09:00,A,4", "16 Mar 2026 09:00,A,6"]
+    history = write("\n".join(["date,site,quantity", *days]), "sales.csv")
+    problem = irplab.load("intraday", SITES.head(2), history=history, subperiods=2)
+    assert problem.demand[1, :2].tolist() == [5, 0]
+
+
 @pytest.mark.parametrize("form", ["frame", "%Y-%m-%dT%H:%M:%S+01:00", "%m/%d/%Y %I:%M %p", "two columns", "xlsx"])
 def test_a_time_stamped_history_gives_the_demand_by_subperiod(form, tmp_path):
     history = sales()

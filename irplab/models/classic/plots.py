@@ -63,8 +63,9 @@ def period(result: Result, number: int) -> Figure:
     problem = result.problem_as(ClassicProblem)
     number = Parameter("period", 1, "", "integer", low=1, high=problem.periods).check(number)
     figure, (left, right) = new_figure(1, 2, size=(10, 4.4), layout=None)  # quick, for a slider
-    figure.subplots_adjust(0.08, 0.25, 0.99, 0.91, 0.22)
+    figure.subplots_adjust(0.02, 0.25, 0.99, 0.91, 0.22)
     draw_routes(left, result, number)
+    left.set(xlabel="", ylabel="", xticks=[], yticks=[])
     opening, delivered, closing = (level[number - 1, 1:] for level in replay(problem, read_plan(problem, result.plan)))
     places = np.arange(len(opening))
     right.bar(places, problem.highest[1:], fill=False, edgecolor=GREY, label="capacity")

@@ -59,7 +59,9 @@ def benders(scale: Scale) -> Iterator[Claim]:
         [[solve(p).cost, *(r.cost for r in row[-2:])] for p, row in zip(problems, results, strict=True)], float
     )
     gaps = 1 - (costs[:, :1] / costs[:, 1:]).mean(axis=0)
-    yield percent("Table 2: the accelerated methods above the optimum", [1.4, 1.09], gaps, _DRAWS)
+    why = "A master that is cut short can hand in a poor plan, which the stop rule then accepts. "
+    why += "At reduced size it has 0.2 s, so this figure depends much on the machine."
+    yield percent("Table 2: the accelerated methods above the optimum", [1.4, 1.09], gaps, why)
     yield not_comparable("Tables 2 to 4: the totals", "2469 to 34645", "The paper's scenarios are not published.")
 
 
