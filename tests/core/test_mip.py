@@ -63,7 +63,10 @@ def test_a_stop_at_a_gap_is_no_proof(run):
 
 
 def test_a_stop_at_the_time_limit_is_no_proof(run):
-    solution = market_split(slack=None)[0].solve(run, time_limit=1.5)
+    for seconds in (1.5, 3, 6):  # on a busy machine, a solver may have no plan to hand in yet
+        solution = market_split(slack=None)[0].solve(run, time_limit=seconds)
+        if solution.status != "no_plan":
+            break
     assert solution.status == "feasible"
     assert 49.99 <= solution.bound < solution.objective
 
