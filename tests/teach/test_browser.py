@@ -46,7 +46,7 @@ def test_what_if_takes_an_upload_and_gives_the_plan(opened):
         page.get_by_text("the plan as a workbook").click()
     assert download.value.suggested_filename == "plan.xlsx"
     plan, sites = (
-        pd.read_excel(io.BytesIO(download.value.path().read_bytes())),
+        pd.read_excel(io.BytesIO(download.value.path().read_bytes()), engine="calamine"),
         irplab.load("cyclic", INPUTS / "dutch-excel.csv").sites,
     )
     assert set(plan["site"]) == set(sites.names[1:])
