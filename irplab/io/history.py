@@ -30,7 +30,8 @@ def apply_history(table: Table, sites: Sites, columns: Sequence[Column], reading
     header.require(list(COLUMNS))
     totals: dict[int, dict[date, float]] = defaultdict(lambda: defaultdict(float))
     for _, site, day, quantity in read_sales(header, sites, reading):
-        totals[site][day] += quantity
+        if not math.isnan(quantity):
+            totals[site][day] += quantity
     mean, std = (np.array(sites.columns.get(name, np.full(len(sites), np.nan))) for name in ("mean", "std"))
     used = [site for site in sorted(totals) if len(totals[site]) >= 2]
     for site in used:
@@ -63,10 +64,8 @@ def apply_history(table: Table, sites: Sites, columns: Sequence[Column], reading
     return replace(sites, columns={**sites.columns, **{name: frozen(cells) for name, cells in found.items()}})
 
 
-def read_sales(
-    header: Header, sites: Sites, reading: Reading, blanks_too: bool = False
-) -> Iterator[tuple[int, int, date, float]]:
-    """Each record's row, site, date and quantity. Faults are raised together, after the last."""
+def read_sales(header: Header, sites: Sites, reading: Reading) -> Iterator[tuple[int, int, date, float]]:
+    """Each record's row, site, date and quantity, with NaN for a blank. Faults are raised together, after the last."""
     table = header.table
     dates, names, quantities = (list(header.cells(name)) for name in COLUMNS)
     days = read_dates(dates, table.source, reading)
@@ -94,8 +93,7 @@ def read_sales(
             continue
         if math.isnan(quantity):
             blanks.append(f"row {row} ({sites.names[site]})")
-        if blanks_too or not math.isnan(quantity):
-            yield row, site, day, quantity
+        yield row, site, day, quantity
     raise_faults(faults)
 
     if blanks:

@@ -46,7 +46,7 @@ def read_timed_history(table: Table, sites: Sites, clock: Clock, reading: Readin
 
     totals: dict[int, dict[date, np.ndarray]] = defaultdict(lambda: defaultdict(lambda: np.zeros(clock.subperiods)))
     faults, outside = [], []
-    for row, site, day, quantity in read_sales(header, sites, reading, blanks_too=True):
+    for row, site, day, quantity in read_sales(header, sites, reading):
         if (minute := minutes[cells[row]]) is None:
             faults.append(
                 f"{table.source}, row {row}: {label(cells[row])[:40]!r} has no time of day. Add it, as 14:30."
@@ -80,9 +80,10 @@ def _records(
     rows: list[tuple[Any, ...]] = []
     thin = set()
     for site in sorted(totals):
+        complete = {day: sold for day, sold in totals[site].items() if not np.isnan(sold).any()}
         for period, weekday in weekdays.items():
-            days = [sold for day, sold in totals[site].items() if weekday in (None, day.isoweekday())]
-            if len(days := [sold for sold in days if not np.isnan(sold).any()]) < 2:
+            days = [sold for day, sold in complete.items() if weekday in (None, day.isoweekday())]
+            if len(days) < 2:
                 thin.add(site)
                 continue
             figures = zip(np.mean(days, axis=0).tolist(), np.std(days, axis=0, ddof=1).tolist(), strict=True)
