@@ -1,5 +1,5 @@
 import math
-from functools import cache
+from functools import cache, partialmethod
 from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
@@ -105,14 +105,24 @@ def test_a_listing_that_is_cut_short_claims_only_what_it_proves(seed, monkeypatc
 
 
 @pytest.mark.parametrize("method", ["benders-single", "benders-multi"])
-def test_benders_bounds_hold_in_every_iteration_when_masters_stop_early(method):
-    problem = irplab.generate("fuel", 12, seed=2)
+def test_benders_bounds_hold_in_every_iteration_when_masters_stop_early(method, monkeypatch):
+    problem = irplab.generate("fuel", 6, seed=2)
     optimum = irplab.solve(problem).cost
-    result = irplab.solve(problem, method, master_time_limit=0.15, time_limit=2, solver="highs")
+    # A wide gap stops a master early as a time limit does, but at the same point on every machine.
+    monkeypatch.setattr(Mip, "solve", partialmethod(Mip.solve, gap=0.5))
+    result = irplab.solve(problem, method, time_limit=300, solver="highs")
+    assert any(row["cost"] - row["recourse"] + row["theta"] > optimum + 1 for row in result.details["trace"])
     for row in result.details["trace"]:
         assert (row["bound"] or 0) - 1e-6 <= optimum <= row["best"] + 1e-6
         assert row["theta"] <= row["recourse"] + 1e-6
     assert result.cost == pytest.approx(result.details["trace"][-1]["best"])
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_a_master_without_a_plan_gets_more_time(solver):
+    result = irplab.solve(small(0), "benders-multi", master_time_limit=1e-9, time_limit=300, solver=solver)
+    assert result.cost == pytest.approx(result.details["trace"][-1]["best"])
+    assert "given more time" in " ".join(result.warnings)
 
 
 def test_benders_stops_at_five_percent_of_the_recourse():

@@ -55,15 +55,17 @@ def decompose(
     best: list[Route] = []
     trace: list[dict[str, Any]] = []
     known: list[Cuts] = []
-    bound = None
+    bound, seconds = None, master_time_limit or math.inf
     while not run.over:
-        solution = master.mip.solve(run, time_limit=master_time_limit or math.inf)
+        solution = master.mip.solve(run, time_limit=seconds)
         if solution.bound is not None:  # the master's own bound holds also where it stopped early; its cost does not
             bound = max(solution.bound, bound or 0.0)
         if solution.objective is None:
-            if not run.over:
-                run.warn("A master problem found no plan in its time. Raise master_time_limit.")
-            break
+            if seconds >= run.remaining:
+                break
+            seconds *= 2  # section 4.2 takes any plan, however poor, but it needs one
+            run.warn("A master problem found no plan within master_time_limit, so the masters were given more time.")
+            continue
         routes = master.routes(solution)
         deliveries = delivered(case.problem, routes)
         cuts = optimality_cuts(case, deliveries) if multi else optimality_cuts(case, deliveries).summed()
