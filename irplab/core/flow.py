@@ -65,6 +65,23 @@ def min_cost_flow(arcs: np.ndarray, potential: np.ndarray, tolerance: float, giv
     return cost
 
 
+@kernel
+def min_cost_flow_backwards(arcs: np.ndarray, potential: np.ndarray, tolerance: float) -> float:
+    """The same, searching from each deficit. That is far quicker where the excess is at a node with many arcs."""
+    _turn_round(arcs, potential)
+    cost = min_cost_flow(arcs, potential, tolerance, np.inf)
+    _turn_round(arcs, potential)
+    return cost
+
+
+@lean_kernel
+def _turn_round(arcs: np.ndarray, potential: np.ndarray) -> None:
+    for arc in arcs:
+        arc.tail, arc.head = arc.head, arc.tail
+    for node in range(len(potential)):
+        potential[node] = -potential[node]
+
+
 @lean_kernel
 def _saturate(arcs: np.ndarray, potential: np.ndarray, excess: np.ndarray) -> float:
     """Put each arc where its reduced cost wants it. That gives the Lagrangian bound, and unbalanced nodes."""

@@ -104,7 +104,8 @@ def test_the_construction_serves_who_would_not_last_until_the_next_window_closes
 @pytest.mark.parametrize("rule", ["annealing", "thesis"])
 def test_a_seed_repeats_and_the_search_improves_on_its_start(rule):
     problem = irplab.generate("consistent", 10, seed=2, group="c")
-    first, second = (irplab.solve(problem, rule=rule, iterations=300, seed=3, time_limit=120) for _ in range(2))
+    count = 300 if rule == "thesis" else 2000  # our wheel draws some operators only once in a hundred
+    first, second = (irplab.solve(problem, rule=rule, iterations=count, seed=3, time_limit=120) for _ in range(2))
     assert first.plan == second.plan
     assert first.cost < irplab.solve(problem, "construction").cost
     kinds = [row["kind"] for row in first.details["operators"]]

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 from irplab.core.alns import Annealing, InTime, Iterations, Search, hill_climbing, search
-from irplab.core.flow import ARC, min_cost_flow
+from irplab.core.flow import ARC, min_cost_flow, min_cost_flow_backwards
 from irplab.core.run import Run
 
 
@@ -81,3 +81,7 @@ def test_the_flow_equals_a_linear_program_from_any_start(seed):
         assert min_cost_flow(arcs.copy(), rng.normal(size=8), 1e-9, least - 1) >= least - 1e-6
         min_cost_flow(arcs, np.zeros(8), 1e-9, np.inf)
         assert balance @ arcs["flow"] == pytest.approx(np.zeros(8), abs=1e-8)
+        potential = rng.normal(size=8)
+        assert min_cost_flow_backwards(arcs, potential, 1e-9) == pytest.approx(least)
+        reduced = arcs["cost"] + potential[arcs["tail"]] - potential[arcs["head"]]
+        assert np.minimum(reduced * arcs["low"], reduced * arcs["high"]).sum() == pytest.approx(least)  # the dual

@@ -12,7 +12,7 @@ from irplab.models.consistent.repair import INSERTION, list_insertions
 from irplab.models.consistent.stocks import follow, used_by
 from irplab.models.consistent.tours import ABSENT, Case, departure, insert, remove_customer, room_after, visits_in
 
-TRIALS = 5
+TRIALS = 12
 # `cost` is that of the visit alone, and `total` that of the best way to get there, from the slot `previous`.
 # `sold` is all demand until its time.
 _AMOUNTS = ("time", "cost", "spare", "total", "sold")
@@ -28,8 +28,9 @@ def replan(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarray, t
     weights = np.ones(slots)
     weights[np.random.randint(slots)] = tilt
     # What it costs to move a neighbour in time, or to overload a truck, is not known. So both are drawn.
+    # An overload is mostly cheap: others on the truck can take less now, and more at their next visit.
     pushing = case.alpha * np.random.random() ** 2 + 1e-9
-    overloading = case.shortage_cost * (2.0 if case.order_up_to else np.random.random())
+    overloading = case.shortage_cost * (2.0 if case.order_up_to else np.random.random() ** 4)
     found, log = np.empty(len(stops), INSERTION), np.empty((2, slots))
     for site in some(sites, len(sites)):
         count = 0

@@ -5,7 +5,7 @@ A scenario of demand is an array `used[site, slot]`: all demand before that slot
 
 import numpy as np
 
-from irplab.core.flow import ARC, add_arc, min_cost_flow
+from irplab.core.flow import ARC, add_arc, min_cost_flow_backwards
 from irplab.core.jit import kernel, lean_kernel
 from irplab.models.consistent.tours import ABSENT, Case, departure, visits_in
 
@@ -119,7 +119,7 @@ def _share_out(case: Case, stops: np.ndarray, used: np.ndarray) -> None:
             due = min(full, used[site, -1] - sold + case.opening[site])
             count = add_arc(arcs, count, shelf, 0, -1.0, due, 0.0)
             count = add_arc(arcs, count, shelf, 0, 0.0, full, full - due)
-    min_cost_flow(arcs[:count], np.zeros(nodes), 1e-10 * case.truck, np.inf)
+    min_cost_flow_backwards(arcs[:count], np.zeros(nodes), 1e-10 * case.truck)
     for place, arc in enumerate(arc_of):
         if arc != ABSENT:
             stops[stops[place].depot].quantity += arcs[arc].flow - stops[place].quantity

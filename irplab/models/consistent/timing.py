@@ -9,7 +9,7 @@ It is exact unless a truck is full, or two visits in a row meet different rates 
 
 import numpy as np
 
-from irplab.core.flow import ARC, add_arc, min_cost_flow
+from irplab.core.flow import ARC, add_arc, min_cost_flow_backwards
 from irplab.core.jit import kernel, lean_kernel
 from irplab.models.consistent.stocks import rate, used_by
 from irplab.models.consistent.tours import ABSENT, Case, departure, visits_in
@@ -38,7 +38,7 @@ def retime(case: Case, stops: np.ndarray, pool: np.ndarray) -> None:
         if arc.high == _RULE:  # with room for rounding, so that the flow starts without this arc
             arc.high, arc.cost = heavy, max(arc.cost, times[arc.head] - times[arc.tail])
     if heavy > 0:
-        min_cost_flow(arcs[:count], times[:nodes], 1e-10 * heavy, np.inf)
+        min_cost_flow_backwards(arcs[:count], times[:nodes], 1e-10 * heavy)
     for place in places:
         stops[place].time = min(max(times[node[place]] - times[0], stops[place].earliest), stops[place].latest)
 
