@@ -52,17 +52,20 @@ def measured(*case: Any) -> tuple[float, float, float]:
 
 
 def long(cordeau: str) -> Iterator[list[Any]]:
-    limits = {"city-92": 120, "48a": 60, "48c": 60}
-    cases = [(name, factor * limit, seed) for factor, seed in [(10, 2), (1, 3)] for name, limit in limits.items()]
-    found = list(on_all_cores(measured, [(cordeau, *case) for case in cases]))
-    for (name, limit), (best, _, _), (cost, _, megabytes) in zip(limits.items(), found[:3], found[3:], strict=True):
-        yield [name, limit, f"{cost:.0f}", f"{best:.0f}", f"{cost / best - 1:+.2%}", f"{megabytes:.0f}"]
+    limits = {"city-92": 120} | {f"48{group}": 60 for group in "abcd"}
+    runs = [(10, 2), (1, 3), (1, 4), (1, 5)]  # a multiple of the limit, and a seed
+    cases = [(cordeau, name, factor * limit, seed) for factor, seed in runs for name, limit in limits.items()]
+    found = list(on_all_cores(measured, cases))
+    for row, (name, limit) in enumerate(limits.items()):
+        (best, *costs), _, megabytes = zip(*found[row :: len(limits)], strict=True)
+        gaps = ", ".join(f"{cost / best - 1:+.2%}" for cost in costs)
+        yield [name, limit, f"{best:.0f}", gaps, f"{max(megabytes):.0f}"]
 
 
 PARTS = {
     "small": (small, ["Group", "Policy", "Instances", "Worst gap", "Most seconds"]),
     "mip": (mip, ["Instance", "alns", "alns, the thesis's rule", "construction", "mip"]),
-    "long": (long, ["Instance", "Seconds", "Cost", "In ten times as long", "Gap", "Peak MB"]),
+    "long": (long, ["Instance", "Seconds", "Cost in ten times as long", "Gaps of three seeds", "Peak MB"]),
 }
 
 if __name__ == "__main__":
