@@ -7,7 +7,7 @@ import pytest
 from timed_cases import one_bar, tight_problem
 
 import irplab
-from irplab.models.consistent import alns, stocks, timing, tours
+from irplab.models.consistent import alns, stocks, timing, tours, tuning
 from irplab.models.consistent.plan import Route, Stop, as_plan
 from irplab.models.consistent.subproblem import best_schedule
 
@@ -136,3 +136,16 @@ def test_odd_problems_are_solved(changes):
 def test_the_mip_refuses_a_city():
     with pytest.raises(irplab.InputError, match="Use the method alns"):
         irplab.solve(irplab.load("consistent", "city-92"), "mip")
+
+
+@pytest.mark.parametrize(("truck", "expected"), [(14, tuning.SHORT_FLEET), (16, tuning.USUAL)])
+def test_a_fleet_that_cannot_carry_the_demand_shows_in_the_bound_and_the_tuning(truck, expected):
+    problem = one_bar(periods=2, stock=30, capacity=60, vehicles=1, vehicle_capacity=truck)  # it sells 15 a day
+    pool = stocks.cumulative(problem.demand[None])
+    draft = alns.Draft.empty(tours.Case.of(problem))
+    for slot in range(2):
+        tours.insert(draft.case, draft.stops, 1, tours.departure(draft.case, slot, 0), 2.0, 0.0)
+    assert tuning.tuning_for(draft.case, pool[0]) == expected
+    bound = timing.lower_bound(draft.case, draft.stops, pool)
+    assert bound == pytest.approx(draft.case.shortage_cost * max(0, 30 - 2 * truck))
+    assert tours.transport(draft.case, draft.stops) + bound == pytest.approx(irplab.solve(problem, "mip").cost)

@@ -1,4 +1,4 @@
-"""The methods `construction` and `alns`: this model's parts for the shared loop, and their settings."""
+"""The methods `construction` and `alns`: this model's parts for the shared loop."""
 
 import math
 import random
@@ -19,11 +19,10 @@ from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.consistent.stocks import cumulative
 from irplab.models.consistent.subproblem import best_schedule
 from irplab.models.consistent.tours import Case
+from irplab.models.consistent.tuning import USUAL, Tuning, tuning_for
 
 Destroy = Callable[[Draft], np.ndarray]
 Repair = Callable[[Draft, np.ndarray], None]
-HOT, COLD = 4.0, 0.04  # temperatures, in the first plan's cost per visit
-PACE = 500  # iterations for each linear program. A small problem has time for more of them
 
 DESTROY = {
     "worst-visits": destroy.worst_visits,
@@ -52,10 +51,16 @@ class Operators:
     """The operators, bound to the scenario `used`, which a search may change between iterations."""
 
     def __init__(
-        self, used: np.ndarray, seed: int, most_removed: int, ours: bool, without: tuple[str, ...] = ()
+        self,
+        used: np.ndarray,
+        seed: int,
+        most_removed: int,
+        ours: bool,
+        without: tuple[str, ...] = (),
+        tuning: Tuning = USUAL,
     ) -> None:
         destroy.seed_operators(seed)
-        self.used, self.rng = used, random.Random(f"operators {seed}")
+        self.used, self.tuning, self.rng = used, tuning, random.Random(f"operators {seed}")
         self.most_removed = min(most_removed, len(used) - 1)
         kernels = DESTROY | OUR_DESTROY if ours else DESTROY
         self.destroy = {name: self._destroying(each) for name, each in kernels.items() if name not in without}
@@ -72,14 +77,23 @@ class Operators:
         return Roulette(memory=0.999, floor=0.01, weights=weights)
 
     def _destroying(self, operator: Callable[..., np.ndarray]) -> Destroy:
-        return lambda draft: operator(draft.case, draft.stops, self.rng.randint(1, self.most_removed))
+        return lambda draft: operator(draft.case, draft.stops, self._how_many())
+
+    def _how_many(self) -> int:
+        return self.rng.randint(1, min(2, self.most_removed) if self._happens(self.tuning.small) else self.most_removed)
+
+    def _happens(self, share: float) -> bool:
+        return share > 0 and self.rng.random() < share
 
     def _inserting(self, rule: int, shuffle: bool) -> Repair:
         return lambda draft, sites: repair.insert_all(draft.case, draft.stops, self.used, sites, rule, shuffle)
 
     def _replanning(self, most_tilt: float) -> Repair:
         def replan(draft: Draft, sites: np.ndarray) -> None:
-            schedule.replan(draft.case, draft.stops, self.used, sites, most_tilt ** self.rng.uniform(-1, 1))
+            case, thrifty = draft.case, self._happens(self.tuning.thrifty)
+            if thrifty:
+                case = case._replace(shortage_cost=case.shortage_cost * 0.05 ** self.rng.random())
+            schedule.replan(case, draft.stops, self.used, sites, most_tilt ** self.rng.uniform(-1, 1), thrifty)
 
         return replan
 
@@ -119,16 +133,15 @@ def alns(
 ) -> Proposal:
     compile_kernels(run)
     start, pool, ours = first_draft(problem, chain), cumulative(problem.demand[None]), rule == "annealing"
-    operators, finishing = (
-        Operators(pool[0], run.seed, most_removed, ours),
-        _Finishing(problem, run, start, chain, threshold),
-    )
+    tuning = tuning_for(start.case, pool[0]) if ours else USUAL
+    operators = Operators(pool[0], run.seed, most_removed, ours, tuning=tuning)
+    finishing = _Finishing(problem, run, start, chain, threshold, tuning.pace)
     state = search(
         start,
         operators.destroy,
         operators.repair,
         finishing.quickly if ours else finishing.as_in_thesis,
-        accept=annealing(start) if ours else WhenStalled(),
+        accept=annealing(start, tuning) if ours else WhenStalled(),
         stop=budget(problem, run, iterations),
         choice=operators.roulette() if ours else Rewards(),
         run=run,
@@ -145,17 +158,19 @@ def budget(problem: ConsistentProblem, run: Run, iterations: int | None, spare: 
     return InTime(enough, run, spare) if iterations is None else Iterations(iterations)
 
 
-def annealing(start: Draft) -> Annealing:
+def annealing(start: Draft, tuning: Tuning = USUAL) -> Annealing:
     visits = np.count_nonzero((start.stops["site"] > 0) & (start.stops["depot"] >= 0))
     scale = (tours.transport(start.case, start.stops) or start.cost or 1.0) / (visits or 1)
-    return Annealing(HOT * scale, COLD * scale)
+    return Annealing(tuning.hot * scale, tuning.cold * scale)
 
 
 class _Finishing:
     """What follows a repair: 2-opt, a price, and for a promising plan the linear program."""
 
-    def __init__(self, problem: ConsistentProblem, run: Run, start: Draft, chain: int, threshold: float) -> None:
-        self.problem, self.run, self.chain, self.threshold = problem, run, chain, threshold
+    def __init__(
+        self, problem: ConsistentProblem, run: Run, start: Draft, chain: int, threshold: float, pace: int
+    ) -> None:
+        self.problem, self.run, self.chain, self.threshold, self.pace = problem, run, chain, threshold, pace
         self.pool, self.rng = cumulative(problem.demand[None]), random.Random(f"finishing {run.seed}")
         self.best, self.finished, self.solved = start.cost, 0, 0
         self.known: dict[bytes, Draft] = {}
@@ -191,7 +206,7 @@ class _Finishing:
 
     def _recall_or_solve(self, draft: Draft) -> None:
         key = draft.signature()
-        if key not in self.known and self.solved < self.finished / min(PACE, 3 * self.size):
+        if key not in self.known and self.solved < self.finished / min(self.pace, 3 * self.size):
             self._solve(draft)
             if len(self.known) * draft.stops.nbytes > 5e7:
                 self.known.clear()

@@ -20,7 +20,7 @@ _VISIT = np.dtype([("place", np.int64), ("previous", np.int64), *((name, float) 
 
 
 @kernel
-def replan(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarray, tilt: float) -> None:
+def replan(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarray, tilt: float, full_trucks: bool) -> None:
     """In random order. Detours in one slot count `tilt` times, which moves customers to or from it together."""
     slots = len(case.ready)
     for site in sites:
@@ -29,8 +29,11 @@ def replan(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarray, t
     weights[np.random.randint(slots)] = tilt
     # What it costs to move a neighbour in time, or to overload a truck, is not known. So both are drawn.
     # An overload is mostly cheap: others on the truck can take less now, and more at their next visit.
+    # Not so if all trucks are full.
     pushing = case.alpha * np.random.random() ** 2 + 1e-9
-    overloading = case.shortage_cost * (2.0 if case.order_up_to else np.random.random() ** 4)
+    overloading = case.shortage_cost * (
+        2.0 if case.order_up_to else np.random.random() ** (0.5 if full_trucks else 4.0)
+    )
     found, log = np.empty(len(stops), INSERTION), np.empty((2, slots))
     for site in some(sites, len(sites)):
         count = 0

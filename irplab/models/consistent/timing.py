@@ -178,12 +178,32 @@ def lower_bound(case: Case, stops: np.ndarray, pool: np.ndarray) -> float:
                     if place != ABSENT:
                         earliest, latest = max(earliest, stops[place].earliest), min(latest, stops[place].latest)
             spread += max(0.0, earliest - latest)
-        for used in pool:
-            had = case.opening[site]
-            for slot in range(len(case.ready)):
-                for place in visits_in(case, stops, site, slot):
-                    if place != ABSENT:
-                        shortfall += max(0.0, used_by(case, used, site, slot, stops[place].earliest) - had)
-                        had = case.storage[site] + used_by(case, used, site, slot, stops[place].latest)
-            shortfall += max(0.0, used[site, -1] + case.opening[site] - had)
+    for used in pool:
+        shortfall += max(_beyond_storage(case, stops, used), _beyond_trucks(case, stops, used))
     return case.alpha * spread + case.shortage_cost * shortfall / len(pool)
+
+
+@lean_kernel
+def _beyond_storage(case: Case, stops: np.ndarray, used: np.ndarray) -> float:
+    """The shortfall that is left even if every visit fills its customer."""
+    shortfall = 0.0
+    for site in range(1, len(case.storage)):
+        had = case.opening[site]
+        for slot in range(len(case.ready)):
+            for place in visits_in(case, stops, site, slot):
+                if place != ABSENT:
+                    shortfall += max(0.0, used_by(case, used, site, slot, stops[place].earliest) - had)
+                    had = case.storage[site] + used_by(case, used, site, slot, stops[place].latest)
+        shortfall += max(0.0, used[site, -1] + case.opening[site] - had)
+    return shortfall
+
+
+@lean_kernel
+def _beyond_trucks(case: Case, stops: np.ndarray, used: np.ndarray) -> float:
+    """The demand that is left even if every truck leaves full. Opening stocks are due again at the end."""
+    left = 0.0
+    for site in range(1, len(case.storage)):
+        left += used[site, -1]
+    for start in range(departure(case, 0, 0), len(stops), 2):
+        left -= case.truck if stops[start].after != start + 1 else 0.0
+    return left
