@@ -6,7 +6,7 @@ from typing import Any
 
 from irplab.core.inputs import Parameter, shown
 from irplab.io.datasets import datasets
-from irplab.io.table import READING_OPTIONS
+from irplab.io.reading import READING_OPTIONS
 from irplab.models.base import BaseModel
 
 
@@ -56,7 +56,7 @@ def in_full(model: dict[str, Any]) -> str:
         "Columns of the sites table": columns,
         "Further tables (--table)": model["tables"].items(),
         "Parameters, with their defaults (--set, --params)": _settings(model["parameters"]),
-        "For files that can be read in two ways (--set)": _settings(_parameters(READING_OPTIONS)),
+        "Saying what a file means (--set)": _settings(_parameters(READING_OPTIONS)),
         "Methods, the default first (--method), and their options (--option)": methods,
         "Options of the generator (--set)": _settings(model["generator_options"]),
         "Datasets": model["datasets"].items(),

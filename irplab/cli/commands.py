@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -13,7 +14,7 @@ from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import text_table
 from irplab.io.files import check_folder
-from irplab.io.table import READING_OPTIONS, Reading
+from irplab.io.reading import READING_OPTIONS, Reading
 from irplab.models import NAMES, api, get_model
 
 
@@ -26,6 +27,17 @@ def lab(arguments: Namespace) -> int:
         tell(f"The notebooks are in {arguments.folder}.")
         return 0
     return open_lab(Path(arguments.folder), arguments.port, browser=not arguments.no_browser)
+
+
+def check(arguments: Namespace) -> int:
+    problem = read_problem(arguments)
+    print(
+        json.dumps(problem.to_dict(), allow_nan=False) if arguments.json else problem.summary(warnings=False),
+        flush=True,
+    )
+    for warning in (*problem.model.obstacles(problem), *problem.warnings):
+        tell(f"Warning: {warning}")
+    return 0
 
 
 def solve(arguments: Namespace) -> int:
@@ -48,7 +60,9 @@ def decide(arguments: Namespace) -> int:
     import pandas as pd
 
     result, period = api.load_result(arguments.result), PERIOD.check(arguments.period)
-    reading = Reading(**check_values(READING_OPTIONS, dict(arguments.set), "setting"))
+    reading = Reading()
+    reading.take({f"columns.stocks.{name.removeprefix('stocks.')}": title for name, title in arguments.column})
+    reading.take(check_values(READING_OPTIONS, dict(arguments.set), "setting"))
     decision = get_model(result.model).decide(result, arguments.stocks, period, reading)
     for message in reading.notes + reading.warnings:
         tell(message)
@@ -100,7 +114,10 @@ def list_models(arguments: Namespace) -> int:
 def read_problem(arguments: Namespace) -> Problem:
     model = get_model(arguments.model)
     raise_faults([unknown("table", name, model.tables) for name, _ in arguments.table if name not in model.tables])
-    settings: dict[str, Any] = check_values([*model.parameters, *READING_OPTIONS], dict(arguments.set), "parameter")
+    settings: dict[str, Any] = {f"columns.{name}": title for name, title in arguments.column}
+    settings |= {name: title for name, title in arguments.set if name.startswith("columns.")}
+    others = {name: value for name, value in arguments.set if not name.startswith("columns.")}
+    settings |= check_values([*model.parameters, *READING_OPTIONS], others, "parameter")
     return api.load(model.name, arguments.source, arguments.params, **settings, **dict(arguments.table))
 
 
@@ -118,6 +135,7 @@ def check_out(arguments: Namespace, names: Iterable[str], *more_inputs: str) -> 
     outputs = [Path(arguments.out, name) for name in names]
     check_folder(arguments.out)
     for name in [arguments.source, *(file for _, file in arguments.table), *more_inputs]:
+        name = name if Path(name).exists() else name.rpartition("#")[0] or name  # FILE#SHEET
         if Path(name).exists() and any(output.exists() and output.samefile(name) for output in outputs):
             raise InputError(f"--out {arguments.out} would write over the input {name}. Choose another folder.")
 
@@ -130,7 +148,11 @@ def _report(result: Result, arguments: Namespace) -> int:
     for warning in result.warnings:
         tell(f"Warning: {warning}" if has_plan else warning)
     if arguments.out is not None:
-        tell(f"Wrote {', '.join(path.name for path in result.export(arguments.out))} to {arguments.out}")
+        with warnings.catch_warnings(record=True) as caught:
+            written = result.export(arguments.out)
+        for message in dict.fromkeys(str(each.message) for each in caught):
+            tell(f"Warning: {message}")
+        tell(f"Wrote {', '.join(path.name for path in written)} to {arguments.out}")
     return 0 if has_plan else 3
 
 

@@ -31,6 +31,10 @@ def build_parser() -> argparse.ArgumentParser:
     lab.add_argument("--no-solutions", action="store_true", help="leave the exercises' solutions out, for graded work")
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
+    check = add("check", commands.check, "show how the files are read and which defaults count, without solving")
+    _source_arguments(check)
+    check.add_argument("--json", action="store_true", help="print the problem as JSON, and nothing else")
+
     solve = add("solve", commands.solve, "find a plan")
     _problem_arguments(solve)
     solve.add_argument("--method", metavar="M", help="default: the first that `irplab list MODEL` shows")
@@ -50,6 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
     decide.add_argument("stocks", metavar="STOCKS", help="a table with the columns site and stock")
     decide.add_argument("--period", default=1, metavar="N", help="for a policy that follows a timetable; default: 1")
     _pairs(decide, "--set", "NAME=VALUE", "decimal or encoding, where the table could be read in two ways")
+    _pairs(decide, "--column", "NAME=TITLE", "which column is the site or the stock")
     decide.add_argument("--json", action="store_true", help="print the decision as JSON, and nothing else")
 
     _study_arguments(add("compare", studies.compare, "solve with several methods and seeds"), "all")
@@ -111,15 +116,20 @@ def _worker_arguments(command: argparse.ArgumentParser) -> None:
 def _problem_arguments(
     command: argparse.ArgumentParser, out: str = "write the result, the plan, figures and a report"
 ) -> None:
+    _source_arguments(command)
+    command.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+    command.add_argument("--out", metavar="DIR", help=out)
+
+
+def _source_arguments(command: argparse.ArgumentParser) -> None:
     _model_argument(command)
     command.add_argument(
         "source", metavar="SOURCE", help="a sites table, a workbook, a benchmark file, a saved problem or a dataset"
     )
     command.add_argument("--params", metavar="FILE.toml", help="a file of parameters")
-    _pairs(command, "--set", "NAME=VALUE", "a parameter of the problem")
-    _pairs(command, "--table", "NAME=FILE", "a further table, such as distances")
-    command.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
-    command.add_argument("--out", metavar="DIR", help=out)
+    _pairs(command, "--set", "NAME=VALUE", "a parameter of the problem, or a setting such as history_kind")
+    _pairs(command, "--table", "NAME=FILE", "a further table, such as distances; FILE#SHEET picks a sheet")
+    _pairs(command, "--column", "NAME=TITLE", "which column is which, as in lat=Breite or history.site=Machine")
 
 
 def _pairs(command: argparse.ArgumentParser, flag: str, form: str, help: str) -> None:

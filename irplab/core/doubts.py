@@ -51,6 +51,19 @@ def weak_depot(problem: Problem, supply: float, demand: float) -> list[str]:
     """Most often the depot is not in the first row."""
     message = (
         f"{problem.sites.where(0)} is the depot, but its mean supply of {supply:g} is under half the demand of "
-        f"{demand:g}. If another row is the depot, say so in a column role."
+        f"{demand:g}. If another row is the depot, say so with depot=NAME or in a column role."
     )
-    return [message] if supply < demand / 2 else []
+    return [message] if supply < demand / 2 and not problem.depot_has_enough else []
+
+
+def ignored_depot_cells(problem: Problem) -> list[str]:
+    """Someone who gives the depot a stock may have meant a blank mean as no supply."""
+    if not (problem.model.has_supply and problem.depot_has_enough):
+        return []
+    cells = [name for name in ("stock", "capacity") if problem.sites.columns.get(name, [0])[0] > 0]
+    ignored = cells + [name for name in ("depot_stock", "depot_capacity") if name in problem.given]
+    message = (
+        f"{problem.sites.where(0)}: the depot's mean is blank, so it has enough, and its {listing(ignored)} is "
+        "ignored. For a depot that gets no supply, write a mean of 0."
+    )
+    return [message] if ignored else []

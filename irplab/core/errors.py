@@ -1,6 +1,7 @@
 """The errors that irplab raises on purpose, and the wording that they share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 MOST_FAULTS = 200
@@ -26,6 +27,15 @@ def raise_faults(faults: Sequence[str]) -> None:
     """Report all faults at once, so that one round of edits can fix a file."""
     if faults:
         raise InputError("\n".join(shortened(faults, MOST_FAULTS)))
+
+
+@contextmanager
+def in_file(source: str) -> Iterator[None]:
+    """Start each fault that is raised inside with the file that it stands in."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError("\n".join(f"{source}: {fault}" for fault in str(error).splitlines())) from None
 
 
 def shortened(messages: Sequence[str], most: int = 20) -> list[str]:

@@ -3,12 +3,15 @@
 import io
 import math
 from typing import Any
+from unicodedata import east_asian_width
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
+from irplab.core.fonts import drawable, families_for
 from irplab.core.problem import Problem
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -18,6 +21,12 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = PALETTE
 
 class ShownFigure(Figure):
     """A notebook shows it as a cell's value. pyplot does not know it, so it needs no closing."""
+
+    def draw(self, renderer: Any) -> None:
+        for text in self.findobj(Text):
+            if not text.get_text().isascii() and (more := families_for(text.get_text())):
+                text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *more])))
+        super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
         return png(self)
@@ -63,7 +72,14 @@ def colour(number: int) -> str:
 def literal(name: str, longest: int = 28) -> str:
     """A user's text as a label: on one line, not too long, and never read as maths."""
     text = " ".join(name.split())
+    if not text.isascii():
+        text = "".join("?" if families_for(letter) is None else letter for letter in text)
     return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+
+
+def site_names(problem: Problem) -> list[str]:
+    """For a figure: a name that no font can draw becomes the site's number."""
+    return drawable(problem.sites.names)
 
 
 def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
@@ -81,7 +97,7 @@ def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
     axes.plot(*points[sites.depots :].T, "o", color="white", markeredgecolor=BLACK, markersize=5, zorder=3)
     axes.plot(*points[: sites.depots].T, "s", color=BLACK, markersize=9, zorder=3)
     axes.margins(0.14)
-    _label_sites(axes, points, sites.names if names and len(sites) <= 40 else sites.names[: sites.depots])
+    _label_sites(axes, points, drawable(sites.names if names and len(sites) <= 40 else sites.names[: sites.depots]))
     return points
 
 
@@ -92,7 +108,7 @@ def draw_tour(axes: Axes, path: np.ndarray, shade: str, dashes: str = "-", label
     axes.annotate("", path[0] + 0.6 * (path[1] - path[0]), path[0], arrowprops=arrow)
 
 
-def _label_sites(axes: Axes, points: np.ndarray, names: tuple[str, ...]) -> None:
+def _label_sites(axes: Axes, points: np.ndarray, names: list[str]) -> None:
     """Each name takes the place around its site where it covers least."""
     axes.autoscale_view()
     axes.apply_aspect()
@@ -101,7 +117,7 @@ def _label_sites(axes: Axes, points: np.ndarray, names: tuple[str, ...]) -> None
     taken = [(x - 4, y - 4, x + 4, y + 4) for x, y in at]
     for site, name in enumerate(names):
         text = literal(name)
-        width, (x, y) = 4.9 * len(text), at[site]
+        width, (x, y) = 4.9 * sum(1 + (east_asian_width(letter) == "W") for letter in text), at[site]
         offsets = [(dx, dy) for dy in (3, -12, -4.5, 12, -21) for dx in (6, -6 - width)]
         boxes = np.array([(x + dx, y + dy, x + dx + width, y + dy + 9) for dx, dy in offsets])[:, None]
         others = np.array(taken)

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from datetime import timedelta
+from datetime import date, datetime, time, timedelta
 from numbers import Real
 from typing import Any, Literal
 
@@ -18,6 +18,8 @@ LARGEST = 1e15
 
 Kind = Literal["number", "integer", "numbers", "integers", "flag", "text"]
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
+_FIRST_DAYS = (datetime(1899, 12, 31), datetime(1904, 1, 1))  # of the two calendars that workbooks use
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Parameter:
         value = from_clock(value, self.per_hour)
         if isinstance(value, bool | np.bool_) or not isinstance(value, Real | str):
             raise ValueError
-        number = float(value)
+        number = float(narrow(value) if isinstance(value, str) else value)
         at_open_end = (self.above_low and number == self.low) or (self.below_high and number == self.high)
         if at_open_end or not self.low <= number <= self.high:
             raise ValueError
@@ -116,15 +118,30 @@ class Column:
     per_hour: int = 0  # as for a parameter
 
 
+def narrow(text: str) -> str:
+    """With the full-width digits and signs of East Asian keyboards as ordinary ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def from_clock(value: Any, per_hour: int) -> Any:
     """A time such as 08:30, typed or as a workbook stores it, as a number. Anything else is returned as it is."""
-    if not per_hour:
-        return value
+    seconds = _seconds(value) if per_hour else None
+    # A workbook keeps a time as a share of a day, which is a hair off.
+    return value if seconds is None else round(seconds, 2) * per_hour / 3600
+
+
+def _seconds(value: Any) -> float | None:
     if isinstance(value, timedelta):
-        return value.total_seconds() * per_hour / 3600
-    if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", str(value).strip()):
-        return (3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)) * per_hour / 3600
-    return value
+        return value.total_seconds()
+    if isinstance(value, time):
+        return 3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6
+    if isinstance(value, date):  # from 24:00 on, a workbook's time comes as one of its first days
+        moment = value.replace(tzinfo=None) if isinstance(value, datetime) else datetime.combine(value, time())
+        since = [moment - start for start in _FIRST_DAYS if timedelta(0) <= moment - start < timedelta(days=7)]
+        return since[0].total_seconds() if since else None
+    if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", narrow(str(value)).strip()):
+        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0)
+    return None
 
 
 def parameter(default: Any, help: str, **details: Any) -> Any:

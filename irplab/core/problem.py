@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from irplab.core import review
 from irplab.core.inputs import parameter, shown
-from irplab.core.records import Records
+from irplab.core.records import ColumnRead, Records
 from irplab.core.sites import Sites, frozen
 
 if TYPE_CHECKING:
@@ -31,6 +32,8 @@ class Problem:
     given: frozenset[str]  # the parameters that did not come from a default
     reading: tuple[str, ...] = ()  # how the files were understood
     reading_warnings: tuple[str, ...] = ()
+    columns_read: tuple[ColumnRead, ...] = ()  # how each column of the user's tables was taken
+    own_data: bool = False  # False for a dataset, a benchmark or a random problem, which the defaults are made for
 
     detour: float = parameter(1.0, "road distance over great-circle distance, for lat and lon", above_low=True)
 
@@ -44,11 +47,18 @@ class Problem:
         idle = self.given | self._idle_parameters()
         return {name: value for name, value in self.parameters.items() if name not in idle}
 
+    @property
+    def depot_has_enough(self) -> bool:
+        """Whether the depot's mean is blank. It then has enough of everything, at no cost."""
+        return "mean" not in self.sites.columns or bool(np.isnan(self.sites["mean"][0]))
+
     def _idle_parameters(self) -> set[str]:
         """Parameters with nothing to do, because the tables say it all."""
         idle = set() if "lat" in self.sites.columns and "distances" not in self.tables else {"detour"}
         idle |= {"speed"} if "times" in self.tables else set()
         for column in self.model.columns:
+            if column.for_depots and self.model.has_supply and self.depot_has_enough:
+                idle.add(column.for_depots)
             if column.name in self.sites.columns:
                 for name, rows in self._stand_ins(column.name):
                     if not np.isnan(self.sites[column.name][rows]).any():
@@ -90,6 +100,16 @@ class Problem:
         """What is doubtful about the input."""
         return (*self.reading_warnings, *self.model.doubts(self))
 
+    def summary(self, *, warnings: bool = True) -> str:
+        """How each column was read, each customer's demand and cover, and the defaults that will count.
+
+        This is what `irplab check` prints. `warnings` says whether to end with those.
+        """
+        return review.as_text(self, warnings)
+
+    def _repr_html_(self) -> str:
+        return review.as_html(self)
+
     def replace(self, **changes: Any) -> Self:
         """A what-if copy, with other parameters, `sites` or tables. It is validated afresh."""
         return self.model.replace(self, changes)
@@ -111,6 +131,8 @@ class Problem:
             "defaults": {name: values[name] for name in self.defaults},
             "reading": list(self.reading),
             "warnings": list(self.reading_warnings),
+            "columns": [column._asdict() for column in self.columns_read],
+            "own_data": self.own_data,
         }
 
     def __eq__(self, other: object) -> bool:

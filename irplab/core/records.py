@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from irplab.core.inputs import Column
 
@@ -12,6 +12,17 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_PERIODS = 366
+
+
+class ColumnRead(NamedTuple):
+    """How one column of a user's table was taken."""
+
+    table: str  # such as sites or history
+    source: str  # its file
+    title: str
+    unit: str
+    name: str | None  # ours; None if it is unused
+    how: str  # how it was placed or, if it is unused, what it holds: numbers or text
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class Sites:
     depots: int
     columns: Mapping[str, np.ndarray]
     source: str  # the file and rows they came from, for messages
-    rows: tuple[int, ...]
+    rows: tuple[int, ...]  # 0 for a depot that has no row
 
     def __len__(self) -> int:
         return len(self.names)
@@ -54,7 +54,8 @@ class Sites:
 
     def where(self, site: int) -> str:
         """The start of a message about a site."""
-        return f"{self.source}, row {self.rows[site]} ({self.names[site]})"
+        row = f", row {self.rows[site]}" if self.rows[site] else ""
+        return f"{self.source}{row} ({self.names[site]})"
 
     @cached_property
     def points(self) -> np.ndarray | None:

@@ -69,3 +69,17 @@ def html_table(frame: pd.DataFrame) -> str:
     head = row("th", [str(column) for column in frame.columns])
     body = "\n".join(row("td", cells) for cells in _cells(frame))
     return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+DRIVEN_PAST = "driven past"  # a site may lie on a route only because the way through it is shorter
+
+
+def stop_amount(quantity: float) -> str:
+    """What a route's text says at a stop."""
+    return amount(quantity) if quantity else DRIVEN_PAST
+
+
+def with_stops_noted(plan: pd.DataFrame) -> pd.DataFrame:
+    """A plan table with a column `note`, if it has a stop that gets nothing."""
+    empty = plan["quantity"] == 0
+    return plan.assign(note=empty.map({True: DRIVEN_PAST, False: ""})) if empty.any() else plan

@@ -145,6 +145,12 @@ class TimedProblem(Problem):
         return frozen(np.append(0, self.column("capacity")[1:]))
 
     @property
+    def period_figures(self) -> dict[str, np.ndarray]:
+        """By site, the demand of a mean period, and its std where it is random."""
+        spread = {"std": np.sqrt((self.deviation**2).sum(axis=1) / self.periods)} if self.random_demand else {}
+        return {"demand": self.demand.sum(axis=1) / self.periods, **spread}
+
+    @property
     def in_minutes(self) -> bool:
         return self.period_length == 1440
 

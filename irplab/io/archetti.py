@@ -3,8 +3,9 @@
 import re
 
 from irplab.core.errors import InputError, raise_faults
+from irplab.io.reading import Reading
 from irplab.io.sources import Inputs
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _DEPOT = ("name", "x", "y", "stock", "mean", "holding_cost")
@@ -40,5 +41,5 @@ def read_instance(text: str, source: str, reading: Reading) -> Inputs | None:
     rows = [list(_CUSTOMER), *([record.get(title, "") for title in _CUSTOMER] for record in records)]
     fleet = {"periods": first[1], "vehicle_capacity": first[2], "vehicles": first[3] if first[3:] else 1}
     reading.notes.append(f"{source} was read as {kind} file, with that benchmark's rules unless you set others.")
-    sites = Table(source, rows, [1, *(number for number, _ in lines)], separator=",")
+    sites = Table.numbered(source, rows, [1, *(number for number, _ in lines)], separator=",", ours=True)
     return Inputs(sites, parameters={**fleet, **rules, "round_distances": True})

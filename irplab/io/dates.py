@@ -3,9 +3,12 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 from irplab.core.errors import InputError
-from irplab.io.table import Cell, Reading, label
+from irplab.core.inputs import narrow
+from irplab.io.reading import Reading
+from irplab.io.table import Cell, label
 
 # Spelt out, because the standard library's names follow the machine's language.
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -39,11 +42,15 @@ def read_dates(cells: Iterable[Cell], source: str, reading: Reading) -> dict[Cel
     return {cell: dmy if day_first else mdy for cell, (dmy, mdy) in options.items()}
 
 
+def is_date(cell: Cell) -> bool:
+    return _readings(cell) != (None, None)
+
+
 def read_minutes(cell: Cell, alone: bool = False) -> float | None:
     """The time of day in a date's cell, in minutes. A time that stands `alone` may also be a number of hours."""
     if isinstance(cell, datetime):
         return 60 * cell.hour + cell.minute + cell.second / 60
-    text = label(cell)[:60].lower()
+    text = narrow(label(cell)[:60]).lower()
     if clock := re.search(r"(?<![\d:+])(\d{1,2}):([0-5]\d)(?::([0-5]\d)[.\d]*)?\s*([ap](?=\.?m))?", text):
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
         minutes = 60 * hour + int(clock[2]) + int(clock[3] or 0) / 60
@@ -61,7 +68,12 @@ def _readings(cell: Cell) -> tuple[date | None, date | None]:
     if isinstance(cell, date):
         day = cell.date() if isinstance(cell, datetime) else cell
         return day, day
-    text = _WEEKDAY.sub("", _TIME.sub("", label(cell)[:60].lower()))
+    return _text_readings(_TIME.sub("", narrow(label(cell)[:60]).lower()))
+
+
+@lru_cache(maxsize=4096)  # a log with times of day has each date many times
+def _text_readings(text: str) -> tuple[date | None, date | None]:
+    text = _WEEKDAY.sub("", re.sub("[年月日]", " ", text).strip())
     if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
         day = date(1899, 12, 30) + timedelta(int(text[:5]))
         return day, day

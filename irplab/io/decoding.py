@@ -4,7 +4,8 @@ import codecs
 import re
 
 from irplab.core.errors import InputError
-from irplab.io.table import Reading
+from irplab.io.code_pages import code_pages
+from irplab.io.reading import Reading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,7 +14,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 
 
 def decode(data: bytes, source: str, reading: Reading) -> str:
@@ -48,23 +48,16 @@ def _evident(data: bytes) -> str | None:
 
 def _guess_code_page(data: bytes, source: str, reading: Reading) -> str:
     """Nothing in a file tells its code page, so the user hears of the guess. Only names can be affected."""
-    words = [word for word in re.findall(rb"[^\x00-\x2f:-?]+", data[: 10**6]) if not word.isascii()][:500]
-    sample = b" ".join(words)
-    encoding = "cp1252"
-    if not _looks_western(sample):
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-        encoding = best.encoding if best else encoding
+    words = list(dict.fromkeys(w for w in re.findall(rb"[^\x00-\x2f:-?]+", data[: 10**6]) if not w.isascii()))[:500]
+    fitting = code_pages(words)
+    # Files that are read together most likely come from one system.
+    encoding = reading.code_page = reading.code_page if reading.code_page in fitting else fitting[0]
     example = f", which gives {words[0].decode(encoding, 'replace')!r}" if words else ""
     message = f"{source} is not UTF-8 and was read as {encoding}{example}. If that looks wrong, set encoding."
+    for other in fitting:
+        if differing := [word for word in words if word.decode(other, "replace") != word.decode(encoding, "replace")]:
+            ours, theirs = (differing[0].decode(page, "replace") for page in (encoding, other))
+            reading.warnings.append(f"{message} {ours!r} would be {theirs!r} with encoding={other}.")
+            return encoding
     (reading.notes if encoding == "cp1252" else reading.warnings).append(message)
     return encoding
-
-
-def _looks_western(sample: bytes) -> bool:
-    """A detector needs more text than a few names give, so the commonest code page gets the first try."""
-    text = sample.decode("cp1252", "replace")
-    accents_in_a_row = re.search(r"[^\x00-\x7f]{4}", text)
-    signs_in_words = re.search(r"[³¹¼½¾£¥¯¿¡±÷×][a-z]|[a-z][¹¼½¾£¥¯¿¡]|\ufffd", text)
-    return not accents_in_a_row and not signs_in_words

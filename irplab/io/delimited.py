@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from irplab.core.errors import InputError
 from irplab.io.numbers import readings
@@ -26,7 +26,7 @@ def read_delimited(text: str, source: str) -> Table:
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline=None)
+    lines = chain.from_iterable(io.StringIO(block, newline=None) for block in _blocks(text))
     if separator != " ":
         # A space may follow the closing quote, so `strict` cannot be used to find a quote left open.
         yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -40,6 +40,15 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
             yield re.split(" {2,}", line.strip())
         else:
             yield from csv.reader([line.strip()], delimiter=" ", skipinitialspace=True)
+
+
+def _blocks(text: str, size: int = 10**6) -> Iterator[str]:
+    """Whole lines, some at a time: a StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + size) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _checked(records: Iterator[list[str]], source: str, first: int) -> Iterator[list[str]]:

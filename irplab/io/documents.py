@@ -8,7 +8,7 @@ from irplab.core.errors import InputError
 from irplab.core.problem import FORMAT
 from irplab.io.decoding import decode
 from irplab.io.files import StrPath, read_bytes
-from irplab.io.table import Reading
+from irplab.io.reading import Reading
 
 
 def looks_like_json(text: str) -> bool:

@@ -1,126 +1,280 @@
-"""Finding a table's header, and which column is which."""
+"""A table's header, and which column is which.
 
-import re
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+A column is placed by the first of these that settles it: the user's `columns`; its title, if that is our name for
+it or a usual other one; the words of its title; and what it holds. A guess is made only where one column fits.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
-from irplab.core.errors import InputError, listing, raise_faults
-from irplab.io.table import Cell, Reading, Table, cell_at, label
+import numpy as np
 
-Aliases = Mapping[str, Sequence[str]]  # our name for a column, and its usual other names
+from irplab.core.errors import InputError, listing, raise_faults, unknown
+from irplab.core.records import ColumnRead
+from irplab.io.header_row import Aliases, find_header, shifted_rows
+from irplab.io.margins import is_totals_row, is_units_row, says_total
+from irplab.io.numbers import is_blank, is_number
+from irplab.io.reading import Reading, column_flag
+from irplab.io.table import BrokenCell, Cell, Table, cell_at, label, loose_key
+from irplab.io.titles import concepts, fit, says_long_period, shared_words, split_title, squeezed
 
-_UNIT = r"(?:kg|g|t|tonnes?|tons?|l|litres?|liters?|m3|units?|km|m|mi|miles|min|minutes|h|hours|deg|degrees)"
-_PER = r"(?:/|per )\s*[a-z]+"
-_TRAILING_UNIT = re.compile(rf" (?:in )?({_UNIT}(?:\s*{_PER})?|{_PER})$")
-
-
-def split_title(cell: Cell) -> tuple[str, str]:
-    """A column's title as plain lower-case words, and its unit."""
-    text = unicodedata.normalize("NFKC", re.sub("(?<=[a-z])(?=[A-Z])", " ", label(cell)[:200])).casefold()
-    bracketed = re.search(r"[(\[](.*?)[)\]]", text)
-    words = " ".join(re.sub(r"[^\w/]|_", " ", re.sub(r"[(\[].*?[)\]]", " ", text)).replace("/", " /").split())
-    if trailing := _TRAILING_UNIT.search(words):
-        return words[: trailing.start()], trailing[1]
-    return words, bracketed[1].strip() if bracketed else ""
+Test = Callable[[int], bool]  # whether the column at this position holds the right kind of cells
+_SAMPLE = 200  # rows, spread over the table
 
 
-def _squeezed(words: str) -> str:
-    return re.sub("[ _]", "", words)
-
-
-def _meanings(aliases: Aliases) -> dict[str, str]:
-    return {_squeezed(other): name for name, others in aliases.items() for other in (*others, name)}
-
-
-def find_header(table: Table, aliases: Aliases) -> int | None:
-    """The row near the top with the most known titles. A title or notes may stand above it."""
-    meanings = _meanings(aliases)
-    known = [{meanings.get(_squeezed(split_title(cell)[0])) for cell in row[:500]} - {None} for row in table.rows[:30]]
-    best = max(range(len(known)), key=lambda row: len(known[row]), default=None)
-    return best if best is not None and len(known[best]) >= 2 else None
-
-
-@dataclass(frozen=True)
 class Header:
-    table: Table
-    row: int
-    columns: dict[str, int]  # our names, and where they stand
-    ignored: list[str]
+    """The titles of one table, and our name for each column that is placed so far."""
+
+    def __init__(self, table: Table, kind: str, aliases: Aliases, reading: Reading, row: int | None = None) -> None:
+        """`kind` is the table's name in `columns`, and `row` that of the header if it is known already."""
+        self.table, self.kind, self.aliases, self.reading = table, kind, aliases, reading
+        self.told = {} if table.ours else reading.titles_for(kind)
+        row = find_header(table, aliases, self.told.values()) if row is None else row
+        if row is None:
+            found = f"starts with {listing(label(c)[:30] for c in table.rows[0])}" if len(table.rows) else "is empty"
+            raise InputError(f"{table.source} {found}. It needs a header: a row with a title above each column.")
+        self.row, self.where = row, f"{table.source}, row {table.numbers[row]}"
+        self.titles = [" ".join(label(cell).split()) for cell in table.rows[row]]
+        self.units = [split_title(title)[1] for title in self.titles]
+        self.body = table.below(row)  # the rows that hold records
+        self.columns: dict[str, int] = {}  # by our name
+        self.foreign: Aliases = {}  # the columns that other models read
+        self.how: dict[str, str] = {}
+        self.rivals: dict[str, list[int]] = {}  # where several columns fit
+        raise_faults(shifted_rows(table, row, self.body))
+        self._take_units()
+
+    # What the columns hold.
 
     def title(self, name: str) -> str:
-        return " ".join(label(self.table.rows[self.row][self.columns[name]]).split())
+        return self.titles[self.columns[name]]
 
     def unit(self, name: str) -> str:
-        return split_title(self.title(name))[1]
+        return self.units[self.columns[name]]
 
-    def cells(self, name: str) -> Iterator[Cell]:
-        column = self.columns[name]
-        return (cell_at(row, column) for _, row in self.table.below(self.row))
+    def cells(self, name: str) -> np.ndarray:
+        return self.cells_at(self.columns[name])
 
-    def numbers(self) -> Iterator[int]:
-        return (number for number, _ in self.table.below(self.row))
+    def cells_at(self, column: int) -> np.ndarray:
+        return self.table.rows.column(column, self.body)
 
-    def look_alike(self, name: str) -> str | None:
-        """An ignored title that may have been meant for a column."""
-        titles = {split_title(title)[0]: title for title in self.ignored}
+    def numbers(self) -> list[int]:
+        """Of the rows, as a spreadsheet would show them."""
+        return self.table.numbers[self.body].tolist()
+
+    def sample(self, column: int) -> list[Cell]:
+        """Some of a column's filled cells."""
+        spread = np.linspace(0, len(self.body) - 1, min(_SAMPLE, len(self.body))).astype(int)
+        return [cell for cell in self.table.rows.column(column, self.body[spread]) if not is_blank(cell)]
+
+    def mostly(self, test: Callable[[Cell], bool]) -> Test:
+        """The test that most of a column's cells pass `test`. A few wrong cells are for the reader to report."""
+        return lambda column: 2 * sum(map(test, cells := self.sample(column))) > len(cells)
+
+    def has_numbers(self, column: int) -> bool:
+        """A column without a title is most often a count of the rows, so it is never taken for figures."""
+        numeric = self.mostly(lambda cell: is_number(cell) or isinstance(cell, BrokenCell))
+        return self.is_titled(column) and numeric(column)
+
+    def is_titled(self, column: int) -> bool:
+        return self.titles[column] != "" and not self.titles[column].startswith("Unnamed: ")
+
+    @property
+    def unused(self) -> list[int]:
+        return sorted(set(range(len(self.titles))) - set(self.columns.values()))
+
+    # Placing the columns.
+
+    def is_open(self, name: str) -> bool:
+        """Whether a column is still to be looked for."""
+        return name not in self.columns and name not in self.told and name not in self.rivals
+
+    def place(self, name: str, candidates: Sequence[int], how: str) -> None:
+        """Take the one candidate. Several are kept as rivals, for the user to choose from."""
+        if len(candidates) == 1:
+            self.columns[name], self.how[name] = candidates[0], how
+        elif candidates:
+            self.rivals[name] = list(candidates)
+
+    def place_known(self, first_wins: Collection[str] = (), foreign: Aliases | None = None) -> None:
+        """Those that the user named, and those with a known title.
+
+        Two titles for one column are rivals, but for `first_wins`, where the order of the aliases decides.
+        `foreign` are names that other models read, so that one set of `columns` can serve them all.
+        """
+        self.foreign, faults = foreign or {}, []
+        for name, title in self.told.items():
+            if name not in self.aliases and name not in self.foreign:
+                faults.append(f"columns, for the {self.kind} table: {unknown('column', name, self.aliases)}")
+            elif name in self.aliases and title is not None:
+                found = self._titled(title)
+                self.place(name, found, "as you said")
+                if not found and title.lower() != "none":
+                    known = [self.titles[column] for column in range(len(self.titles)) if self.is_titled(column)]
+                    faults.append(f"{self.where}, for {name}: {unknown('title', title, known)}")
+        raise_faults(faults)
+        words = list(map(squeezed, self.titles))
+        for name in filter(self.is_open, self.aliases):
+            ranked = [squeezed(other) for other in (name, *self.aliases[name])]
+            ranks = {column: ranked.index(words[column]) for column in self.unused if words[column] in ranked}
+            best = min(ranks.values(), default=0)
+            decisive = best == 0 or name in first_wins
+            self.place(name, [column for column, rank in ranks.items() if rank == best or not decisive], "by its title")
+        self.require(list(self.rivals))
+
+    def _titled(self, title: str) -> list[int]:
+        """The columns with a title, read ever more leniently. #3 is the third column."""
+        for key in (lambda text: " ".join(text.split()), loose_key, squeezed):
+            if key(title) and (found := [c for c, own in enumerate(self.titles) if key(own) == key(title)]):
+                return found
+        return [column for column in range(len(self.titles)) if title == f"#{column + 1}"]
+
+    def guess_by_words(self, name: str, holds: Test, meaning: str | None = None, partly: bool = False) -> None:
+        """By a title that says `meaning`, which is by default the name. With `partly`, also among unknown words."""
+        if self.table.ours:
+            return
+        shared = shared_words(self.titles[:500])
+        for level, how in [("whole", "by the words of its title"), ("partly", "guessed from part of its title")]:
+            if self.is_open(name) and (partly or level == "whole"):
+                fitting = [c for c in self.unused if fit(meaning or name, self.titles[c], shared) == level]
+                per_day = [c for c in fitting if not says_long_period(self.titles[c])]
+                self.place(name, list(filter(holds, per_day)), how)
+
+    def guess_by_content(self, name: str, holds: Test) -> None:
+        if self.is_open(name) and not self.table.ours:
+            self.place(name, list(filter(holds, self.unused)), "guessed from what it holds")
+
+    def release(self, name: str) -> None:
+        """Leave a column unused after all."""
+        del self.columns[name], self.how[name]
+
+    def warn_of_guess(self, name: str) -> None:
+        """For a column of figures, whose cells cannot confirm a guess."""
+        if self.how.get(name, "").startswith("guessed"):
+            self.reading.warnings.append(
+                f"{self.table.source}: {self.title(name)!r} was taken as {name}, which is a guess. "
+                f"Confirm it with {self.flag(name, self.columns[name])}, or name another column."
+            )
+
+    # Asking the user.
+
+    def flag(self, name: str, column: int) -> str:
+        title = self.titles[column]
+        return column_flag(self.kind, name, title if title and self.titles.count(title) == 1 else f"#{column + 1}")
+
+    def look_alike(self, name: str) -> int | None:
+        """An unused column whose title may have been meant for `name`."""
+        titles = {split_title(self.titles[column])[0]: column for column in self.unused}
         close = get_close_matches(name, titles, 1, 0.75) or [words for words in titles if name in words.split()]
-        return titles[close[0]] if close else None
+        return titles[close[0]] if close and name not in self.told else None
 
-    def require(self, names: Sequence[str]) -> None:
-        faults = []
+    def warn_of_look_alikes(self, names: Iterable[str]) -> None:
+        """A misspelt optional column would be replaced by its default without a word."""
         for name in names:
-            if name not in self.columns:
-                other = self.look_alike(name)
-                remedy = f"If {other!r} is that column, rename it." if other else "Add it, or rename the one meant."
-                faults.append(f"{self.table.source}, row {self.table.numbers[self.row]}: no column {name}. {remedy}")
+            if name not in self.columns and (column := self.look_alike(name)) is not None:
+                self.reading.warnings.append(
+                    f"{self.table.source}: {self.titles[column]!r} is ignored. "
+                    f"If it means {name}, say so with {self.flag(name, column)}."
+                )
+
+    def require(self, names: Sequence[str], holds: Mapping[str, Test] | None = None, advice: str = "") -> None:
+        """Raise an error with the flags to paste, unless all `names` are placed. `holds` tells which could fit."""
+        faults = [
+            f"{self.where}: {' and '.join(repr(self.titles[column]) for column in self.rivals[name][:10])} could be "
+            f"the column {name}. Say which: {' or '.join(self.flag(name, c) for c in self.rivals[name][:10])}"
+            for name in names
+            if name in self.rivals
+        ]
+        if missing := [name for name in names if name not in self.columns and name not in self.rivals]:
+            faults.append(self._not_found(missing, holds or {}) + (f"\n{advice}" if advice else ""))
         raise_faults(faults)
 
+    def _not_found(self, missing: list[str], holds: Mapping[str, Test]) -> str:
+        free = [column for column in self.unused if self.is_titled(column)]
+        lines = [f"{self.where}: no column {listing(missing)}."]
+        flags = []
+        for name in missing:
+            fitting = list(filter(holds.get(name, lambda column: True), free))
+            if (column := self.look_alike(name)) is not None:
+                lines.append(f"If {self.titles[column]!r} is that column, say so.")
+                fitting = [column]
+            flags.append(self.flag(name, fitting[0]) if len(fitting) == 1 else column_flag(self.kind, name, "TITLE"))
+        if not free:
+            return f"{lines[0]} Add {'it' if len(missing) == 1 else 'them'}."
+        lines.append(f"Not placed so far: {listing((repr(self.titles[column]) for column in free), 30)}.")
+        return f"{' '.join(lines)} Say which is which with these flags, or with columns in Python:\n  {' '.join(flags)}"
 
-def read_header(table: Table, aliases: Aliases, reading: Reading, first_wins: Sequence[str] = ()) -> Header:
-    """Two titles for one column are a fault, but for `first_wins`, where the order of the aliases decides."""
-    row = find_header(table, aliases)
-    if row is None:
-        found = f"starts with {listing(label(c)[:30] for c in table.rows[0])}" if table.rows else "is empty"
-        raise InputError(f"{table.source} {found}. It needs a header row with the columns {listing(aliases, 20)}.")
-    titles = [" ".join(label(cell).split()) for cell in table.rows[row]]
-    words = [_squeezed(split_title(title)[0]) for title in titles]
-    columns, faults = {}, []
-    for name, others in aliases.items():
-        ranked = [_squeezed(other) for other in (name, *others)]
-        found_at = sorted((ranked.index(word), column) for column, word in enumerate(words) if word in ranked)
-        if not found_at:
-            continue
-        (rank, columns[name]), *rivals = found_at
-        if rivals and (rivals[0][0] == rank or (rank > 0 and name not in first_wins)):
-            faults.append(
-                f"{table.source}, row {table.numbers[row]}: both {titles[columns[name]]!r} and "
-                f"{titles[rivals[0][1]]!r} could be the column {name}. Rename or remove one."
+    # The rows around the records, and the account of it all.
+
+    def _take_units(self) -> None:
+        if not self.table.ours and is_units_row(self.table, self.row, self.body):
+            cells, number = self.table.rows[self.body[0]], self.table.numbers[self.body[0]]
+            self.units = [unit or loose_key(cell_at(cells, c)).strip("()[] ") for c, unit in enumerate(self.units)]
+            self.body = self.body[1:]
+            self.reading.notes.append(f"{self.table.source}, row {number} was taken as the columns' units.")
+
+    def drop_totals(self, keys: Iterable[str]) -> None:
+        """Leave out a row of totals at the foot. `keys` name the columns that every record must fill."""
+        columns = [self.columns[key] for key in keys if key in self.columns]
+        if not self.table.ours and is_totals_row(self.table, self.body, columns):
+            last, self.body = self.body[-1], self.body[:-1]
+            tell = self.reading.notes if any(map(says_total, self.table.rows[last])) else self.reading.warnings
+            tell.append(f"{self.table.source}, row {self.table.numbers[last]} is a sum of the others, and is left out.")
+
+    def finish(self, briefly: str = "") -> None:
+        """Refuse broken cells in the columns that are read, and tell how each column was taken, or else `briefly`."""
+        if self.table.ours:
+            return
+        source, names = self.table.source, {column: name for name, column in self.columns.items()}
+        if self.table.separator is None:  # only a workbook has them
+            raise_faults(self._broken_cells())
+        self.reading.notes += self.table.notes
+        self.reading.warnings += self.table.warnings
+        listed = [column for column in range(len(self.titles)) if column in names or self.is_titled(column)]
+        for column in listed:
+            name = names.get(column)
+            how = self.how[name] if name else self._why_unused(column)
+            self.reading.columns_read.append(
+                ColumnRead(self.kind, source, self.titles[column], self.units[column], name, how)
             )
-    raise_faults(faults + _shifted_rows(table, row))
-    used = set(columns.values())
-    ignored = [t for column, t in enumerate(titles) if t and column not in used and not t.startswith("Unnamed: ")]
-    header = Header(table, row, columns, ignored)
-    _note(header, reading)
+        for name in [name for name in self.told if name in self.aliases and name not in self.columns]:
+            self.reading.columns_read.append(ColumnRead(self.kind, source, "", "", name, "there is no such column"))
+        renamed = [f"{self.titles[c]!r} as {names[c]}" for c in listed if c in names and self.titles[c] != names[c]]
+        ignored = [repr(self.titles[column]) for column in listed if column not in names]
+        parts = [f"read {listing(renamed, 20)}"] * bool(renamed) + [f"ignored {listing(ignored)}"] * bool(ignored)
+        if briefly or parts:
+            self.reading.notes.append(f"{source} {briefly}." if briefly else f"{source}: {'; '.join(parts)}.")
+
+    def _why_unused(self, column: int) -> str:
+        """Only what it calls numbers can be a figure that the user meant to give."""
+        if not self.has_numbers(column):
+            return "text"
+        title = self.titles[column]
+        for name, others in self.foreign.items():
+            known = squeezed(title) in map(squeezed, (name, *others)) or fit(name, title) == "whole"
+            if known and (name not in self.aliases or name in ("x", "y", "lat", "lon")):
+                return f"{name} is not needed here"
+        return "holds labels" if fit("name", title) or concepts(title) == {"id"} else "numbers"
+
+    def _broken_cells(self) -> list[str]:
+        titles = self.table.rows[self.row]
+        faults = [f"{self.where}: a title is {cell.fault}" for cell in titles if isinstance(cell, BrokenCell)]
+        key = next((name for name in ("name", "site") if name in self.columns), None)
+        whose = [f" ({label(cell)[:60]})" for cell in self.cells(key)] if key else [""] * len(self.body)
+        for name in self.columns:
+            for row, site, cell in zip(self.numbers(), whose, self.cells(name), strict=True):
+                if isinstance(cell, BrokenCell):
+                    faults.append(f"{self.table.source}, row {row}{site}: {name} is {cell.fault}")
+        return faults
+
+
+def read_header(
+    table: Table, kind: str, aliases: Aliases, reading: Reading, needed: Sequence[str], first_wins: Collection[str] = ()
+) -> Header:
+    """The header of a table whose columns are found by their titles alone."""
+    header = Header(table, kind, aliases, reading)
+    header.place_known(first_wins)
+    header.require(needed)
+    header.drop_totals(needed)
+    header.finish()
     return header
-
-
-def _shifted_rows(table: Table, header: int) -> list[str]:
-    """An unquoted separator in a cell moves the cells after it into the wrong columns."""
-    width = len(table.rows[header])
-    return [
-        f"{table.source}, row {number} ({label(row[0])[:40]}): {len(row)} cells under a header of {width}. "
-        "Put quotes around a cell that holds the separator, and give every column a title."
-        for number, row in table.below(header)
-        if any(cell != "" for cell in row[width:]) or (table.separator == " " and len(row) != width)
-    ]
-
-
-def _note(header: Header, reading: Reading) -> None:
-    in_order = sorted(header.columns, key=header.columns.__getitem__)
-    renamed = [f"{header.title(name)!r} as {name}" for name in in_order if header.title(name) != name]
-    parts = [f"read {', '.join(renamed)}"] * bool(renamed)
-    parts += [f"ignored {listing(map(repr, header.ignored))}"] * bool(header.ignored)
-    if parts:
-        reading.notes.append(f"{header.table.source}: {'; '.join(parts)}.")

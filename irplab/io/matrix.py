@@ -5,44 +5,48 @@ from collections.abc import Iterable
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults
+from irplab.core.inputs import from_clock
 from irplab.core.sites import Sites, frozen
-from irplab.io.headers import find_header, read_header
-from irplab.io.numbers import NumberReader, readings
-from irplab.io.table import MOST_CELLS, Cell, Reading, Table, cell_at, label, name_key
+from irplab.io.headers import Header
+from irplab.io.numbers import NumberReader, is_text
+from irplab.io.pairs import pairs_header
+from irplab.io.reading import Reading
+from irplab.io.table import MOST_CELLS, Cell, Table, cell_at, label, name_key
 
-_ROWS = {
-    "from": ("origin", "source", "start", "from site", "from name"),
-    "to": ("destination", "target", "end", "to site", "to name"),
-    "value": ("distance", "distances", "dist", "length", "km", "time", "travel time", "duration", "minutes"),
-}
 Entry = tuple[int, int, int, Cell]  # the row in the file, from, to, and the cell
 
 
-def read_matrix(table: Table, sites: Sites, reading: Reading) -> np.ndarray:
-    """The table in the order of `sites`, from row to column."""
+def read_matrix(table: Table, kind: str, sites: Sites, reading: Reading, per_hour: int = 60) -> np.ndarray:
+    """The table of `distances` or `times`, as `kind` says, in the order of `sites` and from row to column.
+
+    A time written as 00:25 is read in the unit of which an hour has `per_hour`.
+    """
     if len(sites) ** 2 > MOST_CELLS:
         raise InputError(
             f"{table.source}: {len(sites):,} sites need more than the limit of {MOST_CELLS:,} cells. "
             "Use coordinates and the parameter detour."
         )
     index = {name_key(name): site for site, name in enumerate(sites.names)}
-    header = find_header(table, _ROWS)
-    as_rows = header is not None and not any(name_key(cell) in index for cell in table.rows[header])
-    entries = _from_rows(table, index, reading) if as_rows else _from_square(table, sites, index, reading)
+    if (header := pairs_header(table, kind, sites, reading, per_hour)) is not None:
+        entries = _from_rows(header, index)
+    else:
+        entries = _from_square(table, sites, index, reading)
+        reading.notes += table.notes
+        reading.warnings += table.warnings
+    if kind == "times":
+        entries = [(row, start, end, from_clock(cell, per_hour)) for row, start, end, cell in entries]
     return _filled(table, sites, entries, reading)
 
 
 def labelled(source: str, names: Iterable[str], matrix: list[list[Cell]]) -> Table:
     """A matrix as the table that `read_matrix` turns back into it."""
     names = list(names)
-    return Table.of(source, [["", *names], *([name, *row] for name, row in zip(names, matrix, strict=True))])
+    return Table.of(source, [["", *names], *([name, *row] for name, row in zip(names, matrix, strict=True))], ours=True)
 
 
-def _from_rows(table: Table, index: dict[str, int], reading: Reading) -> list[Entry]:
-    header = read_header(table, _ROWS, reading, first_wins=["value"])
-    header.require(list(_ROWS))
+def _from_rows(header: Header, index: dict[str, int]) -> list[Entry]:
     starts, ends = ([name_key(cell) for cell in header.cells(name)] for name in ("from", "to"))
-    _note_others(table, (name for name in starts + ends if name not in index), reading)
+    _note_others(header.table, (name for name in starts + ends if name not in index), header.reading)
     rows = zip(header.numbers(), starts, ends, header.cells("value"), strict=True)
     return [(row, index[start], index[end], cell) for row, start, end, cell in rows if start in index and end in index]
 
@@ -50,12 +54,12 @@ def _from_rows(table: Table, index: dict[str, int], reading: Reading) -> list[En
 def _from_square(table: Table, sites: Sites, index: dict[str, int], reading: Reading) -> list[Entry]:
     numbers, grid = _grid(table, index)
     count, width = len(sites), len(grid[0]) if grid else 0
-    bare = len(grid) == width == count and not any(_is_text(cell) for cell in grid[0][1:])
+    bare = len(grid) == width == count and not any(is_text(cell) for cell in grid[0][1:])
     top, side = ([], []) if bare or not grid else (grid[0], [row[0] for row in grid])
     top_known, side_known = (sum(name_key(cell) in index for cell in line) for line in (top, side))
     # Names may be numbers, so a line of labels must also be a line too many.
-    has_top = (top_known > 0 and len(grid) > count) or (top_known >= 2 and any(map(_is_text, top[1:])))
-    has_side = (side_known > 0 and width > count) or (side_known >= 2 and any(map(_is_text, side[1:])))
+    has_top = (top_known > 0 and len(grid) > count) or (top_known >= 2 and any(map(is_text, top[1:])))
+    has_side = (side_known > 0 and width > count) or (side_known >= 2 and any(map(is_text, side[1:])))
     if has_top and has_side and top[-1] == "":  # R leaves out the corner
         top = ["", *top[:-1]]
     if not bare and not has_top and not has_side:
@@ -84,18 +88,14 @@ def _from_square(table: Table, sites: Sites, index: dict[str, int], reading: Rea
     return [(numbers[r], start, end, grid[r][c]) for r, start in rows for c, end in columns]
 
 
-def _is_text(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell not in ("", "-") and readings(cell) == (None, None)
-
-
 def _grid(table: Table, index: dict[str, int]) -> tuple[list[int], list[list[Cell]]]:
     """The rectangle, without titles around it and without empty columns."""
 
     def is_title(row: list[Cell]) -> bool:
         filled = [cell for cell in row if cell != ""]
-        return len(filled) < len(index) and all(_is_text(cell) and name_key(cell) not in index for cell in filled)
+        return len(filled) < len(index) and all(is_text(cell) and name_key(cell) not in index for cell in filled)
 
-    kept = [(number, row) for number, row in zip(table.numbers, table.rows, strict=True) if not is_title(row)]
+    kept = [(number, row) for number, row in zip(table.numbers.tolist(), table.rows, strict=True) if not is_title(row)]
     used = sorted({column for _, row in kept for column, cell in enumerate(row) if cell != ""})
     if len(kept) * len(used) > MOST_CELLS:
         raise InputError(f"{table.source} is not square. Give a row and a column for each site.")
@@ -144,7 +144,7 @@ def _filled(table: Table, sites: Sites, entries: list[Entry], reading: Reading) 
         reading.warnings.append(f"{table.source} gives each pair in one direction. The way back is taken as equal.")
     np.fill_diagonal(values, 0)
     for start, end in np.argwhere(np.isnan(values)).tolist():
-        place, gap = (f", row {rows[start, end]}", table.blank) if rows[start, end] else ("", "missing")
+        place, gap = (f", row {rows[start, end]}", "blank") if rows[start, end] else ("", "missing")
         faults.append(f"{table.source}{place}: from {names[start]!r} to {names[end]!r} is {gap}. Fill it in.")
     raise_faults(faults)
     return frozen(values)

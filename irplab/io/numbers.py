@@ -6,17 +6,44 @@ from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
 
-from irplab.core.inputs import LARGEST
-from irplab.io.table import Cell, Reading, Table
+from irplab.core.inputs import LARGEST, from_clock, narrow
+from irplab.io.reading import Reading
+from irplab.io.table import BrokenCell, Cell, Table
 
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d*)?")
 _POINT = re.compile(r"[+-]?((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _SWAP_MARKS = str.maketrans(".,", ",.")
+_PLAIN = re.compile(r"\d+\.(\d\d?|\d{4,})")  # a point before three digits may be for thousands
+_NOTHING = {"", "nan", "na", "n/a", "n.a.", "null", "none", "-", "--", "–", "—", "−", "?"}
+
+
+def is_blank(cell: Cell) -> bool:
+    """Where a number belongs: whether the cell is empty, or says that there is none."""
+    return isinstance(cell, str) and len(cell) <= 4 and narrow(cell).lower() in _NOTHING
+
+
+def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return readings(cell) != (None, None)
+    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+
+
+def is_figure(cell: Cell) -> bool:
+    """A number, or a time such as 08:30."""
+    return is_number(from_clock(cell, 60))
+
+
+def is_text(cell: Cell) -> bool:
+    return isinstance(cell, str) and not is_blank(cell) and not is_figure(cell)
 
 
 def readings(text: str) -> tuple[float | None, float | None]:
     """What a text means with a decimal point, and with a decimal comma. None where it is no number."""
-    text = text.replace("−", "-")
+    if text.isdecimal():  # this and the next only save time
+        return float(text), float(text)
+    if _PLAIN.fullmatch(text):
+        return float(text), None
+    text = narrow(text).replace("−", "-")
     if _SPACED.fullmatch(text):
         text = re.sub(r"[^\d.,+-]", "", text)
     return _with_point(text), _with_point(text.translate(_SWAP_MARKS))
@@ -30,34 +57,26 @@ class NumberReader:
     """Reads the numbers of one table. Whether 1.234 is about one or about a thousand follows from the others."""
 
     def __init__(self, table: Table, cells: Iterable[Cell], reading: Reading) -> None:
-        self._table = table
-        self._readings = {text: readings(text) for text in dict.fromkeys(c for c in cells if isinstance(c, str))}
-        self._stated = reading.decimal
-        self._decimal = reading.decimal or self._evident_mark()
-        self._note_thousands(reading)
-
-    def _evident_mark(self) -> str | None:
-        pairs = self._readings.values()
-        point = any(p is not None and c is None for p, c in pairs)
-        comma = any(p is None and c is not None for p, c in pairs)
-        if not point and not comma and self._table.separator == ",":
-            # Where commas separate the cells, a point is a decimal point.
-            return None if any("," in text for text in self._two_ways()) else "point"
-        return None if point == comma else "point" if point else "comma"
-
-    def _two_ways(self) -> list[str]:
-        return [text for text, (p, c) in self._readings.items() if None not in (p, c) and p != c]
-
-    def _note_thousands(self, reading: Reading) -> None:
-        mark = {"point": ",", "comma": "."}.get(self._decimal or "")
-        example = next((text for text in self._two_ways() if mark and mark in text), None)
-        if example and not self._stated:
-            source, value = self._table.source, self._value(example)
-            reading.notes.append(f"{source} uses a decimal {self._decimal}, so {example} was read as {value:g}.")
+        marks, two_ways = set(), []
+        for text in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
+            point, comma = readings(text)
+            if (point is None) != (comma is None):
+                marks.add("comma" if point is None else "point")
+            elif point != comma:
+                two_ways.append(text)
+        # Where commas separate the cells, a point is a decimal point.
+        if not marks and table.separator == "," and not any("," in narrow(text) for text in two_ways):
+            marks.add("point")
+        self._decimal = reading.decimal or (marks.pop() if len(marks) == 1 else None)
+        thousands = {"point": ",", "comma": "."}.get(self._decimal or "")
+        example = next((text for text in two_ways if thousands and thousands in narrow(text)), None)
+        if example and not reading.decimal:
+            value = self._value(example)
+            reading.notes.append(f"{table.source} uses a decimal {self._decimal}, so {example} was read as {value:g}.")
 
     def read(self, cell: Cell, low: float = 0, high: float = LARGEST) -> float:
         """The number, or NaN for a blank. A ValueError completes the sentence "<column> is ..."."""
-        if cell == "":
+        if is_blank(cell):
             return math.nan
         value = self._value(cell, small=high < 1000)
         if value < low == 0:
@@ -67,9 +86,11 @@ class NumberReader:
         return value + 0.0
 
     def _value(self, cell: Cell, small: bool = False) -> float:
-        if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+        if not isinstance(cell, str) and is_number(cell):
             return float(str(cell)) if isinstance(cell, int) else float(cell)  # a huge int overflows
-        point, comma = (self._readings.get(cell) or readings(cell)) if isinstance(cell, str) else (None, None)
+        if isinstance(cell, BrokenCell):
+            raise ValueError(cell.fault)
+        point, comma = readings(cell) if isinstance(cell, str) else (None, None)
         if point is None or comma is None:
             only = comma if point is None else point
             if only is None:

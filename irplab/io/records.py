@@ -8,11 +8,12 @@ from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import Column, from_clock
 from irplab.core.records import Layout, Records
 from irplab.core.sites import Sites
-from irplab.io.headers import Header, read_header
-from irplab.io.numbers import NumberReader
-from irplab.io.sites import OTHER_NAMES, SITE_NAMES
+from irplab.io.headers import Header
+from irplab.io.numbers import NumberReader, is_figure
+from irplab.io.reading import Reading
+from irplab.io.site_columns import OTHER_NAMES, SITE_NAMES, holds_site_names
 from irplab.io.spreadsheets import unguarded
-from irplab.io.table import Cell, Reading, Table, label, name_key
+from irplab.io.table import Cell, Table, label, name_key
 
 _OTHER_NAMES = {
     "site": ("name", *SITE_NAMES),
@@ -35,14 +36,13 @@ _OTHER_NAMES = {
 }
 
 
-def read_records(table: Table, layout: Layout, sites: Sites, reading: Reading, skip_others: bool = False) -> Records:
-    """With `skip_others`, the rows of sites that are not among `sites` are left out. Otherwise they are faults."""
+def read_records(
+    table: Table, kind: str, layout: Layout, sites: Sites, reading: Reading, skip_others: bool = False
+) -> Records:
+    """`kind` is the table's name. With `skip_others`, the rows of unknown sites are left out, and are no faults."""
     names = [*layout.labels, *layout.optional_labels, *(column.name for column in layout.numbers)]
-    aliases = {name: [other for other in _OTHER_NAMES.get(name, ()) if other not in names] for name in names}
-    header = read_header(table, aliases, reading, first_wins=["site"])
-    header.require([*layout.labels, *(column.name for column in layout.numbers if not column.optional)])
+    header = _header(table, kind, names, layout, sites, reading)
     numbers = [column for column in layout.numbers if column.name in header.columns]
-    _warn_of_look_alikes(header, [name for name in names if name not in header.columns], reading)
 
     present = [name for name in names if name in header.columns]
     cells = {name: list(header.cells(name)) for name in present}
@@ -59,7 +59,7 @@ def read_records(table: Table, layout: Layout, sites: Sites, reading: Reading, s
                 if record["site"] not in site_names and skip_others:
                     continue
                 record["site"] = _site(record["site"], site_names)
-            record |= {c.name: _number(c, cells[c.name][position], reader, table) for c in numbers}
+            record |= {c.name: _number(c, cells[c.name][position], reader) for c in numbers}
             key = tuple(record.get(name) for name in layout.key) if layout.key else (row,)
             if key in kept:
                 same = " and ".join(name for name in layout.key if name in record)
@@ -79,18 +79,28 @@ def as_table(source: str, records: Iterable[dict[str, Any]]) -> Table:
     """Records as the table that `read_records` turns back into them."""
     records = list(records)
     titles = list(dict.fromkeys(title for record in records for title in record))
-    return Table.of(source, [titles, *([record.get(title) for title in titles] for record in records)])
+    return Table.of(source, [titles, *([record.get(title) for title in titles] for record in records)], ours=True)
 
 
-def _warn_of_look_alikes(header: Header, absent: list[str], reading: Reading) -> None:
-    for name in absent:
-        if title := header.look_alike(name):
-            reading.warnings.append(f"{header.table.source}: {title!r} is ignored. If it means {name}, rename it.")
+def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Sites, reading: Reading) -> Header:
+    aliases = {name: [other for other in _OTHER_NAMES.get(name, ()) if other not in names] for name in names}
+    header = Header(table, kind, aliases, reading)
+    header.place_known(first_wins=["site"])
+    if "site" in names:
+        header.guess_by_content("site", holds_site_names(header, sites))
+    for column in layout.numbers:
+        header.guess_by_words(column.name, header.has_numbers)
+    needed = [*layout.labels, *(column.name for column in layout.numbers if not column.optional)]
+    header.require(needed, {column.name: header.mostly(is_figure) for column in layout.numbers})
+    header.drop_totals(needed)
+    header.warn_of_look_alikes(names)
+    header.finish()
+    return header
 
 
 def _label(name: str, cell: Cell, table: Table) -> str:
     if cell == "":
-        raise ValueError(f"{name} is {table.blank}. Fill it in, or remove the row.")
+        raise ValueError(f"{name} is blank. Fill it in, or remove the row.")
     return name_key(unguarded(label(cell)) if table.separator else cell)
 
 
@@ -101,7 +111,7 @@ def _site(name: str, site_names: dict[str, str]) -> str:
     return found
 
 
-def _number(column: Column, cell: Cell, reader: NumberReader, table: Table) -> float | None:
+def _number(column: Column, cell: Cell, reader: NumberReader) -> float | None:
     try:
         value = reader.read(from_clock(cell, column.per_hour), column.low, column.high)
     except ValueError as cause:
@@ -109,7 +119,7 @@ def _number(column: Column, cell: Cell, reader: NumberReader, table: Table) -> f
     if math.isnan(value):
         if column.optional:
             return None
-        raise ValueError(f"{column.name} is {table.blank}. Fill it in, or remove the row.")
+        raise ValueError(f"{column.name} is blank. Fill it in, or remove the row.")
     if column.whole and not value.is_integer():
         raise ValueError(f"{column.name} is {value:g}, but must be a whole number. Correct it.")
     return int(value) if column.whole else value

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from irplab.core.figures import png
+from irplab.core.fonts import key_to_numbers
 from irplab.core.inputs import shown
 from irplab.core.result import Result
 from irplab.core.text import html_table, html_text
@@ -70,6 +71,8 @@ def _report(result: Result, figures: dict[str, bytes]) -> str:
     parts = [f"<h1>{title}</h1>", result._repr_html_()]
     for kind, data in figures.items():
         parts.append(f'<img alt="{kind}" src="data:image/png;base64,{base64.b64encode(data).decode()}">')
+    if figures and (key := key_to_numbers(problem.sites.names)):
+        parts.append(f"<p>{html_text(key)}</p>")
     if result.cost is not None:
         parts += ["<h2>The plan in full</h2>", html_table(result.to_frame())]
     parts += ["<h2>Parameters</h2>", html_table(pd.DataFrame(parameters, columns=["name", "value", "from", "meaning"]))]

@@ -8,8 +8,9 @@ from irplab.core.inputs import LARGEST, Column
 from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.sites import Sites
 from irplab.core.timed import SUBPERIOD
+from irplab.io.reading import Reading
 from irplab.io.records import read_records
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 
 _NUMBERS = (
     PERIOD_COLUMN,
@@ -24,7 +25,7 @@ _NUMBERS = (
 def read_routes(table: Table, key: Sequence[str], sites: Sites, reading: Reading) -> dict[str, Any]:
     """Rows that agree in `key` are one route. Without the column `stop`, its stops are in order of arrival."""
     routes = defaultdict(list)
-    records = read_records(table, Layout(("site",), _NUMBERS, key=()), sites, reading)
+    records = read_records(table, "plan", Layout(("site",), _NUMBERS, key=()), sites, reading)
     for row in sorted(records, key=lambda row: (row["vehicle"], row.get("stop") or 0, row["arrival"])):
         routes[tuple(map(row.get, key))].append(row)
     return {"routes": [dict(zip(key, values, strict=True)) | {"stops": stops} for values, stops in routes.items()]}

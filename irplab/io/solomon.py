@@ -3,8 +3,9 @@
 import re
 
 from irplab.core.errors import raise_faults
+from irplab.io.reading import Reading
 from irplab.io.sources import Inputs
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 
 _TITLES = re.compile(r"\s*CUST\s*NO\.?\s+XCOORD\.?\s+YCOORD", re.IGNORECASE)
 
@@ -24,4 +25,4 @@ def read_positions(text: str, source: str, reading: Reading) -> Inputs | None:
     )
     reading.notes.append(f"{source} was read as a Solomon file. Only its coordinates are used.")
     rows = [["name", "x", "y"], *(fields[:3] for _, fields in lines)]
-    return Inputs(Table(source, rows, [header, *(n for n, _ in lines)], separator=","))
+    return Inputs(Table.numbered(source, rows, [header, *(n for n, _ in lines)], separator=",", ours=True))

@@ -6,22 +6,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from irplab.core.errors import InputError, listing, unknown
+from irplab.core.errors import InputError, unknown
+from irplab.core.records import ColumnRead
 from irplab.io.datasets import datasets
 from irplab.io.decoding import decode
 from irplab.io.delimited import read_delimited
 from irplab.io.documents import entry, looks_like_json, parse_json
 from irplab.io.files import StrPath, read_bytes
-from irplab.io.headers import find_header, split_title
+from irplab.io.geojson import is_geojson, read_points
 from irplab.io.matrix import labelled
+from irplab.io.reading import Reading
 from irplab.io.records import as_table
-from irplab.io.sites import site_aliases
-from irplab.io.table import Reading, Table, cell_at, from_frame, label
+from irplab.io.sheets import Sheets, pick_table, split_workbook
+from irplab.io.table import Table, from_frame, label
 from irplab.io.workbook import is_workbook, read_workbook
-
-_SHEET_NAMES = dict.fromkeys(["params", "parameter", "settings"], "parameters")
-_SHEET_NAMES |= dict.fromkeys(["distance", "distance matrix"], "distances")
-_SHEET_NAMES |= {"stations": "sites", "locations": "sites", "sales history": "history"}
 
 
 @dataclass
@@ -33,6 +31,9 @@ class Inputs:
     parameters: dict[str, Any] = field(default_factory=dict)
     defaults: dict[str, Any] = field(default_factory=dict)  # as they were when a problem was saved
     inherited: frozenset[str] = frozenset()  # tables of an earlier problem, which may have had more sites
+    offered: dict[str, Any] = field(default_factory=dict)  # parameters for those models that have them
+    own_data: bool = True  # not a dataset, a benchmark or a random problem
+    saved: bool = False  # it was read and checked before
 
 
 Format = Callable[[str, str, Reading], Any]  # from a file's text and name to its content; None for another format
@@ -46,11 +47,11 @@ def open_source(source: Any, model: str, table_names: Sequence[str], reading: Re
         return _open_dataset(source, model, reading)
     content = open_file(source, reading, special)
     if isinstance(content, Inputs):
-        return content
+        return replace(content, own_data=False)
     if isinstance(content, Table):
         return Inputs(content)
-    if isinstance(content, list):
-        return _from_sheets(content, str(source), table_names, reading)
+    if isinstance(content, Sheets):
+        return Inputs(*split_workbook(content, str(source), table_names, reading))
     return from_document(content, str(source), model, reading)
 
 
@@ -61,28 +62,29 @@ def open_table(source: Any, name: str, reading: Reading) -> Table:
     content = open_file(source, reading)
     if isinstance(content, dict):
         raise InputError(f"{source} is JSON, but the {name} table must be a CSV file or a workbook.")
-    return pick_table(content, name, str(source))
+    if isinstance(content, Sheets):
+        return pick_table(content, name, str(source), reading.sheet if name == "sites" else None)
+    return content
 
 
 def open_file(path: StrPath, reading: Reading, special: Format | None = None) -> Any:
-    """By its content, whatever its name: a Table, a workbook's named sheets, a JSON dict, or what `special` gives."""
+    """By its content, whatever its name: a Table, a workbook's Sheets, a JSON dict, or what `special` gives.
+
+    FILE#SHEET is one sheet of a workbook.
+    """
+    file, _, sheet = str(path).rpartition("#")
+    if _is_file(file) and not _is_file(str(path)) and isinstance(sheets := open_file(file, reading), Sheets):
+        return pick_table(sheets, sheet, file, sheet)
     data, source = read_bytes(path), Path(path).name
     if is_workbook(data):
-        return [(_sheet_name(title), table) for title, table in read_workbook(data, source).items()]
+        return Sheets(read_workbook(data, source))
     text = decode(data, source, reading)
     if special is not None and (content := special(text, source, reading)) is not None:
         return content
-    return parse_json(text, source) if looks_like_json(text) else read_delimited(text, source)
-
-
-def pick_table(content: Table | list[tuple[str, Table]], name: str, source: str) -> Table:
-    if isinstance(content, Table):
-        return content
-    chosen = [table for title, table in content if title == name or len(content) == 1]
-    if len(chosen) != 1:
-        titles = f"the sheets {listing(title for title, _ in content)}" if content else "only empty sheets"
-        raise InputError(f"{source} has {titles}. Exactly one must be named {name}.")
-    return chosen[0]
+    if not looks_like_json(text):
+        return read_delimited(text, source)
+    document = parse_json(text, source)
+    return read_points(document, source) if is_geojson(document) else document
 
 
 def _is_file(name: str) -> bool:
@@ -112,46 +114,8 @@ def _open_dataset(name: str, model: str, reading: Reading) -> Inputs:
     dataset = available[name]
     reading.notes.append(f"{name}: {dataset.description}")
     tables = {table: open_table(path, table, reading) for table, path in dataset.tables.items()}
-    return Inputs(replace(open_table(dataset.sites, "sites", reading), source=name), tables, dict(dataset.parameters))
-
-
-def _sheet_name(title: str) -> str:
-    words = split_title(title)[0]
-    return _SHEET_NAMES.get(words, words)
-
-
-def _from_sheets(sheets: list[tuple[str, Table]], source: str, names: Sequence[str], reading: Reading) -> Inputs:
-    titles = [title for title, _ in sheets]
-    tables = {name: pick_table(sheets, name, source) for name in [*names, "parameters"] if name in titles}
-    others = [(title, table) for title, table in sheets if title not in tables]
-    if "sites" not in titles:
-        others = [pair for pair in others if find_header(pair[1], site_aliases([])) is not None] or others
-    sites = pick_table(others, "sites", source) if others else pick_table([], "sites", source)
-    used = [id(table) for table in (sites, *tables.values())]
-    if ignored := [repr(title) for title, table in sheets if id(table) not in used]:
-        reading.warnings.append(
-            f"{source}: ignored the sheet {listing(ignored)}. Those read are sites, parameters, {listing(names)}."
-        )
-    parameters = _parameter_rows(tables.pop("parameters")) if "parameters" in tables else {}
-    return Inputs(sites, tables, parameters)
-
-
-def _parameter_rows(table: Table) -> dict[str, Any]:
-    """A name and a value in each row, under an optional header. A blank value leaves the default."""
-    header = find_header(table, {"parameter": ("name", "setting", "key"), "value": ()})
-    rows = list(zip(table.numbers, table.rows, strict=True) if header is None else table.below(header))
-    first = min((next(c for c, cell in enumerate(row) if cell != "") for _, row in rows), default=0)
-    column = first + 1
-    if header is not None:
-        column = [split_title(cell)[0].replace(" ", "") for cell in table.rows[header]].index("value")
-    parameters: dict[str, Any] = {}
-    for number, row in rows:
-        name = "_".join(split_title(cell_at(row, first))[0].split())
-        if name in parameters:
-            raise InputError(f"{table.source}, row {number}: {name} is given twice. Keep one.")
-        if (value := cell_at(row, column)) != "":
-            parameters[name] = value
-    return parameters
+    sites = replace(open_table(dataset.sites, "sites", reading), source=name)
+    return Inputs(sites, tables, dict(dataset.parameters), own_data=False)
 
 
 def from_document(document: dict[str, Any], source: str, model: str, reading: Reading) -> Inputs:
@@ -166,12 +130,14 @@ def from_document(document: dict[str, Any], source: str, model: str, reading: Re
         rows = [[_scalar(record.get(title)) for title in titles] for record in records]
         names = [label(record["name"]) for record in records]
         tables = {name: _saved_table(f"{source}, {name}", names, table) for name, table in tables.items()}
+        reading.columns_read += [ColumnRead(**column) for column in entry(document, "columns", list, source, [])]
     except (TypeError, ValueError, KeyError, AttributeError):
         raise InputError(f"{source}: its sites or tables are damaged. Use a file as irplab saves it.") from None
     reading.notes += map(str, entry(document, "reading", list, source, []))
     reading.warnings += map(str, entry(document, "warnings", list, source, []))
     parameters, defaults = (entry(document, key, dict, source, {}) for key in ("parameters", "defaults"))
-    return Inputs(Table.of(source, [titles, *rows], first=0), tables, parameters, defaults)
+    sites = Table.of(source, [titles, *rows], first=0, ours=True)
+    return Inputs(sites, tables, parameters, defaults, own_data=document.get("own_data") is True, saved=True)
 
 
 def _saved_table(source: str, names: list[str], rows: list[Any]) -> Table:

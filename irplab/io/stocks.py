@@ -8,11 +8,12 @@ import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults, unknown
 from irplab.core.sites import Sites
-from irplab.io.headers import read_header
+from irplab.io.headers import Header
 from irplab.io.numbers import NumberReader
-from irplab.io.sites import SITE_NAMES
+from irplab.io.reading import Reading
+from irplab.io.site_columns import SITE_NAMES, holds_site_names
 from irplab.io.sources import open_table
-from irplab.io.table import Reading, Table, name_key
+from irplab.io.table import Table, name_key
 
 _COLUMNS = {
     "site": ("name", *SITE_NAMES),
@@ -31,8 +32,7 @@ def read_stocks(
     wanted = sites.names[first:]
     if isinstance(source, str | PathLike) or hasattr(source, "columns"):
         table = open_table(source, "stocks", reading)
-        header = read_header(table, _COLUMNS, reading, first_wins=list(_COLUMNS))
-        header.require(list(_COLUMNS))
+        header = _header(table, sites, reading)
         places = [f"{table.source}, row {number}" for number in header.numbers()]
         names, cells = list(header.cells("site")), list(header.cells("stock"))
     else:
@@ -42,7 +42,7 @@ def read_stocks(
             names, cells = list(sites.names[-len(source) :]), list(source)
         else:
             raise InputError(f"Give the stocks as a dict by name, or as {len(wanted)} numbers: {listing(wanted)}.")
-        table, places = Table("stocks", [], [], separator=","), ["stocks"] * len(names)
+        table, places = Table.of("stocks", [], separator=","), ["stocks"] * len(names)
 
     index = {name_key(name): site for site, name in enumerate(sites.names)}
     reader, stocks, faults = NumberReader(table, cells, reading), {}, []
@@ -57,7 +57,7 @@ def read_stocks(
             stocks[site] = np.nan
             stocks[site] = reader.read(cell)
             if np.isnan(stocks[site]):
-                raise ValueError(f"{table.blank}. Fill it in.")
+                raise ValueError("blank. Fill it in.")
             if stocks[site] > capacity[site] * (1 + 1e-9):
                 raise ValueError(f"{stocks[site]:g}, above the capacity of {capacity[site]:g}. Correct it.")
         except ValueError as cause:
@@ -67,3 +67,15 @@ def read_stocks(
         faults.append(f"{table.source}: no stock for {listing(missing)}. Give one for every {whom}.")
     raise_faults(faults)
     return np.array([stocks.get(site, 0.0) for site in range(len(sites))])
+
+
+def _header(table: Table, sites: Sites, reading: Reading) -> Header:
+    header = Header(table, "stocks", _COLUMNS, reading)
+    header.place_known(first_wins=list(_COLUMNS))
+    header.guess_by_content("site", holds_site_names(header, sites))
+    header.guess_by_words("stock", header.has_numbers)
+    header.guess_by_words("stock", header.has_numbers, "levels")
+    header.require(list(_COLUMNS), {"stock": header.has_numbers})
+    header.drop_totals(["site"])
+    header.finish()
+    return header

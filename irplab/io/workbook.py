@@ -1,16 +1,19 @@
 """Reading xlsx, ods and xls workbooks."""
 
 import io
-import re
 import zipfile
 import zlib
 from xml.parsers import expat
 
-from irplab.core.errors import InputError
-from irplab.io.table import MOST_CELLS, Table
+from irplab.core.errors import InputError, listing
+from irplab.io.numbers import is_text
+from irplab.io.sheet_xml import Marks, Position, cell_name, scan
+from irplab.io.table import MOST_CELLS, BrokenCell, Cell, Table
 
 LARGEST_UNPACKED = 250 * 10**6  # bytes
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+Grid = list[list[Cell]]
 
 
 def is_workbook(data: bytes) -> bool:
@@ -19,12 +22,11 @@ def is_workbook(data: bytes) -> bool:
 
 def read_workbook(data: bytes, source: str) -> dict[str, Table]:
     """The sheets that hold anything, by name."""
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     damaged = InputError(f"{source} is damaged, protected or not a workbook. Save it again as xlsx, ods or CSV.")
     try:
-        if data.startswith(_ZIP):
-            _check_size(data, source)
+        marks = _checked_marks(data, source) if data.startswith(_ZIP) else {}
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, expat.ExpatError, OSError, EOFError, RuntimeError, LookupError, ValueError):
@@ -32,15 +34,26 @@ def read_workbook(data: bytes, source: str) -> dict[str, Table]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
+        if data.startswith(_OLE):
+            merged = {name: book.get_sheet_by_name(name).merged_cell_ranges or [] for name in grids}
+            marks = {n: Marks(merged=[((a + 1, b + 1), (c + 1, d + 1)) for (a, b), (c, d) in merged[n]]) for n in grids}
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic in the reader's Rust code is no Exception
         raise damaged from None
-    sheets = {name: Table.of(f"{source}, sheet {name}", grid, from_workbook=True) for name, grid in grids.items()}
-    return {name: table for name, table in sheets.items() if table.rows}
+
+    sheets = {}
+    for name, grid in grids.items():
+        place = f"{source}, sheet {name}"
+        warnings = [f"{place} is hidden, but it is read. Show it to check it, or delete it."] * (name in hidden)
+        if data.startswith(_OLE):
+            warnings.append(f"{source} has the old xls format, in which #N/A and the like look blank. Save it as xlsx.")
+        sheets[name] = _table(place, grid, marks.get(name, Marks()), warnings)
+    return {name: table for name, table in sheets.items() if len(table.rows)}
 
 
-def _check_size(data: bytes, source: str) -> None:
+def _checked_marks(data: bytes, source: str) -> dict[str, Marks]:
     """A small file can unpack to gigabytes, and one far-off cell makes the reader fill in all before it."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
@@ -50,52 +63,39 @@ def _check_size(data: bytes, source: str) -> None:
             )
         if "xl/workbook.bin" in archive.namelist():
             raise InputError(f"{source} is a binary workbook (xlsb). Save it as xlsx.")
-        cells = 0
-        for name in archive.namelist():
-            if name == "content.xml" or re.search(r"sheets?[^/]*(/[^/]+)?\.xml$", name, re.IGNORECASE):
-                extent = _Extent()
-                parser = expat.ParserCreate()
-                parser.StartElementHandler = extent.visit
-                with archive.open(name) as part:
-                    parser.ParseFile(part)
-                cells += extent.cells
-    if cells > MOST_CELLS:
+        marks = scan(archive)
+    if sum(sheet.height * sheet.width for sheet in marks.values()) > MOST_CELLS:
         raise InputError(
             f"{source} spans more than the limit of {MOST_CELLS:,} cells. Delete stray cells far from the table."
         )
+    return marks
 
 
-class _Extent:
-    """Follows a sheet's XML to find the rectangle from A1 to the last cell with a value."""
+def _table(source: str, grid: Grid, marks: Marks, warnings: list[str]) -> Table:
+    for (row, column), content in marks.broken.items():
+        _put(grid, (row, column), BrokenCell(cell_name(row, column), content))
+    for first, last in marks.merged:
+        _fill_merged(grid, first, last)
+    rows = (row for hidden in marks.hidden_rows for row in range(hidden.start, min(hidden.stop, len(grid) + 1)))
+    if unseen := [row for row in rows if any(cell != "" for cell in grid[row - 1])]:
+        warnings.append(f"{source}: row {listing(unseen)} is hidden or filtered out, but counts all the same.")
+    return Table.of(source, grid, warnings=tuple(warnings))
 
-    def __init__(self) -> None:
-        self.earlier_sheets = self.height = self.width = self.row = self.column = 0
 
-    @property
-    def cells(self) -> int:
-        return self.earlier_sheets + self.height * self.width
+def _put(grid: Grid, position: Position, cell: Cell) -> None:
+    row, column = position
+    grid += [[] for _ in range(row - len(grid))]
+    grid[row - 1] += [""] * (column - len(grid[row - 1]))
+    grid[row - 1][column - 1] = cell
 
-    def visit(self, tag: str, attributes: dict[str, str]) -> None:
-        filled = False
-        match tag.rpartition(":")[2]:
-            case "c":  # xlsx
-                self.column += 1
-                if reference := attributes.get("r"):
-                    letters = reference.rstrip("0123456789")
-                    self.row, self.column = int(reference[len(letters) :]), 0
-                    for letter in letters.upper():
-                        self.column = 26 * self.column + ord(letter) - 64
-            case "v" | "is":
-                filled = True
-            case "row":
-                self.row, self.column = int(attributes.get("r", self.row + 1)), 0
-            case "table":  # ods
-                self.earlier_sheets = self.cells
-                self.height = self.width = self.row = 0
-            case "table-row":
-                self.row, self.column = self.row + int(attributes.get("table:number-rows-repeated", 1)), 0
-            case "table-cell" | "covered-table-cell":
-                self.column += int(attributes.get("table:number-columns-repeated", 1))
-                filled = any(name.startswith("office:") for name in attributes)
-        if filled:
-            self.height, self.width = max(self.height, self.row), max(self.width, self.column)
+
+def _fill_merged(grid: Grid, first: Position, last: Position) -> None:
+    """A merged cell shows its value in all its rows. Words merged across columns are a heading, and stay in one."""
+    (top, left), (bottom, right) = first, last
+    if top > len(grid) or left > len(grid[top - 1]) or (cell := grid[top - 1][left - 1]) == "":
+        return
+    right = left if is_text(cell) else min(right, len(grid[top - 1]))
+    for row in range(top, min(bottom, len(grid)) + 1):
+        if any(other != "" for other in grid[row - 1]):  # an empty row does not become a record
+            for column in range(left, right + 1):
+                _put(grid, (row, column), cell)

@@ -13,11 +13,13 @@ from irplab.core.model import Proposal, Verdict
 from irplab.core.problem import Problem
 from irplab.core.result import Result, Status
 from irplab.core.run import Run
+from irplab.core.unset import blocking_defaults, deciding_defaults
 from irplab.io.documents import entry, read_json
 from irplab.io.files import StrPath, write_bytes
-from irplab.io.sources import open_file, open_table, pick_table
+from irplab.io.reading import Reading
+from irplab.io.sheets import Sheets, pick_table
+from irplab.io.sources import open_file, open_table
 from irplab.io.spreadsheets import xlsx_bytes
-from irplab.io.table import Reading
 from irplab.models import get_model, loading
 
 # The same for every method, and apart from the seeds that searches get.
@@ -44,7 +46,8 @@ def generate(model: str, customers: int = 15, seed: int = 0, **settings: Any) ->
     own = {option.name for option in chosen.generator_options}
     options = with_defaults(chosen.generator_options, {k: settings[k] for k in own & settings.keys()}, "option")
     sites, parameters = chosen.generate(_CUSTOMERS.check(customers), SEED.check(seed), **options)
-    return load(model, sites, **parameters | {name: value for name, value in settings.items() if name not in own})
+    given = parameters | {name: value for name, value in settings.items() if name not in own}
+    return loading.load(chosen, sites, None, given, own_data=False)
 
 
 def solve(
@@ -69,7 +72,8 @@ def solve(
     run = Run(limit, SEED.check(seed), SOLVER.check(solver) or chosen.solver)
     header: dict[str, Any] = {"problem": problem, "method": chosen.name, "seed": run.seed}
     if obstacles := model.obstacles(problem):
-        return Result(**header, status="infeasible", warnings=[*obstacles, *problem.warnings])
+        unset = blocking_defaults(problem, obstacles) if problem.own_data else []
+        return Result(**header, status="infeasible", warnings=[*obstacles, *unset, *problem.warnings])
 
     with run.watched(chosen.name, progress):
         proposal = chosen.search(problem, run, **options)
@@ -84,7 +88,10 @@ def solve(
         warnings = [*run.warnings, *problem.warnings]
         status: Status = "infeasible" if proposal.infeasible else "no_plan"
         return Result(**header, status=status, bound=proposal.bound, warnings=warnings, details=proposal.details)
-    return _result(header, verdict, proposal, run.warnings)
+    result = _result(header, verdict, proposal, run.warnings)
+    if problem.own_data and not verdict.violations:
+        result.warnings.extend(deciding_defaults(problem, result.costs, model.priced_by, model.limits_used(result)))
+    return result
 
 
 def evaluate(
@@ -158,7 +165,8 @@ def _open_plan(problem: Problem, plan: Any) -> Any:
     if isinstance(plan, str | PathLike):
         content = open_file(plan, reading, partial(model.plan_from_text, problem))
         if not isinstance(content, dict):
-            return model.plan_from_table(problem, pick_table(content, "plan", str(plan)), reading)
+            table = pick_table(content, "plan", str(plan)) if isinstance(content, Sheets) else content
+            return model.plan_from_table(problem, table, reading)
         plan = content
     if isinstance(plan, Result):
         return plan.plan

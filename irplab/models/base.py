@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from copy import deepcopy
@@ -9,19 +10,22 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from irplab.core.doubts import far_sites
+import numpy as np
+
+from irplab.core.doubts import far_sites, ignored_depot_cells
 from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import Column, Parameter, declared_parameters
 from irplab.core.model import Method, Proposal, Verdict
 from irplab.core.problem import Problem
-from irplab.core.records import Layout, Records
+from irplab.core.records import Layout
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.core.sites import Sites
+from irplab.core.unset import unused_numbers
 from irplab.io.files import StrPath, write_json
-from irplab.io.history import apply_history
+from irplab.io.history.timed import Clock
+from irplab.io.reading import Reading
 from irplab.io.sources import Inputs
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 from irplab.models import loading
 
 if TYPE_CHECKING:
@@ -57,7 +61,9 @@ class BaseModel(ABC):
     generator_options: tuple[Parameter, ...]
     plots: tuple[str, ...]  # the default first
     example: str  # the dataset that a template is filled with
+    priced_by: Mapping[str, tuple[str, ...]] = {}  # for each part of the cost, the parameters behind it
     several_depots = False
+    per_hour = 60  # its unit of time: 60 for minutes, 1 for hours
     least_samples = 100  # that `evaluate` accepts
     plan_digits = 12  # in a plan table. It must read back as a plan that keeps the rules
     plan_files: tuple[str, ...] = ()  # what `plan_texts` may add to the files of --out
@@ -65,6 +71,11 @@ class BaseModel(ABC):
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         return declared_parameters(self.problem_class)
+
+    @property
+    def has_supply(self) -> bool:
+        """Whether a depot's `mean` is its supply. In the other models a depot always has enough."""
+        return not any(column.customers_only for column in self.columns if column.name == "mean")
 
     def method(self, name: str | None) -> Method:
         for method in self.methods:
@@ -86,6 +97,10 @@ class BaseModel(ABC):
     def plot(self, result: Result, kind: str | None) -> Figure:
         if kind not in (None, *self.plots):
             raise InputError(unknown("plot", kind, self.plots))
+        from irplab.core.fonts import key_to_numbers
+
+        if key := key_to_numbers(result.problem.sites.names):
+            warnings.warn(key, stacklevel=1)  # from one place, so that it is shown once
         return getattr(self._module("plots"), kind or self.plots[0])(result)
 
     def _module(self, name: str) -> Any:
@@ -104,11 +119,9 @@ class BaseModel(ABC):
         """Defaults that follow from the given parameters."""
         return {}
 
-    def read_history(
-        self, table: Table, sites: Sites, settings: Mapping[str, Any], reading: Reading
-    ) -> tuple[Sites, dict[str, Records]]:
-        """The sites, and any tables, as a history of sales fills them in."""
-        return apply_history(table, sites, self.columns, reading), {}
+    def clock(self, settings: Mapping[str, Any]) -> Clock | None:
+        """For a model that takes demand by time of day from a history: how its periods lie on the calendar."""
+        return None
 
     def plan_from_text(self, problem: Any, text: str, source: str, reading: Reading) -> dict[str, Any] | None:
         """A plan in a benchmark's solution format. None for any other text."""
@@ -135,7 +148,16 @@ class BaseModel(ABC):
         return []
 
     def doubts(self, problem: Any) -> list[str]:
-        return far_sites(problem)
+        return far_sites(problem) + ignored_depot_cells(problem) + unused_numbers(problem)
+
+    def site_figures(self, problem: Any) -> dict[str, np.ndarray]:
+        """For `irplab check`, by site: the `demand` of a mean period, and what else the model has of these."""
+        names = [c.name for c in self.columns if c.name in ("std", "capacity", "minimum", "stock")]
+        return {"demand": problem.column("mean"), **{name: problem.column(name) for name in names}}
+
+    def limits_used(self, result: Result) -> dict[str, float]:
+        """By parameter, the largest share of that limit which the plan uses."""
+        return {}
 
     @abstractmethod
     def obstacles(self, problem: Any) -> list[str]:

@@ -7,34 +7,48 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from irplab.core.errors import InputError, listing, raise_faults, unknown
+from irplab.core.errors import InputError, in_file, listing, raise_faults, unknown
 from irplab.core.inputs import check_values, with_defaults
 from irplab.core.problem import Problem
 from irplab.core.records import Records
 from irplab.core.sites import Sites
+from irplab.io.depots import first_row_doubt
 from irplab.io.documents import read_toml
 from irplab.io.files import StrPath
+from irplab.io.history import apply_history
 from irplab.io.matrix import labelled, read_matrix
+from irplab.io.pairs import also_holds
+from irplab.io.reading import HISTORY_OPTIONS, READING_OPTIONS, SITES_OPTIONS, Reading
 from irplab.io.records import as_table, read_records
 from irplab.io.sites import read_sites
 from irplab.io.sources import Inputs, from_document, open_source, open_table
-from irplab.io.table import READING_OPTIONS, Reading, Table
+from irplab.io.table import Table
+from irplab.io.vrp import read_vrplib
 
 if TYPE_CHECKING:
     from irplab.models.base import BaseModel
 
 
-def load(model: BaseModel, source: Any, params: StrPath | None, settings: Mapping[str, Any]) -> Problem:
+def load(
+    model: BaseModel, source: Any, params: StrPath | None, settings: Mapping[str, Any], own_data: bool = True
+) -> Problem:
     """Keywords win over the parameter file, and that over what the source itself holds."""
-    from_file = {} if params is None else _checked(model, read_toml(params), str(params))
-    tables, parameters, reading = _split(model, {**from_file, **settings})
-    inputs = open_source(source, model.name, list(model.tables), reading, model.read_benchmark)
+    reading = Reading()
+    tables, parameters = _split(model, settings, reading)
+    if params is not None:
+        parameters = _checked(model, read_toml(params), str(params), reading) | parameters
+
+    def special(text: str, name: str, reading: Reading) -> Inputs | None:
+        return model.read_benchmark(text, name, reading) or read_vrplib(text, name, reading)
+
+    inputs = open_source(source, model.name, list(model.tables), reading, special)
     inputs.tables |= {name: open_table(table, name, reading) for name, table in tables.items()}
-    own = _checked(model, inputs.parameters, str(source) if isinstance(source, str) else inputs.sites.source)
-    for option in READING_OPTIONS:  # a workbook's parameter sheet can hold them too
-        if (value := own.pop(option.name, None)) is not None and getattr(reading, option.name) is None:
-            setattr(reading, option.name, value)
-    inputs.parameters = own | parameters
+    inputs.own_data &= own_data
+    offered = {p.name: inputs.offered[p.name] for p in model.parameters if p.name in inputs.offered}
+    place = str(source) if isinstance(source, str) else inputs.sites.source
+    inputs.parameters = _checked(model, offered | inputs.parameters, place, reading) | parameters
+    if not inputs.saved:  # a parameter file that served to read a problem may come along with its saved copy
+        reading.warnings += _without_effect(reading, {"sites", *inputs.tables})
     return _build(model, inputs, reading)
 
 
@@ -44,14 +58,17 @@ def restore(model: BaseModel, document: dict[str, Any], source: str) -> Problem:
 
 
 def replace(model: BaseModel, problem: Problem, changes: Mapping[str, Any]) -> Problem:
-    tables, parameters, reading = _split(model, {name: v for name, v in changes.items() if name != "sites"})
+    reading = Reading()
+    tables, parameters = _split(model, {name: v for name, v in changes.items() if name != "sites"}, reading)
+    anew = {*tables, *changes.keys() & {"sites"}}
+    raise_faults([f"{fault} Give that table too, or load anew." for fault in _without_effect(reading, anew)])
     parameters = {name: getattr(problem, name) for name in problem.given} | parameters
+    reading.columns_read = [column for column in problem.columns_read if column.table not in anew]
     if "sites" not in changes:
         reading.notes, reading.warnings = list(problem.reading), list(problem.reading_warnings)
         if not tables:
-            return _assemble(
-                model, problem.sites, problem.tables, problem.records, parameters, problem.defaults, reading
-            )
+            parts = (problem.sites, problem.tables, problem.records)
+            return _assemble(model, *parts, parameters, problem.defaults, reading, problem.own_data)
     elif "customers" not in changes:
         parameters.pop("customers", None)  # it counted the old sites
     old = problem.sites
@@ -59,63 +76,122 @@ def replace(model: BaseModel, problem: Problem, changes: Mapping[str, Any]) -> P
     kept |= {name: as_table(records.source, records) for name, records in problem.records.items()}
     new = {name: open_table(table, name, reading) for name, table in tables.items()}
     sites = open_table(changes["sites"], "sites", reading) if "sites" in changes else _as_table(old)
-    return _build(model, Inputs(sites, kept | new, parameters, problem.defaults, frozenset(kept.keys() - new)), reading)
+    inherited = frozenset(kept.keys() - new)
+    inputs = Inputs(sites, kept | new, parameters, problem.defaults, inherited, own_data=problem.own_data)
+    return _build(model, inputs, reading)
 
 
 def _as_table(sites: Sites) -> Table:
     """In the order of their file, which is the order of a distance table without labels."""
     records = sorted(zip(sites.rows, sites.to_records(), strict=True), key=lambda pair: pair[0])
-    table = Table.of(sites.source, [list(records[0][1]), *(list(record.values()) for _, record in records)])
-    return Table(sites.source, table.rows, [1, *(row for row, _ in records)])
+    rows = [list(records[0][1]), *(list(record.values()) for _, record in records)]
+    return Table.numbered(sites.source, rows, [1, *(row for row, _ in records)], ours=True)
 
 
-def _checked(model: BaseModel, parameters: Mapping[str, Any], source: str) -> dict[str, Any]:
-    try:
-        return check_values([*model.parameters, *READING_OPTIONS], parameters, "parameter")
-    except InputError as error:
-        raise InputError("\n".join(f"{source}: {fault}" for fault in str(error).splitlines())) from None
+def _checked(model: BaseModel, settings: Mapping[str, Any], source: str, reading: Reading) -> dict[str, Any]:
+    """The parameters among a file's settings. Those about reading go to `reading`."""
+    with in_file(source):
+        return check_values([*model.parameters, *READING_OPTIONS], reading.take(settings), "parameter")
 
 
-def _split(model: BaseModel, settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any], Reading]:
+def _split(model: BaseModel, settings: Mapping[str, Any], reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The tables and the parameters among keywords. Those about reading go to `reading`."""
     tables = {name: value for name, value in settings.items() if name in model.tables and value is not None}
-    others = {name: value for name, value in settings.items() if name not in model.tables}
-    declared = [*model.parameters, *READING_OPTIONS]
-    known = [*(p.name for p in declared), *model.tables]
+    others = reading.take({name: value for name, value in settings.items() if name not in model.tables})
+    known = [*(p.name for p in (*model.parameters, *READING_OPTIONS)), *model.tables]
     raise_faults([unknown("parameter", name, known) for name in others if name not in known])
-    parameters = check_values(declared, others, "parameter")
-    return tables, parameters, Reading(**{o.name: parameters.pop(o.name, None) for o in READING_OPTIONS})
+    return tables, check_values(model.parameters, others, "parameter")
+
+
+def _without_effect(reading: Reading, tables: set[str]) -> list[str]:
+    """The settings that are about other tables than those being read."""
+    about = {option.name: "history" for option in HISTORY_OPTIONS} | {option.name: "sites" for option in SITES_OPTIONS}
+    about = {name: table for name, table in about.items() if getattr(reading, name) is not None}
+    about |= {f"the column {key}": key.partition(".")[0] for key in reading.columns}
+    tables = tables | ({"distances", "times"} if tables & {"distances", "times"} else set())
+    return [f"{name} is set, but no {table} table is read." for name, table in about.items() if table not in tables]
 
 
 def _build(model: BaseModel, inputs: Inputs, reading: Reading) -> Problem:
     raise_faults([unknown("table", name, model.tables) for name in inputs.tables if name not in model.tables])
-    tables = dict(inputs.tables)
+    parameters = check_values(model.parameters, inputs.parameters, "parameter")
+    defaults = dict(inputs.defaults) | model.implied(parameters)
+    tables = _with_both_of_pairs(model, inputs.tables, parameters, reading)
     history = tables.pop("history", None)
     layouts = {name: model.layouts[name] for name in tables if name in model.layouts}
     later = [*(("mean", "std") if history else ()), *(name for layout in layouts.values() for name in layout.replaces)]
-    sites = read_sites(inputs.sites, model.columns, reading, has_distances="distances" in tables, later=later)
+    has_distances = "distances" in tables
+    sites = read_sites(inputs.sites, model.columns, reading, has_distances=has_distances, later=later, given=parameters)
     if sites.depots > 1 and not model.several_depots:
         raise InputError(
             f"{sites.source}, rows {listing(sites.rows[: sites.depots])} ({listing(sites.names[: sites.depots])}): "
             f"each is a depot, but the {model.name} model takes one. Keep one."
         )
-    parameters = check_values(model.parameters, inputs.parameters, "parameter")
-    defaults = dict(inputs.defaults) | model.implied(parameters)
     from_history: dict[str, Records] = {}
     if history:
-        settings = with_defaults(model.parameters, defaults | parameters, "parameter")
-        sites, from_history = model.read_history(history, sites, settings, reading)
+        sites, from_history = _with_history(model, history, sites, parameters, defaults, reading)
         for name in from_history.keys() & tables.keys() - inputs.inherited:
             raise InputError(f"{history.source} and {tables[name].source} both give the {name}. Keep one.")
-    matrices = {name: read_matrix(table, sites, reading) for name, table in tables.items() if name not in layouts}
+    if inputs.own_data and not inputs.sites.ours:
+        _doubt_first_row(model, sites, reading)
+    matrices = {n: read_matrix(t, n, sites, reading, model.per_hour) for n, t in tables.items() if n not in layouts}
     records = {
-        name: read_records(tables[name], layout, sites, reading, skip_others=name in inputs.inherited)
+        name: read_records(tables[name], name, layout, sites, reading, skip_others=name in inputs.inherited)
         for name, layout in layouts.items()
     }
     records |= from_history
     for column in ("period", "subperiod"):
         if "demand" in records and any(records["demand"][column]):
             defaults[f"{column}s"] = max(filter(None, records["demand"][column]))
-    return _assemble(model, sites, matrices, records, parameters, defaults, reading)
+    return _assemble(model, sites, matrices, records, parameters, defaults, reading, inputs.own_data)
+
+
+def _with_both_of_pairs(
+    model: BaseModel, tables: Mapping[str, Table], parameters: Mapping[str, Any], reading: Reading
+) -> dict[str, Table]:
+    """One table of pairs with both distances and times need be named only once."""
+    tables = dict(tables)
+    for kind, other, instead in [("times", "distances", "speed"), ("distances", "times", "detour")]:
+        wanted = kind in model.tables and kind not in tables and instead not in parameters and other in tables
+        if wanted and (reading.titles_for(kind) or also_holds(tables[other], kind, model.per_hour)):
+            tables[kind] = tables[other]
+            reading.notes.append(f"{tables[kind].source} gave the {kind} too.")
+    return tables
+
+
+def _with_history(
+    model: BaseModel,
+    history: Table,
+    sites: Sites,
+    parameters: dict[str, Any],
+    defaults: Mapping[str, Any],
+    reading: Reading,
+) -> tuple[Sites, dict[str, Records]]:
+    """Where the history gives only some sites an opening stock, the default for the others joins `parameters`."""
+    settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
+    own, for_all = sites.columns.get("capacity", np.full(len(sites), np.nan)), parameters.get("capacity")
+    replaced = np.isnan(own) | (not np.isnan(own[sites.depots :]).any())
+    capacity = own if for_all is None else np.where(replaced, for_all, own)
+    filled, tables = apply_history(history, sites, model.columns, capacity, reading, model.clock(settings))
+    for column in model.columns:
+        if column.name == "stock" and "stock" in filled.columns.keys() - sites.columns.keys() and not column.optional:
+            unread = [sites.names[site] for site in sites.customers if np.isnan(filled["stock"][site])]
+            if unread and "stock" not in parameters:
+                parameters["stock"] = settings["stock"]
+                reading.warnings.append(
+                    f"{history.source} has no reading for {listing(map(repr, unread))}, which so starts with the "
+                    "default. Set stock, or give it in a column."
+                )
+            if column.for_depots and not np.isnan(sites.columns.get("mean", [np.nan])[0]):
+                parameters.setdefault(column.for_depots, settings[column.for_depots])
+    return filled, tables
+
+
+def _doubt_first_row(model: BaseModel, sites: Sites, reading: Reading) -> None:
+    has_role = any(column.table == "sites" and column.name == "role" for column in reading.columns_read)
+    doubt = first_row_doubt(sites, model.has_supply, reading.depot_in_history)
+    if doubt and not has_role and reading.depot is None:
+        reading.warnings.append(doubt)
 
 
 def _assemble(
@@ -126,6 +202,7 @@ def _assemble(
     parameters: Mapping[str, Any],
     defaults: Mapping[str, Any],
     reading: Reading,
+    own_data: bool,
 ) -> Problem:
     if (count := parameters.get("customers")) is not None:
         if count > len(sites.customers):
@@ -143,6 +220,8 @@ def _assemble(
         given=frozenset(parameters),
         reading=tuple(dict.fromkeys(reading.notes)),
         reading_warnings=tuple(dict.fromkeys(reading.warnings)),
+        columns_read=tuple(reading.columns_read),
+        own_data=own_data,
         **check_values(model.parameters, {**defaults, **parameters}, "parameter"),
     )
     raise_faults(_unfilled(problem) + model.faults(problem))
@@ -155,6 +234,7 @@ def _unfilled(problem: Problem) -> list[str]:
     for column in problem.model.columns:
         for site in np.flatnonzero(np.isnan(sites.columns.get(column.name, []))).tolist():
             stand_in = column.for_depots if site < sites.depots else column.for_customers
-            if stand_in and stand_in not in problem.given and not column.optional:
+            spared = column.optional or (site < sites.depots and problem.model.has_supply and problem.depot_has_enough)
+            if stand_in and stand_in not in problem.given and not spared:
                 faults.append(f"{sites.where(site)}: {column.name} is blank. Fill it in, or set {stand_in}.")
     return faults

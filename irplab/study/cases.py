@@ -28,6 +28,7 @@ class Case:
     def key(self) -> str:
         """Equal for runs that do the same work, whichever file or study they come from."""
         data = self.problem.to_dict() | {"reading": None, "warnings": None}
+        del data["columns"], data["own_data"]
         work = json.dumps([data, self.method, self.settings], sort_keys=True)
         return hashlib.sha256(work.encode()).hexdigest()[:24]
 

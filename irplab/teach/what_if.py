@@ -16,7 +16,7 @@ from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import html_text
 from irplab.io.datasets import datasets
-from irplab.io.table import READING_OPTIONS
+from irplab.io.reading import READING_OPTIONS
 from irplab.models import NAMES, api, get_model
 from irplab.teach.changes import describe_changes
 from irplab.teach.forms import Form, row, small

@@ -73,7 +73,7 @@ def test_litres_give_the_same_plan_as_compartments(problem):
     litres = problem.replace(sites=sites, scenarios=scenarios.assign(demand=scenarios["demand"] * 5000))
     assert "set compartment_size" in litres.warnings[0]
     ours, theirs = irplab.solve(litres.replace(compartment_size=5000)), irplab.solve(problem)
-    assert (ours.plan, ours.cost, ours.warnings) == (theirs.plan, pytest.approx(theirs.cost), [])
+    assert (ours.plan, ours.cost, ours.warnings) == (theirs.plan, pytest.approx(theirs.cost), theirs.warnings)
     assert ours.to_frame()["volume"].tolist() == (5000 * theirs.to_frame()["quantity"]).tolist()
 
 

@@ -9,8 +9,9 @@ import pytest
 import irplab
 from irplab.core.inputs import Column
 from irplab.io.files import LARGEST_FILE
+from irplab.io.reading import Reading
 from irplab.io.sites import read_sites
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 from irplab.io.workbook import LARGEST_UNPACKED
 
 HEAD = "name,lat,lon,mean,std,capacity\nPlant,53,6,300,30,900\n"
@@ -79,7 +80,7 @@ def workbook(**cells):
 
 
 def test_an_error_cell_in_a_workbook(write):
-    assert "row 3 (A): mean is blank or an error such as #N/A" in message(write(workbook(D3="#N/A"), "s.xlsx"))
+    assert "row 3 (A): mean is the error #N/A in cell D3" in message(write(workbook(D3="#N/A"), "s.xlsx"))
 
 
 def test_a_stray_cell_does_not_fill_the_memory(write):
@@ -103,5 +104,7 @@ def test_a_small_workbook_that_unpacks_past_the_limit(write):
     assert "unpacks to more than" in message(path)
 
 
-def test_a_row_of_totals_warns(write):
-    assert "is a sum" in irplab.load("cyclic", write(HEAD + "A,53,6,5,1,9\nTotal,53,6,305,31,909")).warnings[0]
+def test_a_row_of_totals_is_left_out(write):
+    problem = irplab.load("cyclic", write(HEAD + "A,53,6,5,1,9\nTotal,53,6,305,31,909"))
+    assert "Total" not in problem.sites.names
+    assert any("is a sum" in note for note in problem.reading)

@@ -94,7 +94,7 @@ def _truck_to_fill(need: np.ndarray, room: np.ndarray) -> float:
 
 def _together(problem: ClassicProblem, need: np.ndarray) -> Iterator[str]:
     slack, short = limits.tolerance(problem), need - (supply := limits.supply(problem))
-    if short[t := int(short.argmax())] > slack:
+    if short[t := int(short.argmax())] > slack and not problem.depot_has_enough:
         yield (
             f"{problem.sites.where(0)}: by period {t + 1} the customers need {amount(need[t])}, but the depot can ship "
             f"{amount(supply[t])}. Raise its stock by {amount_needed(short[t])}, or its production (mean)."

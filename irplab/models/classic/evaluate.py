@@ -88,13 +88,14 @@ def _stock_violations(problem: ClassicProblem, stocks: Stocks) -> Iterator[str]:
     """Only each site's first: the later ones follow from it."""
     slack = _slack(problem)
     early = np.flatnonzero(stocks.delivered[:, 0] < -slack)
-    if early.size and not problem.ship_same_period:
+    if early.size and not problem.ship_same_period and not problem.depot_has_enough:
         t = early[0]
         yield (
             f"Period {t + 1} ships {stocks.opening[t, 0] - stocks.delivered[t, 0]:.9g}, but the depot opens with "
             f"{stocks.opening[t, 0]:.9g}, and ship_same_period is false."
         )
     short = stocks.closing < problem.lowest - slack
+    short[:, 0] &= not problem.depot_has_enough
     for site in np.flatnonzero(short.any(axis=0)):
         t, who = short[:, site].argmax(), "" if site else "the depot "
         yield (
@@ -107,5 +108,6 @@ def _warnings(problem: ClassicProblem, plan: Any, costs: dict[str, float], stock
     stated, cost = plan.get("stated_cost"), sum(costs.values())
     if isinstance(stated, float) and abs(stated - cost) > 0.0051:
         yield f"The solution file states a cost of {stated:.2f}, but its plan costs {cost:.2f}."
-    if (peak := stocks.closing[:, 0].max()) > (capacity := problem.column("capacity")[0]):
+    peak, capacity = stocks.closing[:, 0].max(), problem.column("capacity")[0]
+    if peak > capacity and not problem.depot_has_enough:
         yield f"The depot's stock reaches {peak:g}. Its capacity of {capacity:g} is no rule in this model."

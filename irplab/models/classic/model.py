@@ -8,10 +8,11 @@ from irplab.core.inputs import Parameter
 from irplab.core.model import Method, Verdict
 from irplab.core.result import Result
 from irplab.core.run import Run
+from irplab.core.unset import fleet_used
 from irplab.io.archetti import read_instance
 from irplab.io.dimacs import read_solution
+from irplab.io.reading import Reading
 from irplab.io.sources import Inputs
-from irplab.io.table import Reading
 from irplab.models.base import BaseModel, late
 from irplab.models.classic import checks, generate
 from irplab.models.classic.evaluate import evaluate
@@ -77,6 +78,11 @@ class Classic(BaseModel):
     generator_options = generate.OPTIONS
     plots = ("routes", "stocks", "search")
     example = "classic-12"
+    priced_by = {
+        "transport": ("distance_cost",),
+        "customer_holding": ("holding_cost",),
+        "depot_holding": ("depot_holding_cost",),
+    }
     plan_files = ("dimacs.txt",)
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
@@ -87,6 +93,12 @@ class Classic(BaseModel):
 
     def doubts(self, problem: ClassicProblem) -> list[str]:
         return [*super().doubts(problem), *checks.doubts(problem)]
+
+    def site_figures(self, problem: ClassicProblem) -> dict[str, Any]:
+        return super().site_figures(problem) | {"demand": problem.demand.mean(axis=1)}
+
+    def limits_used(self, result: Result) -> dict[str, float]:
+        return fleet_used(result.plan["routes"], result.problem_as(ClassicProblem).truck)
 
     def obstacles(self, problem: ClassicProblem) -> list[str]:
         return checks.obstacles(problem)

@@ -18,6 +18,7 @@ from irplab.core.figures import (
     literal,
     new_figure,
     new_panels,
+    site_names,
 )
 from irplab.core.inputs import Parameter
 from irplab.core.result import Result
@@ -44,14 +45,15 @@ def stocks(result: Result) -> Figure:
     """Each site's stock: up at a delivery, and down through the period."""
     problem = result.problem_as(ClassicProblem)
     levels = replay(problem, read_plan(problem, result.plan))
-    figure, panels = new_panels(len(problem.sites), 4, (2.5, 1.9), "sites", most=16)
+    first = int(problem.depot_has_enough)
+    figure, panels = new_panels(len(problem.sites) - first, 4, (2.5, 1.9), "sites", most=16)
     times = (np.arange(problem.periods)[:, None] + [0.5, 0.5, 1.5]).ravel()
-    for site, axes in enumerate(panels):
+    for site, axes in enumerate(panels, first):
         axes.plot(times, np.column_stack([level[:, site] for level in levels]).ravel(), color=BLUE if site else BLACK)
         if site:
             axes.axhline(problem.highest[site], color=GREY, linestyle="--", linewidth=1)
         axes.axhline(problem.lowest[site], color=RED, linestyle=":", linewidth=1)
-        axes.set_title(literal(problem.sites.names[site]), loc="left", fontsize=10)
+        axes.set_title(literal(site_names(problem)[site]), loc="left", fontsize=10)
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
     figure.supxlabel("period (dashed: capacity; dotted: minimum)", fontsize=10)
     figure.supylabel("stock (quantity)", fontsize=10)
@@ -73,7 +75,7 @@ def period(result: Result, number: int) -> Figure:
     right.bar(places, delivered - opening, bottom=opening, color=ORANGE, label="delivery")
     right.plot(places, closing, "_", color=BLACK, markersize=12, markeredgewidth=2, label="closing", clip_on=False)
     if len(places) <= 30:
-        right.set_xticks(places, [literal(name, 12) for name in problem.sites.names[1:]], rotation=90)
+        right.set_xticks(places, [literal(name, 12) for name in site_names(problem)[1:]], rotation=90)
     right.set_ylabel("stock (quantity)")
     right.legend(ncols=4, frameon=False, fontsize=9, loc="lower left", bbox_to_anchor=(0, 1), columnspacing=1)
     return figure

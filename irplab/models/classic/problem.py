@@ -12,7 +12,7 @@ from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
 from irplab.core.sites import frozen
 
 COLUMNS = (
-    Column("mean", "demand per period; on the depot's row, production", "quantity"),
+    Column("mean", "demand per period; on the depot's row, production, or blank if it has enough", "quantity"),
     Column("capacity", "a customer's maximum stock. The depot has none", "quantity", for_customers="capacity"),
     Column("stock", "opening stock", "quantity", for_customers="stock", for_depots="depot_stock"),
     Column(
@@ -61,6 +61,11 @@ class ClassicProblem(Problem):
         return np.floor(exact + 0.5) if self.round_distances else exact
 
     @cached_property
+    def depot_has_enough(self) -> bool:
+        produces = "demand" in self.records and self.sites.names[0] in self.records["demand"]["site"]
+        return super().depot_has_enough and not produces
+
+    @cached_property
     def _flows(self) -> np.ndarray:
         """By site and period. The demand table goes before `mean`. NaN where neither says."""
         flows = np.repeat(self.column("mean")[:, None], self.periods, axis=1)
@@ -72,7 +77,7 @@ class ClassicProblem(Problem):
     @property
     def production(self) -> np.ndarray:
         """By period."""
-        return self._flows[0]
+        return np.zeros(self.periods) if self.depot_has_enough else self._flows[0]
 
     @cached_property
     def demand(self) -> np.ndarray:
@@ -90,13 +95,17 @@ class ClassicProblem(Problem):
 
     @cached_property
     def opening(self) -> np.ndarray:
-        """The opening stock, by site."""
-        return self.column("stock")
+        """The opening stock, by site. A depot that has enough starts with all that the customers could take."""
+        stock = self.column("stock")
+        if not self.depot_has_enough:
+            return stock
+        most = min(self.highest[1:].sum() + self.demand.sum(), self.periods * self.vehicles * self.truck)
+        return frozen(np.append(2 * most, stock[1:]))
 
     @cached_property
     def lowest(self) -> np.ndarray:
         """The lowest closing stock allowed, by site."""
-        return frozen(np.nan_to_num(self.column("minimum")))
+        return self._free_at_depot(np.nan_to_num(self.column("minimum")))
 
     @cached_property
     def highest(self) -> np.ndarray:
@@ -106,4 +115,7 @@ class ClassicProblem(Problem):
     @cached_property
     def holding(self) -> np.ndarray:
         """The cost of a unit of closing stock, by site."""
-        return self.column("holding_cost")
+        return self._free_at_depot(self.column("holding_cost"))
+
+    def _free_at_depot(self, values: np.ndarray) -> np.ndarray:
+        return frozen(np.append(0, values[1:]) if self.depot_has_enough else values)

@@ -10,10 +10,11 @@ import pandas as pd
 from irplab.core.inputs import LARGEST, Column
 from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.result import Result
-from irplab.core.text import amount
+from irplab.core.text import amount, stop_amount, with_stops_noted
 from irplab.io.dimacs import solution_text
+from irplab.io.reading import Reading
 from irplab.io.records import read_records
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 from irplab.models.classic.evaluate import length, replay
 from irplab.models.classic.plan import Route, read_plan
 from irplab.models.classic.problem import ClassicProblem
@@ -32,7 +33,13 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     problem = result.problem_as(ClassicProblem)
     names = problem.sites.names
     rows = [
-        (r.period, vehicle, " > ".join(f"{names[i]} ({amount(q)})" for i, q in r.stops), r.load, length(problem, r))
+        (
+            r.period,
+            vehicle,
+            " > ".join(f"{names[i]} ({stop_amount(q)})" for i, q in r.stops),
+            r.load,
+            length(problem, r),
+        )
         for vehicle, r in numbered(result)
     ]
     title = f"Routes: each starts and ends at {names[0]}, and carries at most {amount(problem.truck)}"
@@ -47,13 +54,15 @@ def to_frame(result: Result) -> pd.DataFrame:
         for vehicle, route in numbered(result)
         for stop, (site, quantity) in enumerate(route.stops, 1)
     ]
-    return pd.DataFrame(rows, columns=["period", "vehicle", "stop", "site", "quantity", "stock_after"])
+    return with_stops_noted(
+        pd.DataFrame(rows, columns=["period", "vehicle", "stop", "site", "quantity", "stock_after"])
+    )
 
 
 def plan_from_table(problem: ClassicProblem, table: Table, reading: Reading) -> dict[str, Any]:
     """Without the column `stop`, the rows are in driving order."""
     routes = defaultdict(list)
-    for row in sorted(read_records(table, _PLAN, problem.sites, reading), key=lambda row: row.get("stop") or 0):
+    for row in sorted(read_records(table, "plan", _PLAN, problem.sites, reading), key=lambda row: row.get("stop") or 0):
         routes[row["period"], len(row["vehicle"]), row["vehicle"]].append({k: row[k] for k in ("site", "quantity")})
     return {"routes": [{"period": key[0], "stops": routes[key]} for key in sorted(routes)]}
 

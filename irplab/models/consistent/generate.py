@@ -12,8 +12,8 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import Parameter
 from irplab.core.records import MOST_PERIODS
 from irplab.io.cordeau import Periodic, read_periodic
+from irplab.io.reading import Reading
 from irplab.io.sources import open_file
-from irplab.io.table import Reading
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,9 +11,11 @@ from irplab.core.inputs import Column, Parameter
 from irplab.core.model import Method, Verdict
 from irplab.core.result import Result
 from irplab.core.run import Run
+from irplab.core.unset import fleet_used
 from irplab.io.cordeau import read_periodic
+from irplab.io.reading import Reading
 from irplab.io.sources import Inputs
-from irplab.io.table import Reading, from_frame
+from irplab.io.table import from_frame
 from irplab.models.base import BaseModel, late
 from irplab.models.consistent import checks, generate
 from irplab.models.consistent.evaluate import evaluate
@@ -75,6 +77,7 @@ class Consistent(BaseModel):
     generator_options: tuple[Parameter, ...] = generate.OPTIONS
     plots: tuple[str, ...] = ("stocks", "routes", "arrivals", "search")
     example = "bars-8"
+    priced_by = {"shortage": ("shortage_cost",), "consistency": ("consistency_cost",), "transport": ("distance_cost",)}
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         if (found := read_periodic(text, source)) is None:
@@ -93,6 +96,12 @@ class Consistent(BaseModel):
     def doubts(self, problem: ConsistentProblem) -> list[str]:
         stranded = timed_checks.out_of_reach(problem, problem.reachable)
         return [*super().doubts(problem), *timed_checks.doubts(problem), *stranded]
+
+    def site_figures(self, problem: ConsistentProblem) -> dict[str, Any]:
+        return super().site_figures(problem) | problem.period_figures
+
+    def limits_used(self, result: Result) -> dict[str, float]:
+        return fleet_used(result.plan["routes"], result.problem_as(ConsistentProblem).vehicle_capacity)
 
     def obstacles(self, problem: ConsistentProblem) -> list[str]:
         return []  # delivering nothing is always allowed

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from irplab.core import figures
-from irplab.core.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels
+from irplab.core.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels, site_names
 from irplab.core.result import Result
 from irplab.core.search_plots import search
 from irplab.models.consistent.evaluate import replay
@@ -47,7 +47,7 @@ def draw_stock(axes: Any, problem: ConsistentProblem, site: int, visits: list[Vi
     axes.plot([position(v.slot, v.arrival) for v in visits], shelf.filled, "o", color=ORANGE, markersize=5)
     axes.axhline(full, color=GREY, linestyle="--", linewidth=1)
     axes.set(xlim=(0.5, problem.periods + 0.5), ylim=(-0.05 * (full or 1), 1.1 * max(stock.max(), full or 1)))
-    axes.set_title(literal(problem.sites.names[site]), loc="left", fontsize=10)
+    axes.set_title(literal(site_names(problem)[site]), loc="left", fontsize=10)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
 
 
@@ -80,7 +80,7 @@ def arrivals(result: Result) -> Figure:
     axes.fill([], [], color=GREEN, alpha=0.15, label="window")
     axes.plot([], [], "o", color=BLUE, markersize=5, label="arrival")
     axes.plot([], [], color=RED, linewidth=2, label="spread")
-    axes.set_yticks(sites, [literal(problem.sites.names[site], 20) for site in sites])
+    axes.set_yticks(sites, [literal(site_names(problem)[site], 20) for site in sites])
     axes.set(xlabel="time from the start of the period", ylim=(len(sites) + 0.6, 0.4))
     axes.use_sticky_edges = False
     if problem.in_minutes:

@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from irplab.core.result import Result
-from irplab.core.text import amount
+from irplab.core.text import amount, stop_amount, with_stops_noted
+from irplab.io.reading import Reading
 from irplab.io.route_table import read_routes
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 from irplab.models.consistent.evaluate import shelves
 from irplab.models.consistent.plan import Route, labels, read_plan, visits_by_site
 from irplab.models.consistent.problem import ConsistentProblem
@@ -18,10 +19,11 @@ _ROUTE = ["period", "subperiod", "vehicle"]
 def overview(result: Result) -> dict[str, pd.DataFrame]:
     problem = result.problem_as(ConsistentProblem)
     names = problem.sites.names
+    worded = amount if problem.random_demand else stop_amount  # a stop without a reserve may still get some
 
     def stops(route: Route) -> str:
         return " > ".join(
-            f"{names[site]} {problem.clock(time)}" + f" ({amount(quantity)})" * (not pd.isna(quantity))
+            f"{names[site]} {problem.clock(time)}" + f" ({worded(quantity)})" * (not pd.isna(quantity))
             for site, time, quantity in route.stops
         )
 
@@ -61,7 +63,8 @@ def to_frame(result: Result) -> pd.DataFrame:
         for route in routes
         for number, (site, *rest) in enumerate(route.stops, 1)
     ]
-    return pd.DataFrame(rows, columns=[*_ROUTE, "stop", "site", "arrival", "quantity", "stock_after"])
+    frame = pd.DataFrame(rows, columns=[*_ROUTE, "stop", "site", "arrival", "quantity", "stock_after"])
+    return frame if problem.random_demand else with_stops_noted(frame)
 
 
 def plan_from_table(problem: ConsistentProblem, table: Table, reading: Reading) -> dict[str, Any]:

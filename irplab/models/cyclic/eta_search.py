@@ -12,7 +12,7 @@ from irplab.models.cyclic.clusters import list_clusters
 from irplab.models.cyclic.costs import as_plan, daily_loads
 from irplab.models.cyclic.partition import Partition, SetPartitioning, without_shifts
 from irplab.models.cyclic.problem import CyclicProblem
-from irplab.models.cyclic.purchasing import prepare, solve_purchasing
+from irplab.models.cyclic.purchasing import prepare, purchasing_cost
 from irplab.models.cyclic.step_by_step import cheapest_partition, total_bound
 
 EPSILON = 0.0001
@@ -83,7 +83,7 @@ class _Trials:
             )
         tactical = float(self.listed.cost[partition.chosen].sum())
         loads = daily_loads(self.problem, [self.listed.clusters[r] for r in partition.chosen])
-        purchasing = solve_purchasing(self.problem, loads, tactical, stop=lambda: self.run.over).cost
+        purchasing = purchasing_cost(self.problem, loads, tactical, lambda: self.run.over)
         self.partitions.append(partition.chosen)
         self.trace.append(
             {"eta1": eta[0], "eta2": eta[1], "tactical": tactical, "purchasing": purchasing}

@@ -72,17 +72,19 @@ def evaluate(problem: CyclicProblem, plan: Any) -> Verdict:
     costs = {
         part: sum((entry["costs"][part] for entry in entries), 0.0) for part in ("transport", "holding", "emergency")
     }
-    loads = producer_loads(problem, [trip for its_trips in all_trips for trip in its_trips])
-    purchasing = solve_purchasing(problem, loads, other_costs=sum(costs.values()))
-    costs["purchasing"] = purchasing.cost
-    rules, exact = purchasing.rules()
-
     violations = [
         message
         for number, (cluster, its_trips) in enumerate(zip(clusters, all_trips, strict=True), 1)
         for trip in its_trips
         for message in _trip_violations(problem, number, cluster, trip)
     ]
+    if problem.depot_has_enough:
+        return Verdict({"clusters": entries, "purchasing": []}, costs | {"purchasing": 0.0}, violations)
+
+    loads = producer_loads(problem, [trip for its_trips in all_trips for trip in its_trips])
+    purchasing = solve_purchasing(problem, loads, other_costs=sum(costs.values()))
+    costs["purchasing"] = purchasing.cost
+    rules, exact = purchasing.rules()
     full_plan = {
         "clusters": entries,
         "purchasing": [{"day": day, **rule._asdict()} for day, rule in enumerate(rules, 1)],

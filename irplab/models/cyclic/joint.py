@@ -16,7 +16,7 @@ from irplab.core.normal import Normal
 from irplab.core.run import Run
 from irplab.models.cyclic.costs import as_plan, daily_loads
 from irplab.models.cyclic.problem import CyclicProblem
-from irplab.models.cyclic.purchasing import Purchasing, even_step, prepare, solve_on_grid, solve_purchasing
+from irplab.models.cyclic.purchasing import Purchasing, even_step, prepare, purchasing_cost, solve_on_grid
 from irplab.models.cyclic.surrogate import Surrogate, fit
 
 if TYPE_CHECKING:
@@ -74,6 +74,8 @@ class _Ranking:
         self._last: Purchasing | None = None
 
     def purchasing(self, loads: Normal) -> float:
+        if self.problem.depot_has_enough:
+            return 0.0
         key = np.array(loads, dtype=np.float32).tobytes()
         if key not in self._known:
             # One stretch of sweeps will do. Where the stock moves too slowly for that, uneven loads hardly matter.
@@ -106,6 +108,4 @@ class _Ranking:
 
     def exact_total(self, candidate: Candidate) -> float:
         loads = daily_loads(self.problem, candidate.clusters)
-        return (
-            candidate.tactical + solve_purchasing(self.problem, loads, candidate.tactical, lambda: self.run.over).cost
-        )
+        return candidate.tactical + purchasing_cost(self.problem, loads, candidate.tactical, lambda: self.run.over)

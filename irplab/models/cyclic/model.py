@@ -17,8 +17,9 @@ from irplab.core.run import Run
 from irplab.models.base import BaseModel
 from irplab.models.cyclic import clusters, generate, joint
 from irplab.models.cyclic.eta_search import EPSILON, grid_search, line_search
-from irplab.models.cyclic.evaluate import evaluate
+from irplab.models.cyclic.evaluate import evaluate, trips
 from irplab.models.cyclic.obstacles import obstacles
+from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import COLUMNS, CyclicProblem
 from irplab.models.cyclic.purchasing import MOST_LEVELS
 from irplab.models.cyclic.step_by_step import step_by_step
@@ -86,6 +87,12 @@ class Cyclic(BaseModel):
     generator_options = generate.OPTIONS
     plots = ("routes", "calendar", "stocks", "policy", "eta")
     example = "emmen"
+    priced_by = {
+        "transport": ("distance_cost", "trip_cost"),
+        "holding": ("holding_cost",),
+        "emergency": ("emergency_cost",),
+        "purchasing": ("buy_price", "sell_price", "order_cost"),
+    }
     plan_digits = 6  # its quantities are not read back
 
     def faults(self, problem: CyclicProblem) -> list[str]:
@@ -113,6 +120,13 @@ class Cyclic(BaseModel):
         found = super().doubts(problem) + often_negative(problem, flows)
         return found + weak_depot(problem, problem.supply.mean, problem.demand.mean.sum())
 
+    def limits_used(self, result: Result) -> dict[str, float]:
+        problem = result.problem_as(CyclicProblem)
+        driven = [trip for cluster in read_plan(problem, result.plan) for trip in trips(problem, cluster)]
+        load = max((trip.load.quantile(problem.vehicle_service_level) for trip in driven), default=0)
+        stock = max((trip.base_stocks.max() for trip in driven), default=0)
+        return {"vehicle_capacity": load / problem.vehicle_capacity, "capacity": stock / (problem.capacity or 1)}
+
     def obstacles(self, problem: CyclicProblem) -> list[str]:
         return obstacles(problem)
 
@@ -130,7 +144,8 @@ class Cyclic(BaseModel):
         return replace(verdict, details=verdict.details | {"simulation": simulate(priced, samples, seed).to_records()})
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
-        return tuple(kind for kind in self.plots if kind != "eta" or "trace" in result.details)
+        has_data = {"eta": "trace" in result.details, "policy": not result.problem.depot_has_enough}
+        return tuple(kind for kind in self.plots if has_data.get(kind, True))
 
 
 MODEL = Cyclic()

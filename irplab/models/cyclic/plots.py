@@ -7,7 +7,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
-from irplab.core.figures import BLACK, BLUE, GREEN, GREY, RED, colour, draw_sites, draw_tour, literal, new_figure
+from irplab.core.figures import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    RED,
+    colour,
+    draw_sites,
+    draw_tour,
+    literal,
+    new_figure,
+    site_names,
+)
 from irplab.core.result import Result
 from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
@@ -55,8 +67,9 @@ def draw_calendar(axes: Any, result: Result) -> None:
                 bars, [str(number + 1) * int(ok) for ok in readable], label_type="center", color="white", weight="bold"
             )
         stacked[days] += loads
-    axes.axhline(problem.supply.mean, color=BLACK, linestyle="--", linewidth=1, label="mean supply")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0)
+    if not problem.depot_has_enough:
+        axes.axhline(problem.supply.mean, color=BLACK, linestyle="--", linewidth=1, label="mean supply")
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0)
     axes.set(ylabel="expected load (quantity)", ylim=(None, 1.06 * max(stacked.max(), problem.supply.mean) or 1))
     axes.set_title("Loads by day and cluster", loc="left")
     _day_axis(axes, problem)
@@ -70,6 +83,8 @@ def policy(result: Result) -> Figure:
 
 def draw_policy(axes: Any, result: Result) -> None:
     problem = cyclic_problem(result)
+    if problem.depot_has_enough:
+        raise InputError("This depot has enough, so it has no purchasing policy to show.")
     day, s, up_to = np.array([[rule[key] for key in ("day", "s", "S")] for rule in result.plan["purchasing"]]).T
     axes.bar(day, s, color=RED, alpha=0.75, label="buy below s")
     axes.plot(day, up_to, "D", color=BLUE, label="up to S", clip_on=False)
@@ -96,25 +111,29 @@ def stocks(result: Result, cycles: int = 4, seed: int = 0) -> Figure:
     problem = cyclic_problem(result)
     paths = stock_paths(result, cycles, seed)
     shown = sorted(sorted(problem.served, key=lambda site: -problem.demand.mean[site])[:3])
-    figure, _ = new_figure(1 + len(shown), size=(9, 2.2 + 1.4 * len(shown)), sharex=True)
+    sites = shown if problem.depot_has_enough and shown else [0, *shown]
+    figure, _ = new_figure(len(sites), size=(9, 0.8 + 1.4 * len(sites)), sharex=True)
     days = np.arange(len(paths["producer"]))
-    position, kept = paths["producer"].T
-    producer = figure.axes[0]
-    producer.step(days, kept, where="post", color=BLACK, label="producer")
-    for traded, hue, name in [(kept > position, RED, "bought"), (kept < position, GREEN, "sold")]:
-        producer.vlines(days[traded], position[traded], kept[traded], color=hue, linewidth=4, label=name)
     cluster_of = {site: n for n, cluster in enumerate(read_plan(problem, result.plan)) for site in cluster.tour}
-    for axes, site in zip(figure.axes[1:], shown, strict=True):
-        levels = np.column_stack([paths["morning"][:, site], paths["evening"][:, site]])
-        axes.plot(np.column_stack([days, days + 1]).ravel(), levels.ravel(), color=colour(cluster_of[site]))
-    for axes, site in zip(figure.axes, [0, *shown], strict=True):
-        axes.axhline(problem.tank[site], color=GREY, linestyle="--", linewidth=1, label=None if site else "capacity")
+    for axes, site in zip(figure.axes, sites, strict=True):
+        if site:
+            levels = np.column_stack([paths["morning"][:, site], paths["evening"][:, site]])
+            axes.plot(np.column_stack([days, days + 1]).ravel(), levels.ravel(), color=colour(cluster_of[site]))
+        else:
+            _draw_producer(axes, days, *paths["producer"].T)
+        axes.axhline(problem.tank[site], color=GREY, linestyle="--", linewidth=1, label="capacity" * (site == sites[0]))
         axes.axhline(0, color=GREY, linewidth=0.5)
-        axes.set_title(literal(problem.sites.names[site], 60), loc="left", fontsize=10)
+        axes.set_title(literal(site_names(problem)[site], 60), loc="left", fontsize=10)
     figure.axes[-1].set(xlabel="day of a simulated run", xticks=problem.cycle_length * np.arange(cycles + 1))
     figure.supylabel("stock (quantity)", fontsize=10)
     figure.legend(**_LEGEND)
     return figure
+
+
+def _draw_producer(axes: Any, days: np.ndarray, position: np.ndarray, kept: np.ndarray) -> None:
+    axes.step(days, kept, where="post", color=BLACK, label="producer")
+    for traded, hue, name in [(kept > position, RED, "bought"), (kept < position, GREEN, "sold")]:
+        axes.vlines(days[traded], position[traded], kept[traded], color=hue, linewidth=4, label=name)
 
 
 def eta(result: Result) -> Figure:

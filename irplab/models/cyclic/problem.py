@@ -13,7 +13,7 @@ from irplab.core.problem import Problem
 from irplab.core.result import Result
 
 COLUMNS = (
-    Column("mean", "demand per day; on the depot's row, supply", "quantity"),
+    Column("mean", "demand per day; on the depot's row, supply, or blank if it has enough", "quantity"),
     Column("std", "standard deviation of that demand or supply", "quantity"),
     Column("capacity", "size of the tank", "quantity", for_customers="capacity", for_depots="depot_capacity"),
 )
@@ -52,9 +52,23 @@ class CyclicProblem(Problem):
     supply_std_factor: float = parameter(1.0, "multiplies the supply's std", symbol="mp", high=1000)
     demand_std_factor: float = parameter(1.0, "multiplies every customer's std", symbol="md", high=1000)
 
+    def _idle_parameters(self) -> set[str]:
+        market = {
+            "order_cost",
+            "stockout_cost",
+            "buy_price",
+            "sell_price",
+            "step",
+            "supply_factor",
+            "supply_std_factor",
+        }
+        return super()._idle_parameters() | (market if self.depot_has_enough else set())
+
     @cached_property
     def supply(self) -> Normal:
-        """What the producer makes in a day."""
+        """What the producer makes in a day. Nothing, if it has enough anyway."""
+        if self.depot_has_enough:
+            return Normal(0.0, 0.0)
         mean, std = self.sites["mean"][0], self.sites["std"][0] * self.supply_std_factor
         return Normal(float(mean * self.supply_factor), float(std * self.supply_factor))
 
@@ -62,12 +76,14 @@ class CyclicProblem(Problem):
     def demand(self) -> Normal:
         """A day's demand, by site number. The producer has none."""
         is_customer = np.arange(len(self.sites)) > 0
-        return Normal(self.sites["mean"] * is_customer, self.sites["std"] * self.demand_std_factor * is_customer)
+        mean, std = (np.where(is_customer, self.sites[name], 0) for name in ("mean", "std"))
+        return Normal(mean, std * self.demand_std_factor)
 
     @cached_property
     def tank(self) -> np.ndarray:
         """Storage by site number."""
-        return self.column("capacity")
+        tank = self.column("capacity")
+        return np.append(0, tank[1:]) if self.depot_has_enough else tank
 
     @cached_property
     def served(self) -> tuple[int, ...]:

@@ -76,6 +76,11 @@ def solve_purchasing(
     return replace(fine, grid_error=error)
 
 
+def purchasing_cost(problem: CyclicProblem, loads: Normal, other_costs: float, stop: Callable[[], bool]) -> float:
+    """Only the cost of `solve_purchasing`. A producer that has enough buys nothing."""
+    return 0.0 if problem.depot_has_enough else solve_purchasing(problem, loads, other_costs, stop).cost
+
+
 def solve_on_grid(
     problem: CyclicProblem,
     loads: Normal,
@@ -128,6 +133,8 @@ def even_step(problem: CyclicProblem, levels: int) -> float:
 
 def prepare(problem: CyclicProblem, size: int | None = None) -> None:
     """Compile for this problem's shapes, so that a method can do so off the clock."""
+    if problem.depot_has_enough:
+        return
     size, nothing = size or _first_size(problem), np.zeros(problem.cycle_length)
     solve_on_grid(problem, Normal(nothing, nothing), even_step(problem, size), size, np.inf)
 

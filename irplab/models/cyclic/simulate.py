@@ -107,17 +107,11 @@ def _world(result: Result, negative_orders: bool, negative_draws: bool) -> _Worl
         cluster_of[stops] = number
         for trip in trips(problem, cluster):
             visited[trip.day - 1, stops], level[trip.day - 1, stops] = True, trip.base_stocks
-    s, up_to = (np.array([rule[key] for rule in plan["purchasing"]], dtype=float) for key in "sS")
-    names = [
-        "holding_cost",
-        "emergency_cost",
-        "vehicle_capacity",
-        "order_cost",
-        "stockout_cost",
-        "buy_price",
-        "sell_price",
-    ]
-    prices = {name: getattr(problem, name) for name in names}
+    rules = plan["purchasing"] or [{"s": 0, "S": 0}] * problem.cycle_length
+    s, up_to = (np.array([rule[key] for rule in rules], dtype=float) for key in "sS")
+    prices = {name: getattr(problem, name) for name in ("holding_cost", "emergency_cost", "vehicle_capacity")}
+    for name in ("order_cost", "stockout_cost", "buy_price", "sell_price"):
+        prices[name] = 0.0 if problem.depot_has_enough else getattr(problem, name)
     floors = (-np.inf if allowed else 0.0 for allowed in (negative_orders, negative_draws))
     return _World(
         *problem.demand, problem.supply, cluster_of, visited, level, s, up_to, problem.tank[0], prices, *floors

@@ -43,5 +43,7 @@ def total_bound(problem: CyclicProblem, cheapest: Partition) -> float | None:
     # A distance table can make a customer without demand a short cut, which no listed cluster takes.
     if cheapest.bound is None or ("distances" in problem.tables and len(problem.served) < len(problem.sites) - 1):
         return None
+    if problem.depot_has_enough:
+        return cheapest.bound
     deficit = problem.cycle_length * float(problem.demand.mean.sum() - problem.supply.mean)
     return cheapest.bound + deficit * (problem.buy_price if deficit > 0 else problem.sell_price)

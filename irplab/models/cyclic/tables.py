@@ -8,9 +8,10 @@ import pandas as pd
 from irplab.core.errors import raise_faults, unknown
 from irplab.core.result import Result
 from irplab.io.headers import read_header
-from irplab.io.sites import SITE_NAMES
+from irplab.io.reading import Reading
+from irplab.io.site_columns import SITE_NAMES
 from irplab.io.spreadsheets import unguarded
-from irplab.io.table import Cell, Reading, Table, label, name_key
+from irplab.io.table import Cell, Table, label, name_key
 from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import CyclicProblem, cyclic_problem
@@ -40,11 +41,11 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     tables = {
         f"Clusters: each tour starts and ends at {problem.sites.names[0]}": pd.DataFrame(
             clusters, columns=["cluster", "stops", "days", "distance", "cost"]
-        ),
-        "Purchasing: if the stock after loading is below s, buy up to S; sell what overflows": pd.DataFrame(
-            rules, columns=["day", "s", "S"]
-        ),
+        )
     }
+    if rules:
+        title = "Purchasing: if the stock after loading is below s, buy up to S; sell what overflows"
+        tables[title] = pd.DataFrame(rules, columns=["day", "s", "S"])
     if "simulation" in result.details:
         tables["Simulation: with the half-width of the 95% interval"] = pd.DataFrame(result.details["simulation"])
     return tables
@@ -64,8 +65,8 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 def plan_from_table(problem: CyclicProblem, table: Table, reading: Reading) -> dict[str, Any]:
     """Needs `day`, `cluster` and `site`. Without `stop`, the rows are in driving order."""
-    header = read_header(table, _COLUMNS, reading, first_wins=["day", "cluster", "site"])
-    header.require(["day", "cluster", "site"])
+    needed = ["day", "cluster", "site"]
+    header = read_header(table, "plan", _COLUMNS, reading, needed, first_wins=needed)
     known = {name_key(name) for name in problem.sites.names}
     order = header.cells("stop") if "stop" in header.columns else header.numbers()
     rows = zip(header.numbers(), header.cells("day"), header.cells("cluster"), order, header.cells("site"), strict=True)

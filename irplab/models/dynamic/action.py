@@ -15,7 +15,9 @@ from irplab.models.dynamic.shortlist import regrets
 def best_action(grid: Grid, values: np.ndarray, stocks: np.ndarray, action: np.ndarray) -> None:
     """Fill `action` with the one of least cost plus value after it. `values` go by site and stock."""
     rest, sold = _best_sales(values[0], stocks[0], grid.price)
-    most = np.minimum(grid.levels - stocks, min(stocks[0], grid.carry[grid.vehicles]))  # constraints 1 to 4
+    if grid.ample:  # whatever is shipped, the depot is as well off as before
+        rest, sold = np.full(grid.ample + 1, rest[0]), np.zeros(grid.ample + 1, dtype=np.int64)
+    most = np.minimum(grid.levels - stocks, min(len(rest) - 1, grid.carry[grid.vehicles]))  # constraints 1 to 4
     gains = np.empty((len(stocks), most.max() + 1))  # what a delivery changes in the objective
     for site in range(1, len(stocks)):
         for a in range(most[site] + 1):

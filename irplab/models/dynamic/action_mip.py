@@ -23,7 +23,7 @@ def best_action_by_mip(
     for site in sites:
         allowed = range(stocks[site], problem.levels[site] + 1) if site else range(stocks[0] + 1)  # 2 and 1
         picks = {level: mip.binary() for level in allowed}
-        change = action[site] if site else -lpSum(action)
+        change = action[site] if site else -lpSum(action[:1] if problem.depot_has_enough else action)
         mip.add(lpSum(picks.values()) == 1)
         mip.add(lpSum(level * pick for level, pick in picks.items()) == int(stocks[site]) + change)
         objective += lpSum(values[site, level] * pick for level, pick in picks.items())

@@ -28,7 +28,8 @@ _MOST_WORK = 10**6  # the customers' levels, squared and summed
 def fixed_prices(problem: DynamicProblem, customers: Customers, run: Run) -> tuple[Market, float]:
     """The fixed prices with the highest bound, and that bound."""
     grid, supply = customers.grid, mean_flows(problem)[0]
-    margin, trip = max(grid.shortage.max() - grid.price, 0), grid.trip[1:].mean() + grid.shortage.max()
+    margin = 0 if grid.ample else max(grid.shortage.max() - grid.price, 0)  # stock that never runs out is free
+    trip = grid.trip[1:].mean() + grid.shortage.max()
 
     def market(point: np.ndarray) -> Market:
         return Market.fixed(grid.price + margin * point[0] ** 2, trip * point[1] ** 2)
@@ -60,7 +61,7 @@ def moving_prices(problem: DynamicProblem, customers: Customers, vehicle_price: 
         found.append(buffer_bound(problem, customers, share * grid.levels.sum(), vehicle_price))
         return found[-1]
 
-    if grid.levels.any() and (grid.levels[1:] ** 2).sum() <= _MOST_WORK:
+    if grid.levels.any() and not grid.ample and (grid.levels[1:] ** 2).sum() <= _MOST_WORK:
         minimize_scalar(lambda share: -bound(share), bounds=(0.2, 0.7), options={"maxiter": 5})
     return max(found)
 

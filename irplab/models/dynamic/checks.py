@@ -80,7 +80,7 @@ def check_states(problem: DynamicProblem) -> None:
 def check_program(problem: DynamicProblem) -> None:
     """The dynamic program for the best action."""
     load = min(problem.truckload / problem.unit, problem.levels[1:].max())
-    work = len(problem.sites.customers) * usable_vehicles(problem) * int(problem.levels[0]) * load
+    work = len(problem.sites.customers) * usable_vehicles(problem) * (int(problem.levels[0]) + problem.ample) * load
     if work > MOST_WORK:
         unit = _round_up(problem.unit * math.sqrt(work / MOST_WORK))
         raise TooLargeError(

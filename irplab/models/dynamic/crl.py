@@ -93,7 +93,7 @@ def tabulate(grid: Grid, features: np.ndarray, weights: np.ndarray, values: np.n
 def random_action(grid: Grid, stocks: np.ndarray, action: np.ndarray, rng: np.random.Generator) -> None:
     """Customers in random order each get a random quantity of what still fits."""
     action[:] = 0
-    left, fleet = stocks[0], grid.vehicles
+    left, fleet = stocks[0] + grid.ample, grid.vehicles
     for site in 1 + np.argsort(rng.random(len(stocks) - 1)):
         most = min(grid.levels[site] - stocks[site], left, grid.carry[fleet])
         action[site] = int(rng.random() * (most + 1))

@@ -19,6 +19,7 @@ class Grid(NamedTuple):
     shortage: np.ndarray
     price: float
     expected: np.ndarray  # equation 8 on average, by site and post-decision stock
+    ample: int = 0  # what can be shipped beyond the supplier's stock, where the depot has enough
 
 
 def trucks_for(problem: DynamicProblem, units: np.ndarray) -> np.ndarray:
@@ -39,9 +40,8 @@ def build_grid(problem: DynamicProblem) -> Grid:
     carry = np.searchsorted(trucks, np.arange(vehicles + 1), side="right") - 1
     holding, shortage = (np.nan_to_num(unit * problem.column(name)) for name in ("holding_cost", "shortage_cost"))
     empty = np.zeros((len(levels), len(quantities)))
-    grid = Grid(
-        levels, vehicles, trucks, carry, problem.round_trip, holding, shortage, unit * problem.sell_price, empty
-    )
+    price = 0.0 if problem.depot_has_enough else unit * problem.sell_price
+    grid = Grid(levels, vehicles, trucks, carry, problem.round_trip, holding, shortage, price, empty, problem.ample)
     for site, chances in enumerate(problem.chances):
         grid.expected[site, : levels[site] + 1] = outcome_table(grid, site, np.arange(len(chances)))[1] @ chances
     return grid
@@ -74,7 +74,7 @@ def mean_flows(problem: DynamicProblem) -> np.ndarray:
 def decision_effort(grid: Grid) -> float:
     """Roughly the microseconds of one best action. Budgets are set from this, not the clock, so that runs repeat."""
     options = np.minimum(grid.levels[1:], grid.carry[min(grid.vehicles, 2)]).sum()
-    return float(2 + grid.levels.sum() / 40 + options * grid.vehicles * grid.levels[0] / 150_000)
+    return float(2 + grid.levels.sum() / 40 + options * grid.vehicles * (grid.levels[0] + grid.ample) / 150_000)
 
 
 def even_outcomes(problem: DynamicProblem, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -9,8 +9,8 @@ from irplab.core.inputs import Parameter
 from irplab.core.model import Method, Verdict
 from irplab.core.result import Result
 from irplab.core.run import Run
+from irplab.io.reading import Reading
 from irplab.io.stocks import read_stocks
-from irplab.io.table import Reading
 from irplab.models.base import BaseModel, late
 from irplab.models.dynamic import checks, generate
 from irplab.models.dynamic.evaluate import evaluate
@@ -117,6 +117,12 @@ class Dynamic(BaseModel):
     generator_options = generate.OPTIONS
     plots = ("policy", "trips", "stocks", "learning")
     example = "emmen-daily"
+    priced_by = {
+        "transport": ("distance_cost", "trip_cost"),
+        "holding": ("holding_cost", "depot_holding_cost"),
+        "shortage": ("shortage_cost",),
+        "sales": ("sell_price",),
+    }
     plan_digits = 6  # its averages are not read back
 
     def faults(self, problem: DynamicProblem) -> list[str]:
@@ -124,6 +130,18 @@ class Dynamic(BaseModel):
 
     def doubts(self, problem: DynamicProblem) -> list[str]:
         return super().doubts(problem) + checks.doubts(problem)
+
+    def site_figures(self, problem: DynamicProblem) -> dict[str, Any]:
+        return super().site_figures(problem) | {"capacity": problem.storage}
+
+    def limits_used(self, result: Result) -> dict[str, float]:
+        problem, customers = result.problem_as(DynamicProblem), result.details["sites"][1:]
+        loads = [site["sent"] / site["trips"] for site in customers if site["trips"]]
+        trips = sum(site["trips"] for site in customers)
+        return {
+            "vehicle_capacity": max(loads, default=0) / problem.truckload,
+            "vehicles": trips / (problem.vehicles or 1),
+        }
 
     def obstacles(self, problem: DynamicProblem) -> list[str]:
         return []  # sending nothing is always allowed
@@ -146,7 +164,8 @@ class Dynamic(BaseModel):
         if result.cost is None:
             raise InputError("This result has no policy that keeps to the rules. Solve the problem again.")
         problem = result.plan.problem
-        return decision(result.plan, read_stocks(stocks, problem.sites, problem.storage, reading), period)
+        given = read_stocks(stocks, problem.sites, problem.storage, reading, with_depots=not problem.depot_has_enough)
+        return decision(result.plan, given, period)
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         return tuple(kind for kind in self.plots if kind != "learning" or "trace" in result.details)

@@ -29,7 +29,7 @@ def project(grid: Grid, stocks: Any, wanted: Any) -> Any:
     rank = xp.argsort(xp.argsort(-fill.reshape(*fill.shape[:-2], -1), stable=True), stable=True).reshape(fill.shape)
     vehicles = ((rank < len(grid.carry) - 1) & (fill > 0)).sum(axis=-1)
     wanted = xp.where(customer, xp.minimum(wanted, grid.carry[vehicles]), wanted)
-    supply, total = stocks[..., :1], wanted.sum(axis=-1, keepdims=True)
+    supply, total = stocks[..., :1] + grid.ample, wanted.sum(axis=-1, keepdims=True)
     return xp.where(total > supply, wanted * supply // total.clip(1), wanted)
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
-from irplab.core.figures import BLACK, BLUE, GREEN, GREY, RED, colour, draw_sites, literal, new_figure
+from irplab.core.figures import BLACK, BLUE, GREEN, GREY, RED, colour, draw_sites, literal, new_figure, site_names
 from irplab.core.result import Result
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.problem import DynamicProblem
@@ -30,7 +30,8 @@ def policy(result: Result) -> Figure:
     usual = problem.units(_averages(result, "stock") + problem.unit / 2).clip(0, problem.levels)
     figure, _ = new_figure(1, len(shown), size=(1 + 3 * len(shown), 3.8))
     for axes, site in zip(figure.axes[:], shown, strict=True):
-        draw_deliveries(axes, plan, usual, site, across=site, up=0)
+        others = [other for other in shown if other != site and problem.depot_has_enough]
+        draw_deliveries(axes, plan, usual, site, across=site, up=others[0] if others else 0)
     figure.suptitle("Deliveries in period 1, with the other customers at their mean stock", x=0.01, ha="left")
     return figure
 
@@ -54,7 +55,7 @@ def draw_deliveries(axes: Any, plan: Policy, stocks: Sequence[int], site: int, a
             axes.plot(unit * x[columns], unit * y[rows], linestyle="", color=ink, **look)
     else:
         axes.figure.colorbar(mesh, ax=axes, ticks=MaxNLocator(5, integer=True))
-    names = [literal(name, 20) for name in problem.sites.names]
+    names = [literal(name, 20) for name in site_names(problem)]
     axes.set(xlabel=f"stock at {names[across]}", ylabel=f"stock at {names[up]}")
     axes.locator_params(integer=unit >= 1, nbins=5)
     axes.set_title(f"quantity to {names[site]}" if site else "quantity sold", loc="left", fontsize=10)
@@ -77,19 +78,22 @@ def stocks(result: Result, periods: int = 50, seed: int = 0) -> Figure:
     _, run = next(stream), next(stream)
     opening, action, outcome = run.stocks[:periods, 0], run.actions[:periods, 0], run.outcomes[:periods, 0]
     post = after_action(Rules.of(problem), opening, action)
-    shown, days, unit = [0, *_largest(problem)], np.arange(len(post)), problem.unit
+    customers, days, unit = _largest(problem), np.arange(len(post)), problem.unit
+    shown = customers if problem.depot_has_enough else [0, *customers]
     figure, _ = new_figure(len(shown), size=(9, 1 + 1.4 * len(shown)), sharex=True)
     for axes, site in zip(figure.axes, shown, strict=True):
         path = unit * np.column_stack([opening[:, site], post[:, site]]).ravel()
         axes.plot(days.repeat(2), path, color=BLUE if site else BLACK, linewidth=1.2)
-        axes.axhline(problem.storage[site], color=GREY, linestyle="--", linewidth=1, label=None if site else "capacity")
+        axes.axhline(
+            problem.storage[site], color=GREY, linestyle="--", linewidth=1, label="capacity" * (site == shown[0])
+        )
         if site:
             short = days[outcome[:, site] > post[:, site]]
-            axes.plot(short + 1, 0 * short, "x", color=RED, label="lost sales" if site == shown[1] else None)
+            axes.plot(short + 1, 0 * short, "x", color=RED, label="lost sales" if site == customers[0] else None)
         else:
             sold = days[(action[:, 0] > 0) | (post[:, 0] + outcome[:, 0] > problem.levels[0])]
             axes.plot(sold, 0 * sold + problem.storage[0], "v", color=GREEN, label="sold")
-        axes.set_title(literal(problem.sites.names[site], 60), loc="left", fontsize=10)
+        axes.set_title(literal(site_names(problem)[site], 60), loc="left", fontsize=10)
     figure.axes[-1].set_xlabel("period of a simulated run")
     figure.supylabel("stock (quantity)", fontsize=10)
     figure.legend(loc="outside right upper", frameon=False, fontsize=9)

@@ -1,6 +1,7 @@
 """A plan of the dynamic model: a rule from today's stocks to today's action."""
 
 import inspect
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -30,7 +31,7 @@ class Policy(ABC):
     def __call__(self, stocks: Any, period: int = 1) -> dict[str, float]:
         """`stocks` is a dict by name, a list in the order of the sites, or a table with `site` and `stock`."""
         problem = self.problem
-        given = read_stocks(stocks, problem.sites, problem.storage)
+        given = read_stocks(stocks, problem.sites, problem.storage, with_depots=not problem.depot_has_enough)
         # Between two units, the supplier rounds down and a customer up, so that the action surely fits.
         state = np.array([problem.units(given[0]), *-problem.units(-given[1:])]).clip(0, problem.levels)
         action = self.actions(state[None], PERIOD.check(period))[0]
@@ -122,6 +123,8 @@ class Function(Policy):
     def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
         names, unit, extra = self.problem.sites.names, self.problem.unit, [period] * self.takes_period
         rows = (stocks * (int(unit) if unit.is_integer() else unit)).tolist()
+        if self.problem.depot_has_enough:
+            rows = [[math.inf, *row[1:]] for row in rows]
         given = np.array([self._quantities(self.function(dict(zip(names, row, strict=True)), *extra)) for row in rows])
         whole = self.problem.units(given)
         self.rounded |= bool((given / unit - whole > 1000 * DUST).any())

@@ -82,10 +82,12 @@ def _period(world: _World, stocks: Any, shares: Any, outcome: Any, projected: bo
     if projected:
         action = project(grid, stocks, action)
     trucks = jnp.ceil(action[:, 1:] / world.load - 1000 * DUST)
-    left = stocks[:, 0] - action.sum(axis=1)
+    left = stocks[:, 0] + grid.ample - action.sum(axis=1)
     penalty = jnp.maximum(grid.shortage.max(), grid.price) * jnp.maximum(-left, 0)  # so that it can never pay
     penalty += world.vehicle_penalty * jnp.maximum(trucks.sum(axis=1) - grid.vehicles, 0)
-    post = jnp.minimum(stocks + action, grid.levels).at[:, 0].set(left.clip(0))  # what does not fit is lost
+    post = (
+        jnp.minimum(stocks + action, grid.levels).at[:, 0].set(left.clip(0, grid.levels[0]))
+    )  # what does not fit is lost
     cost = (
         trucks @ grid.trip[1:] - grid.price * action[:, 0] + grid.expected[jnp.arange(post.shape[1]), post].sum(axis=1)
     )

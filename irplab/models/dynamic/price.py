@@ -47,13 +47,14 @@ def price(problem: DynamicProblem, run: Run, trials: int, tighten_bound: bool) -
         greedy_cost(grid, customers.solve(Market.fixed(grid.price, 0))[0], outcomes[:1])
     relaxed, bound = fixed_prices(problem, customers, run)
     margin, trip = max(grid.shortage.max() - grid.price, 0) or 1.0, grid.trip[1:].mean() or 1.0
+    scarce = not grid.ample  # stock that never runs out has no price
     tried: dict[Prices, float] = {}
 
     def cost(point: np.ndarray) -> float:
         """A point has no unit. The supplier's prices go by their distance from the customers', which matters most."""
-        stock = grid.price + margin * point[0]
-        full = stock + margin * point[2]
-        prices = Prices(*map(float, [stock, trip * max(point[1], -0.9), full, full + margin * abs(point[3])]))
+        stock = grid.price + scarce * margin * point[0]
+        full = stock + scarce * margin * point[2]
+        prices = Prices(*map(float, [stock, trip * max(point[1], -0.9), full, full + scarce * margin * abs(point[3])]))
         if prices not in tried and not (tried and run.over):
             tried[prices] = greedy_cost(grid, values_at(problem, customers, prices), outcomes)
             run.progress(0.8 * len(tried) / (trials + 10), f"best {min(tried.values()):.2f}")

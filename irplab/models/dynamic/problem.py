@@ -11,7 +11,7 @@ from irplab.core.normal import Normal
 from irplab.core.problem import Problem
 
 COLUMNS = (
-    Column("mean", "demand per period; on the depot's row, supply", "quantity"),
+    Column("mean", "demand per period; on the depot's row, supply, or blank if it has enough", "quantity"),
     Column("std", "standard deviation of that demand or supply", "quantity"),
     Column("capacity", "size of the storage", "quantity", for_customers="capacity", for_depots="depot_capacity"),
     Column("holding_cost", "per quantity and period", for_customers="holding_cost", for_depots="depot_holding_cost"),
@@ -50,10 +50,21 @@ class DynamicProblem(Problem):
     )
     unit: float = parameter(1.0, "all quantities are whole multiples of this", unit="quantity", above_low=True)
 
+    def _idle_parameters(self) -> set[str]:
+        return super()._idle_parameters() | ({"sell_price"} if self.depot_has_enough else set())
+
     @cached_property
     def storage(self) -> np.ndarray:
+        """A depot that has enough keeps no stock to count, so its storage is 0 here."""
         given, periods = self.column("capacity"), np.where(np.arange(len(self.sites)) == 0, 2.5, 10)
-        return np.where(np.isnan(given), periods * self.sites["mean"], given)
+        storage = np.where(np.isnan(given), periods * self.sites["mean"], given)
+        return np.append(0, storage[1:]) if self.depot_has_enough else storage
+
+    @cached_property
+    def ample(self) -> int:
+        """The units that a depot which has enough could ever ship in a period. 0 for any other depot."""
+        carried = self.units(np.array(self.vehicles * self.truckload))
+        return int(min(self.levels[1:].sum(), carried + self.vehicles)) if self.depot_has_enough else 0
 
     @cached_property
     def truckload(self) -> float:
@@ -69,7 +80,8 @@ class DynamicProblem(Problem):
     @cached_property
     def chances(self) -> list[np.ndarray]:
         """The chance that a period's supply or demand is 0, 1, 2, ... units."""
-        flows = zip(self.sites["mean"] / self.unit, self.sites["std"] / self.unit, strict=True)
+        mean, std = np.nan_to_num(self.sites["mean"]), np.where(self.sites["mean"] >= 0, self.sites["std"], 0)
+        flows = zip(mean / self.unit, std / self.unit, strict=True)
         return [discretised(Normal(*flow), int(top)) for flow, top in zip(flows, self.units(self.storage), strict=True)]
 
     @cached_property

@@ -11,7 +11,7 @@ from irplab.models.dynamic.grid import Grid
 def take_action(grid: Grid, stocks: np.ndarray, action: np.ndarray) -> float:
     """Move `stocks` to the post-decision state, and return equation 7."""
     cost = -grid.price * action[0]
-    stocks[0] -= action.sum()
+    stocks[0] -= 0 if grid.ample else action.sum()
     for site in range(1, len(stocks)):
         stocks[site] += action[site]
         cost += grid.trip[site] * grid.trucks[action[site]]

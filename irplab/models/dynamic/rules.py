@@ -19,14 +19,15 @@ class Rules(NamedTuple):
     holding_cost: Any
     shortage_cost: Any
     sell_price: float
+    draws: int = 1  # 0 where the depot has enough: then deliveries take nothing from its stock
 
     @classmethod
     def of(cls, problem: DynamicProblem) -> "Rules":
         supplier, unit = (np.arange(len(problem.sites)) == 0).astype(np.int64), problem.unit
-        holding, shortage = (unit * problem.column(name) for name in ("holding_cost", "shortage_cost"))
+        holding, shortage = (np.nan_to_num(unit * problem.column(name)) for name in ("holding_cost", "shortage_cost"))
         fleet = problem.vehicles, problem.truckload / unit
         prices = problem.round_trip, holding, np.where(supplier, 0, shortage), unit * problem.sell_price
-        return cls(supplier, problem.levels, *fleet, *prices)
+        return cls(supplier, problem.levels, *fleet, *prices, int(not problem.depot_has_enough))
 
 
 class Flows(NamedTuple):
@@ -43,11 +44,16 @@ def vehicles_needed(rules: Rules, action: Any) -> Any:
     return action.__array_namespace__().ceil(action / rules.load * (1 - DUST)) * (1 - rules.supplier)
 
 
+def taken(rules: Rules, action: Any) -> Any:
+    """What leaves the supplier's stock."""
+    return action[..., 0] + rules.draws * action[..., 1:].sum(axis=-1)
+
+
 def broken(rules: Rules, stocks: Any, action: Any) -> dict[int, Any]:
     """By the number of a constraint, whether the action breaks it."""
     return {
         5: (action < 0).any(axis=-1),
-        1: action.sum(axis=-1) > stocks[..., 0],
+        1: taken(rules, action) > stocks[..., 0],
         2: (stocks + action > rules.capacity)[..., 1:].any(axis=-1),
         4: vehicles_needed(rules, action).sum(axis=-1) > rules.vehicles,
     }
@@ -55,7 +61,7 @@ def broken(rules: Rules, stocks: Any, action: Any) -> dict[int, Any]:
 
 def after_action(rules: Rules, stocks: Any, action: Any) -> Any:
     """The post-decision state."""
-    return stocks + action * (1 - rules.supplier) - action.sum(axis=-1, keepdims=True) * rules.supplier
+    return stocks + action * (1 - rules.supplier) - taken(rules, action)[..., None] * rules.supplier
 
 
 def after_chance(rules: Rules, post: Any, outcome: Any) -> tuple[Any, Any]:

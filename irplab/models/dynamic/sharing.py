@@ -24,7 +24,7 @@ def share_out(grid: Grid, supply: int, wanted: np.ndarray, order: np.ndarray, bo
 def share_out_rows(grid: Grid, stocks: np.ndarray, wanted: np.ndarray, orders: np.ndarray, booked: bool) -> np.ndarray:
     actions = np.zeros_like(wanted)
     for row in range(len(wanted)):
-        actions[row] = share_out(grid, stocks[row, 0], wanted[row], orders[row], booked)
+        actions[row] = share_out(grid, stocks[row, 0] + grid.ample, wanted[row], orders[row], booked)
     return actions
 
 
@@ -33,6 +33,6 @@ def reorder_cost(grid: Grid, s: np.ndarray, up_to: np.ndarray, outcomes: np.ndar
     """Line 16 of Algorithm 2: the mean cost of (s, S) rules in the real system."""
     stocks, total = grid.levels // 2, 0.0
     for period in range(len(outcomes)):
-        action = share_out(grid, stocks[0], (up_to - stocks) * (stocks <= s), orders[period], False)
+        action = share_out(grid, stocks[0] + grid.ample, (up_to - stocks) * (stocks <= s), orders[period], False)
         total += take_period(grid, stocks, action, outcomes[period])
     return total / len(outcomes)

@@ -7,11 +7,13 @@ import pandas as pd
 
 from irplab.core.errors import InputError, raise_faults
 from irplab.core.result import Result
-from irplab.io.headers import find_header, read_header
+from irplab.io.header_row import header_by_titles
+from irplab.io.headers import read_header
 from irplab.io.numbers import NumberReader
-from irplab.io.sites import SITE_NAMES
+from irplab.io.reading import Reading
+from irplab.io.site_columns import SITE_NAMES
 from irplab.io.spreadsheets import unguarded
-from irplab.io.table import Reading, Table, cell_at, label
+from irplab.io.table import Table, cell_at, label
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.reorder import Reorder
 from irplab.models.dynamic.rules import Rules, vehicles_needed
@@ -30,6 +32,8 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 
 def overview(result: Result) -> dict[str, pd.DataFrame]:
+    if result.problem.depot_has_enough:
+        return {"Customers: averages per period": to_frame(result)[1:].round(6)}
     title = "Sites: averages per period, where the depot's row shows its sales"
     return {title: to_frame(result).round(6)}
 
@@ -46,7 +50,7 @@ def decision(policy: Policy, stocks: np.ndarray, period: int) -> dict[str, Any]:
 
 def plan_from_table(problem: Any, table: Table, reading: Reading) -> dict[str, Any]:
     """(s, S) rules from `site`, `reorder_point` and `up_to`, or a timetable from `interval`, `first` and `up_to`."""
-    row = find_header(table, _RULE)
+    row = header_by_titles(table, _RULE)
     if row is None:
         raise InputError(
             f"{table.source} holds no policy. A table needs the columns site, reorder_point and up_to. "
@@ -55,11 +59,12 @@ def plan_from_table(problem: Any, table: Table, reading: Reading) -> dict[str, A
     timed = "interval" in map(label, table.rows[row])
     keys = {"interval": "interval", "first": "first"} if timed else {"reorder_point": "s"}
     keys["up_to"] = "S"
-    header = read_header(table, {name: _RULE.get(name, ()) for name in ["site", *keys]}, reading, first_wins=["site"])
-    header.require(["site", *keys])
+    aliases = {name: _RULE.get(name, ()) for name in ["site", *keys]}
+    header = read_header(table, "plan", aliases, reading, list(aliases), first_wins=["site"])
     reader = NumberReader(table, [cell for name in keys for cell in header.cells(name)], reading)
     rules, faults = [], []
-    for number, cells in table.below(header.row):
+    for number, row in zip(header.numbers(), header.body, strict=True):
+        cells = table.rows[row]
         name = label(cell_at(cells, header.columns["site"]))
         rule: dict[str, Any] = {"site": name if name in problem.sites.index else unguarded(name)}
         for column, key in keys.items():

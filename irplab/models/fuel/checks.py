@@ -51,6 +51,11 @@ def _scenario_faults(problem: FuelProblem) -> Iterator[str]:
 
 def doubts(problem: FuelProblem) -> Iterator[str]:
     sites, largest = problem.sites, max(truck.compartments for truck in problem.trucks)
+    if problem.own_data and "mean" in problem.defaults:
+        yield (
+            f"{sites.source} gives no demand, so every station is assumed to sell a Poisson amount with a mean of 2 "
+            "compartments. Give a column mean, a history or scenarios, or set mean."
+        )
     alone = problem.times[0] + problem.service + problem.times[:, 0]
     if far := np.flatnonzero(alone > problem.max_duration * (1 + 1e-9)).tolist():
         yield (

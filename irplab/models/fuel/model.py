@@ -9,13 +9,14 @@ from irplab.core.inputs import Parameter
 from irplab.core.model import Method, Verdict
 from irplab.core.result import Result
 from irplab.core.run import Run
+from irplab.io.reading import Reading
 from irplab.io.solomon import read_positions
 from irplab.io.sources import Inputs
-from irplab.io.table import Reading
 from irplab.models.base import BaseModel, late
 from irplab.models.fuel import checks
-from irplab.models.fuel.evaluate import evaluate
+from irplab.models.fuel.evaluate import delivered, duration, evaluate
 from irplab.models.fuel.generate import random_problem
+from irplab.models.fuel.plan import read_plan
 from irplab.models.fuel.problem import COLUMNS, FLEET, SCENARIOS, FuelProblem
 
 if TYPE_CHECKING:
@@ -82,6 +83,12 @@ class Fuel(BaseModel):
     generator_options = ()
     plots = ("routes", "compartments", "benders")
     example = "fuel-10"
+    priced_by = {
+        "shortage": ("shortage_cost",),
+        "holding": ("holding_cost",),
+        "loading": ("loading_cost",),
+        "transport": ("distance_cost",),
+    }
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         return read_positions(text, source, reading)
@@ -91,6 +98,18 @@ class Fuel(BaseModel):
 
     def doubts(self, problem: FuelProblem) -> list[str]:
         return [*super().doubts(problem), *checks.doubts(problem)]
+
+    def site_figures(self, problem: FuelProblem) -> dict[str, Any]:
+        in_compartments = {"demand": problem.rate, "capacity": problem.tank, "stock": problem.opening}
+        return {name: values * problem.compartment_size for name, values in in_compartments.items()}
+
+    def limits_used(self, result: Result) -> dict[str, float]:
+        problem = result.problem_as(FuelProblem)
+        routes = read_plan(problem, result.plan)
+        alone = problem.times[0] + problem.service + problem.times[:, 0]
+        longest = max([alone.max(), *(duration(problem, route) for route in routes)])
+        filled = (delivered(problem, routes)[1:] >= problem.room[1:]).any()
+        return {"max_duration": longest / (problem.max_duration or 1), "capacity": float(filled)}
 
     def obstacles(self, problem: FuelProblem) -> list[str]:
         return []  # a station may go unserved

@@ -8,7 +8,7 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
-from irplab.core.figures import BLACK, BLUE, GREY, RED, colour, draw_sites, draw_tour, literal, new_figure
+from irplab.core.figures import BLACK, BLUE, GREY, RED, colour, draw_sites, draw_tour, literal, new_figure, site_names
 from irplab.core.result import Result
 from irplab.models.fuel.evaluate import delivered
 from irplab.models.fuel.plan import read_plan
@@ -54,7 +54,7 @@ def compartments(result: Result) -> Figure:
             axes.add_patch(Rectangle((left + 0.6 + place, bottom), 1, 0.65, **fill))  # type: ignore[arg-type]
             axes.add_patch(Rectangle((left + 0.6 + place, bottom), 1, 0.65, fill=False, linewidth=0.8))
             if place < len(stations):
-                name = literal(problem.sites.names[stations[place]], 8)
+                name = literal(site_names(problem)[stations[place]], 8)
                 axes.text(left + 1.1 + place, bottom + 0.32, name, ha="center", va="center", fontsize=7.5)
         for wheel in (0.3, size - 0.1, size + 0.25):
             axes.add_patch(Circle((left + wheel, bottom - 0.07), 0.14, color=BLACK))

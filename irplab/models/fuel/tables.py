@@ -9,8 +9,10 @@ from irplab.core.errors import raise_faults
 from irplab.core.inputs import LARGEST, Column
 from irplab.core.records import Layout
 from irplab.core.result import Result
+from irplab.core.text import stop_amount, with_stops_noted
+from irplab.io.reading import Reading
 from irplab.io.records import read_records
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 from irplab.models.fuel.evaluate import delivered, duration, expected, length
 from irplab.models.fuel.plan import read_plan
 from irplab.models.fuel.problem import FuelProblem
@@ -22,7 +24,9 @@ _PLAN = Layout(("route", "vehicle", "site"), _NUMBERS, key=())
 def overview(result: Result) -> dict[str, pd.DataFrame]:
     problem = result.problem_as(FuelProblem)
     names, routes = problem.sites.names, read_plan(problem, result.plan)
-    stops = [" > ".join(f"{names[i]} ({q:g})" for i, q in zip(r.tour, r.quantities, strict=True)) for r in routes]
+    stops = [
+        " > ".join(f"{names[i]} ({stop_amount(q)})" for i, q in zip(r.tour, r.quantities, strict=True)) for r in routes
+    ]
     rows = [
         (number, problem.trucks[route.truck].name, stops[number - 1], length(problem, route), duration(problem, route))
         for number, route in enumerate(routes, 1)
@@ -47,13 +51,13 @@ def to_frame(result: Result) -> pd.DataFrame:
         for number, route in enumerate(read_plan(problem, result.plan), 1)
         for stop, (site, q) in enumerate(zip(route.tour, route.quantities, strict=True), 1)
     ]
-    return pd.DataFrame(rows, columns=["route", "vehicle", "stop", "site", "quantity", "volume"])
+    return with_stops_noted(pd.DataFrame(rows, columns=["route", "vehicle", "stop", "site", "quantity", "volume"]))
 
 
 def plan_from_table(problem: FuelProblem, table: Table, reading: Reading) -> dict[str, Any]:
     """Without the column `stop`, the rows are in driving order."""
     routes = defaultdict(list)
-    for row in read_records(table, _PLAN, problem.sites, reading):
+    for row in read_records(table, "plan", _PLAN, problem.sites, reading):
         routes[row["route"]].append(row)
     mixed = [name for name, rows in routes.items() if len({row["vehicle"] for row in rows}) > 1]
     raise_faults([f"{table.source}: route {name} has several vehicles. Give all its rows one." for name in mixed])

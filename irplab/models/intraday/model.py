@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 from irplab.core import timed, timed_checks
 from irplab.core.errors import InputError, listing
 from irplab.core.model import Verdict
-from irplab.core.records import Records
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.core.sites import Sites
-from irplab.io.table import Reading, Table
-from irplab.io.timed_history import Clock, read_timed_history
+from irplab.core.unset import fleet_used
+from irplab.io.history.timed import Clock
+from irplab.io.reading import Reading
 from irplab.models.base import BaseModel
 from irplab.models.intraday import generate
 from irplab.models.intraday.evaluate import evaluate
@@ -41,23 +40,18 @@ class Intraday(BaseModel):
     generator_options = generate.OPTIONS
     plots = ("routes", "stocks", "demand")
     example = "stores-12"
+    priced_by = {"holding": ("holding_cost",), "shortage": ("shortage_cost",), "transport": ("distance_cost",)}
     least_samples = 2
 
     def implied(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         weights = len(parameters.get("profile", ()))
         return {"subperiods": weights} if 1 < weights <= timed.MOST_SUBPERIODS else {}
 
-    def read_history(
-        self, table: Table, sites: Sites, settings: Mapping[str, Any], reading: Reading
-    ) -> tuple[Sites, dict[str, Records]]:
+    def clock(self, settings: Mapping[str, Any]) -> Clock:
         start, length = (
             (0, 1440) if settings["day_start"] is None else (settings["day_start"], settings["period_length"])
         )
-        clock = Clock(start, length, settings["subperiods"], settings["periods"], settings["first_weekday"])
-        if (demand := read_timed_history(table, sites, clock, reading)) is not None:
-            return sites, {"demand": demand}
-        reading.warnings.append(f"{table.source} has no times of day, so profile spreads each day's demand.")
-        return super().read_history(table, sites, settings, reading)
+        return Clock(start, length, settings["subperiods"], settings["periods"], settings["first_weekday"])
 
     def faults(self, problem: IntradayProblem) -> list[str]:
         flat = ["profile has no weight above 0. Give one for each part of the day."] * (not any(problem.profile))
@@ -75,6 +69,12 @@ class Intraday(BaseModel):
         if small := [problem.sites.names[s] for s in problem.sites.customers if daily[s] > problem.storage[s]]:
             found.append(f"At {listing(small)}, capacity is under a day's mean demand, and a day has one delivery.")
         return found
+
+    def site_figures(self, problem: IntradayProblem) -> dict[str, Any]:
+        return super().site_figures(problem) | problem.period_figures
+
+    def limits_used(self, result: Result) -> dict[str, float]:
+        return fleet_used(result.details["routes"], result.problem_as(IntradayProblem).truck)
 
     def obstacles(self, problem: IntradayProblem) -> list[str]:
         return []  # delivering nothing is always allowed

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core import figures
-from irplab.core.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels
+from irplab.core.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels, site_names
 from irplab.core.result import Result
 from irplab.models.intraday.decision import Decision
 from irplab.models.intraday.evaluate import Week, simulate
@@ -59,7 +59,7 @@ def draw_stock(axes: Any, problem: IntradayProblem, week: Week, site: int) -> No
     axes.hlines(np.zeros(short.sum()), edges[:-1][short], edges[1:][short], color=RED, linewidth=4, zorder=3)
     axes.axhline(full, color=GREY, linestyle="--", linewidth=1)
     axes.set(xlim=edges[[0, -1]], ylim=np.array([-0.05, 1.1]) * (full or 1))
-    axes.set_title(literal(problem.sites.names[site]), loc="left", fontsize=10)
+    axes.set_title(literal(site_names(problem)[site]), loc="left", fontsize=10)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
 
 
@@ -80,7 +80,7 @@ def demand_figure(problem: IntradayProblem) -> Figure:
         if (window := problem.hours[:, 0, site] / per_unit)[0] <= window[1]:
             axes.axvspan(*window, color=GREEN, alpha=0.15, linewidth=0, zorder=0)
         axes.set_xticks(edges[:: 1 + problem.subperiods // 7] / per_unit)
-        axes.set_title(literal(problem.sites.names[site]), loc="left", fontsize=10)
+        axes.set_title(literal(site_names(problem)[site]), loc="left", fontsize=10)
     figure.supxlabel(f"{'hour' if problem.in_minutes else 'time'} (green: window in period 1)", fontsize=10)
     figure.supylabel("demand: mean ± std", fontsize=10)
     return figure
@@ -93,7 +93,7 @@ def day_figure(problem: IntradayProblem, week: Week, period: int) -> Figure:
     _draw_day(left, problem, week.decisions[period - 1])
     morning = np.column_stack([problem.opening, week.stocks])[1:, (period - 1) * problem.subperiods]
     delivered, lost = (problem.by_day(values)[1:, period - 1].sum(axis=1) for values in (week.delivered, week.lost))
-    names = [literal(name, 12) for name in problem.sites.names[1:]]
+    names = [literal(name, 12) for name in site_names(problem)[1:]]
     right.bar(names, morning, color=BLUE, label="morning stock")
     right.bar(names, delivered, bottom=morning, color=ORANGE, label="delivered")
     right.bar(names, -lost, color=RED, label="lost")

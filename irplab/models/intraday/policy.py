@@ -10,8 +10,8 @@ import numpy as np
 from irplab.core.errors import InputError
 from irplab.core.inputs import Parameter
 from irplab.core.plans import read_each, value_of
+from irplab.io.reading import Reading
 from irplab.io.stocks import read_stocks
-from irplab.io.table import Reading
 from irplab.models.intraday.decision import SHAPE, Decision, as_routes, read_decision, read_stops
 from irplab.models.intraday.problem import IntradayProblem
 

@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from irplab.core.result import Result
-from irplab.core.text import amount
+from irplab.core.text import stop_amount, with_stops_noted
+from irplab.io.reading import Reading
 from irplab.io.route_table import read_routes
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 from irplab.models.intraday.problem import IntradayProblem
 
 _COLUMNS = ["period", "vehicle", "stop", "site", "arrival", "subperiod", "quantity"]
@@ -18,7 +19,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
     def row(route: dict[str, Any]) -> tuple[Any, ...]:
         stops = route["stops"]
-        text = " > ".join(f"{s['site']} {problem.clock(s['arrival'])} ({amount(s['quantity'])})" for s in stops)
+        text = " > ".join(f"{s['site']} {problem.clock(s['arrival'])} ({stop_amount(s['quantity'])})" for s in stops)
         tour = [problem.sites.index[stop["site"]] for stop in stops]
         return route["period"], route["vehicle"], text, sum(s["quantity"] for s in stops), problem.length(tour)
 
@@ -35,7 +36,7 @@ def to_frame(result: Result) -> pd.DataFrame:
     """What the policy does if demand is at its mean."""
     routes = result.details["routes"]
     rows = [route | stop | {"stop": number} for route in routes for number, stop in enumerate(route["stops"], 1)]
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    return with_stops_noted(pd.DataFrame(rows, columns=_COLUMNS))
 
 
 def plan_from_table(problem: IntradayProblem, table: Table, reading: Reading) -> dict[str, Any]:

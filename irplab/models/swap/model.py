@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from irplab.core.inputs import Parameter
 from irplab.core.model import Method, Verdict
+from irplab.core.result import Result
 from irplab.core.run import Run
 from irplab.models.base import BaseModel, late
 from irplab.models.swap import checks, generate
@@ -73,12 +76,24 @@ class Swap(BaseModel):
     plots = ("itineraries", "moves", "stocks", "graph")
     example = "swap-6"
     several_depots = True
+    per_hour = 1
+    priced_by = {"transport": ("distance_cost",), "purchases": ("price",), "shortage": ("shortage_cost",)}
 
     def faults(self, problem: SwapProblem) -> list[str]:
         return list(checks.faults(problem))
 
     def doubts(self, problem: SwapProblem) -> list[str]:
         return [*super().doubts(problem), *checks.doubts(problem)]
+
+    def site_figures(self, problem: SwapProblem) -> dict[str, Any]:
+        count, tanks = len(problem.sites), problem.tanks
+        stock = np.bincount([tank.site for tank in tanks], [tank.stock for tank in tanks], count)
+        daily = problem.demand.sum(axis=2).mean(axis=1)
+        return {"demand": daily, "capacity": np.full(count, problem.tank_capacity), "stock": stock}
+
+    def limits_used(self, result: Result) -> dict[str, float]:
+        """A tank's size decides every swap, and how long a station lasts without one."""
+        return {"tank_capacity": 1.0}
 
     def obstacles(self, problem: SwapProblem) -> list[str]:
         return []  # leaving every tank where it is breaks no rule

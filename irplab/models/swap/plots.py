@@ -7,7 +7,19 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irplab.core.figures import BLACK, BLUE, GREY, ORANGE, RED, colour, draw_sites, literal, new_figure, new_panels
+from irplab.core.figures import (
+    BLACK,
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    colour,
+    draw_sites,
+    literal,
+    new_figure,
+    new_panels,
+    site_names,
+)
 from irplab.core.result import Result
 from irplab.models.swap.evaluate import Replay
 from irplab.models.swap.problem import HOURS, SwapProblem
@@ -25,7 +37,7 @@ def itineraries(result: Result) -> Figure:
             shade = ORANGE if site in problem.sources else BLUE
             axes.barh(row, end - start, 0.75, start + 0.5, color=shade, alpha=0.4)
             if (letters := int(130 * (end - start) / problem.periods)) >= 2:
-                name = literal(problem.sites.names[site], letters)
+                name = literal(site_names(problem)[site], letters)
                 axes.text((start + end) / 2 + 0.5, row, name, ha="center", va="center", fontsize=8)
     refills = [(day + 1.5, tank - 0.3) for day, tank, _ in replay.refills if tank < len(tanks)]
     axes.plot(*np.reshape(refills, (-1, 2)).T, "v", color=BLACK, markersize=5, label="refill", clip_on=False)
@@ -80,7 +92,7 @@ def stocks(result: Result) -> Figure:
         dry = level[:, 0] + 1e-6 * problem.tank_capacity < problem.demand[station].ravel()
         axes.plot(days[1::2][dry], np.zeros(dry.sum()), "|", color=RED, markeredgewidth=2)
         axes.set_ylim(-0.06 * problem.tank_capacity, 1.05 * problem.tank_capacity)
-        axes.set_title(literal(problem.sites.names[station]), loc="left", fontsize=10)
+        axes.set_title(literal(site_names(problem)[station]), loc="left", fontsize=10)
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     figure.supxlabel("day (red: hours with lost sales)", fontsize=10)
     figure.supylabel("stock (quantity)", fontsize=10)
@@ -104,7 +116,7 @@ def graph(result: Result) -> Figure:
         axes.plot(np.arange(len(path)) / 2, np.add(path, apart), **style)
     nodes = np.array(list(product(np.arange(2 * days + 1) / 2, sites))).T
     axes.plot(*nodes, "o", color="white", markeredgecolor=BLACK, markersize=min(13, 400 / len(sites)), zorder=3)
-    axes.set_yticks(sites, [literal(name, 14) for name in problem.sites.names])
+    axes.set_yticks(sites, [literal(name, 14) for name in site_names(problem)])
     ticks = ["start", *(label for day in range(1, days + 1) for label in (f"day {day}\nswap", "night"))]
     axes.set_xticks(np.arange(len(ticks)) / 2, ticks, fontsize=9)
     axes.invert_yaxis()

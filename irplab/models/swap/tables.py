@@ -9,8 +9,9 @@ from irplab.core.errors import raise_faults
 from irplab.core.inputs import LARGEST, Column
 from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.result import Result
+from irplab.io.reading import Reading
 from irplab.io.records import read_records
-from irplab.io.table import Reading, Table
+from irplab.io.table import Table
 from irplab.models.swap.evaluate import Replay
 from irplab.models.swap.problem import SwapProblem
 
@@ -52,7 +53,7 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 
 def plan_from_table(problem: SwapProblem, table: Table, reading: Reading) -> dict[str, Any]:
-    records = read_records(table, _PLAN, problem.sites, reading)
+    records = read_records(table, "plan", _PLAN, problem.sites, reading)
     actions = [action.lower() for action in records["action"]]
     wrong = [record for record, action in enumerate(actions) if action not in ("move", "refill")]
     raise_faults([f"{records.where(record)}: action is {actions[record]!r}. Write move or refill." for record in wrong])

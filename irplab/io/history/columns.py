@@ -1,0 +1,271 @@
+"""Which column of a history is which.
+
+A history is long, with a row for each record, or wide, with a column for each site or for each date.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from irplab.core.errors import InputError, listing
+from irplab.core.sites import Sites
+from irplab.io.dates import is_date, read_minutes
+from irplab.io.header_row import Aliases, header_by_shape, header_by_titles
+from irplab.io.headers import Header
+from irplab.io.margins import says_total
+from irplab.io.numbers import is_number, is_text
+from irplab.io.reading import Reading, column_flag
+from irplab.io.site_columns import SITE_NAMES
+from irplab.io.table import Cell, Distinct, Table, loose_key, name_key
+from irplab.io.titles import concepts, fit
+
+_SALES = ("qty", "demand", "sales", "sold", "quantity sold", "amount", "volume", "consumption")
+_MOST_PRODUCTS = 12  # in a column whose title does not say that it holds products
+
+FindSite = Callable[[Cell], int | None]
+
+
+class Cells(NamedTuple):
+    """A history in long form, whichever form it had. Each field but the header has an entry for every record."""
+
+    header: Header
+    rows: np.ndarray  # their numbers in the file
+    site: Distinct
+    date: Distinct
+    quantity: Distinct
+    time: Distinct | None
+    product: Distinct | None
+    tank: Distinct | None
+
+
+def site_finder(sites: Sites) -> FindSite:
+    """From a cell to a site's number. Another system may write a name in capitals, which is fine if it is unique."""
+    exact = {name_key(name): site for site, name in enumerate(sites.names)}
+    loose: dict[str, int | None] = {}
+    for site, name in enumerate(sites.names):
+        loose[loose_key(name)] = None if loose_key(name) in loose else site
+    return lambda cell: exact.get(name_key(cell), loose.get(loose_key(cell)))
+
+
+def read_cells(table: Table, sites: Sites, reading: Reading, with_times: bool) -> Cells:
+    """`with_times` says whether the time of day is of any use."""
+    kind, find = reading.history_kind or "sales", site_finder(sites)
+    aliases = _aliases(kind)
+    row = header_by_titles(table, aliases, reading.titles_for("history").values())
+    row = header_by_shape(table, set(map(name_key, sites.names))) if row is None else row
+    header = Header(table, "history", aliases, reading, row)
+    header.place_known(first_wins=["date", "site", "time"])
+    _place_date(header, with_times)
+    _check_titled_site(header, sites, find)
+
+    by_site = {c: name for c in header.unused if (name := _site_in_title(header.titles[c], find)) is not None}
+    by_date = {c: cell for c in header.unused if _says_date(cell := table.rows[header.row][c])}
+    if by_site and "site" not in header.columns:
+        return _wide(header, "site", by_site, find)
+    if len(by_date) >= 2 and "date" not in header.columns:
+        return _wide(header, "date", by_date, find)
+    return _long(header, kind, sites, find)
+
+
+def _aliases(kind: str) -> Aliases:
+    return {
+        "date": ("day", "sale date", "sales date", "timestamp", "date time"),
+        "site": ("name", *SITE_NAMES),
+        "quantity": _SALES if kind == "sales" else (),
+        "time": ("hour",),
+        "product": (),
+        "tank": (),
+    }
+
+
+def _long(header: Header, kind: str, sites: Sites, find: FindSite) -> Cells:
+    _place_quantity_by_title(header, kind)
+    _place_site(header, find)
+    _place_quantity_by_content(header)
+    holds = {"date": header.mostly(is_date), "site": header.mostly(is_text), "quantity": header.has_numbers}
+    advice = ""
+    if header.is_open("site"):
+        advice = (
+            f"No column has the names of {sites.source}, such as {sites.names[-1]!r}. If the history knows the sites "
+            f"by another column of that table, say so with {column_flag('sites', 'name', 'TITLE')}"
+        )
+    header.require(["date", "site", "quantity"], holds, advice)
+    header.drop_totals(["date", "site"])
+    _place_product(header, ["site", "date"])
+    _place_tank(header, kind)
+    header.finish()
+    found = {name: Distinct.of(header.cells(name)) for name in header.columns}
+    time, product, tank = map(found.get, ("time", "product", "tank"))
+    rows = header.table.numbers[header.body]
+    return Cells(header, rows, found["site"], found["date"], found["quantity"], time, product, tank)
+
+
+def _wide(header: Header, across: str, titles: dict[int, Cell], find: FindSite) -> Cells:
+    """`across` is what the `titles` of the columns of figures are: site or date."""
+    down = "date" if across == "site" else "site"
+    for name in {"quantity", "tank"} & header.columns.keys():
+        header.release(name)
+    for column in titles:
+        header.place(f"quantity {column + 1}", [column], f"its title is a {across}")
+    if down == "site":
+        _place_site(header, find)
+    header.require([down], {"date": header.mostly(is_date), "site": header.mostly(is_text)})
+    header.drop_totals([down])
+    _place_product(header, [down])
+    header.finish(briefly=f"has a column for each {across}")
+    _check_wide_titles(header, across, titles, find)
+
+    def repeated(name: str) -> Distinct | None:
+        if name not in header.columns:
+            return None
+        once = Distinct.of(header.cells(name))
+        return Distinct(once.cells, np.repeat(once.codes, len(titles)))
+
+    quantity = Distinct.of(np.column_stack([header.cells_at(column) for column in titles]).ravel())
+    from_titles = Distinct(list(titles.values()), np.tile(np.arange(len(titles)), len(header.body)))
+    site, date = repeated("site") or from_titles, repeated("date") or from_titles
+    rows = np.repeat(header.table.numbers[header.body], len(titles))
+    return Cells(header, rows, site, date, quantity, repeated("time"), repeated("product"), None)
+
+
+def _check_wide_titles(header: Header, across: str, titles: dict[int, Cell], find: FindSite) -> None:
+    keys = [find(title) if across == "site" else title for title in titles.values()]
+    if twice := [header.titles[column] for column, key in zip(titles, keys, strict=True) if keys.count(key) > 1]:
+        raise InputError(f"{header.where}: {listing(map(repr, twice))} are the same {across}. Keep one column of it.")
+    others = [header.titles[column] for column in header.unused if header.has_numbers(column)]
+    if others := [repr(title) for title in others if not says_total(title)]:
+        header.reading.warnings.append(f"{header.table.source}: ignored {listing(others)}, not among the {across}s.")
+
+
+def _site_in_title(title: str, find: FindSite) -> str | None:
+    """The site's name, where a title is one, perhaps with a unit after it."""
+    without_unit = title.rpartition("(" if title.endswith(")") else "[")[0].strip()
+    return next((name for name in (title, without_unit) if name and find(name) is not None), None)
+
+
+def _says_date(cell: Cell) -> bool:
+    """A plain number may be a spreadsheet's count of days, but only a title can tell."""
+    return not is_number(cell) and is_date(cell)
+
+
+def _place_date(header: Header, with_times: bool) -> None:
+    dated = header.mostly(_says_date)
+    misnamed = header.how.get("date") == "by its title" and not header.mostly(is_date)(header.columns["date"])
+    if misnamed and any(map(dated, header.unused)):  # Day may hold Monday, beside another column with the date
+        header.release("date")
+    if header.is_open("date") and "time" in header.columns and header.mostly(is_date)(header.columns["time"]):
+        header.place("date", [header.columns["time"]], header.how["time"])
+        header.release("time")
+    header.guess_by_words("date", header.mostly(is_date))
+    header.guess_by_content("date", dated)
+    if with_times:
+        header.guess_by_content("time", header.mostly(_is_time_alone))
+    elif "time" in header.columns:
+        header.release("time")
+
+
+def _is_time_alone(cell: Cell) -> bool:
+    return not is_number(cell) and not is_date(cell) and read_minutes(cell) is not None
+
+
+def _sites_named(header: Header, column: int, find: FindSite) -> int:
+    return len(set(map(find, set(header.cells_at(column)))) - {None})
+
+
+def _check_titled_site(header: Header, sites: Sites, find: FindSite) -> None:
+    """Location may be the shopping centre, and Machine the site. The cells know better than the title."""
+    if header.how.get("site") != "by its title":
+        return
+    named = _sites_named(header, header.columns["site"], find)
+    if 2 * named < len(sites.customers):
+        labels = [c for c in header.unused if header.mostly(is_text)(c) or concepts(header.titles[c]) & {"id", "site"}]
+        in_titles = named == 0 and any(find(header.titles[column]) is not None for column in header.unused)
+        if in_titles or any(_sites_named(header, column, find) > named for column in labels):
+            header.release("site")
+
+
+def _place_site(header: Header, find: FindSite) -> None:
+    """The column that names the most sites. Where sites are numbered, a column of figures may name some by chance."""
+    if not header.is_open("site"):
+        return
+    named = {column: _sites_named(header, column, find) for column in header.unused}
+    best = [column for column, count in named.items() if count == max(named.values()) > 0]
+    for telling in (header.mostly(lambda cell: find(cell) is not None), header.is_titled):
+        best = list(filter(telling, best)) or best
+    if len(best) > 1 and all(np.array_equal(header.cells_at(best[0]), header.cells_at(other)) for other in best):
+        best = best[:1]
+    header.place("site", best, "it holds the sites' names")
+
+
+def _place_quantity_by_title(header: Header, kind: str) -> None:
+    """What the title must say depends on the kind: a file may have both a level and a quantity delivered."""
+
+    def says_kind(column: int) -> bool:
+        return fit(kind, header.titles[column]) == "whole" and header.has_numbers(column)
+
+    def is_plain_amount(column: int) -> bool:
+        return "demand" not in concepts(header.titles[column]) and header.has_numbers(column)
+
+    if kind != "sales" and header.how.get("quantity") == "by its title" and any(map(says_kind, header.unused)):
+        header.release("quantity")
+    header.guess_by_words("quantity", header.has_numbers, kind)
+    header.guess_by_words("quantity", is_plain_amount, "sales")
+
+
+def _place_quantity_by_content(header: Header) -> None:
+    def holds_figures(column: int) -> bool:
+        return header.has_numbers(column) and not concepts(header.titles[column]) & {"id", "capacity", "site"}
+
+    several = sum(map(holds_figures, header.unused)) > 1
+    header.guess_by_words("quantity", header.has_numbers, header.reading.history_kind or "sales", partly=True)
+    header.guess_by_content("quantity", holds_figures)
+    if "quantity" in header.columns and (several or "money" in concepts(header.title("quantity"))):
+        header.warn_of_guess("quantity")
+
+
+def _place_product(header: Header, keys: Sequence[str]) -> None:
+    """`keys` are the columns in which the rows of several products would agree."""
+    wanted = header.reading.product
+
+    def has_wanted(column: int) -> bool:
+        return loose_key(wanted) in map(loose_key, set(header.cells_at(column)))
+
+    def could_be(column: int) -> bool:
+        few = 2 <= len(set(header.sample(column))) <= _MOST_PRODUCTS
+        return few and header.mostly(is_text)(column) and _splits(header, keys, column)
+
+    if wanted is not None:
+        header.guess_by_words("product", has_wanted, partly=True)
+        header.guess_by_content("product", has_wanted)
+    header.guess_by_words("product", lambda column: not header.has_numbers(column) or _splits(header, keys, column))
+    header.guess_by_content("product", could_be)
+    if wanted is not None:
+        header.require(["product"], {"product": has_wanted}, f"It is needed, because product is set to {wanted!r}.")
+    elif "product" in header.rivals:  # any of them shows that something is added up
+        header.place("product", header.rivals.pop("product")[:1], "guessed from what it holds")
+
+
+def _place_tank(header: Header, kind: str) -> None:
+    """The readings of two tanks at one site must not be taken as the rises and falls of one."""
+
+    def numbers_tanks(column: int) -> bool:
+        said = concepts(header.titles[column])
+        is_label = "tank" in said and not said & {"capacity", "size", "level", "amount"}
+        return is_label and _splits(header, ["site"], column)
+
+    if kind == "levels":
+        header.guess_by_content("tank", numbers_tanks)
+        header.require(list(header.rivals.keys() & {"tank"}))
+    elif "tank" in header.columns:
+        header.release("tank")
+
+
+def _splits(header: Header, keys: Sequence[str], column: int) -> bool:
+    """Whether some rows that agree in `keys` differ in a column."""
+    groups = np.zeros(len(header.body), np.int64)
+    for key in keys:
+        distinct = Distinct.of(header.cells(key))
+        groups = groups * len(distinct.cells) + distinct.codes
+    own = Distinct.of(header.cells_at(column))
+    return len(np.unique(groups * len(own.cells) + own.codes)) > len(np.unique(groups))

@@ -1,0 +1,167 @@
+"""Signs that a history is not what it was taken for, or that some of its days mislead."""
+
+import math
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+import numpy as np
+
+from irplab.core.errors import listing
+from irplab.core.sites import Sites
+from irplab.core.text import amount
+from irplab.io.history.log import Log, split
+from irplab.io.history.use import Spans, from_deliveries, from_levels, from_sales, in_time_order, pooled
+from irplab.io.reading import Reading
+from irplab.io.titles import concepts, fit
+
+FAR_ABOVE = 5  # times what nine days in ten stay under
+LEAST_DAYS = 8  # with some use, before one of them can be called odd
+LEAST_IDLE_DAYS = 7  # before a start can be called late
+
+
+def named(sites: Sites, chosen: Iterable[int]) -> str:
+    return listing(repr(sites.names[site]) for site in chosen)
+
+
+def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
+    """For a history that is read as sales."""
+    by_site = log.of_customers(sites).by_site()
+    if reading.history_kind is None and by_site:
+        site = max(by_site, key=lambda site: len(by_site[site]))
+        if sign := _sign_of_levels(log, by_site):
+            tanks = [in_time_order(records) for records in split(by_site[site], "series").values()]
+            use = sum(pooled(from_levels(records).clear).mean for records in tanks if len(records))
+            reading.warnings.append(_other_kind(log, sign, "levels", sites.names[site], by_site[site], use))
+        elif sign := _sign_of_deliveries(log, by_site):
+            use = from_deliveries(by_site[site]).mean
+            reading.warnings.append(_other_kind(log, sign, "deliveries", sites.names[site], by_site[site], use))
+        elif _steps(by_site, rising=True):
+            reading.warnings.append(
+                f"{log.source} nearly always rises, like a meter or a bin that fills up, but is read as each day's "
+                "sales. Give the differences, or the room left with history_kind=levels; or set history_kind=sales."
+            )
+    if reading.missing_days is None:
+        _warn_of_gaps(log, sites, reading)
+
+
+def _other_kind(log: Log, sign: str, kind: str, name: str, records: np.ndarray, use: float) -> str:
+    instead = "" if math.isnan(use) else f", which gives {amount(use)}"
+    return (
+        f"{log.source} looks like {kind}: {sign}. It is read as sales, so {name!r} uses "
+        f"{amount(from_sales(records).mean)} a day. Set history_kind={kind}{instead}, or else history_kind=sales."
+    )
+
+
+def _sign_of_levels(log: Log, by_site: Mapping[int, np.ndarray]) -> str | None:
+    if "demand" in concepts(log.title):
+        return None
+    if fit("levels", log.title):
+        return f"its column is called {log.title!r}"
+    if _steps(by_site, rising=False):
+        return "it falls step by step, and then jumps"
+    return "it has a column for the capacity" if log.beside_capacity else None
+
+
+def _steps(by_site: Mapping[int, np.ndarray], rising: bool) -> bool:
+    """Whether far more steps go one way than chance allows: Moore and Wallis's test of the signs of differences.
+
+    Sales with a weekly rhythm can pass it too, if they fall from Monday on. So then the jumps must not be weekly.
+    """
+    steps, one_way, variance, weekdays = 0, 0, 0.0, []
+    for of_site in by_site.values():
+        for records in map(in_time_order, split(of_site, "series").values()):
+            change = np.diff(records["quantity"]) * (1 if rising else -1)
+            steps, one_way = steps + int((change != 0).sum()), one_way + int((change > 0).sum())
+            variance += (int((change != 0).sum()) + 2) / 12
+            weekdays += (records["day"][1:][change < 0] % 7).tolist()
+    share = one_way / max(1, steps)
+    weekly = len(weekdays) >= 8 and np.sort(np.bincount(weekdays))[-2:].sum() > 0.8 * len(weekdays) and share < 0.8
+    return share >= (0.8 if rising else 0.6) and one_way - steps / 2 >= 2.5 * math.sqrt(variance) and not weekly
+
+
+def _sign_of_deliveries(log: Log, by_site: Mapping[int, np.ndarray]) -> str | None:
+    if fit("deliveries", log.title):
+        return f"its column is called {log.title!r}"
+    lumpy = 0
+    for records in by_site.values():
+        daily = from_sales(records).used
+        loads = daily[daily > 0]
+        # A slow seller has many zeros too, but sells one or two at a time.
+        lumpy += 3 <= len(loads) <= 0.3 * len(daily) and loads.std() < 0.5 * loads.mean() and loads.mean() > 5
+    return "most days have nothing, and the others a large load" if 2 * lumpy > len(by_site) else None
+
+
+def _warn_of_gaps(log: Log, sites: Sites, reading: Reading) -> None:
+    by_site = log.by_site()
+    listed = {site: np.unique(records["day"]) for site, records in by_site.items()}
+    skipped = {site: 1 - len(days) / (days[-1] - days[0] + 1) for site, days in listed.items()}
+    if not (gaps := [site for site, share in skipped.items() if share > 0]):
+        return
+    worst = max(gaps, key=skipped.__getitem__)
+    records = by_site[worst]
+    if math.isnan(mean := from_sales(records).mean):
+        return
+    whose = f" for {sites.names[worst]!r}" * (len(gaps) > 1)
+    message = (
+        f"{log.source} skips days for {named(sites, gaps)}: {skipped[worst]:.0%} of them{whose}. "
+        f"They count as missing, which gives it {amount(mean)} a day. If nothing was sold on them, set "
+        f"missing_days=zero ({amount(from_sales(records, log.days).mean)} a day)."
+    )
+    if reading.history_kind is None and not math.isnan(spread := from_deliveries(records).mean):
+        message += f" If the rows are deliveries, set history_kind=deliveries ({amount(spread)} a day)."
+    reading.warnings.append(f"{message} If they are missing, set missing_days=unknown.")
+
+
+class OddDays:
+    """Finds late starts and outliers, leaves them out if the user said so, and tells of them at the end."""
+
+    def __init__(self, log: Log, sites: Sites, reading: Reading) -> None:
+        self.source, self.sites, self.reading = log.source, sites, reading
+        self.late: list[str] = []
+        self.far: list[str] = []
+
+    def screened(self, site: int, spans: Spans) -> Spans:
+        name = self.sites.names[site]
+        if (idle := _before_start(spans)).any():
+            since = spans.where(~idle)
+            self.late.append(
+                f"{name!r} uses nothing until {date.fromordinal(int(since.end.min()))}, which lowers its mean from "
+                f"{amount(since.mean)} to {amount(spans.mean)}"
+            )
+            spans = since if self.reading.late_start == "skip" else spans
+        if (far := _far_above(spans)).any():
+            others, top = spans.where(~far), int((spans.used / spans.length).argmax())
+            self.far.append(
+                f"row {listing(spans.row[far].tolist(), 5)} ({name}) has {amount(spans.used[top] / spans.length[top])} "
+                f"a day, which lifts the mean from {amount(others.mean)} to {amount(spans.mean)} and the std from "
+                f"{amount(math.sqrt(others.variance))} to {amount(math.sqrt(spans.variance))}"
+            )
+            spans = others if self.reading.outliers == "skip" else spans
+        return spans
+
+    def tell(self) -> None:
+        for setting, found in [("late_start", self.late), ("outliers", self.far)]:
+            if not found:
+                continue
+            text = f"{self.source}: {'; '.join(found[:5])}{f'; {len(found) - 5} more sites' * (len(found) > 5)}."
+            if (choice := getattr(self.reading, setting)) is None:
+                self.reading.warnings.append(
+                    f"{text} To leave such days out, set {setting}=skip. If they are right, set {setting}=keep."
+                )
+            else:
+                self.reading.notes.append(f"{text} Such days are {'left out' if choice == 'skip' else 'kept'}.")
+
+
+def _before_start(spans: Spans) -> np.ndarray:
+    """The zeros before the first use, if the zeros after it are too rare to explain so long a run."""
+    idle = spans.end < spans.end[spans.used > 0].min(initial=10**7)
+    since = spans.used[~idle]
+    chance_of_zero = (np.count_nonzero(since <= 0) + 1) / (len(since) + 2)
+    return idle & (len(since) > 0 and idle.sum() >= LEAST_IDLE_DAYS and chance_of_zero ** idle.sum() < 1e-3)
+
+
+def _far_above(spans: Spans) -> np.ndarray:
+    rate = spans.used / spans.length
+    if np.count_nonzero(rate > 0) < LEAST_DAYS:
+        return np.zeros(spans.size, bool)
+    return rate > FAR_ABOVE * np.quantile(rate[rate > 0], 0.9, method="lower")

@@ -1,0 +1,118 @@
+"""From one site's sales, deliveries or levels to its use per day."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+# As shares of a tank's highest reading.
+NOISE = 0.02  # a smaller rise is the gauge's error, and no refill
+EMPTY = 0.01
+DEAD_STOCK = 0.1  # a level that sticks at its lowest, below this, is where the pump runs dry
+
+
+class Spans(NamedTuple):
+    """Stretches of time in which the use is known."""
+
+    row: np.ndarray  # of the record that ends it; 0 for a day without one
+    end: np.ndarray  # in days
+    length: np.ndarray
+    used: np.ndarray
+
+    def where(self, kept: np.ndarray) -> Spans:
+        return Spans(*(values[kept] for values in self))
+
+    @property
+    def size(self) -> int:
+        return len(self.row)
+
+    @property
+    def mean(self) -> float:
+        """Per day. NaN without a span."""
+        return max(0.0, float(self.used.sum() / self.length.sum())) if self.size else math.nan
+
+    @property
+    def variance(self) -> float:
+        """Of one day's use. Days are taken as independent, so a span of n days varies n times as much."""
+        if self.size < 2:
+            return math.nan
+        return float(((self.used - self.mean * self.length) ** 2 / self.length).sum() / (self.size - 1))
+
+
+def from_sales(records: np.ndarray, every_day: range | None = None) -> Spans:
+    """A span for each day that has a quantity. The days of `every_day` that have no record at all sold nothing."""
+    filled = records[~np.isnan(records["quantity"])]
+    days, first, day_of_record = np.unique(filled["day"], return_index=True, return_inverse=True)
+    sold = np.bincount(day_of_record, filled["quantity"], len(days))
+    idle = np.setdiff1d(np.array(every_day or [], int), records["day"])
+    zeros, order = np.zeros(len(idle), int), np.argsort(first)
+    rows, days, sold = (np.append(a[order], b) for a, b in [(filled["row"][first], zeros), (days, idle), (sold, zeros)])
+    return Spans(rows, days, np.ones(len(days)), sold)
+
+
+def from_deliveries(records: np.ndarray) -> Spans:
+    """Each delivery makes up for the use since the one before. What the first makes up for is not known."""
+    days = from_sales(records[records["quantity"] > 0])
+    days = days.where(np.argsort(days.end))
+    spans = Spans(days.row[1:], days.end[1:], np.diff(days.end).astype(float), days.used[1:])
+    # A delivery whose quantity is blank leaves the use around it unknown.
+    blank = np.sort(records["day"][np.isnan(records["quantity"])])
+    blanks_so_far = np.searchsorted(blank, days.end, side="right")
+    return spans.where(np.diff(blanks_so_far) == 0)
+
+
+def in_time_order(records: np.ndarray) -> np.ndarray:
+    """Without blanks. Records of the same moment keep the file's order, or its reverse if the newest stand first."""
+    records = records[~np.isnan(records["quantity"])]
+    if len(records) and records["day"][0] > records["day"][-1]:
+        records = records[::-1]
+    return records[np.lexsort((np.nan_to_num(records["minute"]), records["day"]))]
+
+
+class Falls(NamedTuple):
+    """The intervals between one tank's readings."""
+
+    spans: Spans
+    refilled: np.ndarray
+    ran_dry: np.ndarray  # then more may have been wanted than was there
+
+    @property
+    def clear(self) -> Spans:
+        return self.spans.where(~self.refilled & ~self.ran_dry)
+
+    @property
+    def at_least(self) -> Spans:
+        """For a tank that runs dry in every interval."""
+        return self.spans.where(~self.refilled & (self.spans.used > 0))
+
+
+def from_levels(records: np.ndarray) -> Falls:
+    """Use is the fall from one reading to the next. `records` are in time order, and there is at least one."""
+    level, time = records["quantity"], _times(records)
+    fall, top = level[:-1] - level[1:], level.max()
+    sticks = level.min() <= DEAD_STOCK * top and ((fall == 0) & (level[1:] == level.min())).any()
+    floor = max(EMPTY * top, level.min() if sticks else 0)
+    spans = Spans(records["row"][1:], time[1:], np.diff(time), fall)
+    return Falls(spans, refilled=fall < -NOISE * top, ran_dry=level[1:] <= floor)
+
+
+def _times(records: np.ndarray) -> np.ndarray:
+    """In days. Without times of day, a day's falls are spread evenly over it, and a refill takes no time."""
+    day = records["day"]
+    if np.nan_to_num(records["minute"]).any():
+        return day + np.nan_to_num(records["minute"]).astype(float) / 1440
+    _, first, day_of_record = np.unique(day, return_index=True, return_inverse=True)
+    takes_time = np.append(False, (np.diff(day) == 0) & (np.diff(records["quantity"]) <= 0))
+    steps_so_far = np.cumsum(takes_time) - np.cumsum(takes_time)[first][day_of_record]
+    return day + steps_so_far / (np.bincount(day_of_record, takes_time)[day_of_record] + 1)
+
+
+def pooled(spans: Spans) -> Spans:
+    """Short spans joined to about a day each, so that the rhythm within a day does not count as variance."""
+    days_so_far = np.maximum(1, np.ceil(np.cumsum(spans.length) - 1e-6))
+    _, first, pool = np.unique(days_so_far, return_index=True, return_inverse=True)
+    last = np.append(first[1:], spans.size)[: len(first)] - 1
+    joined = Spans(spans.row[last], spans.end[last], np.bincount(pool, spans.length), np.bincount(pool, spans.used))
+    return joined.where(joined.length > 0)
