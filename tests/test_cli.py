@@ -1,7 +1,9 @@
 import json
 import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from helpers import EXAMPLE_PLAN, INPUTS, ROOT
@@ -99,3 +101,19 @@ def test_the_readme_shows_what_its_example_prints(cli):
     ours, theirs = ([float(cost) for cost in re.findall(r"\d+\.\d\d", lines[1])] for lines in (printed, shown))
     assert ours == pytest.approx(theirs, abs=0.1)
     assert printed[3] == shown[3]
+
+
+def test_the_readme_turns_a_planners_export_into_a_week(cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    lines = [line for line in Path("README.md").read_text("utf-8").splitlines() if "datasets/export/stations" in line]
+    check, solve = (shlex.split(line)[1:] for line in lines)
+    checked = cli(*check)
+    assert (check[0], checked.status) == ("check", 0) and "'Reserve (L)' are not used" in checked.err
+
+    result = json.loads(cli(*solve, "--json").out)
+    assert (result["status"], result["warnings"]) == ("feasible", [])
+    sites = {site["name"]: site for site in result["problem"]["sites"]}
+    stops = [stop for route in result["plan"]["routes"] for stop in route["stops"]]
+    assert len(sites) == 11 and sites["Beilen"]["mean"] == pytest.approx(1200, rel=0.1)
+    assert len({stop["site"] for stop in stops}) == len(stops) >= 8  # no station twice in the week
+    assert all(stop["quantity"] > 0.3 * sites[stop["site"]]["capacity"] for stop in stops)  # and no dribbles

@@ -76,6 +76,8 @@ def _customers(problem: Problem) -> pd.DataFrame:
     demand = np.where(figures["demand"] > 0, figures["demand"], np.nan)
     covers = {"capacity": "cover when full", "stock": "cover now"}
     figures |= {title: figures[name] / demand for name, title in covers.items() if name in figures}
+    others = [column.name for column in problem.model.columns if column.name not in ("mean", *figures)]
+    figures |= {name: problem.sites[name] for name in others if name in problem.sites.columns}
     frame = pd.DataFrame({"site": problem.sites.names, **figures}).replace(np.inf, np.nan)
     return frame[problem.sites.depots :].dropna(axis="columns", how="all")
 

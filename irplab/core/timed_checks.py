@@ -7,12 +7,13 @@ import numpy as np
 from irplab.core.errors import listing
 from irplab.core.text import amount
 from irplab.core.timed import TimedProblem
+from irplab.core.unset import no_column
 
 
 def faults(problem: TimedProblem) -> Iterator[str]:
     sites = problem.sites
     if np.isnan(problem.storage).any() and "capacity" not in sites.columns:
-        yield f"{sites.source} has no column capacity. Add it, or set capacity for all customers."
+        yield no_column(problem, "capacity")
     for site in np.flatnonzero(problem.opening > problem.storage).tolist():
         stock, capacity = problem.opening[site], problem.storage[site]
         yield f"{sites.where(site)}: stock is {stock:g}, above the capacity of {capacity:g}. Correct either."

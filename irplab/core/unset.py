@@ -29,12 +29,21 @@ def unused_numbers(problem: Problem) -> list[str]:
         unused = [c for c in problem.columns_read if (c.table, c.name, c.how) == (table, None, "numbers")]
         if unused and stand_ins:
             values = listing(f"{name}={shown(defaults[str(name)])}" for name in stand_ins.values())
+            name = next(iter(stand_ins)) if len(stand_ins) == 1 else "NAME"
             found.append(
                 f"{unused[0].source}: the numbers in {listing((repr(c.title) for c in unused), 30)} are not used, "
                 f"while defaults stand in for {values}. If one is such a column, say which, as in --column "
-                f'{next(iter(stand_ins))}="{unused[0].title}". If none is, set those parameters.'
+                f'{name}="{unused[0].title}". If none is, set those parameters.'
             )
     return found
+
+
+def no_column(problem: Problem, name: str) -> str:
+    """The error for a column that has no default, with the flags for those columns that could be it."""
+    unused = [c.title for c in problem.columns_read if (c.table, c.name, c.how) == ("sites", None, "numbers")]
+    flags = " or ".join(f'--column {name}="{title}"' for title in unused[:10])
+    other_title = f" If it has another title, say which: {flags}" if unused else ""
+    return f"{problem.sites.source} has no column {name}. Add it, or set {name} for all customers.{other_title}"
 
 
 def deciding_defaults(

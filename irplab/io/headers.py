@@ -250,6 +250,9 @@ class Header:
         if not self.has_numbers(column):
             return "text"
         title = self.titles[column]
+        for name in self.told.keys() & self.aliases.keys() - self.columns.keys():
+            if squeezed(title) in map(squeezed, (name, *self.aliases[name])) or fit(name, title) == "whole":
+                return f"you said that it is not {name}"
         for name, others in self.foreign.items():
             known = squeezed(title) in map(squeezed, (name, *others)) or fit(name, title) == "whole"
             if known and (name not in self.aliases or name in ("x", "y", "lat", "lon")):

@@ -46,7 +46,7 @@ class WhatIf:
         self.data, self.holds, self.method, self.kind = (widgets.Dropdown(layout=narrow) for _ in range(4))
         self.upload = widgets.FileUpload(description="Upload", layout=narrow)
         self.question, self.about, self.method_help, self.message, self.template = (_output() for _ in range(5))
-        self.downloads, self.changes, self.summary = _output(), _output(), _output()
+        self.downloads, self.changes, self.summary, self.review = (_output() for _ in range(4))
         self.figure, self.old_figure = (
             widgets.Image(layout={"max_width": "100%", "align_self": "flex-start", "display": "none"}) for _ in range(2)
         )
@@ -93,8 +93,8 @@ class WhatIf:
         method = model.method(self.method.value)
         self.options = Form([Parameter("time_limit", method.time_limit, "seconds", above_low=True), *method.options])
         self.method_help.value = small(method.help).value
-        self.settings.children = [self.parameters.view, self.options.view, self.reading.view]
-        self.settings.titles = ["Parameters", "Options of the method", "If a file can be read in two ways"]
+        self.settings.children = [self.parameters.view, self.options.view, self.reading.view, self.review]
+        self.settings.titles = ["Parameters", "Options of the method", "What a file means", "How the data was read"]
         self.settings.selected_index = 0
 
     def _offer_data(self) -> None:
@@ -126,7 +126,7 @@ class WhatIf:
     def _pick_data(self, _change: object = None) -> None:
         if self.data.value is None:
             return
-        self.about.value = ""
+        self.about.value = self.review.value = ""
         with self._explained():
             try:
                 problem = self._load({})
@@ -136,6 +136,7 @@ class WhatIf:
             self.parameters.show(problem.parameters | dict.fromkeys(idle, "as in the data"))
             further = [f"{name}: {path.name}." for name, path in self.files.items() if name in self.holds.options[1:]]
             self.about.value = small(" ".join([f"{len(problem.sites.customers)} customers.", *further])).value
+            self.review.value = problem._repr_html_()
             self._say("Ready. Press Solve.")
 
     def solve(self, _button: object = None) -> None:
@@ -143,6 +144,7 @@ class WhatIf:
         self._say("Solving. The first time, a model may compile for a minute or two.")
         with self._explained(), self.progress.running(self.buttons):
             problem, options = self._load(self.parameters.changes), dict[str, Any](self.options.changes)
+            self.review.value = problem._repr_html_()
             result = api.solve(problem, self.method.value, **options)
             if result.cost is None:
                 raise IrplabError("\n".join(["There is no plan.", *result.warnings]))

@@ -32,7 +32,8 @@ def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
             tanks = [in_time_order(records) for records in split(by_site[site], "series").values()]
             use = sum(pooled(from_levels(records).clear).mean for records in tanks if len(records))
             reading.warnings.append(_other_kind(log, sign, "levels", sites.names[site], by_site[site], use))
-        elif sign := _sign_of_deliveries(log, by_site):
+            return  # among levels, a day without a reading does no harm
+        if sign := _sign_of_deliveries(log, by_site):
             use = from_deliveries(by_site[site]).mean
             reading.warnings.append(_other_kind(log, sign, "deliveries", sites.names[site], by_site[site], use))
         elif _steps(by_site, rising=True):

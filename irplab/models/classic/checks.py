@@ -6,6 +6,7 @@ import numpy as np
 
 from irplab.core.errors import TooLargeError, listing
 from irplab.core.text import amount, amount_needed
+from irplab.core.unset import no_column
 from irplab.models.classic import limits
 from irplab.models.classic.problem import ClassicProblem
 
@@ -34,7 +35,7 @@ def fits_search(problem: ClassicProblem) -> None:
 def faults(problem: ClassicProblem) -> Iterator[str]:
     sites = problem.sites
     if np.isnan(problem.highest).any() and "capacity" not in sites.columns:
-        yield f"{sites.source} has no column capacity. Add it, or set capacity for all customers."
+        yield no_column(problem, "capacity")
     for site in np.flatnonzero(problem.opening > problem.highest).tolist():
         stock, capacity = problem.opening[site], problem.highest[site]
         yield f"{sites.where(site)}: stock is {stock:g}, above the capacity of {capacity:g}. Correct either."
