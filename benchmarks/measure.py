@@ -4,11 +4,14 @@ import multiprocessing
 import os
 import platform
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 _CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
@@ -24,6 +27,19 @@ def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> tuple[Any, fl
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         (result, megabytes), seconds = timed(lambda: pool.submit(_with_peak_memory, work, *arguments).result())
     return result, seconds, megabytes
+
+
+@contextmanager
+def release(commit: str) -> Iterator[None]:
+    """Within this block, a fresh process imports irplab as it was at a commit of this repository."""
+    archive = subprocess.run(["git", "archive", commit], cwd=Path(__file__).parents[1], capture_output=True, check=True)
+    with TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        sys.path.insert(0, folder)
+        try:
+            yield
+        finally:
+            sys.path.remove(folder)
 
 
 def _with_peak_memory(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measure import in_fresh_process, table, timed, use_one_core
+from measure import in_fresh_process, release, table, timed, use_one_core
 
 import irplab
+
+BASELINE = "de8bbba"  # the first release, which read a file cell by cell
 
 
 def seconds_to_load(source: Path, tables: dict[str, Path]) -> float:
@@ -50,6 +52,15 @@ def reading(folder: Path) -> Iterator[list[Any]]:
         ]
 
 
+def beside_baseline(folder: Path) -> Iterator[list[Any]]:
+    case = (write_sites(folder / "s.csv", 1000), {"history": write_history(folder / "h.csv", 1_000_000)})
+    seconds, _, megabytes = in_fresh_process(seconds_to_load, *case)
+    with release(BASELINE):
+        old_seconds, _, old_megabytes = in_fresh_process(seconds_to_load, *case)
+    yield ["Seconds", f"{seconds:.2f}", f"{old_seconds:.2f}", f"{seconds / old_seconds:.2f}"]
+    yield ["Peak MB", f"{megabytes:.0f}", f"{old_megabytes:.0f}", f"{megabytes / old_megabytes:.2f}"]
+
+
 def refusals() -> Iterator[list[Any]]:
     cases = [("joint", 10_000, 7), ("step-by-step", 10_000, 7), ("step-by-step", 100, 7), ("line-search", 20, 14)]
     for method, customers, days in cases:
@@ -69,4 +80,5 @@ if __name__ == "__main__":
     use_one_core()
     with TemporaryDirectory() as name:
         table("reading", ["Table", "Rows: seconds", "Rows: seconds", "Ratio", "Peak MB"], reading(Path(name)))
+        table("a history of a million rows", ["", "Now", BASELINE, "Ratio"], beside_baseline(Path(name)))
     table("refusals", ["Method", "Customers", "Days", "Seconds"], refusals())

@@ -26,7 +26,7 @@ def decode(data: bytes, source: str, reading: Reading) -> str:
         raise InputError(f"{source} is not valid {encoding} text. Save it again as UTF-8.") from None
     # A byte-order mark can stand anywhere in files that were joined, and DOS ended files with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if re.search("[\x00-\x08\ud800-\udfff]", text):
+    if any(chr(code) in text for code in range(9)) or (not text.isascii() and re.search("[\ud800-\udfff]", text)):
         raise InputError(f"{source} is neither text nor a workbook. Save it as CSV, xlsx or ods.")
     return text
 

@@ -29,17 +29,14 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     lines = chain.from_iterable(io.StringIO(block, newline=None) for block in _blocks(text))
     if separator != " ":
         # A space may follow the closing quote, so `strict` cannot be used to find a quote left open.
-        yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        return
+        return csv.reader(lines, delimiter=separator, skipinitialspace=True)
     # In aligned columns, a single space is part of a name.
     body = text[:100_000].splitlines()[:50]
     wide = {len(re.split(" {2,}", line.strip())) for line in body if "  " in line.strip()}
     aligned = len(wide) == 1 and sum("  " in line.strip() for line in body) > len(body) / 2
-    for line in lines:
-        if aligned:
-            yield re.split(" {2,}", line.strip())
-        else:
-            yield from csv.reader([line.strip()], delimiter=" ", skipinitialspace=True)
+    if aligned:
+        return (re.split(" {2,}", line.strip()) for line in lines)
+    return (row for line in lines for row in csv.reader([line.strip()], delimiter=" ", skipinitialspace=True))
 
 
 def _blocks(text: str, size: int = 10**6) -> Iterator[str]:

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 Cell = Any  # trimmed text, a number, a date, a time or a BrokenCell; blank is ""
 MOST_CELLS = 10**7
-_BATCH = 20_000  # rows
+_BATCH = 500  # rows. With more at a time, the garbage collector takes longer than the reading
+_MOST_SHARED = 100_000
 
 
 @dataclass(frozen=True)
@@ -80,9 +81,10 @@ class Table:
     def of(cls, source: str, rows: Iterable[Sequence[Cell]], first: int = 1, **details: Any) -> Table:
         """From rows of any cells, numbered from `first`. `details` are the other fields."""
         rows, cells, lengths, filled = iter(rows), [], [], []
+        shared: dict[str, str] = {}  # a history repeats its names and dates, and one copy of each will do
         while batch := list(islice(rows, _BATCH)):
             sizes = np.fromiter(map(len, batch), np.int64, len(batch))
-            tidied = _tidied(list(chain.from_iterable(batch)))
+            tidied = _tidied(list(chain.from_iterable(batch)), shared)
             row_of_cell = np.repeat(np.arange(len(batch)), sizes)
             has_content = np.bincount(row_of_cell[tidied != ""], minlength=len(batch)) > 0
             cells.append(tidied[has_content[row_of_cell]])
@@ -137,13 +139,14 @@ class Distinct(NamedTuple):
         return self.by_row(map(test, self.cells), bool)
 
 
-def _tidied(cells: list[Cell]) -> np.ndarray:
+def _tidied(cells: list[Cell], shared: dict[str, str]) -> np.ndarray:
     try:
         cells = list(map(str.strip, cells))
     except TypeError:  # not all are text
         cells = list(map(_tidy, cells))
     else:
-        shared: dict[str, str] = {}  # a history repeats its names and dates, and one copy of each will do
+        if len(shared) > _MOST_SHARED:
+            shared.clear()
         cells = list(map(shared.setdefault, cells, cells))
     return np.fromiter(cells, object, len(cells))
 

@@ -27,11 +27,11 @@ def use_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Span
     if reading.history_kind == "levels":
         found = {site: list(map(pooled, tanks)) for site, tanks in falls_by_site(log, sites, reading).items()}
     elif reading.history_kind == "deliveries":
-        found = {s: list(map(from_deliveries, split(of, "series").values())) for s, of in log.by_site().items()}
+        found = {s: list(map(from_deliveries, split(of, "series").values())) for s, of in log.by_site.items()}
     else:
         warn_of_kind(log, sites, reading)
         every_day = log.days if reading.missing_days == "zero" else None
-        found = {site: [from_sales(records, every_day)] for site, records in log.by_site().items()}
+        found = {site: [from_sales(records, every_day)] for site, records in log.by_site.items()}
     odd_days = OddDays(log, sites, reading)
     found = {site: [odd_days.screened(site, spans) for spans in series] for site, series in found.items()}
     odd_days.tell()

@@ -25,10 +25,11 @@ def named(sites: Sites, chosen: Iterable[int]) -> str:
 
 def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
     """For a history that is read as sales."""
-    by_site = log.of_customers(sites).by_site()
+    by_site = {site: records for site, records in log.by_site.items() if site >= sites.depots}
     if reading.history_kind is None and by_site:
         site = max(by_site, key=lambda site: len(by_site[site]))
-        if sign := _sign_of_levels(log, by_site):
+        trend = _trend(by_site)
+        if sign := _sign_of_levels(log, trend):
             tanks = [in_time_order(records) for records in split(by_site[site], "series").values()]
             use = sum(pooled(from_levels(records).clear).mean for records in tanks if len(records))
             reading.warnings.append(_other_kind(log, sign, "levels", sites.names[site], by_site[site], use))
@@ -36,7 +37,7 @@ def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
         if sign := _sign_of_deliveries(log, by_site):
             use = from_deliveries(by_site[site]).mean
             reading.warnings.append(_other_kind(log, sign, "deliveries", sites.names[site], by_site[site], use))
-        elif _steps(by_site, rising=True):
+        elif trend == "rises":
             reading.warnings.append(
                 f"{log.source} nearly always rises, like a meter or a bin that fills up, but is read as each day's "
                 "sales. Give the differences, or the room left with history_kind=levels; or set history_kind=sales."
@@ -53,31 +54,35 @@ def _other_kind(log: Log, sign: str, kind: str, name: str, records: np.ndarray, 
     )
 
 
-def _sign_of_levels(log: Log, by_site: Mapping[int, np.ndarray]) -> str | None:
+def _sign_of_levels(log: Log, trend: str | None) -> str | None:
     if "demand" in concepts(log.title):
         return None
     if fit("levels", log.title):
         return f"its column is called {log.title!r}"
-    if _steps(by_site, rising=False):
+    if trend == "falls":
         return "it falls step by step, and then jumps"
     return "it has a column for the capacity" if log.beside_capacity else None
 
 
-def _steps(by_site: Mapping[int, np.ndarray], rising: bool) -> bool:
-    """Whether far more steps go one way than chance allows: Moore and Wallis's test of the signs of differences.
+def _trend(by_site: Mapping[int, np.ndarray]) -> str | None:
+    """Whether the figure "falls" or "rises" far more often than chance allows, by Moore and Wallis's sign test.
 
     Sales with a weekly rhythm can pass it too, if they fall from Monday on. So then the jumps must not be weekly.
     """
-    steps, one_way, variance, weekdays = 0, 0, 0.0, []
+    falls, rises, variance = np.zeros(7), np.zeros(7), 0.0  # counted by weekday
     for of_site in by_site.values():
         for records in map(in_time_order, split(of_site, "series").values()):
-            change = np.diff(records["quantity"]) * (1 if rising else -1)
-            steps, one_way = steps + int((change != 0).sum()), one_way + int((change > 0).sum())
-            variance += (int((change != 0).sum()) + 2) / 12
-            weekdays += (records["day"][1:][change < 0] % 7).tolist()
-    share = one_way / max(1, steps)
-    weekly = len(weekdays) >= 8 and np.sort(np.bincount(weekdays))[-2:].sum() > 0.8 * len(weekdays) and share < 0.8
-    return share >= (0.8 if rising else 0.6) and one_way - steps / 2 >= 2.5 * math.sqrt(variance) and not weekly
+            change, weekday = np.diff(records["quantity"]), records["day"][1:] % 7
+            falls += np.bincount(weekday, change < 0, 7)
+            rises += np.bincount(weekday, change > 0, 7)
+            variance += (np.count_nonzero(change) + 2) / 12
+    steps = falls.sum() + rises.sum()
+    for trend, along, jumps, least in [("falls", falls, rises, 0.6), ("rises", rises, falls, 0.8)]:
+        share = along.sum() / max(1, steps)
+        weekly = jumps.sum() >= 8 and np.sort(jumps)[-2:].sum() > 0.8 * jumps.sum() and share < 0.8
+        if share >= least and along.sum() - steps / 2 >= 2.5 * math.sqrt(variance) and not weekly:
+            return trend
+    return None
 
 
 def _sign_of_deliveries(log: Log, by_site: Mapping[int, np.ndarray]) -> str | None:
@@ -93,9 +98,9 @@ def _sign_of_deliveries(log: Log, by_site: Mapping[int, np.ndarray]) -> str | No
 
 
 def _warn_of_gaps(log: Log, sites: Sites, reading: Reading) -> None:
-    by_site = log.by_site()
-    listed = {site: np.unique(records["day"]) for site, records in by_site.items()}
-    skipped = {site: 1 - len(days) / (days[-1] - days[0] + 1) for site, days in listed.items()}
+    by_site = log.by_site
+    rows_by_day = {site: np.bincount(records["day"] - records["day"].min()) for site, records in by_site.items()}
+    skipped = {site: np.mean(rows == 0) for site, rows in rows_by_day.items()}
     if not (gaps := [site for site, share in skipped.items() if share > 0]):
         return
     worst = max(gaps, key=skipped.__getitem__)

@@ -20,7 +20,7 @@ def from_percent(log: Log, sites: Sites, capacity: np.ndarray) -> Log:
     size = capacity[log.records["site"]]
     if unknown := np.unique(log.records["site"][np.isnan(size)]).tolist():
         raise InputError(f"{log.source} has levels in percent, so give the capacity of {named(sites, unknown)}.")
-    if any(len(split(records, "series")) > 1 for records in log.by_site().values()):
+    if any(len(split(records, "series")) > 1 for records in log.by_site.values()):
         raise InputError(f"{log.source} has levels in percent for several tanks of a site. Give them as quantities.")
     records = log.records.copy()
     records["quantity"] *= size / 100
@@ -34,7 +34,7 @@ def tanks_of(records: np.ndarray) -> list[np.ndarray]:
 
 def falls_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Spans]]:
     """For each tank of each site, the intervals that show its use."""
-    by_site = {site: list(map(from_levels, tanks_of(records))) for site, records in log.by_site().items()}
+    by_site = {site: list(map(from_levels, tanks_of(records))) for site, records in log.by_site.items()}
     tanks = [falls for of_site in by_site.values() for falls in of_site]
     intervals = sum(falls.spans.size for falls in tanks)
     refills = sum(int(falls.refilled.sum()) for falls in tanks)
@@ -62,7 +62,7 @@ def with_last_levels(
     if reading.history_kind != "levels" or "stock" not in (column.name for column in columns):
         return sites
     stock = np.array(sites.columns.get("stock", np.full(len(sites), np.nan)))
-    last = {site: [tank[-1] for tank in tanks_of(records)] for site, records in log.by_site().items()}
+    last = {site: [tank[-1] for tank in tanks_of(records)] for site, records in log.by_site.items()}
     last = {site: readings for site, readings in last.items() if readings and np.isnan(stock[site])}
     if not last:
         return sites

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class Log:
     beside_capacity: bool  # whether the file has a column for the tank's size, as logs of levels do
     without_product: frozenset[int]  # sites that have records of other products only
 
+    @cached_property
     def by_site(self) -> dict[int, np.ndarray]:
         return split(self.records, "site")
 
@@ -49,9 +51,16 @@ class Log:
 
 def split(records: np.ndarray, field: str) -> dict[int, np.ndarray]:
     """The records for each value of a field, still in their order."""
-    ordered = records[np.argsort(records[field], kind="stable")]
-    values, starts = np.unique(ordered[field], return_index=True)
-    return dict(zip(values.tolist(), np.split(ordered, starts[1:]), strict=False))
+    if (np.diff(records[field]) < 0).any():
+        records = records.take(np.argsort(records[field], kind="stable"))
+    parts = np.split(records, np.flatnonzero(np.diff(records[field])) + 1)
+    return {int(part[field][0]): part for part in parts if len(part)}
+
+
+def _only_among(values: np.ndarray, these: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The values that occur at `these` and never at `others`. The first are few, so this beats `np.setdiff1d`."""
+    found = np.unique(values[these])
+    return found[~np.isin(found, values[others])] if len(found) else found
 
 
 def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = False) -> Log:
@@ -80,7 +89,7 @@ def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = Fa
             for row in np.unique(cells.rows[filled & unnamed]).tolist()
         ]
     )
-    _tell_of_skipped(cells, records[kept & blank], np.setdiff1d(cells.rows, cells.rows[filled]), sites)
+    _tell_of_skipped(cells, records[kept & blank], _only_among(cells.rows, ~filled, filled), sites)
     if others := [repr(label(cell)) for cell in cells.site.cells if cell != "" and find(cell) is None]:
         reading.warnings.append(f"{table.source}: ignored {listing(others)}, not among the sites of {sites.source}.")
     if not (kept & ~blank).any():
@@ -91,14 +100,12 @@ def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = Fa
     reading.depot_in_history = bool((kept & ~blank & (records["site"] < sites.depots)).any())
     return Log(
         source=table.source,
-        records=records[kept],
+        records=records if kept.all() else records[kept],
         days=range(dated.min(), dated.max() + 1),
         title="" if is_wide else header.title("quantity"),
         unit=units.pop() if len(units) == 1 else "",
         beside_capacity=any("capacity" in concepts(header.titles[column]) for column in header.unused),
-        without_product=frozenset(
-            np.setdiff1d(records["site"][filled & known & ~kept], records["site"][kept]).tolist()
-        ),
+        without_product=frozenset(_only_among(records["site"], filled & known & ~kept, kept).tolist()),
     )
 
 

@@ -67,7 +67,7 @@ def _sales(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int, 
     )
 
     by_site, counted = {}, use_by_site(log, sites, reading)
-    for site, of_site in log.by_site().items():
+    for site, of_site in log.by_site.items():
         days = np.sort(counted[site][0].end)
         sales = of_site[np.isin(of_site["day"], days)]
         part = np.minimum(clock.subperiods - 1, sales["minute"].astype(float) * clock.subperiods // clock.length)

@@ -43,10 +43,10 @@ class Spans(NamedTuple):
 
 def from_sales(records: np.ndarray, every_day: range | None = None) -> Spans:
     """A span for each day that has a quantity. The days of `every_day` that have no record at all sold nothing."""
-    filled = records[~np.isnan(records["quantity"])]
+    filled = records.compress(~np.isnan(records["quantity"]))
     days, first, day_of_record = np.unique(filled["day"], return_index=True, return_inverse=True)
     sold = np.bincount(day_of_record, filled["quantity"], len(days))
-    idle = np.setdiff1d(np.array(every_day or [], int), records["day"])
+    idle = np.setdiff1d(every_day, records["day"]) if every_day else np.zeros(0, int)
     zeros, order = np.zeros(len(idle), int), np.argsort(first)
     rows, days, sold = (np.append(a[order], b) for a, b in [(filled["row"][first], zeros), (days, idle), (sold, zeros)])
     return Spans(rows, days, np.ones(len(days)), sold)
@@ -65,10 +65,10 @@ def from_deliveries(records: np.ndarray) -> Spans:
 
 def in_time_order(records: np.ndarray) -> np.ndarray:
     """Without blanks. Records of the same moment keep the file's order, or its reverse if the newest stand first."""
-    records = records[~np.isnan(records["quantity"])]
+    records = records.compress(~np.isnan(records["quantity"]))
     if len(records) and records["day"][0] > records["day"][-1]:
         records = records[::-1]
-    return records[np.lexsort((np.nan_to_num(records["minute"]), records["day"]))]
+    return records.take(np.lexsort((np.nan_to_num(records["minute"]), records["day"])))
 
 
 class Falls(NamedTuple):
