@@ -82,4 +82,4 @@ def _has_comma_header(sample: str) -> bool:
     """Spaces also set numbers free in a date such as 14 Mar 2026. Then the header tells."""
     first, *others = sample.strip().splitlines()[:3]
     commas = first.count(",")
-    return commas > 0 and not re.search(r"\d", first) and all(line.count(",") == commas for line in others)
+    return commas > 0 and not re.search(r"\d", first) and all(len(row) == commas + 1 for row in csv.reader(others))

@@ -17,6 +17,7 @@ _KNOWN |= {"edge_weight", "edge_weight_type", "edge_weight_format", "node_coord_
 
 def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
     """None unless the text has the format's keywords."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "DIMENSION" in text[:5000] else text
     stated = re.search(r"(?m)^\s*DIMENSION\s*:\s*(\d+)", text[:5000])
     if stated is None or "_SECTION" not in text[:5000]:
         return None

@@ -147,6 +147,7 @@ def test_a_mark_for_a_missing_day_is_not_zero(write, mark):
         "when,where,what\n2026-03-01,A,4\n2026-03-01,B,1\n2026-03-02,A,6\n2026-03-02,B,3\n",
         "date,site,qty\n,,(kg)\n2026-03-01,A,4\n2026-03-01,B,1\n2026-03-02,A,6\n2026-03-02,B,3\nTotal,,14\n",
         "Day,A (kg),B (kg),Total\n2026-03-01,4,1,5\n2026-03-02,6,3,9\nSum,10,4,14\n",
+        "When,Sales,Sales\ndate,A,B\n2026-03-01,4,1\n2026-03-02,6,3\n",
         "Shop,2026-03-01,2026-03-02\nA,4,6\nB,1,3\n",
         "日付,店舗,販売数\n２０２６-０３-０１,A,４\n2026-03-01,B,１\n2026-03-02,A,６\n2026-03-02,B,３\n",
         "date,site,Price,Units Sold\n2026-03-01,a,9,4\n2026-03-01,b,9,1\n2026-03-02,a,9,6\n2026-03-02,b,9,3\n",

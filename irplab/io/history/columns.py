@@ -54,6 +54,7 @@ def read_cells(table: Table, sites: Sites, reading: Reading, with_times: bool) -
     aliases = _aliases(kind)
     row = header_by_titles(table, aliases, reading.titles_for("history").values())
     row = header_by_shape(table, set(map(name_key, sites.names))) if row is None else row
+    row = _row_of_site_titles(table, find, row)
     header = Header(table, "history", aliases, reading, row)
     header.place_known(first_wins=["date", "site", "time"])
     _place_date(header, with_times)
@@ -66,6 +67,15 @@ def read_cells(table: Table, sites: Sites, reading: Reading, with_times: bool) -
     if len(by_date) >= 2 and "date" not in header.columns:
         return _wide(header, "date", by_date, find)
     return _long(header, kind, sites, find)
+
+
+def _row_of_site_titles(table: Table, find: FindSite, row: int | None) -> int | None:
+    """A wide history may have a row such as "Sales" above the row with the sites' names."""
+    if row is None or row + 1 >= len(table.rows):
+        return row
+    under = table.rows[row + 1]
+    has_sites = sum(is_text(cell) and find(cell) is not None for cell in under) >= 2
+    return row + 1 if has_sites and not any(is_number(cell) or is_date(cell) for cell in under) else row
 
 
 def _aliases(kind: str) -> Aliases:

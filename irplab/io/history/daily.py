@@ -57,8 +57,8 @@ def with_daily_use(log: Log, sites: Sites, columns: Sequence[Column], reading: R
     needing = [site for site in range(len(sites)) if site >= sites.depots or (supplies and not np.isnan(mean[site]))]
     raise_faults(
         [
-            f"{sites.where(site)}: {log.source} has {_TOO_FEW[kind]} for this site. "
-            f"Add records, or fill in its {' and '.join(lacking)}."
+            f"{sites.where(site)}: {log.source} has {_TOO_FEW[kind] if site in by_site else 'no rows'} for this site. "
+            f"{'Add records' if site in by_site else 'Spell its name alike in both'}, or fill in its {' and '.join(lacking)}."
             for site in needing
             if (lacking := [name for name, cells in found.items() if np.isnan(cells[site])])
         ]
