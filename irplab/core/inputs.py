@@ -139,7 +139,10 @@ def _seconds(value: Any) -> float | None:
         moment = value.replace(tzinfo=None) if isinstance(value, datetime) else datetime.combine(value, time())
         since = [moment - start for start in _FIRST_DAYS if timedelta(0) <= moment - start < timedelta(days=7)]
         return since[0].total_seconds() if since else None
-    if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", narrow(str(value)).strip()):
+    text = narrow(str(value)).strip().lower()
+    if clock := re.fullmatch(r"(0?[1-9]|1[0-2])(?::([0-5]\d))?(?::00)? ?([ap])\.?m\.?", text):
+        return 3600 * (int(clock[1]) % 12 + 12 * (clock[3] == "p")) + 60 * int(clock[2] or 0)
+    if clock := re.fullmatch(r"(\d{1,3})[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text):
         return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0)
     return None
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from irplab.core.problem import Problem
 
 _MOST_ROWS = 40  # of a table in a notebook
-_UNUSED = {"numbers": "holds numbers", "text": "holds text"}
+_UNUSED = {"numbers": "holds numbers", "text": "holds text", "times": "holds times"}
 
 
 def as_text(problem: Problem, warnings: bool) -> str:

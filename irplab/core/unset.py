@@ -35,6 +35,12 @@ def unused_numbers(problem: Problem) -> list[str]:
                 f"while defaults stand in for {values}. If one is such a column, say which, as in --column "
                 f'{name}="{unused[0].title}". If none is, set those parameters.'
             )
+    times = [c for c in problem.columns_read if (c.table, c.name, c.how) == ("sites", None, "times")]
+    if times and "windows" not in problem.records and {"open", "close"} & {column.name for column in absent}:
+        found.append(
+            f"{times[0].source}: the times in {listing(repr(c.title) for c in times)} are not used, so they limit no "
+            'delivery. A window takes two columns: name them with --column open="TITLE" --column close="TITLE".'
+        )
     return found
 
 

@@ -67,7 +67,7 @@ def _misfits(words: Sequence[bytes], page: str) -> float:
 
 
 def _spells(word: str, letters: str, never: str) -> bool:
-    if re.search(r"[^\x00-\x7f]{4}|[a-zà-þ][À-Þ]|[^\W\d][³£ºª«»×§][^\W\d]|^[³£ºª][a-zà-þ]{2}", word):
+    if re.search(r"^[^\x00-\x7f]{4}|[^\x00-\x7f]{5}|[a-zà-þ][À-Þ]|[^\W\d][³£ºª«»×§][^\W\d]|^[³£ºª][a-zà-þ]{2}", word):
         return False
     word = re.sub(f"[{_SIGNS}]", "", word).replace("İ", "i" if "İ" in letters else "?").lower()
     if word.isascii():

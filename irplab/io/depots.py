@@ -131,3 +131,8 @@ def first_row_doubt(sites: Sites, supplies: bool, from_history: bool) -> str | N
         f"{start}, so it gets no deliveries and {sign}. If every row is a customer, say where the depot is: "
         f'set depot="{example}". If it is right, set depot="{sites.names[0]}".'
     )
+
+
+def if_depot(name: str) -> str:
+    """To end the error for a customer without demand, if its name says that it may be none."""
+    return f' If it is the depot, set depot="{name}".' * ("depot" in concepts(name))

@@ -4,6 +4,7 @@ A column is placed by the first of these that settles it: the user's `columns`; 
 it or a usual other one; the words of its title; and what it holds. A guess is made only where one column fits.
 """
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
@@ -19,6 +20,8 @@ from irplab.io.table import BrokenCell, Cell, Table, cell_at, label, loose_key
 from irplab.io.titles import concepts, fit, says_long_period, shared_words, split_title, squeezed
 
 Test = Callable[[int], bool]  # whether the column at this position holds the right kind of cells
+_AMOUNT = re.compile(r"[$€£] ?\d[\d.,' ]*|\d[\d.,' ]*([%$€£]|[lLt]|kg|m3|gal)")  # with its unit in the cell
+_TIMES = re.compile(r"(\d\d?[:h]\d\d(:\d\d)?( ?[AaPp][Mm])?\W{0,3}){1,2}")  # or a span, as in 08:00-11:00
 _SAMPLE = 200  # rows, spread over the table
 
 
@@ -192,13 +195,16 @@ class Header:
     def _not_found(self, missing: list[str], holds: Mapping[str, Test]) -> str:
         free = [column for column in self.unused if self.is_titled(column)]
         lines = [f"{self.where}: no column {listing(missing)}."]
-        flags = []
+        offers = {}
         for name in missing:
             fitting = list(filter(holds.get(name, lambda column: True), free))
             if (column := self.look_alike(name)) is not None:
                 lines.append(f"If {self.titles[column]!r} is that column, say so.")
                 fitting = [column]
-            flags.append(self.flag(name, fitting[0]) if len(fitting) == 1 else column_flag(self.kind, name, "TITLE"))
+            offers[name] = [c for c in fitting if len(fitting) == 1 and not _needs_converting(self.titles[c])]
+        # A column is offered only if it is the one that fits, and fits nothing else.
+        sure = [name for name in missing if offers[name] and list(offers.values()).count(offers[name]) == 1]
+        flags = [self.flag(n, offers[n][0]) if n in sure else column_flag(self.kind, n, "TITLE") for n in missing]
         if not free:
             return f"{lines[0]} Add {'it' if len(missing) == 1 else 'them'}."
         lines.append(f"Not placed so far: {listing((repr(self.titles[column]) for column in free), 30)}.")
@@ -247,7 +253,9 @@ class Header:
 
     def _why_unused(self, column: int) -> str:
         """Only what it calls numbers can be a figure that the user meant to give."""
-        if not self.has_numbers(column):
+        if self.mostly(lambda cell: bool(_TIMES.fullmatch(label(cell))))(column):
+            return "times"
+        if not (self.has_numbers(column) or self.mostly(lambda cell: bool(_AMOUNT.fullmatch(label(cell))))(column)):
             return "text"
         title = self.titles[column]
         for name in self.told.keys() & self.aliases.keys() - self.columns.keys():
@@ -265,10 +273,15 @@ class Header:
         key = next((name for name in ("name", "site") if name in self.columns), None)
         whose = [f" ({label(cell)[:60]})" for cell in self.cells(key)] if key else [""] * len(self.body)
         for name in self.columns:
+            called = name if name in self.aliases else repr(self.title(name))
             for row, site, cell in zip(self.numbers(), whose, self.cells(name), strict=True):
                 if isinstance(cell, BrokenCell):
-                    faults.append(f"{self.table.source}, row {row}{site}: {name} is {cell.fault}")
+                    faults.append(f"{self.table.source}, row {row}{site}: {called} is {cell.fault}")
         return faults
+
+
+def _needs_converting(title: str) -> bool:
+    return says_long_period(title) or "varian" in title.lower()
 
 
 def read_header(

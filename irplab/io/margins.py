@@ -62,8 +62,8 @@ def is_totals_row(table: Table, body: np.ndarray, keys: Sequence[int]) -> bool:
     if has_word == lacks_key:
         return has_word
     figures = [column for column, cell in enumerate(last) if is_number(cell) and any(_values(cell))]
-    sums = [_adds_up(last[column], table.rows.column(column, above)) for column in figures]
-    return any(sums) if has_word else bool(sums) and sum(sums) > len(sums) / 2
+    sums = [column for column in figures if _adds_up(last[column], table.rows.column(column, above))]
+    return bool(set(sums) - set(keys)) if has_word else len(sums) > len(figures) / 2
 
 
 def _stands_out(cell: Cell, above: np.ndarray) -> bool:

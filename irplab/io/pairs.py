@@ -1,26 +1,24 @@
 """Which column is which in a table with a row for each pair of sites. It may hold both distances and times."""
 
-import re
-
 from irplab.core.errors import InputError
 from irplab.core.sites import Sites
 from irplab.io.header_row import find_header, header_by_titles
 from irplab.io.headers import Header
 from irplab.io.numbers import is_figure
 from irplab.io.reading import Reading
+from irplab.io.scales import other_time_unit
 from irplab.io.site_columns import holds_site_names
 from irplab.io.table import Table, cell_at, name_key
-from irplab.io.titles import split_title
+from irplab.io.titles import time_units
 
 _ALIASES = {
     "from": ("origin", "source", "start", "from site", "from name"),
     "to": ("destination", "target", "end", "to site", "to name"),
     "value": (),
     "distance": ("distances", "dist", "length", "km"),
-    "time": ("times", "travel time", "duration", "minutes"),
+    "time": ("times", "travel time", "duration", "minutes", "min"),
 }
 _OWN = {"distances": "distance", "times": "time"}
-_PER_HOUR = {"s|secs?|seconds?": 3600, "mins?|minutes?|minuten": 60, "h|hrs?|hours?": 1}
 
 
 def pairs_header(table: Table, kind: str, sites: Sites, reading: Reading, per_hour: int) -> Header | None:
@@ -38,6 +36,9 @@ def pairs_header(table: Table, kind: str, sites: Sites, reading: Reading, per_ho
     header.drop_totals(["from", "to"])
     header.finish()
     if kind == "times" and not _in_unit(header, "value", per_hour):
+        if header.how["value"] == "as you said":
+            reading.warnings.append(f"{table.source}: {other_time_unit(header.title('value'), per_hour)}")
+            return header
         raise InputError(
             f"{header.where}: {header.title('value')!r} is in another unit than the model's "
             f"{'minutes' if per_hour == 60 else 'hours'}. Nothing is converted, so convert it. If all your times are "
@@ -95,7 +96,5 @@ def _choose_value(header: Header, kind: str) -> None:
 
 
 def _in_unit(header: Header, name: str, per_hour: int) -> bool:
-    """True also if the title names no unit, or if the user named the column."""
-    words = [*split_title(header.title(name))[0].split(), header.unit(name)]
-    said = {count for unit, count in _PER_HOUR.items() for word in words if re.fullmatch(unit, word)}
-    return said <= {per_hour} or header.how[name] == "as you said"
+    """True also if the title names no unit."""
+    return time_units(header.title(name), header.unit(name)) <= {per_hour}

@@ -61,6 +61,7 @@ class Reading:
     late_start: str | None = None
     columns: dict[str, str | None] = field(default_factory=dict)  # titles by "table.column"; None for no column
     columns_read: list[ColumnRead] = field(default_factory=list)
+    parameter_titles: dict[str, str] = field(default_factory=dict)  # as a workbook has them, perhaps with a unit
     depot_in_history: bool = False
     code_page: str | None = None  # as guessed for an earlier file
 

@@ -1,10 +1,12 @@
 """Which sheet of a workbook is which, and the sheets that hold settings."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from irplab.core.errors import InputError, in_file, listing, raise_faults, unknown
 from irplab.io.header_row import Aliases, header_by_titles
+from irplab.io.numbers import is_number
 from irplab.io.reading import Reading
 from irplab.io.site_columns import site_aliases
 from irplab.io.table import BrokenCell, Cell, Table, cell_at, label, loose_key
@@ -83,7 +85,10 @@ def _parameter_rows(table: Table, reading: Reading) -> dict[str, Any]:
     parameters: dict[str, Any] = {}
     for number, key, value in _pairs(table, {"parameter": ("name", "setting", "key"), "value": ()}, reading):
         about_column = label(key).lower().startswith("columns.")
-        name = label(key).lower() if about_column else "_".join(split_title(key)[0].split())
+        as_it_is = about_column or re.fullmatch(r"[a-z0-9_]+", label(key).lower())  # swap_hours has no unit to drop
+        name = label(key).lower() if as_it_is else "_".join(split_title(key)[0].split())
+        if is_number(value) and not as_it_is:
+            reading.parameter_titles[name] = label(key)
         if name in parameters:
             raise InputError(f"{table.source}, row {number}: {name} is given twice. Keep one.")
         if value != "" or about_column:

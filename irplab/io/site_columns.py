@@ -12,7 +12,7 @@ from irplab.io.headers import Header, Test
 from irplab.io.numbers import is_figure, is_number, is_text, readings
 from irplab.io.reading import Reading, column_flag
 from irplab.io.table import Cell, Table, label, name_key
-from irplab.io.titles import concepts, plain_unit, says_long_period
+from irplab.io.titles import concepts, plain_unit
 
 SITE_NAMES = (
     *("site name", "station name", "customer name", "location name", "site", "station", "customer"),
@@ -183,9 +183,4 @@ def _check_units(header: Header) -> None:
         raise InputError(
             f"{header.where}: the units of {listing(f'{title!r} ({unit})' for title, unit in units.items())} "
             "do not fit together. Give all quantities in one unit, the same as in the parameters."
-        )
-    if "mean" in header.columns and says_long_period(f"{header.title('mean')} {header.unit('mean')}"):
-        header.reading.warnings.append(
-            f"{header.table.source}: {header.title('mean')!r} is taken as the demand of one period. Nothing is "
-            "converted, so a period, or a day of the plan, is as long as in that column."
         )

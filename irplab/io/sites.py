@@ -7,11 +7,12 @@ import numpy as np
 from irplab.core.errors import InputError, raise_faults
 from irplab.core.inputs import Column, from_clock
 from irplab.core.sites import Sites, frozen
-from irplab.io.depots import depot_rows, with_depot
+from irplab.io.depots import depot_rows, if_depot, with_depot
 from irplab.io.headers import Header
 from irplab.io.margins import says_total
 from irplab.io.numbers import NumberReader, is_blank, is_figure
 from irplab.io.reading import Reading, column_flag
+from irplab.io.scales import warn_of_scales
 from irplab.io.site_columns import could_name, place_site_columns
 from irplab.io.table import Cell, Table, label, name_key
 
@@ -41,6 +42,9 @@ def read_sites(
         reading.notes.append(f"{table.source}: some coordinates are blank, so maps are drawn from the distances.")
         values = {name: cells for name, cells in values.items() if name not in {c.name for c in position}}
         position = ()
+
+    if not table.ours:
+        warn_of_scales(header, present, values)
 
     order = np.argsort(~found.is_depot, kind="stable")
     sites = Sites(
@@ -110,7 +114,8 @@ class _Rows:
             for site in np.flatnonzero(list(map(is_blank, cells[column.name]))).tolist():
                 spared = excused[site] or (column.customers_only and self.is_depot[site])
                 if column in position or (column.name in needed and not spared):
-                    self.fault(site, f"{column.name} is blank. Fill it in, or remove the row.")
+                    hint = "" if self.is_depot[site] or column in position else if_depot(self.names[site])
+                    self.fault(site, f"{column.name} is blank. Fill it in, or remove the row.{hint}")
         if {"stock", "capacity"} <= values.keys() - set(given):
             stock, capacity = values["stock"], values["capacity"]
             for site in np.flatnonzero(stock > capacity).tolist():

@@ -105,6 +105,8 @@ _PHRASES = {
     "distance": ("distance | travel",),
     "time": ("time | travel",),
 }
+_PER_HOUR = {"s|secs?|seconds?": 3600, "mins?|minutes?|minuten": 60, "h|hrs?|hours?": 1}
+NO_QUANTITY = ("money", "mm", "cm")  # units in which goods are seldom counted, though cash is
 Fit = Literal["whole", "partly"]
 
 
@@ -115,7 +117,7 @@ def split_title(cell: Cell) -> tuple[str, str]:
     words = " ".join(re.sub(r"[^\w/]|_", " ", re.sub(r"[(\[].*?[)\]]", " ", text)).replace("/", " /").split())
     if trailing := _TRAILING_UNIT.search(words):
         return words[: trailing.start()], trailing[1]
-    return words, bracketed[1].strip() if bracketed else "%" if "%" in text else ""
+    return words, bracketed[1].strip() if bracketed else "%" if re.search(r"%|\b(pct|percent)", words + text) else ""
 
 
 def squeezed(title: Cell) -> str:
@@ -159,8 +161,16 @@ def plain_unit(unit: str) -> str:
     """One spelling of a unit of quantity, without its "per day". Empty for a unit that is not known."""
     same = {"tonne": "t", "ton": "t", "kilogram": "kg", "kilo": "kg", "gram": "g", "litre": "l", "liter": "l"}
     word = re.split(r"/|\bper\b", unit)[0].strip().removesuffix("s")
-    word = (same | {"gallon": "gal", "percent": "%"}).get(word, word)
-    return word if word in ("t", "kg", "g", "l", "m3", "lb", "gal", "%") else ""
+    same |= {"gallon": "gal", "percent": "%", "pct": "%"} | dict.fromkeys(["item", "pc", "piece"], "pieces")
+    same |= dict.fromkeys(["€", "$", "£", "eur", "euro", "usd", "gbp"], "money")
+    word = same.get(word, word)
+    return word if word in ("t", "kg", "g", "l", "m3", "lb", "gal", "%", "pieces", *NO_QUANTITY) else ""
+
+
+def time_units(title: str, unit: str) -> set[int]:
+    """For each unit of time that a title or its `unit` names, how many of it an hour has."""
+    words = [*split_title(title)[0].split(), unit]
+    return {count for pattern, count in _PER_HOUR.items() for word in words if re.fullmatch(pattern, word)}
 
 
 def _plain(words: str) -> str:

@@ -20,9 +20,11 @@ from irplab.io.matrix import labelled, read_matrix
 from irplab.io.pairs import also_holds
 from irplab.io.reading import HISTORY_OPTIONS, READING_OPTIONS, SITES_OPTIONS, Reading
 from irplab.io.records import as_table, read_records
+from irplab.io.scales import other_time_unit
 from irplab.io.sites import read_sites
 from irplab.io.sources import Inputs, from_document, open_source, open_table
 from irplab.io.table import Table
+from irplab.io.titles import split_title, time_units
 from irplab.io.vrp import read_vrplib
 
 if TYPE_CHECKING:
@@ -49,6 +51,10 @@ def load(
     inputs.parameters = _checked(model, offered | inputs.parameters, place, reading) | parameters
     if not inputs.saved:  # a parameter file that served to read a problem may come along with its saved copy
         reading.warnings += _without_effect(reading, {"sites", *inputs.tables})
+    for parameter in (p for p in model.parameters if p.per_hour and p.name not in parameters):
+        title = reading.parameter_titles.get(parameter.name, "")
+        if time_units(title, split_title(title)[1]) - {parameter.per_hour}:
+            reading.warnings.append(f"{place}: {other_time_unit(title, parameter.per_hour)}")
     return _build(model, inputs, reading)
 
 

@@ -179,3 +179,66 @@ def test_a_history_in_another_unit_is_refused():
 def test_a_stale_reading_is_told():
     log = frame(readings("A", 900, 800, 700) + readings("B", 900, 800, 700, 600, 500, 400))
     assert any(str(date(2026, 3, 4)) in warning for warning in load(log, "classic", history_kind="levels").warnings)
+
+
+def test_a_refill_that_takes_many_readings_is_one():
+    minutes = np.arange(0, 8 * 1440, 5)
+    level = 900 - minutes * 100 / 1440 + 400 * np.clip((minutes - 4 * 1440) / 180, 0, 1)
+    assert load(both(*level, every=5 / 60), history_kind="levels").sites["mean"][1] == pytest.approx(100, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_gauge_that_jitters_adds_no_use(seed):
+    hours = np.arange(60 * 24)
+    level = 900 - hours % 720 * 20 / 24 + np.random.default_rng(seed).normal(0, 10, len(hours))
+    assert load(both(*level, every=1), history_kind="levels").sites["mean"][1] == pytest.approx(20, rel=0.08)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "kind", "mean"),
+    [("Sales ($)", "sales", 800), ("Amount (EUR)", "sales", 800), ("Level (mm)", "levels", 100)],
+)
+def test_goods_go_before_money_and_heights(wrong, kind, mean):
+    log = both(900, 800, 700).rename(columns={"quantity": "Litres"})
+    log[wrong] = 1.3 * log["Litres"]
+    assert load(log, history_kind=kind).sites["mean"][1] == mean
+
+
+def test_an_amount_beside_litres_may_be_money():
+    with pytest.raises(irplab.InputError, match="'Amount' and 'Litres' could be"):
+        load(both(4, 6).rename(columns={"quantity": "Litres"}).assign(Amount=18))
+
+
+@pytest.mark.parametrize(("title", "levels"), [("level_pct", (90, 80, 70)), ("Level (%)", (0.9, 0.8, 0.7))])
+def test_other_ways_to_write_percent(title, levels):
+    log = both(*levels).rename(columns={"quantity": title})
+    assert load(log, history_kind="levels").sites["mean"][1] == pytest.approx(100)
+
+
+def test_the_levels_tell_two_tanks_from_two_shifts():
+    probes = pd.concat([both(500, 400, 300, 200).assign(Probe=1), both(100, 90, 80, 70).assign(Probe=2)])
+    assert load(probes, history_kind="levels").sites["mean"][1] == 110
+    shifts = pd.concat([both(900, 800, 700, 600).assign(Shift="AM"), both(850, 750, 650, 550).assign(Shift="PM")])
+    sites = load(shifts.sort_values(["date", "Shift"]), "classic", history_kind="levels").sites
+    assert (sites["mean"][1], sites["stock"][1]) == (100, 550)
+
+
+@pytest.mark.parametrize(
+    ("log", "words"),
+    [
+        (pd.concat([both(4, 6, 5), both(4, 6, 5)]), "the same quantity twice"),
+        (both(*range(500, 620, 10)).rename(columns={"quantity": "Meter reading"}), "nearly always rises"),
+    ],
+)
+def test_other_histories_that_are_not_sales(log, words):
+    assert words in " ".join(load(log).warnings)
+
+
+def test_rows_in_different_units_are_refused():
+    with pytest.raises(irplab.InputError, match="the rows are in kg, t"):
+        load(both(4000, 4).assign(Unit=["kg", "t"] * 2))
+
+
+def test_a_column_for_each_product_and_numbers_without_their_zeros():
+    log = both(4, 6).rename(columns={"quantity": "Diesel"}).assign(Petrol=9, site=[7, 7, 8, 8])
+    assert load(log, sites=SITES.assign(name=["D", "007", "008"]), product="diesel").sites["mean"][1] == 5

@@ -132,6 +132,7 @@ def test_margins_and_wide_digits(write):
     [
         ("cp1250", ["Plzeň", "České Budějovice", "Třebíč"]),
         ("cp1250", ["Přerov", "Brno"]),
+        ("cp1250", ["Kroměříž", "Brno"]),
         ("cp1250", ["Łódź", "Gdańsk", "Częstochowa"]),
         ("cp1254", ["Eskişehir", "Muğla", "Diyarbakır"]),
         ("cp1254", ["İzmir", "Çorum"]),
@@ -221,3 +222,47 @@ def test_a_saved_problem_remembers_how_it_was_read(write, tmp_path):
     problem = irplab.load("classic", write(ODD), columns=COLUMNS)
     problem.save(tmp_path / "problem.json")
     assert irplab.load("classic", tmp_path / "problem.json").summary() == problem.summary()
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "words"),
+    [
+        ("Delivery from,Delivery until", "08:00,11:00", "the times in 'Delivery from', 'Delivery until' are not used"),
+        ("Time window,Colour", "08:00-11:00,red", "the times in 'Time window' are not used"),
+        ("Current level,Colour", "45%,red", "the numbers in 'Current level' are not used"),
+        ("stock,Colour", "0.45,red", "If it holds shares"),
+        ("Service time (h),open", "0.5,08:00", "'Service time (h)' is not in minutes"),
+        ("open,close", "0800,1200", "0800 in 'open' is read as the number 800"),
+    ],
+)
+def test_figures_that_would_be_lost_or_misread_are_told(write, titles, cells, words):
+    sites = write(f"name,x,y,mean,capacity,{titles}\nDepot,0,0,,,,\nA,1,1,10,100,{cells}\n")
+    assert words in " ".join(irplab.load("consistent", sites).warnings)
+
+
+def test_degrees_under_x_and_y(write):
+    sites = write("name,X,Y,mean,capacity\nDepot,4.8952,52.3702,,\nA,5.1214,52.0907,10,100\n")
+    assert '--column lon="X" --column lat="Y"' in irplab.load("classic", sites).warnings[0]
+    assert irplab.load("classic", sites, columns={"lon": "X", "lat": "Y"}).distances[0, 1] == pytest.approx(34.7, 0.01)
+
+
+def test_a_station_called_total_stays(write):
+    sites = write("name,x,y,mean,capacity\nDepot,0,0,,\nNorth,1,2,10,100\nSouth,3,4,20,100\nTotal,5,6,25,150\n")
+    assert irplab.load("classic", sites).sites.names[-1] == "Total"
+
+
+def test_a_depot_in_the_last_row_gets_the_right_advice(write):
+    with pytest.raises(irplab.InputError, match='set depot="Depot"'):
+        irplab.load("classic", write("name,x,y,mean,capacity\nA,1,2,10,100\nB,3,4,20,100\nDepot,0,0,,\n"))
+
+
+def test_a_parameters_name_and_unit_in_a_workbook(book):
+    assert irplab.load("swap", book(sites=PLAIN, parameters=[("swap_hours", 0.75)])).swap_hours == 0.75
+    problem = irplab.load("fuel", book(sites=PLAIN, parameters=[("Max duration (h)", 8)]))
+    assert "'Max duration (h)' is not in minutes" in problem.warnings[0]
+
+
+@pytest.mark.parametrize(("text", "minutes"), [("9:00 AM", 540), ("12:30 pm", 750), ("12 AM", 0), ("8h30", 510)])
+def test_times_of_day(write, text, minutes):
+    sites = write(f"name,x,y,mean,capacity,open\nDepot,0,0,,,\nA,1,1,10,100,{text}\n")
+    assert irplab.load("consistent", sites).sites["open"][1] == minutes

@@ -16,6 +16,7 @@ from irplab.io.history.levels import from_percent, with_last_levels
 from irplab.io.history.log import Log, read_log
 from irplab.io.history.timed import Clock, demand_by_subperiod
 from irplab.io.reading import Reading
+from irplab.io.scales import look_like_shares
 from irplab.io.site_columns import QUANTITIES
 from irplab.io.table import Table
 from irplab.io.titles import plain_unit
@@ -39,6 +40,11 @@ def apply_history(
         log = log.of_customers(sites)  # a depot's would not show its supply
     if reading.history_kind == "levels" and plain_unit(log.unit) == "%":
         log = from_percent(log, sites, capacity)
+    elif reading.history_kind == "levels" and look_like_shares(log.records["quantity"], capacity[log.records["site"]]):
+        reading.warnings.append(
+            f"{log.source}: no level is above 1, and they are read as quantities. If they are shares of the capacity, "
+            "add (%) to their title."
+        )
     _check_unit(log, reading)
     sites = with_last_levels(log, sites, columns, capacity, reading)
     if clock is not None:
@@ -54,6 +60,8 @@ def _check_unit(log: Log, reading: Reading) -> None:
     unit = plain_unit(log.unit)
     if unit == "%":
         raise InputError(f"{log.source}: {log.title!r} is in percent. If it holds levels, set history_kind=levels.")
+    if unit in ("mm", "cm"):
+        reading.warnings.append(f"{log.source}: {log.title!r} is a height, and is not converted to a volume.")
     for column in reading.columns_read:
         other = plain_unit(column.unit) if column.table == "sites" and column.name in QUANTITIES else ""
         if unit and other and unit != other:

@@ -3,7 +3,7 @@
 A history is long, with a row for each record, or wide, with a column for each site or for each date.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +13,16 @@ from irplab.core.sites import Sites
 from irplab.io.dates import is_date, read_minutes
 from irplab.io.header_row import Aliases, header_by_shape, header_by_titles
 from irplab.io.headers import Header
+from irplab.io.history.quantity import check_unit_column, place_quantity_by_content, place_quantity_by_title
+from irplab.io.history.series import place_product, place_tank
 from irplab.io.margins import says_total
 from irplab.io.numbers import is_number, is_text
 from irplab.io.reading import Reading, column_flag
 from irplab.io.site_columns import SITE_NAMES
 from irplab.io.table import Cell, Distinct, Table, loose_key, name_key
-from irplab.io.titles import concepts, fit
+from irplab.io.titles import concepts
 
 _SALES = ("qty", "demand", "sales", "sold", "quantity sold", "amount", "volume", "consumption")
-_MOST_PRODUCTS = 12  # in a column whose title does not say that it holds products
 
 FindSite = Callable[[Cell], int | None]
 
@@ -44,8 +45,14 @@ def site_finder(sites: Sites) -> FindSite:
     exact = {name_key(name): site for site, name in enumerate(sites.names)}
     loose: dict[str, int | None] = {}
     for site, name in enumerate(sites.names):
-        loose[loose_key(name)] = None if loose_key(name) in loose else site
-    return lambda cell: exact.get(name_key(cell), loose.get(loose_key(cell)))
+        loose[_loosely(name)] = None if _loosely(name) in loose else site
+    return lambda cell: exact.get(name_key(cell), loose.get(_loosely(cell)))
+
+
+def _loosely(cell: Cell) -> str:
+    """A spreadsheet makes 007 into 7."""
+    key = loose_key(cell)
+    return key.lstrip("0") or "0" if key.isdecimal() else key
 
 
 def read_cells(table: Table, sites: Sites, reading: Reading, with_times: bool) -> Cells:
@@ -90,20 +97,23 @@ def _aliases(kind: str) -> Aliases:
 
 
 def _long(header: Header, kind: str, sites: Sites, find: FindSite) -> Cells:
-    _place_quantity_by_title(header, kind)
+    place_quantity_by_title(header, kind)
     _place_site(header, find)
-    _place_quantity_by_content(header)
+    place_quantity_by_content(header)
     holds = {"date": header.mostly(is_date), "site": header.mostly(is_text), "quantity": header.has_numbers}
     advice = ""
     if header.is_open("site"):
+        shared = [c.title for c in header.reading.columns_read if c.table == "sites" and c.title in header.titles]
+        flag = column_flag("sites", "name", shared[0] if len(shared) == 1 else "TITLE")
         advice = (
             f"No column has the names of {sites.source}, such as {sites.names[-1]!r}. If the history knows the sites "
-            f"by another column of that table, say so with {column_flag('sites', 'name', 'TITLE')}"
+            f"by another column of that table, say so with {flag}"
         )
     header.require(["date", "site", "quantity"], holds, advice)
     header.drop_totals(["date", "site"])
-    _place_product(header, ["site", "date"])
-    _place_tank(header, kind)
+    check_unit_column(header)
+    place_product(header, ["site", "date"])
+    place_tank(header, kind)
     header.finish()
     found = {name: Distinct.of(header.cells(name)) for name in header.columns}
     time, product, tank = map(found.get, ("time", "product", "tank"))
@@ -122,7 +132,7 @@ def _wide(header: Header, across: str, titles: dict[int, Cell], find: FindSite) 
         _place_site(header, find)
     header.require([down], {"date": header.mostly(is_date), "site": header.mostly(is_text)})
     header.drop_totals([down])
-    _place_product(header, [down])
+    place_product(header, [down])
     header.finish(briefly=f"has a column for each {across}")
     _check_wide_titles(header, across, titles, find)
 
@@ -206,76 +216,3 @@ def _place_site(header: Header, find: FindSite) -> None:
     if len(best) > 1 and all(np.array_equal(header.cells_at(best[0]), header.cells_at(other)) for other in best):
         best = best[:1]
     header.place("site", best, "it holds the sites' names")
-
-
-def _place_quantity_by_title(header: Header, kind: str) -> None:
-    """What the title must say depends on the kind: a file may have both a level and a quantity delivered."""
-
-    def says_kind(column: int) -> bool:
-        return fit(kind, header.titles[column]) == "whole" and header.has_numbers(column)
-
-    def is_plain_amount(column: int) -> bool:
-        return "demand" not in concepts(header.titles[column]) and header.has_numbers(column)
-
-    if kind != "sales" and header.how.get("quantity") == "by its title" and any(map(says_kind, header.unused)):
-        header.release("quantity")
-    header.guess_by_words("quantity", header.has_numbers, kind)
-    header.guess_by_words("quantity", is_plain_amount, "sales")
-
-
-def _place_quantity_by_content(header: Header) -> None:
-    def holds_figures(column: int) -> bool:
-        return header.has_numbers(column) and not concepts(header.titles[column]) & {"id", "capacity", "site"}
-
-    several = sum(map(holds_figures, header.unused)) > 1
-    header.guess_by_words("quantity", header.has_numbers, header.reading.history_kind or "sales", partly=True)
-    header.guess_by_content("quantity", holds_figures)
-    if "quantity" in header.columns and (several or "money" in concepts(header.title("quantity"))):
-        header.warn_of_guess("quantity")
-
-
-def _place_product(header: Header, keys: Sequence[str]) -> None:
-    """`keys` are the columns in which the rows of several products would agree."""
-    wanted = header.reading.product
-
-    def has_wanted(column: int) -> bool:
-        return loose_key(wanted) in map(loose_key, set(header.cells_at(column)))
-
-    def could_be(column: int) -> bool:
-        few = 2 <= len(set(header.sample(column))) <= _MOST_PRODUCTS
-        return few and header.mostly(is_text)(column) and _splits(header, keys, column)
-
-    if wanted is not None:
-        header.guess_by_words("product", has_wanted, partly=True)
-        header.guess_by_content("product", has_wanted)
-    header.guess_by_words("product", lambda column: not header.has_numbers(column) or _splits(header, keys, column))
-    header.guess_by_content("product", could_be)
-    if wanted is not None:
-        header.require(["product"], {"product": has_wanted}, f"It is needed, because product is set to {wanted!r}.")
-    elif "product" in header.rivals:  # any of them shows that something is added up
-        header.place("product", header.rivals.pop("product")[:1], "guessed from what it holds")
-
-
-def _place_tank(header: Header, kind: str) -> None:
-    """The readings of two tanks at one site must not be taken as the rises and falls of one."""
-
-    def numbers_tanks(column: int) -> bool:
-        said = concepts(header.titles[column])
-        is_label = "tank" in said and not said & {"capacity", "size", "level", "amount"}
-        return is_label and _splits(header, ["site"], column)
-
-    if kind == "levels":
-        header.guess_by_content("tank", numbers_tanks)
-        header.require(list(header.rivals.keys() & {"tank"}))
-    elif "tank" in header.columns:
-        header.release("tank")
-
-
-def _splits(header: Header, keys: Sequence[str], column: int) -> bool:
-    """Whether some rows that agree in `keys` differ in a column."""
-    groups = np.zeros(len(header.body), np.int64)
-    for key in keys:
-        distinct = Distinct.of(header.cells(key))
-        groups = groups * len(distinct.cells) + distinct.codes
-    own = Distinct.of(header.cells_at(column))
-    return len(np.unique(groups * len(own.cells) + own.codes)) > len(np.unique(groups))

@@ -9,6 +9,7 @@ import numpy as np
 from irplab.core.errors import raise_faults
 from irplab.core.inputs import Column
 from irplab.core.sites import Sites, frozen
+from irplab.io.depots import if_depot
 from irplab.io.history.doubts import OddDays, named, warn_of_kind
 from irplab.io.history.levels import falls_by_site
 from irplab.io.history.log import Log, split
@@ -55,20 +56,21 @@ def with_daily_use(log: Log, sites: Sites, columns: Sequence[Column], reading: R
     found = {name: cells for name, cells in [("mean", mean), ("std", std)] if name in (c.name for c in columns)}
     supplies = not any(column.customers_only for column in columns if column.name == "mean")
     needing = [site for site in range(len(sites)) if site >= sites.depots or (supplies and not np.isnan(mean[site]))]
-    raise_faults(
-        [
-            f"{sites.where(site)}: {log.source} has {_TOO_FEW[kind] if site in by_site else 'no rows'} for this site. "
-            f"{'Add records' if site in by_site else 'Spell its name alike in both'}, or fill in its {' and '.join(lacking)}."
-            for site in needing
-            if (lacking := [name for name, cells in found.items() if np.isnan(cells[site])])
-        ]
-    )
+    lacking = {site: [name for name, cells in found.items() if np.isnan(cells[site])] for site in needing}
+    raise_faults([_too_little(log, sites, site, kind, names) for site, names in lacking.items() if names])
     if used:
         reading.notes.append(f"{log.source} gave the {' and '.join(found)} of {named(sites, used)}, from {kind}.")
     if thin := [site for site in by_site if site not in used]:
         little = "only one day" if kind == "sales" else _TOO_FEW[kind]
         reading.warnings.append(f"{log.source} has {little} for {named(sites, thin)}, so {sites.source} is used.")
     return replace(sites, columns={**sites.columns, **{name: frozen(cells) for name, cells in found.items()}})
+
+
+def _too_little(log: Log, sites: Sites, site: int, kind: str, lacking: list[str]) -> str:
+    start, fill_in = f"{sites.where(site)}: {log.source} has", f"or fill in its {' and '.join(lacking)}."
+    if site in log.by_site:
+        return f"{start} {_TOO_FEW[kind]} for this site. Add records, {fill_in}"
+    return f"{start} no rows for this site. Spell its name alike in both, {fill_in}{if_depot(sites.names[site])}"
 
 
 def idle_sites(log: Log, sites: Sites, reading: Reading) -> list[int]:

@@ -42,6 +42,7 @@ def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
                 f"{log.source} nearly always rises, like a meter or a bin that fills up, but is read as each day's "
                 "sales. Give the differences, or the room left with history_kind=levels; or set history_kind=sales."
             )
+    _warn_of_repeats(log, sites, reading)
     if reading.missing_days is None:
         _warn_of_gaps(log, sites, reading)
 
@@ -55,7 +56,7 @@ def _other_kind(log: Log, sign: str, kind: str, name: str, records: np.ndarray, 
 
 
 def _sign_of_levels(log: Log, trend: str | None) -> str | None:
-    if "demand" in concepts(log.title):
+    if "demand" in concepts(log.title) or trend == "rises":
         return None
     if fit("levels", log.title):
         return f"its column is called {log.title!r}"
@@ -95,6 +96,22 @@ def _sign_of_deliveries(log: Log, by_site: Mapping[int, np.ndarray]) -> str | No
         # A slow seller has many zeros too, but sells one or two at a time.
         lumpy += 3 <= len(loads) <= 0.3 * len(daily) and loads.std() < 0.5 * loads.mean() and loads.mean() > 5
     return "most days have nothing, and the others a large load" if 2 * lumpy > len(by_site) else None
+
+
+def _warn_of_repeats(log: Log, sites: Sites, reading: Reading) -> None:
+    """As from exports that overlap. Receipts may agree too, but not on every day that has several."""
+    repeated = []
+    for site, records in log.by_site.items():
+        day = records["day"] - records["day"].min()
+        rows = np.bincount(day)
+        if rows.max() == 2 and np.isnan(records["minute"]).all() and np.ptp(records["series"]) == 0:
+            pairs = records["quantity"][np.argsort(day, kind="stable")][np.repeat(rows, rows) == 2].reshape(-1, 2)
+            repeated += [site] * bool((pairs[:, 0] == pairs[:, 1]).all() and len(np.unique(pairs)) >= 2)
+    if repeated:
+        reading.warnings.append(
+            f"{log.source} has the same quantity twice on some days for {named(sites, repeated)}. Both rows count. "
+            "If they are copies, remove them."
+        )
 
 
 def _warn_of_gaps(log: Log, sites: Sites, reading: Reading) -> None:

@@ -13,6 +13,7 @@ from irplab.io.history.doubts import named
 from irplab.io.history.log import Log, split
 from irplab.io.history.use import Spans, from_levels, in_time_order
 from irplab.io.reading import Reading
+from irplab.io.scales import look_like_shares
 
 
 def from_percent(log: Log, sites: Sites, capacity: np.ndarray) -> Log:
@@ -23,7 +24,8 @@ def from_percent(log: Log, sites: Sites, capacity: np.ndarray) -> Log:
     if any(len(split(records, "series")) > 1 for records in log.by_site.values()):
         raise InputError(f"{log.source} has levels in percent for several tanks of a site. Give them as quantities.")
     records = log.records.copy()
-    records["quantity"] *= size / 100
+    # A workbook stores a cell that shows 45% as 0.45.
+    records["quantity"] *= size if look_like_shares(records["quantity"], np.full(len(size), 100)) else size / 100
     return replace(log, records=records, unit="")
 
 

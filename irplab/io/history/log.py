@@ -11,7 +11,9 @@ import numpy as np
 from irplab.core.errors import MOST_FAULTS, InputError, listing, raise_faults, unknown
 from irplab.core.sites import Sites
 from irplab.io.dates import read_dates, read_minutes
+from irplab.io.headers import Header
 from irplab.io.history.columns import Cells, read_cells, site_finder
+from irplab.io.history.use import in_time_order
 from irplab.io.numbers import NumberReader, is_blank
 from irplab.io.reading import Reading, column_flag
 from irplab.io.table import Table, label, loose_key
@@ -77,6 +79,8 @@ def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = Fa
     records["quantity"], causes = _quantities(cells, reading)
     for labels in filter(None, (cells.product, cells.tank)):
         records["series"] = records["series"] * len(labels.cells) + labels.codes
+    if reading.history_kind == "levels" and _is_one_tank(header, records):
+        records["series"], cells = 0, cells._replace(product=None, tank=None)
 
     blank, is_wide = cells.quantity.where(is_blank), "quantity" not in header.columns
     unnamed, known = cells.site.where(lambda cell: cell == ""), records["site"] >= 0
@@ -107,6 +111,30 @@ def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = Fa
         beside_capacity=any("capacity" in concepts(header.titles[column]) for column in header.unused),
         without_product=frozenset(_only_among(records["site"], filled & known & ~kept, kept).tolist()),
     )
+
+
+def _is_one_tank(header: Header, records: np.ndarray) -> bool:
+    """Where a column was only guessed to tell tanks apart. It may as well tell the shifts that read one tank.
+
+    The readings of two tanks, taken as those of one, jump up and down far more than each does alone.
+    """
+    present = [name for name in ("product", "tank") if name in header.columns]
+    if len(present) != 1 or header.how[present[0]] != "guessed from what it holds" or header.reading.product:
+        return False
+
+    def travel(readings: np.ndarray) -> float:
+        return float(abs(np.diff(in_time_order(readings)["quantity"])).sum())
+
+    by_site = split(records, "site").values()
+    one = sum(map(travel, by_site)) <= sum(travel(tank) for site in by_site for tank in split(site, "series").values())
+    if one or present == ["tank"]:
+        reading = "the readings of one tank" if one else "different tanks, whose use is added up"
+        header.reading.warnings.append(
+            f"{header.table.source}: a site's rows that differ in {header.title(present[0])!r} are taken as {reading}. "
+            f"Say which with {header.flag('tank', header.columns[present[0]])}, or for one tank with "
+            f"{column_flag('history', present[0], '')}"
+        )
+    return one
 
 
 def _minutes(cells: Cells) -> np.ndarray:

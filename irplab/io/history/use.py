@@ -9,6 +9,7 @@ import numpy as np
 
 # As shares of a tank's highest reading.
 NOISE = 0.02  # a smaller rise is the gauge's error, and no refill
+JITTER = 0.03  # the usual rise of the worst gauge that is allowed for
 EMPTY = 0.01
 DEAD_STOCK = 0.1  # a level that sticks at its lowest, below this, is where the pump runs dry
 
@@ -95,7 +96,22 @@ def from_levels(records: np.ndarray) -> Falls:
     sticks = level.min() <= DEAD_STOCK * top and ((fall == 0) & (level[1:] == level.min())).any()
     floor = max(EMPTY * top, level.min() if sticks else 0)
     spans = Spans(records["row"][1:], time[1:], np.diff(time), fall)
-    return Falls(spans, refilled=fall < -NOISE * top, ran_dry=level[1:] <= floor)
+    return Falls(spans, refilled=_refills(-fall, top), ran_dry=level[1:] <= floor)
+
+
+def _refills(rise: np.ndarray, top: float) -> np.ndarray:
+    """Which intervals have one. A gauge that is read often shows a refill as a run of small rises."""
+    moves = np.flatnonzero(rise)
+    up = rise[moves] > 0
+    run = np.cumsum(np.diff(up, prepend=False))  # odd for a run of rises
+    sizes = np.bincount(run, rise[moves])[1::2]
+    least = NOISE * top
+    # A gauge that jitters rises often, and by little. Skipping its larger blips would count their falls as use.
+    if len(sizes) >= max(8, 0.15 * len(moves)) and np.median(sizes) <= JITTER * top:
+        least = max(least, 6 * float(np.median(sizes)))
+    refilled = np.zeros(len(rise), bool)
+    refilled[moves[up]] = sizes[run[up] // 2] > least
+    return refilled
 
 
 def _times(records: np.ndarray) -> np.ndarray:
