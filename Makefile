@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 BENCHMARKS ?= ../shared/benchmarks
 
-.PHONY: lab test test-browser test-wheel notebooks site benchmarks lint
+.PHONY: lab test test-browser test-wheel test-binder notebooks site benchmarks lint
 
 lab: .venv/.installed
 	$(BIN)/irplab lab
@@ -18,6 +18,9 @@ test-browser: .venv/.installed-dev
 
 test-wheel: .venv/.installed-dev
 	tools/try_wheel.sh
+
+test-binder: | $(BIN)/pip
+	tools/try_binder.sh
 
 # Executes every notebook. The copies with outputs go to build/notebooks.
 notebooks: .venv/.installed-dev

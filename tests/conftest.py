@@ -1,3 +1,7 @@
+import os
+import signal
+import time
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -6,9 +10,24 @@ from hypothesis import settings
 
 import irplab
 from irplab.cli import main
+from irplab.core import run
+from irplab.core.mip import cbc, highs, wrapper
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+# Under nohup, or in a background job, Python starts deaf to Ctrl-C, and so would the processes that tests start.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+# IRPLAB_SLOWER=10 makes the clock of every search run ten times as fast, as on a busy machine. No test may mind.
+if slower := os.environ.get("IRPLAB_SLOWER"):
+    fast_clock = SimpleNamespace(perf_counter=lambda: float(slower) * time.perf_counter())
+    for module in (run, cbc, highs, wrapper):
+        module.time = fast_clock
+    start = run.Run.__init__
+    run.Run.__init__ = lambda self, *given, **named: start(self, *given, _started=fast_clock.perf_counter(), **named)
 
 
 class Outcome(NamedTuple):
@@ -19,10 +38,10 @@ class Outcome(NamedTuple):
 
 @pytest.fixture
 def cli(capsys):
-    def run(*arguments):
+    def command(*arguments):
         return Outcome(main([str(argument) for argument in arguments]), *capsys.readouterr())
 
-    return run
+    return command
 
 
 @pytest.fixture(scope="session")

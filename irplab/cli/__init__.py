@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from irplab.cli.compiled import keep_compiled_code
@@ -17,6 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     if argv is None:  # the process is ours
         keep_compiled_code()
+        warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         status = arguments.command(arguments)
         sys.stdout.flush()

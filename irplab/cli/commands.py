@@ -42,7 +42,7 @@ def check(arguments: Namespace) -> int:
 
 def solve(arguments: Namespace) -> int:
     problem = read_problem(arguments)
-    method = get_model(arguments.model).method(arguments.method)
+    method = get_model(arguments.model).method_for(problem, arguments.method, dict(arguments.option))
     options = check_values(method.options, dict(arguments.option), f"{method.name} option")
     check_out(arguments, _result_files(arguments))
     settings = {"time_limit": arguments.time_limit, "seed": arguments.seed, "solver": arguments.solver}

@@ -2,10 +2,10 @@
 
 import argparse
 from collections.abc import Callable
-from importlib.metadata import PackageNotFoundError, version
 
 from irplab.cli import commands, studies
 from irplab.models import NAMES
+from irplab.study.origin import ORIGIN
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -15,7 +15,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Try: irplab solve cyclic emmen. Exit status: 0 done, 2 bad input, 3 infeasible or no plan found.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"irplab {_version()}")
+    parser.add_argument("--version", action="version", version=f"irplab {ORIGIN['version']}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def add(name: str, run: Callable[[argparse.Namespace], int], help: str) -> argparse.ArgumentParser:
@@ -104,6 +104,8 @@ def _study_arguments(command: argparse.ArgumentParser, usual: str) -> None:
     _pairs(command, "--option", "NAME=VALUE", "an option of each method that has it")
     command.add_argument("--time-limit", metavar="S", help="seconds for each run")
     command.add_argument("--seeds", "--seed", default="0", metavar="N,...", help="such as 1,2,3 or 1-10; default: 0")
+    stale = "what to do with runs in --out that another version made; default: reuse them, with a warning"
+    command.add_argument("--stale", choices=["reuse", "redo"], help=stale)
     _solver_argument(command)
     _worker_arguments(command)
 
@@ -140,10 +142,3 @@ def _pairs(command: argparse.ArgumentParser, flag: str, form: str, help: str) ->
         return name.strip(), value.strip()
 
     command.add_argument(flag, type=pair, action="append", default=[], metavar=form, help=f"{help}; may be repeated")
-
-
-def _version() -> str:
-    try:
-        return version("irplab")
-    except PackageNotFoundError:
-        return "(not installed)"

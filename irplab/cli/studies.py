@@ -47,7 +47,7 @@ def _settings(arguments: Namespace) -> dict[str, Any]:
     for text in str(arguments.seeds).split(","):
         span = re.fullmatch(r"\s*(\d+)-(\d+)\s*", text)
         seeds += range(int(span[1]), int(span[2]) + 1) if span and 0 <= int(span[2]) - int(span[1]) < 10**5 else [text]
-    flags = {name: getattr(arguments, name) for name in ("time_limit", "solver", "jobs", "scheduler")}
+    flags = {name: getattr(arguments, name) for name in ("time_limit", "solver", "jobs", "scheduler", "stale")}
     return flags | {"seeds": seeds, "options": dict(arguments.option), "store": arguments.out}
 
 
@@ -64,6 +64,9 @@ def _report(table: Any, arguments: Namespace) -> int:
             tell(f"Row {', '.join(str(number + 1) for number in numbers)}: {warning}")
     if table.attrs["resumed"]:
         tell(f"{table.attrs['resumed']} runs were found in {arguments.out}, and not done again.")
+    if table.attrs["stale"] and arguments.stale:
+        fate = "reused" if arguments.stale == "reuse" else "solved anew"
+        tell(f"{table.attrs['stale']} stored runs came from another version of irplab, and were {fate}.")
     if arguments.out is not None:
         _export(table, rows, arguments.out)
     if table.attrs["interrupted"]:

@@ -1,5 +1,8 @@
 """Input that is allowed, but more often a mistake than meant."""
 
+import math
+from collections.abc import Mapping
+
 import numpy as np
 
 from irplab.core.errors import listing
@@ -9,6 +12,7 @@ from irplab.core.text import amount
 
 FAR = 10  # times the distance within which three sites in four lie
 OFTEN = 0.01
+MUCH = 0.05  # of the demand
 
 
 def far_sites(problem: Problem) -> list[str]:
@@ -67,3 +71,25 @@ def ignored_depot_cells(problem: Problem) -> list[str]:
         "ignored. For a depot that gets no supply, write a mean of 0."
     )
     return [message] if ignored else []
+
+
+def beyond_limits(
+    demand: np.ndarray, opening: np.ndarray, by_site: Mapping[str, np.ndarray], fleet: Mapping[str, float]
+) -> list[str]:
+    """A warning if much of the demand is lost whatever the plan. Arrays go by site, and cover the whole horizon.
+
+    `by_site` has the most that each site can get under some limit, and `fleet` the most that all can get together.
+    Their keys name the limits, as in "capacity".
+    """
+    wanted, total = np.maximum(demand - opening, 0), demand.sum()
+    most = {name: float(np.minimum(wanted, each).sum()) for name, each in by_site.items()} | dict(fleet)
+    served = min([float(np.min([wanted, *by_site.values()], axis=0).sum()), *fleet.values()])
+    if wanted.sum() - served <= MUCH * total:
+        return []
+    tight = sorted((name for name in most if wanted.sum() - most[name] > MUCH * total), key=most.__getitem__)
+    limits = [f"{name} allows {amount(most[name])}" for name in tight or most]
+    return [
+        f"At least {math.floor(100 * (wanted.sum() - served) / total + 1e-9)}% of the demand cannot be served, and is "
+        f"priced as lost sales. It needs deliveries of {amount(wanted.sum())}, but {listing(limits)}. "
+        f"Raise {'that limit' if len(limits) == 1 else 'those limits'}, or check that all quantities are in one unit."
+    ]

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime, time, timedelta
@@ -121,6 +122,11 @@ class Column:
 def narrow(text: str) -> str:
     """With the full-width digits and signs of East Asian keyboards as ordinary ones."""
     return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
+def as_it_looks(name: str) -> str:
+    """One spelling for all names that look the same: accents and spaces can be stored in several ways."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def from_clock(value: Any, per_hour: int) -> Any:

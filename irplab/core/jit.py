@@ -1,11 +1,14 @@
 """Compiling search loops with numba. Import this only where a search is about to start."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from numba import njit
 from numba.core.cpu import CPUTargetOptions
 from numba.core.types import unliteral
+
+from irplab.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,10 +27,9 @@ def lean_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    try:
-        compiled = njit(cache=True, error_model="numpy", **options)(function)
-    except RuntimeError:
-        compiled = njit(error_model="numpy", **options)(function)
+    compiled = njit(error_model="numpy", **options)(function)
+    with suppress(RuntimeError, OSError):  # no folder is writable, or the kernel has no file
+        compiled._cache = KernelCache(function)
     # numba would compile a kernel anew for each constant that another passes to it, such as 0.
     if template := getattr(compiled, "get_call_template", None):
         compiled.get_call_template = lambda arguments, keywords: template(tuple(map(unliteral, arguments)), keywords)

@@ -50,6 +50,7 @@ class Method:
     size_limit: str
     options: tuple[Parameter, ...] = ()
     solver: str = "cbc"  # the default
+    check_size: Callable[[Any], None] | None = None  # raises a TooLargeError, and is quick at any size
 
 
 class Model(Protocol):

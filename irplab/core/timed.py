@@ -15,6 +15,7 @@ from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
 from irplab.core.sites import frozen
 from irplab.core.text import amount
+from irplab.core.ways import Reach, reach
 
 MOST_SUBPERIODS = 48
 MEAN = Column("mean", "demand per period", "quantity", customers_only=True)
@@ -134,6 +135,13 @@ class TimedProblem(Problem):
     def legs(self) -> np.ndarray:
         """The time from arriving at the row's site to arriving at the column's."""
         return frozen(self.service[:, None] + self.travel_times(self.speed))
+
+    def reach_within(self, opens: np.ndarray, closes: np.ndarray) -> list[Reach]:
+        """For each row of these windows, which go by site. Most rows are alike, and are worked out once."""
+        has_shortcuts = bool(self.tables.keys() & {"distances", "times"})
+        windows, kind = np.unique(np.stack([opens, closes], axis=1), axis=0, return_inverse=True)
+        found = [reach(self.legs, window[0], window[1], has_shortcuts) for window in windows]
+        return [found[number] for number in kind.ravel()]
 
     @cached_property
     def opening(self) -> np.ndarray:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from irplab.core.doubts import beyond_limits
 from irplab.core.errors import listing
 from irplab.core.text import amount
 from irplab.core.timed import TimedProblem
@@ -65,6 +66,16 @@ def doubts(problem: TimedProblem) -> Iterator[str]:
         yield f"{demand.source} ends with period {last}, but periods is {problem.periods}. The rest is ignored."
 
 
+def beyond_fleet(problem: TimedProblem, vehicles: int, truck: float, rounds: int, visits: int) -> list[str]:
+    """In each of the horizon's `rounds`, a vehicle drives one route, and a site gets at most so many `visits`."""
+    by_site = {
+        "the customers' capacity": rounds * visits * problem.storage,
+        f"vehicle_capacity={truck:g} on each visit": np.full(len(problem.sites), rounds * visits * truck),
+    }
+    fleet = {f"the fleet (vehicles={vehicles}, vehicle_capacity={truck:g})": rounds * vehicles * truck}
+    return beyond_limits(problem.demand.sum(axis=1), problem.opening, by_site, fleet)
+
+
 def often_cut_off(problem: TimedProblem) -> Iterator[str]:
     if wide := np.flatnonzero((problem.deviation > 0.6 * problem.demand).any(axis=1)).tolist():
         yield (
@@ -74,7 +85,7 @@ def often_cut_off(problem: TimedProblem) -> Iterator[str]:
 
 
 def out_of_reach(problem: TimedProblem, reachable: np.ndarray) -> Iterator[str]:
-    """`reachable` says by site and slot whether a truck can serve it alone."""
+    """`reachable` says by site and slot whether a truck can serve it, if need be by way of others."""
     stranded = np.flatnonzero(~reachable.any(axis=1) & problem.demand.any(axis=1)).tolist()
     for site in stranded[:5]:
         yield (

@@ -8,6 +8,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from irplab.core.doubles import double_precision
+
 Sweep = Callable[[jax.Array, Any], jax.Array]  # (values, mdp) -> the values one step earlier
 
 
@@ -42,7 +44,7 @@ def relative_value_iteration(
     """
     start, lower, upper, sweeps = np.asarray(values, dtype=float), -np.inf, np.inf, 0
     while True:
-        with jax.enable_x64(True):  # arrays leave this block as NumPy's, or they would drop to 32 bits
+        with double_precision():  # arrays leave this block as NumPy's, or they would drop to 32 bits
             state = jax.device_get(_stretch(sweep, mdp, start, atol, rtol, min(stretch, max_sweeps - sweeps)))
         lower, upper = max(lower, float(state.lower)), min(upper, float(state.upper))
         sweeps += int(state.sweeps)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from irplab.core.errors import raise_faults
+from irplab.io.reading import Reading
 
 _DAY = re.compile(r"Day\s+(\d{1,9})", re.IGNORECASE)
 _ROUTE = re.compile(r"Route\s+\d+\s*:\s*0\s*-(.*)0", re.IGNORECASE)
@@ -13,11 +14,20 @@ _NUMBER = r"\d{1,15}(?:\.\d*)?"
 _STOP = re.compile(rf"\s*(\d{{1,9}})\s*\(\s*({_NUMBER})\s*\)\s*")
 
 
-def read_solution(text: str, source: str, names: Sequence[str]) -> dict[str, Any] | None:
-    """The plan, with the total that the file states. None unless the text starts with a line such as Day 1."""
-    lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
+def read_solution(
+    text: str, source: str, names: Sequence[str], reading: Reading | None = None
+) -> dict[str, Any] | None:
+    """The plan, with the total that the file states. None unless it starts, comments apart, with a line like Day 1."""
+    lines = [(number, line.partition("#")[0].strip()) for number, line in enumerate(text.splitlines(), 1)]
+    lines = [(number, line) for number, line in lines if line and not line.startswith(("//", "%"))]
     if not lines or not _DAY.fullmatch(lines[0][1]):
         return None
+    # A solver may append each better solution that it finds.
+    starts = [place for place, (_, line) in enumerate(lines) if (day := _DAY.fullmatch(line)) and int(day[1]) == 1]
+    if len(starts) > 1:
+        lines = lines[starts[-1] :]
+        if reading is not None:
+            reading.warnings.append(f"{source} has {len(starts)} solutions. The last counts, from line {lines[0][0]}.")
     footer: list[str] = []
     routes, faults, period = [], [], 0
     for number, line in lines:

@@ -1,7 +1,7 @@
 """A table with a row for each stop, as routes with times."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from irplab.core.inputs import LARGEST, Column
@@ -12,6 +12,7 @@ from irplab.io.reading import Reading
 from irplab.io.records import read_records
 from irplab.io.table import Table
 
+Row = dict[str, Any]
 _NUMBERS = (
     PERIOD_COLUMN,
     SUBPERIOD,
@@ -24,8 +25,18 @@ _NUMBERS = (
 
 def read_routes(table: Table, key: Sequence[str], sites: Sites, reading: Reading) -> dict[str, Any]:
     """Rows that agree in `key` are one route. Without the column `stop`, its stops are in order of arrival."""
-    routes = defaultdict(list)
     records = read_records(table, "plan", Layout(("site",), _NUMBERS, key=()), sites, reading)
-    for row in sorted(records, key=lambda row: (row["vehicle"], row.get("stop") or 0, row["arrival"])):
-        routes[tuple(map(row.get, key))].append(row)
-    return {"routes": [dict(zip(key, values, strict=True)) | {"stops": stops} for values, stops in routes.items()]}
+    rows = sorted(records, key=lambda row: (row["vehicle"], row.get("stop") or 0, row["arrival"]))
+    routes = rows_by_route(rows, key)
+    return {"routes": [{name: stops[0].get(name) for name in key} | {"stops": stops} for stops in routes]}
+
+
+def rows_by_route(rows: Iterable[Row], key: Sequence[str]) -> list[list[Row]]:
+    """Rows that agree in `key`. But a vehicle that has two first stops has two routes, for the referee to judge."""
+    rows, routes, seen = list(rows), defaultdict(list), Counter[tuple[Any, ...]]()
+    firsts = Counter(tuple(map(row.get, key)) for row in rows if row.get("stop") == 1)
+    for row in rows:
+        route = tuple(map(row.get, key))
+        seen[route, row.get("stop")] += 1
+        routes[route, seen[route, row.get("stop")] if firsts[route] > 1 else 1].append(row)
+    return list(routes.values())

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from irplab.core.errors import InputError
+from irplab.core.inputs import as_it_looks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -189,7 +190,7 @@ def label(cell: Cell) -> str:
 
 def name_key(cell: Cell) -> str:
     """Names are the same if they look the same: accents and spaces can be stored in several ways."""
-    return " ".join(unicodedata.normalize("NFC", label(cell)).split())
+    return as_it_looks(label(cell))
 
 
 def loose_key(cell: Cell) -> str:

@@ -30,7 +30,7 @@ def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
     try:
         instance = parse_vrplib(text)
         rows, distances = _site_rows(instance), _distances(instance)
-    except (ValueError, RuntimeError, LookupError, TypeError) as error:
+    except (ValueError, RuntimeError, LookupError, TypeError, AttributeError) as error:
         cause = f"it has no {error.args[0].upper()}" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(
             f"{source} starts like a VRPLIB file, but cannot be read as one: {cause}. Is it whole?"

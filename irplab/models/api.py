@@ -66,11 +66,13 @@ def solve(
     result with the status "infeasible", whose warnings say why.
     """
     model = get_model(checked(problem).model.name)
-    chosen = model.method(method)
+    chosen = model.method_for(problem, method, options)
     options = with_defaults(chosen.options, options, f"{chosen.name} option")
     limit = TIME_LIMIT.check(time_limit) or chosen.time_limit
     run = Run(limit, SEED.check(seed), SOLVER.check(solver) or chosen.solver)
     header: dict[str, Any] = {"problem": problem, "method": chosen.name, "seed": run.seed}
+    if chosen.check_size is not None:
+        chosen.check_size(problem)
     if obstacles := model.obstacles(problem):
         unset = blocking_defaults(problem, obstacles) if problem.own_data else []
         return Result(**header, status="infeasible", warnings=[*obstacles, *unset, *problem.warnings])
@@ -110,10 +112,11 @@ def evaluate(
     """
     model, run = get_model(checked(problem).model.name), Run(seed=SEED.check(seed))
     samples = Parameter("samples", None, "", "integer", low=model.least_samples, high=10**7).check(samples)
+    reading = Reading()
     with run.watched("evaluate", progress):
-        verdict = model.evaluate(problem, _open_plan(problem, plan), samples, run.seed, run)
+        verdict = model.evaluate(problem, _open_plan(problem, plan, reading), samples, run.seed, run)
     header = {"problem": problem, "method": None, "seed": run.seed, "seconds": run.elapsed}
-    return _result(header, verdict, Proposal(verdict.plan), [])
+    return _result(header, verdict, Proposal(verdict.plan), reading.warnings)
 
 
 def load_result(path: StrPath) -> Result:
@@ -160,8 +163,8 @@ def checked(problem: Any) -> Problem:
     return problem
 
 
-def _open_plan(problem: Problem, plan: Any) -> Any:
-    model, reading = get_model(problem.model.name), Reading()
+def _open_plan(problem: Problem, plan: Any, reading: Reading) -> Any:
+    model = get_model(problem.model.name)
     if isinstance(plan, str | PathLike):
         content = open_file(plan, reading, partial(model.plan_from_text, problem))
         if not isinstance(content, dict):

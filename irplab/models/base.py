@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
 from importlib import import_module
 from pathlib import Path
@@ -33,12 +33,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def late(module: str, name: str, check: Callable[[Any], None] | None = None) -> Callable[..., Proposal]:
-    """A method that is imported, with JAX or numba, only once `check` has passed its size."""
+def late(module: str, name: str) -> Callable[..., Proposal]:
+    """A method that is imported, with JAX or numba, only when it is run."""
 
     def search(problem: Problem, run: Run, **options: Any) -> Proposal:
-        if check:
-            check(problem)
         with run.compiling():
             found = getattr(import_module(f"irplab.models.{module}"), name)
         return found(problem, run, **options)
@@ -82,6 +80,17 @@ class BaseModel(ABC):
             if name in (None, method.name):
                 return method
         raise InputError(unknown("method", name, (method.name for method in self.methods)))
+
+    def method_for(self, problem: Any, name: str | None, options: Collection[str] = ()) -> Method:
+        """The method of that name. Without one, the best for this problem among those that take the `options`."""
+        if name is not None:
+            return self.method(name)
+        ranked = [self.method(name) for name in self.best_first(problem)]
+        return next((m for m in ranked if set(options) <= {option.name for option in m.options}), self.methods[0])
+
+    def best_first(self, problem: Any) -> Sequence[str]:
+        """The methods that may be the default for this problem."""
+        return [self.methods[0].name]
 
     def replace(self, problem: Problem, changes: Mapping[str, Any]) -> Problem:
         return loading.replace(self, problem, changes)

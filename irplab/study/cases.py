@@ -13,6 +13,7 @@ from irplab.core.inputs import SEED, check_values, with_defaults
 from irplab.core.problem import Problem
 from irplab.models import get_model
 from irplab.models.api import SOLVER, TIME_LIMIT, checked, solve
+from irplab.study.origin import ORIGIN
 
 Record = dict[str, Any]  # a result as it is saved, or only a status and warnings
 
@@ -35,7 +36,7 @@ class Case:
     def solve(self, progress: bool | None = False) -> Record:
         """Whatever goes wrong, the other runs are still worth having."""
         try:
-            return solve(self.problem, self.method, progress=progress, **self.settings).to_dict()
+            return solve(self.problem, self.method, progress=progress, **self.settings).to_dict() | {"irplab": ORIGIN}
         except TooLargeError as error:
             return {"status": "no_plan", "warnings": [str(error)]}
         except Exception as error:
@@ -62,8 +63,10 @@ def list_cases(
     cases = []
     for name, problem in problems.items() if isinstance(problems, Mapping) else [(None, problems)]:
         model = get_model(checked(problem).model.name)
+        of_methods = {*options, *lists} - {p.name for p in model.parameters} - set(model.tables)
         chosen = [
-            _read_method(model, text) for text in ([m.name for m in model.methods] if methods is None else methods)
+            _read_method(model, problem, text, of_methods)
+            for text in ([m.name for m in model.methods] if methods is None else methods)
         ]
         offered = {option.name for _, method, _ in chosen for option in method.options}
         raise_faults([unknown("option", option, sorted(offered)) for option in options if option not in offered])
@@ -72,6 +75,8 @@ def list_cases(
             change = dict(zip(lists, combination, strict=True))
             for_problem = {key: value for key, value in change.items() if key not in varied}
             changed = problem.replace(**for_problem) if for_problem else problem
+            if methods is not None and None in methods:  # the default may depend on the problem's size
+                chosen = [_read_method(model, changed, text, of_methods) for text in methods]
             for (label, method, own), seed in product(chosen, seeds):
                 given = {**options, **{key: change[key] for key in varied}, **own}
                 its = {option.name: given[option.name] for option in method.options if option.name in given}
@@ -87,9 +92,9 @@ def _listed(name: str, given: Any) -> list[Any]:
     return list(given)
 
 
-def _read_method(model: Any, text: str | None) -> tuple[str, Any, dict[str, Any]]:
+def _read_method(model: Any, problem: Problem, text: str | None, options: set[str]) -> tuple[str, Any, dict[str, Any]]:
     """A name, perhaps with options of its own, as in `lookahead:horizon=2:patience=5`."""
     name, *pairs = [None] if text is None else str(text).split(":")
-    method = model.method(name)
+    method = model.method_for(problem, name, options)
     own = dict(str(pair).partition("=")[::2] for pair in pairs)
     return text or method.name, method, check_values(method.options, own, f"{method.name} option")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing, suppress
 from functools import partial
@@ -34,15 +35,17 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     store: StrPath | None = None,
+    stale: str | None = None,
 ) -> pd.DataFrame:
     """Solve a problem, or a dict of them by name, with several methods: by default all. A row is a run.
 
     The time limit is for each run, and `options` for each method that has them. Runs go to `jobs` processes,
     by default one a core, or to the Dask `scheduler`. With a folder as `store`, a study resumes where it stopped.
+    Stored runs that other code made are reused with a warning, unless `stale` says "reuse" or "redo".
     """
     names, seeds = [methods] if isinstance(methods, str) else methods, [seed] if seeds is None else seeds
     cases = list_cases(problem, names, {}, seeds, options or {}, time_limit, solver)
-    return _study("compare", cases, progress, jobs, scheduler, Store(store))
+    return _study("compare", cases, progress, jobs, scheduler, Store(store, stale))
 
 
 def sweep(
@@ -58,6 +61,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     store: StrPath | None = None,
+    stale: str | None = None,
     **values: Iterable[Any],
 ) -> pd.DataFrame:
     """Solve for every combination of values, as in `sweep(problem, vehicle_capacity=[800, 1000])`.
@@ -68,7 +72,7 @@ def sweep(
         raise InputError("Name a parameter to sweep, as in sweep(problem, trip_cost=[50, 100]).")
     names = [method] if method is None or isinstance(method, str) else list(method)
     cases = list_cases(problem, names, values, [seed] if seeds is None else seeds, options or {}, time_limit, solver)
-    return _study("sweep", cases, progress, jobs, scheduler, Store(store))
+    return _study("sweep", cases, progress, jobs, scheduler, Store(store, stale))
 
 
 def plot_study(table: pd.DataFrame) -> Figure:
@@ -85,6 +89,12 @@ def _study(
     distinct = {case.key: case for case in cases}
     records = {key: slim(record) for key in distinct if (record := store.get(key))}
     resumed, jobs = len(records), count_jobs(jobs, len(distinct) - len(records))
+    if store.from_other_code and store.stale is None:
+        warnings.warn(
+            f"{store.from_other_code} of the {resumed} stored runs were made by another version of irplab, whose "
+            'results may differ. They are reused. Set stale="redo" (--stale redo) to solve them anew, or "reuse".',
+            stacklevel=3,
+        )
     shown = progress if jobs == 1 and scheduler is None else False
     tasks = {key: partial(case.solve, shown) for key, case in distinct.items() if key not in records}
     interrupted = False
@@ -100,5 +110,6 @@ def _study(
             store.put(key, record)
             bar.update()
     table = tidy(cases, records)
-    table.attrs = {"resumed": resumed, "interrupted": interrupted or len(records) < len(distinct)}
+    interrupted = interrupted or len(records) < len(distinct)
+    table.attrs = {"resumed": resumed, "stale": store.from_other_code, "interrupted": interrupted}
     return table

@@ -1,6 +1,8 @@
 """Where work is done: in this process, on this machine's cores, or on a Dask cluster."""
 
-from collections.abc import Callable, Generator, Mapping
+import sys
+import time
+from collections.abc import Callable, Generator, Iterator, Mapping
 from typing import Any
 
 from irplab.core.errors import InputError
@@ -53,7 +55,7 @@ def _on_cores(tasks: Tasks, jobs: int, on_death: Callable[[str], Any]) -> Outcom
 
 def _on_cluster(tasks: Tasks, scheduler: str, on_death: Callable[[str], Any]) -> Outcomes:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError("A scheduler needs Dask. Install irplab with its extra: pip install '.[cluster]'") from None
     try:
@@ -63,9 +65,29 @@ def _on_cluster(tasks: Tasks, scheduler: str, on_death: Callable[[str], Any]) ->
     with client:
         # The scheduler hands a dead worker's task to another, and gives up on one that kills several.
         futures = {client.submit(task, pure=False): name for name, task in tasks.items()}
-        for future in as_completed(futures, loop=client.loop):
+        for future in _as_they_end(client, list(futures), scheduler):
             try:
                 value = future.result()
             except Exception as error:
                 value = on_death(f"{type(error).__name__}: {error}")
             yield futures.pop(future), value
+
+
+def _as_they_end(client: Any, futures: list[Any], scheduler: str) -> Iterator[Any]:
+    """Workers may be late, as under SLURM, or all gone. That is no error, but whoever waits should know."""
+    from distributed import as_completed
+
+    ended, told, next_look = as_completed(futures, loop=client.loop), False, 0.0
+    while not ended.is_empty():
+        yield from ended.next_batch(block=False)
+        if time.monotonic() > next_look:
+            deserted, next_look = not client.nthreads(), time.monotonic() + 2
+            if deserted and not told:
+                print(
+                    f"Waiting for a worker: the scheduler at {scheduler} has none. Start one with: dask worker "
+                    f"{scheduler}. Ctrl-C ends the study, and keeps the rows so far.",
+                    file=sys.stderr,
+                    flush=True,
+                )
+            told = deserted
+        time.sleep(0.02)

@@ -9,6 +9,7 @@ from irplab.core.errors import InputError
 from irplab.io.datasets import bundled
 from irplab.io.documents import read_json
 from irplab.io.files import check_folder, write_bytes, write_json
+from irplab.teach.uploads import allow_large_uploads
 
 _RECORD = ".irplab-copies.json"  # a digest of each copy, to tell an outdated notebook from a changed one
 
@@ -63,5 +64,6 @@ def open_lab(folder: Path, port: int | None, browser: bool) -> int:
         flags.append("--allow-root")
     if os.environ.get("JUPYTER_TOKEN") == "":  # which would switch the token off
         del os.environ["JUPYTER_TOKEN"]
+    flags.append(f"--ServerApp.tornado_settings={allow_large_uploads()}")
     LabApp.launch_instance(argv=flags)
     return 0

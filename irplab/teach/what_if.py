@@ -20,6 +20,7 @@ from irplab.io.reading import READING_OPTIONS
 from irplab.models import NAMES, api, get_model
 from irplab.teach.changes import describe_changes
 from irplab.teach.forms import Form, row, small
+from irplab.teach.uploads import upload_limit
 from irplab.teach.widgets import Progress, with_still
 
 _DOWNLOADS = {"plan.xlsx": "the plan as a workbook", "report.html": "the report", "result.json": "the result"}
@@ -67,6 +68,7 @@ class WhatIf:
                 row("Model", self.model, self.question),
                 row("Data", self.data, self.about),
                 row("Or your own file, with", self.holds, self.upload, self.buttons[2], self.template),
+                row("", small(upload_limit())),
                 row("Method", self.method, self.method_help),
                 self.settings,
                 widgets.HBox([*self.buttons[:2], self.progress.view]),

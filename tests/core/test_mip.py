@@ -1,6 +1,9 @@
+import ctypes
 import itertools
+import sys
 import tempfile
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +11,7 @@ from pulp import lpSum
 from scipy.optimize import linprog
 
 from irplab import SolverError
-from irplab.core.mip import Mip, cbc
+from irplab.core.mip import Mip, cbc, children
 from irplab.core.run import Run
 
 
@@ -154,3 +157,46 @@ def test_highs_takes_over_where_cbc_does_not_start(monkeypatch, tmp_path):
     run = Run()
     assert knapsack(0, 8)[0].solve(run).status == "optimal"
     assert "HiGHS took over" in run.warnings[0]
+
+
+SLOW_CBC = """#!{python}
+import os, signal, sys, time
+signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+open({ready!r}, "w").close()
+signal.sigwait([signal.SIGINT])
+time.sleep(1)
+os.execv({real!r}, [{real!r}, *sys.argv[1:]])
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a script")
+def test_cbc_gets_time_to_write_its_plan_after_ctrl_c(tmp_path, monkeypatch):
+    """The stand-in waits for Ctrl-C, and only a second later lets the real CBC write a plan."""
+    script, ready = tmp_path / "cbc", tmp_path / "ready"
+    script.write_text(SLOW_CBC.format(python=sys.executable, ready=str(ready), real=cbc.executable()))
+    script.chmod(0o755)
+    monkeypatch.setattr(cbc, "executable", lambda: str(script))
+    monkeypatch.setattr(Run, "progress", lambda run, *_, **__: setattr(run, "interrupted", ready.exists()))
+    run = Run()
+    assert knapsack(0, 8)[0].solve(run).objective > 1000
+    assert run.interrupted and run.warnings == []
+
+
+def test_on_windows_ctrl_c_is_pressed_on_the_solvers_own_console(monkeypatch):
+    """Against a stand-in for Windows, which records the calls."""
+    calls = []
+
+    class Windows:
+        def __getattr__(self, name):
+            return lambda *arguments: calls.append((name, *arguments)) or 1
+
+    def run_helper(command, creationflags):
+        monkeypatch.setattr(sys, "argv", ["-c", command[-1]])
+        exec(command[-2], {})
+
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=Windows()), raising=False)
+    monkeypatch.setattr(children, "sys", SimpleNamespace(platform="win32", executable="python"))
+    monkeypatch.setattr(children.subprocess, "run", run_helper)
+    children.interrupt(SimpleNamespace(pid=42))
+    deaf, press = ("SetConsoleCtrlHandler", None, True), ("GenerateConsoleCtrlEvent", 0, 0)
+    assert calls == [("FreeConsole",), ("AttachConsole", 42), deaf, press]

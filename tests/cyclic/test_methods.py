@@ -1,7 +1,5 @@
 import math
-import os
 import signal
-import threading
 from functools import cache
 from itertools import combinations, permutations, product
 
@@ -153,15 +151,14 @@ def test_a_time_limit_still_gives_a_plan(method):
 
 
 @pytest.mark.parametrize(("method", "options"), [("joint", {"moves": 10**12}), ("grid-search", {})])
-def test_ctrl_c_returns_the_best_plan_so_far(method, options):
-    problem = irplab.generate("cyclic", 15, seed=2)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(2, os.kill, [os.getpid(), signal.SIGINT]).start()
-    try:
-        result = irplab.solve(problem, method, time_limit=math.inf, **options)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, previous)
+def test_ctrl_c_returns_the_best_plan_so_far(method, options, monkeypatch):
+    def progress(run, *_, **__):
+        if not run.interrupted:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Run, "progress", progress)
+    result = irplab.solve(irplab.generate("cyclic", 15, seed=2), method, time_limit=math.inf, **options)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert result.status == "feasible"
     assert "Interrupted" in " ".join(result.warnings)
 

@@ -46,13 +46,18 @@ def test_nothing_is_lost_or_counted_twice(start, tmp_path):
     scheduler = start("dask", "scheduler", "--port", 0, "--scheduler-file", file, *local)
     wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"), scheduler)
     address = json.loads(file.read_text())["address"]
-    workers = [start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *local) for _ in range(2)]
     command = ["irplab", "compare", "classic", "classic-12", "--method", f"alns:iterations={ITERATIONS}"]
     command += ["--seeds", f"0-{SEEDS - 1}", "--scheduler", address, "--out", "study", "--json"]
 
     def stored():
         return {path: path.read_bytes() for path in tmp_path.glob("study/runs/*.json")}
 
+    with (tmp_path / "said").open("w") as said:
+        study = start(*command, stderr=said)
+    wait_for(lambda: f"Waiting for a worker: the scheduler at {address}" in (tmp_path / "said").read_text(), study)
+    study.kill()
+
+    workers = [start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *local) for _ in range(2)]
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=300)
         study = start(*command)

@@ -50,3 +50,14 @@ def test_what_if_takes_an_upload_and_gives_the_plan(opened):
         irplab.load("cyclic", INPUTS / "dutch-excel.csv").sites,
     )
     assert set(plan["site"]) == set(sites.names[1:])
+
+
+def test_what_if_takes_a_large_upload_and_refuses_one_that_is_too_large(opened, tmp_path):
+    page, rows = opened("11-what-if.ipynb"), (INPUTS / "clean.csv").read_bytes()
+    page.get_by_text("Up to 100 MB.").wait_for()
+    for megabytes, answer in [(30, "Ready. Press Solve."), (101, "larger than the limit of 100 MB")]:
+        (file := tmp_path / f"{megabytes}.csv").write_bytes(rows + (b" " * 999 + b"\n") * 1000 * megabytes)
+        with page.expect_file_chooser() as chooser:
+            page.locator("button.widget-upload").click()
+        chooser.value.set_files(file)
+        page.get_by_text(answer).wait_for()

@@ -2,9 +2,6 @@
 
 import math
 import re
-import signal
-import subprocess
-import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,10 +11,14 @@ import numpy as np
 import pulp
 
 from irplab.core.errors import SolverError
+from irplab.core.mip import children
 from irplab.core.mip.matrix import Answer, Matrix
 from irplab.core.run import Run
 
-GRACE = 0.4  # seconds that CBC gets to write its solution once it is told to stop
+# CBC writes its solution only as it ends, and looks at the clock and at Ctrl-C only now and then. In seconds:
+GRACE = 0.4  # an end this near the deadline was caused by it
+MOST_OVERRUN = 5.0  # that it may take past the deadline
+PATIENCE = 60.0  # after Ctrl-C
 
 
 def executable() -> str:
@@ -48,32 +49,29 @@ def solve(problem: Any, matrix: Matrix, start: np.ndarray | None, gap: float, de
 
 
 def _supervise(command: list[str], folder: Path, deadline: float, run: Run) -> bool:
-    """Run CBC. At the deadline or on Ctrl-C ask it to stop, then kill it. True if it was cut short."""
+    """Run CBC. At the deadline or on Ctrl-C ask it to stop, and wait for its solution. True if it was cut short."""
+    overrun = GRACE + min(MOST_OVERRUN, (deadline - time.perf_counter()) / 5)
     with (folder / "log.txt").open("wb") as log:
         try:
-            process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            process = children.start(command, folder, log)
         except OSError as error:
             raise SolverError(f"It does not start here ({error.strerror}).") from error
         try:
             while not run.interrupted and (left := deadline - time.perf_counter()) > 0:
-                if _ends_within(process, min(left, 0.1)):
+                if children.ends_within(process, min(left, 0.1)):
                     return run.interrupted or time.perf_counter() >= deadline - GRACE
                 run.progress()
-            if sys.platform != "win32":
-                process.send_signal(signal.SIGINT)
-            _ends_within(process, GRACE)
+            children.interrupt(process)
+            if not run.interrupted:
+                children.ends_within(process, overrun)
+                return True
+            run.progress(note="CBC is writing its plan. Another Ctrl-C gives it up")
+            if not children.ends_within(process, PATIENCE):
+                run.warn(f"CBC did not stop within {PATIENCE:g} s, so any plan that it had found is lost.")
             return True
         finally:
             process.kill()
             process.wait()
-
-
-def _ends_within(process: subprocess.Popen[bytes], seconds: float) -> bool:
-    try:
-        process.wait(seconds)
-    except subprocess.TimeoutExpired:
-        return False
-    return True
 
 
 def _read(folder: Path, matrix: Matrix, columns: int, cut_short: bool) -> Answer:

@@ -55,13 +55,13 @@ def doubts(problem: ClassicProblem) -> Iterator[str]:
 
 def obstacles(problem: ClassicProblem) -> list[str]:
     """Whether the loads can be packed into the vehicles is as hard as the problem itself, and left to the methods."""
-    need, room = limits.need(problem), limits.room(problem)
-    found = [_alone(problem, site, need[site], room[site]) for site in problem.sites.customers]
+    need, room, slack = limits.need(problem), limits.room(problem), limits.tolerance(problem)
+    found = [_alone(problem, site, need[site], room[site], slack) for site in problem.sites.customers]
     return list(filter(None, found)) or list(_together(problem, need[:, 1:].sum(axis=0)))
 
 
-def _alone(problem: ClassicProblem, site: int, need: np.ndarray, room: np.ndarray) -> str | None:
-    slack, where = limits.tolerance(problem), problem.sites.where(site)
+def _alone(problem: ClassicProblem, site: int, need: np.ndarray, room: np.ndarray, slack: float) -> str | None:
+    where = problem.sites.where(site)
     if (need[1:] > room + slack).any():
         needed = amount_needed(problem.demand[site].max() + problem.lowest[site])
         return (

@@ -8,7 +8,8 @@ import numpy as np
 
 from irplab.core.errors import shortened
 from irplab.core.model import Verdict
-from irplab.models.classic.plan import Route, as_plan, read_plan
+from irplab.core.plans import fleet_faults, numbered_vehicles
+from irplab.models.classic.plan import Route, as_plan, by_period, read_plan
 from irplab.models.classic.problem import ClassicProblem
 
 
@@ -57,9 +58,12 @@ def _slack(problem: ClassicProblem) -> float:
 
 def _route_violations(problem: ClassicProblem, routes: list[Route], stocks: Stocks) -> Iterator[str]:
     names, slack = problem.sites.names, _slack(problem)
-    for period, count in Counter(route.period for route in routes).items():
-        if count > problem.vehicles:
-            yield f"Period {period} has {count} routes, but vehicles is {problem.vehicles}."
+    for period, same_period in by_period(routes).items():
+        if len(same_period) > problem.vehicles:
+            yield f"Period {period} has {len(same_period)} routes, but vehicles is {problem.vehicles}."
+        else:
+            vehicles = numbered_vehicles([route.vehicle for route in same_period])
+            yield from (f"Period {period}: {fault}" for fault in fleet_faults(vehicles, problem.vehicles))
     for (period, site), count in Counter((r.period, site) for r in routes for site in r.tour).items():
         after, full = stocks.delivered[period - 1, site], problem.highest[site]
         if site == 0:

@@ -25,18 +25,19 @@ _METHODS = (
     Method(
         "alns",
         "ours: plans each customer's visits anew by dynamic programming, and the quantities by a flow",
-        late("classic.alns", "alns", checks.fits_search),
+        late("classic.alns", "alns"),
         time_limit=10,
         size_limit=checks.SEARCH_LIMIT,
         options=(
             Parameter("iterations", None, "with a count, a seed repeats exactly; without, time decides", "integer"),
             Parameter("most_removed", 15, "the most customers that an operator plans anew", "integer", low=1),
         ),
+        check_size=checks.fits_search,
     ),
     Method(
         "mip",
         "the arc formulation with a flow of goods; exact, given time",
-        late("classic.mip", "mip", checks.fits_mip),
+        late("classic.mip", "mip"),
         time_limit=60,
         size_limit=f"{checks.MOST_ARCS:,} arcs over all periods",
         options=(
@@ -44,20 +45,23 @@ _METHODS = (
             Parameter("valid_inequalities", True, "whether those and subtour cuts tighten the relaxation", "flag"),
             Parameter("gap", 0.0, "stop this close to the bound", high=1),
         ),
+        check_size=checks.fits_mip,
     ),
     Method(
         "customer-managed",
         "a baseline: each customer orders a full stock when it is about to run out",
-        late("classic.baselines", "customer_managed", checks.fits_search),
+        late("classic.baselines", "customer_managed"),
         time_limit=10,
         size_limit=checks.SEARCH_LIMIT,
+        check_size=checks.fits_search,
     ),
     Method(
         "every-period",
         "a baseline: each customer gets its demand in every period",
-        late("classic.baselines", "every_period", checks.fits_search),
+        late("classic.baselines", "every_period"),
         time_limit=10,
         size_limit=checks.SEARCH_LIMIT,
+        check_size=checks.fits_search,
     ),
 )
 
@@ -110,7 +114,7 @@ class Classic(BaseModel):
         return evaluate(problem, plan)
 
     def plan_from_text(self, problem: Any, text: str, source: str, reading: Reading) -> dict[str, Any] | None:
-        return read_solution(text, source, problem.sites.names)
+        return read_solution(text, source, problem.sites.names, reading)
 
     def plan_texts(self, result: Result) -> dict[str, str]:
         text = self._module("tables").dimacs_text(result)

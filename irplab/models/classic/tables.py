@@ -1,8 +1,6 @@
 """A classic plan as tables and as a DIMACS solution, and back."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -14,6 +12,7 @@ from irplab.core.text import amount, stop_amount, with_stops_noted
 from irplab.io.dimacs import solution_text
 from irplab.io.reading import Reading
 from irplab.io.records import read_records
+from irplab.io.route_table import rows_by_route
 from irplab.io.table import Table
 from irplab.models.classic.evaluate import length, replay
 from irplab.models.classic.plan import Route, read_plan
@@ -24,9 +23,9 @@ _PLAN = Layout(("vehicle", "site"), _NUMBERS, key=())
 
 
 def numbered(result: Result) -> Iterator[tuple[int, Route]]:
-    """Each route with its vehicle, counted from 1 in every period."""
-    for _, routes in groupby(read_plan(result.problem_as(ClassicProblem), result.plan), lambda route: route.period):
-        yield from enumerate(routes, 1)
+    """Each route with its vehicle."""
+    for route in read_plan(result.problem_as(ClassicProblem), result.plan):
+        yield route.vehicle or 0, route
 
 
 def overview(result: Result) -> dict[str, pd.DataFrame]:
@@ -61,10 +60,13 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 def plan_from_table(problem: ClassicProblem, table: Table, reading: Reading) -> dict[str, Any]:
     """Without the column `stop`, the rows are in driving order."""
-    routes = defaultdict(list)
-    for row in sorted(read_records(table, "plan", _PLAN, problem.sites, reading), key=lambda row: row.get("stop") or 0):
-        routes[row["period"], len(row["vehicle"]), row["vehicle"]].append({k: row[k] for k in ("site", "quantity")})
-    return {"routes": [{"period": key[0], "stops": routes[key]} for key in sorted(routes)]}
+    rows = sorted(read_records(table, "plan", _PLAN, problem.sites, reading), key=lambda row: row.get("stop") or 0)
+    routes = rows_by_route(rows, ("period", "vehicle"))
+    routes.sort(key=lambda stops: (stops[0]["period"], len(stops[0]["vehicle"]), stops[0]["vehicle"]))
+    # A column called route may count on through the periods, and says nothing of vehicles.
+    title = next((column.title for column in reading.columns_read if column.name == "vehicle"), "")
+    keys = ("period",) if title.lower() in ("route", "tour") else ("period", "vehicle")
+    return {"routes": [{key: stops[0][key] for key in keys} | {"stops": stops} for stops in routes]}
 
 
 def dimacs_text(result: Result) -> str | None:

@@ -14,6 +14,7 @@ from irplab.core.run import Run
 from irplab.core.thesis_alns import Rewards, WhenStalled
 from irplab.models.consistent import destroy, repair, schedule, tours
 from irplab.models.consistent.draft import CHAIN, Draft
+from irplab.models.consistent.escorts import Escorts
 from irplab.models.consistent.plan import as_plan
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.consistent.stocks import cumulative
@@ -58,6 +59,7 @@ class Operators:
         ours: bool,
         without: tuple[str, ...] = (),
         tuning: Tuning = USUAL,
+        escorts: Escorts | None = None,
     ) -> None:
         destroy.seed_operators(seed)
         self.used, self.tuning, self.rng = used, tuning, random.Random(f"operators {seed}")
@@ -67,6 +69,8 @@ class Operators:
         self.repair = {name: self._inserting(*how) for name, how in REPAIR.items()}
         if ours:
             self.repair |= {"schedule": self._replanning(1.0), "schedule-tilted": self._replanning(5.0)}
+        if escorts:
+            self.repair["escorted"] = self._escorting(escorts)
 
     def roulette(self) -> Roulette:
         """Ours. Successes are rare and pairs many, so it starts with a guess: small removals, and our repairs."""
@@ -87,6 +91,10 @@ class Operators:
 
     def _inserting(self, rule: int, shuffle: bool) -> Repair:
         return lambda draft, sites: repair.insert_all(draft.case, draft.stops, self.used, sites, rule, shuffle)
+
+    def _escorting(self, escorts: Escorts) -> Repair:
+        replan = self._replanning(1.0)
+        return lambda draft, sites: replan(draft, escorts.lead(draft, sites, self.rng))
 
     def _replanning(self, most_tilt: float) -> Repair:
         def replan(draft: Draft, sites: np.ndarray) -> None:
@@ -134,7 +142,9 @@ def alns(
     compile_kernels(run)
     start, pool, ours = first_draft(problem, chain), cumulative(problem.demand[None]), rule == "annealing"
     tuning = tuning_for(start.case, pool[0]) if ours else USUAL
-    operators = Operators(pool[0], run.seed, most_removed, ours, tuning=tuning)
+    operators = Operators(
+        pool[0], run.seed, most_removed, ours, tuning=tuning, escorts=Escorts(problem) if ours else None
+    )
     finishing = _Finishing(problem, run, start, chain, threshold, tuning.pace)
     state = search(
         start,

@@ -14,6 +14,8 @@ from irplab.core.records import MOST_PERIODS
 from irplab.io.cordeau import Periodic, read_periodic
 from irplab.io.reading import Reading
 from irplab.io.sources import open_file
+from irplab.models.consistent.checks import SEARCH_LIMIT
+from irplab.models.consistent.problem import MOST_VEHICLES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +32,8 @@ _SIZES = (5, 10, 15, 20, 48)
 def random_problem(
     customers: int, seed: int, group: str = "a", cordeau: str | None = None, periods: int = 4
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
+    if _fleet(customers, group) > MOST_VEHICLES:
+        raise InputError(f"customers is {customers:,}, but the methods take up to {SEARCH_LIMIT}. Lower customers.")
     rng = np.random.default_rng(seed)
     if cordeau is None:
         return adapt(_random_sites(customers, rng), rng, group, periods)

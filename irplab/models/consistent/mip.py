@@ -69,7 +69,7 @@ class Formulation:
         for i in y:
             mip.add(lpSum(x[j, i] for j in y if (j, i) in x) == y[i])
             mip.add(lpSum(x[i, j] for j in y if (i, j) in x) == y[i])
-        mip.add(lpSum(q.values()) <= p.vehicle_capacity * y[0])
+        mip.add(lpSum(q.values()) <= p.useful_truck * y[0])
 
         leaves, returns = mip.continuous(high=M), mip.continuous(high=M)
         loading = p.loading_factor * lpSum(p.service[i] * y[i] for i in sites)
@@ -83,7 +83,7 @@ class Formulation:
             if big > 0:
                 mip.add((t[j] if j else returns) >= (t[i] if i else leaves) + p.legs[i, j] - big * (1 - x[i, j]))
         for i in sites:
-            mip.add(q[i] <= min(p.vehicle_capacity, p.storage[i]) * y[i])
+            mip.add(q[i] <= min(p.useful_truck, p.useful_storage[i]) * y[i])
             mip.add(y[i] <= y[0])
             self.trucks[i, slot].append((y[i], t[i], q[i]))
             self.t[slot, vehicle, i] = t[i]
@@ -116,7 +116,7 @@ class Formulation:
                 mip.add(lpSum(role for role, _ in parts) == y)
                 mip.add(lpSum(share for _, share in parts) == q)
             for n, (role, share) in enumerate(parts):
-                mip.add(share <= min(p.vehicle_capacity, p.storage[site]) * role)
+                mip.add(share <= min(p.useful_truck, p.useful_storage[site]) * role)
                 mip.add(times[n] - t <= M * (1 - role))
                 mip.add(t - times[n] <= M * (1 - role))
                 roles[n].append(role)
@@ -132,7 +132,7 @@ class Formulation:
     def _keep_stock(self, site: int) -> None:
         """Constraints 2.15, 2.16 and 2.19 to 2.32."""
         p, mip = self.problem, self.mip
-        full, stock, visited = p.storage[site], p.opening[site], []
+        full, stock, visited = p.useful_storage[site], p.opening[site], []
         lost: list[list[Any]] = []  # by slot
         # The latest arrival is written as the earliest plus a spread, which is never negative.
         earliest, spread = ([mip.continuous() for _ in range(p.subperiods)] for _ in range(2))
@@ -164,7 +164,7 @@ class Formulation:
         if self.problem.order_up_to:  # or it could pretend to lose sales, so that less fills the customer
             dry = self.mip.binary()
             self.mip.add(lost <= demand * dry)
-            self.mip.add(left <= self.problem.storage[site] * (1 - dry))
+            self.mip.add(left <= self.problem.useful_storage[site] * (1 - dry))
         losses.append(lost)
         return left
 
@@ -173,7 +173,7 @@ class Formulation:
         p = self.problem
         before = [0, *accumulate([*p.demand[site], p.opening[site]])]
         for first, end in combinations(range(p.slots + 2), 2):
-            short = before[end] - before[first] - (p.storage[site] if first else p.opening[site])
+            short = before[end] - before[first] - (p.useful_storage[site] if first else p.opening[site])
             if short > 0 and end - first <= 8:
                 self.mip.add(lpSum(lost[first:end]) >= short * (1 - lpSum(visited[first:end])))
 

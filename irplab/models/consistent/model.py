@@ -34,7 +34,7 @@ _METHODS = (
     Method(
         "alns",
         "Algorithm 2; by default with our annealing and four operators of our own",
-        late("consistent.alns", "alns", checks.fits_search),
+        late("consistent.alns", "alns"),
         time_limit=10,
         size_limit=checks.SEARCH_LIMIT,
         options=(
@@ -42,22 +42,25 @@ _METHODS = (
             *SEARCH_OPTIONS,
             Parameter("threshold", 1.5, "a plan gets the linear program only under this times the best cost", low=1),
         ),
+        check_size=checks.fits_search,
     ),
     Method(
         "construction",
         "Algorithm 1: cheapest insertion for those who would run out, and then the linear program",
-        late("consistent.alns", "construction", checks.fits_search),
+        late("consistent.alns", "construction"),
         time_limit=60,
         size_limit=checks.SEARCH_LIMIT,
         options=(CHAIN,),
+        check_size=checks.fits_search,
     ),
     Method(
         "mip",
         "the model of section 2.2; exact, given time",
-        late("consistent.mip", "mip", checks.fits_mip),
+        late("consistent.mip", "mip"),
         time_limit=60,
         size_limit=f"{checks.MOST_ARCS:,} arcs over all vehicles and subperiods",
         options=(Parameter("gap", 0.0, "stop this close to the bound", high=1),),
+        check_size=checks.fits_mip,
     ),
 )
 
@@ -95,7 +98,10 @@ class Consistent(BaseModel):
 
     def doubts(self, problem: ConsistentProblem) -> list[str]:
         stranded = timed_checks.out_of_reach(problem, problem.reachable)
-        return [*super().doubts(problem), *timed_checks.doubts(problem), *stranded]
+        lost = timed_checks.beyond_fleet(
+            problem, problem.fleet, problem.vehicle_capacity, problem.slots, problem.most_visits
+        )
+        return [*super().doubts(problem), *timed_checks.doubts(problem), *stranded, *lost]
 
     def site_figures(self, problem: ConsistentProblem) -> dict[str, Any]:
         return super().site_figures(problem) | problem.period_figures

@@ -9,8 +9,11 @@ import numpy as np
 
 from irplab.core import timed
 from irplab.core.inputs import parameter
+from irplab.core.sites import frozen
 from irplab.core.timed import TimedProblem
+from irplab.core.ways import Reach
 
+MOST_VEHICLES = 200
 COLUMNS = (timed.MEAN, timed.CAPACITY, timed.STOCK, *timed.TIMES)
 
 
@@ -22,7 +25,12 @@ class ConsistentProblem(TimedProblem):
 
     customers: int | None = parameter(None, "keep only the first so many", kind="integer", low=1)
     vehicles: int | None = parameter(
-        None, "if not set, enough to carry twice a subperiod's mean demand", symbol="K", kind="integer", low=1, high=200
+        None,
+        "if not set, enough to carry twice a subperiod's mean demand",
+        symbol="K",
+        kind="integer",
+        low=1,
+        high=MOST_VEHICLES,
     )
     vehicle_capacity: float = parameter(2000.0, "what a vehicle takes", symbol="Q", unit="quantity", above_low=True)
     loading_factor: float = parameter(0.0, "time to load a route, as a share of its service times", symbol="β")
@@ -44,7 +52,9 @@ class ConsistentProblem(TimedProblem):
 
     @cached_property
     def fleet(self) -> int:
-        return self.vehicles or min(200, max(1, math.ceil(2 * self.demand.sum() / self.slots / self.vehicle_capacity)))
+        return self.vehicles or min(
+            MOST_VEHICLES, max(1, math.ceil(2 * self.demand.sum() / self.slots / self.vehicle_capacity))
+        )
 
     @property
     def most_visits(self) -> int:
@@ -63,8 +73,25 @@ class ConsistentProblem(TimedProblem):
         return first.repeat(self.subperiods)
 
     @cached_property
+    def reach(self) -> list[Reach]:
+        """By slot, loading apart."""
+        return self.reach_within(*self.windows.transpose(0, 2, 1))
+
+    @cached_property
     def reachable(self) -> np.ndarray:
-        """By site and slot: whether a route to it alone keeps the windows, loading apart."""
-        opens, closes = self.windows
-        arrival = np.maximum(opens, opens[0] + self.legs[0, :, None])
-        return (arrival <= closes) & (arrival + self.legs[:, :1] <= closes[0])
+        """By site and slot: whether some route to it keeps the windows."""
+        return np.array([each.earliest <= each.latest for each in self.reach]).T
+
+    @cached_property
+    def useful_storage(self) -> np.ndarray:
+        """For the methods, whose rounding a tank of 1e12 would swamp. More than this changes no plan's cost."""
+        if self.order_up_to:  # a tank that all trucks together cannot fill stays so
+            most = 2 * self.slots * self.most_visits * self.vehicle_capacity
+        else:
+            most = (self.demand + 6 * self.deviation).sum(axis=1)
+        return frozen(np.minimum(self.storage, self.opening + most))
+
+    @cached_property
+    def useful_truck(self) -> float:
+        """Likewise. A route cannot deliver more than all tanks hold."""
+        return float(min(self.vehicle_capacity, 2 * self.useful_storage.sum() or 1))

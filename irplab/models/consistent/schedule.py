@@ -31,9 +31,10 @@ def replan(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarray, t
     # An overload is mostly cheap: others on the truck can take less now, and more at their next visit.
     # Not so if all trucks are full.
     pushing = case.alpha * np.random.random() ** 2 + 1e-9
-    overloading = case.shortage_cost * (
-        2.0 if case.order_up_to else np.random.random() ** (0.5 if full_trucks else 4.0)
-    )
+    # Under order-up-to nobody can take less, so an overload is dear, unless a second truck shares the delivery.
+    sharing = case.order_up_to and case.most_visits > 1 and np.random.random() < 0.3
+    dear = case.order_up_to and not sharing
+    overloading = case.shortage_cost * (2.0 if dear else np.random.random() ** (0.5 if full_trucks else 4.0))
     found, log = np.empty(len(stops), INSERTION), np.empty((2, slots))
     for site in some(sites, len(sites)):
         count = 0
@@ -43,7 +44,7 @@ def replan(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarray, t
             option.detour *= weights[stops[option.place].slot]
         _schedule(case, stops, used, site, found[:count], pushing, overloading)
         follow(case, stops, used, site, case.truck, log)
-        if case.most_visits > 1 and np.random.random() < 0.2:
+        if sharing or (case.most_visits > 1 and np.random.random() < 0.2):
             _try_splits(case, stops, used, site, found, log)
 
 

@@ -34,7 +34,7 @@ def best_schedule(
     for route in routes:
         times = _drive(lp, problem, route, last_stop)
         quantities = [lp.variable() for _ in times]
-        lp.row(dict.fromkeys(quantities, 1), high=problem.vehicle_capacity)
+        lp.row(dict.fromkeys(quantities, 1), high=problem.useful_truck)
         variables.append(list(zip(times, quantities, strict=True)))
         for stop, t, q in zip(route.stops, times, quantities, strict=True):
             deliveries[stop.site].append(_Delivery(route.slot, stop.arrival, route.vehicle, t, q))
@@ -85,7 +85,7 @@ def _keep_stock(
     lp: LinearProgram, problem: ConsistentProblem, site: int, deliveries: list[_Delivery], demand: list[float]
 ) -> None:
     """Constraints 2.19 to 2.32, from one visit to the next. Each stretch between visits has its own lost sales."""
-    full, opening, penalty = problem.storage[site], problem.opening[site], problem.shortage_cost
+    full, opening, penalty = problem.useful_storage[site], problem.opening[site], problem.shortage_cost
     # The stock plus all demand so far, as terms and a constant. Demand until time t of a slot is linear in t.
     terms: dict[int, float] = {}
     constant = opening

@@ -13,6 +13,7 @@ from irplab.core.run import Run
 from irplab.models.consistent import stocks, timing, tours
 from irplab.models.consistent.alns import Operators, annealing, budget
 from irplab.models.consistent.draft import Draft
+from irplab.models.consistent.escorts import Escorts
 from irplab.models.continuous.problem import ContinuousProblem
 from irplab.models.continuous.reserves import drive
 from irplab.models.continuous.sampling import Sampling
@@ -24,7 +25,7 @@ def fixed_sample(
     sampling, rng = Sampling(problem, run), random.Random(f"finishing {run.seed}")
     pool, few, mean = sampling.stratified_pool(samples), sampling.stratified_pool(4), sampling.expected[0]
     margin = stocks.cumulative(problem.deviation)
-    operators = Operators(mean, run.seed, most_removed, ours=True)
+    operators = Operators(mean, run.seed, most_removed, ours=True, escorts=Escorts(problem))
 
     def price(draft: Draft, timed_on: np.ndarray) -> Draft:
         case, stops = draft.case, draft.stops

@@ -32,7 +32,7 @@ def _threshold(factor: float) -> Parameter:
 
 def _method(name: str, help: str, search: str, *options: Parameter) -> Method:
     module, function = search.split(".")
-    return Method(name, help, late(f"continuous.{module}", function, fits_search), 10, SEARCH_LIMIT, options)
+    return Method(name, help, late(f"continuous.{module}", function), 10, SEARCH_LIMIT, options, check_size=fits_search)
 
 
 _POOL = _samples(30, "drawn anew to price each plan")

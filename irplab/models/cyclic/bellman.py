@@ -1,6 +1,6 @@
 """Equations 14 and 15 in JAX. A day costs two running minima and one convolution.
 
-Call these inside `with jax.enable_x64(True):`, as `relative_value_iteration` does.
+Call these inside `with double_precision():`, as `relative_value_iteration` does.
 """
 
 from typing import Any

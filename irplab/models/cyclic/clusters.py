@@ -48,8 +48,7 @@ def list_clusters(problem: CyclicProblem, run: Run | None = None, cheapest_only:
     """With `cheapest_only`, each group keeps just the schedules that tie for its lowest cost."""
     run = run or Run()
     order = sorted(problem.served, key=lambda site: problem.demand.mean[site])
-    _refuse_above(len(order), MOST_CUSTOMERS, "customers")
-    _refuse_above(len(problem.open_days), MOST_OPEN_DAYS, "open days")
+    check_size(problem)
     # Until they have tours, customers go by their place in `order`, counted from 1.
     places = list(islice(_candidate_groups(problem, order), MOST_CLUSTERS + 1))
     _refuse_above(len(places), MOST_CLUSTERS, "groups of customers that fit a truck")
@@ -69,6 +68,12 @@ def list_clusters(problem: CyclicProblem, run: Run | None = None, cheapest_only:
             break
     trip = problem.trip_cost + problem.distance_cost * np.array(lengths)
     return _with_schedules(problem, groups, tours, trip, list(zip(schedules, gaps, strict=True)), cheapest_only)
+
+
+def check_size(problem: CyclicProblem) -> None:
+    """The limits that are known before the groups are listed."""
+    _refuse_above(len(problem.served), MOST_CUSTOMERS, "customers")
+    _refuse_above(len(problem.open_days), MOST_OPEN_DAYS, "open days")
 
 
 def _refuse_above(count: int, most: int, what: str) -> None:

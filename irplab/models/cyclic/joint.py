@@ -27,13 +27,16 @@ _ROUGH_LEVELS = 256  # enough to rank plans: the grid's error is much the same f
 _FINALISTS = 3
 
 
-def joint(problem: CyclicProblem, run: Run, rounds: int | None, moves: int | None) -> Proposal:
-    customers, days = len(problem.served), problem.cycle_length
-    if customers > MOST_CUSTOMERS:
+def check_size(problem: CyclicProblem) -> None:
+    if (customers := len(problem.served)) > MOST_CUSTOMERS:
         raise TooLargeError(
             f"This problem has {customers:,} customers. The limit of joint is {MOST_CUSTOMERS:,}, and no method takes "
             "more. Split them into regions, each with its share of the supply."
         )
+
+
+def joint(problem: CyclicProblem, run: Run, rounds: int | None, moves: int | None) -> Proposal:
+    customers, days = len(problem.served), problem.cycle_length
     if not customers:
         return Proposal(as_plan(problem, []))
     rounds = rounds or max(1, min(10, 250 // customers))

@@ -40,13 +40,19 @@ _METHODS = (
         joint.joint,
         time_limit=50,
         size_limit=f"{joint.MOST_CUSTOMERS:,} customers",
+        check_size=joint.check_size,
         options=(
             Parameter("rounds", None, "fresh starts", "integer", low=1),
             Parameter("moves", None, "moves tried in each", "integer", low=1),
         ),
     ),
     Method(
-        "step-by-step", "the paper's baseline: the cheapest deliveries, blind to supply", step_by_step, 120, _LISTED
+        "step-by-step",
+        "the paper's baseline: the cheapest deliveries, blind to supply",
+        step_by_step,
+        120,
+        _LISTED,
+        check_size=clusters.check_size,
     ),
     Method(
         "line-search",
@@ -54,6 +60,7 @@ _METHODS = (
         line_search,
         time_limit=600,
         size_limit=_SCHEDULED,
+        check_size=clusters.check_size,
         options=(
             Parameter("eta1_step", 1.0, "increment of η1", above_low=True),
             Parameter("eta1_limit", 8.0, "highest η1"),
@@ -68,6 +75,7 @@ _METHODS = (
         grid_search,
         time_limit=600,
         size_limit=_SCHEDULED,
+        check_size=clusters.check_size,
         options=(
             Parameter("eta1", (0, EPSILON, *range(1, 9)), "values of η1", "numbers"),
             Parameter("eta2", (0, EPSILON, *(half / 2 for half in range(1, 9))), "values of η2", "numbers"),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irplab.core.doubles import double_precision
 from irplab.core.normal import Normal
 from irplab.models.cyclic.mdp import Mdp, build_mdp, level_count, net_outflow
 from irplab.models.cyclic.problem import CyclicProblem
@@ -42,12 +43,11 @@ class Purchasing:
 
         Selling needs no rule. Stock costs the producer nothing to hold, so only what overflows is sold.
         """
-        import jax
 
         from irplab.models.cyclic.bellman import evening_values
 
         mdp = self.mdp
-        with jax.enable_x64(True):
+        with double_precision():
             evenings = np.asarray(evening_values(self.values, mdp))[:, : mdp.levels]
         rules, exact = [], True
         for worth in evenings + mdp.buy_price * mdp.stock[: mdp.levels]:

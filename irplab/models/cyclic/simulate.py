@@ -10,6 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from irplab.core.doubles import double_precision
 from irplab.core.result import Result
 from irplab.core.statistics import Estimate, estimate
 from irplab.models.cyclic.evaluate import trips
@@ -69,7 +70,7 @@ def simulate(
     """
     problem, world = cyclic_problem(result), _world(result, negative_orders, negative_draws)
     each = max(1, cycles // REPLICATIONS)
-    with jax.enable_x64(True):
+    with double_precision():
         keys = jax.random.split(jax.random.key(seed), REPLICATIONS)
         sums = jax.device_get(_replications(keys, world, max(200, each // 4), each))
     per_cycle = {name: values / each for name, values in sums.items()}
@@ -93,7 +94,7 @@ def simulate(
 
 def stock_paths(result: Result, cycles: int = 4, seed: int = 0) -> dict[str, np.ndarray]:
     """One run, by day: each tank's `morning` and `evening` stock, and the `producer`'s before and after trading."""
-    with jax.enable_x64(True):
+    with double_precision():
         days = jax.device_get(_path(jax.random.key(seed), _world(result, False, True), cycles + 2))
     return {name: days[name][2 * cyclic_problem(result).cycle_length :] for name in ("morning", "evening", "producer")}
 

@@ -9,6 +9,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from irplab.core.doubles import double_precision
 from irplab.models.dynamic.grid import Grid, transitions
 from irplab.models.dynamic.problem import DynamicProblem
 
@@ -76,13 +77,13 @@ def decide(post: jax.Array, mdp: Mdp) -> jax.Array:
 
 
 def sweep(values: jax.Array, mdp: Mdp) -> jax.Array:
-    """One pass of Algorithm 3. Call it inside `with jax.enable_x64(True):`."""
+    """One pass of Algorithm 3. Call it inside `with double_precision():`."""
     return decide(post_decision_values(values, mdp), mdp)
 
 
 def action_table(post: np.ndarray, mdp: Mdp) -> np.ndarray:
     """Line 14: the best action in every state, in the order of `np.ndindex`. Ties go to the smaller quantity."""
-    with jax.enable_x64(True):
+    with double_precision():
         found = jax.device_get(stages(post, mdp))
     draws = mdp.price is not None
     state = np.indices(post.shape).reshape(post.ndim, -1)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from irplab.core.doubts import weak_depot
+from irplab.core.doubts import beyond_limits, weak_depot
 from irplab.core.errors import TooLargeError, listing
 from irplab.core.text import amount
 from irplab.models.dynamic.grid import mean_flows, usable_vehicles
@@ -13,6 +13,7 @@ from irplab.models.dynamic.problem import DynamicProblem
 MOST_CUSTOMERS = 200
 MOST_LEVELS = (3000, 600)  # of the supplier, and of a customer
 MOST_STATES = 4_000_000
+FEW_STATES = 50_000
 MOST_WORK = 300_000_000
 
 
@@ -66,6 +67,10 @@ def doubts(problem: DynamicProblem) -> list[str]:
         found.append(f"A unit of {problem.unit:g} is coarse for {names}. Lower unit for a closer result.")
     if problem.vehicles == 0 or problem.truckload < problem.unit:
         found.append("No vehicle takes a whole unit, so nothing is delivered. Check vehicles and vehicle_capacity.")
+    else:
+        fleet = f"the fleet (vehicles={problem.vehicles}, vehicle_capacity={problem.truckload:g}) in a period"
+        demand = np.append(0, modelled[1:])
+        found += beyond_limits(demand, 0 * demand, {}, {fleet: problem.vehicles * problem.truckload})
     return found + weak_depot(problem, given[0], given[1:].sum())
 
 

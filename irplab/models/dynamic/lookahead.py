@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from irplab.core.doubles import double_precision
 from irplab.core.model import Proposal
 from irplab.core.run import Run
 from irplab.models.dynamic.crl import train
@@ -40,7 +41,6 @@ class Lookahead(Greedy):
     @cached_property
     def _table(self) -> Table:
         """Solve each scenario backwards for all states at once, and then today's choice against their mean."""
-        import jax
 
         from irplab.models.dynamic.bellman import action_table, along, build_mdp, decide
 
@@ -50,7 +50,7 @@ class Lookahead(Greedy):
         for scenario in self.scenarios:
             future = at_horizon
             for outcome in scenario[::-1]:
-                with jax.enable_x64(True):
+                with double_precision():
                     future = np.asarray(decide(future, mdp))
                 for site in range(sites):
                     left, cost = outcome_table(grid, site, outcome[[site]])

@@ -33,8 +33,9 @@ _LEARNING = (
 _METHODS = (
     Method(
         "price",
-        "ours: prices stock and vehicles, solves each customer's own MDP, and tunes the prices by simulation",
-        late("dynamic.price", "price", checks.check_program),
+        "ours: prices stock and vehicles, solves each customer's own MDP, and tunes the prices by simulation. "
+        f"Up to {checks.FEW_STATES:,} states, the default is value-iteration instead",
+        late("dynamic.price", "price"),
         time_limit=120,
         size_limit=_PROGRAM,
         options=(
@@ -43,26 +44,29 @@ _METHODS = (
                 "tighten_bound", True, "whether to bound with moving prices too, which takes some seconds", "flag"
             ),
         ),
+        check_size=checks.check_program,
     ),
     Method(
         "value-iteration",
         "the paper's Algorithm 3: the optimal policy",
-        late("dynamic.optimal", "value_iteration", checks.check_states),
+        late("dynamic.optimal", "value_iteration"),
         time_limit=300,
         size_limit=f"{checks.MOST_STATES:,} for states × (vehicles + 1)",
+        check_size=checks.check_states,
     ),
     Method(
         "crl",
         "the paper's Algorithm 1: learns the values of post-decision states",
-        late("dynamic.crl", "crl", checks.check_program),
+        late("dynamic.crl", "crl"),
         time_limit=120,
         size_limit=_PROGRAM,
         options=_LEARNING,
+        check_size=checks.check_program,
     ),
     Method(
         "lcrl",
         "the paper's section 4.1: crl's values at the end of a lookahead over scenarios",
-        late("dynamic.lookahead", "lcrl", checks.check_program),
+        late("dynamic.lookahead", "lcrl"),
         time_limit=120,
         size_limit=_PROGRAM,
         options=(
@@ -71,6 +75,7 @@ _METHODS = (
             Parameter("value_function", True, "whether the lookahead ends in crl's values", "flag"),
             *_LEARNING,
         ),
+        check_size=checks.check_program,
     ),
     Method(
         "s-S",
@@ -124,6 +129,11 @@ class Dynamic(BaseModel):
         "sales": ("sell_price",),
     }
     plan_digits = 6  # its averages are not read back
+
+    def best_first(self, problem: DynamicProblem) -> list[str]:
+        """On a few small tanks, prices can miss the optimum by a tenth, and it takes about a second to find."""
+        quick = problem.states <= checks.FEW_STATES and problem.vehicles <= 20 and len(problem.sites) <= 12
+        return ["value-iteration", "price"] if quick else ["price"]
 
     def faults(self, problem: DynamicProblem) -> list[str]:
         return checks.faults(problem)

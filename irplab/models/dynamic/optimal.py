@@ -1,8 +1,8 @@
 """The method `value-iteration`: the optimal policy, for a handful of customers."""
 
-import jax
 import numpy as np
 
+from irplab.core.doubles import double_precision
 from irplab.core.model import Proposal
 from irplab.core.run import Run
 from irplab.core.value_iteration import Iteration, relative_value_iteration
@@ -47,5 +47,5 @@ def optimal_values(problem: DynamicProblem) -> np.ndarray:
 
 def post_values(found: Iteration, mdp: Mdp) -> np.ndarray:
     """The paper's V0."""
-    with jax.enable_x64(True):
+    with double_precision():
         return np.asarray(post_decision_values(found.values, mdp))

@@ -12,6 +12,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from irplab.core.doubles import double_precision
 from irplab.core.run import Run
 from irplab.core.statistics import controlled, estimate
 from irplab.models.dynamic.outcome import Outcome, RuleBroken, checked
@@ -71,7 +72,7 @@ def simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Outcom
     most, was_interrupted = -(-most // (BATCH * REPLICATIONS)), run.interrupted
     parts, controls, flows, next_look = [], [], np.zeros((4, len(mean))), most if samples else 16
     for done, batch in enumerate(stream, 1):
-        with jax.enable_x64(True):
+        with double_precision():
             judged = jax.device_get(_judge(rules, expected, luck, batch))
         if judged.broken:
             raise RuleBroken(batch.stocks[:-1], batch.actions)

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from irplab.core.doubts import beyond_limits
 from irplab.core.errors import TooLargeError, listing
 from irplab.core.text import amount, amount_needed
+from irplab.core.ways import ways_from_depot
 from irplab.models.fuel.problem import FuelProblem
 
 MOST_STATIONS = 1_000
@@ -57,6 +59,10 @@ def doubts(problem: FuelProblem) -> Iterator[str]:
             "compartments. Give a column mean, a history or scenarios, or set mean."
         )
     alone = problem.times[0] + problem.service + problem.times[:, 0]
+    if problem.tables and (alone > problem.max_duration).any():  # a way past other stations may be quicker
+        step = problem.times + problem.service
+        alone = ways_from_depot(step).length + ways_from_depot(step.T).length
+    yield from _beyond_fleet(problem)
     if far := np.flatnonzero(alone > problem.max_duration * (1 + 1e-9)).tolist():
         yield (
             f"A trip to {listing(repr(sites.names[site]) for site in far)} and back takes longer than the max_duration "
@@ -72,6 +78,21 @@ def doubts(problem: FuelProblem) -> Iterator[str]:
     costs = {"holding_cost", "shortage_cost"} & (problem.given | sites.columns.keys())
     if problem.compartment_size != 1 and costs and problem.shortage.max() <= problem.loading_cost:
         yield "A shortage costs less than loading, so nothing is delivered. Its cost is per compartment: is yours?"
+
+
+def _beyond_fleet(problem: FuelProblem) -> list[str]:
+    count, size = len(problem.sites.customers), problem.compartment_size
+    trucks = [
+        t.compartments for t in problem.trucks for _ in range(min(count, count if t.available is None else t.available))
+    ]
+    trucks = sorted(trucks, reverse=True)[: count if problem.vehicles is None else problem.vehicles]
+    largest = max(trucks, default=0)
+    by_site = {
+        "the stations' capacity": size * problem.room,
+        f"one visit by a truck of {largest} compartments": np.full(count + 1, size * largest),
+    }
+    fleet = {f"the fleet (vehicles={len(trucks)})": size * sum(trucks)} if len(trucks) < count else {}
+    return beyond_limits(size * problem.rate, size * problem.opening, by_site, fleet)
 
 
 def fits_routes(problem: FuelProblem) -> None:

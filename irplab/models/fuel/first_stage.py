@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 from pulp import lpSum
-from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from irplab.core.errors import TooLargeError
 from irplab.core.mip import Mip, Solution
 from irplab.core.run import Run
+from irplab.core.ways import ways_from_depot
 from irplab.models.fuel.case import Case
 from irplab.models.fuel.checks import MOST_ARCS
 from irplab.models.fuel.plan import Route
@@ -17,8 +17,7 @@ from irplab.models.fuel.plan import Route
 
 def shortest(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The shortest way from the depot to each site, and back. In a user's table it may pass other sites."""
-    graph = csgraph_from_dense(matrix, null_value=np.inf)
-    return shortest_path(graph, indices=0), shortest_path(graph.T, indices=0)
+    return ways_from_depot(matrix).length, ways_from_depot(matrix.T).length
 
 
 class FirstStage:
@@ -29,16 +28,18 @@ class FirstStage:
         self.step = self.problem.times + self.problem.service  # the drive from i to j, and the stop there
         self.earliest, self.home = shortest(self.step)
         fits = self.earliest[:, None] + self.step + self.home <= self.problem.max_duration * (1 + 1e-9)
-        self.legs = [leg for leg in permutations((0, *case.stations), 2) if fits[leg]]
+        places = (0, *case.stations)
+        legs = np.count_nonzero(fits[np.ix_(places, places)] & ~np.eye(len(places), dtype=bool))
         # Each group of trucks has its type and size.
         self.groups = [(kind, count) for kind, count in enumerate(case.available) if count]
         if formulation == "paper":
             self.groups = [(kind, 1) for kind, count in self.groups for _ in range(count)]
-        if (arcs := len(self.groups) * len(self.legs)) > MOST_ARCS:
+        if (arcs := len(self.groups) * legs) > MOST_ARCS:
             raise TooLargeError(
                 f"The MIP takes up to {MOST_ARCS:,} arcs, and this has {arcs:,}. Use the method routes."
             )
 
+        self.legs = [leg for leg in permutations(places, 2) if fits[leg]]
         self.drive: list[dict[tuple[int, int], Any]] = []  # y
         self.quantity: list[dict[int, Any]] = []  # x
         self.visits: dict[int, list[Any]] = {i: [] for i in case.stations}

@@ -32,7 +32,8 @@ _BENDERS = (_TOLERANCE, _MASTER, _FORM)
 
 def _method(name: str, help: str, function: str, time_limit: float, size: str, *options: Parameter) -> Method:
     module, _, function = function.partition(".")
-    return Method(name, help, late(f"fuel.{module}", function, checks.fits_routes), time_limit, size, options)
+    search = late(f"fuel.{module}", function)
+    return Method(name, help, search, time_limit, size, options, check_size=checks.fits_routes)
 
 
 _METHODS = (

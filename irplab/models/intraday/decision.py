@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from irplab.core.inputs import LARGEST, Parameter
-from irplab.core.plans import QUANTITY, number_of, read_each, value_of
+from irplab.core.plans import QUANTITY, fleet_faults, number_of, numbered_vehicles, read_each, value_of, vehicle_of
 from irplab.models.intraday.problem import IntradayProblem
 
 SHAPE = '{"routes": [{"period": 1, "stops": [{"site": "3", "arrival": 480, "quantity": 80}]}]}'
@@ -20,7 +20,17 @@ class Stop(NamedTuple):
     quantity: float
 
 
+class Route(list[Stop]):
+    """Stops that a user's plan may give to a certain vehicle."""
+
+    vehicle: int | None = None
+
+
 Decision = list[list[Stop]]  # a route for each vehicle in use
+
+
+def vehicles_of(decision: Decision) -> list[int]:
+    return numbered_vehicles([route.vehicle if isinstance(route, Route) else None for route in decision])
 
 
 def read_stops(problem: IntradayProblem, route: Any) -> list[Stop]:
@@ -32,7 +42,9 @@ def read_stops(problem: IntradayProblem, route: Any) -> list[Stop]:
         part = problem.subperiod_at(arrival) if entry.get("subperiod") is None else value_of(entry, subperiod) - 1
         return Stop(site, arrival, part, value_of(entry, QUANTITY))
 
-    return read_each(route, "stops", "stop", stop, SHAPE)
+    stops = Route(read_each(route, "stops", "stop", stop, SHAPE))
+    stops.vehicle = vehicle_of(route)
+    return stops
 
 
 def read_decision(problem: IntradayProblem, answer: Any) -> Decision:
@@ -53,19 +65,18 @@ def as_routes(problem: IntradayProblem, decision: Decision, period: int) -> list
 
     return [
         {"period": period + 1, "vehicle": vehicle, "stops": [stop(*each) for each in route]}
-        for vehicle, route in enumerate(decision, 1)
+        for vehicle, route in zip(vehicles_of(decision), decision, strict=True)
     ]
 
 
 def violations(problem: IntradayProblem, decision: Decision, period: int) -> Iterator[str]:
-    if len(decision) > problem.fleet:
-        yield f"Period {period + 1}: there are {len(decision)} routes, but vehicles is {problem.fleet}."
+    yield from (f"Period {period + 1}: {fault}" for fault in fleet_faults(vehicles_of(decision), problem.fleet))
     for site, count in Counter(stop.site for route in decision for stop in route).items():
         if site == 0:
             yield f"Period {period + 1}: {problem.sites.names[0]!r} is the depot, and cannot be a stop."
         elif count > 1:
             yield f"Period {period + 1}: {problem.sites.names[site]!r} is visited {count} times. Once is the most."
-    for vehicle, route in enumerate(decision, 1):
+    for vehicle, route in zip(vehicles_of(decision), decision, strict=True):
         for fault in _route_faults(problem, route, period):
             yield f"Period {period + 1}, vehicle {vehicle}: {fault}."
 

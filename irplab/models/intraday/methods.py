@@ -47,6 +47,13 @@ _KINDS = {
 }
 
 
+def check_size(problem: IntradayProblem) -> None:
+    if (count := len(problem.sites.customers)) > MOST_CUSTOMERS:
+        raise TooLargeError(
+            f"The methods take up to {MOST_CUSTOMERS} customers, and this problem has {count:,}. Split it by region."
+        )
+
+
 class Planned(Policy):
     def __init__(self, problem: IntradayProblem, kind: str, options: Mapping[str, Any], seed: int) -> None:
         super().__init__(problem)
@@ -55,11 +62,7 @@ class Planned(Policy):
     @cached_property
     def planner(self) -> Callable[[np.ndarray, int], Decision]:
         """Built on first use, so that opening a result needs neither numba nor JAX."""
-        if (count := len(self.problem.sites.customers)) > MOST_CUSTOMERS:
-            raise TooLargeError(
-                f"{self.kind} takes up to {MOST_CUSTOMERS} customers, and this problem has {count:,}. "
-                "Split it by region."
-            )
+        check_size(self.problem)
         module, name = _KINDS[self.kind][1].split(".")
         return getattr(import_module(f"irplab.models.intraday.{module}"), name)(self.problem, self.seed, **self.options)
 
@@ -80,7 +83,7 @@ def _method(name: str) -> Method:
         return Proposal(policy)
 
     help, _, options = _KINDS[name]
-    return Method(name, help, search, 60, f"{MOST_CUSTOMERS} customers", options)
+    return Method(name, help, search, 60, f"{MOST_CUSTOMERS} customers", options, check_size=check_size)
 
 
 METHODS = tuple(map(_method, _KINDS))

@@ -61,7 +61,8 @@ class Intraday(BaseModel):
         found = [*super().doubts(problem), *timed_checks.doubts(problem), *timed_checks.often_cut_off(problem)]
         found += timed_checks.out_of_reach(problem, (problem.reach[0] <= problem.reach[1]).T)
         daily = problem.demand.sum(axis=1) / problem.periods
-        if daily.sum() > problem.fleet * problem.truck:
+        found += (lost := timed_checks.beyond_fleet(problem, problem.fleet, problem.truck, problem.periods, 1))
+        if daily.sum() > problem.fleet * problem.truck and not lost:
             found.append(
                 f"The fleet carries {problem.fleet * problem.truck:g} a day, but the mean demand is {daily.sum():g}. "
                 "Raise vehicles or vehicle_capacity, or expect lost sales."

@@ -12,6 +12,7 @@ from irplab.core.inputs import Column, parameter
 from irplab.core.records import MOST_PERIODS, Layout
 from irplab.core.sites import frozen
 from irplab.core.timed import TimedProblem
+from irplab.core.ways import Reach
 
 COLUMNS = (
     *(timed.MEAN, timed.STD, timed.CAPACITY, timed.STOCK),
@@ -121,12 +122,14 @@ class IntradayProblem(TimedProblem):
         return frozen([opens[..., 0].T, closes[..., -1].T])
 
     @cached_property
+    def ways(self) -> list[Reach]:
+        """By period."""
+        return self.reach_within(*self.hours)
+
+    @cached_property
     def reach(self) -> np.ndarray:
-        """The earliest and the latest arrival of a truck that serves nobody else, by period and site."""
-        opens, closes = self.hours
-        return frozen(
-            [np.maximum(opens, opens[:, :1] + self.legs[0]), np.minimum(closes, closes[:, :1] - self.legs[:, 0])]
-        )
+        """The earliest and the latest arrival of a truck that comes for one site alone, by period and site."""
+        return frozen([[day.earliest for day in self.ways], [day.latest for day in self.ways]])
 
     def subperiod_at(self, time: float) -> int:
         """Counted from 0."""

@@ -9,6 +9,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from irplab.core.doubles import double_precision
 from irplab.core.normal import Normal
 from irplab.models.intraday.outlook import Outlook
 
@@ -88,7 +89,7 @@ def _solve_all(everyone: Customer) -> Solution:
 def solve(everyone: Customer) -> Solution:
     """In batches of one size, which bounds the memory and needs one compilation for any number of customers."""
     count, size = len(everyone.costs), 4
-    with jax.enable_x64(True):
+    with double_precision():
         batches = [
             _solve_all(Customer(*(values.take(range(first, first + size), 0, mode="clip") for values in everyone)))
             for first in range(0, count, size)

@@ -49,6 +49,19 @@ def first_tour(day: Day, vehicles: int) -> np.ndarray:
     return tour
 
 
+def escorted_tour(day: Day, vehicles: int, ways: list[list[int]]) -> np.ndarray:
+    """Ours: the same, but it starts from `ways`, the routes to sites that can be reached only by way of others."""
+    routes: list[list[int]] = []
+    for way in sorted(ways, key=len, reverse=True):
+        if len(routes) < vehicles and not any(set(way) & set(route) for route in routes):
+            day.loads[way] *= min(1.0, (1 - 1e-12) * day.truck / day.loads[way].sum())
+            routes.append(way)
+    driven = [site for route in routes for site in (0, *route)] + [0] * (vehicles - len(routes) + 1)
+    tour = np.array(driven + [site for site in np.flatnonzero(day.loads).tolist() if site not in driven], np.int64)
+    operators.insert_all(day, tour, operators.RELATED, False)
+    return tour
+
+
 def improve(day: Day, tour: np.ndarray, iterations: int, seed: int, local_search: bool) -> np.ndarray:
     start, count = Draft(tour.copy(), 0.0), int(np.count_nonzero(tour))
     start.cost = tours.polish(day, start.tour, local_search)
@@ -118,7 +131,10 @@ class Router:
         problem, closes = self.outlook.problem, self.hours[1, period]
         orders = np.minimum(orders, problem.truck)
         loads = (orders * self.outlook.allowed[period]).max(axis=1)
-        day = self.day(period, loads, closes if deadlines is None else np.minimum(closes, deadlines))
+        day = self.day(period, loads, closes.copy() if deadlines is None else np.minimum(closes, deadlines))
+        if ways := [way for site, way in problem.ways[period].tours.items() if loads[site]]:
+            day.closes[:], deadlines = closes, None  # the ways were found for the whole windows
+            start = escorted_tour(day, problem.fleet, ways)
         if start is None or tours.price(day, start) == np.inf:
             start = first_tour(day, problem.fleet)
         tour = improve(day, start, iterations, self.seed, self.local_search)

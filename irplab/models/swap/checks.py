@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from irplab.core.doubts import beyond_limits
 from irplab.core.errors import TooLargeError, listing
 from irplab.core.text import amount_needed
 from irplab.models.swap.problem import HOURS, SwapProblem
@@ -77,6 +78,18 @@ def doubts(problem: SwapProblem) -> Iterator[str]:
         yield f"No truck can swap at {listing(far)} and be back by midnight. Check speed and departure_hour."
     if len(problem.tanks) == len(problem.stations):
         yield "No tank stands at a source, so nothing can be swapped. Add tanks, and slots for them."
+    else:
+        yield from _beyond_tanks(problem)
+
+
+def _beyond_tanks(problem: SwapProblem) -> list[str]:
+    """A station gets at most one tank a day, and only the spare tanks can leave a source."""
+    count, spare = len(problem.sites), len(problem.tanks) - len(problem.stations)
+    opening = np.bincount([tank.site for tank in problem.tanks], [tank.stock for tank in problem.tanks], count)
+    one_a_day = problem.periods * problem.tank_capacity
+    by_site = {f"tank_capacity={problem.tank_capacity:g}": np.full(count, one_a_day)}
+    fleet = {f"the number of spare tanks ({spare})": spare * one_a_day}
+    return beyond_limits(problem.demand.sum(axis=(1, 2)), opening, by_site, fleet)
 
 
 def slots_in_use(problem: SwapProblem) -> list[int]:

@@ -72,7 +72,8 @@ class Replay:
                 self.lost[station, day] += demand - sold
 
     def _evening(self, day: int, refills: list[Refill]) -> None:
-        p, names, slack = self.problem, self.problem.sites.names, 1e-6 * self.problem.tank_capacity
+        p, names = self.problem, self.problem.sites.names
+        slack = 1e-6 * min(p.tank_capacity, 10 * p.demand.sum() or 1) + 1e-12 * p.tank_capacity
         bought = np.zeros(len(p.sources))
         for _, tank, quantity in refills:
             name, site = p.tanks[tank].name, self.site[tank]

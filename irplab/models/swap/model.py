@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from irplab.core.inputs import Parameter
-from irplab.core.model import Method, Verdict
+from irplab.core.model import Method, Proposal, Verdict
 from irplab.core.result import Result
 from irplab.core.run import Run
 from irplab.models.base import BaseModel, late
@@ -20,36 +21,46 @@ if TYPE_CHECKING:
 
 _GAP = (Parameter("gap", 0.0, "stop this close to the bound", high=1),)
 _POOLED = f"{checks.MOST_POOLED_ARCS:,} for 2 × days × sources × stations"
+
+
+def _scaled(module: str, name: str) -> Callable[..., Proposal]:
+    search = late(module, name)
+    return lambda problem, run, **options: search(problem.with_useful_tanks(), run, **options)
+
+
 _METHODS = (
     Method(
         "improve",
         "ours: from the better of greedy and two-step, plans a few days or stations at a time anew",
-        late("swap.improve", "improve", checks.fits_pooled),
+        _scaled("swap.improve", "improve"),
         30,
         _POOLED,
         _GAP,
         solver="highs",
+        check_size=checks.fits_pooled,
     ),
     Method(
         "two-step",
         "the paper's heuristic: plans the transport with stock pooled at each source, and then the refills",
-        late("swap.two_step", "two_step", checks.fits_pooled),
+        _scaled("swap.two_step", "two_step"),
         30,
         _POOLED,
         _GAP,
+        check_size=checks.fits_pooled,
     ),
     Method(
         "mip",
         "the flow model with an arc for each slot; exact, given time",
-        late("swap.two_step", "mip", checks.fits_slots),
+        _scaled("swap.two_step", "mip"),
         30,
         f"{checks.MOST_SLOT_ARCS:,} for 2 × days × slots × stations",
         _GAP,
+        check_size=checks.fits_slots,
     ),
     Method(
         "greedy",
         "a baseline: swaps when a tank is about to run dry",
-        late("swap.greedy", "greedy"),
+        _scaled("swap.greedy", "greedy"),
         30,
         f"{checks.MOST_STATION_DAYS:,} for sites × days",
     ),

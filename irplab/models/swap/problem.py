@@ -1,15 +1,15 @@
 """The inputs of the swap model. The defaults are made up, for kilograms, kilometres and euros."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from irplab.core.inputs import Column, parameter
 from irplab.core.problem import Problem
-from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
+from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout, Records
 from irplab.core.sites import frozen
 
 HOURS = 24
@@ -142,3 +142,16 @@ class SwapProblem(Problem):
         stocks = np.nan_to_num(self.column("stock"), nan=self.tank_capacity)
         stocks[self.sources] = self.tank_capacity
         return tuple(Tank(f"T{number}", site, float(stocks[site])) for number, site in enumerate(sites, 1))
+
+    def with_useful_tanks(self) -> Self:
+        """For a MIP, whose tolerances a tank of 1e12 would swamp. It has the same plans at the same costs.
+
+        No tank can sell more than all stations want in the whole horizon, so room or stock beyond that is idle.
+        """
+        most = float(self.demand.sum()) or 1.0
+        if self.tank_capacity <= 10 * most:
+            return self
+        rows = [(tank.name, self.sites.names[tank.site], min(tank.stock, most)) for tank in self.tanks]
+        columns = dict(zip(("name", "site", "stock"), zip(*rows, strict=True), strict=True))
+        tanks = Records(columns, "tanks", tuple(range(len(rows))))
+        return replace(self, tank_capacity=most, records={**self.records, "tanks": tanks})

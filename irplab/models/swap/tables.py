@@ -29,7 +29,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
         bought = sum((refill.quantity for refill in replay.refills if refill.tank == tank), 0.0)
         rows.append((problem.tanks[tank].name, itinerary, bought, round(replay.stock[tank], 6)))
     tables = {"Itineraries: with the day of each move": pd.DataFrame(rows, columns=["tank", "sites", "bought", "left"])}
-    noise = 1e-6 * problem.tank_capacity
+    noise = 1e-6 * problem.with_useful_tanks().tank_capacity
     if lost := [(names[i], replay.lost[i].sum()) for i in problem.stations if replay.lost[i].sum() > noise]:
         tables["Shortages: demand that finds an empty tank"] = pd.DataFrame(lost, columns=["station", "lost"])
     return tables

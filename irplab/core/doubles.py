@@ -1,0 +1,14 @@
+"""Double precision in JAX, without touching the user's own settings."""
+
+from contextlib import AbstractContextManager
+from importlib import import_module
+from typing import Any
+
+
+def double_precision() -> AbstractContextManager[Any]:
+    """Within it, JAX computes with 64 bits. Arrays that leave it fall back to 32, so return NumPy's."""
+    import jax
+
+    # The last JAX for Intel Macs has this under another name.
+    home = jax if hasattr(jax, "enable_x64") else import_module("jax.experimental")
+    return home.enable_x64(True)
