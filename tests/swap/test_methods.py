@@ -87,7 +87,8 @@ def brute_force(seed):
 def test_mip_and_improve_equal_brute_force_and_the_others_lie_around_it(seed):
     solver, optimum = ["cbc", "highs"][seed // 2 % 2], brute_force(seed)
     mip, best, two_step, greedy = (
-        irplab.solve(tiny(seed), method, solver=solver) for method in ("mip", "improve", "two-step", "greedy")
+        irplab.solve(tiny(seed), method, solver=solver, time_limit=600)
+        for method in ("mip", "improve", "two-step", "greedy")
     )
     for exact in (mip, best):
         assert (exact.status, exact.cost) == ("optimal", pytest.approx(optimum))

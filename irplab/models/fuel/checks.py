@@ -62,7 +62,6 @@ def doubts(problem: FuelProblem) -> Iterator[str]:
     if problem.tables and (alone > problem.max_duration).any():  # a way past other stations may be quicker
         step = problem.times + problem.service
         alone = ways_from_depot(step).length + ways_from_depot(step.T).length
-    yield from _beyond_fleet(problem)
     if far := np.flatnonzero(alone > problem.max_duration * (1 + 1e-9)).tolist():
         yield (
             f"A trip to {listing(repr(sites.names[site]) for site in far)} and back takes longer than the max_duration "
@@ -75,6 +74,7 @@ def doubts(problem: FuelProblem) -> Iterator[str]:
         )
     elif problem.tank.max() < 1:
         yield f"No station's capacity holds one compartment of {problem.compartment_size:g}. Use one unit for both."
+    yield from _beyond_fleet(problem)
     costs = {"holding_cost", "shortage_cost"} & (problem.given | sites.columns.keys())
     if problem.compartment_size != 1 and costs and problem.shortage.max() <= problem.loading_cost:
         yield "A shortage costs less than loading, so nothing is delivered. Its cost is per compartment: is yours?"
