@@ -9,7 +9,7 @@ import numpy as np
 from measure import on_all_cores, table, use_one_core
 
 import irplab
-from irplab.core.statistics import estimate
+from irplab.algorithms.statistics import estimate
 
 METHODS = ("branch-and-regret", "msa", "deterministic-alns", "stochastic-alns", "multi-solution-alns", "fixed-sample")
 SECONDS = {5: 1, 10: 2, 20: 4, 48: 10}  # for four periods

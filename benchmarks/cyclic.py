@@ -8,9 +8,9 @@ from typing import Any
 from measure import in_fresh_process, table, timed, use_one_core
 
 import irplab
-from irplab.models.cyclic.costs import daily_loads
+from irplab.models.cyclic.methods.costs import daily_loads
 from irplab.models.cyclic.plan import read_plan
-from irplab.models.cyclic.purchasing import level_count, solve_purchasing
+from irplab.models.cyclic.producer.purchasing import level_count, solve_purchasing
 
 SEEDS = {10: (1, 2, 3, 4, 5), 15: (1, 2, 3, 4, 5), 20: (1, 2)}  # by number of customers
 

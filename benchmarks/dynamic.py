@@ -11,10 +11,10 @@ from measure import in_fresh_process, on_all_cores, table, timed, use_one_core
 
 import irplab
 from irplab.core.run import Run
-from irplab.models.dynamic.action_mip import best_action_by_mip
-from irplab.models.dynamic.lookahead import Lookahead
+from irplab.models.dynamic.methods.best_action.mip import best_action_by_mip
+from irplab.models.dynamic.methods.lcrl.search import Lookahead
 from irplab.models.dynamic.policy import Table
-from irplab.models.dynamic.simulate import batches
+from irplab.models.dynamic.referee.simulate import batches
 
 METHODS = ("price", "lcrl", "crl", "s-S", "power-of-two")
 

@@ -9,11 +9,11 @@ import pyvrp
 from measure import table, timed, use_one_core
 
 import irplab
-from irplab.core.value_iteration import relative_value_iteration
-from irplab.models.dynamic.bellman import Mdp, along, build_mdp, sweep
+from irplab.algorithms.value_iteration import relative_value_iteration
 from irplab.models.dynamic.grid import build_grid
-from irplab.models.intraday.outlook import Outlook
-from irplab.models.intraday.routing import Router
+from irplab.models.dynamic.methods.value_iteration.bellman import Mdp, along, build_mdp, sweep
+from irplab.models.intraday.methods.dispatch.router import Router
+from irplab.models.intraday.methods.outlook import Outlook
 
 SWEEPS, SCALE = 20, 1000  # PyVRP takes whole numbers
 

@@ -1,29 +1,46 @@
 """irplab: inventory routing for teaching and analysis.
 
-problem = irplab.load("cyclic", "emmen")
-result = irplab.solve(problem)
-result.plot()
+>>> problem = irplab.load("swap", "swap-6")
+>>> irplab.solve(problem, "greedy").status
+'feasible'
 """
 
+from irplab import aliases
 from irplab.core.errors import InputError, IrplabError, SolverError
+from irplab.core.inputs import Column, parameter
+from irplab.core.method import Proposal
+from irplab.core.model import Model, Verdict
 from irplab.core.problem import Problem
 from irplab.core.result import Result
-from irplab.models.api import evaluate, generate, load, load_result, solve, template
+from irplab.core.run import Run
+from irplab.models import register
+from irplab.models.api import evaluate, load_result, solve
+from irplab.models.problems import generate, load, template
 from irplab.study.reproduction import reproduce
 from irplab.study.studies import compare, plot_study, sweep
+from irplab.version import __version__ as __version__
+
+aliases.install()
 
 __all__ = [
+    "Column",
     "InputError",
     "IrplabError",
+    "Model",
     "Problem",
+    "Proposal",
     "Result",
+    "Run",
     "SolverError",
+    "Verdict",
     "compare",
     "evaluate",
     "generate",
     "load",
     "load_result",
+    "parameter",
     "plot_study",
+    "register",
     "reproduce",
     "solve",
     "sweep",

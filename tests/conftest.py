@@ -9,9 +9,9 @@ from helpers import EXAMPLE_PLAN, load
 from hypothesis import settings
 
 import irplab
+from irplab.algorithms.mip import cbc, highs, wrapper
 from irplab.cli import main
 from irplab.core import run
-from irplab.core.mip import cbc, highs, wrapper
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -17,7 +17,18 @@ def test_importing_loads_no_heavy_library():
 
 
 def test_imports_point_one_way():
-    rank = {"core": 0, "io": 1, "models": 2, "study": 3, "teach": 4, "cli": 5}
+    rank = {
+        "core": 0,
+        "algorithms": 1,
+        "io": 1,
+        "report": 2,
+        "routing": 3,
+        "models": 4,
+        "study": 5,
+        "teach": 6,
+        "cli": 7,
+    }
+    rank["version"] = 0
     for path in (ROOT / "irplab").glob("*/**/*.py"):
         layer, model, *_ = path.relative_to(ROOT / "irplab").parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -30,7 +41,7 @@ def test_imports_point_one_way():
                     continue
                 other_layer, other_model, *_ = [*parts, None]
                 assert rank[other_layer] <= rank[layer], path
-                if other_layer == "models" and other_model in irplab.models.NAMES:
+                if layer == "models" and {model, other_model} <= set(irplab.models.NAMES):
                     assert other_model == model or (model, other_model) == ("continuous", "consistent"), path
 
 

@@ -3,8 +3,8 @@
 import pytest
 
 import irplab
-from irplab.core.figures import png
 from irplab.models import NAMES, get_model
+from irplab.report.figures import png
 
 METHODS = [(name, method) for name in NAMES for method in get_model(name).methods]
 # Few enough to end long before the time limit, which would make a run depend on the clock.

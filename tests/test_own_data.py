@@ -7,10 +7,10 @@ import pytest
 from helpers import INPUTS
 
 import irplab
-from irplab.core import fonts
-from irplab.core.figures import png
 from irplab.io.datasets import datasets
 from irplab.models import get_model
+from irplab.report import fonts
+from irplab.report.figures import png
 
 SMALL = pd.DataFrame(
     {"name": ["D", "A", "B"], "x": [0, 10, 0], "y": [0, 0, 8], "mean": [None, 2, 1], "std": [None, 0.7, 0.3]}

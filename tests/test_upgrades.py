@@ -14,7 +14,8 @@ import irplab
 SAVED = ROOT / "tests/saved/format-1"
 CALL = """
 import numpy as np
-from irplab.models.intraday import operators, tours
+from irplab.models.intraday.methods.dispatch import operators
+from irplab.models.intraday.methods.dispatch import tours
 cost = np.array([[0, 5, 9], [5, 0, 1], [9, 1, 0.0]])
 day = tours.Day(cost, cost, np.zeros(3), np.full(3, 99.0), np.array([0, 1, 1.0]), 9.0, 99.0, 1e-9)
 tour = np.array([0, 0, 1, 2])
@@ -38,14 +39,14 @@ def test_a_change_to_a_called_kernel_reaches_its_callers(tmp_path):
     assert run() == ["3", "0"]
     edit("core/errors.py", "Did you mean", "Do you mean")  # which no kernel uses
     assert run() == ["3", "1"]
-    edit("models/intraday/tours.py", "load > day.truck", "load > 0")  # in another file than its caller
+    edit("models/intraday/methods/dispatch/tours.py", "load > day.truck", "load > 0")  # in another file than its caller
     assert run() == ["1", "0"]
     assert len(list(copy.glob("**/operators.cheapest_insertion-*.nbi"))) == 1
 
 
 def test_a_kernels_fingerprint_covers_constants_of_other_files(monkeypatch):
-    from irplab.core.kernel_cache import fingerprint
-    from irplab.models.consistent import timing, tours
+    from irplab.algorithms.kernel_cache import fingerprint
+    from irplab.models.consistent.methods.alns import timing, tours
 
     before = fingerprint.__wrapped__(timing.__name__)
     monkeypatch.setattr(tours, "ABSENT", -2)

@@ -79,6 +79,7 @@ def broken_links() -> list[str]:
 
 if __name__ == "__main__":
     shutil.rmtree(SITE, ignore_errors=True)
+    shutil.copytree(ROOT / "examples", SITE / "examples", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copytree(ROOT / "docs", SITE / "docs", ignore=shutil.ignore_patterns("*.md"))
     (SITE / "notebooks").mkdir()
     write_page("index", MARKDOWN.render((ROOT / "README.md").read_text(encoding="utf-8")))

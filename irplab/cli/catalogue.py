@@ -1,19 +1,20 @@
 """`irplab list`: what the models declare about themselves."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from irplab.core.inputs import Parameter, shown
+from irplab.core.inputs import Document, Parameter, shown
+from irplab.core.model import Model
+from irplab.core.reading import READING_OPTIONS
 from irplab.io.datasets import datasets
-from irplab.io.reading import READING_OPTIONS
-from irplab.models.base import BaseModel
+from irplab.models import get_model
 
 
-def describe(model: BaseModel) -> dict[str, Any]:
+def describe(model: Model) -> Document:
     methods = [
-        {"name": m.name, "help": m.help, "time_limit": m.time_limit, "size_limit": m.size_limit}
-        | {"options": _parameters(m.options)}
+        {"name": m.name, "help": m.help, "time_limit": m.time_limit if math.isfinite(m.time_limit) else None}
+        | {"size_limit": m.size_limit, "options": _parameters(m.options)}
         for m in model.methods
     ]
     return {
@@ -29,13 +30,13 @@ def describe(model: BaseModel) -> dict[str, Any]:
     }
 
 
-def _parameters(declared: Sequence[Parameter]) -> list[dict[str, Any]]:
+def _parameters(declared: Sequence[Parameter]) -> list[Document]:
     return [
         {key: getattr(p, key) for key in ("name", "default", "symbol", "unit", "allowed", "help")} for p in declared
     ]
 
 
-def in_brief(models: list[dict[str, Any]]) -> str:
+def in_brief(models: list[Document]) -> str:
     blocks = [
         f"{model['name']}: {model['question']}\n"
         f"  methods:  {', '.join(method['name'] for method in model['methods'])}\n"
@@ -45,10 +46,10 @@ def in_brief(models: list[dict[str, Any]]) -> str:
     return "\n\n".join([*blocks, "For a model's columns, parameters and options: irplab list MODEL"])
 
 
-def in_full(model: dict[str, Any]) -> str:
+def in_full(model: Document) -> str:
     methods = []
     for m in model["methods"]:
-        methods.append((m["name"], f"{m['help']}. Stops after {m['time_limit']:g} s. Takes up to {m['size_limit']}."))
+        methods.append((m["name"], get_model(model["name"]).method(m["name"]).description))
         methods += [(f"  {name}", text) for name, text in _settings(m["options"])]
     columns = [("name, role", "any text; depot or customer. Without role, the first row is the depot")]
     columns += [("x, y or lat, lon", "position"), *((c["name"], c["help"]) for c in model["columns"])]
@@ -65,8 +66,8 @@ def in_full(model: dict[str, Any]) -> str:
     return "\n\n".join([f"{model['name']}: {model['question']}", *blocks, f"Plots: {', '.join(model['plots'])}"])
 
 
-def _settings(parameters: list[dict[str, Any]]) -> list[tuple[str, str]]:
-    def meaning(p: dict[str, Any]) -> str:
+def _settings(parameters: list[Document]) -> list[tuple[str, str]]:
+    def meaning(p: Document) -> str:
         facts = "; ".join(filter(None, [p["symbol"], p["unit"], p["allowed"]]))
         return f"{p['help']} ({facts})"
 

@@ -6,16 +6,15 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.inputs import PERIOD, check_values, shown
+from irplab.core.inputs import PERIOD, Document, check_values, shown
 from irplab.core.problem import Problem
+from irplab.core.reading import READING_OPTIONS, Reading
 from irplab.core.result import Result
 from irplab.core.text import text_table
-from irplab.io.files import check_folder
-from irplab.io.reading import READING_OPTIONS, Reading
-from irplab.models import NAMES, api, get_model
+from irplab.io.files import check_folder, plain
+from irplab.models import api, get_model, model_names, problems
 
 
 def lab(arguments: Namespace) -> int:
@@ -89,13 +88,13 @@ def generate(arguments: Namespace) -> int:
     if Path(arguments.out).suffix.lower() != ".json":
         raise InputError(f"{arguments.out}: a problem is saved as JSON, so its name must end in .json.")
     customers = settings.pop("customers", arguments.customers)
-    api.generate(model.name, customers, arguments.seed, **settings).save(arguments.out)
+    problems.generate(model.name, customers, arguments.seed, **settings).save(arguments.out)
     tell(f"Wrote {arguments.out}. Next: irplab solve {model.name} {arguments.out}")
     return 0
 
 
 def template(arguments: Namespace) -> int:
-    path = api.template(arguments.model, arguments.out or f"{arguments.model}.xlsx")
+    path = problems.template(arguments.model, arguments.out or f"{arguments.model}.xlsx")
     tell(f"Wrote {path}. Put in your own figures, and then: irplab solve {arguments.model} {path}")
     return 0
 
@@ -103,9 +102,9 @@ def template(arguments: Namespace) -> int:
 def list_models(arguments: Namespace) -> int:
     from irplab.cli.catalogue import describe, in_brief, in_full
 
-    models = [describe(get_model(name)) for name in ([arguments.model] if arguments.model else NAMES)]
+    models = [describe(get_model(name)) for name in ([arguments.model] if arguments.model else model_names())]
     if arguments.json:
-        print(json.dumps({"models": models}, indent=1))
+        print(json.dumps({"models": models}, indent=1, default=repr))
     else:
         print(in_full(models[0]) if arguments.model else in_brief(models))
     return 0
@@ -114,15 +113,15 @@ def list_models(arguments: Namespace) -> int:
 def read_problem(arguments: Namespace) -> Problem:
     model = get_model(arguments.model)
     raise_faults([unknown("table", name, model.tables) for name, _ in arguments.table if name not in model.tables])
-    settings: dict[str, Any] = {f"columns.{name}": title for name, title in arguments.column}
+    settings: Document = {f"columns.{name}": title for name, title in arguments.column}
     settings |= {name: title for name, title in arguments.set if name.startswith("columns.")}
     others = {name: value for name, value in arguments.set if not name.startswith("columns.")}
     settings |= check_values([*model.parameters, *READING_OPTIONS], others, "parameter")
-    return api.load(model.name, arguments.source, arguments.params, **settings, **dict(arguments.table))
+    return problems.load(model.name, arguments.source, arguments.params, **settings, **dict(arguments.table))
 
 
 def _result_files(arguments: Namespace) -> Iterator[str]:
-    from irplab.io.report import file_names
+    from irplab.report.export import file_names
 
     model = get_model(arguments.model)
     yield from (*file_names(model.plots), *model.plan_files)
@@ -142,7 +141,10 @@ def check_out(arguments: Namespace, names: Iterable[str], *more_inputs: str) -> 
 
 def _report(result: Result, arguments: Namespace) -> int:
     print(
-        json.dumps(result.to_dict(), allow_nan=False) if arguments.json else result.summary(warnings=False), flush=True
+        json.dumps(result.to_dict(), allow_nan=False, default=plain)
+        if arguments.json
+        else result.summary(warnings=False),
+        flush=True,
     )
     has_plan = result.status in ("optimal", "feasible")
     for warning in result.warnings:

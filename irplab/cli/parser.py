@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Callable
 
 from irplab.cli import commands, studies
-from irplab.models import NAMES
-from irplab.study.origin import ORIGIN
+from irplab.models import model_names
+from irplab.version import __version__
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -15,7 +15,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Try: irplab solve cyclic emmen. Exit status: 0 done, 2 bad input, 3 infeasible or no plan found.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"irplab {ORIGIN['version']}")
+    parser.add_argument("--version", action="version", version=f"irplab {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def add(name: str, run: Callable[[argparse.Namespace], int], help: str) -> argparse.ArgumentParser:
@@ -88,7 +88,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _model_argument(command: argparse.ArgumentParser) -> None:
-    command.add_argument("model", metavar="MODEL", help=", ".join(NAMES))
+    command.add_argument("model", metavar="MODEL", help=", ".join(model_names()))
 
 
 def _solver_argument(command: argparse.ArgumentParser) -> None:

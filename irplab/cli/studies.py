@@ -4,11 +4,11 @@ import json
 import re
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from irplab.cli.commands import check_out, read_problem, tell
 from irplab.core.errors import InputError
-from irplab.core.inputs import check_values, shown
+from irplab.core.inputs import Document, check_values, shown
 from irplab.core.text import text_table
 from irplab.io.files import write_bytes
 from irplab.models import get_model
@@ -26,7 +26,7 @@ def sweep(arguments: Namespace) -> int:
         raise InputError("Name a parameter to sweep, as in --vary vehicle_capacity=800,1000.")
     model = get_model(arguments.model)
     declared = {p.name: p for p in [*(o for method in model.methods for o in method.options), *model.parameters]}
-    values: dict[str, Any] = {}
+    values: Document = {}
     for name, text in arguments.vary:
         cells = [cell.strip() for cell in re.findall(r"\s*\[[^\]]*\]|[^,]+", text)]  # a list stands in brackets
         if name in values or not cells:
@@ -41,7 +41,7 @@ def _methods(arguments: Namespace) -> list[str] | None:
     return [name.strip() for text in arguments.method for name in re.split(r",(?![^\[]*\])", text)] or None
 
 
-def _settings(arguments: Namespace) -> dict[str, Any]:
+def _settings(arguments: Namespace) -> Document:
     check_out(arguments, _FILES)
     seeds: list[Any] = []
     for text in str(arguments.seeds).split(","):
@@ -76,8 +76,8 @@ def _report(table: Any, arguments: Namespace) -> int:
 
 
 def _export(table: Any, rows: Any, folder: str) -> None:
-    from irplab.core.figures import png
     from irplab.io.spreadsheets import csv_bytes, xlsx_bytes
+    from irplab.report.figures import png
 
     cells = [list(rows.columns), *([shown(c) if isinstance(c, tuple) else c for c in r] for r in rows.to_numpy())]
     contents = [csv_bytes(cells), xlsx_bytes({"study": cells})]
@@ -87,10 +87,10 @@ def _export(table: Any, rows: Any, folder: str) -> None:
 
 
 def reproduce(arguments: Namespace) -> int:
-    from irplab.study.reproduction import as_markdown, as_text, reproduce
+    from irplab.study.reproduction import Rows, as_markdown, as_text, reproduce
 
     settings = {name: getattr(arguments, name) for name in ("full", "benchmarks", "jobs", "scheduler")}
-    rows = reproduce(arguments.model, **settings).to_dict("records")
+    rows = cast(Rows, reproduce(arguments.model, **settings).to_dict("records"))
     print(json.dumps(rows, indent=1) if arguments.json else as_text(rows))
     if arguments.page is not None:
         write_bytes(arguments.page, as_markdown(rows, arguments.full).encode())

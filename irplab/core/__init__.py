@@ -1,1 +1,1 @@
-"""What the models share. Nothing here knows any model."""
+"""The contract: a model, its problem, a method, a run and a result. Nothing here knows any one model."""

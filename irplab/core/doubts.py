@@ -6,12 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from irplab.core.errors import listing
-from irplab.core.normal import Normal
 from irplab.core.problem import Problem
 from irplab.core.text import amount
 
 FAR = 10  # times the distance within which three sites in four lie
-OFTEN = 0.01
 MUCH = 0.05  # of the demand
 
 
@@ -34,21 +32,6 @@ def far_sites(problem: Problem) -> list[str]:
         f"{amount(usual)}. Check its position."
         for site in far[:20]
     ] + [f"So do {len(far) - 20} more sites."] * (len(far) > 20)
-
-
-def often_negative(problem: Problem, per_period: Normal) -> list[str]:
-    sites = problem.sites
-    chance = per_period.negated().chance_above(0)
-    doubtful = np.flatnonzero(chance > OFTEN).tolist()
-    messages = [
-        f"{sites.where(site)}: a normal {'supply' if site < sites.depots else 'demand'} with mean "
-        f"{amount(per_period.mean[site])} and std {amount(per_period.std[site])} is negative {chance[site]:.0%} of "
-        "the time. That tail is kept, so the costs are approximate."
-        for site in doubtful[:5]
-    ]
-    if doubtful[5:]:
-        messages.append(f"Demand is also often negative at {listing(sites.names[site] for site in doubtful[5:])}.")
-    return messages
 
 
 def weak_depot(problem: Problem, supply: float, demand: float) -> list[str]:

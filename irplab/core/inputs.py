@@ -1,10 +1,11 @@
 """How a model declares its inputs. Validation, `irplab list`, templates and widgets all read these."""
 
+import json
 import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime, time, timedelta
 from numbers import Real
@@ -17,7 +18,9 @@ from irplab.core.errors import InputError, raise_faults, unknown
 # Sums of squares stay finite below this, and no real quantity in any unit is above it.
 LARGEST = 1e15
 
-Kind = Literal["number", "integer", "numbers", "integers", "flag", "text"]
+StrPath = str | os.PathLike[str]
+Document = dict[str, Any]  # what JSON, TOML or a user's keywords hold, and so may be anything until it is checked
+Kind = Literal["number", "integer", "numbers", "integers", "flag", "text", "anything"]
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
 _FIRST_DAYS = (datetime(1899, 12, 31), datetime(1904, 1, 1))  # of the two calendars that workbooks use
@@ -40,9 +43,16 @@ class Parameter:
     choices: tuple[str, ...] = ()
     per_hour: int = 0  # for a time, which may then be written 08:30: 1 if it is in hours, 60 if in minutes
 
+    @classmethod
+    def like(cls, name: str, default: object) -> "Parameter":
+        """For an argument of a user's function, of which only the default is known."""
+        return cls(name, default, "an option of your function", "anything")
+
     @property
     def allowed(self) -> str:
         """The range, in words."""
+        if self.kind == "anything":
+            return "any value"
         if self.kind == "flag":
             return "true or false"
         if self.kind == "text":
@@ -65,6 +75,8 @@ class Parameter:
             raise InputError(message + self._hint(value)) from None
 
     def _convert(self, value: Any) -> Any:
+        if self.kind == "anything":  # but a command line gives text, where the default is a number
+            return _literal(value) if isinstance(value, str) and not isinstance(self.default, str) else value
         if self.kind == "flag":
             return _FLAGS[str(value).strip().lower()]
         if self.kind == "text":
@@ -103,20 +115,44 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Column:
-    """A column of numbers, in the sites table or another."""
+    """A column of numbers, in the sites table or another.
+
+    Parameters
+    ----------
+    name, help, unit
+        Its title, what it means, and what it is measured in.
+    low, high
+        The range of its cells.
+    for_customers, for_depots
+        The parameter that stands in for the column in those rows. Without one, every such row needs a value.
+    optional
+        Whether it may be absent, and any cell blank.
+    customers_only
+        Whether a depot's cell may be blank.
+    whole
+        Whether its cells must be whole numbers.
+    per_hour
+        For a time, which may then be written 08:30: 1 if it is in hours, 60 if in minutes.
+    """
 
     name: str
     help: str
     unit: str = ""
     low: float = 0
     high: float = LARGEST
-    # The parameters that can stand in for it. Without one, every such row needs a value.
     for_customers: str | None = None
     for_depots: str | None = None
-    optional: bool = False  # it may be absent, and any cell blank
-    customers_only: bool = False  # a depot's cell may be blank
+    optional: bool = False
+    customers_only: bool = False
     whole: bool = False
-    per_hour: int = 0  # as for a parameter
+    per_hour: int = 0
+
+
+def _literal(text: str) -> object:
+    try:
+        return json.loads(text.lower())
+    except ValueError:
+        return text
 
 
 def narrow(text: str) -> str:
@@ -153,9 +189,37 @@ def _seconds(value: Any) -> float | None:
     return None
 
 
-def parameter(default: Any, help: str, **details: Any) -> Any:
-    """Declare a field of a problem class as a parameter. `details` are those of `Parameter`."""
+def parameter(default: object, help: str, **details: Any) -> Any:
+    """Declare a field of a problem class as a parameter. Checks, `irplab list`, templates and forms all read this.
+
+    Parameters
+    ----------
+    default
+        Its value unless the user sets one. None means that it is worked out from the problem.
+    help
+        What it means, in a line.
+    **details
+        `kind` is "number", "integer", "numbers", "integers", "flag" or "text". `unit` and `symbol` are shown with it.
+        `low` (by default 0) and `high` limit a number, and `above_low` and `below_high` leave the limit itself out.
+        `choices` limit a text.
+
+    Examples
+    --------
+    >>> class Night(irplab.Problem):
+    ...     truck: float = irplab.parameter(60.0, "what a truck takes", symbol="Q", unit="litres", above_low=True)
+    >>> print(Night.__doc__.splitlines()[-2])
+    truck : a number above 0, in litres, default 60
+    """
     return field(default=default, metadata={"parameter": Parameter("", default, help, **details)})
+
+
+def describe_parameters(declared: Sequence[Parameter]) -> str:
+    """As a section of a docstring."""
+    lines = ["Parameters", "----------"] if declared else []
+    for p in declared:
+        unit, symbol = f", in {p.unit}" if p.unit else "", f" (the paper's {p.symbol})" if p.symbol else ""
+        lines += [f"{p.name} : {p.allowed}{unit}, default {shown(p.default)}", f"    {p.help}{symbol}"]
+    return "\n".join(lines)
 
 
 def declared_parameters(problem_class: type) -> tuple[Parameter, ...]:
@@ -163,7 +227,7 @@ def declared_parameters(problem_class: type) -> tuple[Parameter, ...]:
     return tuple(replace(f.metadata["parameter"], name=f.name) for f in marked)
 
 
-def check_values(declared: Sequence[Parameter], given: Mapping[str, Any], kind: str) -> dict[str, Any]:
+def check_values(declared: Sequence[Parameter], given: Document, kind: str) -> Document:
     """The given values, checked and converted. Every fault is reported at once."""
     by_name = {p.name: p for p in declared}
     checked, faults = {}, []
@@ -179,7 +243,7 @@ def check_values(declared: Sequence[Parameter], given: Mapping[str, Any], kind: 
     return checked
 
 
-def with_defaults(declared: Sequence[Parameter], given: Mapping[str, Any], kind: str) -> dict[str, Any]:
+def with_defaults(declared: Sequence[Parameter], given: Document, kind: str) -> Document:
     return {p.name: p.default for p in declared} | check_values(declared, given, kind)
 
 

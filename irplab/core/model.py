@@ -2,86 +2,247 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
-from irplab.core.inputs import Column, Parameter
+import numpy as np
+
+from irplab.core.doubts import far_sites, ignored_depot_cells
+from irplab.core.errors import InputError, unknown
+from irplab.core.inputs import Column, Document, Parameter, StrPath, declared_parameters
+from irplab.core.method import Method, MethodLike
+from irplab.core.problem import Problem
+from irplab.core.reading import Clock, Inputs, Reading
+from irplab.core.records import Layout
+from irplab.core.result import Result
+from irplab.core.run import Run
+from irplab.core.table import Table
+from irplab.core.text import plan_frame
+from irplab.core.unset import unused_numbers
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from irplab.core.result import Result
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """What a method hands to the referee. It carries no cost: that is for `evaluate` to say."""
-
-    plan: Any  # None if it found none
-    bound: float | None = None  # proven, for the whole problem
-    details: dict[str, Any] = field(default_factory=dict)
-    infeasible: bool = False  # it proved that no plan exists
+P = TypeVar("P", bound=Problem)
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the referee finds."""
+    """What a referee finds.
 
-    plan: Any  # as given, with whatever follows from it filled in
-    costs: dict[str, float]  # empty where the plan cannot be priced
+    Parameters
+    ----------
+    plan
+        As given, with whatever follows from it filled in.
+    costs
+        The parts of the cost, by name. Empty where the plan cannot be priced.
+    violations
+        A sentence for each rule that the plan breaks.
+    warnings
+        A sentence for each doubt that breaks no rule.
+    half_width
+        Of the cost's 95% interval, where it is simulated.
+    details
+        Anything else, fit for JSON.
+    """
+
+    plan: object
+    costs: dict[str, float]
     violations: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     half_width: float | None = None
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Document = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Method:
-    """A way to find a plan: `search(problem, run, **options)`."""
+class Services(NamedTuple):
+    """The work with files and figures that is the same for every model. `irplab.models.services` supplies it."""
+
+    replace: Callable[[Problem, Mapping[str, object]], Problem]
+    save: Callable[[StrPath, Document], Path]
+    export: Callable[[Result, StrPath], list[Path]]
+    plot: Callable[[Result, str], Figure]  # with the model's own `draw`, and a word about missing fonts
+    draw_map: Callable[[Result], Figure]
+
+
+class Model(Generic[P]):
+    """The rules of one kind of problem. Subclass it, and pass an instance to `irplab.register`.
+
+    A model needs a `name`, a `problem_class` and the referee `evaluate`. All else has a default.
+    `examples/own_model.py` is a whole one.
+
+    Attributes
+    ----------
+    name
+        What `irplab.load` and the command line call it.
+    problem_class
+        A subclass of `Problem`, which declares the parameters.
+    question
+        The one that the model answers.
+    columns
+        The columns of numbers that it reads from the sites table, beside the position.
+    tables
+        Further tables, each with a line of help. Those with a row for each record need an entry in `layouts`.
+    methods
+        Its methods, the default first. `irplab.register` can add any function.
+    """
 
     name: str
-    help: str
-    search: Callable[..., Proposal]
-    time_limit: float  # the default, in seconds
-    size_limit: str
-    options: tuple[Parameter, ...] = ()
-    solver: str = "cbc"  # the default
-    check_size: Callable[[Any], None] | None = None  # raises a TooLargeError, and is quick at any size
+    problem_class: type[P]
+    question: str = ""
+    cost_unit: str = "in total"
+    columns: tuple[Column, ...] = (Column("mean", "demand per period", "quantity", customers_only=True),)
+    tables: Mapping[str, str] = {
+        "distances": "from each site to each other, in place of coordinates",
+        "history": "date, site and quantity, in place of mean and std",
+    }
+    layouts: Mapping[str, Layout] = {}
+    methods: tuple[Method, ...] = ()
+    generator_options: tuple[Parameter, ...] = ()
+    plots: tuple[str, ...] = ("map",)  # the default first
+    example: str | None = None  # the dataset that a template is filled with. Without one, a random problem
+    priced_by: Mapping[str, tuple[str, ...]] = {}  # for each part of the cost, the parameters behind it
+    several_depots = False
+    per_hour = 60  # its unit of time: 60 for minutes, 1 for hours
+    least_samples = 100  # that the referee accepts
+    plan_digits = 12  # in a plan table. It must read back as a plan that keeps the rules
+    plan_files: tuple[str, ...] = ()  # what `plan_texts` may add to the files of --out
+    services: ClassVar[Services]
 
+    # The referee.
 
-class Model(Protocol):
-    """What problems and results ask of their model. `irplab.models.base.BaseModel` supplies the shared part."""
+    def evaluate(self, problem: P, plan: Document) -> Verdict:
+        """Replay a plan, check every rule and compute the cost. It should share no code with a method's objective."""
+        raise NotImplementedError
 
-    name: str
-    columns: tuple[Column, ...]
-    cost_unit: str
+    def referee(self, problem: P, plan: Document, samples: int | None, seed: int, run: Run) -> Verdict:
+        """A model that simulates overrides this, in place of `evaluate`. `run` shows its progress."""
+        return self.evaluate(problem, plan)
+
+    # The methods.
+
+    def method(self, chosen: MethodLike | None = None) -> Method:
+        """The method of that name, or the first. A function becomes a method."""
+        if isinstance(chosen, Method):
+            return chosen
+        if callable(chosen):
+            return Method.of(chosen)
+        for method in self.methods:
+            if chosen in (None, method.name):
+                return method
+        if not self.methods:
+            raise InputError(f"The model {self.name} has no method. Pass a function, or add one with irplab.register.")
+        raise InputError(unknown("method", chosen, (method.name for method in self.methods)))
+
+    def method_for(self, problem: P, chosen: MethodLike | None, options: Collection[str] = ()) -> Method:
+        """Like `method`, but the default is the best for this problem among those that take the `options`."""
+        if chosen is None:
+            for method in map(self.method, self.best_first(problem)):
+                if set(options) <= {option.name for option in method.options}:
+                    return method
+        return self.method(chosen)
+
+    def best_first(self, problem: P) -> Sequence[str]:
+        """The methods that may be the default for this problem, if that is not always the first."""
+        return ()
+
+    # The problem.
 
     @property
-    def parameters(self) -> tuple[Parameter, ...]: ...
+    def parameters(self) -> tuple[Parameter, ...]:
+        return declared_parameters(self.problem_class)
 
     @property
-    def has_supply(self) -> bool: ...
+    def has_supply(self) -> bool:
+        """Whether a depot's `mean` is its supply. In the other models a depot always has enough."""
+        return not any(column.customers_only for column in self.columns if column.name == "mean")
 
-    def site_figures(self, problem: Any) -> dict[str, Any]: ...
+    def faults(self, problem: P) -> list[str]:
+        """Inputs that are each in range but do not fit together."""
+        return []
 
-    def obstacles(self, problem: Any) -> list[str]: ...
+    def doubts(self, problem: P) -> list[str]:
+        """Inputs that are allowed, but more often a mistake than meant."""
+        return far_sites(problem) + ignored_depot_cells(problem) + unused_numbers(problem)
 
-    def doubts(self, problem: Any) -> list[str]: ...
+    def obstacles(self, problem: P) -> list[str]:
+        """Why no plan can exist, with the site or limit at fault and the value that would do."""
+        return []
 
-    def replace(self, problem: Any, changes: Mapping[str, Any]) -> Any: ...
+    def implied(self, parameters: Document) -> Document:
+        """Defaults that follow from the given parameters."""
+        return {}
 
-    def save(self, document: dict[str, Any], path: str | PathLike[str]) -> None: ...
+    def clock(self, settings: Document) -> Clock | None:
+        """For a model that takes demand by time of day from a history: how its periods lie on the calendar."""
+        return None
 
-    def plan_to_json(self, plan: Any) -> Any: ...
+    def site_figures(self, problem: P) -> dict[str, np.ndarray]:
+        """For `irplab check`, by site: the `demand` of a mean period, and what else the model has of these."""
+        names = [column.name for column in self.columns if column.name in ("std", "capacity", "minimum", "stock")]
+        return {"demand": problem.column("mean"), **{name: problem.column(name) for name in names}}
 
-    def export(self, result: Result, folder: str | PathLike[str]) -> list[Path]: ...
+    def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
+        """A file in a benchmark format that the model takes. None for any other text."""
+        return None
 
-    def overview(self, result: Result) -> dict[str, pd.DataFrame]: ...
+    def generate(self, customers: int, seed: int, options: Document) -> tuple[pd.DataFrame, Document]:
+        """A random sites table, and the parameters that go with it. `options` are the `generator_options`."""
+        import pandas as pd
 
-    def to_frame(self, result: Result) -> pd.DataFrame: ...
+        rng = np.random.default_rng(seed)
+        sites = pd.DataFrame(rng.integers(0, 100, (customers + 1, 2)), columns=["x", "y"])
+        sites.insert(0, "name", ["Depot", *(f"C{number}" for number in range(1, customers + 1))])
+        for column in self.columns:
+            if not (column.for_customers or column.optional):
+                sites[column.name] = [np.nan, *rng.integers(5, 21, customers).clip(column.low, column.high)]
+        return sites, {}
 
-    def plot(self, result: Result, kind: str | None) -> Figure: ...
+    # The plan.
+
+    def limits_used(self, result: Result) -> dict[str, float]:
+        """By parameter, the largest share of that limit which the plan uses."""
+        return {}
+
+    def decide(self, result: Result, stocks: object, period: int, reading: Reading) -> Document:
+        """Where the plan is a policy: one period's decision, ready for JSON."""
+        raise InputError(
+            f"A plan of the {self.name} model does not depend on the stocks, so there is nothing to decide."
+        )
+
+    def to_frame(self, result: Result) -> pd.DataFrame:
+        """The plan in one long table."""
+        return plan_frame(result.plan)
+
+    def overview(self, result: Result) -> dict[str, pd.DataFrame]:
+        """The plan in a few short tables, by title."""
+        return {"Deliveries": self.to_frame(result)}
+
+    def plan_from_table(self, problem: P, table: Table, reading: Reading) -> Document:
+        """The reverse of `to_frame`."""
+        raise InputError(f"The {self.name} model reads no plan from a table. Give it as JSON, such as a saved result.")
+
+    def plan_from_text(self, problem: P, text: str, source: str, reading: Reading) -> Document | None:
+        """A plan in a benchmark's solution format. None for any other text."""
+        return None
+
+    def plan_texts(self, result: Result) -> dict[str, str]:
+        """The plan in such formats, by file name."""
+        return {}
+
+    def plan_to_json(self, result: Result) -> Document:
+        return deepcopy(result.plan)
+
+    def plan_from_json(self, problem: P, document: Document) -> object:
+        return document
+
+    def plots_of(self, result: Result) -> tuple[str, ...]:
+        """The kinds of plot that this result has the data for."""
+        return self.plots
+
+    def draw(self, result: Result, kind: str) -> Figure:
+        """One of the `plots`. By default a map of the sites, with the plan's routes if it has any."""
+        return self.services.draw_map(result)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from os import PathLike
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
 from irplab.core import review
-from irplab.core.inputs import parameter, shown
+from irplab.core.inputs import Column, Document, StrPath, declared_parameters, describe_parameters, parameter, shown
 from irplab.core.records import ColumnRead, Records
 from irplab.core.sites import Sites, frozen
 
@@ -21,9 +21,26 @@ if TYPE_CHECKING:
 FORMAT = 1  # of saved problems and results
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Problem:
-    """Made by `irplab.load` or `irplab.generate`. Each model's subclass adds its parameters as fields."""
+PlanType = TypeVar("PlanType")
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, eq_default=False)
+class _Declared:
+    """Makes every subclass an immutable dataclass, whose docstring lists its parameters."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        about = inspect.cleandoc(cls.__doc__ or "The inputs of a model.")
+        dataclass(frozen=True, eq=False, repr=False, kw_only=True)(cls)
+        cls.__doc__ = f"{about}\n\n{describe_parameters(declared_parameters(cls))}"
+
+
+class Problem(_Declared, Generic[PlanType]):
+    """One case of a model: its sites, tables and parameters, checked and immutable.
+
+    `irplab.load` and `irplab.generate` make one. Each model's subclass adds its parameters, which are then attributes.
+    Sites are numbered from 0, the depots first: `sites.names`, `column(name)` and `distances` all go by those numbers.
+    """
 
     model: Model
     sites: Sites
@@ -38,11 +55,11 @@ class Problem:
     detour: float = parameter(1.0, "road distance over great-circle distance, for lat and lon", above_low=True)
 
     @property
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> Document:
         return {p.name: getattr(self, p.name) for p in self.model.parameters}
 
     @property
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self) -> Document:
         """The default values that this problem relies on."""
         idle = self.given | self._idle_parameters()
         return {name: value for name, value in self.parameters.items() if name not in idle}
@@ -66,7 +83,7 @@ class Problem:
         return idle
 
     def _stand_ins(self, name: str) -> list[tuple[str, slice]]:
-        column = next(c for c in self.model.columns if c.name == name)
+        column = next((c for c in self.model.columns if c.name == name), Column(name, ""))
         depots, customers = slice(self.sites.depots), slice(self.sites.depots, None)
         pairs = [(column.for_depots, depots), (column.for_customers, customers)]
         return [(stand_in, rows) for stand_in, rows in pairs if stand_in]
@@ -84,6 +101,10 @@ class Problem:
         if "distances" in self.tables:
             return self.tables["distances"][start, end]
         return self.sites.direct_distance(start, end) * (self.detour if "lat" in self.sites.columns else 1)
+
+    def tour_length(self, tour: Sequence[int]) -> float:
+        """From the depot along these site numbers and back."""
+        return float(self.distance([0, *tour], [*tour, 0]).sum())
 
     @cached_property
     def distances(self) -> np.ndarray:
@@ -111,14 +132,25 @@ class Problem:
         return review.as_html(self)
 
     def replace(self, **changes: Any) -> Self:
-        """A what-if copy, with other parameters, `sites` or tables. It is validated afresh."""
-        return self.model.replace(self, changes)
+        """A what-if copy, which is checked afresh.
 
-    def save(self, path: str | PathLike[str]) -> None:
+        Parameters
+        ----------
+        **changes
+            Other values for parameters, other tables, or other `sites`, each as `irplab.load` takes them.
+
+        Examples
+        --------
+        >>> irplab.load("classic", "classic-3").replace(vehicles=2).vehicles
+        2
+        """
+        return cast(Self, self.model.services.replace(self, changes))
+
+    def save(self, path: StrPath) -> None:
         """Write the problem as JSON, which `irplab.load` reads back."""
-        self.model.save(self.to_dict(), path)
+        self.model.services.save(path, self.to_dict())
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Document:
         values = {name: list(v) if isinstance(v, tuple) else v for name, v in self.parameters.items()}
         return {
             "format": FORMAT,

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from irplab.core.inputs import Column
+from irplab.core.inputs import Column, Document
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +51,7 @@ class Records:
         """An optional column that is absent is blank."""
         return self.columns.get(column, (None,) * len(self))
 
-    def __iter__(self) -> Iterator[dict[str, Any]]:
+    def __iter__(self) -> Iterator[Document]:
         return (dict(zip(self.columns, cells, strict=True)) for cells in zip(*self.columns.values(), strict=True))
 
     def of_sites(self, names: Container[str]) -> Records:

@@ -6,13 +6,12 @@ import math
 import textwrap
 from copy import deepcopy
 from dataclasses import dataclass, field
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
-from irplab.core.errors import InputError
-from irplab.core.inputs import shown
-from irplab.core.problem import FORMAT, Problem
+from irplab.core.errors import InputError, unknown
+from irplab.core.inputs import Document, StrPath, shown
+from irplab.core.problem import FORMAT, PlanType, Problem
 from irplab.core.text import html_table, html_text, text_table
 
 if TYPE_CHECKING:
@@ -24,20 +23,44 @@ Kind = TypeVar("Kind", bound=Problem)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Result:
-    """A plan with its cost, as the referee found it. If `status` is "infeasible", `warnings` say why."""
+class Result(Generic[PlanType]):
+    """A plan with its cost, as the referee found it. `solve` and `evaluate` make one.
 
-    problem: Problem
-    method: str | None  # None for a plan given to `evaluate`
-    status: Status  # "optimal" means proven for the whole problem
-    plan: Any = None
+    Parameters
+    ----------
+    problem
+        What was solved.
+    method
+        The method's name. None for a plan that was given to `evaluate`.
+    status
+        "optimal" if that is proven for the whole problem, else "feasible", "infeasible" or "no_plan".
+    plan
+        A dict that names sites by their names and counts periods from 1, or a policy. None if there is no plan.
+    costs
+        The parts that add up to `cost`.
+    bound
+        A proven lower bound on the cost of every plan, if the method gives one.
+    half_width
+        Of the cost's 95% interval, where it is simulated.
+    seconds, seed
+        Of the search.
+    warnings
+        What is doubtful. For the status "infeasible", the reasons come first.
+    details
+        What is particular to the model and the method.
+    """
+
+    problem: Problem[PlanType]
+    method: str | None
+    status: Status
+    plan: PlanType = None  # type: ignore[assignment]
     costs: dict[str, float] = field(default_factory=dict)
     bound: float | None = None
-    half_width: float | None = None  # of the 95% interval, where the cost is simulated
+    half_width: float | None = None
     seconds: float = 0.0
     seed: int = 0
     warnings: list[str] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)  # particular to the model and the method
+    details: Document = field(default_factory=dict)
 
     @property
     def cost(self) -> float | None:
@@ -53,20 +76,23 @@ class Result:
 
     def plot(self, kind: str | None = None) -> Figure:
         """A figure of the plan. `irplab list MODEL` names the kinds."""
-        return self.problem.model.plot(self._with_plan(), kind)
+        model = self._with_plan().problem.model
+        if kind not in (None, *model.plots):
+            raise InputError(unknown("plot", kind, model.plots))
+        return model.services.plot(self, kind or model.plots[0])
 
-    def save(self, path: str | PathLike[str]) -> None:
+    def save(self, path: StrPath) -> None:
         """Write the result as JSON, which `irplab.load_result` reads back."""
-        self.problem.model.save(self.to_dict(), path)
+        self.problem.model.services.save(path, self.to_dict())
 
-    def export(self, folder: str | PathLike[str]) -> list[Path]:
+    def export(self, folder: StrPath) -> list[Path]:
         """Write the JSON, the plan as CSV and xlsx, the figures and an HTML report. Returns their paths."""
-        return self.problem.model.export(self, folder)
+        return self.problem.model.services.export(self, folder)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Document:
         keys = ["model", "method", "status", "cost", "costs", "bound", "half_width", "seconds", "seed", "warnings"]
         values = {key: deepcopy(getattr(self, key)) for key in keys}
-        plan = None if self.plan is None else self.problem.model.plan_to_json(self.plan)
+        plan = None if self.plan is None else self.problem.model.plan_to_json(self)
         rest = {"plan": plan, "details": deepcopy(self.details), "problem": self.problem.to_dict()}
         return {"format": FORMAT, **values, **rest}
 

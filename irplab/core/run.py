@@ -18,7 +18,20 @@ _INTERRUPTIBLE = ContextVar("interruptible", default=True)
 
 @dataclass
 class Run:
-    """A method asks `run.over` between steps, and returns its best plan so far when that is true."""
+    """One run of a method. The method asks `run.over` between steps, and then returns its best plan so far.
+
+    `run.elapsed` and `run.remaining` are in seconds, `run.warn(text)` adds a warning to the result, and
+    `run.progress(share)` moves the bar.
+
+    Parameters
+    ----------
+    time_limit
+        In seconds.
+    seed
+        For the method's random numbers.
+    solver
+        "cbc" or "highs", for its MIPs.
+    """
 
     time_limit: float = math.inf
     seed: int = 0
@@ -72,12 +85,13 @@ class Run:
             self._deadline = before
 
     @contextmanager
-    def watched(self, label: str, progress: bool | None) -> Iterator[None]:
+    def watched(self, label: str, progress: bool | None, catch_ctrl_c: bool = True) -> Iterator[None]:
         """Show a progress bar, and let the first Ctrl-C end the search in good order."""
         self._bar = progress_bar(label, 1.0, progress)
         # Only the main thread may set a handler, and a program's own handler is not ours to replace.
         catch = (
-            _INTERRUPTIBLE.get()
+            catch_ctrl_c
+            and _INTERRUPTIBLE.get()
             and threading.current_thread() is threading.main_thread()
             and signal.getsignal(signal.SIGINT) is signal.default_int_handler
         )

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from irplab.core.inputs import Document
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -73,7 +75,7 @@ class Sites:
         chord = np.sqrt(sum((axis[start] - axis[end]) ** 2 for axis in self.points.T))
         return chord if "x" in self.columns else 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
 
-    def to_records(self) -> list[dict[str, Any]]:
+    def to_records(self) -> list[Document]:
         return [
             {"name": name, "role": "depot" if site < self.depots else "customer"}
             | {key: None if np.isnan(cells[site]) else float(cells[site]) for key, cells in self.columns.items()}

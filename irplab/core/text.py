@@ -83,3 +83,20 @@ def with_stops_noted(plan: pd.DataFrame) -> pd.DataFrame:
     """A plan table with a column `note`, if it has a stop that gets nothing."""
     empty = plan["quantity"] == 0
     return plan.assign(note=empty.map({True: DRIVEN_PAST, False: ""})) if empty.any() else plan
+
+
+def plan_frame(plan: object) -> pd.DataFrame:
+    """Any plan of dicts and lists as a table, with a row for each of its innermost entries."""
+    import pandas as pd
+
+    def rows(entry: object, name: str) -> list[dict[str, object]]:
+        if isinstance(entry, list | tuple):
+            return [row for item in entry for row in rows(item, name)]
+        if not isinstance(entry, dict):
+            return [{name: entry}]
+        nested = {key: value for key, value in entry.items() if isinstance(value, dict | list | tuple)}
+        cells = {key: value for key, value in entry.items() if key not in nested}
+        inner = [cells | row for key, value in nested.items() for row in rows(value, key)]
+        return inner or ([cells] if cells else [])
+
+    return pd.DataFrame(rows(plan, "plan"))

@@ -1,12 +1,11 @@
 """Warnings about defaults that stand in for figures of the user's own. The defaults are in the papers' units."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
 from irplab.core.errors import listing
-from irplab.core.inputs import shown
+from irplab.core.inputs import Document, shown
 from irplab.core.problem import Problem
 
 DECIDING_SHARE = 0.2  # of the cost
@@ -97,7 +96,7 @@ def blocking_defaults(problem: Problem, obstacles: Sequence[str]) -> list[str]:
     return [f"You never set {listing(unset[:_MOST_NAMED])}: that is a default. Set your own."] if unset else []
 
 
-def fleet_used(routes: Sequence[Mapping[str, Any]], truck: float) -> dict[str, float]:
+def fleet_used(routes: Sequence[Document], truck: float) -> dict[str, float]:
     """For a model's `limits_used`: how full the fullest of a plan's routes is."""
     loads = [sum(stop.get("quantity") or 0 for stop in route["stops"]) for route in routes]
     return {"vehicle_capacity": max(loads, default=0) / (truck or 1)}

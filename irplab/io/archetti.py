@@ -3,9 +3,8 @@
 import re
 
 from irplab.core.errors import InputError, raise_faults
-from irplab.io.reading import Reading
-from irplab.io.sources import Inputs
-from irplab.io.table import Table
+from irplab.core.reading import Inputs, Reading
+from irplab.core.table import Table
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _DEPOT = ("name", "x", "y", "stock", "mean", "holding_cost")

@@ -2,15 +2,16 @@
 Windows": periodic routing with time windows."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from irplab.core.errors import InputError, raise_faults
+from irplab.core.inputs import Document
 
 _FIELDS = "id, x, y, service time, demand, visits, number of patterns, the patterns, earliest and latest time"
 
 
 class Periodic(NamedTuple):
-    sites: list[dict[str, Any]]  # the depot first. A pattern has a bit for each day, the highest for the first
+    sites: list[Document]  # the depot first. A pattern has a bit for each day, the highest for the first
     days: int
 
 
@@ -36,7 +37,7 @@ def read_periodic(text: str, source: str) -> Periodic | None:
     return Periodic(sites, days)
 
 
-def _site(fields: list[str], is_depot: bool) -> dict[str, Any]:
+def _site(fields: list[str], is_depot: bool) -> Document:
     numbers = [float(field) for field in fields]
     x, y, service, demand, _, count = numbers[1:7]
     if (

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from irplab.core.inputs import Document
 from irplab.io.documents import read_toml
 
 
@@ -17,7 +17,7 @@ def bundled(name: str) -> Path:
 class Dataset:
     model: str
     description: str
-    parameters: dict[str, Any]
+    parameters: Document
     sites: Path
 
     @property

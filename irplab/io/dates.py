@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import narrow
-from irplab.io.reading import Reading
-from irplab.io.table import Cell, label
+from irplab.core.reading import Reading
+from irplab.core.table import Cell, label
 
 # Spelt out, because the standard library's names follow the machine's language.
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]

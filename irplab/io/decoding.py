@@ -4,8 +4,8 @@ import codecs
 import re
 
 from irplab.core.errors import InputError
+from irplab.core.reading import Reading
 from irplab.io.code_pages import code_pages
-from irplab.io.reading import Reading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

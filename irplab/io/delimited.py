@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from irplab.core.errors import InputError
+from irplab.core.table import MOST_CELLS, Table
 from irplab.io.numbers import readings
-from irplab.io.table import MOST_CELLS, Table
 
 _SEPARATORS = "\t;|,"  # the comma last: it is also a decimal mark
 

@@ -8,9 +8,9 @@ import numpy as np
 from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import Column, narrow
 from irplab.core.sites import Sites, frozen
+from irplab.core.table import Cell, label, loose_key, name_key
 from irplab.io.headers import Header
 from irplab.io.numbers import is_text, readings
-from irplab.io.table import Cell, label, loose_key, name_key
 from irplab.io.titles import concepts
 
 _ROLES = dict.fromkeys(["depot", "producer", "supplier", "plant", "source", "warehouse"], "depot")

@@ -3,10 +3,10 @@
 import platform
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from irplab.core.errors import raise_faults
-from irplab.io.reading import Reading
+from irplab.core.inputs import Document
+from irplab.core.reading import Reading
 
 _DAY = re.compile(r"Day\s+(\d{1,9})", re.IGNORECASE)
 _ROUTE = re.compile(r"Route\s+\d+\s*:\s*0\s*-(.*)0", re.IGNORECASE)
@@ -14,9 +14,7 @@ _NUMBER = r"\d{1,15}(?:\.\d*)?"
 _STOP = re.compile(rf"\s*(\d{{1,9}})\s*\(\s*({_NUMBER})\s*\)\s*")
 
 
-def read_solution(
-    text: str, source: str, names: Sequence[str], reading: Reading | None = None
-) -> dict[str, Any] | None:
+def read_solution(text: str, source: str, names: Sequence[str], reading: Reading | None = None) -> Document | None:
     """The plan, with the total that the file states. None unless it starts, comments apart, with a line like Day 1."""
     lines = [(number, line.partition("#")[0].strip()) for number, line in enumerate(text.splitlines(), 1)]
     lines = [(number, line) for number, line in lines if line and not line.startswith(("//", "%"))]
@@ -45,7 +43,7 @@ def read_solution(
     return {"routes": [route for route in routes if route["stops"]], **stated}
 
 
-def _stops(line: str, names: Sequence[str]) -> list[dict[str, Any]]:
+def _stops(line: str, names: Sequence[str]) -> list[Document]:
     route = _ROUTE.fullmatch(line)
     *parts, rest = route[1].split("-") if route else [line]
     stops = [stop for stop in map(_STOP.fullmatch, parts) if stop]

@@ -5,18 +5,19 @@ import tomllib
 from typing import Any
 
 from irplab.core.errors import InputError
+from irplab.core.inputs import Document, StrPath
 from irplab.core.problem import FORMAT
+from irplab.core.reading import Reading
 from irplab.io.decoding import decode
-from irplab.io.files import StrPath, read_bytes
-from irplab.io.reading import Reading
+from irplab.io.files import read_bytes
 
 
 def looks_like_json(text: str) -> bool:
     return text[:1000].lstrip().startswith("{")
 
 
-def parse_json(text: str, source: str) -> dict[str, Any]:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def parse_json(text: str, source: str) -> Document:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> Document:
         keys = [key for key, _ in pairs]
         if len(set(keys)) < len(keys):
             raise ValueError(f"the key {next(key for key in keys if keys.count(key) > 1)!r} stands twice")
@@ -35,11 +36,11 @@ def parse_json(text: str, source: str) -> dict[str, Any]:
     return document
 
 
-def read_json(path: StrPath) -> dict[str, Any]:
+def read_json(path: StrPath) -> Document:
     return parse_json(decode(read_bytes(path), str(path), Reading()), str(path))
 
 
-def read_toml(path: StrPath) -> dict[str, Any]:
+def read_toml(path: StrPath) -> Document:
     text = decode(read_bytes(path), str(path), Reading())
     try:
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
@@ -49,7 +50,7 @@ def read_toml(path: StrPath) -> dict[str, Any]:
         ) from None
 
 
-def entry(document: dict[str, Any], key: str, kind: Any, source: str, default: Any = ...) -> Any:
+def entry(document: Document, key: str, kind: Any, source: str, default: Any = ...) -> Any:
     """One entry of a document, which must be of the given type."""
     value = document.get(key, default)
     if not isinstance(value, kind):

@@ -4,13 +4,14 @@ import json
 import os
 import secrets
 import tempfile
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from irplab.core.errors import InputError
+import numpy as np
 
-StrPath = str | PathLike[str]
+from irplab.core.errors import InputError
+from irplab.core.inputs import StrPath
+
 LARGEST_FILE = 100 * 10**6  # bytes
 
 
@@ -66,4 +67,13 @@ def check_folder(path: StrPath) -> None:
 
 
 def write_json(path: StrPath, document: Any) -> Path:
-    return write_bytes(path, (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode())
+    return write_bytes(
+        path, (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False, default=plain) + "\n").encode()
+    )
+
+
+def plain(value: object) -> object:
+    """For `json.dumps`: a user's method or model may give NumPy's numbers and arrays."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise InputError(f"A {type(value).__name__} cannot be saved as JSON. Use dicts, lists, numbers and text.")

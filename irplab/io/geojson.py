@@ -1,17 +1,16 @@
 """GeoJSON points as a sites table, with a column for each of their properties."""
 
-from typing import Any
-
 from irplab.core.errors import InputError, raise_faults
-from irplab.io.table import Table
+from irplab.core.inputs import Document
+from irplab.core.table import Table
 from irplab.io.titles import fit
 
 
-def is_geojson(document: dict[str, Any]) -> bool:
+def is_geojson(document: Document) -> bool:
     return document.get("type") in ("FeatureCollection", "Feature")
 
 
-def read_points(document: dict[str, Any], source: str) -> Table:
+def read_points(document: Document, source: str) -> Table:
     """A message's row is the feature's place in the file, counted from 1."""
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(features, list) or not features:
@@ -34,7 +33,7 @@ def read_points(document: dict[str, Any], source: str) -> Table:
     return Table.of(source, [titles, *rows], first=0, separator=",")
 
 
-def _record(feature: dict[str, Any], axes: tuple[str, str]) -> dict[str, Any]:
+def _record(feature: Document, axes: tuple[str, str]) -> Document:
     geometry = feature["geometry"]
     (point,) = {"Point": [geometry["coordinates"]], "MultiPoint": geometry["coordinates"]}[geometry["type"]]
     properties = ({"id": feature["id"]} if "id" in feature else {}) | (feature.get("properties") or {})

@@ -4,8 +4,8 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from irplab.core.table import Cell, Table, label, name_key
 from irplab.io.numbers import is_number
-from irplab.io.table import Cell, Table, label, name_key
 from irplab.io.titles import fit, squeezed
 
 Aliases = Mapping[str, Sequence[str]]  # our name for a column, and its usual other names

@@ -11,12 +11,12 @@ from difflib import get_close_matches
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults, unknown
+from irplab.core.reading import Reading, column_flag
 from irplab.core.records import ColumnRead
+from irplab.core.table import BrokenCell, Cell, Table, cell_at, label, loose_key, name_key
 from irplab.io.header_row import Aliases, find_header, shifted_rows
 from irplab.io.margins import is_totals_row, is_units_row, says_total
-from irplab.io.numbers import is_blank, is_number
-from irplab.io.reading import Reading, column_flag
-from irplab.io.table import BrokenCell, Cell, Table, cell_at, label, loose_key
+from irplab.io.numbers import is_blank, is_number, is_text
 from irplab.io.titles import concepts, fit, says_long_period, shared_words, split_title, squeezed
 
 Test = Callable[[int], bool]  # whether the column at this position holds the right kind of cells
@@ -219,8 +219,12 @@ class Header:
             self.body = self.body[1:]
             self.reading.notes.append(f"{self.table.source}, row {number} was taken as the columns' units.")
 
-    def drop_totals(self, keys: Iterable[str]) -> None:
-        """Leave out a row of totals at the foot. `keys` name the columns that every record must fill."""
+    def drop_totals(self, keys: Iterable[str], sites: Collection[str] = ()) -> None:
+        """Leave out a row of totals at the foot, which names none of the `sites`. Every record fills the `keys`."""
+        if len(self.body) and set(map(name_key, self.table.rows[self.body[-1]])) & set(
+            filter(is_text, map(name_key, sites))
+        ):
+            return
         columns = [self.columns[key] for key in keys if key in self.columns]
         if not self.table.ours and is_totals_row(self.table, self.body, columns):
             last, self.body = self.body[-1], self.body[:-1]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from irplab.core.table import Cell, Distinct, Table, cell_at, label, loose_key
 from irplab.io.numbers import is_blank, is_number, is_text, readings
-from irplab.io.table import Cell, Distinct, Table, cell_at, label, loose_key
 from irplab.io.titles import concepts, plain_unit
 
 _UNITS = re.compile(

@@ -6,12 +6,12 @@ import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults
 from irplab.core.inputs import from_clock
+from irplab.core.reading import Reading
 from irplab.core.sites import Sites, frozen
+from irplab.core.table import MOST_CELLS, Cell, Table, cell_at, label, name_key
 from irplab.io.headers import Header
 from irplab.io.numbers import NumberReader, is_text
 from irplab.io.pairs import pairs_header
-from irplab.io.reading import Reading
-from irplab.io.table import MOST_CELLS, Cell, Table, cell_at, label, name_key
 
 Entry = tuple[int, int, int, Cell]  # the row in the file, from, to, and the cell
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 from numbers import Real
 
 from irplab.core.inputs import LARGEST, from_clock, narrow
-from irplab.io.reading import Reading
-from irplab.io.table import BrokenCell, Cell, Table
+from irplab.core.reading import Reading
+from irplab.core.table import BrokenCell, Cell, Table
 
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d*)?")
 _POINT = re.compile(r"[+-]?((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?")

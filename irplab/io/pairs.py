@@ -1,14 +1,14 @@
 """Which column is which in a table with a row for each pair of sites. It may hold both distances and times."""
 
 from irplab.core.errors import InputError
+from irplab.core.reading import Reading
 from irplab.core.sites import Sites
+from irplab.core.table import Table, cell_at, name_key
 from irplab.io.header_row import find_header, header_by_titles
 from irplab.io.headers import Header
 from irplab.io.numbers import is_figure
-from irplab.io.reading import Reading
 from irplab.io.scales import other_time_unit
 from irplab.io.site_columns import holds_site_names
-from irplab.io.table import Table, cell_at, name_key
 from irplab.io.titles import time_units
 
 _ALIASES = {
@@ -33,7 +33,7 @@ def pairs_header(table: Table, kind: str, sites: Sites, reading: Reading, per_ho
             header.place(name, [column], "it holds the sites' names")
     _choose_value(header, kind)
     header.require(["from", "to", "value"], {"value": header.mostly(is_figure)})
-    header.drop_totals(["from", "to"])
+    header.drop_totals(["from", "to"], sites.names)
     header.finish()
     if kind == "times" and not _in_unit(header, "value", per_hour):
         if header.how["value"] == "as you said":

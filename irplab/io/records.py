@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.inputs import Column, from_clock
+from irplab.core.inputs import Column, Document, from_clock
+from irplab.core.reading import Reading
 from irplab.core.records import Layout, Records
 from irplab.core.sites import Sites
+from irplab.core.table import Cell, Table, label, name_key
 from irplab.io.headers import Header
 from irplab.io.numbers import NumberReader, is_figure
-from irplab.io.reading import Reading
 from irplab.io.site_columns import OTHER_NAMES, SITE_NAMES, holds_site_names
 from irplab.io.spreadsheets import unguarded
-from irplab.io.table import Cell, Table, label, name_key
 
 _OTHER_NAMES = {
     "site": ("name", *SITE_NAMES),
@@ -48,11 +48,11 @@ def read_records(
     cells = {name: list(header.cells(name)) for name in present}
     reader = NumberReader(table, (cell for column in numbers for cell in cells[column.name]), reading)
     site_names = {name_key(name): name for name in sites.names}
-    kept: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
+    kept: dict[tuple[Any, ...], tuple[int, Document]] = {}
     faults = []
     for position, row in enumerate(header.numbers()):
         try:
-            record: dict[str, Any] = {name: _label(name, cells[name][position], table) for name in layout.labels}
+            record: Document = {name: _label(name, cells[name][position], table) for name in layout.labels}
             for name in (name for name in layout.optional_labels if name in cells):
                 record[name] = _label(name, cells[name][position], table) if cells[name][position] != "" else None
             if "site" in record:
@@ -75,7 +75,7 @@ def read_records(
     return Records(columns, table.source, tuple(row for row, _ in kept.values()))
 
 
-def as_table(source: str, records: Iterable[dict[str, Any]]) -> Table:
+def as_table(source: str, records: Iterable[Document]) -> Table:
     """Records as the table that `read_records` turns back into them."""
     records = list(records)
     titles = list(dict.fromkeys(title for record in records for title in record))
@@ -92,7 +92,7 @@ def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Si
         header.guess_by_words(column.name, header.has_numbers)
     needed = [*layout.labels, *(column.name for column in layout.numbers if not column.optional)]
     header.require(needed, {column.name: header.mostly(is_figure) for column in layout.numbers})
-    header.drop_totals(needed)
+    header.drop_totals(needed, sites.names)
     header.warn_of_look_alikes(names)
     header.finish()
     return header

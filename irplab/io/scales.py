@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from irplab.core.inputs import Column
+from irplab.core.table import label
 from irplab.io.headers import Header
 from irplab.io.numbers import is_number
-from irplab.io.table import label
 from irplab.io.titles import says_long_period, time_units
 
 

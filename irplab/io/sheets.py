@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from irplab.core.errors import InputError, in_file, listing, raise_faults, unknown
+from irplab.core.inputs import Document
+from irplab.core.reading import Reading
+from irplab.core.table import BrokenCell, Cell, Table, cell_at, label, loose_key
 from irplab.io.header_row import Aliases, header_by_titles
 from irplab.io.numbers import is_number
-from irplab.io.reading import Reading
 from irplab.io.site_columns import site_aliases
-from irplab.io.table import BrokenCell, Cell, Table, cell_at, label, loose_key
 from irplab.io.titles import split_title, squeezed
 
 _SHEET_NAMES = dict.fromkeys(["params", "parameter", "settings"], "parameters")
@@ -48,7 +49,7 @@ def pick_table(sheets: Sheets, name: str, source: str, title: str | None = None)
 
 def split_workbook(
     sheets: Sheets, source: str, names: Sequence[str], reading: Reading
-) -> tuple[Table, dict[str, Table], dict[str, Any]]:
+) -> tuple[Table, dict[str, Table], Document]:
     """The sites, the further tables among `names`, and the parameters. Settings about reading go to `reading`."""
     tables = {
         name: pick_table(sheets, name, source) for name in [*names, "parameters", "columns"] if sheets.called(name)
@@ -80,9 +81,9 @@ def split_workbook(
     return sites, tables, parameters
 
 
-def _parameter_rows(table: Table, reading: Reading) -> dict[str, Any]:
+def _parameter_rows(table: Table, reading: Reading) -> Document:
     """A blank value leaves the default. A row such as columns.lat says which column is which."""
-    parameters: dict[str, Any] = {}
+    parameters: Document = {}
     for number, key, value in _pairs(table, {"parameter": ("name", "setting", "key"), "value": ()}, reading):
         about_column = label(key).lower().startswith("columns.")
         as_it_is = about_column or re.fullmatch(r"[a-z0-9_]+", label(key).lower())  # swap_hours has no unit to drop

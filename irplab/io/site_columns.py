@@ -5,13 +5,13 @@ from collections.abc import Collection, Sequence
 
 from irplab.core.errors import InputError, listing
 from irplab.core.inputs import LARGEST, Column
+from irplab.core.reading import Reading, column_flag
 from irplab.core.sites import Sites
+from irplab.core.table import Cell, Table, label, name_key
 from irplab.io.depots import place_role
 from irplab.io.header_row import Aliases
 from irplab.io.headers import Header, Test
 from irplab.io.numbers import is_figure, is_number, is_text, readings
-from irplab.io.reading import Reading, column_flag
-from irplab.io.table import Cell, Table, label, name_key
 from irplab.io.titles import concepts, plain_unit
 
 SITE_NAMES = (

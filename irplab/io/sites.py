@@ -6,15 +6,15 @@ import numpy as np
 
 from irplab.core.errors import InputError, raise_faults
 from irplab.core.inputs import Column, from_clock
+from irplab.core.reading import Reading, column_flag
 from irplab.core.sites import Sites, frozen
+from irplab.core.table import Cell, Table, label, name_key
 from irplab.io.depots import depot_rows, if_depot, with_depot
 from irplab.io.headers import Header
 from irplab.io.margins import says_total
 from irplab.io.numbers import NumberReader, is_blank, is_figure
-from irplab.io.reading import Reading, column_flag
 from irplab.io.scales import warn_of_scales
 from irplab.io.site_columns import could_name, place_site_columns
-from irplab.io.table import Cell, Table, label, name_key
 
 
 def read_sites(

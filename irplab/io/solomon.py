@@ -3,9 +3,8 @@
 import re
 
 from irplab.core.errors import raise_faults
-from irplab.io.reading import Reading
-from irplab.io.sources import Inputs
-from irplab.io.table import Table
+from irplab.core.reading import Inputs, Reading
+from irplab.core.table import Table
 
 _TITLES = re.compile(r"\s*CUST\s*NO\.?\s+XCOORD\.?\s+YCOORD", re.IGNORECASE)
 

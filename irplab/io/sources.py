@@ -1,40 +1,26 @@
 """Whatever a user names as a source, as plain tables and parameters."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from irplab.core.errors import InputError, unknown
+from irplab.core.inputs import Document, StrPath
+from irplab.core.reading import Inputs, Reading
 from irplab.core.records import ColumnRead
+from irplab.core.table import Table, from_frame, label
 from irplab.io.datasets import datasets
 from irplab.io.decoding import decode
 from irplab.io.delimited import read_delimited
 from irplab.io.documents import entry, looks_like_json, parse_json
-from irplab.io.files import StrPath, read_bytes
+from irplab.io.files import read_bytes
 from irplab.io.geojson import is_geojson, read_points
 from irplab.io.matrix import labelled
-from irplab.io.reading import Reading
 from irplab.io.records import as_table
 from irplab.io.sheets import Sheets, pick_table, split_workbook
-from irplab.io.table import Table, from_frame, label
 from irplab.io.workbook import is_workbook, read_workbook
-
-
-@dataclass
-class Inputs:
-    """A problem before validation."""
-
-    sites: Table
-    tables: dict[str, Table] = field(default_factory=dict)
-    parameters: dict[str, Any] = field(default_factory=dict)
-    defaults: dict[str, Any] = field(default_factory=dict)  # as they were when a problem was saved
-    inherited: frozenset[str] = frozenset()  # tables of an earlier problem, which may have had more sites
-    offered: dict[str, Any] = field(default_factory=dict)  # parameters for those models that have them
-    own_data: bool = True  # not a dataset, a benchmark or a random problem
-    saved: bool = False  # it was read and checked before
-
 
 Format = Callable[[str, str, Reading], Any]  # from a file's text and name to its content; None for another format
 
@@ -118,7 +104,7 @@ def _open_dataset(name: str, model: str, reading: Reading) -> Inputs:
     return Inputs(sites, tables, dict(dataset.parameters), own_data=False)
 
 
-def from_document(document: dict[str, Any], source: str, model: str, reading: Reading) -> Inputs:
+def from_document(document: Document, source: str, model: str, reading: Reading) -> Inputs:
     """A saved problem, or the problem of a saved result."""
     document = entry(document, "problem", dict, source, document)
     if (saved_for := entry(document, "model", str, source)) != model:

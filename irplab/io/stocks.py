@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults, unknown
+from irplab.core.reading import Reading
 from irplab.core.sites import Sites
+from irplab.core.table import Table, name_key
 from irplab.io.headers import Header
 from irplab.io.numbers import NumberReader
-from irplab.io.reading import Reading
 from irplab.io.site_columns import SITE_NAMES, holds_site_names
 from irplab.io.sources import open_table
-from irplab.io.table import Table, name_key
 
 _COLUMNS = {
     "site": ("name", *SITE_NAMES),

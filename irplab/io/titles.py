@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Literal
 
-from irplab.io.table import Cell, label
+from irplab.core.table import Cell, label
 
 _UNIT = r"(?:kg|g|t|tonnes?|tons?|l|litres?|liters?|m3|units?|km|m|mi|miles|min|minutes|h|hours|deg|degrees)"
 _PER = r"(?:/|per )\s*[a-z]+"

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from irplab.core.errors import InputError, listing
+from irplab.core.inputs import Document
+from irplab.core.reading import Inputs, Reading
+from irplab.core.table import MOST_CELLS, Table
 from irplab.io.matrix import labelled
-from irplab.io.reading import Reading
-from irplab.io.sources import Inputs
-from irplab.io.table import MOST_CELLS, Table
 
 _KNOWN = {"name", "comment", "type", "dimension", "capacity", "vehicles", "depot", "demand", "node_coord"}
 _KNOWN |= {"edge_weight", "edge_weight_type", "edge_weight_format", "node_coord_type", "display_data_type"}
@@ -47,7 +47,7 @@ def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
     return Inputs(sites, {"distances": labelled(source, names, distances.tolist())}, offered=offered)
 
 
-def _site_rows(instance: dict[str, Any]) -> list[list[Any]]:
+def _site_rows(instance: Document) -> list[list[Any]]:
     count, depots = instance["dimension"], set(np.atleast_1d(instance.get("depot", 0)).tolist())
     demand = [None if site in depots else amount for site, amount in enumerate(instance["demand"].tolist())]
     columns: dict[str, list[Any]] = {
@@ -67,7 +67,7 @@ def _site_rows(instance: dict[str, Any]) -> list[list[Any]]:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def _distances(instance: dict[str, Any]) -> np.ndarray:
+def _distances(instance: Document) -> np.ndarray:
     """The format rounds EUC_2D to whole numbers, which the library leaves to its caller."""
     distances = np.asarray(instance["edge_weight"], float)
     if distances.shape != (instance["dimension"],) * 2:
@@ -75,7 +75,7 @@ def _distances(instance: dict[str, Any]) -> np.ndarray:
     return np.floor(distances + 0.5) if instance["edge_weight_type"] == "EUC_2D" else distances
 
 
-def _fleet(instance: dict[str, Any]) -> int:
+def _fleet(instance: Document) -> int:
     """Without VEHICLES the fleet has no limit. Twice what the demand fills is always enough."""
     loads = np.sum(instance["demand"]) / max(instance.get("capacity", np.inf), 1e-9)
     return int(max(1, min(instance["dimension"] - 1, np.ceil(2 * loads))))

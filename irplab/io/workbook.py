@@ -6,9 +6,9 @@ import zlib
 from xml.parsers import expat
 
 from irplab.core.errors import InputError, listing
+from irplab.core.table import MOST_CELLS, BrokenCell, Cell, Table
 from irplab.io.numbers import is_text
 from irplab.io.sheet_xml import Marks, Position, cell_name, scan
-from irplab.io.table import MOST_CELLS, BrokenCell, Cell, Table
 
 LARGEST_UNPACKED = 250 * 10**6  # bytes
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -1,4 +1,4 @@
-"""The functions that work alike for every model."""
+"""Solving a problem, and judging a plan. Both work alike for every model."""
 
 import math
 from collections.abc import Mapping
@@ -8,81 +8,88 @@ from pathlib import Path
 from typing import Any, get_args
 
 from irplab.core.errors import InputError
-from irplab.core.inputs import SEED, Parameter, shown, with_defaults
-from irplab.core.model import Proposal, Verdict
-from irplab.core.problem import Problem
+from irplab.core.inputs import SEED, Document, Parameter, StrPath, with_defaults
+from irplab.core.method import MethodLike, Proposal
+from irplab.core.model import Verdict
+from irplab.core.problem import PlanType, Problem
+from irplab.core.reading import Reading
 from irplab.core.result import Result, Status
 from irplab.core.run import Run
 from irplab.core.unset import blocking_defaults, deciding_defaults
 from irplab.io.documents import entry, read_json
-from irplab.io.files import StrPath, write_bytes
-from irplab.io.reading import Reading
 from irplab.io.sheets import Sheets, pick_table
 from irplab.io.sources import open_file, open_table
-from irplab.io.spreadsheets import xlsx_bytes
 from irplab.models import get_model, loading
 
 # The same for every method, and apart from the seeds that searches get.
 EVALUATION_SEED = 2**31 - 1
 
-_CUSTOMERS = Parameter("customers", 15, "", "integer", low=1, high=100_000)
 TIME_LIMIT = Parameter("time_limit", None, "", above_low=True, high=math.inf)
 SOLVER = Parameter("solver", None, "", "text", choices=("cbc", "highs"))
 
 
-def load(model: str, source: Any, params: StrPath | None = None, **settings: Any) -> Any:
-    """Read and check a problem.
-
-    `source` is a sites table (a file or a DataFrame), a workbook, a saved problem or a dataset's name.
-    `params` is a TOML file of parameters. Keywords give parameters (`vehicle_capacity=800`) and further
-    tables (`distances="roads.csv"`). `irplab list MODEL` shows them all.
-    """
-    return loading.load(get_model(model), source, params, settings)
-
-
-def generate(model: str, customers: int = 15, seed: int = 0, **settings: Any) -> Any:
-    """A random problem from the paper's generator. Keywords give its options and the problem's parameters."""
-    chosen = get_model(model)
-    own = {option.name for option in chosen.generator_options}
-    options = with_defaults(chosen.generator_options, {k: settings[k] for k in own & settings.keys()}, "option")
-    sites, parameters = chosen.generate(_CUSTOMERS.check(customers), SEED.check(seed), **options)
-    given = parameters | {name: value for name, value in settings.items() if name not in own}
-    return loading.load(chosen, sites, None, given, own_data=False)
-
-
 def solve(
-    problem: Problem,
-    method: str | None = None,
+    problem: Problem[PlanType],
+    method: MethodLike | None = None,
     *,
     time_limit: float | None = None,
     seed: int = 0,
     solver: str | None = None,
     progress: bool | None = None,
-    **options: Any,
-) -> Result:
-    """Find a plan, and have `evaluate` check and price it. Other keywords are the method's options.
+    **options: object,
+) -> Result[PlanType]:
+    """Find a plan, and have the referee check and price it.
 
-    At the time limit or on Ctrl-C, the best plan so far is returned. A problem that has no plan gives a
-    result with the status "infeasible", whose warnings say why.
+    At the time limit or on Ctrl-C, the best plan so far is returned. A problem that has no plan gives a result with
+    the status "infeasible", whose warnings say why.
+
+    Parameters
+    ----------
+    problem
+        From `load` or `generate`.
+    method
+        A method's name; by default, the model's best. Or your own `function(problem)`, which returns a plan in any
+        form that `evaluate` takes. As `function(problem, run)` it also gets the clock and the seed, in a `Run`.
+    time_limit
+        In seconds, for building and searching but not for compiling. By default, the method's own.
+    seed
+        Of the search.
+    solver
+        "cbc" or "highs", for a method that solves MIPs.
+    progress
+        Whether to show a bar. By default, only in a terminal or a notebook.
+    **options
+        The method's options, which `help(problem.model.method(name))` lists.
+
+    Examples
+    --------
+    >>> result = irplab.solve(irplab.load("classic", "classic-3"), "mip", warm_start=False)
+    >>> result.status, result.cost
+    ('optimal', 279.0)
     """
-    model = get_model(checked(problem).model.name)
+    model = checked(problem).model
     chosen = model.method_for(problem, method, options)
     options = with_defaults(chosen.options, options, f"{chosen.name} option")
     limit = TIME_LIMIT.check(time_limit) or chosen.time_limit
     run = Run(limit, SEED.check(seed), SOLVER.check(solver) or chosen.solver)
-    header: dict[str, Any] = {"problem": problem, "method": chosen.name, "seed": run.seed}
+    header: Document = {"problem": problem, "method": chosen.name, "seed": run.seed}
     if chosen.check_size is not None:
         chosen.check_size(problem)
     if obstacles := model.obstacles(problem):
         unset = blocking_defaults(problem, obstacles) if problem.own_data else []
         return Result(**header, status="infeasible", warnings=[*obstacles, *unset, *problem.warnings])
 
-    with run.watched(chosen.name, progress):
-        proposal = chosen.search(problem, run, **options)
+    with run.watched(chosen.name, progress, catch_ctrl_c=chosen.watches_clock):
+        with run.compiling():
+            search = chosen.load()
+        found = search(problem, run, **options)
+        proposal = found if isinstance(found, Proposal) else Proposal(found)
         header["seconds"] = run.elapsed
-        if (run.over or run.cut_short) and not run.interrupted:
+        if (run.over or run.cut_short) and chosen.watches_clock and not run.interrupted:
             run.warn(f"The time limit of {run.time_limit:g} s ended the search. More time may give a cheaper plan.")
-        verdict = None if proposal.plan is None else model.evaluate(problem, proposal.plan, None, EVALUATION_SEED, run)
+        if found is None:
+            run.warn(f"{chosen.name} returned None, and no plan.")
+        verdict = None if proposal.plan is None else _judged(problem, proposal.plan, None, EVALUATION_SEED, run)
     if run.interrupted:
         run.warn("Interrupted: this is the best plan found so far.")
         proposal.details["interrupted"] = True
@@ -97,30 +104,64 @@ def solve(
 
 
 def evaluate(
-    problem: Problem,
-    plan: Any,
+    problem: Problem[PlanType],
+    plan: object,
     *,
     samples: int | None = None,
     seed: int = EVALUATION_SEED,
     progress: bool | None = None,
-) -> Result:
-    """Check a plan against every rule, and compute its cost.
+) -> Result[PlanType]:
+    """Check a plan against every rule, and compute its cost. One that breaks a rule gets the status "infeasible".
 
-    `plan` is a dict like `result.plan`, a result, a plan table like `result.to_frame()`, or a file with
-    either; where plans are policies, also a function. `samples` and `seed` are for simulation.
-    A plan that breaks a rule gets the status "infeasible".
+    Parameters
+    ----------
+    problem
+        From `load` or `generate`.
+    plan
+        A dict like `result.plan`, a result, a table like `result.to_frame()`, or a file with one of those. Where
+        plans are policies, also a function of the stocks.
+    samples
+        How much to simulate, in a model with random demand. By default, the model decides.
+    seed
+        Of that simulation. The default is the one that `solve` uses for every method.
+    progress
+        Whether to show a bar. By default, only in a terminal or a notebook.
+
+    Examples
+    --------
+    >>> result = irplab.evaluate(irplab.load("classic", "classic-3"), {"routes": []})
+    >>> result.status, "runs out" in result.warnings[0]
+    ('infeasible', True)
     """
-    model, run = get_model(checked(problem).model.name), Run(seed=SEED.check(seed))
+    model, run = checked(problem).model, Run(seed=SEED.check(seed))
     samples = Parameter("samples", None, "", "integer", low=model.least_samples, high=10**7).check(samples)
-    reading = Reading()
     with run.watched("evaluate", progress):
-        verdict = model.evaluate(problem, _open_plan(problem, plan, reading), samples, run.seed, run)
+        verdict = _judged(problem, plan, samples, run.seed, run)
     header = {"problem": problem, "method": None, "seed": run.seed, "seconds": run.elapsed}
-    return _result(header, verdict, Proposal(verdict.plan), reading.warnings)
+    return _result(header, verdict, Proposal(verdict.plan), run.warnings)
+
+
+def _judged(problem: Problem, plan: object, samples: int | None, seed: int, run: Run) -> Verdict:
+    reading = Reading()
+    opened = _open_plan(problem, plan, reading)
+    run.warnings += reading.warnings
+    return problem.model.referee(problem, opened, samples, seed, run)
 
 
 def load_result(path: StrPath) -> Result:
-    """Read what `Result.save` wrote. Nothing is computed again."""
+    """Read what `Result.save` wrote. Nothing is computed again.
+
+    Parameters
+    ----------
+    path
+        The JSON file, from this release or any earlier one.
+
+    Examples
+    --------
+    >>> irplab.evaluate(irplab.load("fuel", "fuel-10"), {"routes": []}).save("idle.json")
+    >>> irplab.load_result("idle.json").plan
+    {'routes': []}
+    """
     document, source = read_json(path), Path(path).name
     status = entry(document, "status", str, source)
     costs = entry(document, "costs", dict, source)
@@ -138,33 +179,15 @@ def load_result(path: StrPath) -> Result:
     return Result(problem=problem, status=status, costs=costs, details=details, **saved)
 
 
-def template(model: str, path: StrPath) -> Path:
-    """Write a filled-in workbook to start from. An existing file is never replaced."""
-    if Path(path).suffix.lower() != ".xlsx":
-        raise InputError(f"{path}: a template is a workbook, so its name must end in .xlsx.")
-    if Path(path).exists():
-        raise InputError(f"{path} exists already. Choose another name, or delete it first.")
-    problem = load(model, get_model(model).example)
-    parameters: list[list[Any]] = [["parameter", "value", "unit", "allowed", "meaning"]]
-    for p in problem.model.parameters:
-        value = getattr(problem, p.name) if p.name in problem.given else None
-        default = "" if p.name in problem.given else f" (if blank: {shown(p.default)})"
-        parameters.append(
-            [p.name, shown(value) if isinstance(value, tuple) else value, p.unit, p.allowed, p.help + default]
-        )
-    tables = {"sites": problem.sites.to_records()} | {name: list(table) for name, table in problem.records.items()}
-    sheets = {name: [list(rows[0]), *(list(row.values()) for row in rows)] for name, rows in tables.items()}
-    return write_bytes(path, xlsx_bytes(sheets | {"parameters": parameters}))
-
-
-def checked(problem: Any) -> Problem:
+def checked(problem: object) -> Problem:
     if not isinstance(problem, Problem):
         raise InputError(f"Expected a problem from irplab.load or irplab.generate, not {type(problem).__name__}.")
     return problem
 
 
-def _open_plan(problem: Problem, plan: Any, reading: Reading) -> Any:
-    model = get_model(problem.model.name)
+def _open_plan(problem: Problem, plan: object, reading: Reading) -> Any:
+    """In the form that the model's referee takes, which checks it."""
+    model = problem.model
     if isinstance(plan, str | PathLike):
         content = open_file(plan, reading, partial(model.plan_from_text, problem))
         if not isinstance(content, dict):
@@ -180,7 +203,7 @@ def _open_plan(problem: Problem, plan: Any, reading: Reading) -> Any:
     return plan
 
 
-def _result(header: dict[str, Any], verdict: Verdict, proposal: Proposal, warnings: list[str]) -> Result:
+def _result(header: Document, verdict: Verdict, proposal: Proposal, warnings: list[str]) -> Result:
     cost, bound = math.fsum(verdict.costs.values()), proposal.bound
     status: Status = "feasible"
     if verdict.violations:
@@ -191,7 +214,7 @@ def _result(header: dict[str, Any], verdict: Verdict, proposal: Proposal, warnin
         **header,
         status=status,
         plan=verdict.plan,
-        costs=verdict.costs,
+        costs={part: float(cost) for part, cost in verdict.costs.items()},
         bound=bound,
         half_width=verdict.half_width,
         warnings=[*verdict.violations, *verdict.warnings, *warnings, *header["problem"].warnings],

@@ -3,37 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from irplab.core.errors import InputError, in_file, listing, raise_faults, unknown
-from irplab.core.inputs import check_values, with_defaults
+from irplab.core.inputs import Document, StrPath, check_values, with_defaults
+from irplab.core.model import Model
 from irplab.core.problem import Problem
+from irplab.core.reading import HISTORY_OPTIONS, READING_OPTIONS, SITES_OPTIONS, Inputs, Reading
 from irplab.core.records import Records
 from irplab.core.sites import Sites
+from irplab.core.table import Table
 from irplab.io.depots import first_row_doubt
 from irplab.io.documents import read_toml
-from irplab.io.files import StrPath
 from irplab.io.history import apply_history
 from irplab.io.matrix import labelled, read_matrix
 from irplab.io.pairs import also_holds
-from irplab.io.reading import HISTORY_OPTIONS, READING_OPTIONS, SITES_OPTIONS, Reading
 from irplab.io.records import as_table, read_records
 from irplab.io.scales import other_time_unit
 from irplab.io.sites import read_sites
-from irplab.io.sources import Inputs, from_document, open_source, open_table
-from irplab.io.table import Table
+from irplab.io.sources import from_document, open_source, open_table
 from irplab.io.titles import split_title, time_units
 from irplab.io.vrp import read_vrplib
 
-if TYPE_CHECKING:
-    from irplab.models.base import BaseModel
 
-
-def load(
-    model: BaseModel, source: Any, params: StrPath | None, settings: Mapping[str, Any], own_data: bool = True
-) -> Problem:
+def load(model: Model, source: Any, params: StrPath | None, settings: Document, own_data: bool = True) -> Problem:
     """Keywords win over the parameter file, and that over what the source itself holds."""
     reading = Reading()
     tables, parameters = _split(model, settings, reading)
@@ -58,13 +53,13 @@ def load(
     return _build(model, inputs, reading)
 
 
-def restore(model: BaseModel, document: dict[str, Any], source: str) -> Problem:
+def restore(model: Model, document: Document, source: str) -> Problem:
     reading = Reading()
     return _build(model, from_document(document, source, model.name, reading), reading)
 
 
-def replace(model: BaseModel, problem: Problem, changes: Mapping[str, Any]) -> Problem:
-    reading = Reading()
+def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:
+    model, reading = problem.model, Reading()
     tables, parameters = _split(model, {name: v for name, v in changes.items() if name != "sites"}, reading)
     anew = {*tables, *changes.keys() & {"sites"}}
     raise_faults([f"{fault} Give that table too, or load anew." for fault in _without_effect(reading, anew)])
@@ -94,13 +89,13 @@ def _as_table(sites: Sites) -> Table:
     return Table.numbered(sites.source, rows, [1, *(row for row, _ in records)], ours=True)
 
 
-def _checked(model: BaseModel, settings: Mapping[str, Any], source: str, reading: Reading) -> dict[str, Any]:
+def _checked(model: Model, settings: Document, source: str, reading: Reading) -> Document:
     """The parameters among a file's settings. Those about reading go to `reading`."""
     with in_file(source):
         return check_values([*model.parameters, *READING_OPTIONS], reading.take(settings), "parameter")
 
 
-def _split(model: BaseModel, settings: Mapping[str, Any], reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:
+def _split(model: Model, settings: Document, reading: Reading) -> tuple[Document, Document]:
     """The tables and the parameters among keywords. Those about reading go to `reading`."""
     tables = {name: value for name, value in settings.items() if name in model.tables and value is not None}
     others = reading.take({name: value for name, value in settings.items() if name not in model.tables})
@@ -118,7 +113,7 @@ def _without_effect(reading: Reading, tables: set[str]) -> list[str]:
     return [f"{name} is set, but no {table} table is read." for name, table in about.items() if table not in tables]
 
 
-def _build(model: BaseModel, inputs: Inputs, reading: Reading) -> Problem:
+def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
     raise_faults([unknown("table", name, model.tables) for name in inputs.tables if name not in model.tables])
     parameters = check_values(model.parameters, inputs.parameters, "parameter")
     defaults = dict(inputs.defaults) | model.implied(parameters)
@@ -153,7 +148,7 @@ def _build(model: BaseModel, inputs: Inputs, reading: Reading) -> Problem:
 
 
 def _with_both_of_pairs(
-    model: BaseModel, tables: Mapping[str, Table], parameters: Mapping[str, Any], reading: Reading
+    model: Model, tables: Mapping[str, Table], parameters: Document, reading: Reading
 ) -> dict[str, Table]:
     """One table of pairs with both distances and times need be named only once."""
     tables = dict(tables)
@@ -166,12 +161,7 @@ def _with_both_of_pairs(
 
 
 def _with_history(
-    model: BaseModel,
-    history: Table,
-    sites: Sites,
-    parameters: dict[str, Any],
-    defaults: Mapping[str, Any],
-    reading: Reading,
+    model: Model, history: Table, sites: Sites, parameters: Document, defaults: Document, reading: Reading
 ) -> tuple[Sites, dict[str, Records]]:
     """Where the history gives only some sites an opening stock, the default for the others joins `parameters`."""
     settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
@@ -193,7 +183,7 @@ def _with_history(
     return filled, tables
 
 
-def _doubt_first_row(model: BaseModel, sites: Sites, reading: Reading) -> None:
+def _doubt_first_row(model: Model, sites: Sites, reading: Reading) -> None:
     has_role = any(column.table == "sites" and column.name == "role" for column in reading.columns_read)
     doubt = first_row_doubt(sites, model.has_supply, reading.depot_in_history)
     if doubt and not has_role and reading.depot is None:
@@ -201,12 +191,12 @@ def _doubt_first_row(model: BaseModel, sites: Sites, reading: Reading) -> None:
 
 
 def _assemble(
-    model: BaseModel,
+    model: Model,
     sites: Sites,
     tables: Mapping[str, np.ndarray],
     records: Mapping[str, Records],
-    parameters: Mapping[str, Any],
-    defaults: Mapping[str, Any],
+    parameters: Document,
+    defaults: Document,
     reading: Reading,
     own_data: bool,
 ) -> Problem:

@@ -1,17 +1,11 @@
 """Which code made a run. The version alone would not tell two checkouts apart."""
 
 import hashlib
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from irplab.version import __version__
+
 _NO_EFFECT = ("cli", "teach")  # on a result
-
-
-def _version() -> str:
-    try:
-        return version("irplab")
-    except PackageNotFoundError:
-        return "(not installed)"
 
 
 def _digest() -> str:
@@ -23,4 +17,4 @@ def _digest() -> str:
 
 
 # Taken at import, since the files may change while a notebook is open.
-ORIGIN = {"version": _version(), "code": _digest()}
+ORIGIN = {"version": __version__, "code": _digest()}

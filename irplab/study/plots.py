@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from irplab.core.errors import InputError
-from irplab.core.figures import BLACK, colour, literal, new_figure
 from irplab.core.inputs import shown
+from irplab.report.figures import BLACK, colour, literal, new_figure
 
 
 def study_figure(table: pd.DataFrame) -> Figure:

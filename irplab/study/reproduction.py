@@ -9,24 +9,26 @@ from functools import partial
 from importlib import import_module
 from itertools import groupby
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from irplab.core.claims import TOLERANCES, Claim, Experiment, Scale, not_comparable
 from irplab.core.errors import InputError
-from irplab.core.inputs import shown
+from irplab.core.inputs import Document, StrPath, shown
 from irplab.core.run import progress_bar, reporting_to
-from irplab.io.files import StrPath
 from irplab.models import NAMES, get_model
+from irplab.study.claims.verdicts import TOLERANCES, Claim, Experiment, Scale, not_comparable
 from irplab.study.workers import count_jobs, work
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Rows = list[dict[str, Any]]
+Rows = list[Document]
 
 
-def _claims_of(model: str) -> Any:
-    return import_module(f"irplab.models.{get_model(model).name}.claims")
+def _claims_of(model: str) -> ModuleType:
+    if get_model(model).name not in NAMES:
+        raise InputError(f"The model {model} comes from no paper of the kit, so it has no claims to reproduce.")
+    return import_module(f"irplab.study.claims.{model}")
 
 
 def reproduce(
@@ -38,7 +40,24 @@ def reproduce(
     scheduler: str | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Recompute what the texts claim for one model, or for all. A row is a claim with its verdict."""
+    """Recompute what the texts claim about their models. The table has a row for each claim, with its verdict.
+
+    Parameters
+    ----------
+    model
+        Its name. By default all, which takes some minutes.
+    full
+        Whether to take the papers' own sizes, which takes hours or days.
+    benchmarks
+        The folder with the public instances. Without it, the claims that need them are "not-comparable".
+    jobs, scheduler, progress
+        As for `compare`.
+
+    Examples
+    --------
+    >>> list(irplab.reproduce("classic", jobs=1).columns)
+    ['model', 'claim', 'published', 'ours', 'verdict', 'note']
+    """
     import pandas as pd
 
     if benchmarks is not None and not Path(benchmarks).is_dir():

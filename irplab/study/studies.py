@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from irplab.core.errors import InputError
+from irplab.core.inputs import Document, StrPath
+from irplab.core.method import MethodLike
 from irplab.core.problem import Problem
 from irplab.core.run import progress_bar
-from irplab.io.files import StrPath
 from irplab.study.cases import Case, failure, list_cases
 from irplab.study.store import Store
 from irplab.study.table import slim, tidy
@@ -24,62 +25,135 @@ if TYPE_CHECKING:
 
 def compare(
     problem: Problem | Mapping[str, Problem],
-    methods: Sequence[str] | None = None,
+    methods: MethodLike | Iterable[MethodLike] | None = None,
     *,
     time_limit: float | None = None,
     seed: int = 0,
     solver: str | None = None,
     progress: bool | None = None,
-    options: Mapping[str, Any] | None = None,
+    options: Document | None = None,
     seeds: Iterable[int] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     store: StrPath | None = None,
     stale: str | None = None,
 ) -> pd.DataFrame:
-    """Solve a problem, or a dict of them by name, with several methods: by default all. A row is a run.
+    """Solve a problem with several methods. The table has a row for each run.
 
-    The time limit is for each run, and `options` for each method that has them. Runs go to `jobs` processes,
-    by default one a core, or to the Dask `scheduler`. With a folder as `store`, a study resumes where it stopped.
-    Stored runs that other code made are reused with a warning, unless `stale` says "reuse" or "redo".
+    Parameters
+    ----------
+    problem
+        From `load` or `generate`, or a dict of several by name.
+    methods
+        Names, or your own functions as `solve` takes them. By default, all of the model's. A run that raises an
+        error gets the status "failed", with the reason in `warnings`: for a function of yours, the whole traceback.
+    time_limit, solver
+        For each run, as in `solve`.
+    seed, seeds
+        One seed, or several for a run each.
+    progress
+        Whether to show a bar. By default, only in a terminal or a notebook.
+    options
+        For each method that has them. A name such as "lcrl:horizon=2" sets one for a single method.
+    jobs
+        How many processes; by default, one for each core.
+    scheduler
+        The address of a Dask cluster to run on instead.
+    store
+        A folder that keeps each run, so that the study resumes where it stopped. Your own functions always run anew.
+    stale
+        "reuse" or "redo" the stored runs that another version made. By default they are reused, with a warning.
+
+    Examples
+    --------
+    >>> def stay_at_home(problem):
+    ...     return {"moves": []}
+    >>> table = irplab.compare(irplab.load("swap", "swap-6"), ["greedy", stay_at_home], jobs=1)
+    >>> list(table["method"])
+    ['greedy', 'stay_at_home']
     """
-    names, seeds = [methods] if isinstance(methods, str) else methods, [seed] if seeds is None else seeds
+    names, seeds = None if methods is None else _several(methods), [seed] if seeds is None else seeds
     cases = list_cases(problem, names, {}, seeds, options or {}, time_limit, solver)
     return _study("compare", cases, progress, jobs, scheduler, Store(store, stale))
 
 
 def sweep(
     problem: Problem | Mapping[str, Problem],
-    method: str | Sequence[str] | None = None,
+    method: MethodLike | Iterable[MethodLike] | None = None,
     *,
     time_limit: float | None = None,
     seed: int = 0,
     solver: str | None = None,
     progress: bool | None = None,
-    options: Mapping[str, Any] | None = None,
+    options: Document | None = None,
     seeds: Iterable[int] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     store: StrPath | None = None,
     stale: str | None = None,
-    **values: Iterable[Any],
+    **values: Iterable[object],
 ) -> pd.DataFrame:
-    """Solve for every combination of values, as in `sweep(problem, vehicle_capacity=[800, 1000])`.
+    """Solve the problem once for each combination of values. The table has a row for each run.
 
-    Values may be given for the problem's parameters and for a method's options. The rest is as for `compare`.
+    Parameters
+    ----------
+    problem
+        From `load` or `generate`, or a dict of several by name.
+    method
+        A method's name or your own function, or a list of those. By default, the model's best.
+    time_limit, solver
+        For each run, as in `solve`.
+    seed, seeds
+        One seed, or several for a run each.
+    progress
+        Whether to show a bar. By default, only in a terminal or a notebook.
+    options
+        For each method that has them. A name such as "lcrl:horizon=2" sets one for a single method.
+    jobs
+        How many processes; by default, one for each core.
+    scheduler
+        The address of a Dask cluster to run on instead.
+    store
+        A folder that keeps each run, so that the study resumes where it stopped. Your own functions always run anew.
+    stale
+        "reuse" or "redo" the stored runs that another version made. By default they are reused, with a warning.
+    **values
+        For each parameter or option to vary, the values to try.
+
+    Examples
+    --------
+    >>> table = irplab.sweep(irplab.load("swap", "swap-6"), "greedy", distance_cost=[1, 2], jobs=1)
+    >>> list(table["distance_cost"])
+    [1, 2]
     """
     if not values:
         raise InputError("Name a parameter to sweep, as in sweep(problem, trip_cost=[50, 100]).")
-    names = [method] if method is None or isinstance(method, str) else list(method)
+    names = _several(method)
     cases = list_cases(problem, names, values, [seed] if seeds is None else seeds, options or {}, time_limit, solver)
     return _study("sweep", cases, progress, jobs, scheduler, Store(store, stale))
 
 
 def plot_study(table: pd.DataFrame) -> Figure:
-    """A figure of what `compare` or `sweep` returned."""
+    """A figure of a study's costs.
+
+    Parameters
+    ----------
+    table
+        What `compare` or `sweep` returned, or some of its rows.
+
+    Examples
+    --------
+    >>> table = irplab.sweep(irplab.load("swap", "swap-6"), "greedy", distance_cost=[1, 2], jobs=1)
+    >>> irplab.plot_study(table).axes[0].get_xlabel()
+    'distance_cost'
+    """
     from irplab.study.plots import study_figure
 
     return study_figure(table)
+
+
+def _several(methods: MethodLike | Iterable[MethodLike] | None) -> list[MethodLike | None]:
+    return [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
 
 
 def _study(
@@ -87,7 +161,7 @@ def _study(
 ) -> pd.DataFrame:
     """Ctrl-C ends the study, and the rows so far are returned."""
     distinct = {case.key: case for case in cases}
-    records = {key: slim(record) for key in distinct if (record := store.get(key))}
+    records = {key: slim(record) for key, case in distinct.items() if case.resumable and (record := store.get(key))}
     resumed, jobs = len(records), count_jobs(jobs, len(distinct) - len(records))
     if store.from_other_code and store.stale is None:
         warnings.warn(

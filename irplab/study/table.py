@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from irplab.core.statistics import estimate
+from irplab.algorithms.statistics import estimate
 from irplab.study.cases import Case, Record
 
 if TYPE_CHECKING:

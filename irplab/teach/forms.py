@@ -1,11 +1,11 @@
 """Labelled controls, made from parameters' own declarations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import ipywidgets as widgets
 
-from irplab.core.inputs import Parameter, shown
+from irplab.core.inputs import Document, Parameter, shown
 from irplab.core.text import html_text
 
 
@@ -40,7 +40,7 @@ class Form:
         facts = "; ".join(filter(None, [p.symbol, p.unit, "" if p.choices else p.allowed]))
         return p.help + f" ({facts})" * bool(facts)
 
-    def show(self, values: Mapping[str, Any]) -> None:
+    def show(self, values: Document) -> None:
         for name in self.controls.keys() & values.keys():
             control, typed = self.controls[name], self.controls[name].value
             if isinstance(control, widgets.Text):

@@ -1,6 +1,7 @@
 """A form for any model: pick or upload data, change parameters, solve, compare with a baseline, and download."""
 
 import base64
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,14 +11,14 @@ from typing import Any
 import ipywidgets as widgets
 
 from irplab.core.errors import InputError, IrplabError
-from irplab.core.figures import png
-from irplab.core.inputs import Parameter
+from irplab.core.inputs import Document, Parameter
 from irplab.core.problem import Problem
+from irplab.core.reading import READING_OPTIONS
 from irplab.core.result import Result
 from irplab.core.text import html_text
 from irplab.io.datasets import datasets
-from irplab.io.reading import READING_OPTIONS
-from irplab.models import NAMES, api, get_model
+from irplab.models import api, get_model, model_names, problems
+from irplab.report.figures import png
 from irplab.teach.changes import describe_changes
 from irplab.teach.forms import Form, row, small
 from irplab.teach.uploads import upload_limit
@@ -32,6 +33,14 @@ _STYLE = """<style>
 
 
 class WhatIf:
+    """The form. Make it the last value of a notebook's cell to show it.
+
+    Parameters
+    ----------
+    model
+        The model that it opens with. Its dropdown offers all, the registered ones too.
+    """
+
     def __init__(self, model: str = "cyclic") -> None:
         self._folder = TemporaryDirectory(prefix="irplab-")
         self.files: dict[str, Path] = {}  # uploads, by what they hold
@@ -43,7 +52,7 @@ class WhatIf:
 
     def _build(self, model: str) -> None:
         narrow = {"width": "13em", "flex": "none"}
-        self.model = widgets.Dropdown(options=NAMES, value=model, layout=narrow).add_class("irplab-model")
+        self.model = widgets.Dropdown(options=model_names(), value=model, layout=narrow).add_class("irplab-model")
         self.data, self.holds, self.method, self.kind = (widgets.Dropdown(layout=narrow) for _ in range(4))
         self.upload = widgets.FileUpload(description="Upload", layout=narrow)
         self.question, self.about, self.method_help, self.message, self.template = (_output() for _ in range(5))
@@ -83,17 +92,22 @@ class WhatIf:
         self.result = self.baseline = None
         self.question.value = small(model.question).value
         _offer(self.holds, ["sites", *model.tables, "parameters"])
+        self.options = Form([])
         _offer(self.method, [method.name for method in model.methods])
         self._pick_method()
         with TemporaryDirectory() as folder:
-            self.template.value = _link(api.template(model.name, Path(folder, f"{model.name}.xlsx")), "a template")
+            self.template.value = _link(problems.template(model.name, Path(folder, f"{model.name}.xlsx")), "a template")
         self._offer_data()
         self._show()
 
     def _pick_method(self, _change: object = None) -> None:
         model = get_model(self.model.value)
+        if self.method.value is None:
+            return
         method = model.method(self.method.value)
-        self.options = Form([Parameter("time_limit", method.time_limit, "seconds", above_low=True), *method.options])
+        self.options = Form(
+            [Parameter("time_limit", method.time_limit, "seconds", above_low=True, high=math.inf), *method.options]
+        )
         self.method_help.value = small(method.help).value
         self.settings.children = [self.parameters.view, self.options.view, self.reading.view, self.review]
         self.settings.titles = ["Parameters", "Options of the method", "What a file means", "How the data was read"]
@@ -103,7 +117,10 @@ class WhatIf:
         model = get_model(self.model.value)
         names = dict.fromkeys([model.example, *(name for name, d in datasets().items() if d.model == model.name)])
         own = [(self.files["sites"].name, self.files["sites"])] if "sites" in self.files else []
-        _offer(self.data, [*own, *((name, name) for name in names)])
+        if model.example is None:
+            problems.example(model.name).save(random := Path(self._folder.name, f"{model.name}.json"))
+            own.append(("a random example", random))
+        _offer(self.data, [*own, *((name, name) for name in names if name)])
         self._pick_data()
 
     def _receive(self, _change: object = None) -> None:
@@ -122,8 +139,8 @@ class WhatIf:
 
     def _load(self, changes: dict[str, str]) -> Problem:
         tables = {name: path for name, path in self.files.items() if name in get_model(self.model.value).tables}
-        settings: dict[str, Any] = {**tables, **self.reading.changes, **changes}
-        return api.load(self.model.value, self.data.value, self.files.get("parameters"), **settings)
+        settings: Document = {**tables, **self.reading.changes, **changes}
+        return problems.load(self.model.value, self.data.value, self.files.get("parameters"), **settings)
 
     def _pick_data(self, _change: object = None) -> None:
         if self.data.value is None:
@@ -145,7 +162,7 @@ class WhatIf:
         self.result = None
         self._say("Solving. The first time, a model may compile for a minute or two.")
         with self._explained(), self.progress.running(self.buttons):
-            problem, options = self._load(self.parameters.changes), dict[str, Any](self.options.changes)
+            problem, options = self._load(self.parameters.changes), Document(self.options.changes)
             self.review.value = problem._repr_html_()
             result = api.solve(problem, self.method.value, **options)
             if result.cost is None:
@@ -204,7 +221,7 @@ class WhatIf:
         style = f"border-left:4px solid {'#D55E00' if wrong else '#0072B2'}; padding-left:.7em; white-space:pre-wrap"
         self.message.value = f'<div style="{style}">{html_text(text)}</div>' if text else ""
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **_: Any) -> Document:
         return with_still(self.view, self.figure.value)
 
 

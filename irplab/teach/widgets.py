@@ -10,10 +10,11 @@ import ipywidgets as widgets
 from matplotlib.figure import Figure
 
 from irplab.core.errors import IrplabError, unknown
-from irplab.core.figures import png
+from irplab.core.inputs import Document
 from irplab.core.problem import Problem
 from irplab.core.run import reporting_to
 from irplab.core.text import html_text
+from irplab.report.figures import png
 
 Drawing = Figure | tuple[Figure | None, str]  # a figure, with or without a caption
 
@@ -43,23 +44,33 @@ class Progress:
             self.bar.value, self.label.value, self._shown_at = done, label, time.monotonic()
 
 
-def with_still(view: Any, picture: bytes) -> dict[str, Any]:
+def with_still(view: Any, picture: bytes) -> Document:
     """A widget as a cell's output, with a picture for readers who have no kernel."""
     still = {"image/png": base64.b64encode(picture).decode()} if picture else {}
     return view._repr_mimebundle_() | still | {"text/plain": "<interactive figure>"}
 
 
 class Explorer:
-    """Calls `draw` with the controls' values whenever one changes, or with `button`, when that is pressed.
+    """Controls above a figure that follows them.
 
-    It draws into an image of its own, so that no figure can land in another cell's output. A reader
-    without a kernel sees the starting position as a plain picture.
+    It draws into an image of its own, so that no figure can land in the output of another cell. A reader without
+    a kernel sees the starting position as a plain picture.
+
+    Parameters
+    ----------
+    draw
+        Is called with the controls' values whenever one changes.
+    button
+        The text of a button. With one, it draws only when that is pressed.
+    opening
+        What to show first. With it, `draw` is not called until the reader acts.
+    **controls
+        Widgets, by the name of the argument of `draw` that each gives.
     """
 
     def __init__(
         self, draw: Callable[..., Drawing], button: str | None = None, opening: Drawing | None = None, **controls: Any
     ) -> None:
-        """With an `opening` to show, `draw` is not called until the reader acts."""
         self.draw, self.controls = draw, controls
         self.image = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
         self.caption = widgets.HTML()
@@ -96,12 +107,22 @@ class Explorer:
         if figure is not None:
             self.image.value = png(figure)
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **_: Any) -> Document:
         return with_still(self.view, self.image.value)
 
 
 def slider(problem: Problem, name: str, low: float, high: float, step: float) -> Any:
-    """A slider for a parameter, labelled from its declaration and set to the problem's value."""
+    """A slider for a parameter, labelled from its declaration and set to the problem's value.
+
+    Parameters
+    ----------
+    problem
+        Whose parameter it is.
+    name
+        Of the parameter.
+    low, high, step
+        Its range.
+    """
     declared = {p.name: p for p in problem.model.parameters}
     if name not in declared:
         raise IrplabError(unknown("parameter", name, declared))
@@ -112,6 +133,17 @@ def slider(problem: Problem, name: str, low: float, high: float, step: float) ->
 
 
 def number_slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:
+    """A slider that reports its value when it is let go.
+
+    Parameters
+    ----------
+    label
+        What stands in front of it.
+    value
+        Where it starts.
+    low, high, step
+        Its range.
+    """
     return widgets.FloatSlider(
         value,
         min=low,
@@ -126,13 +158,32 @@ def number_slider(label: str, value: float, low: float, high: float, step: float
 
 
 def choice(label: str, options: Sequence[str]) -> Any:
+    """A dropdown.
+
+    Parameters
+    ----------
+    label
+        What stands in front of it.
+    options
+        What it offers. The first is chosen.
+    """
     return widgets.Dropdown(
         options=options, description=label, style={"description_width": "13em"}, layout={"width": "30em"}
     )
 
 
 class DayPicker:
-    """A row of buttons, one a day. Its value is the list of days that are pressed, counted from 1."""
+    """A row of buttons, one a day. Its value is the list of days that are pressed, counted from 1.
+
+    Parameters
+    ----------
+    label
+        What stands in front of it.
+    names
+        Of the days.
+    days
+        Those that start pressed.
+    """
 
     def __init__(self, label: str, names: Sequence[str], days: Iterable[int] = ()) -> None:
         chosen = set(days)

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 import irplab
-from irplab.core.alns import Iterations, hill_climbing, search
-from irplab.models.classic import alns
-from irplab.models.classic.draft import finish
+from irplab.algorithms.alns import Iterations, hill_climbing, search
 from irplab.models.classic.limits import simple_bound
+from irplab.models.classic.methods.alns import search as alns
+from irplab.models.classic.methods.alns.draft import finish
+from irplab.models.classic.methods.alns.tours import Instance
 from irplab.models.classic.plan import as_plan
-from irplab.models.classic.tours import Instance
 
 
 @cache

@@ -7,9 +7,11 @@ import pytest
 from timed_cases import one_bar, tight_problem
 
 import irplab
-from irplab.models.consistent import alns, stocks, timing, tours, tuning
-from irplab.models.consistent.plan import Route, Stop, as_plan
-from irplab.models.consistent.subproblem import best_schedule
+from irplab.models.consistent.methods.alns import search as alns
+from irplab.models.consistent.methods.alns import stocks, timing, tours, tuning
+from irplab.models.consistent.methods.subproblem import best_schedule
+from irplab.models.consistent.plan import as_plan
+from irplab.routing.route import Route, Stop
 
 VARIANTS = [
     {},
@@ -45,7 +47,7 @@ def test_the_mip_equals_the_best_of_all_routes(seed):
     tours_ = [tour for count in range(4) for tour in permutations((1, 2, 3), count)]
     costs = []
     for days in product(tours_, repeat=2):
-        routes = [Route(slot, 0, [Stop(site, 0, 0) for site in tour]) for slot, tour in enumerate(days) if tour]
+        routes = [Route(slot, 0, [Stop(site, 0) for site in tour]) for slot, tour in enumerate(days) if tour]
         if (timed := best_schedule(problem, routes)) is not None:
             costs.append(judged(problem, timed))
     assert irplab.solve(problem, "mip").cost == pytest.approx(min(costs))

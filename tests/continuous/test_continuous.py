@@ -7,10 +7,10 @@ from timed_cases import one_bar, route, tight_problem
 
 import irplab
 from irplab.models.consistent.plan import read_plan
-from irplab.models.continuous.hindsight import Hindsight
-from irplab.models.continuous.msa import consensus
-from irplab.models.continuous.setting import Setting
-from irplab.models.continuous.simulate import simulate
+from irplab.models.continuous.methods.msa import consensus
+from irplab.models.continuous.referee.hindsight import Hindsight
+from irplab.models.continuous.referee.setting import Setting
+from irplab.models.continuous.referee.simulate import simulate
 
 METHODS = [method.name for method in irplab.models.get_model("continuous").methods]
 

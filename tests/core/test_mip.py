@@ -11,7 +11,7 @@ from pulp import lpSum
 from scipy.optimize import linprog
 
 from irplab import SolverError
-from irplab.core.mip import Mip, cbc, children
+from irplab.algorithms.mip import Mip, cbc, children
 from irplab.core.run import Run
 
 

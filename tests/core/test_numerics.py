@@ -7,11 +7,11 @@ import pytest
 from quantecon.markov import DiscreteDP
 from scipy import stats
 
-from irplab.core.normal import Normal
-from irplab.core.statistics import estimate
+from irplab.algorithms.normal import Normal
+from irplab.algorithms.statistics import estimate
+from irplab.algorithms.value_iteration import relative_value_iteration
 from irplab.core.text import amount, amount_needed
-from irplab.core.tours import shorten, tour_length
-from irplab.core.value_iteration import relative_value_iteration
+from irplab.routing.shortest import shorten, tour_length
 
 
 @pytest.mark.parametrize("level", [-20, 80, 100, 170])

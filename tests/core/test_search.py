@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from irplab.core.alns import Annealing, InTime, Iterations, Search, hill_climbing, search
-from irplab.core.flow import ARC, min_cost_flow, min_cost_flow_backwards
+from irplab.algorithms.alns import Annealing, InTime, Iterations, Search, hill_climbing, search
+from irplab.algorithms.flow import ARC, min_cost_flow, min_cost_flow_backwards
 from irplab.core.run import Run
 
 

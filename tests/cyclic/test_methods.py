@@ -9,10 +9,10 @@ from helpers import INPUTS, load, tactical
 
 import irplab
 from irplab.core.run import Run
-from irplab.models.cyclic.clusters import list_clusters
-from irplab.models.cyclic.costs import Cluster, as_plan
 from irplab.models.cyclic.evaluate import trips
-from irplab.models.cyclic.partition import SetPartitioning, without_shifts
+from irplab.models.cyclic.methods.clusters import list_clusters
+from irplab.models.cyclic.methods.partition import SetPartitioning, without_shifts
+from irplab.models.cyclic.plan import Cluster, as_plan
 from irplab.models.cyclic.schedules import all_schedules
 
 METHODS = ["joint", "step-by-step", "line-search"]

@@ -4,8 +4,8 @@ from helpers import load
 from scipy.stats import norm
 
 import irplab
-from irplab.core.normal import Normal
-from irplab.models.cyclic.purchasing import solve_purchasing
+from irplab.algorithms.normal import Normal
+from irplab.models.cyclic.producer.purchasing import solve_purchasing
 from irplab.models.cyclic.simulate import simulate
 
 

@@ -11,13 +11,13 @@ from scipy.optimize import linprog
 from scipy.stats import norm
 
 import irplab
-from irplab.models.dynamic.action import best_actions
-from irplab.models.dynamic.action_mip import best_action_by_mip
 from irplab.models.dynamic.grid import build_grid
-from irplab.models.dynamic.lookahead import Lookahead
-from irplab.models.dynamic.power_of_two import interval_costs
-from irplab.models.dynamic.reorder import all_pairs
-from irplab.models.dynamic.rules import Rules, after_action, broken, costs, play
+from irplab.models.dynamic.methods.best_action.mip import best_action_by_mip
+from irplab.models.dynamic.methods.best_action.program import best_actions
+from irplab.models.dynamic.methods.lcrl.search import Lookahead
+from irplab.models.dynamic.methods.power_of_two import interval_costs
+from irplab.models.dynamic.methods.s_s import all_pairs
+from irplab.models.dynamic.referee.rules import Rules, after_action, broken, costs, play
 
 
 def test_figure_2():

@@ -9,11 +9,11 @@ from by_hand import tiny
 from helpers import INPUTS
 
 import irplab
-from irplab.core.statistics import estimate
+from irplab.algorithms.statistics import estimate
 from irplab.models.dynamic.grid import build_grid
-from irplab.models.dynamic.lookahead import Lookahead
-from irplab.models.dynamic.network import project
-from irplab.models.dynamic.rules import Rules, broken
+from irplab.models.dynamic.methods.lcrl.search import Lookahead
+from irplab.models.dynamic.methods.ppo.network import project
+from irplab.models.dynamic.referee.rules import Rules, broken
 
 QUICK = {"ppo": {"periods": 8000}, "price": {"trials": 10}, "s-S": {"patience": 2}}
 METHODS = [method.name for method in irplab.models.get_model("dynamic").methods]

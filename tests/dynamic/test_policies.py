@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import irplab
-from irplab.models.dynamic.game import Game
+from irplab.teach.game import Game
 
 EXAMPLE = irplab.load("dynamic", "dynamic-example")
 TODAY = {"Plant": 14, "A": 0, "B": 9, "C": 1}

@@ -8,11 +8,11 @@ import pytest
 from helpers import BENCHMARKS, needs_benchmarks
 
 import irplab
-from irplab.core.mip import Mip
-from irplab.models.fuel import routes
-from irplab.models.fuel.benders import duals
-from irplab.models.fuel.case import Case
-from irplab.models.fuel.two_phase import at_best
+from irplab.algorithms.mip import Mip
+from irplab.models.fuel.methods.benders import duals
+from irplab.models.fuel.methods.case import Case
+from irplab.models.fuel.methods.routes import search as routes
+from irplab.models.fuel.methods.two_phase import at_best
 
 
 @cache

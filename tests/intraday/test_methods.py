@@ -10,11 +10,15 @@ import pyvrp
 from scipy.stats import norm
 
 import irplab
-from irplab.models.intraday import decision, operators, program, routing, tours, trials
+from irplab.models.intraday import decision
 from irplab.models.intraday.evaluate import simulate
-from irplab.models.intraday.outlook import Outlook
+from irplab.models.intraday.methods.decomposition import program
+from irplab.models.intraday.methods.dispatch import operators, tours
+from irplab.models.intraday.methods.dispatch import router as routing
+from irplab.models.intraday.methods.lookahead import trials
+from irplab.models.intraday.methods.outlook import Outlook
+from irplab.models.intraday.methods.rules import Rules
 from irplab.models.intraday.policy import Timetable
-from irplab.models.intraday.rules import Rules
 
 METHODS = ["order-up-to", "chance", "decomposition", "lookahead", "full-day"]
 

@@ -8,10 +8,10 @@ import pytest
 
 import irplab
 from irplab.core.inputs import Column
+from irplab.core.reading import Reading
+from irplab.core.table import Table
 from irplab.io.files import LARGEST_FILE
-from irplab.io.reading import Reading
 from irplab.io.sites import read_sites
-from irplab.io.table import Table
 from irplab.io.workbook import LARGEST_UNPACKED
 
 HEAD = "name,lat,lon,mean,std,capacity\nPlant,53,6,300,30,900\n"

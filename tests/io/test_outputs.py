@@ -8,7 +8,7 @@ import pytest
 from matplotlib.text import Text
 
 import irplab
-from irplab.core.figures import png
+from irplab.report.figures import png
 
 NAMES = ["$a_1$ plant", "=North", "<b>", "007", "$\\broken{$", "'@home"]
 

@@ -4,10 +4,8 @@ import pytest
 from helpers import BENCHMARKS, ROOT, needs_benchmarks
 
 import irplab
-from irplab.core import claims
-from irplab.models.classic import claims as classic
-from irplab.models.cyclic import claims as cyclic
-from irplab.models.dynamic import claims as dynamic
+from irplab.study.claims import classic, cyclic, dynamic
+from irplab.study.claims import verdicts as claims
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import ttest_rel
 
 import irplab
-from irplab.core.figures import png
+from irplab.report.figures import png
 from irplab.study import cases, workers
 
 QUICK = {"options": {"iterations": 50}, "jobs": 1}

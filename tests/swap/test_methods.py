@@ -9,9 +9,9 @@ import pytest
 
 import irplab
 from irplab.core.run import Run
-from irplab.models.swap import improve
-from irplab.models.swap.flows import Flows, full_menu, pools
-from irplab.models.swap.greedy import greedy_yard
+from irplab.models.swap.methods import improve
+from irplab.models.swap.methods.flows import Flows, full_menu, pools
+from irplab.models.swap.methods.greedy import greedy_yard
 
 SOURCES, STATIONS, FULL = (0, 1), (2, 3), 3
 

@@ -8,7 +8,7 @@ from helpers import ROOT
 from served import lab_server
 
 import irplab
-from irplab.core.figures import new_figure
+from irplab.report.figures import new_figure
 from irplab.teach import lab
 from irplab.teach.widgets import DayPicker, Explorer, slider
 

@@ -9,16 +9,16 @@ import numpy as np
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import Column
+from irplab.core.reading import Clock, Reading
 from irplab.core.records import Records
 from irplab.core.sites import Sites
+from irplab.core.table import Table
 from irplab.io.history.daily import with_daily_use
 from irplab.io.history.levels import from_percent, with_last_levels
 from irplab.io.history.log import Log, read_log
-from irplab.io.history.timed import Clock, demand_by_subperiod
-from irplab.io.reading import Reading
+from irplab.io.history.timed import demand_by_subperiod
 from irplab.io.scales import look_like_shares
 from irplab.io.site_columns import QUANTITIES
-from irplab.io.table import Table
 from irplab.io.titles import plain_unit
 
 

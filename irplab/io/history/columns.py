@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.core.errors import InputError, listing
+from irplab.core.reading import Reading, column_flag
 from irplab.core.sites import Sites
+from irplab.core.table import Cell, Distinct, Table, loose_key, name_key
 from irplab.io.dates import is_date, read_minutes
 from irplab.io.header_row import Aliases, header_by_shape, header_by_titles
 from irplab.io.headers import Header
@@ -17,9 +19,7 @@ from irplab.io.history.quantity import check_unit_column, place_quantity_by_cont
 from irplab.io.history.series import place_product, place_tank
 from irplab.io.margins import says_total
 from irplab.io.numbers import is_number, is_text
-from irplab.io.reading import Reading, column_flag
 from irplab.io.site_columns import SITE_NAMES
-from irplab.io.table import Cell, Distinct, Table, loose_key, name_key
 from irplab.io.titles import concepts
 
 _SALES = ("qty", "demand", "sales", "sold", "quantity sold", "amount", "volume", "consumption")
@@ -110,7 +110,7 @@ def _long(header: Header, kind: str, sites: Sites, find: FindSite) -> Cells:
             f"by another column of that table, say so with {flag}"
         )
     header.require(["date", "site", "quantity"], holds, advice)
-    header.drop_totals(["date", "site"])
+    header.drop_totals(["date", "site"], sites.names)
     check_unit_column(header)
     place_product(header, ["site", "date"])
     place_tank(header, kind)

@@ -8,13 +8,13 @@ import numpy as np
 
 from irplab.core.errors import raise_faults
 from irplab.core.inputs import Column
+from irplab.core.reading import Reading
 from irplab.core.sites import Sites, frozen
 from irplab.io.depots import if_depot
 from irplab.io.history.doubts import OddDays, named, warn_of_kind
 from irplab.io.history.levels import falls_by_site
 from irplab.io.history.log import Log, split
 from irplab.io.history.use import Spans, from_deliveries, from_sales, pooled
-from irplab.io.reading import Reading
 
 _TOO_FEW = {
     "sales": "fewer than two days",

@@ -7,11 +7,11 @@ from datetime import date
 import numpy as np
 
 from irplab.core.errors import listing
+from irplab.core.reading import Reading
 from irplab.core.sites import Sites
 from irplab.core.text import amount
 from irplab.io.history.log import Log, split
 from irplab.io.history.use import Spans, from_deliveries, from_levels, from_sales, in_time_order, pooled
-from irplab.io.reading import Reading
 from irplab.io.titles import concepts, fit
 
 FAR_ABOVE = 5  # times what nine days in ten stay under

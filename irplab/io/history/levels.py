@@ -8,11 +8,11 @@ import numpy as np
 
 from irplab.core.errors import InputError, listing
 from irplab.core.inputs import Column
+from irplab.core.reading import Reading
 from irplab.core.sites import Sites, frozen
 from irplab.io.history.doubts import named
 from irplab.io.history.log import Log, split
 from irplab.io.history.use import Spans, from_levels, in_time_order
-from irplab.io.reading import Reading
 from irplab.io.scales import look_like_shares
 
 

@@ -9,14 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from irplab.core.errors import MOST_FAULTS, InputError, listing, raise_faults, unknown
+from irplab.core.reading import Reading, column_flag
 from irplab.core.sites import Sites
+from irplab.core.table import Table, label, loose_key
 from irplab.io.dates import read_dates, read_minutes
 from irplab.io.headers import Header
 from irplab.io.history.columns import Cells, read_cells, site_finder
 from irplab.io.history.use import in_time_order
 from irplab.io.numbers import NumberReader, is_blank
-from irplab.io.reading import Reading, column_flag
-from irplab.io.table import Table, label, loose_key
 from irplab.io.titles import concepts
 
 RECORD = np.dtype(

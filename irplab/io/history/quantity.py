@@ -1,8 +1,8 @@
 """Which column of a long history has the quantities."""
 
 from irplab.core.errors import InputError, listing
+from irplab.core.table import loose_key
 from irplab.io.headers import Header
-from irplab.io.table import loose_key
 from irplab.io.titles import NO_QUANTITY, concepts, fit, plain_unit, squeezed
 
 

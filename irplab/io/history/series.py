@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from irplab.core.table import Distinct, label, loose_key
 from irplab.io.headers import Header
 from irplab.io.numbers import is_text
-from irplab.io.table import Distinct, label, loose_key
 from irplab.io.titles import concepts
 
 _MOST_PRODUCTS = 12  # in a column whose title does not say that it holds products

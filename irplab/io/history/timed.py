@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults
+from irplab.core.reading import Clock, Reading
 from irplab.core.records import Records
 from irplab.core.sites import Sites
 from irplab.io.history.daily import idle_sites, use_by_site
@@ -14,17 +15,6 @@ from irplab.io.history.doubts import named
 from irplab.io.history.levels import falls_by_site
 from irplab.io.history.log import Log
 from irplab.io.history.use import Spans
-from irplab.io.reading import Reading
-
-
-class Clock(NamedTuple):
-    """How periods lie on the calendar."""
-
-    start: float  # minutes after midnight
-    length: float  # minutes
-    subperiods: int
-    periods: int
-    first_weekday: int | None  # with 1 for Monday. None if all days count alike
 
 
 class Days(NamedTuple):

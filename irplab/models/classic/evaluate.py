@@ -8,9 +8,10 @@ import numpy as np
 
 from irplab.core.errors import shortened
 from irplab.core.model import Verdict
-from irplab.core.plans import fleet_faults, numbered_vehicles
-from irplab.models.classic.plan import Route, as_plan, by_period, read_plan
+from irplab.models.classic.plan import as_plan, read_plan
 from irplab.models.classic.problem import ClassicProblem
+from irplab.routing.plans import fleet_faults
+from irplab.routing.route import Route, by_slot
 
 
 class Stocks(NamedTuple):
@@ -26,7 +27,7 @@ def evaluate(problem: ClassicProblem, plan: Any) -> Verdict:
     stocks = replay(problem, routes)
     held = stocks.closing.clip(0).sum(axis=0) + problem.charge_opening_stock * problem.opening
     costs = {
-        "transport": problem.distance_cost * sum(length(problem, route) for route in routes),
+        "transport": problem.distance_cost * sum(route.length(problem) for route in routes),
         "customer_holding": float(problem.holding[1:] @ held[1:]),
         "depot_holding": float(problem.holding[0] * held[0]),
     }
@@ -34,16 +35,12 @@ def evaluate(problem: ClassicProblem, plan: Any) -> Verdict:
     return Verdict(as_plan(problem, routes), costs, violations, list(_warnings(problem, plan, costs, stocks)))
 
 
-def length(problem: ClassicProblem, route: Route) -> float:
-    return float(problem.distance([0, *route.tour], [*route.tour, 0]).sum())
-
-
 def replay(problem: ClassicProblem, routes: list[Route]) -> Stocks:
     moved = np.zeros((problem.periods, len(problem.sites)))
     for route in routes:
-        for site, quantity in route.stops:
-            moved[route.period - 1, site] += quantity
-            moved[route.period - 1, 0] -= quantity
+        for site, quantity, *_ in route.stops:
+            moved[route.slot, site] += quantity
+            moved[route.slot, 0] -= quantity
     change = -problem.demand.T
     change[:, 0] = problem.production
     closing = problem.opening + (moved + change).cumsum(axis=0)
@@ -58,13 +55,12 @@ def _slack(problem: ClassicProblem) -> float:
 
 def _route_violations(problem: ClassicProblem, routes: list[Route], stocks: Stocks) -> Iterator[str]:
     names, slack = problem.sites.names, _slack(problem)
-    for period, same_period in by_period(routes).items():
+    for slot, same_period in by_slot(routes).items():
         if len(same_period) > problem.vehicles:
-            yield f"Period {period} has {len(same_period)} routes, but vehicles is {problem.vehicles}."
+            yield f"Period {slot + 1} has {len(same_period)} routes, but vehicles is {problem.vehicles}."
         else:
-            vehicles = numbered_vehicles([route.vehicle for route in same_period])
-            yield from (f"Period {period}: {fault}" for fault in fleet_faults(vehicles, problem.vehicles))
-    for (period, site), count in Counter((r.period, site) for r in routes for site in r.tour).items():
+            yield from (f"Period {slot + 1}: {fault}" for fault in fleet_faults(same_period, problem.vehicles))
+    for (period, site), count in Counter((r.slot + 1, site) for r in routes for site in r.tour).items():
         after, full = stocks.delivered[period - 1, site], problem.highest[site]
         if site == 0:
             yield f"Period {period}: the depot {names[0]!r} is a stop. Every route starts and ends there anyway."
@@ -80,12 +76,12 @@ def _route_violations(problem: ClassicProblem, routes: list[Route], stocks: Stoc
     for route in routes:
         if route.load > problem.truck + slack:
             yield (
-                f"Period {route.period}: the route that starts with {names[route.tour[0]]!r} carries {route.load:.9g}, "
-                f"above the vehicle_capacity of {problem.truck:g}."
+                f"Period {route.slot + 1}: the route that starts with {names[route.tour[0]]!r} carries "
+                f"{route.load:.9g}, above the vehicle_capacity of {problem.truck:g}."
             )
-        for site, quantity in route.stops:
+        for site, quantity, *_ in route.stops:
             if quantity < 0:
-                yield f"Period {route.period}: the quantity for {names[site]!r} is {quantity:g}, which is negative."
+                yield f"Period {route.slot + 1}: the quantity for {names[site]!r} is {quantity:g}, which is negative."
 
 
 def _stock_violations(problem: ClassicProblem, stocks: Stocks) -> Iterator[str]:

@@ -1,12 +1,19 @@
 """Figures of a classic result."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irplab.core.figures import (
+from irplab.core.inputs import Parameter
+from irplab.core.result import Result
+from irplab.core.text import amount
+from irplab.models.classic.evaluate import replay
+from irplab.models.classic.plan import read_plan
+from irplab.models.classic.problem import ClassicProblem
+from irplab.report.figures import (
     BLACK,
     BLUE,
     GREY,
@@ -20,13 +27,7 @@ from irplab.core.figures import (
     new_panels,
     site_names,
 )
-from irplab.core.inputs import Parameter
-from irplab.core.result import Result
-from irplab.core.search_plots import search
-from irplab.core.text import amount
-from irplab.models.classic.evaluate import replay
-from irplab.models.classic.plan import read_plan
-from irplab.models.classic.problem import ClassicProblem
+from irplab.report.search_plots import search
 
 __all__ = ["period", "routes", "search", "stocks"]
 
@@ -61,7 +62,15 @@ def stocks(result: Result) -> Figure:
 
 
 def period(result: Result, number: int) -> Figure:
-    """One period's routes beside the customers' stocks."""
+    """One period's routes beside the customers' stocks.
+
+    Parameters
+    ----------
+    result
+        Of the classic model.
+    number
+        The period, counted from 1.
+    """
     problem = result.problem_as(ClassicProblem)
     number = Parameter("period", 1, "", "integer", low=1, high=problem.periods).check(number)
     figure, (left, right) = new_figure(1, 2, size=(10, 4.4), layout=None)  # quick, for a slider
@@ -84,8 +93,11 @@ def period(result: Result, number: int) -> Figure:
 def draw_routes(axes: Any, result: Result, number: int, names: bool = True) -> None:
     problem = result.problem_as(ClassicProblem)
     points = draw_sites(axes, problem, names)
-    driven = [route for route in read_plan(problem, result.plan) if route.period == number]
+    driven = [route for route in read_plan(problem, result.plan) if route.slot == number - 1]
     for vehicle, route in enumerate(driven):
         draw_tour(axes, points[[0, *route.tour, 0]], colour(vehicle))
     loads = " + ".join(amount(route.load) for route in driven) if len(driven) <= 4 else f"on {len(driven)} routes"
     axes.set_title(f"Period {number}: {f'delivers {loads}' if driven else 'no route'}", loc="left", fontsize=10)
+
+
+FIGURES: dict[str, Callable[[Result], Figure]] = {"routes": routes, "stocks": stocks, "search": search}

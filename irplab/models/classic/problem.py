@@ -1,6 +1,5 @@
 """The inputs of the classic model."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +9,7 @@ from irplab.core.inputs import Column, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
 from irplab.core.sites import frozen
+from irplab.routing.documents import RoutePlan
 
 COLUMNS = (
     Column("mean", "demand per period; on the depot's row, production, or blank if it has enough", "quantity"),
@@ -28,8 +28,7 @@ DEMAND = Layout(("site",), (PERIOD_COLUMN, Column("mean", "")), key=("site", "pe
 _HOLDING = "money per quantity and period"
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ClassicProblem(Problem):
+class ClassicProblem(Problem[RoutePlan]):
     """Site 0 is the depot. Plans count periods from 1, and arrays from 0."""
 
     periods: int = parameter(

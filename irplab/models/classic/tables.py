@@ -1,31 +1,27 @@
 """A classic plan as tables and as a DIMACS solution, and back."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import pandas as pd
 
-from irplab.core.inputs import LARGEST, Column
+from irplab.core.inputs import LARGEST, Column, Document
+from irplab.core.reading import Reading
 from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.result import Result
+from irplab.core.table import Table
 from irplab.core.text import amount, stop_amount, with_stops_noted
 from irplab.io.dimacs import solution_text
-from irplab.io.reading import Reading
 from irplab.io.records import read_records
-from irplab.io.route_table import rows_by_route
-from irplab.io.table import Table
-from irplab.models.classic.evaluate import length, replay
-from irplab.models.classic.plan import Route, read_plan
+from irplab.models.classic.evaluate import replay
+from irplab.models.classic.plan import read_plan
 from irplab.models.classic.problem import ClassicProblem
+from irplab.routing.route import Route
+from irplab.routing.table import rows_by_route
 
 _NUMBERS = (PERIOD_COLUMN, Column("stop", "", optional=True), Column("quantity", "", low=-LARGEST))
 _PLAN = Layout(("vehicle", "site"), _NUMBERS, key=())
 
 
-def numbered(result: Result) -> Iterator[tuple[int, Route]]:
-    """Each route with its vehicle."""
-    for route in read_plan(result.problem_as(ClassicProblem), result.plan):
-        yield route.vehicle or 0, route
+def _routes(result: Result) -> list[Route]:
+    return read_plan(result.problem_as(ClassicProblem), result.plan)
 
 
 def overview(result: Result) -> dict[str, pd.DataFrame]:
@@ -33,13 +29,13 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     names = problem.sites.names
     rows = [
         (
-            r.period,
-            vehicle,
-            " > ".join(f"{names[i]} ({stop_amount(q)})" for i, q in r.stops),
+            r.slot + 1,
+            r.vehicle + 1,
+            " > ".join(f"{names[i]} ({stop_amount(q)})" for i, q, *_ in r.stops),
             r.load,
-            length(problem, r),
+            r.length(problem),
         )
-        for vehicle, r in numbered(result)
+        for r in _routes(result)
     ]
     title = f"Routes: each starts and ends at {names[0]}, and carries at most {amount(problem.truck)}"
     return {title: pd.DataFrame(rows, columns=["period", "vehicle", "stops", "load", "distance"])}
@@ -49,16 +45,16 @@ def to_frame(result: Result) -> pd.DataFrame:
     problem = result.problem_as(ClassicProblem)
     after = replay(problem, read_plan(problem, result.plan)).delivered
     rows = [
-        (route.period, vehicle, stop, problem.sites.names[site], quantity, after[route.period - 1, site])
-        for vehicle, route in numbered(result)
-        for stop, (site, quantity) in enumerate(route.stops, 1)
+        (route.slot + 1, route.vehicle + 1, stop, problem.sites.names[site], quantity, after[route.slot, site])
+        for route in _routes(result)
+        for stop, (site, quantity, *_) in enumerate(route.stops, 1)
     ]
     return with_stops_noted(
         pd.DataFrame(rows, columns=["period", "vehicle", "stop", "site", "quantity", "stock_after"])
     )
 
 
-def plan_from_table(problem: ClassicProblem, table: Table, reading: Reading) -> dict[str, Any]:
+def plan_from_table(problem: ClassicProblem, table: Table, reading: Reading) -> Document:
     """Without the column `stop`, the rows are in driving order."""
     rows = sorted(read_records(table, "plan", _PLAN, problem.sites, reading), key=lambda row: row.get("stop") or 0)
     routes = rows_by_route(rows, ("period", "vehicle"))
@@ -73,9 +69,9 @@ def dimacs_text(result: Result) -> str | None:
     """None where the format cannot hold the plan: it has whole quantities only."""
     problem = result.problem_as(ClassicProblem)
     days: list[list[list[tuple[int, int]]]] = [[] for _ in range(problem.periods)]
-    for _, route in numbered(result):
-        if any(quantity % 1 or quantity < 0 for _, quantity in route.stops):
+    for route in _routes(result):
+        if any(stop.quantity % 1 or stop.quantity < 0 for stop in route.stops):
             return None
-        days[route.period - 1].append([(site, int(quantity)) for site, quantity in route.stops])
+        days[route.slot].append([(stop.site, int(stop.quantity)) for stop in route.stops])
     padded = [routes + [[]] * (problem.vehicles - len(routes)) for routes in days]
     return solution_text(padded, list(result.costs.values()), result.seconds)

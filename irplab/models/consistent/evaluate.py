@@ -8,9 +8,10 @@ from typing import Any
 
 from irplab.core.errors import shortened
 from irplab.core.model import Verdict
-from irplab.models.consistent.plan import Route, Visit, as_plan, read_plan, visits_by_site
+from irplab.models.consistent.plan import Visit, as_plan, read_plan, visits_by_site
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.consistent.rules import SLACK, route_violations, when
+from irplab.routing.route import Route
 
 
 @dataclass
@@ -72,7 +73,7 @@ def fixed_costs(problem: ConsistentProblem, routes: list[Route]) -> dict[str, fl
     """The parts that do not depend on the demand."""
     spreads = [spread(problem, visits) for visits in visits_by_site(routes).values()]
     return {
-        "transport": problem.distance_cost * sum(problem.length(route.tour) for route in routes),
+        "transport": problem.distance_cost * sum(route.length(problem) for route in routes),
         "consistency": problem.consistency_cost * sum(spreads),
     }
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from irplab.core.errors import InputError
-from irplab.core.inputs import Parameter
+from irplab.core.inputs import Document, Parameter
+from irplab.core.reading import Reading
 from irplab.core.records import MOST_PERIODS
 from irplab.io.cordeau import Periodic, read_periodic
-from irplab.io.reading import Reading
 from irplab.io.sources import open_file
 from irplab.models.consistent.checks import SEARCH_LIMIT
 from irplab.models.consistent.problem import MOST_VEHICLES
@@ -31,7 +31,7 @@ _SIZES = (5, 10, 15, 20, 48)
 
 def random_problem(
     customers: int, seed: int, group: str = "a", cordeau: str | None = None, periods: int = 4
-) -> tuple[pd.DataFrame, dict[str, Any]]:
+) -> tuple[pd.DataFrame, Document]:
     if _fleet(customers, group) > MOST_VEHICLES:
         raise InputError(f"customers is {customers:,}, but the methods take up to {SEARCH_LIMIT}. Lower customers.")
     rng = np.random.default_rng(seed)
@@ -48,7 +48,7 @@ def random_problem(
 
 
 def _random_sites(customers: int, rng: np.random.Generator) -> Periodic:
-    sites: list[dict[str, Any]] = [{"name": "Depot", "x": 0.0, "y": 0.0, "open": 0.0, "close": 1000.0}]
+    sites: list[Document] = [{"name": "Depot", "x": 0.0, "y": 0.0, "open": 0.0, "close": 1000.0}]
     for number in range(1, customers + 1):
         (x, y), (service, demand), opens = rng.integers(-70, 71, 2), rng.integers(1, 26, 2), rng.integers(60, 481)
         site = {"name": f"C{number}", "x": x, "y": y, "service_time": service, "demand": demand, "open": opens}
@@ -57,27 +57,24 @@ def _random_sites(customers: int, rng: np.random.Generator) -> Periodic:
     return Periodic(sites, 4)
 
 
-def adapt(found: Periodic, rng: np.random.Generator, group: str, periods: int) -> tuple[pd.DataFrame, dict[str, Any]]:
+def adapt(found: Periodic, rng: np.random.Generator, group: str, periods: int) -> tuple[pd.DataFrame, Document]:
     """Add the stocks and the demand that a routing instance lacks."""
     import pandas as pd
 
     sites, parts, day = pd.DataFrame(found.sites), 1 + (group == "d"), found.sites[0]["close"]
     shares = rng.choice([0.25, 0.5, 0.75, 1.0], len(sites))  # drawn first, so that the groups share them
     sites["mean"], storage, rows = 10 * sites.pop("demand"), [math.nan], []
-    for site in sites[1:].itertuples():
-        pattern = int(rng.choice(site.patterns)) if group == "c" else 2**found.days - 1
-        storage.append(site.mean * _STORAGE.get(pattern.bit_count() / found.days, 1.1))
-        rows += [(site.name, p + 1, site.mean * (pattern >> (-1 - p) % found.days & 1)) for p in range(periods)]
+    for name, mean, patterns in zip(sites["name"][1:], sites["mean"][1:], sites["patterns"][1:], strict=True):
+        pattern = int(rng.choice(patterns)) if group == "c" else 2**found.days - 1
+        storage.append(mean * _STORAGE.get(pattern.bit_count() / found.days, 1.1))
+        rows += [(name, p + 1, mean * (pattern >> (-1 - p) % found.days & 1)) for p in range(periods)]
     sites = sites.drop(columns="patterns").assign(mean=parts * sites["mean"], capacity=storage, stock=shares * storage)
-    settings: dict[str, Any] = {
-        "periods": periods,
-        "period_length": parts * day,
-        "vehicles": _fleet(len(sites) - 1, group),
-    }
+    settings: Document = {"periods": periods, "period_length": parts * day, "vehicles": _fleet(len(sites) - 1, group)}
     if group == "c":
         settings["demand"] = pd.DataFrame(rows, columns=["site", "period", "mean"])
     if group == "d":
-        halves = [(s.name, r + 1, s.open + r * day, s.close + r * day) for s in sites.itertuples() for r in range(2)]
+        windows = zip(sites["name"], sites["open"], sites["close"], strict=True)
+        halves = [(name, r + 1, opens + r * day, closes + r * day) for name, opens, closes in windows for r in range(2)]
         settings |= {"subperiods": 2, "windows": pd.DataFrame(halves, columns=["site", "subperiod", "open", "close"])}
     return sites.drop(columns=["open", "close"] if group in "bd" else []).round(9), settings
 

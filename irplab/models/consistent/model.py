@@ -1,71 +1,32 @@
-"""What the consistent model offers. Heavy libraries are imported only by the parts that need them."""
+"""What the consistent model offers. Matplotlib, numba and JAX are imported only where they are needed."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
-from irplab.core import timed, timed_checks
-from irplab.core.inputs import Column, Parameter
-from irplab.core.model import Method, Verdict
+from irplab.core.inputs import Column, Document, Parameter
+from irplab.core.method import Method
+from irplab.core.model import Model, Verdict
+from irplab.core.reading import Inputs, Reading
 from irplab.core.result import Result
-from irplab.core.run import Run
+from irplab.core.table import from_frame
 from irplab.core.unset import fleet_used
 from irplab.io.cordeau import read_periodic
-from irplab.io.reading import Reading
-from irplab.io.sources import Inputs
-from irplab.io.table import from_frame
-from irplab.models.base import BaseModel, late
-from irplab.models.consistent import checks, generate
+from irplab.models.consistent import generate
 from irplab.models.consistent.evaluate import evaluate
+from irplab.models.consistent.methods import METHODS
 from irplab.models.consistent.problem import COLUMNS, ConsistentProblem
+from irplab.models.consistent.tables import overview, plan_from_table, to_frame
+from irplab.routing import timed, timed_checks
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-CHAIN = Parameter("chain", 4, "the most stops that 2-opt reverses", "integer", high=1000)
-SEARCH_OPTIONS = (
-    Parameter("iterations", None, "with a count, a seed repeats exactly; without, time decides", "integer"),
-    Parameter("most_removed", 10, "an operator removes from 1 to this many", "integer", "p", low=1),
-    CHAIN,
-)
-_METHODS = (
-    Method(
-        "alns",
-        "Algorithm 2; by default with our annealing and four operators of our own",
-        late("consistent.alns", "alns"),
-        time_limit=10,
-        size_limit=checks.SEARCH_LIMIT,
-        options=(
-            Parameter("rule", "annealing", "ours, or the thesis's alone", "text", choices=("annealing", "thesis")),
-            *SEARCH_OPTIONS,
-            Parameter("threshold", 1.5, "a plan gets the linear program only under this times the best cost", low=1),
-        ),
-        check_size=checks.fits_search,
-    ),
-    Method(
-        "construction",
-        "Algorithm 1: cheapest insertion for those who would run out, and then the linear program",
-        late("consistent.alns", "construction"),
-        time_limit=60,
-        size_limit=checks.SEARCH_LIMIT,
-        options=(CHAIN,),
-        check_size=checks.fits_search,
-    ),
-    Method(
-        "mip",
-        "the model of section 2.2; exact, given time",
-        late("consistent.mip", "mip"),
-        time_limit=60,
-        size_limit=f"{checks.MOST_ARCS:,} arcs over all vehicles and subperiods",
-        options=(Parameter("gap", 0.0, "stop this close to the bound", high=1),),
-        check_size=checks.fits_mip,
-    ),
-)
+    from matplotlib.figure import Figure
 
 
-class Consistent(BaseModel):
+class Consistent(Model[ConsistentProblem]):
     name = "consistent"
     question = "When in the day do I deliver, if customers sell all day, have windows, and like a regular time?"
     cost_unit = "over the horizon"
@@ -76,11 +37,14 @@ class Consistent(BaseModel):
         "history": "date, site and quantity, in place of mean",
     }
     layouts = {"demand": timed.DEMAND, "windows": timed.WINDOWS}
-    methods: tuple[Method, ...] = _METHODS
+    methods: tuple[Method, ...] = METHODS
     generator_options: tuple[Parameter, ...] = generate.OPTIONS
     plots: tuple[str, ...] = ("stocks", "routes", "arrivals", "search")
     example = "bars-8"
     priced_by = {"shortage": ("shortage_cost",), "consistency": ("consistency_cost",), "transport": ("distance_cost",)}
+    overview = staticmethod(overview)
+    to_frame = staticmethod(to_frame)
+    plan_from_table = staticmethod(plan_from_table)
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         if (found := read_periodic(text, source)) is None:
@@ -90,7 +54,7 @@ class Consistent(BaseModel):
         reading.notes.append(f"{source} was read as a Cordeau file, and given stocks by the thesis's recipe.")
         return Inputs(from_frame(sites, source), parameters=settings)
 
-    def adapt(self, found: Any, rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, Any]]:
+    def adapt(self, found: Any, rng: np.random.Generator) -> tuple[pd.DataFrame, Document]:
         return generate.adapt(found, rng, "a", 4)
 
     def faults(self, problem: ConsistentProblem) -> list[str]:
@@ -103,23 +67,25 @@ class Consistent(BaseModel):
         )
         return [*super().doubts(problem), *timed_checks.doubts(problem), *stranded, *lost]
 
-    def site_figures(self, problem: ConsistentProblem) -> dict[str, Any]:
+    def site_figures(self, problem: ConsistentProblem) -> dict[str, np.ndarray]:
         return super().site_figures(problem) | problem.period_figures
 
     def limits_used(self, result: Result) -> dict[str, float]:
         return fleet_used(result.plan["routes"], result.problem_as(ConsistentProblem).vehicle_capacity)
 
-    def obstacles(self, problem: ConsistentProblem) -> list[str]:
-        return []  # delivering nothing is always allowed
-
-    def generate(self, customers: int, seed: int, **options: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+    def generate(self, customers: int, seed: int, options: Document) -> tuple[pd.DataFrame, Document]:
         return generate.random_problem(customers, seed, **options)
 
-    def evaluate(self, problem: Any, plan: Any, samples: int | None, seed: int, run: Run) -> Verdict:
+    def evaluate(self, problem: ConsistentProblem, plan: Document) -> Verdict:
         return evaluate(problem, plan)
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         return tuple(kind for kind in self.plots if kind != "search" or result.details.get("operators"))
+
+    def draw(self, result: Result, kind: str) -> Figure:
+        from irplab.models.consistent.plots import FIGURES
+
+        return FIGURES[kind](result)
 
 
 MODEL = Consistent()

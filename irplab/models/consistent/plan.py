@@ -5,33 +5,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from irplab.core.inputs import LARGEST, Parameter
-from irplab.core.plans import QUANTITY, number_of, read_each, value_of
+from irplab.core.inputs import LARGEST, Document, Parameter
 from irplab.models.consistent.problem import ConsistentProblem
+from irplab.routing.plans import QUANTITY, number_of, read_each, value_of
+from irplab.routing.route import Route, Stop
 
 _SHAPE = '{"routes": [{"period": 1, "vehicle": 1, "stops": [{"site": "3", "arrival": 125, "quantity": 80}]}]}'
 _ARRIVAL = Parameter("arrival", 0.0, "", low=-LARGEST, per_hour=60)
 _VEHICLE = Parameter("vehicle", 1, "", "integer", low=1)
-
-
-class Stop(NamedTuple):
-    site: int
-    arrival: float
-    quantity: float
-
-
-class Route(NamedTuple):
-    slot: int  # counted from 0, as is the vehicle
-    vehicle: int
-    stops: list[Stop]
-
-    @property
-    def tour(self) -> list[int]:
-        return [stop.site for stop in self.stops]
-
-    @property
-    def load(self) -> float:
-        return sum(stop.quantity for stop in self.stops if not math.isnan(stop.quantity))
 
 
 class Visit(NamedTuple):
@@ -62,7 +43,7 @@ def read_plan(problem: ConsistentProblem, plan: Any) -> list[Route]:
     def stop(entry: Any) -> Stop:
         site, arrival = number_of(entry, "site", problem.sites.index), value_of(entry, _ARRIVAL)
         left_open = problem.random_demand and entry.get("quantity") is None
-        return Stop(site, arrival, math.nan if left_open else value_of(entry, QUANTITY))
+        return Stop(site, math.nan if left_open else value_of(entry, QUANTITY), arrival)
 
     def route(entry: Any) -> Route:
         part = 1 if problem.subperiods == 1 and entry.get("subperiod") is None else value_of(entry, subperiod)
@@ -81,8 +62,8 @@ def labels(problem: ConsistentProblem, route: Route) -> dict[str, int]:
     return {"period": period + 1, "subperiod": subperiod + 1, "vehicle": route.vehicle + 1}
 
 
-def as_plan(problem: ConsistentProblem, routes: Iterable[Route]) -> dict[str, Any]:
-    def stop(site: int, arrival: float, quantity: float) -> dict[str, Any]:
+def as_plan(problem: ConsistentProblem, routes: Iterable[Route]) -> Document:
+    def stop(site: int, quantity: float, arrival: float, _: int) -> Document:
         known = None if math.isnan(quantity) else float(f"{quantity:.12g}") + 0.0
         return {"site": problem.sites.names[site], "arrival": float(f"{arrival:.12g}") + 0.0, "quantity": known}
 

@@ -1,19 +1,20 @@
 """Figures of a consistent or continuous result. Stocks are those under mean demand."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from irplab.core import figures
-from irplab.core.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels, site_names
 from irplab.core.result import Result
-from irplab.core.search_plots import search
 from irplab.models.consistent.evaluate import replay
 from irplab.models.consistent.plan import Visit, read_plan, visits_by_site
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.consistent.rules import when
+from irplab.report import figures
+from irplab.report.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels, site_names
+from irplab.report.search_plots import search
 
 __all__ = ["arrivals", "routes", "search", "stocks"]
 MOST_ROWS = 50
@@ -89,3 +90,11 @@ def arrivals(result: Result) -> Figure:
     axes.legend(ncols=3, frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     axes.set_title("Arrivals" + f" at the first {MOST_ROWS} customers" * (sites != problem.sites.customers), loc="left")
     return figure
+
+
+FIGURES: dict[str, Callable[[Result], Figure]] = {
+    "stocks": stocks,
+    "routes": routes,
+    "arrivals": arrivals,
+    "search": search,
+}

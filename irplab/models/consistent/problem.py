@@ -1,24 +1,23 @@
 """The inputs of the consistent model."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from irplab.core import timed
 from irplab.core.inputs import parameter
 from irplab.core.sites import frozen
-from irplab.core.timed import TimedProblem
-from irplab.core.ways import Reach
+from irplab.routing import timed
+from irplab.routing.documents import RoutePlan
+from irplab.routing.timed import TimedProblem
+from irplab.routing.ways import Reach
 
 MOST_VEHICLES = 200
 COLUMNS = (timed.MEAN, timed.CAPACITY, timed.STOCK, *timed.TIMES)
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ConsistentProblem(TimedProblem):
+class ConsistentProblem(TimedProblem[RoutePlan]):
     """Within a subperiod, a customer consumes at an even rate. Each vehicle drives one route in it."""
 
     splits: ClassVar[bool] = True  # whether two vehicles may serve a customer in one subperiod

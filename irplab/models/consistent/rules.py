@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from irplab.models.consistent.plan import Route, labels
+from irplab.models.consistent.plan import labels
 from irplab.models.consistent.problem import ConsistentProblem
+from irplab.routing.route import Route
 
 SLACK = 1e-6  # for rounding, as a share of the period's length or of a capacity
 
@@ -57,7 +58,7 @@ def _time_faults(problem: ConsistentProblem, route: Route, back: float | None) -
     loading = problem.loading_factor * problem.service[route.tour].sum()
     # Constraints 2.10 to 2.12: a later route may be loaded before its subperiod starts.
     here, time = 0, max(opens[0], (problem.ready[route.slot] if back is None else back) + loading)
-    for site, arrival, _ in route.stops:
+    for site, _, arrival, _ in route.stops:
         name, soonest = repr(problem.sites.names[site]), time + problem.legs[here, site]
         if opens[site] > closes[site]:
             yield f"{name} is closed."

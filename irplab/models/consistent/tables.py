@@ -1,17 +1,17 @@
 """A plan as tables, and back."""
 
-from typing import Any
-
 import pandas as pd
 
+from irplab.core.inputs import Document
+from irplab.core.reading import Reading
 from irplab.core.result import Result
+from irplab.core.table import Table
 from irplab.core.text import amount, stop_amount, with_stops_noted
-from irplab.io.reading import Reading
-from irplab.io.route_table import read_routes
-from irplab.io.table import Table
 from irplab.models.consistent.evaluate import shelves
-from irplab.models.consistent.plan import Route, labels, read_plan, visits_by_site
+from irplab.models.consistent.plan import labels, read_plan, visits_by_site
 from irplab.models.consistent.problem import ConsistentProblem
+from irplab.routing.route import Route
+from irplab.routing.table import read_routes
 
 _ROUTE = ["period", "subperiod", "vehicle"]
 
@@ -24,11 +24,11 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     def stops(route: Route) -> str:
         return " > ".join(
             f"{names[site]} {problem.clock(time)}" + f" ({worded(quantity)})" * (not pd.isna(quantity))
-            for site, time, quantity in route.stops
+            for site, quantity, time, _ in route.stops
         )
 
     rows = [
-        (*labels(problem, r).values(), stops(r), float(r.load), problem.length(r.tour))
+        (*labels(problem, r).values(), stops(r), float(r.load), r.length(problem))
         for r in read_plan(problem, result.plan)
     ]
     routes = pd.DataFrame(rows, columns=[*_ROUTE, "stops", "load", "distance"])
@@ -58,14 +58,14 @@ def to_frame(result: Result) -> pd.DataFrame:
     for site, visits in visits_by_site(routes).items():
         if site:
             after |= {(site, v.slot, v.vehicle): level for v, level in zip(visits, found[site].filled, strict=True)}
-    rows = [
-        (*labels(problem, route).values(), number, problem.sites.names[site], *rest, after.get((site, *route[:2])))
-        for route in routes
-        for number, (site, *rest) in enumerate(route.stops, 1)
-    ]
+    rows = []
+    for route in routes:
+        for number, stop in enumerate(route.stops, 1):
+            name, level = problem.sites.names[stop.site], after.get((stop.site, route.slot, route.vehicle))
+            rows.append((*labels(problem, route).values(), number, name, stop.arrival, stop.quantity, level))
     frame = pd.DataFrame(rows, columns=[*_ROUTE, "stop", "site", "arrival", "quantity", "stock_after"])
     return frame if problem.random_demand else with_stops_noted(frame)
 
 
-def plan_from_table(problem: ConsistentProblem, table: Table, reading: Reading) -> dict[str, Any]:
+def plan_from_table(problem: ConsistentProblem, table: Table, reading: Reading) -> Document:
     return read_routes(table, _ROUTE, problem.sites, reading)

@@ -2,3 +2,7 @@
 
 From chapter 3 of Alarcón Ortega, "The management of time in Inventory Routing Problems".
 """
+
+from irplab.models.continuous.problem import ContinuousProblem
+
+__all__ = ["ContinuousProblem"]

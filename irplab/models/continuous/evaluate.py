@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from irplab.algorithms.statistics import batch_means, estimate
 from irplab.core.errors import shortened
+from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.core.run import Run
-from irplab.core.statistics import batch_means, estimate
 from irplab.models.consistent.evaluate import fixed_costs
 from irplab.models.consistent.plan import as_plan, read_plan
 from irplab.models.consistent.rules import route_violations
@@ -20,9 +21,9 @@ def evaluate(problem: ContinuousProblem, plan: Any, samples: int | None, seed: i
     routes = read_plan(problem, plan)
     if violations := shortened(list(route_violations(problem, routes))):
         return Verdict(as_plan(problem, routes), {}, violations)
-    from irplab.models.continuous.hindsight import Hindsight
-    from irplab.models.continuous.setting import Setting
-    from irplab.models.continuous.simulate import simulate
+    from irplab.models.continuous.referee.hindsight import Hindsight
+    from irplab.models.continuous.referee.setting import Setting
+    from irplab.models.continuous.referee.simulate import simulate
 
     setting, hindsight, fixed = Setting.of(problem, routes), Hindsight(problem, routes), fixed_costs(problem, routes)
     rng, wanted, outcomes, shortfalls = np.random.default_rng(seed), samples or SAMPLES, [], []
@@ -40,7 +41,7 @@ def evaluate(problem: ContinuousProblem, plan: Any, samples: int | None, seed: i
     parts = dict(
         zip(("transport", "consistency", "shortage", "closing_stock"), costs.mean(axis=0).tolist(), strict=True)
     )
-    details: dict[str, Any] = {
+    details: Document = {
         "samples": len(costs),
         "sample_average": thesis.mean,
         "sample_average_half_width": thesis.half_width,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from irplab.core.inputs import Parameter
+from irplab.core.inputs import Document, Parameter
 from irplab.models.consistent import generate
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ OPTIONS = (
 )
 
 
-def random_problem(customers: int, seed: int, deviation: str, **options: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+def random_problem(customers: int, seed: int, deviation: str, **options: Any) -> tuple[pd.DataFrame, Document]:
     sites, settings = generate.random_problem(customers, seed, **options)
     return with_deviation(sites, np.random.default_rng([seed, 1]), deviation), settings
 

@@ -1,19 +1,17 @@
 """The inputs of the continuous model."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from irplab.core import timed
 from irplab.core.inputs import parameter
 from irplab.models.consistent.problem import ConsistentProblem
+from irplab.routing import timed
 
 COLUMNS = (timed.MEAN, timed.STD, timed.CAPACITY, timed.STOCK, *timed.TIMES)
 _NONE = "chapter 3 has none"
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ContinuousProblem(ConsistentProblem):
     """A period's demand is normal, but never negative, and is consumed at an even rate."""
 

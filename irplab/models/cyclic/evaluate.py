@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from irplab.algorithms.normal import Normal
+from irplab.core.inputs import Document
 from irplab.core.model import Verdict
-from irplab.core.normal import Normal
 from irplab.core.text import amount, amount_needed
-from irplab.models.cyclic.costs import Cluster
-from irplab.models.cyclic.plan import read_plan
-from irplab.models.cyclic.problem import CyclicProblem, base_stock
-from irplab.models.cyclic.purchasing import GRID_ERROR, Purchasing, solve_purchasing
-from irplab.models.cyclic.schedules import Delivery, deliveries
+from irplab.models.cyclic.plan import Cluster, read_plan
+from irplab.models.cyclic.problem import CyclicProblem
+from irplab.models.cyclic.producer.purchasing import GRID_ERROR, Purchasing, solve_purchasing
 
 _ROUNDING = 1 + 1e-9
 
@@ -33,23 +32,23 @@ class Trip:
 
 
 def trips(problem: CyclicProblem, cluster: Cluster) -> list[Trip]:
-    demand = problem.demand_of(cluster.tour)
-    return [
-        _trip(demand, delivery, problem.service_level) for delivery in deliveries(cluster.days, problem.cycle_length)
-    ]
+    demand, length = problem.demand_of(cluster.tour), problem.cycle_length
+    # The days from each delivery to the next, round the end of the cycle.
+    gaps = [min((other - day - 1) % length + 1 for other in cluster.days) for day in cluster.days]
+    return [_trip(demand, day, gaps[k - 1], gaps[k], problem.service_level) for k, day in enumerate(cluster.days)]
 
 
-def _trip(demand: Normal, delivery: Delivery, service_level: float) -> Trip:
-    level = base_stock(demand, delivery.until, service_level)
-    used = demand.total_over(delivery.since)
-    left = base_stock(demand, delivery.since, service_level) - used.mean
+def _trip(demand: Normal, day: int, since: int, until: int, service_level: float) -> Trip:
+    """`since` and `until` are the days from the last delivery and to the next: the paper's m and n."""
+    level, used = demand.total_over(until).quantile(service_level), demand.total_over(since)
+    left = used.quantile(service_level) - used.mean
     # Expected stock on hand, from just after the delivery to just before the next. Backorders count as none.
     on_hand = [
         Normal(level - days * demand.mean, demand.std * np.sqrt(days)).expected_above(0).sum()
-        for days in range(delivery.until + 1)
+        for days in range(until + 1)
     ]
-    stock_days = sum(on_hand[day] + on_hand[day + 1] for day in range(delivery.until)) / 2
-    return Trip(delivery.day, level, Normal(level - left, used.std), float(stock_days))
+    stock_days = sum(on_hand[days] + on_hand[days + 1] for days in range(until)) / 2
+    return Trip(day, level, Normal(level - left, used.std), float(stock_days))
 
 
 def producer_loads(problem: CyclicProblem, all_trips: list[Trip]) -> Normal:
@@ -94,13 +93,13 @@ def evaluate(problem: CyclicProblem, plan: Any) -> Verdict:
     return Verdict(full_plan, costs, violations, warnings, details=details)
 
 
-def _named(problem: CyclicProblem, cluster: Cluster) -> dict[str, Any]:
+def _named(problem: CyclicProblem, cluster: Cluster) -> Document:
     return {"sites": [problem.sites.names[site] for site in cluster.tour], "days": list(cluster.days)}
 
 
-def _priced(problem: CyclicProblem, cluster: Cluster, its_trips: list[Trip]) -> dict[str, Any]:
+def _priced(problem: CyclicProblem, cluster: Cluster, its_trips: list[Trip]) -> Document:
     """A cluster as a result's plan has it. The three costs are those of equation 2."""
-    length = float(problem.distance([0, *cluster.tour], [*cluster.tour, 0]).sum()) if its_trips else 0.0
+    length = problem.tour_length(cluster.tour) if its_trips else 0.0
     overflow = sum(float(trip.load.expected_above(problem.vehicle_capacity)) for trip in its_trips)
     names = [problem.sites.names[site] for site in cluster.tour]
     return _named(problem, cluster) | {

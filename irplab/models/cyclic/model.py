@@ -1,97 +1,41 @@
-"""What the cyclic model offers. Heavy libraries are imported only by the parts that need them."""
+"""What the cyclic model offers. Matplotlib, numba and JAX are imported only where they are needed."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
+import pandas as pd
 
-from irplab.core.doubts import often_negative, weak_depot
+from irplab.algorithms.normal import Normal
+from irplab.core.doubts import weak_depot
 from irplab.core.errors import listing
-from irplab.core.inputs import Parameter
-from irplab.core.model import Method, Verdict
-from irplab.core.normal import Normal
+from irplab.core.inputs import Document
+from irplab.core.model import Model, Verdict
+from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.models.base import BaseModel
-from irplab.models.cyclic import clusters, generate, joint
-from irplab.models.cyclic.eta_search import EPSILON, grid_search, line_search
+from irplab.models.cyclic import generate
+from irplab.models.cyclic.checks import obstacles, often_negative
 from irplab.models.cyclic.evaluate import evaluate, trips
-from irplab.models.cyclic.obstacles import obstacles
+from irplab.models.cyclic.methods import METHODS
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import COLUMNS, CyclicProblem
-from irplab.models.cyclic.purchasing import MOST_LEVELS
-from irplab.models.cyclic.step_by_step import step_by_step
+from irplab.models.cyclic.producer.purchasing import MOST_LEVELS
+from irplab.models.cyclic.tables import overview, plan_from_table, to_frame
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-_LISTED = (
-    f"{clusters.MOST_CUSTOMERS} customers, {clusters.MOST_OPEN_DAYS} open days, "
-    f"{clusters.MOST_CLUSTERS:,} groups that fit a truck"
-)
-_SCHEDULED = f"{_LISTED}, {2 * clusters.MOST_CLUSTERS:,} pairs of a group and a schedule"
-_MIP_TIME = Parameter("mip_time_limit", 30.0, "seconds for each weighted MIP", above_low=True)
-_METHODS = (
-    Method(
-        "joint",
-        "ours: anneals clusters and days together, and ranks the best plans with the MDP",
-        joint.joint,
-        time_limit=50,
-        size_limit=f"{joint.MOST_CUSTOMERS:,} customers",
-        check_size=joint.check_size,
-        options=(
-            Parameter("rounds", None, "fresh starts", "integer", low=1),
-            Parameter("moves", None, "moves tried in each", "integer", low=1),
-        ),
-    ),
-    Method(
-        "step-by-step",
-        "the paper's baseline: the cheapest deliveries, blind to supply",
-        step_by_step,
-        120,
-        _LISTED,
-        check_size=clusters.check_size,
-    ),
-    Method(
-        "line-search",
-        "the paper's Algorithm 2: raises the MIP's weights on uneven loads while that pays",
-        line_search,
-        time_limit=600,
-        size_limit=_SCHEDULED,
-        check_size=clusters.check_size,
-        options=(
-            Parameter("eta1_step", 1.0, "increment of η1", above_low=True),
-            Parameter("eta1_limit", 8.0, "highest η1"),
-            Parameter("eta2_step", 0.5, "increment of η2", above_low=True),
-            Parameter("eta2_limit", 4.0, "highest η2"),
-            _MIP_TIME,
-        ),
-    ),
-    Method(
-        "grid-search",
-        "the paper's section 5.3: tries every pair of weights",
-        grid_search,
-        time_limit=600,
-        size_limit=_SCHEDULED,
-        check_size=clusters.check_size,
-        options=(
-            Parameter("eta1", (0, EPSILON, *range(1, 9)), "values of η1", "numbers"),
-            Parameter("eta2", (0, EPSILON, *(half / 2 for half in range(1, 9))), "values of η2", "numbers"),
-            _MIP_TIME,
-        ),
-    ),
-)
+    from matplotlib.figure import Figure
 
 
-class Cyclic(BaseModel):
+class Cyclic(Model[CyclicProblem]):
     name = "cyclic"
     question = "Which routes on which days, week after week, when both supply and demand are uncertain?"
     cost_unit = "per cycle"
     problem_class = CyclicProblem
     columns = COLUMNS
-    methods = _METHODS
+    methods = METHODS
     generator_options = generate.OPTIONS
     plots = ("routes", "calendar", "stocks", "policy", "eta")
     example = "emmen"
@@ -102,6 +46,9 @@ class Cyclic(BaseModel):
         "purchasing": ("buy_price", "sell_price", "order_cost"),
     }
     plan_digits = 6  # its quantities are not read back
+    overview = staticmethod(overview)
+    to_frame = staticmethod(to_frame)
+    plan_from_table = staticmethod(plan_from_table)
 
     def faults(self, problem: CyclicProblem) -> list[str]:
         found = []
@@ -138,22 +85,29 @@ class Cyclic(BaseModel):
     def obstacles(self, problem: CyclicProblem) -> list[str]:
         return obstacles(problem)
 
-    def generate(self, customers: int, seed: int, **options: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+    def generate(self, customers: int, seed: int, options: Document) -> tuple[pd.DataFrame, Document]:
         return generate.random_sites(customers, seed, **options), {}
 
-    def evaluate(self, problem: CyclicProblem, plan: Any, samples: int | None, seed: int, run: Run) -> Verdict:
+    def referee(self, problem: CyclicProblem, plan: Document, samples: int | None, seed: int, run: Run) -> Verdict:
         """The cost is exact. With `samples`, so many cycles are simulated beside it."""
         verdict = evaluate(problem, plan)
         if samples is None or not verdict.costs:
             return verdict
         from irplab.models.cyclic.simulate import simulate
 
-        priced = Result(problem=problem, method=None, status="feasible", plan=verdict.plan, costs=verdict.costs)
+        priced = Result[object](
+            problem=cast(Problem, problem), method=None, status="feasible", plan=verdict.plan, costs=verdict.costs
+        )
         return replace(verdict, details=verdict.details | {"simulation": simulate(priced, samples, seed).to_records()})
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         has_data = {"eta": "trace" in result.details, "policy": not result.problem.depot_has_enough}
         return tuple(kind for kind in self.plots if has_data.get(kind, True))
+
+    def draw(self, result: Result, kind: str) -> Figure:
+        from irplab.models.cyclic.plots import FIGURES
+
+        return FIGURES[kind](result)
 
 
 MODEL = Cyclic()

@@ -1,19 +1,35 @@
-"""Reading a plan that anyone may have typed."""
+"""A plan as clusters of site numbers, and as the dict that users see."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.inputs import Parameter
-from irplab.io.table import name_key
-from irplab.models.cyclic.costs import Cluster
+from irplab.core.inputs import Document, Parameter
+from irplab.core.table import name_key
 from irplab.models.cyclic.problem import CyclicProblem
+from irplab.models.cyclic.schedules import Schedule
+from irplab.routing.shortest import Tour
 
 _SHAPE = 'A plan looks like {"clusters": [{"sites": ["A", "B"], "days": [1, 4, 6]}]}.'
 
 
+class Cluster(NamedTuple):
+    """Customers that share a truck: their tour, and its delivery days."""
+
+    tour: Tour
+    days: Schedule
+
+
 def read_plan(problem: CyclicProblem, plan: Any) -> list[Cluster]:
-    """Only sites and days are read. Base stocks and (s, S) follow from them, and are worked out anew."""
+    """A plan's clusters, with sites as numbers.
+
+    Parameters
+    ----------
+    problem
+        Whose sites the plan names.
+    plan
+        A dict like `result.plan`. Only sites and days are read: base stocks and (s, S) follow from them.
+    """
     entries = plan.get("clusters") if isinstance(plan, Mapping) else None
     if not isinstance(entries, list | tuple):
         raise InputError(f"The plan has no list of clusters. {_SHAPE}")
@@ -34,3 +50,10 @@ def read_plan(problem: CyclicProblem, plan: Any) -> list[Cluster]:
             faults.append(f"Cluster {number}: {error}")
     raise_faults(faults)
     return clusters
+
+
+def as_plan(problem: CyclicProblem, clusters: Sequence[Cluster]) -> Document:
+    ordered = sorted(clusters, key=lambda cluster: min(cluster.tour))
+    return {
+        "clusters": [{"sites": [problem.sites.names[i] for i in tour], "days": list(days)} for tour, days in ordered]
+    }

@@ -1,5 +1,6 @@
 """Figures of a cyclic result. A cluster has the same colour in each."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
-from irplab.core.figures import (
+from irplab.core.inputs import Document
+from irplab.core.result import Result
+from irplab.models.cyclic.evaluate import trips
+from irplab.models.cyclic.plan import read_plan
+from irplab.models.cyclic.problem import CyclicProblem, cyclic_problem
+from irplab.report.figures import (
     BLACK,
     BLUE,
     GREEN,
@@ -20,12 +26,8 @@ from irplab.core.figures import (
     new_figure,
     site_names,
 )
-from irplab.core.result import Result
-from irplab.models.cyclic.evaluate import trips
-from irplab.models.cyclic.plan import read_plan
-from irplab.models.cyclic.problem import CyclicProblem, cyclic_problem
 
-_LEGEND: dict[str, Any] = {"loc": "outside right upper", "frameon": False, "fontsize": 9}
+_LEGEND: Document = {"loc": "outside right upper", "frameon": False, "fontsize": 9}
 
 
 def routes(result: Result) -> Figure:
@@ -53,7 +55,15 @@ def calendar(result: Result) -> Figure:
 
 
 def draw_calendar(axes: Any, result: Result) -> None:
-    """Each day's expected loads, stacked, against the mean supply."""
+    """Each day's expected loads, stacked, against the mean supply.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    result
+        Of the cyclic model.
+    """
     problem = cyclic_problem(result)
     clusters = read_plan(problem, result.plan)
     stacked = np.zeros(problem.cycle_length + 1)
@@ -82,6 +92,15 @@ def policy(result: Result) -> Figure:
 
 
 def draw_policy(axes: Any, result: Result) -> None:
+    """The producer's (s, S) on each day, under its capacity C.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    result
+        Of the cyclic model, with a depot that has a supply.
+    """
     problem = cyclic_problem(result)
     if problem.depot_has_enough:
         raise InputError("This depot has enough, so it has no purchasing policy to show.")
@@ -166,3 +185,12 @@ def _day_axis(axes: Any, problem: CyclicProblem) -> None:
     days = range(1, problem.cycle_length + 1)
     axes.set_xticks(days, map(problem.day_name, days))
     axes.set(xlim=(0.4, problem.cycle_length + 0.6), xlabel="" if problem.cycle_length == 7 else "day")
+
+
+FIGURES: dict[str, Callable[[Result], Figure]] = {
+    "routes": routes,
+    "calendar": calendar,
+    "stocks": stocks,
+    "policy": policy,
+    "eta": eta,
+}

@@ -1,14 +1,13 @@
 """The inputs of the cyclic model. Defaults are the paper's base system (Table 3)."""
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
+from irplab.algorithms.normal import Normal
 from irplab.core.errors import InputError
-from irplab.core.inputs import Column, parameter
-from irplab.core.normal import Normal
+from irplab.core.inputs import Column, Document, parameter
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 
@@ -17,11 +16,25 @@ COLUMNS = (
     Column("std", "standard deviation of that demand or supply", "quantity"),
     Column("capacity", "size of the tank", "quantity", for_customers="capacity", for_depots="depot_capacity"),
 )
-_PROBABILITY: dict[str, Any] = {"low": 0.5, "high": 1, "below_high": True}
+_PROBABILITY: Document = {"low": 0.5, "high": 1, "below_high": True}
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CyclicProblem(Problem):
+class ClusterEntry(TypedDict):
+    sites: list[str]
+    days: list[int]
+    distance: float
+    base_stocks: dict[str, list[float]]
+    costs: dict[str, float]
+
+
+class CyclicPlan(TypedDict):
+    """As a result has it. A typed plan needs only each cluster's sites and days."""
+
+    clusters: list[ClusterEntry]
+    purchasing: list[dict[str, float]]  # day, s and S
+
+
+class CyclicProblem(Problem[CyclicPlan]):
     """Site 0 is the producer. Days count from 1, and day 1 of a week is Monday."""
 
     cycle_length: int = parameter(7, "days after which the plan repeats", symbol="T", kind="integer", low=1, high=31)

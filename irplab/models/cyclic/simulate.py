@@ -10,9 +10,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from irplab.core.doubles import double_precision
+from irplab.algorithms.doubles import double_precision
+from irplab.algorithms.statistics import Estimate, estimate
+from irplab.core.inputs import Document
 from irplab.core.result import Result
-from irplab.core.statistics import Estimate, estimate
 from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import cyclic_problem
@@ -48,7 +49,7 @@ class Simulation:
     simulated: dict[str, Estimate]
     service_levels: dict[str, Estimate]  # by customer: the share of deliveries that lasted until the next
 
-    def to_records(self) -> list[dict[str, Any]]:
+    def to_records(self) -> list[Document]:
         return [
             {"measure": name, "model": self.model[name], "simulated": mean, "half_width": half_width}
             for name, (mean, half_width) in self.simulated.items()
@@ -63,10 +64,20 @@ class Simulation:
 def simulate(
     result: Result, cycles: int = 20_000, seed: int = 0, *, negative_orders: bool = False, negative_draws: bool = True
 ) -> Simulation:
-    """Simulate a result's plan for about so many cycles in all, after a warm-up.
+    """Play a plan day by day, as a check on its computed cost.
 
-    The paper lets a truck take back what a tank holds above its base stock (Remark 1). Here that happens
-    only with `negative_orders`. With `negative_draws=False`, negative supply and demand count as zero.
+    Parameters
+    ----------
+    result
+        Of the cyclic model.
+    cycles
+        About how many in all, after a warm-up.
+    seed
+        For supply and demand.
+    negative_orders
+        Whether a truck takes back what a tank holds above its base stock, as in the paper (Remark 1).
+    negative_draws
+        If false, negative supply and demand count as zero.
     """
     problem, world = cyclic_problem(result), _world(result, negative_orders, negative_draws)
     each = max(1, cycles // REPLICATIONS)
@@ -77,7 +88,7 @@ def simulate(
 
     loads = [trip.load for cluster in read_plan(problem, result.plan) for trip in trips(problem, cluster)]
     model = dict(result.costs)
-    measured: dict[str, Any] = {"transport": np.full(REPLICATIONS, model["transport"])}
+    measured: Document = {"transport": np.full(REPLICATIONS, model["transport"])}
     measured |= {part: per_cycle[part] for part in ("holding", "emergency", "purchasing")}
     model["total"], measured["total"] = sum(model.values()), sum(measured.values())
     visits = world.visited.sum(axis=0)
@@ -119,7 +130,7 @@ def _world(result: Result, negative_orders: bool, negative_draws: bool) -> _Worl
     )
 
 
-def _day(world: _World, stocks: Any, today: Any) -> tuple[Any, dict[str, Any]]:
+def _day(world: _World, stocks: Any, today: Any) -> tuple[Any, Document]:
     """The order of events is that of Figure 2."""
     (producer, tanks), (day, noise), price = stocks, today, world.prices
     supply = jnp.maximum(world.supply.mean + world.supply.std * noise[0], world.least_draw)
@@ -146,7 +157,7 @@ def _day(world: _World, stocks: Any, today: Any) -> tuple[Any, dict[str, Any]]:
     }
 
 
-def _play(key: jax.Array, world: _World, stocks: Any, cycles: int) -> tuple[Any, dict[str, Any]]:
+def _play(key: jax.Array, world: _World, stocks: Any, cycles: int) -> tuple[Any, Document]:
     days, sites = world.visited.shape
     noise = jax.random.normal(key, (cycles * days, sites))
     return jax.lax.scan(partial(_day, world), stocks, (jnp.arange(cycles * days) % days, noise))
@@ -157,13 +168,13 @@ def _opening(world: _World) -> Any:
 
 
 @partial(jax.jit, static_argnums=2)
-def _path(key: jax.Array, world: _World, cycles: int) -> dict[str, Any]:
+def _path(key: jax.Array, world: _World, cycles: int) -> Document:
     return _play(key, world, _opening(world), cycles)[1]
 
 
 @jax.jit
 @partial(jax.vmap, in_axes=(0, None, None, None))
-def _replications(key: jax.Array, world: _World, warm_up: int, cycles: int) -> dict[str, Any]:
+def _replications(key: jax.Array, world: _World, warm_up: int, cycles: int) -> Document:
     def add_cycle(cycle: Any, carry: Any) -> Any:
         stocks, sums = carry
         stocks, days = _play(jax.random.fold_in(key, cycle), world, stocks, 1)

@@ -1,17 +1,17 @@
 """A cyclic plan as tables, and back."""
 
 from collections import defaultdict
-from typing import Any
 
 import pandas as pd
 
 from irplab.core.errors import raise_faults, unknown
+from irplab.core.inputs import Document
+from irplab.core.reading import Reading
 from irplab.core.result import Result
+from irplab.core.table import Cell, Table, label, name_key
 from irplab.io.headers import read_header
-from irplab.io.reading import Reading
 from irplab.io.site_columns import SITE_NAMES
 from irplab.io.spreadsheets import unguarded
-from irplab.io.table import Cell, Table, label, name_key
 from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import CyclicProblem, cyclic_problem
@@ -63,7 +63,7 @@ def to_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(sorted(rows), columns=list(_COLUMNS))
 
 
-def plan_from_table(problem: CyclicProblem, table: Table, reading: Reading) -> dict[str, Any]:
+def plan_from_table(problem: CyclicProblem, table: Table, reading: Reading) -> Document:
     """Needs `day`, `cluster` and `site`. Without `stop`, the rows are in driving order."""
     needed = ["day", "cluster", "site"]
     header = read_header(table, "plan", _COLUMNS, reading, needed, first_wins=needed)

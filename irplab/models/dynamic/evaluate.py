@@ -1,17 +1,16 @@
 """The referee: a policy's long-run cost, exact where the states are few and simulated elsewhere."""
 
-from typing import Any
-
 import numpy as np
 
+from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.core.run import Run
 from irplab.core.text import amount
-from irplab.models.dynamic.exact import exact_outcome
-from irplab.models.dynamic.outcome import Outcome, RuleBroken
 from irplab.models.dynamic.policy import Function, Policy, Table
 from irplab.models.dynamic.problem import DynamicProblem
-from irplab.models.dynamic.rules import Rules, broken, vehicles_needed
+from irplab.models.dynamic.referee.exact import exact_outcome
+from irplab.models.dynamic.referee.outcome import Outcome, RuleBroken
+from irplab.models.dynamic.referee.rules import Rules, broken, vehicles_needed
 
 FEW_STATES = 100_000
 
@@ -25,7 +24,7 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
             phases = policy.phases()
             outcome = phases and exact_outcome(problem, phases)
         if not outcome:
-            from irplab.models.dynamic.simulate import PRECISION, simulate
+            from irplab.models.dynamic.referee.simulate import PRECISION, simulate
 
             outcome = simulate(policy, samples, seed, run)
             if samples is None and (outcome.half_width or 0) > PRECISION * abs(sum(outcome.costs.values())):
@@ -37,12 +36,12 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
         return Verdict(policy, {}, _violations(problem, error.stocks, error.actions))
     if isinstance(policy, Function) and policy.rounded:
         warnings.append(f"The policy's quantities were rounded down to whole units of {problem.unit:g}.")
-    details: dict[str, Any] = {"simulated_periods": outcome.periods, "sites": _by_site(problem, outcome)}
+    details: Document = {"simulated_periods": outcome.periods, "sites": _by_site(problem, outcome)}
     details |= {"replications": outcome.replications} if outcome.replications else {}
     return Verdict(policy, outcome.costs, [], warnings, outcome.half_width, details)
 
 
-def _by_site(problem: DynamicProblem, outcome: Outcome) -> list[dict[str, Any]]:
+def _by_site(problem: DynamicProblem, outcome: Outcome) -> list[Document]:
     """Averages per period. The depot's `sent` is all that it sells."""
     trips, sent, held, missed = (np.array(values) for values in outcome.flows)
     sent[0], missed[0] = sent[0] + missed[0], 0

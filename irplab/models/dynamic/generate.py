@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from irplab.core.inputs import Parameter
+from irplab.core.inputs import Document, Parameter
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,7 @@ OPTIONS = (
 
 def random_problem(
     customers: int, seed: int, size: str | None = None, vehicles: int | None = None
-) -> tuple[pd.DataFrame, dict[str, Any]]:
+) -> tuple[pd.DataFrame, Document]:
     import pandas as pd
 
     recipe, rng = _RECIPES[size or ("toy" if customers <= 3 else "large")], np.random.default_rng(seed)

@@ -33,6 +33,13 @@ def usable_vehicles(problem: DynamicProblem) -> int:
 
 
 def build_grid(problem: DynamicProblem) -> Grid:
+    """The problem in whole units, with the expected cost of each stock, as the kernels read it.
+
+    Parameters
+    ----------
+    problem
+        Of the dynamic model.
+    """
     levels, unit = problem.levels, problem.unit
     quantities = np.arange(levels.max() + 1)
     trucks = trucks_for(problem, quantities).clip(0, problem.vehicles + 1).astype(np.int64)

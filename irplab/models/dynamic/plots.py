@@ -1,6 +1,6 @@
 """Figures of a policy."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
-from irplab.core.figures import BLACK, BLUE, GREEN, GREY, RED, colour, draw_sites, literal, new_figure, site_names
 from irplab.core.result import Result
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.problem import DynamicProblem
-from irplab.models.dynamic.rules import Rules, after_action
+from irplab.models.dynamic.referee.rules import Rules, after_action
+from irplab.report.figures import BLACK, BLUE, GREEN, GREY, RED, colour, draw_sites, literal, new_figure, site_names
 
 
 def _largest(problem: DynamicProblem, count: int = 3) -> list[int]:
@@ -37,7 +37,21 @@ def policy(result: Result) -> Figure:
 
 
 def draw_deliveries(axes: Any, plan: Policy, stocks: Sequence[int], site: int, across: int, up: int) -> None:
-    """What `site` gets as two stocks vary, and the others stay at `stocks` (in units). Site 0 shows the sale."""
+    """What a policy sends to one site, as the stocks of two sites vary.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    plan
+        The policy.
+    stocks
+        By site and in units: where the other stocks stay.
+    site
+        Whose delivery is shown. For the depot, 0, it is the sale.
+    across, up
+        The sites whose stocks are on the two axes.
+    """
     problem, unit = plan.problem, plan.problem.unit
     x, y = (np.unique(np.linspace(0, problem.levels[axis], 40).round().astype(int)) for axis in (across, up))
     states = np.tile(np.array(stocks, dtype=np.int64), (len(y), len(x), 1))
@@ -72,7 +86,7 @@ def trips(result: Result) -> Figure:
 
 def stocks(result: Result, periods: int = 50, seed: int = 0) -> Figure:
     """One simulated run: the supplier, and the three customers with the most demand."""
-    from irplab.models.dynamic.simulate import batches
+    from irplab.models.dynamic.referee.simulate import batches
 
     problem, stream = result.plan.problem, batches(result.plan, seed, replications=1)
     _, run = next(stream), next(stream)
@@ -109,9 +123,27 @@ def learning(result: Result) -> Figure:
 
 
 def draw_learning(axes: Any, results: dict[str, Result]) -> None:
-    """For crl, the cost if training stopped there. For ppo, the cost while exploring, with any penalties."""
+    """The cost in the course of training.
+
+    For crl it is the cost if training stopped there. For ppo it is the cost while exploring, with any penalties.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    results
+        By the label of their line.
+    """
     for number, (name, result) in enumerate(results.items()):
         period, cost = np.array([(point["period"], point["cost"]) for point in result.details["trace"]]).T
         axes.plot(period / 1000, cost, color=colour(number), label=literal(name))
     axes.set(xlabel="periods of training (thousands)", ylabel="cost per period")
     axes.legend(frameon=False)
+
+
+FIGURES: dict[str, Callable[[Result], Figure]] = {
+    "policy": policy,
+    "trips": trips,
+    "stocks": stocks,
+    "learning": learning,
+}

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from irplab.core.errors import InputError, unknown
-from irplab.core.inputs import LARGEST, PERIOD
+from irplab.core.inputs import LARGEST, PERIOD, Document
 from irplab.io.stocks import read_stocks
 from irplab.models.dynamic.grid import Grid, build_grid, decision_effort
 from irplab.models.dynamic.problem import DUST, DynamicProblem
@@ -46,10 +46,10 @@ class Policy(ABC):
         return [[lambda stocks: self.actions(stocks, 1)]]
 
     @abstractmethod
-    def data(self) -> dict[str, Any]:
+    def data(self) -> Document:
         """What defines it, ready for JSON."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Document:
         return {"policy": self.kind, "unit": self.problem.unit, **self.data()}
 
     @cached_property
@@ -59,7 +59,7 @@ class Policy(ABC):
     def quantities(self, units: np.ndarray) -> list[float]:
         return [float(f"{count * self.problem.unit:.12g}") for count in units]
 
-    def by_site(self, rows: Any) -> dict[str, Any]:
+    def by_site(self, rows: Any) -> Document:
         return {name: np.asarray(row).tolist() for name, row in zip(self.problem.sites.names, rows, strict=True)}
 
     def __eq__(self, other: object) -> bool:
@@ -82,14 +82,22 @@ class Table(Policy):
     def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
         return self.table[np.ravel_multi_index(tuple(stocks.T), self.problem.levels + 1)]
 
-    def data(self) -> dict[str, Any]:
+    def data(self) -> Document:
         # An action fits the same ranges as a state, so it is saved as one number too.
         numbers = np.ravel_multi_index(tuple(self.table.T), self.problem.levels + 1)
         return {"levels": self.by_site(self.problem.levels), "actions": np.asarray(numbers).tolist()}
 
 
 class Greedy(Policy):
-    """The action with the least cost plus value after it, where the value is a sum over sites."""
+    """The policy that takes the action with the least cost plus value after it.
+
+    Parameters
+    ----------
+    problem
+        Of the dynamic model.
+    values
+        By site and post-decision stock, in units. The value of a state is their sum over the sites.
+    """
 
     kind = "values"
 
@@ -98,11 +106,11 @@ class Greedy(Policy):
         self.values, self.effort = values, decision_effort(self.grid)
 
     def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
-        from irplab.models.dynamic.action import best_actions
+        from irplab.models.dynamic.methods.best_action.program import best_actions
 
         return best_actions(self.grid, self.values, np.ascontiguousarray(stocks))
 
-    def data(self) -> dict[str, Any]:
+    def data(self) -> Document:
         rows = [row[: top + 1] for row, top in zip(self.values, self.problem.levels, strict=True)]
         return {"values": self.by_site(rows)}
 
@@ -150,7 +158,7 @@ class Function(Policy):
             return None
         return super().phases()
 
-    def data(self) -> dict[str, Any]:
+    def data(self) -> Document:
         raise InputError("A policy that is a Python function cannot be saved. Keep the function's code instead.")
 
     def __eq__(self, other: object) -> bool:

@@ -1,14 +1,17 @@
 """The inputs of the dynamic model. Defaults are those of the paper's large instances (its Appendix 9)."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from irplab.algorithms.normal import Normal
 from irplab.core.inputs import Column, parameter
-from irplab.core.normal import Normal
 from irplab.core.problem import Problem
+
+if TYPE_CHECKING:
+    from irplab.models.dynamic.policy import Policy  # noqa: F401
 
 COLUMNS = (
     Column("mean", "demand per period; on the depot's row, supply, or blank if it has enough", "quantity"),
@@ -20,8 +23,7 @@ COLUMNS = (
 DUST = 1e-9  # 0.3 holds three units of 0.1
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class DynamicProblem(Problem):
+class DynamicProblem(Problem["Policy"]):
     """Site 0 is the supplier. Arrays go by site."""
 
     vehicles: int = parameter(4, "each makes at most one trip a period", symbol="q", kind="integer", high=200)

@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults, unknown
-from irplab.core.inputs import LARGEST, Parameter
-from irplab.io.table import name_key
+from irplab.core.inputs import LARGEST, Document, Parameter
+from irplab.core.table import name_key
 from irplab.models.dynamic.policy import Function, Greedy, Policy, Table
 from irplab.models.dynamic.problem import DynamicProblem
-
-Document = Mapping[str, Any]
 
 
 def read_policy(problem: DynamicProblem, plan: Any) -> Policy:
@@ -74,7 +72,7 @@ def _table(problem: DynamicProblem, plan: Document) -> Policy:
 
 
 def _lookahead(problem: DynamicProblem, plan: Document) -> Policy:
-    from irplab.models.dynamic.lookahead import EXACT_STATES, Lookahead
+    from irplab.models.dynamic.methods.lcrl.search import EXACT_STATES, Lookahead
 
     values = _values(problem, plan)
     scenarios = np.stack([_numbers(plan["scenarios"][name]) for name in problem.sites.names], axis=2)
@@ -86,7 +84,7 @@ def _lookahead(problem: DynamicProblem, plan: Document) -> Policy:
 
 
 def _network(problem: DynamicProblem, plan: Document) -> Policy:
-    from irplab.models.dynamic.network import Network
+    from irplab.models.dynamic.methods.ppo.network import Network
 
     _require_fit(problem, plan, plan["levels"], in_order=True)
     policy = Network(problem, [(_numbers(layer["weights"]), _numbers(layer["bias"])) for layer in plan["layers"]])
@@ -118,14 +116,14 @@ def _rules(problem: DynamicProblem, plan: Document, *keys: Parameter) -> np.ndar
 
 
 def _reorder(problem: DynamicProblem, plan: Document) -> Policy:
-    from irplab.models.dynamic.reorder import Reorder
+    from irplab.models.dynamic.methods.s_s import Reorder
 
     s, up_to = problem.units(_rules(problem, plan, Parameter("s", -problem.unit, ""), Parameter("S", 0, "")))
     return Reorder(problem, np.minimum(s, problem.levels), np.minimum(up_to, problem.levels))
 
 
 def _timetable(problem: DynamicProblem, plan: Document) -> Policy:
-    from irplab.models.dynamic.power_of_two import Timetable
+    from irplab.models.dynamic.methods.power_of_two import Timetable
 
     periods = [Parameter(name, 1, "", "integer", low=1, high=10**6) for name in ("interval", "first")]
     interval, first, up_to = _rules(problem, plan, *periods, Parameter("S", 0, ""))

@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 
 from irplab.core.errors import InputError, raise_faults
+from irplab.core.inputs import Document
+from irplab.core.reading import Reading
 from irplab.core.result import Result
+from irplab.core.table import Table, cell_at, label
 from irplab.io.header_row import header_by_titles
 from irplab.io.headers import read_header
 from irplab.io.numbers import NumberReader
-from irplab.io.reading import Reading
 from irplab.io.site_columns import SITE_NAMES
 from irplab.io.spreadsheets import unguarded
-from irplab.io.table import Table, cell_at, label
+from irplab.models.dynamic.methods.s_s import Reorder
 from irplab.models.dynamic.policy import Policy
-from irplab.models.dynamic.reorder import Reorder
-from irplab.models.dynamic.rules import Rules, vehicles_needed
+from irplab.models.dynamic.referee.rules import Rules, vehicles_needed
 
 _RULE = {"site": ("name", *SITE_NAMES), "reorder_point": ("min",), "up_to": ("order up to", "max")}
 
@@ -38,7 +39,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     return {title: to_frame(result).round(6)}
 
 
-def decision(policy: Policy, stocks: np.ndarray, period: int) -> dict[str, Any]:
+def decision(policy: Policy, stocks: np.ndarray, period: int) -> Document:
     problem, action = policy.problem, policy(stocks, period)
     vehicles = vehicles_needed(Rules.of(problem), problem.units(np.array(list(action.values()))))
     sell, *deliveries = (
@@ -48,7 +49,7 @@ def decision(policy: Policy, stocks: np.ndarray, period: int) -> dict[str, Any]:
     return {"period": period, "deliveries": [each for each in deliveries if each["quantity"]], "sell": sell["quantity"]}
 
 
-def plan_from_table(problem: Any, table: Table, reading: Reading) -> dict[str, Any]:
+def plan_from_table(problem: Any, table: Table, reading: Reading) -> Document:
     """(s, S) rules from `site`, `reorder_point` and `up_to`, or a timetable from `interval`, `first` and `up_to`."""
     row = header_by_titles(table, _RULE)
     if row is None:
@@ -66,7 +67,7 @@ def plan_from_table(problem: Any, table: Table, reading: Reading) -> dict[str, A
     for number, row in zip(header.numbers(), header.body, strict=True):
         cells = table.rows[row]
         name = label(cell_at(cells, header.columns["site"]))
-        rule: dict[str, Any] = {"site": name if name in problem.sites.index else unguarded(name)}
+        rule: Document = {"site": name if name in problem.sites.index else unguarded(name)}
         for column, key in keys.items():
             try:
                 if not np.isnan(value := reader.read(cell_at(cells, header.columns[column]))):

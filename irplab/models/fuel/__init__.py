@@ -3,3 +3,7 @@
 After Li and Jiao, "Two-stage stochastic programming for the inventory routing problem with stochastic demands in
 fuel delivery". Numbers of equations and algorithms are that paper's.
 """
+
+from irplab.models.fuel.problem import FuelProblem
+
+__all__ = ["FuelProblem"]

@@ -8,8 +8,8 @@ import numpy as np
 from irplab.core.doubts import beyond_limits
 from irplab.core.errors import TooLargeError, listing
 from irplab.core.text import amount, amount_needed
-from irplab.core.ways import ways_from_depot
 from irplab.models.fuel.problem import FuelProblem
+from irplab.routing.ways import ways_from_depot
 
 MOST_STATIONS = 1_000
 MOST_ARCS = 300_000

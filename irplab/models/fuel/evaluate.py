@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.special import pdtrc
 
+from irplab.algorithms.statistics import estimate
 from irplab.core.model import Verdict
-from irplab.core.statistics import estimate
-from irplab.models.fuel.plan import Route, as_plan, read_plan
+from irplab.models.fuel.plan import as_plan, read_plan
 from irplab.models.fuel.problem import FuelProblem
+from irplab.routing.route import Route
 
 
 def evaluate(problem: FuelProblem, plan: Any, samples: int | None, seed: int) -> Verdict:
@@ -19,9 +20,9 @@ def evaluate(problem: FuelProblem, plan: Any, samples: int | None, seed: int) ->
     level = problem.opening + delivered(problem, routes)
     left, short = expected(problem, level)
     costs = {
-        "vehicles": float(sum(problem.trucks[route.truck].fixed_cost for route in routes)),
-        "loading": problem.loading_cost * sum(sum(route.quantities) for route in routes),
-        "transport": problem.distance_cost * sum(length(problem, route) for route in routes),
+        "vehicles": float(sum(problem.trucks[route.vehicle].fixed_cost for route in routes)),
+        "loading": problem.loading_cost * sum(route.load for route in routes),
+        "transport": problem.distance_cost * sum(route.length(problem) for route in routes),
         "holding": float(problem.holding @ left),
         "shortage": float(problem.shortage @ short),
     }
@@ -37,7 +38,7 @@ def evaluate(problem: FuelProblem, plan: Any, samples: int | None, seed: int) ->
 def delivered(problem: FuelProblem, routes: list[Route]) -> np.ndarray:
     total = np.zeros(len(problem.sites))
     for route in routes:
-        np.add.at(total, list(route.tour), route.quantities)
+        np.add.at(total, route.tour, [stop.quantity for stop in route.stops])
     return total
 
 
@@ -64,19 +65,15 @@ def _fresh_days(problem: FuelProblem, level: np.ndarray, samples: int, seed: int
     return np.concatenate(holding), np.concatenate(shortage)
 
 
-def length(problem: FuelProblem, route: Route) -> float:
-    return float(problem.distance([0, *route.tour], [*route.tour, 0]).sum())
-
-
 def duration(problem: FuelProblem, route: Route) -> float:
-    return float(problem.times[[0, *route.tour], [*route.tour, 0]].sum() + problem.service[list(route.tour)].sum())
+    return float(problem.times[[0, *route.tour], [*route.tour, 0]].sum() + problem.service[route.tour].sum())
 
 
 def _violations(problem: FuelProblem, routes: list[Route]) -> Iterator[str]:
     names = problem.sites.names
     if problem.vehicles is not None and len(routes) > problem.vehicles:
         yield f"The plan has {len(routes)} routes, but vehicles is {problem.vehicles}."
-    for number, used in Counter(route.truck for route in routes).items():
+    for number, used in Counter(route.vehicle for route in routes).items():
         truck = problem.trucks[number]
         if truck.available is not None and used > truck.available:
             yield f"The plan uses {used} trucks of the type {truck.name!r}, but the fleet has {truck.available}."
@@ -84,12 +81,12 @@ def _violations(problem: FuelProblem, routes: list[Route]) -> Iterator[str]:
         if visits > 1:
             yield f"{names[site]!r} is visited {visits} times, but may get one visit."
     for number, route in enumerate(routes, 1):
-        truck, load = problem.trucks[route.truck], sum(route.quantities)
+        truck, load = problem.trucks[route.vehicle], route.load
         if load > truck.compartments:
             yield f"Route {number} delivers {load:g} compartments, but a {truck.name!r} truck has {truck.compartments}."
         if (time := duration(problem, route)) > problem.max_duration * (1 + 1e-6):
             yield f"Route {number} takes {time:.6g}, above the max_duration of {problem.max_duration:g}."
-        for site, quantity in zip(route.tour, route.quantities, strict=True):
+        for site, quantity, *_ in route.stops:
             if site == 0:
                 yield f"Route {number}: the depot {names[0]!r} is a stop. Every route starts and ends there anyway."
             elif quantity % 1 or quantity < 1:

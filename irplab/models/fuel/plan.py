@@ -1,37 +1,32 @@
 """A plan as routes of site numbers, and as the dict that users see."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
 
-from irplab.core.plans import QUANTITY, number_of, read_each, value_of
+from irplab.core.inputs import Document
 from irplab.models.fuel.problem import FuelProblem
+from irplab.routing.plans import number_of, read_each, read_stop, stop_entries
+from irplab.routing.route import Route, Stop
 
 _SHAPE = '{"routes": [{"vehicle": "large", "stops": [{"site": "7", "quantity": 2}]}]}'
 
 
-class Route(NamedTuple):
-    truck: int  # its position in `problem.trucks`
-    tour: tuple[int, ...]
-    quantities: tuple[float, ...]  # compartments for each stop
+def trip(kind: int, tour: Iterable[int], quantities: Iterable[float]) -> Route:
+    """A truck of the type `problem.trucks[kind]`, with so many compartments for each stop. It can be a dict's key."""
+    return Route(0, kind, tuple(map(Stop, tour, quantities)))
 
 
-def read_plan(problem: FuelProblem, plan: Any) -> list[Route]:
+def read_plan(problem: FuelProblem, plan: Document) -> list[Route]:
     """The routes that have stops."""
     trucks = {truck.name: number for number, truck in enumerate(problem.trucks)}
 
-    def stop(entry: Any) -> tuple[int, float]:
-        return number_of(entry, "site", problem.sites.index), value_of(entry, QUANTITY)
+    def route(entry: Document) -> Route:
+        stops = read_each(entry, "stops", "stop", lambda stop: read_stop(stop, problem.sites), _SHAPE)
+        return Route(0, number_of(entry, "vehicle", trucks), stops)
 
-    def route(entry: Any) -> Route:
-        stops = read_each(entry, "stops", "stop", stop, _SHAPE)
-        return Route(number_of(entry, "vehicle", trucks), tuple(i for i, _ in stops), tuple(q for _, q in stops))
-
-    return [route for route in read_each(plan, "routes", "Route", route, _SHAPE) if route.tour]
+    return [route for route in read_each(plan, "routes", "Route", route, _SHAPE) if route.stops]
 
 
-def as_plan(problem: FuelProblem, routes: Iterable[Route]) -> dict[str, Any]:
-    def stops(route: Route) -> list[dict[str, Any]]:
-        pairs = zip(route.tour, route.quantities, strict=True)
-        return [{"site": problem.sites.names[i], "quantity": q if q % 1 else int(q)} for i, q in pairs]
-
-    return {"routes": [{"vehicle": problem.trucks[route.truck].name, "stops": stops(route)} for route in routes]}
+def as_plan(problem: FuelProblem, routes: Iterable[Route]) -> Document:
+    return {
+        "routes": [{"vehicle": problem.trucks[r.vehicle].name, "stops": stop_entries(r, problem.sites)} for r in routes]
+    }

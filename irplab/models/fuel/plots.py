@@ -1,6 +1,7 @@
 """Figures of a fuel result. A type of truck has the same colour in each."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,11 +9,11 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
-from irplab.core.figures import BLACK, BLUE, GREY, RED, colour, draw_sites, draw_tour, literal, new_figure, site_names
 from irplab.core.result import Result
 from irplab.models.fuel.evaluate import delivered
 from irplab.models.fuel.plan import read_plan
 from irplab.models.fuel.problem import FuelProblem
+from irplab.report.figures import BLACK, BLUE, GREY, RED, colour, draw_sites, draw_tour, literal, new_figure, site_names
 
 MOST_TRUCKS = 60
 
@@ -22,7 +23,7 @@ def routes(result: Result) -> Figure:
     figure, axes = new_figure(size=(8, 5.5))
     points, driven = draw_sites(axes, problem), read_plan(problem, result.plan)
     for kind, truck in enumerate(problem.trucks):
-        tours = [route.tour for route in driven if route.truck == kind]
+        tours = [route.tour for route in driven if route.vehicle == kind]
         for number, tour in enumerate(tours):
             label = None if number else f"{len(tours)} × {literal(truck.name)}"
             draw_tour(axes, points[[0, *tour, 0]], colour(kind), label=label)
@@ -43,14 +44,12 @@ def compartments(result: Result) -> Figure:
     figure, axes = new_figure(size=(9.5, 0.5 + rows * 1.15 * 9.5 / (across * slot)))
     for number, route in enumerate(driven[:MOST_TRUCKS]):
         left, bottom = slot * (number % across), -1.15 * (number // across)
-        size = problem.trucks[route.truck].compartments
-        stations = [
-            site for site, q in zip(route.tour, route.quantities, strict=True) for _ in range(int(min(q, size)))
-        ]
+        size = problem.trucks[route.vehicle].compartments
+        stations = [site for site, q, *_ in route.stops for _ in range(int(min(q, size)))]
         axes.add_patch(Rectangle((left, bottom), 0.55, 0.5, color=GREY))
         axes.text(left + 0.27, bottom + 0.27, number + 1, ha="center", va="center", fontsize=8, color="white")
         for place in range(size):
-            fill = {"facecolor": colour(route.truck) if place < len(stations) else "white", "alpha": 0.35}
+            fill = {"facecolor": colour(route.vehicle) if place < len(stations) else "white", "alpha": 0.35}
             axes.add_patch(Rectangle((left + 0.6 + place, bottom), 1, 0.65, **fill))  # type: ignore[arg-type]
             axes.add_patch(Rectangle((left + 0.6 + place, bottom), 1, 0.65, fill=False, linewidth=0.8))
             if place < len(stations):
@@ -85,3 +84,6 @@ def benders(result: Result) -> Figure:
     left.set_ylabel("expected recourse cost")
     right.set_ylabel("cost of the second phase" if "direct" in result.details else "total cost")
     return figure
+
+
+FIGURES: dict[str, Callable[[Result], Figure]] = {"routes": routes, "compartments": compartments, "benders": benders}

@@ -1,6 +1,5 @@
 """The inputs of the fuel model. Defaults are those of the paper's section 5.1."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from irplab.core.inputs import Column, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import Layout
 from irplab.core.sites import frozen
+from irplab.routing.documents import RoutePlan
 
 _EACH = "money per compartment"
 COLUMNS = (
@@ -45,8 +45,7 @@ class Scenarios(NamedTuple):
     probability: np.ndarray
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FuelProblem(Problem):
+class FuelProblem(Problem[RoutePlan]):
     """Site 0 is the depot. The properties give quantities in compartments, by site, and 0 for the depot."""
 
     loading_cost: float = parameter(10.0, "cost of filling a compartment", symbol="c", unit=_EACH)

@@ -1,19 +1,18 @@
 """A fuel plan as tables, and back."""
 
 from collections import defaultdict
-from typing import Any
 
 import pandas as pd
 
 from irplab.core.errors import raise_faults
-from irplab.core.inputs import LARGEST, Column
+from irplab.core.inputs import LARGEST, Column, Document
+from irplab.core.reading import Reading
 from irplab.core.records import Layout
 from irplab.core.result import Result
+from irplab.core.table import Table
 from irplab.core.text import stop_amount, with_stops_noted
-from irplab.io.reading import Reading
 from irplab.io.records import read_records
-from irplab.io.table import Table
-from irplab.models.fuel.evaluate import delivered, duration, expected, length
+from irplab.models.fuel.evaluate import delivered, duration, expected
 from irplab.models.fuel.plan import read_plan
 from irplab.models.fuel.problem import FuelProblem
 
@@ -24,11 +23,9 @@ _PLAN = Layout(("route", "vehicle", "site"), _NUMBERS, key=())
 def overview(result: Result) -> dict[str, pd.DataFrame]:
     problem = result.problem_as(FuelProblem)
     names, routes = problem.sites.names, read_plan(problem, result.plan)
-    stops = [
-        " > ".join(f"{names[i]} ({stop_amount(q)})" for i, q in zip(r.tour, r.quantities, strict=True)) for r in routes
-    ]
+    stops = [" > ".join(f"{names[i]} ({stop_amount(q)})" for i, q, *_ in r.stops) for r in routes]
     rows = [
-        (number, problem.trucks[route.truck].name, stops[number - 1], length(problem, route), duration(problem, route))
+        (number, problem.trucks[route.vehicle].name, stops[number - 1], route.length(problem), duration(problem, route))
         for number, route in enumerate(routes, 1)
     ]
     size = "" if problem.compartment_size == 1 else f" of {problem.compartment_size:g}"
@@ -47,14 +44,14 @@ def to_frame(result: Result) -> pd.DataFrame:
     """`quantity` is in compartments, and `volume` in the unit of the sites table."""
     problem = result.problem_as(FuelProblem)
     rows = [
-        (number, problem.trucks[route.truck].name, stop, problem.sites.names[site], q, q * problem.compartment_size)
+        (number, problem.trucks[route.vehicle].name, stop, problem.sites.names[site], q, q * problem.compartment_size)
         for number, route in enumerate(read_plan(problem, result.plan), 1)
-        for stop, (site, q) in enumerate(zip(route.tour, route.quantities, strict=True), 1)
+        for stop, (site, q, *_) in enumerate(route.stops, 1)
     ]
     return with_stops_noted(pd.DataFrame(rows, columns=["route", "vehicle", "stop", "site", "quantity", "volume"]))
 
 
-def plan_from_table(problem: FuelProblem, table: Table, reading: Reading) -> dict[str, Any]:
+def plan_from_table(problem: FuelProblem, table: Table, reading: Reading) -> Document:
     """Without the column `stop`, the rows are in driving order."""
     routes = defaultdict(list)
     for row in read_records(table, "plan", _PLAN, problem.sites, reading):

@@ -2,3 +2,7 @@
 
 From chapter 4 of Alarcón Ortega, "The management of time in Inventory Routing Problems".
 """
+
+from irplab.models.intraday.problem import IntradayProblem
+
+__all__ = ["IntradayProblem"]

@@ -1,61 +1,45 @@
 """One morning's decision: as routes of site numbers, as the dict that users see, and against the rules."""
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from irplab.core.inputs import LARGEST, Parameter
-from irplab.core.plans import QUANTITY, fleet_faults, number_of, numbered_vehicles, read_each, value_of, vehicle_of
+import numpy as np
+
+from irplab.core.inputs import LARGEST, Document, Parameter
 from irplab.models.intraday.problem import IntradayProblem
+from irplab.routing.plans import QUANTITY, fleet_faults, number_of, read_each, value_of, vehicle_of, with_vehicles
+from irplab.routing.route import Route, Stop
 
 SHAPE = '{"routes": [{"period": 1, "stops": [{"site": "3", "arrival": 480, "quantity": 80}]}]}'
 _ARRIVAL = Parameter("arrival", 0.0, "", low=-LARGEST, per_hour=60)
 SLACK = 1e-7
 
 
-class Stop(NamedTuple):
-    site: int
-    arrival: float
-    subperiod: int  # counted from 0
-    quantity: float
+Decision = list[Route]  # one for each vehicle in use
+Planner = Callable[[np.ndarray, int], Decision]  # from the stocks and the period
 
 
-class Route(list[Stop]):
-    """Stops that a user's plan may give to a certain vehicle."""
-
-    vehicle: int | None = None
-
-
-Decision = list[list[Stop]]  # a route for each vehicle in use
-
-
-def vehicles_of(decision: Decision) -> list[int]:
-    return numbered_vehicles([route.vehicle if isinstance(route, Route) else None for route in decision])
-
-
-def read_stops(problem: IntradayProblem, route: Any) -> list[Stop]:
+def read_route(problem: IntradayProblem, route: Document, period: int = 0) -> Route:
     """Without a subperiod, a stop has that of its arrival."""
     subperiod = Parameter("subperiod", 1, "", "integer", low=1, high=problem.subperiods)
 
     def stop(entry: Any) -> Stop:
         site, arrival = number_of(entry, "site", problem.sites.index), value_of(entry, _ARRIVAL)
         part = problem.subperiod_at(arrival) if entry.get("subperiod") is None else value_of(entry, subperiod) - 1
-        return Stop(site, arrival, part, value_of(entry, QUANTITY))
+        return Stop(site, value_of(entry, QUANTITY), arrival, part)
 
-    stops = Route(read_each(route, "stops", "stop", stop, SHAPE))
-    stops.vehicle = vehicle_of(route)
-    return stops
+    return Route(period, vehicle_of(route), read_each(route, "stops", "stop", stop, SHAPE))
 
 
 def read_decision(problem: IntradayProblem, answer: Any) -> Decision:
-    routes = read_each(answer, "routes", "Route", lambda route: read_stops(problem, route), SHAPE)
-    return [route for route in routes if route]
+    return with_vehicles(read_each(answer, "routes", "Route", lambda route: read_route(problem, route), SHAPE))
 
 
-def as_routes(problem: IntradayProblem, decision: Decision, period: int) -> list[dict[str, Any]]:
+def as_routes(problem: IntradayProblem, decision: Decision, period: int) -> list[Document]:
     """`period` counts from 0 here, and from 1 in what is returned."""
 
-    def stop(site: int, arrival: float, subperiod: int, quantity: float) -> dict[str, Any]:
+    def stop(site: int, quantity: float, arrival: float, subperiod: int) -> Document:
         figures = {
             "arrival": float(f"{arrival:.12g}"),
             "subperiod": subperiod + 1,
@@ -64,29 +48,29 @@ def as_routes(problem: IntradayProblem, decision: Decision, period: int) -> list
         return {"site": problem.sites.names[site], **figures}
 
     return [
-        {"period": period + 1, "vehicle": vehicle, "stops": [stop(*each) for each in route]}
-        for vehicle, route in zip(vehicles_of(decision), decision, strict=True)
+        {"period": period + 1, "vehicle": route.vehicle + 1, "stops": [stop(*each) for each in route.stops]}
+        for route in decision
     ]
 
 
 def violations(problem: IntradayProblem, decision: Decision, period: int) -> Iterator[str]:
-    yield from (f"Period {period + 1}: {fault}" for fault in fleet_faults(vehicles_of(decision), problem.fleet))
-    for site, count in Counter(stop.site for route in decision for stop in route).items():
+    yield from (f"Period {period + 1}: {fault}" for fault in fleet_faults(decision, problem.fleet))
+    for site, count in Counter(stop.site for route in decision for stop in route.stops).items():
         if site == 0:
             yield f"Period {period + 1}: {problem.sites.names[0]!r} is the depot, and cannot be a stop."
         elif count > 1:
             yield f"Period {period + 1}: {problem.sites.names[site]!r} is visited {count} times. Once is the most."
-    for vehicle, route in zip(vehicles_of(decision), decision, strict=True):
+    for route in decision:
         for fault in _route_faults(problem, route, period):
-            yield f"Period {period + 1}, vehicle {vehicle}: {fault}."
+            yield f"Period {period + 1}, vehicle {route.vehicle + 1}: {fault}."
 
 
-def _route_faults(problem: IntradayProblem, route: list[Stop], period: int) -> Iterator[str]:
+def _route_faults(problem: IntradayProblem, route: Route, period: int) -> Iterator[str]:
     (opens, closes), slack = problem.hours[:, period], SLACK * (problem.origin + problem.period_length)
-    if (load := sum(stop.quantity for stop in route)) > problem.truck * (1 + SLACK):
+    if (load := route.load) > problem.truck * (1 + SLACK):
         yield f"it carries {load:.9g}, above the vehicle_capacity of {problem.truck:.9g}"
     here, time = 0, opens[0]
-    for site, arrival, subperiod, quantity in route:
+    for site, quantity, arrival, subperiod in route.stops:
         name, start = repr(problem.sites.names[site]), problem.slot_start(subperiod)
         if quantity < 0:
             yield f"the quantity for {name} is negative"

@@ -1,13 +1,14 @@
 """The referee: asks the policy each morning, checks its answer, and only then lets the day's demand fall."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from irplab.algorithms.statistics import batch_means, estimate
 from irplab.core.errors import IrplabError, shortened
+from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.core.run import Run
-from irplab.core.statistics import batch_means, estimate
 from irplab.models.intraday.decision import Decision, as_routes, violations
 from irplab.models.intraday.policy import Function, Policy
 from irplab.models.intraday.problem import IntradayProblem
@@ -28,7 +29,17 @@ class Week(NamedTuple):
 
 
 def simulate(policy: Policy, demand: np.ndarray, first: Decision | None = None) -> Week:
-    """`first` is the first morning's decision, where that is known."""
+    """Play a policy through the horizon once. A decision that breaks a rule raises `RuleBroken`.
+
+    Parameters
+    ----------
+    policy
+        A result's plan.
+    demand
+        By site and slot, as `problem.sample` gives it.
+    first
+        The first morning's decision, where that is known already.
+    """
     problem, decisions, stock = policy.problem, [], policy.problem.opening
     delivered, stocks, lost = np.zeros((3, *demand.shape))
     for period in range(problem.periods):
@@ -36,14 +47,14 @@ def simulate(policy: Policy, demand: np.ndarray, first: Decision | None = None) 
         if faults := list(violations(problem, decisions[-1], period)):
             raise RuleBroken("\n".join(faults))
         morning = period * problem.subperiods
-        for stop in (stop for route in decisions[-1] for stop in route):
+        for stop in (stop for route in decisions[-1] for stop in route.stops):
             delivered[stop.site, morning + stop.subperiod] = stop.quantity
         for slot in range(morning, morning + problem.subperiods):
             delivered[:, slot] = np.minimum(delivered[:, slot], problem.storage - stock)
             left = np.minimum(stock + delivered[:, slot], problem.storage) - demand[:, slot]
             stock = stocks[:, slot] = np.maximum(left, 0)
             lost[:, slot] = stock - left
-    distance = sum(problem.length([stop.site for stop in route]) for decision in decisions for route in decision)
+    distance = sum(route.length(problem) for decision in decisions for route in decision)
     costs = {
         "transport": problem.distance_cost * distance,
         "holding": float(problem.holding @ stocks.sum(axis=1)) / problem.subperiods,
@@ -78,7 +89,7 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
     return Verdict(policy, parts, half_width=estimate(np.sum(costs, axis=1)).half_width, details=details)
 
 
-def _by_site(problem: IntradayProblem, means: np.ndarray) -> list[dict[str, Any]]:
+def _by_site(problem: IntradayProblem, means: np.ndarray) -> list[Document]:
     columns = dict(zip(("visits", "delivered", "stock", "lost"), means / [[1], [1], [problem.slots], [1]], strict=True))
     return [
         {"site": problem.sites.names[site]} | {key: round(float(values[site]), 9) for key, values in columns.items()}

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from irplab.core.inputs import Parameter
+from irplab.core.inputs import Document, Parameter
 from irplab.core.records import MOST_PERIODS
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def profile(busiest: int, peak: float) -> np.ndarray:
 
 def random_problem(
     customers: int, seed: int, holding: str, variation: float, peak: float, periods: int
-) -> tuple[pd.DataFrame, dict[str, Any]]:
+) -> tuple[pd.DataFrame, Document]:
     import pandas as pd
 
     rng, names = np.random.default_rng(seed), [f"S{number}" for number in range(1, customers + 1)]

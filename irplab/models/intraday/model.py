@@ -1,30 +1,32 @@
-"""What the intraday model offers. Heavy libraries are imported only by the parts that need them."""
+"""What the intraday model offers. Matplotlib, numba and JAX are imported only where they are needed."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from irplab.core import timed, timed_checks
+import numpy as np
+import pandas as pd
+
 from irplab.core.errors import InputError, listing
-from irplab.core.model import Verdict
+from irplab.core.inputs import Document
+from irplab.core.model import Model, Verdict
+from irplab.core.reading import Clock, Reading
 from irplab.core.result import Result
 from irplab.core.run import Run
 from irplab.core.unset import fleet_used
-from irplab.io.history.timed import Clock
-from irplab.io.reading import Reading
-from irplab.models.base import BaseModel
 from irplab.models.intraday import generate
 from irplab.models.intraday.evaluate import evaluate
 from irplab.models.intraday.methods import METHODS, read_policy
 from irplab.models.intraday.policy import Policy
 from irplab.models.intraday.problem import COLUMNS, LAYOUTS, IntradayProblem
+from irplab.models.intraday.tables import overview, plan_from_table, to_frame
+from irplab.routing import timed, timed_checks
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from matplotlib.figure import Figure
 
 
-class Intraday(BaseModel):
+class Intraday(Model[IntradayProblem]):
     name = "intraday"
     question = "Given this morning's stocks, which routes do I drive, if random demand peaks within the day?"
     cost_unit = "over the horizon"
@@ -42,12 +44,15 @@ class Intraday(BaseModel):
     example = "stores-12"
     priced_by = {"holding": ("holding_cost",), "shortage": ("shortage_cost",), "transport": ("distance_cost",)}
     least_samples = 2
+    overview = staticmethod(overview)
+    to_frame = staticmethod(to_frame)
+    plan_from_table = staticmethod(plan_from_table)
 
-    def implied(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    def implied(self, parameters: Document) -> Document:
         weights = len(parameters.get("profile", ()))
         return {"subperiods": weights} if 1 < weights <= timed.MOST_SUBPERIODS else {}
 
-    def clock(self, settings: Mapping[str, Any]) -> Clock:
+    def clock(self, settings: Document) -> Clock:
         start, length = (
             (0, 1440) if settings["day_start"] is None else (settings["day_start"], settings["period_length"])
         )
@@ -71,31 +76,33 @@ class Intraday(BaseModel):
             found.append(f"At {listing(small)}, capacity is under a day's mean demand, and a day has one delivery.")
         return found
 
-    def site_figures(self, problem: IntradayProblem) -> dict[str, Any]:
+    def site_figures(self, problem: IntradayProblem) -> dict[str, np.ndarray]:
         return super().site_figures(problem) | problem.period_figures
 
     def limits_used(self, result: Result) -> dict[str, float]:
         return fleet_used(result.details["routes"], result.problem_as(IntradayProblem).truck)
 
-    def obstacles(self, problem: IntradayProblem) -> list[str]:
-        return []  # delivering nothing is always allowed
-
-    def generate(self, customers: int, seed: int, **options: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+    def generate(self, customers: int, seed: int, options: Document) -> tuple[pd.DataFrame, Document]:
         return generate.random_problem(customers, seed, **options)
 
-    def evaluate(self, problem: IntradayProblem, plan: Any, samples: int | None, seed: int, run: Run) -> Verdict:
+    def referee(self, problem: IntradayProblem, plan: Document, samples: int | None, seed: int, run: Run) -> Verdict:
         return evaluate(read_policy(problem, plan), samples, seed, run)
 
-    def plan_to_json(self, plan: Policy) -> dict[str, Any]:
-        return plan.to_dict()
+    def plan_to_json(self, result: Result) -> Document:
+        return result.plan.to_dict()
 
-    def plan_from_json(self, problem: IntradayProblem, document: dict[str, Any]) -> Policy:
+    def plan_from_json(self, problem: IntradayProblem, document: Document) -> Policy:
         return read_policy(problem, document)
 
-    def decide(self, result: Result, stocks: Any, period: int, reading: Reading) -> dict[str, Any]:
+    def decide(self, result: Result, stocks: object, period: int, reading: Reading) -> Document:
         if result.cost is None:
             raise InputError("This result has no policy that keeps to the rules. Solve the problem again.")
         return {"period": period} | result.plan(stocks, period, reading)
+
+    def draw(self, result: Result, kind: str) -> Figure:
+        from irplab.models.intraday.plots import FIGURES
+
+        return FIGURES[kind](result)
 
 
 MODEL = Intraday()

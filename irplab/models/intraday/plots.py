@@ -1,18 +1,19 @@
 """Figures of an intraday result. They show what its policy does if demand is at its mean."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irplab.core import figures
-from irplab.core.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels, site_names
 from irplab.core.result import Result
 from irplab.models.intraday.decision import Decision
 from irplab.models.intraday.evaluate import Week, simulate
 from irplab.models.intraday.policy import Timetable
 from irplab.models.intraday.problem import IntradayProblem
+from irplab.report import figures
+from irplab.report.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels, site_names
 
 
 def _expected(result: Result) -> tuple[IntradayProblem, Week]:
@@ -32,7 +33,7 @@ def routes(result: Result) -> Figure:
 def _draw_day(axes: Any, problem: IntradayProblem, decision: Decision) -> None:
     points = figures.draw_sites(axes, problem, names=len(problem.sites) <= 13)
     for vehicle, route in enumerate(decision):
-        figures.draw_tour(axes, points[[0, *(stop.site for stop in route), 0]], colour(vehicle))
+        figures.draw_tour(axes, points[[0, *route.tour, 0]], colour(vehicle))
     axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
 
 
@@ -68,7 +69,13 @@ def demand(result: Result) -> Figure:
 
 
 def demand_figure(problem: IntradayProblem) -> Figure:
-    """Each customer's average day."""
+    """Each customer's demand through an average day, with its window.
+
+    Parameters
+    ----------
+    problem
+        Of the intraday model.
+    """
     figure, panels = new_panels(len(problem.sites.customers), 4, (2.5, 1.6), "customers")
     edges, per_unit = (
         problem.origin + np.arange(problem.subperiods + 1) * problem.slot_length,
@@ -87,7 +94,17 @@ def demand_figure(problem: IntradayProblem) -> Figure:
 
 
 def day_figure(problem: IntradayProblem, week: Week, period: int) -> Figure:
-    """One day of a simulated week, counted from 1: its routes, and what they do to the stocks."""
+    """One day of a simulated week: its routes, and what they do to the stocks.
+
+    Parameters
+    ----------
+    problem
+        Of the intraday model.
+    week
+        From `simulate`.
+    period
+        The day, counted from 1.
+    """
     figure, (left, right) = new_figure(1, 2, size=(9.5, 3.8), layout=None, width_ratios=[2, 3])
     figure.subplots_adjust(0.02, 0.25, 0.99, 0.9, 0.2)
     _draw_day(left, problem, week.decisions[period - 1])
@@ -102,3 +119,6 @@ def day_figure(problem: IntradayProblem, week: Week, period: int) -> Figure:
     right.legend(ncols=3, frameon=False, loc="lower left", bbox_to_anchor=(0, 0.97))
     left.set_title(f"Period {period}", loc="left")
     return figure
+
+
+FIGURES: dict[str, Callable[[Result], Figure]] = {"routes": routes, "stocks": stocks, "demand": demand}

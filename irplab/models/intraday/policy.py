@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from irplab.core.errors import InputError
-from irplab.core.inputs import Parameter
-from irplab.core.plans import read_each, value_of
-from irplab.io.reading import Reading
+from irplab.core.inputs import Document, Parameter
+from irplab.core.reading import Reading
 from irplab.io.stocks import read_stocks
-from irplab.models.intraday.decision import SHAPE, Decision, as_routes, read_decision, read_stops
+from irplab.models.intraday.decision import SHAPE, Decision, as_routes, read_decision, read_route
 from irplab.models.intraday.problem import IntradayProblem
+from irplab.routing.plans import read_each, value_of, with_vehicles
+from irplab.routing.route import by_slot
 
 
 class Policy(ABC):
@@ -25,7 +26,7 @@ class Policy(ABC):
         self.problem = problem
         self._period = Parameter("period", 1, "", "integer", low=1, high=problem.periods)
 
-    def __call__(self, stocks: Any, period: int = 1, reading: Reading | None = None) -> dict[str, Any]:
+    def __call__(self, stocks: Any, period: int = 1, reading: Reading | None = None) -> Document:
         """`stocks` is a dict by name, a list in the customers' order, or a table with `site` and `stock`."""
         problem, day = self.problem, self._period.check(period) - 1
         given = read_stocks(stocks, problem.sites, problem.storage, reading, with_depots=False)
@@ -36,7 +37,7 @@ class Policy(ABC):
         """Stocks go by site, and the period counts from 0."""
 
     @abstractmethod
-    def to_dict(self) -> dict[str, Any]: ...
+    def to_dict(self) -> Document: ...
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Policy) and self.to_dict() == other.to_dict())
@@ -53,17 +54,15 @@ class Timetable(Policy):
     def __init__(self, problem: IntradayProblem, plan: Any) -> None:
         super().__init__(problem)
         routes = read_each(
-            plan, "routes", "Route", lambda r: (value_of(r, self._period), read_stops(problem, r)), SHAPE
+            plan, "routes", "Route", lambda r: read_route(problem, r, value_of(r, self._period) - 1), SHAPE
         )
-        self.days = [
-            [stops for day, stops in routes if day == period + 1 and stops] for period in range(problem.periods)
-        ]
+        self.days = by_slot(with_vehicles(routes))
 
     def decide(self, stocks: np.ndarray, period: int) -> Decision:
-        return self.days[period]
+        return self.days.get(period, [])
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"routes": [r for period, day in enumerate(self.days) for r in as_routes(self.problem, day, period)]}
+    def to_dict(self) -> Document:
+        return {"routes": [r for period, day in self.days.items() for r in as_routes(self.problem, day, period)]}
 
 
 class Function(Policy):
@@ -79,7 +78,7 @@ class Function(Policy):
         named = dict(zip(self.problem.sites.names[1:], stocks[1:].tolist(), strict=True))
         return read_decision(self.problem, self.function(named, *[period + 1] * self.takes_period))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Document:
         raise InputError("A policy that is a Python function cannot be saved. Keep the function's code instead.")
 
     def __eq__(self, other: object) -> bool:

@@ -1,18 +1,20 @@
 """The inputs of the intraday model."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from irplab.core import timed
 from irplab.core.inputs import Column, parameter
 from irplab.core.records import MOST_PERIODS, Layout
 from irplab.core.sites import frozen
-from irplab.core.timed import TimedProblem
-from irplab.core.ways import Reach
+from irplab.routing import timed
+from irplab.routing.timed import TimedProblem
+from irplab.routing.ways import Reach
+
+if TYPE_CHECKING:
+    from irplab.models.intraday.policy import Policy  # noqa: F401
 
 COLUMNS = (
     *(timed.MEAN, timed.STD, timed.CAPACITY, timed.STOCK),
@@ -28,8 +30,7 @@ LAYOUTS = {
 }
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class IntradayProblem(TimedProblem):
+class IntradayProblem(TimedProblem["Policy"]):
     """A period is a day. A delivery counts from the start of its subperiod, and demand falls at the end."""
 
     random_demand: ClassVar[bool] = True

@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 
+from irplab.core.inputs import Document
+from irplab.core.reading import Reading
 from irplab.core.result import Result
+from irplab.core.table import Table
 from irplab.core.text import stop_amount, with_stops_noted
-from irplab.io.reading import Reading
-from irplab.io.route_table import read_routes
-from irplab.io.table import Table
 from irplab.models.intraday.problem import IntradayProblem
+from irplab.routing.table import read_routes
 
 _COLUMNS = ["period", "vehicle", "stop", "site", "arrival", "subperiod", "quantity"]
 
@@ -17,11 +18,11 @@ _COLUMNS = ["period", "vehicle", "stop", "site", "arrival", "subperiod", "quanti
 def overview(result: Result) -> dict[str, pd.DataFrame]:
     problem = result.problem_as(IntradayProblem)
 
-    def row(route: dict[str, Any]) -> tuple[Any, ...]:
+    def row(route: Document) -> tuple[Any, ...]:
         stops = route["stops"]
         text = " > ".join(f"{s['site']} {problem.clock(s['arrival'])} ({stop_amount(s['quantity'])})" for s in stops)
         tour = [problem.sites.index[stop["site"]] for stop in stops]
-        return route["period"], route["vehicle"], text, sum(s["quantity"] for s in stops), problem.length(tour)
+        return route["period"], route["vehicle"], text, sum(s["quantity"] for s in stops), problem.tour_length(tour)
 
     routes = pd.DataFrame(
         map(row, result.details["routes"]), columns=["period", "vehicle", "stops", "load", "distance"]
@@ -39,5 +40,5 @@ def to_frame(result: Result) -> pd.DataFrame:
     return with_stops_noted(pd.DataFrame(rows, columns=_COLUMNS))
 
 
-def plan_from_table(problem: IntradayProblem, table: Table, reading: Reading) -> dict[str, Any]:
+def plan_from_table(problem: IntradayProblem, table: Table, reading: Reading) -> Document:
     return read_routes(table, ("period", "vehicle"), problem.sites, reading)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from irplab.core.inputs import Parameter
+from irplab.core.inputs import Document, Parameter
 from irplab.core.records import MOST_PERIODS
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ PROFILE = (1, 1, 1, 1, 2, 4, 9, 14, 15, 11, 10, 11, 12, 11, 11, 13, 17, 19, 15, 
 WEEK = (1.05, 1.0, 1.0, 1.05, 1.2, 0.95, 0.75)
 
 
-def random_problem(customers: int, seed: int, sources: int | None, periods: int) -> tuple[pd.DataFrame, dict[str, Any]]:
+def random_problem(customers: int, seed: int, sources: int | None, periods: int) -> tuple[pd.DataFrame, Document]:
     import pandas as pd
 
     rng, sources = np.random.default_rng(seed), sources or max(1, round(customers / 7))

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from irplab.core.inputs import Parameter
-from irplab.core.plans import QUANTITY, number_of, read_each, value_of
+from irplab.core.inputs import Document, Parameter
 from irplab.models.swap.problem import SwapProblem
+from irplab.routing.plans import QUANTITY, number_of, read_each, value_of
 
 _SHAPE = (
     '{"moves": [{"period": 1, "tank": "T4", "source": "S1", "station": "D2", "return_to": "S2"}], '
@@ -44,8 +44,8 @@ def read_plan(problem: SwapProblem, plan: Any) -> tuple[list[Move], list[Refill]
     return sorted(moves), sorted(refills)
 
 
-def as_plan(problem: SwapProblem, moves: list[Move], refills: list[Refill]) -> dict[str, Any]:
-    def entry(day: int, tank: int) -> dict[str, Any]:
+def as_plan(problem: SwapProblem, moves: list[Move], refills: list[Refill]) -> Document:
+    def entry(day: int, tank: int) -> Document:
         return {"period": day + 1, "tank": problem.tanks[tank].name}
 
     def named(sites: list[int]) -> dict[str, str]:

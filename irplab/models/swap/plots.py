@@ -1,13 +1,17 @@
 """Figures of a swap result. Sources are orange and stations blue."""
 
 from collections import Counter
+from collections.abc import Callable
 from itertools import pairwise, product
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irplab.core.figures import (
+from irplab.core.result import Result
+from irplab.models.swap.evaluate import Replay
+from irplab.models.swap.problem import HOURS, SwapProblem
+from irplab.report.figures import (
     BLACK,
     BLUE,
     GREY,
@@ -20,9 +24,6 @@ from irplab.core.figures import (
     new_panels,
     site_names,
 )
-from irplab.core.result import Result
-from irplab.models.swap.evaluate import Replay
-from irplab.models.swap.problem import HOURS, SwapProblem
 
 MOST_TANKS = 40
 
@@ -123,3 +124,11 @@ def graph(result: Result) -> Figure:
     if len(problem.tanks) <= 8:
         figure.legend(title="tank", loc="outside right upper", frameon=False)
     return figure
+
+
+FIGURES: dict[str, Callable[[Result], Figure]] = {
+    "itineraries": itineraries,
+    "moves": moves,
+    "stocks": stocks,
+    "graph": graph,
+}

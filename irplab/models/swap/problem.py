@@ -1,13 +1,13 @@
 """The inputs of the swap model. The defaults are made up, for kilograms, kilometres and euros."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self, TypedDict
 
 import numpy as np
 
-from irplab.core.inputs import Column, parameter
+from irplab.core.inputs import Column, Document, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout, Records
 from irplab.core.sites import frozen
@@ -27,7 +27,7 @@ LAYOUTS = {
     "tanks": Layout(("name", "site"), (Column("stock", ""),), ("name",)),
     "prices": Layout(("site",), (PERIOD_COLUMN, *_TERMS), ("site", "period")),
 }
-_TIME: dict[str, Any] = {"unit": "hours", "high": HOURS, "per_hour": 1}
+_TIME: Document = {"unit": "hours", "high": HOURS, "per_hour": 1}
 
 
 class Tank(NamedTuple):
@@ -38,8 +38,12 @@ class Tank(NamedTuple):
     stock: float
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SwapProblem(Problem):
+class SwapPlan(TypedDict):
+    moves: list[dict[str, int | str]]  # period, tank, source, station and return_to
+    refills: list[dict[str, float | str]]  # period, tank and quantity
+
+
+class SwapProblem(Problem[SwapPlan]):
     """The sources are the first sites. Plans count days from 1, and arrays from 0."""
 
     periods: int = parameter(7, "days to plan; with a demand table, its last", kind="integer", low=1, high=MOST_PERIODS)

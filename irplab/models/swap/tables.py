@@ -1,17 +1,16 @@
 """A swap plan as tables, and back."""
 
 from itertools import groupby
-from typing import Any
 
 import pandas as pd
 
 from irplab.core.errors import raise_faults
-from irplab.core.inputs import LARGEST, Column
+from irplab.core.inputs import LARGEST, Column, Document
+from irplab.core.reading import Reading
 from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.result import Result
-from irplab.io.reading import Reading
+from irplab.core.table import Table
 from irplab.io.records import read_records
-from irplab.io.table import Table
 from irplab.models.swap.evaluate import Replay
 from irplab.models.swap.problem import SwapProblem
 
@@ -52,7 +51,7 @@ def to_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(sorted(rows, key=lambda row: row[:2]), columns=columns)
 
 
-def plan_from_table(problem: SwapProblem, table: Table, reading: Reading) -> dict[str, Any]:
+def plan_from_table(problem: SwapProblem, table: Table, reading: Reading) -> Document:
     records = read_records(table, "plan", _PLAN, problem.sites, reading)
     actions = [action.lower() for action in records["action"]]
     wrong = [record for record, action in enumerate(actions) if action not in ("move", "refill")]

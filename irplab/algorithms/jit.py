@@ -1,0 +1,36 @@
+"""Compiling search loops with numba. Import this only where a search is about to start."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from numba import njit
+from numba.core.cpu import CPUTargetOptions
+from numba.core.types import unliteral
+
+from irplab.algorithms.kernel_cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call, and keep the code on disk where some folder is writable."""
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that creates and returns no array, so that numba need not count references to those it is given.
+
+    With tuples of arrays as arguments, the counting would cost more than a small function's own work.
+    """
+    return _compiled(function, forceinline=True, **({"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}))
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    compiled = njit(error_model="numpy", **options)(function)
+    with suppress(RuntimeError, OSError):  # no folder is writable, or the kernel has no file
+        compiled._cache = KernelCache(function)
+    # numba would compile a kernel anew for each constant that another passes to it, such as 0.
+    if template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda arguments, keywords: template(tuple(map(unliteral, arguments)), keywords)
+    return compiled

@@ -1,0 +1,150 @@
+"""The compiled destroy and repair operators.
+
+A destroy operator returns the customers whose visits are to be planned anew. It may take them out, or leave them
+where they are: then they are planned one by one, each among the others' visits.
+"""
+
+import numpy as np
+
+from irplab.algorithms.jit import kernel
+from irplab.models.classic.methods.alns.schedule import new_table, schedule
+from irplab.models.classic.methods.alns.tours import Instance, Tours, cheapest_place, insert, remove, remove_customer
+
+
+@kernel
+def seed_operators(seed: int) -> None:
+    """Compiled code has random numbers of its own, apart from NumPy's."""
+    np.random.seed(seed)
+
+
+@kernel
+def _draw(count: int) -> int:
+    """A random whole number below `count`."""
+    return int(np.random.random() * count)
+
+
+@kernel
+def take_out(tours: Tours, customers: np.ndarray) -> np.ndarray:
+    """Remove all visits to these customers, and return them for a repair to plan anew."""
+    for site in customers:
+        remove_customer(tours, site)
+    return customers
+
+
+@kernel
+def _shuffled(customers: np.ndarray, count: int) -> np.ndarray:
+    """So many of them, in random order."""
+    customers = customers.copy()
+    for k in range(count):
+        other = k + _draw(len(customers) - k)
+        customers[k], customers[other] = customers[other], customers[k]
+    return customers[:count]
+
+
+@kernel
+def _some(instance: Instance, most: int) -> int:
+    """How many customers to remove: from 1 to `most`."""
+    return 1 + _draw(min(most, instance.near.shape[1]))
+
+
+@kernel
+def _around_someone(instance: Instance) -> np.ndarray:
+    """All customers, by their distance from a random one."""
+    return instance.near[1 + _draw(instance.near.shape[1])]
+
+
+@kernel
+def _used_route(tours: Tours) -> int:
+    """A route with customers, if there is one."""
+    r, seen = 0, 0
+    for other in range(len(tours.size)):
+        if tours.size[other] > 0:
+            seen += 1
+            r = other if _draw(seen) == 0 else r
+    return r
+
+
+@kernel
+def at_random(instance: Instance, tours: Tours, most: int) -> np.ndarray:
+    """Remove some customers, wherever they are."""
+    return take_out(tours, _shuffled(instance.near[0], _some(instance, most)))
+
+
+@kernel
+def neighbours(instance: Instance, tours: Tours, most: int) -> np.ndarray:
+    """Remove a customer and those nearest to it, who can then share routes in a new way."""
+    return take_out(tours, _around_someone(instance)[: _some(instance, most)].copy())
+
+
+@kernel
+def strings(instance: Instance, tours: Tours, most: int) -> np.ndarray:
+    """Consecutive stops of a few routes that pass one spot, after Christiaens and Vanden Berghe."""
+    wanted, count = _some(instance, most), 0
+    chosen, cut = np.empty(wanted, np.int64), np.zeros(len(tours.size), np.bool_)
+    t = _used_route(tours) // instance.vehicles
+    for site in _around_someone(instance):
+        r = tours.route[t, site]
+        if r >= 0 and not cut[r] and count < wanted:
+            cut[r], length = True, 1 + _draw(min(tours.size[r], wanted - count))
+            first = min(max(tours.place[t, site] - _draw(length), 1), tours.size[r] - length + 1)
+            for p in range(first, first + length):
+                chosen[count], count = tours.stops[r, p], count + 1
+    return take_out(tours, chosen[:count])
+
+
+@kernel
+def whole_route(instance: Instance, tours: Tours, most: int) -> np.ndarray:
+    """Remove the customers of one route, in all periods."""
+    r = _used_route(tours)
+    return take_out(tours, tours.stops[r, 1 : tours.size[r] + 1].copy())
+
+
+@kernel
+def extra_visits(instance: Instance, tours: Tours, most: int) -> np.ndarray:
+    """Visit a group of neighbours in one more period. None would make that detour alone, but together they may."""
+    group, t = _around_someone(instance)[: _some(instance, most)].copy(), _draw(len(instance.supply))
+    r = t * instance.vehicles + _draw(instance.vehicles)
+    for site in group:
+        if tours.route[t, site] >= 0:
+            remove(tours, t, site)
+        insert(tours, t, r, cheapest_place(instance.distance, tours.stops, r, tours.size[r], site)[1], site, 0.0)
+    return group
+
+
+@kernel
+def shift_route(instance: Instance, tours: Tours, most: int) -> np.ndarray:
+    """Let a route change places with one of another period, which may be empty."""
+    periods, vehicles = len(instance.supply), instance.vehicles
+    r = _used_route(tours)
+    s = (r // vehicles + 1 + _draw(periods - 1)) % periods * vehicles + _draw(vehicles)
+    one, other = tours.stops[r, 1 : tours.size[r] + 1].copy(), tours.stops[s, 1 : tours.size[s] + 1].copy()
+    moved = np.zeros(tours.route.shape[1], np.bool_)
+    for customers, t in ((one, r // vehicles), (other, s // vehicles)):
+        for site in customers:
+            moved[site] = True
+            if tours.route[t, site] >= 0:
+                remove(tours, t, site)
+    for customers, route in ((one, s), (other, r)):
+        for site in customers:
+            if tours.route[route // vehicles, site] < 0:
+                insert(tours, route // vehicles, route, tours.size[route] + 1, site, 0.0)
+    return np.nonzero(moved)[0]
+
+
+@kernel
+def replan(
+    instance: Instance, tours: Tours, customers: np.ndarray, penalty: float, far_first: bool, tilt: float
+) -> None:
+    """Plan each customer's visits in turn. With a `tilt`, one period's detours look that many times as long."""
+    periods = len(instance.supply)
+    table = new_table(periods)
+    bias = np.ones(periods)
+    bias[_draw(periods)] = tilt
+    order = _shuffled(customers, len(customers))
+    for k in range(len(order)):
+        if far_first:
+            for other in range(k + 1, len(order)):
+                if instance.distance[0, order[other]] > instance.distance[0, order[k]]:
+                    order[k], order[other] = order[other], order[k]
+        remove_customer(tours, order[k])
+        schedule(instance, tours, order[k], penalty, bias, table)

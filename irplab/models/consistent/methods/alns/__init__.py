@@ -1,0 +1,5 @@
+"""The methods `construction` and `alns`: Algorithms 1 and 2 of the thesis's chapter 2.
+
+`construction` builds a first plan. `search` then takes visits out with `destroy`, and puts them back with `repair`, or
+with our own `schedule` and `escorts`. A `draft` is priced by `timing` and `stocks`. All work on the lists of `tours`.
+"""

@@ -1,0 +1,146 @@
+"""Algorithm 1: slot by slot, serve those who would run out before their next window closes."""
+
+import numpy as np
+
+from irplab.algorithms.jit import kernel
+from irplab.models.consistent.methods.alns.stocks import follow, used_by
+from irplab.models.consistent.methods.alns.tours import (
+    Case,
+    departure,
+    detour,
+    insert,
+    may_join,
+    remove,
+    room_after,
+    two_opt,
+)
+
+
+@kernel
+def plan_slot(
+    case: Case, stops: np.ndarray, used: np.ndarray, slot: int, forced: np.ndarray, balance: bool, chain: int
+) -> None:
+    """`forced` is 1 for a customer that must be on the list, and -1 for one that must not.
+
+    Without `balance` it is chapter 3's version, which tries only the largest quantities. `chain` is for 2-opt.
+    """
+    listed, most, least = _priority_list(case, stops, used, slot, forced)
+    _cheapest_insertion(case, stops, slot, listed, most)
+    if balance and listed.any():
+        _cheapest_insertion(case, stops, slot, listed, least)
+    if balance and listed.any():
+        for vehicle in range(case.vehicles):
+            _lighten(stops, departure(case, slot, vehicle), least)
+        _cheapest_insertion(case, stops, slot, listed, least)
+        for site in range(len(listed)):
+            if listed[site]:
+                _split(case, stops, slot, site, least[site])
+    _merge_single_stops(case, stops, slot, least)
+    two_opt(case, stops, chain)
+
+
+@kernel
+def _priority_list(
+    case: Case, stops: np.ndarray, used: np.ndarray, slot: int, forced: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Who is on it, with the upper and lower bound on each delivery. Room counts as at the end of the window."""
+    slots, log = len(case.ready), np.empty((2, len(case.ready)))
+    listed, most, least = np.zeros(len(used), np.bool_), np.zeros(len(used)), np.zeros(len(used))
+    for site in range(1, len(used)):
+        follow(case, stops, used, site, case.truck, log)
+        later = slot + 1
+        while later < slots and case.opens[site, later] > case.closes[site, later]:
+            later += 1
+        until = used_by(case, used, site, later, case.closes[site, later]) if later < slots else used[site, -1]
+        need, stock = until - used[site, slot], log[0, slot]
+        left = stock - used_by(case, used, site, slot, case.closes[site, slot]) + used[site, slot]
+        most[site] = case.storage[site] - max(0.0, left)
+        if not case.order_up_to:
+            most[site] = min(most[site], case.most_visits * case.truck)
+        least[site] = most[site] if case.order_up_to else min(most[site], max(0.0, need - stock))
+        listed[site] = forced[site] > 0 or (forced[site] == 0 and need > 0 and stock <= need)
+    return listed, most, least
+
+
+@kernel
+def cheapest_place(case: Case, stops: np.ndarray, site: int, start: int) -> tuple[float, int]:
+    """The least detour on a route, and the stop to follow. Infinite if the windows allow none."""
+    least, best, place = np.inf, -1, start
+    while place != start + 1 and may_join(case, stops, site, start):
+        cost = detour(case, stops[place].site, site, stops[stops[place].after].site)
+        if cost < least:
+            earliest, latest = room_after(case, stops, site, place)
+            least, best = (cost, place) if earliest <= latest else (least, best)
+        place = stops[place].after
+    return least, best
+
+
+@kernel
+def _add(case: Case, stops: np.ndarray, site: int, place: int, quantity: float) -> None:
+    """Insert a visit after the stop at `place`, as early as it can be."""
+    insert(case, stops, site, place, room_after(case, stops, site, place)[0], quantity)
+
+
+@kernel
+def _cheapest_insertion(case: Case, stops: np.ndarray, slot: int, listed: np.ndarray, amounts: np.ndarray) -> None:
+    """Route by route. An empty one starts with the farthest customer."""
+    for vehicle in range(case.vehicles):
+        start = departure(case, slot, vehicle)
+        while True:
+            least, chosen, after, sign = np.inf, 0, 0, -1 if stops[start].after == start + 1 else 1
+            for site in range(len(listed)):
+                if listed[site] and stops[start].quantity + amounts[site] <= case.truck * (1 + 1e-12):
+                    cost, place = cheapest_place(case, stops, site, start)
+                    if place >= 0 and sign * cost < least:
+                        least, chosen, after = sign * cost, site, place
+            if not chosen:
+                break
+            _add(case, stops, chosen, after, amounts[chosen])
+            listed[chosen] = False
+
+
+@kernel
+def _lighten(stops: np.ndarray, start: int, least: np.ndarray) -> None:
+    """Lower a route's quantities to their lower bounds."""
+    stop = stops[stops[start].after]
+    while stop.site:
+        stops[start].quantity -= max(0.0, stop.quantity - least[stop.site])
+        stop.quantity = min(stop.quantity, least[stop.site])
+        stop = stops[stop.after]
+
+
+@kernel
+def _split(case: Case, stops: np.ndarray, slot: int, site: int, amount: float) -> None:
+    """Over the two routes with most room that can get there, if that is enough."""
+    spare = np.zeros(case.vehicles)
+    for vehicle in range(case.vehicles):
+        start = departure(case, slot, vehicle)
+        spare[vehicle] = case.truck - stops[start].quantity if cheapest_place(case, stops, site, start)[1] >= 0 else 0
+    one = int(spare.argmax())
+    first, spare[one] = spare[one], 0.0
+    if case.most_visits > 1 and spare.max() > 0 and first + spare.max() >= amount * (1 - 1e-12):
+        for vehicle, quantity in ((one, first), (int(spare.argmax()), amount - first)):
+            _add(case, stops, site, cheapest_place(case, stops, site, departure(case, slot, vehicle))[1], quantity)
+
+
+@kernel
+def _merge_single_stops(case: Case, stops: np.ndarray, slot: int, least: np.ndarray) -> None:
+    """Move a route's only customer to another route where that is shorter, if lower quantities make room."""
+    for vehicle in range(case.vehicles):
+        only = stops[departure(case, slot, vehicle)].after
+        site, amount = stops[only].site, min(stops[only].quantity, least[stops[only].site])
+        if not site or stops[stops[only].after].site:
+            continue
+        shortest, best = detour(case, 0, site, 0), -1
+        for other in range(case.vehicles):
+            start = departure(case, slot, other)
+            load, stop = amount, stops[stops[start].after]
+            while stop.site:
+                load, stop = load + min(stop.quantity, least[stop.site]), stops[stop.after]
+            if other != vehicle and stops[start].after != start + 1 and load <= case.truck:
+                cost, place = cheapest_place(case, stops, site, start)
+                shortest, best = (cost, place) if cost < shortest else (shortest, best)
+        if best >= 0:
+            remove(case, stops, only)
+            _lighten(stops, stops[best].depot, least)
+            _add(case, stops, site, best, amount)

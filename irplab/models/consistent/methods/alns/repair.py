@@ -1,0 +1,119 @@
+"""The thesis's repair operators. They add visits to a customer until it no longer runs out."""
+
+import numpy as np
+
+from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.models.consistent.methods.alns.destroy import some
+from irplab.models.consistent.methods.alns.stocks import follow
+from irplab.models.consistent.methods.alns.timing import arrivals
+from irplab.models.consistent.methods.alns.tours import Case, departure, detour, insert, may_join, remove, room_after
+
+BEST, RANDOM, CONSISTENT, RELATED = range(4)  # how an insertion is chosen
+INSERTION = np.dtype([("place", np.int64), *((name, float) for name in ("detour", "earliest", "latest", "spare"))])
+
+
+@lean_kernel
+def list_insertions(case: Case, stops: np.ndarray, site: int, slot: int, found: np.ndarray, count: int) -> int:
+    """Append each stop of a slot that `site` can follow in time. Returns the new count."""
+    for vehicle in range(case.vehicles if case.opens[site, slot] <= case.closes[site, slot] else 0):
+        start = place = departure(case, slot, vehicle)
+        if not may_join(case, stops, site, start):
+            continue
+        while place != start + 1:
+            stop, (earliest, latest) = stops[place], room_after(case, stops, site, place)
+            if earliest <= latest:
+                option, count = found[count], count + 1
+                option.place, option.earliest, option.latest = place, earliest, latest
+                option.detour = detour(case, stop.site, site, stops[stop.after].site)
+                option.spare = case.truck - stops[start].quantity
+            place = stop.after
+    return count
+
+
+@kernel
+def insert_all(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarray, rule: int, shuffle: bool) -> None:
+    """Give each of the `sites` its visits in turn. Under RELATED, its nearest waiting neighbour then tries the same
+    routes.
+    """
+    waiting = np.zeros(len(used), np.bool_)
+    for site in sites:
+        waiting[site] = True
+    for site in some(sites, len(sites)) if shuffle else sites:
+        if waiting[site]:
+            waiting[site] = False
+            added = insert_customer(case, stops, used, site, rule)
+            for other in case.near[site][: len(used) * (rule == RELATED)]:
+                if waiting[other]:
+                    for place in added:
+                        waiting[other] &= not _insert_beside(case, stops, used, other, place)
+                    break
+
+
+@kernel
+def insert_customer(case: Case, stops: np.ndarray, used: np.ndarray, site: int, rule: int) -> np.ndarray:
+    """Figure 2.5: visit it between its last new visit and its first stock-out, and repeat. Returns the new places."""
+    slots = len(case.ready)
+    found, log, added = np.empty(len(stops), INSERTION), np.empty((2, slots)), np.empty(2 * slots, np.int64)
+    useless, since, count = np.zeros(slots, np.bool_), 0, 0
+    tiny = 1e-9 * (case.storage[site] + used[site, -1])
+    for out in range(slots):
+        while True:
+            shortfall = follow(case, stops, used, site, case.truck, log)
+            if log[1, out] <= tiny:
+                break
+            options = 0
+            for slot in range(since, out + 1):
+                options = options if useless[slot] else list_insertions(case, stops, site, slot, found, options)
+            choice, time = _choose(case, stops, site, found[:options], case.shortage_cost * log[1, out:].sum(), rule)
+            if choice < 0:
+                break
+            new = insert(case, stops, site, found[choice].place, time, 0.0)
+            if follow(case, stops, used, site, case.truck, log) < shortfall - tiny or found[choice].spare <= tiny:
+                since, added[count], count = stops[new].slot, new, count + 1
+                useless[since] = stops[stops[new].depot].quantity < case.truck - tiny  # or a second truck may help
+            else:
+                useless[stops[new].slot] = True
+                remove(case, stops, new)
+    return added[:count]
+
+
+@kernel
+def _choose(case: Case, stops: np.ndarray, site: int, found: np.ndarray, stake: float, rule: int) -> tuple[int, float]:
+    """Which insertion and when, or -1. A full truck is the last resort. No detour may cost more than is at stake."""
+    scores, times = np.full(len(found), np.inf), np.empty(len(found))
+    roomy = False
+    for option in found:
+        roomy |= option.spare > 1e-9 * case.truck and option.detour < stake
+    for k, option in enumerate(found):
+        before = stops[option.place]
+        wanted = before.time + case.legs[before.site, site]
+        first, last, visits = wanted, wanted, 0
+        if rule == CONSISTENT:
+            first, last, visits = arrivals(case, stops, site, before.slot % case.subperiods)
+        times[k] = min(max(min(max(wanted, first), last) if visits else wanted, option.earliest), option.latest)
+        if option.detour < stake and (option.spare > 1e-9 * case.truck or not roomy):
+            scores[k] = np.random.random() if rule == RANDOM else option.detour
+            if visits:  # the detour only breaks ties
+                scores[k] = max(0.0, first - times[k], times[k] - last) / case.slot_length + 1e-6 * scores[k] / stake
+    choice = -1
+    for _ in range(np.random.randint(1, 4) if rule in (BEST, RELATED) else 1):  # one of the three best
+        if len(found) and scores.min() < np.inf:
+            choice = int(scores.argmin())
+            scores[choice] = np.inf
+    return choice, times[choice] if choice >= 0 else 0.0
+
+
+@kernel
+def _insert_beside(case: Case, stops: np.ndarray, used: np.ndarray, site: int, neighbour: int) -> bool:
+    """Just after or before the stop at `neighbour`, if that is possible and lowers its shortfall."""
+    log = np.empty((2, len(case.ready)))
+    shortfall = follow(case, stops, used, site, case.truck, log)
+    for place in (neighbour, stops[neighbour].before):
+        earliest, latest = room_after(case, stops, site, place)
+        if earliest <= latest and may_join(case, stops, site, stops[place].depot):
+            time = min(max(earliest, stops[place].time + case.legs[stops[place].site, site]), latest)
+            new = insert(case, stops, site, place, time, 0.0)
+            if follow(case, stops, used, site, case.truck, log) < shortfall * (1 - 1e-9):
+                return True
+            remove(case, stops, new)
+    return False

@@ -1,0 +1,26 @@
+"""The settings of our search, which depend on whether the fleet can carry the demand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from irplab.models.consistent.methods.alns.tours import Case
+
+
+@dataclass(frozen=True)
+class Tuning:
+    hot: float = 4.0  # temperatures, in the first plan's cost per visit
+    cold: float = 0.04
+    pace: int = 500  # iterations for each linear program. A small problem has time for more of them
+    thrifty: float = 0.0  # the share of our repairs that discount lost sales
+    small: float = 0.0  # the share of removals that take one or two
+
+
+USUAL = Tuning()
+# With full trucks, what one customer gains another loses. So a repair that avoids lost sales at their full price
+# drives for nothing. Few large changes leave all trucks full, so the search takes small steps, and accepts more.
+SHORT_FLEET = Tuning(hot=12.0, cold=0.2, pace=2000, thrifty=0.8, small=0.9)
+
+
+def tuning_for(case: Case, used: np.ndarray) -> Tuning:
+    return SHORT_FLEET if used[:, -1].sum() > case.truck * case.vehicles * len(case.ready) else USUAL

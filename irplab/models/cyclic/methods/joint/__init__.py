@@ -1,0 +1,5 @@
+"""The method `joint`, which is ours.
+
+It anneals clusters and delivery days together. The producer's MDP is too slow to price every move, so a `surrogate`
+stands in for it. `search` fits that, `annealer` drives the compiled loop `anneal`, and the MDP ranks the best plans.
+"""

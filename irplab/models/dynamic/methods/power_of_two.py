@@ -1,0 +1,82 @@
+"""The power-of-two policy of the paper's section 5.2.
+
+Each customer is filled up every 1, 2, 4, 8, ... periods. Such intervals nest, so the visits can be spread over the
+periods without ever needing more vehicles than there are.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from irplab.core.inputs import Document
+from irplab.core.method import Proposal
+from irplab.core.run import Run
+from irplab.models.dynamic.grid import Grid, build_grid, mean_flows, transitions, trucks_for
+from irplab.models.dynamic.methods.s_s import choose_one_each
+from irplab.models.dynamic.methods.sharing import share_out_rows
+from irplab.models.dynamic.policy import Choice, Policy
+from irplab.models.dynamic.problem import DUST, DynamicProblem
+
+
+class Timetable(Policy):
+    """A customer is filled up in period `first`, and again after each `interval`. The most urgent is served first."""
+
+    kind = "power-of-two"
+
+    def __init__(self, problem: DynamicProblem, interval: np.ndarray, first: np.ndarray, up_to: np.ndarray) -> None:
+        super().__init__(problem)
+        self.interval, self.first, self.up_to = interval, first, up_to
+        self._demand = np.maximum(mean_flows(problem), DUST)
+
+    def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
+        wanted = np.maximum(self.up_to - stocks, 0) * ((period - self.first) % self.interval == 0)
+        orders = np.argsort(stocks / self._demand, axis=1, kind="stable")
+        return share_out_rows(self.grid, stocks.copy(), wanted.copy(), orders.copy(), True)
+
+    def phases(self) -> list[list[Choice]] | None:
+        cycle = math.lcm(*self.interval.tolist())
+        return [[partial(self.actions, period=period)] for period in range(1, cycle + 1)] if cycle <= 32 else None
+
+    def data(self) -> Document:
+        rules = zip(self.problem.sites.names, self.interval, self.first, self.quantities(self.up_to), strict=True)
+        return {"rules": [{"site": n, "interval": int(t), "first": int(f), "S": S} for n, t, f, S in rules if S > 0]}
+
+
+def interval_costs(problem: DynamicProblem, grid: Grid, site: int, intervals: np.ndarray) -> np.ndarray:
+    """The exact cost per period, by interval and order-up-to level, with stock and vehicles always at hand."""
+    moves = transitions(problem, grid, site)
+    levels = np.arange(len(moves))
+    trucks = trucks_for(problem, levels[:, None] - levels)
+    since, stock_cost, found = np.eye(len(moves)), np.zeros(len(moves)), []
+    for period in range(1, intervals.max() + 1):
+        stock_cost += since @ grid.expected[site, levels]
+        since = since @ moves
+        if period in intervals:
+            found.append((stock_cost + grid.trip[site] * (since * trucks).sum(axis=1)) / period)
+    return np.array(found)
+
+
+def power_of_two(problem: DynamicProblem, run: Run, tau: int) -> Proposal:
+    grid, intervals = build_grid(problem), 2 ** np.arange(tau + 1)
+    costs = [interval_costs(problem, grid, site, intervals) for site in problem.sites.customers]
+    chosen = choose_one_each([c.min(axis=1) for c in costs], [1 / intervals] * len(costs), problem.vehicles, run)
+    if chosen is None:
+        run.warn(
+            f"{problem.vehicles} vehicles cannot visit {len(costs)} customers every {intervals[-1]} periods. "
+            "Raise the option tau, or add vehicles."
+        )
+        return Proposal(None)
+    interval = np.array([1, *intervals[chosen]])
+    up_to = np.array([0, *(c[k].argmin() for c, k in zip(costs, chosen, strict=True))])
+    return Proposal(Timetable(problem, interval, _staggered(interval, up_to), up_to))
+
+
+def _staggered(interval: np.ndarray, up_to: np.ndarray) -> np.ndarray:
+    """The most frequent first, each on the quietest periods. With powers of two, that never needs more than (41)."""
+    first, visits = np.ones_like(interval), np.zeros(interval.max())
+    for site in np.argsort(interval, kind="stable"):
+        if up_to[site]:
+            first[site] += visits[: interval[site]].argmin()
+            visits[first[site] - 1 :: interval[site]] += 1
+    return first

@@ -1,0 +1,1 @@
+"""The method `ppo` of the paper's Appendix 8: train a neural `network` that turns stocks into deliveries."""

@@ -1,0 +1,52 @@
+"""The methods' own quick simulation, for comparing their candidates. The referee has another."""
+
+import numpy as np
+
+from irplab.algorithms.jit import kernel
+from irplab.models.dynamic.grid import Grid
+from irplab.models.dynamic.methods.best_action.program import best_action
+
+
+@kernel
+def take_action(grid: Grid, stocks: np.ndarray, action: np.ndarray) -> float:
+    """Move `stocks` to the post-decision state, and return equation 7."""
+    cost = -grid.price * action[0]
+    stocks[0] -= 0 if grid.ample else action.sum()
+    for site in range(1, len(stocks)):
+        stocks[site] += action[site]
+        cost += grid.trip[site] * grid.trucks[action[site]]
+    return cost
+
+
+@kernel
+def take_outcome(grid: Grid, stocks: np.ndarray, outcome: np.ndarray) -> float:
+    """Move `stocks` on to the next period, and return equation 8."""
+    sold = max(0, stocks[0] + outcome[0] - grid.levels[0])
+    stocks[0] += outcome[0] - sold
+    cost = grid.holding[0] * stocks[0] - grid.price * sold
+    for site in range(1, len(stocks)):
+        lost = max(0, outcome[site] - stocks[site])
+        stocks[site] += lost - outcome[site]
+        cost += grid.holding[site] * stocks[site] + grid.shortage[site] * lost
+    return cost
+
+
+@kernel
+def take_period(grid: Grid, stocks: np.ndarray, action: np.ndarray, outcome: np.ndarray) -> float:
+    """Both, but charging the expected cost of the outcome, which is less noisy than the real one."""
+    cost = take_action(grid, stocks, action)
+    for site in range(len(stocks)):
+        cost += grid.expected[site, stocks[site]]
+    take_outcome(grid, stocks, outcome)
+    return cost
+
+
+@kernel
+def greedy_cost(grid: Grid, values: np.ndarray, outcomes: np.ndarray) -> float:
+    """The mean cost of always taking the best action for `values`, after a short warm-up."""
+    stocks, action = grid.levels // 2, np.zeros_like(grid.levels)
+    total, warm_up = 0.0, min(100, len(outcomes))
+    for period in range(-warm_up, len(outcomes)):
+        best_action(grid, values, stocks, action)
+        total += take_period(grid, stocks, action, outcomes[period]) * (period >= 0)
+    return total / len(outcomes)

@@ -1,0 +1,163 @@
+"""Listing the routes whose reduced cost is under a threshold, by depth-first search with a bound on the way home."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from irplab.algorithms.jit import kernel
+from irplab.core.run import Run
+from irplab.models.fuel.methods.case import Case
+from irplab.models.fuel.methods.first_stage import shortest
+from irplab.models.fuel.plan import trip
+from irplab.routing.route import Route
+
+
+class Network(NamedTuple):
+    cost: np.ndarray  # of driving from i to j
+    step: np.ndarray  # the time of that drive, and of the stop at j
+    home: np.ndarray  # the least time back to the depot
+    near: np.ndarray  # [site]: the stations, nearest first
+    shift: float
+
+
+class Prices(NamedTuple):
+    """What the set packing charges for using up a station, and a truck of each type."""
+
+    station: np.ndarray
+    truck: np.ndarray
+
+
+class Listing(NamedTuple):
+    routes: list[Route]  # lowest reduced cost first
+    covers: float  # no route is missing that has a reduced cost under this
+    shortfall: float  # no plan's reduced costs add up to less than this
+
+
+class Lister:
+    def __init__(self, case: Case) -> None:
+        problem, stations = case.problem, np.array(case.stations)
+        cost, step = problem.distance_cost * problem.distances, problem.times + problem.service
+        near = stations[np.argsort(problem.distances[:, stations], axis=1, kind="stable")]
+        self.case = case
+        self.network = Network(cost, step, shortest(step)[1], near, problem.max_duration * (1 + 1e-9))
+        # A further compartment is worth a look only while it lowers the cost.
+        gains = np.diff(np.nan_to_num(case.change, posinf=1e300), axis=1, prepend=0) < 0
+        gains[:, 1:2] = True
+        self.change = np.where(gains, case.change, np.inf)
+
+    def routes(self, prices: Prices, run: Run, *, below: float, most: int | None, width: int, effort: int) -> Listing:
+        """With `most=None`, the best route for each first stop and type. Otherwise all, or the best `most` of them.
+
+        A stop is followed by one of its `width` nearest. The search from each first stop takes `effort` steps at most.
+        """
+        size = len(self.change) if most is None else 20 * most  # a set of stations comes in many orders and loadings
+        found, covers, lowest = [], below, np.zeros(len(self.change))
+        for kind in np.flatnonzero(self.case.available).tolist():
+            truck = self.case.problem.trucks[kind]
+            prize = self.change[:, : truck.compartments + 1] + prices.station[:, None]
+            enter = _completion(self.network.cost, prize, self.case.stations)
+            fixed = truck.fixed_cost + prices.truck[kind]
+            out = np.zeros((size, 2 * truck.compartments), np.int32), np.zeros(size)
+            count = 0
+            for first in self.case.stations:
+                before, whole = count, False
+                if not run.over:
+                    limits = below - fixed, most is None, width, effort
+                    count, whole = _search(self.network, prize, enter, first, *limits, *out, count)
+                least = fixed + self.network.cost[0, first] + enter[first, -1]
+                if whole and width >= len(self.case.stations):
+                    least = min(fixed + out[1][before:count].min(initial=np.inf), below)
+                else:
+                    covers = min(covers, least)
+                lowest[first] = min(lowest[first], least)  # a station is the first stop of one route at most
+            found += _cheapest_of_each_set(kind, out[0][:count], fixed + out[1][:count], most)
+        found.sort()
+        if most is not None and found[most:]:
+            covers, found = min(covers, found[most][0]), found[:most]
+        return Listing([route for _, route in found], covers, float(lowest.sum()))
+
+
+def _completion(cost: np.ndarray, prize: np.ndarray, stations: tuple[int, ...]) -> np.ndarray:
+    """[i, c]: a bound on what is still to pay on reaching i with c compartments. It ignores time and repeat visits."""
+    enter, leave = np.full(prize.shape, np.inf), np.repeat(cost[:, :1], prize.shape[1], axis=1)
+    onward = np.where(np.eye(len(cost)), np.inf, cost)[:, stations]
+    for c in range(1, prize.shape[1]):
+        enter[:, c] = (prize[:, 1 : c + 1] + leave[:, c - 1 :: -1]).min(axis=1)
+        leave[:, c] = np.minimum(cost[:, 0], (onward + enter[stations, c]).min(axis=1))
+    return enter
+
+
+def _cheapest_of_each_set(
+    kind: int, rows: np.ndarray, reduced: np.ndarray, most: int | None
+) -> list[tuple[float, Route]]:
+    order = np.argsort(reduced, kind="stable")
+    firsts = np.unique(np.sort(rows[order, ::2], axis=1), axis=0, return_index=True)[1]
+    kept = order[np.sort(firsts)][: None if most is None else most + 1]
+    return [
+        (cost, trip(kind, filter(None, row[::2]), filter(None, row[1::2])))
+        for cost, row in zip(reduced[kept].tolist(), rows[kept].tolist(), strict=True)
+    ]
+
+
+@kernel
+def _search(
+    network: Network,
+    prize: np.ndarray,
+    enter: np.ndarray,
+    first: int,
+    below: float,
+    best_only: bool,
+    width: int,
+    effort: int,
+    rows: np.ndarray,
+    reduced: np.ndarray,
+    count: int,
+) -> tuple[int, bool]:
+    """Append routes to `rows`, as site, quantity, site, ... Returns the new count, and whether the search was whole."""
+    cost, step, home, near, shift = network
+    compartments, slot = prize.shape[1] - 1, count
+    # For each stop of the path, with the depot at 0: where it is, its quantity, and the neighbour being tried.
+    site, quantity, rank = np.zeros((3, compartments + 2), np.int64)
+    paid, time = np.zeros((2, compartments + 2))
+    visited, depth, left = np.zeros(len(cost), np.bool_), 0, compartments
+    while depth >= 0:
+        effort -= 1
+        if effort < 0:
+            return count, False
+        i = site[depth]
+        if left == 0 or rank[depth] >= (min(width, near.shape[1]) if depth else 1):
+            visited[i], left, depth = False, left + quantity[depth], depth - 1
+            continue
+        j, q = near[i, rank[depth]] if depth else first, quantity[depth + 1] + 1
+        so_far, then = paid[depth] + cost[i, j], time[depth] + step[i, j]
+        if (
+            visited[j]
+            or q > left
+            or so_far + enter[j, left] >= below
+            or then + home[j] > shift
+            or prize[j, q] == np.inf
+        ):
+            rank[depth], quantity[depth + 1] = rank[depth] + 1, 0
+            continue
+        depth, left, visited[j] = depth + 1, left - q, True
+        site[depth], quantity[depth], paid[depth], time[depth] = j, q, so_far + prize[j, q], then
+        rank[depth] = quantity[depth + 1] = 0
+        if paid[depth] + cost[j, 0] < below and then + step[j, 0] <= shift:
+            if slot == len(rows):
+                return count, False
+            for stop in range(compartments):
+                rows[slot, 2 * stop] = site[stop + 1] * (stop < depth)
+                rows[slot, 2 * stop + 1] = quantity[stop + 1] * (stop < depth)
+            reduced[slot], count = paid[depth] + cost[j, 0], slot + 1
+            if best_only:
+                below = reduced[slot]
+            else:
+                slot += 1
+    return count, True
+
+
+def compile_kernel() -> None:
+    one = np.zeros((1, 1))
+    _search(
+        Network(one, one, one[0], one.astype(int), 0.0), one, one, 0, 0.0, True, 0, 0, one.astype(np.int32), one[0], 0
+    )

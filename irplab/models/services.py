@@ -1,0 +1,41 @@
+"""What every model gets from the layers above the contract: reading, saving and drawing."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from irplab.core.inputs import StrPath
+from irplab.core.model import Services
+from irplab.core.result import Result
+from irplab.io.files import write_json
+from irplab.models.loading import replace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# These import pandas and matplotlib, which `import irplab` must not.
+
+
+def _export(result: Result, folder: StrPath) -> list[Path]:
+    from irplab.report.export import write_all
+
+    return write_all(result, folder)
+
+
+def _plot(result: Result, kind: str) -> Figure:
+    from irplab.report.fonts import key_to_numbers
+
+    if key := key_to_numbers(result.problem.sites.names):
+        warnings.warn(key, stacklevel=1)  # from one place, so that it is shown once
+    return result.problem.model.draw(result, kind)
+
+
+def _draw_map(result: Result) -> Figure:
+    from irplab.report.figures import plain_map
+
+    return plain_map(result)
+
+
+SERVICES = Services(replace, write_json, _export, _plot, _draw_map)

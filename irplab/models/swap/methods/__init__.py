@@ -1,0 +1,70 @@
+"""The methods of the swap model, the default first. Each imports its search only when it is run."""
+
+from irplab.core.inputs import Parameter
+from irplab.core.method import Search, method
+from irplab.models.swap import checks
+
+_GAP = (Parameter("gap", 0.0, "stop this close to the bound", high=1),)
+_POOLED = f"{checks.MOST_POOLED_ARCS:,} for 2 × days × sources × stations"
+
+
+def _with_useful_tanks(search: Search) -> Search:
+    return lambda problem, run, **options: search(problem.with_useful_tanks(), run, **options)
+
+
+@method(
+    "improve",
+    "ours: from the better of greedy and two-step, plans a few days or stations at a time anew",
+    *_GAP,
+    time_limit=30,
+    size_limit=_POOLED,
+    check_size=checks.fits_pooled,
+    solver="highs",
+)
+def _improve() -> Search:
+    from irplab.models.swap.methods.improve import improve
+
+    return _with_useful_tanks(improve)
+
+
+@method(
+    "two-step",
+    "the paper's heuristic: plans the transport with stock pooled at each source, and then the refills",
+    *_GAP,
+    time_limit=30,
+    size_limit=_POOLED,
+    check_size=checks.fits_pooled,
+)
+def _two_step() -> Search:
+    from irplab.models.swap.methods.two_step import two_step
+
+    return _with_useful_tanks(two_step)
+
+
+@method(
+    "mip",
+    "the flow model with an arc for each slot; exact, given time",
+    *_GAP,
+    time_limit=30,
+    size_limit=f"{checks.MOST_SLOT_ARCS:,} for 2 × days × slots × stations",
+    check_size=checks.fits_slots,
+)
+def _mip() -> Search:
+    from irplab.models.swap.methods.two_step import mip
+
+    return _with_useful_tanks(mip)
+
+
+@method(
+    "greedy",
+    "a baseline: swaps when a tank is about to run dry",
+    time_limit=30,
+    size_limit=f"{checks.MOST_STATION_DAYS:,} for sites × days",
+)
+def _greedy() -> Search:
+    from irplab.models.swap.methods.greedy import greedy
+
+    return _with_useful_tanks(greedy)
+
+
+METHODS = (_improve, _two_step, _mip, _greedy)

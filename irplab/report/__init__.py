@@ -1,0 +1,1 @@
+"""Figures, and the files that `--out` writes. Nothing here knows any model."""

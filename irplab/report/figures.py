@@ -1,0 +1,183 @@
+"""One look for every figure, without touching matplotlib's global settings."""
+
+import io
+import math
+from typing import Any
+from unicodedata import east_asian_width
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from irplab.core.problem import Problem
+from irplab.core.result import Result
+from irplab.report.fonts import drawable, families_for
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = PALETTE
+
+
+class ShownFigure(Figure):
+    """A notebook shows it as a cell's value. pyplot does not know it, so it needs no closing."""
+
+    def draw(self, renderer: Any) -> None:
+        for text in self.findobj(Text):
+            if not text.get_text().isascii() and (more := families_for(text.get_text())):
+                text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *more])))
+        super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 4), layout: Any = "constrained", **sharing: Any
+) -> tuple[Figure, Any]:
+    """A figure in the look of the kit, and its axes, as from `pyplot.subplots`.
+
+    Parameters
+    ----------
+    rows, columns
+        Of panels.
+    size
+        Width and height, in inches.
+    layout
+        Matplotlib's. With None a figure draws twice as fast, but its margins are for you to set.
+    **sharing
+        Passed to `Figure.subplots`, as `sharex=True` is.
+    """
+    figure = ShownFigure(figsize=size, layout=layout)
+    axes = figure.subplots(rows, columns, **sharing)
+    for each in figure.axes:
+        each.spines[["top", "right"]].set_visible(False)
+        each.set_prop_cycle(color=PALETTE)
+    return figure, axes
+
+
+def new_panels(
+    count: int, across: int, size: tuple[float, float], noun: str, most: int = 12
+) -> tuple[Figure, list[Any]]:
+    """A figure with a panel of the given size for each of the first `most` things."""
+    shown = min(count, most)
+    rows, columns = math.ceil(shown / across), min(shown, across)
+    figure, _ = new_figure(rows, columns, size=(max(size[0] * columns, 4), size[1] * rows + 0.3))
+    for axes in figure.axes[shown:]:
+        axes.remove()
+    if shown < count:
+        figure.suptitle(f"The first {shown} of {count} {noun}", fontsize=10)
+    return figure, figure.axes
+
+
+def png(figure: Figure) -> bytes:
+    data = io.BytesIO()
+    figure.set_dpi(100)
+    FigureCanvasAgg(figure).print_png(data)  # savefig would lay the figure out twice, which a slider feels
+    return data.getvalue()
+
+
+def colour(number: int) -> str:
+    return PALETTE[number % len(PALETTE)]
+
+
+def literal(name: str, longest: int = 28) -> str:
+    """A user's text as a label: on one line, not too long, and never read as maths."""
+    text = " ".join(name.split())
+    if not text.isascii():
+        text = "".join("?" if families_for(letter) is None else letter for letter in text)
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+
+
+def site_names(problem: Problem) -> list[str]:
+    """For a figure: a name that no font can draw becomes the site's number."""
+    return drawable(problem.sites.names)
+
+
+def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
+    """Draw the sites on a map, and return their positions.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    problem
+        Whose sites. Without coordinates, they are placed by their distances.
+    names
+        Whether to name the customers too, if there are at most 40.
+    """
+    sites = problem.sites
+    if "lat" in sites.columns:
+        points = np.column_stack([sites["lon"], sites["lat"]])
+        axes.set(xlabel="longitude (°)", ylabel="latitude (°)")
+        axes.set_aspect(1 / max(np.cos(np.radians(sites["lat"].mean())), 0.1), adjustable="datalim")
+    else:
+        has_points = sites.points is not None
+        points = _positions_from(problem.distances) if sites.points is None else sites.points
+        axes.set(xlabel="x" if has_points else "positions estimated from the distances", ylabel="y" * has_points)
+        axes.set_aspect("equal", adjustable="datalim")
+    axes.plot(*points[sites.depots :].T, "o", color="white", markeredgecolor=BLACK, markersize=5, zorder=3)
+    axes.plot(*points[: sites.depots].T, "s", color=BLACK, markersize=9, zorder=3)
+    axes.margins(0.14)
+    _label_sites(axes, points, drawable(sites.names if names and len(sites) <= 40 else sites.names[: sites.depots]))
+    return points
+
+
+def draw_tour(axes: Axes, path: np.ndarray, shade: str, dashes: str = "-", label: str | None = None) -> None:
+    """A line through the points, with an arrow on its first leg."""
+    axes.plot(*path.T, dashes, color=shade, linewidth=1.6, label=label)
+    arrow = {"arrowstyle": "-|>", "color": shade, "linewidth": 0, "mutation_scale": 16}
+    axes.annotate("", path[0] + 0.6 * (path[1] - path[0]), path[0], arrowprops=arrow)
+
+
+def plain_map(result: Result) -> Figure:
+    """For a model that draws nothing of its own: the sites, and a line for each of the plan's `routes`."""
+    figure, axes = new_figure(size=(6, 5))
+    points, index = draw_sites(axes, result.problem), result.problem.sites.index
+    routes = result.plan.get("routes", []) if isinstance(result.plan, dict) else []
+    for number, route in enumerate(routes):
+        stops = route.get("stops", []) if isinstance(route, dict) else route
+        names = [str(stop.get("site") if isinstance(stop, dict) else stop) for stop in stops]
+        if names and all(name in index for name in names):
+            draw_tour(axes, points[[0, *(index[name] for name in names), 0]], colour(number))
+    return figure
+
+
+def _label_sites(axes: Axes, points: np.ndarray, names: list[str]) -> None:
+    """Each name takes the place around its site where it covers least."""
+    axes.autoscale_view()
+    axes.apply_aspect()
+    at = axes.transData.transform(points) * 72 / axes.figure.dpi
+    left_edge, right_edge = axes.bbox.intervalx * 72 / axes.figure.dpi
+    taken = [(x - 4, y - 4, x + 4, y + 4) for x, y in at]
+    for site, name in enumerate(names):
+        text = literal(name)
+        width, (x, y) = 4.9 * sum(1 + (east_asian_width(letter) == "W") for letter in text), at[site]
+        offsets = [(dx, dy) for dy in (3, -12, -4.5, 12, -21) for dx in (6, -6 - width)]
+        boxes = np.array([(x + dx, y + dy, x + dx + width, y + dy + 9) for dx, dy in offsets])[:, None]
+        others = np.array(taken)
+        sides = np.minimum(boxes[..., 2:], others[:, 2:]) - np.maximum(boxes[..., :2], others[:, :2])
+        outside = (boxes[:, 0, 2] - right_edge).clip(0) + (left_edge - boxes[:, 0, 0]).clip(0)
+        best = int((sides.clip(0).prod(axis=2).sum(axis=1) + 9 * outside).argmin())
+        taken.append(tuple(boxes[best, 0]))
+        dx, dy = offsets[best]
+        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.3}
+        axes.annotate(
+            text,
+            tuple(points[site]),
+            (6 if dx > 0 else -6, dy),
+            textcoords="offset points",
+            ha="left" if dx > 0 else "right",
+            va="bottom",
+            fontsize=8.5,
+            bbox=backing,
+        ).set_in_layout(False)
+
+
+def _positions_from(distances: np.ndarray) -> np.ndarray:
+    """Points in the plane whose distances come closest (classical scaling)."""
+    squares = ((distances + distances.T) / 2) ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    weights, directions = np.linalg.eigh(-centred / 2)
+    return directions[:, :-3:-1] * np.sqrt(weights[:-3:-1].clip(0))

@@ -1,0 +1,1 @@
+"""What each paper claims, recomputed. A module has the `EXPERIMENTS` of one model."""
