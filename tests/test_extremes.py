@@ -131,3 +131,10 @@ def test_the_size_is_checked_before_anything_else(name, monkeypatch):
     monkeypatch.setattr(type(problem.model), "obstacles", lambda *_: pytest.fail("looked for obstacles"))
     with pytest.raises(TooLargeError):
         irplab.solve(problem)
+
+
+def test_a_site_whose_name_stands_out_is_no_row_of_totals():
+    sites = pd.DataFrame({"name": ["0", "101", "102", "Mill"], "x": range(4), "y": 0, "mean": [None, 1, 2, 3]})
+    plan = pd.DataFrame({"period": [1, 2, 3], "vehicle": 1, "site": ["101", "102", "Mill"], "quantity": [1, 2, 3]})
+    result = irplab.evaluate(irplab.load("classic", sites, capacity=9), plan)
+    assert result.to_frame()["site"].tolist() == ["101", "102", "Mill"]

@@ -1,7 +1,7 @@
 """What must hold in every model, on tiny random cases."""
 
 import copy
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -30,21 +30,21 @@ def solved(model, seed):
     """A case, and a plan for it that names its sites and so can be carried to another."""
     keywords = tiny.case(model, seed)
     problem = tiny.load(model, keywords)
+    if model == "dynamic":  # in which a customer without demand may get nothing
+        return keywords, partial(topping_up, quantity=min(1, keywords["source"]["mean"][1]))
     result = tiny.solve(problem)
     if result.cost is None:
         pytest.skip("the case has no plan")
-    if model == "dynamic":
-        return keywords, topping_up
     return keywords, {"routes": result.details["routes"]} if model == "intraday" else result.plan
 
 
-def topping_up(stocks, names=("Depot", "A", "B"), unit=1.0):
-    depot, first, _ = names
-    return {first: unit} if stocks[first] == 0 and stocks.get(depot, unit) >= unit / 2 else {}
+def topping_up(stocks, quantity, names=("Depot", "A"), unit=1.0):
+    depot, first = names
+    return {first: quantity * unit} if stocks[first] == 0 and stocks[depot] >= unit / 2 else {}
 
 
 def judged(model, keywords, plan):
-    return irplab.evaluate(tiny.load(model, keywords), plan, **{"samples": 2000} if model == "dynamic" else {})
+    return irplab.evaluate(tiny.load(model, keywords), plan)
 
 
 def rewritten(plan, change):
@@ -64,7 +64,7 @@ def renamed(keywords, plan):
     keywords = keywords | {"source": sites.assign(name=sites["name"].map(ODD_NAMES))}
     keywords["distances"] = roads.rename(index=ODD_NAMES, columns=ODD_NAMES)
     if callable(plan):
-        return keywords, lambda stocks: plan(stocks, list(ODD_NAMES.values())[:3])
+        return keywords, lambda stocks: plan(stocks, names=list(ODD_NAMES.values())[:2])
     return keywords, rewritten(plan, change)
 
 
@@ -162,6 +162,8 @@ def test_the_default_comes_near_the_optimum_and_no_bound_is_above_it(model, seed
         pytest.skip("it refuses a grid of that size")
     problem = tiny.load(model, tiny.case(model, seed, huge))
     ours = tiny.solve(problem)
+    if model == "dynamic":  # whose default is exact at this size, so the bound of the other is put to the test
+        assert irplab.solve(problem, "price", trials=1).bound <= ours.cost + 1e-6 * abs(ours.cost) + 1e-6
     if model not in EXACT:
         nothing = irplab.evaluate(problem, {"routes": []})
         assert ours.status == "feasible" and (model == "intraday" or ours.cost <= nothing.cost + 2 * nothing.half_width)

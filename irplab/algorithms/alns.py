@@ -87,7 +87,7 @@ class Roulette:
         self.weights[pair] = self.memory * self.weights[pair] + (1 - self.memory) * self.scores.get(outcome, 0)
 
 
-def hill_climbing(state: Search[Any]) -> float:
+def hill_climbing(state: Search[C]) -> float:
     """A rule for `accept`: take nothing dearer than the current plan.
 
     Parameters
@@ -106,7 +106,7 @@ class Annealing:
     cold: float
     rounds: int = 1
 
-    def __call__(self, state: Search[Any]) -> float:
+    def __call__(self, state: Search[C]) -> float:
         temperature = self.hot * (self.cold / self.hot) ** (state.spent * self.rounds % 1)
         return state.current.cost - temperature * math.log(1 - state.rng.random())
 
@@ -123,7 +123,7 @@ class Iterations:
 
     count: int
 
-    def __call__(self, state: Search[Any]) -> float:
+    def __call__(self, state: Search[C]) -> float:
         return state.iteration / self.count if self.count else 1.0
 
 
@@ -135,16 +135,16 @@ class InTime:
     run: Run
     spare: float = 0.0  # seconds to leave for what follows the search
 
-    def __call__(self, state: Search[Any]) -> float:
+    def __call__(self, state: Search[C]) -> float:
         # The clock's head start keeps it out of a search that is on time, which then repeats exactly.
         return max(state.iteration / self.count, (self.run.elapsed / (self.run.time_limit - self.spare) - 0.03) / 0.96)
 
 
 def search(
     start: C,
-    destroy: Mapping[str, Callable[[C], Any]],
-    repair: Mapping[str, Callable[[C, Any], Any]],
-    finish: Callable[[C, float], Any],
+    destroy: Mapping[str, Callable[[C], object]],
+    repair: Mapping[str, Callable[[C, Any], object]],
+    finish: Callable[[C, float], object],
     *,
     accept: Callable[[Search[C]], float],
     stop: Callable[[Search[C]], float],
@@ -209,7 +209,7 @@ def _judge(state: Search[C], candidate: C, highest: float) -> Outcome:
     return "accepted" if cost > current + noise else "rejected"
 
 
-def _log(state: Search[Any], run: Run) -> float:
+def _log(state: Search[C], run: Run) -> float:
     best = state.best.cost if state.best.feasible else None
     state.trace.append({"iteration": state.iteration, "current": state.current.cost, "best": best})
     run.progress(state.spent, None if best is None else f"best {best:.6g}")

@@ -4,6 +4,9 @@ from contextlib import AbstractContextManager
 from importlib import import_module
 from typing import Any
 
+# For what is NumPy's array or a plain number outside a jitted function, and JAX's inside. They have no common type.
+Array = Any
+
 
 def double_precision() -> AbstractContextManager[Any]:
     """Within it, JAX computes with 64 bits. Arrays that leave it fall back to 32, so return NumPy's."""

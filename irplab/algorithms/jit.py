@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from numba import njit
 from numba.core.cpu import CPUTargetOptions
@@ -10,7 +10,7 @@ from numba.core.types import unliteral
 
 from irplab.algorithms.kernel_cache import KernelCache
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def kernel(function: Function) -> Function:
@@ -26,7 +26,7 @@ def lean_kernel(function: Function) -> Function:
     return _compiled(function, forceinline=True, **({"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}))
 
 
-def _compiled(function: Function, **options: Any) -> Function:
+def _compiled(function: Function, **options: object) -> Function:
     compiled = njit(error_model="numpy", **options)(function)
     with suppress(RuntimeError, OSError):  # no folder is writable, or the kernel has no file
         compiled._cache = KernelCache(function)

@@ -26,7 +26,7 @@ _OPTIONS = Path(__file__).with_name("jit.py").read_bytes()
 class KernelCache(FunctionCache):
     """numba's cache, with a fingerprint of all that the kernel uses in the names of its files."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         super().__init__(function)
         self._module = function.__module__
         _SOURCES[self._module] = Path(inspect.getfile(function)).read_bytes()

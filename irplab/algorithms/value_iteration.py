@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from irplab.algorithms.doubles import double_precision
+from irplab.algorithms.doubles import Array, double_precision
 
 Sweep = Callable[[jax.Array, Any], jax.Array]  # (values, mdp) -> the values one step earlier
 
@@ -57,11 +57,11 @@ def relative_value_iteration(
 
 
 class _State(NamedTuple):
-    values: Any
-    total: Any  # of the values so far
-    lower: Any
-    upper: Any
-    sweeps: Any
+    values: Array
+    total: Array  # of the values so far
+    lower: Array
+    upper: Array
+    sweeps: Array
 
 
 @partial(jax.jit, static_argnums=0)

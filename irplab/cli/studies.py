@@ -43,7 +43,7 @@ def _methods(arguments: Namespace) -> list[str] | None:
 
 def _settings(arguments: Namespace) -> Document:
     check_out(arguments, _FILES)
-    seeds: list[Any] = []
+    seeds: list[object] = []
     for text in str(arguments.seeds).split(","):
         span = re.fullmatch(r"\s*(\d+)-(\d+)\s*", text)
         seeds += range(int(span[1]), int(span[2]) + 1) if span and 0 <= int(span[2]) - int(span[1]) < 10**5 else [text]

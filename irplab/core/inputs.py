@@ -64,7 +64,7 @@ class Parameter:
             return words if self.above_low else f"{words} up"
         return f"{words} to {'below ' * self.below_high}{self.high:g}"
 
-    def check(self, value: Any) -> Any:
+    def check(self, value: object) -> Any:
         """The value in its proper type. Text, as typed on a command line, is welcome."""
         if value is None and self.default is None:
             return None
@@ -74,7 +74,7 @@ class Parameter:
             message = f"{self.name} is {value!r}, but must be {self.allowed}."
             raise InputError(message + self._hint(value)) from None
 
-    def _convert(self, value: Any) -> Any:
+    def _convert(self, value: object) -> Any:
         if self.kind == "anything":  # but a command line gives text, where the default is a number
             return _literal(value) if isinstance(value, str) and not isinstance(self.default, str) else value
         if self.kind == "flag":
@@ -90,7 +90,7 @@ class Parameter:
             value = re.findall(r"[^\s,;\[\]()]+", value)
         return tuple(map(self._number, value if isinstance(value, Iterable) else [value]))
 
-    def _number(self, value: Any) -> float:
+    def _number(self, value: object) -> float:
         value = from_clock(value, self.per_hour)
         if isinstance(value, bool | np.bool_) or not isinstance(value, Real | str):
             raise ValueError
@@ -104,7 +104,7 @@ class Parameter:
             raise ValueError
         return int(number)
 
-    def _hint(self, value: Any) -> str:
+    def _hint(self, value: object) -> str:
         text = str(value).strip().rstrip("% ")
         if self.high == 1 and re.fullmatch(r"\d+(\.\d+)?", text) and 1 < float(text) < 100:
             return f" For {text}%, write {float(text) / 100:g}."
@@ -165,14 +165,14 @@ def as_it_looks(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
-def from_clock(value: Any, per_hour: int) -> Any:
+def from_clock(value: object, per_hour: int) -> Any:
     """A time such as 08:30, typed or as a workbook stores it, as a number. Anything else is returned as it is."""
     seconds = _seconds(value) if per_hour else None
     # A workbook keeps a time as a share of a day, which is a hair off.
     return value if seconds is None else round(seconds, 2) * per_hour / 3600
 
 
-def _seconds(value: Any) -> float | None:
+def _seconds(value: object) -> float | None:
     if isinstance(value, timedelta):
         return value.total_seconds()
     if isinstance(value, time):
@@ -247,7 +247,7 @@ def with_defaults(declared: Sequence[Parameter], given: Document, kind: str) -> 
     return {p.name: p.default for p in declared} | check_values(declared, given, kind)
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     """A parameter's value as one would type it."""
     if value is None:
         return "auto"

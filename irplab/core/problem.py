@@ -13,7 +13,7 @@ import numpy as np
 from irplab.core import review
 from irplab.core.inputs import Column, Document, StrPath, declared_parameters, describe_parameters, parameter, shown
 from irplab.core.records import ColumnRead, Records
-from irplab.core.sites import Sites, frozen
+from irplab.core.sites import SiteNumbers, Sites, frozen
 
 if TYPE_CHECKING:
     from irplab.core.model import Model
@@ -96,7 +96,7 @@ class Problem(_Declared, Generic[PlanType]):
             values[rows][blank if blank.any() else stand_in in self.given] = getattr(self, stand_in)
         return frozen(values)
 
-    def distance(self, start: Any, end: Any) -> np.ndarray:
+    def distance(self, start: SiteNumbers, end: SiteNumbers) -> np.ndarray:
         """The distance between site numbers (arrays broadcast), without building the whole matrix."""
         if "distances" in self.tables:
             return self.tables["distances"][start, end]

@@ -85,14 +85,14 @@ class Reading:
         return {key.removeprefix(prefix): title for key, title in self.columns.items() if key.startswith(prefix)}
 
 
-def _as_text(value: Any) -> Any:
+def _as_text(value: object) -> Any:
     """A product may be called 101, and a position may be a pair of numbers."""
     if isinstance(value, list | tuple):
         return ",".join(map(label, value))
     return label(value) if isinstance(value, Real) and not isinstance(value, bool) else value
 
 
-def _titles(name: str, value: Any) -> Iterator[tuple[str, str | None]]:
+def _titles(name: str, value: object) -> Iterator[tuple[str, str | None]]:
     """The pairs in any form of `columns`: a dict, which TOML may have nested, or text with NAME=TITLE pairs."""
     if isinstance(value, Mapping):
         for inner, title in value.items():

@@ -73,7 +73,7 @@ def _customers(problem: Problem) -> pd.DataFrame:
     import pandas as pd
 
     figures = problem.model.site_figures(problem)
-    demand = np.where(figures["demand"] > 0, figures["demand"], np.nan)
+    demand = np.where(figures["demand"] > 1e-100, figures["demand"], np.nan)
     covers = {"capacity": "cover when full", "stock": "cover now"}
     figures |= {title: figures[name] / demand for name, title in covers.items() if name in figures}
     others = [column.name for column in problem.model.columns if column.name not in ("mean", *figures)]

@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from irplab.core.inputs import Document
 
 if TYPE_CHECKING:
     import pandas as pd
 
+SiteNumbers = int | list[int] | np.ndarray
 EARTH_RADIUS = 6371.0  # km
 
 
-def frozen(values: Any) -> np.ndarray:
+def frozen(values: ArrayLike) -> np.ndarray:
     """A read-only copy, so that nothing can change a validated problem."""
     array = np.array(values, dtype=float)
     array.flags.writeable = False
@@ -69,7 +71,7 @@ class Sites:
         lat, lon = np.radians(self["lat"]), np.radians(self["lon"])
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
-    def direct_distance(self, start: Any, end: Any) -> np.ndarray:
+    def direct_distance(self, start: SiteNumbers, end: SiteNumbers) -> np.ndarray:
         """Straight-line distance, or great-circle km, between site numbers (arrays broadcast)."""
         assert self.points is not None
         chord = np.sqrt(sum((axis[start] - axis[end]) ** 2 for axis in self.points.T))

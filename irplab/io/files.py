@@ -5,7 +5,6 @@ import os
 import secrets
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -66,7 +65,7 @@ def check_folder(path: StrPath) -> None:
         raise InputError(f"{path} cannot be used as a folder: {error.strerror}. Choose another.") from None
 
 
-def write_json(path: StrPath, document: Any) -> Path:
+def write_json(path: StrPath, document: object) -> Path:
     return write_bytes(
         path, (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False, default=plain) + "\n").encode()
     )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import Column, Document, from_clock
@@ -48,7 +47,7 @@ def read_records(
     cells = {name: list(header.cells(name)) for name in present}
     reader = NumberReader(table, (cell for column in numbers for cell in cells[column.name]), reading)
     site_names = {name_key(name): name for name in sites.names}
-    kept: dict[tuple[Any, ...], tuple[int, Document]] = {}
+    kept: dict[tuple[object, ...], tuple[int, Document]] = {}
     faults = []
     for position, row in enumerate(header.numbers()):
         try:

@@ -29,8 +29,8 @@ def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
 
     try:
         instance = parse_vrplib(text)
-        rows, distances = _site_rows(instance), _distances(instance)
-    except (ValueError, RuntimeError, LookupError, TypeError, AttributeError) as error:
+        rows, distances, fleet = _site_rows(instance), _distances(instance), _fleet(instance)
+    except (ValueError, RuntimeError, LookupError, TypeError, AttributeError, OverflowError) as error:
         cause = f"it has no {error.args[0].upper()}" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(
             f"{source} starts like a VRPLIB file, but cannot be read as one: {cause}. Is it whole?"
@@ -40,7 +40,7 @@ def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
     )
     if others := instance.keys() - _KNOWN - {"time_window", "service_time"}:
         reading.warnings.append(f"{source}: {listing(sorted(map(str.upper, others)))} is ignored.")
-    offered = {"periods": 1, "vehicles": instance.get("vehicles", _fleet(instance))}
+    offered = {"periods": 1, "vehicles": instance.get("vehicles", fleet)}
     offered |= {"vehicle_capacity": instance["capacity"]} if "capacity" in instance else {}
     names = [row[0] for row in rows[1:]]
     sites = Table.of(source, rows, first=0, ours=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -28,7 +27,7 @@ from irplab.io.titles import split_title, time_units
 from irplab.io.vrp import read_vrplib
 
 
-def load(model: Model, source: Any, params: StrPath | None, settings: Document, own_data: bool = True) -> Problem:
+def load(model: Model, source: object, params: StrPath | None, settings: Document, own_data: bool = True) -> Problem:
     """Keywords win over the parameter file, and that over what the source itself holds."""
     reading = Reading()
     tables, parameters = _split(model, settings, reading)

@@ -3,7 +3,6 @@
 import base64
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -44,7 +43,7 @@ def write_all(result: Result, folder: StrPath) -> list[Path]:
     return written + [write_bytes(Path(folder, name), data) for name, data in files.items()]
 
 
-def _rows(frame: pd.DataFrame, digits: int = 6) -> list[list[Any]]:
+def _rows(frame: pd.DataFrame, digits: int = 6) -> list[list[object]]:
     """Six digits are more than a dispatcher needs, in any unit."""
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return [

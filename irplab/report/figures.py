@@ -59,7 +59,7 @@ def new_figure(
 
 def new_panels(
     count: int, across: int, size: tuple[float, float], noun: str, most: int = 12
-) -> tuple[Figure, list[Any]]:
+) -> tuple[Figure, list[Axes]]:
     """A figure with a panel of the given size for each of the first `most` things."""
     shown = min(count, most)
     rows, columns = math.ceil(shown / across), min(shown, across)

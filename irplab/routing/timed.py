@@ -74,7 +74,7 @@ class TimedProblem(Problem[PlanType]):
         """The time at which a period starts."""
         return 0.0
 
-    def slot_start(self, slot: Any) -> Any:
+    def slot_start(self, slot: int | np.ndarray) -> Any:
         return self.origin + slot % self.subperiods * self.slot_length
 
     def _shares(self) -> np.ndarray:

@@ -1,7 +1,5 @@
 """A figure of a study's table. Runs that differ only in their seed are averaged."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -26,7 +24,7 @@ def study_figure(table: pd.DataFrame) -> Figure:
     return _bars(table, names, parts) if across is None else _lines(table, names, across)
 
 
-def _label(name: str, value: Any) -> str:
+def _label(name: str, value: object) -> str:
     return literal(str(value) if name in ("method", "problem") else f"{name}={shown(value)}", 40)
 
 

@@ -10,7 +10,7 @@ from importlib import import_module
 from itertools import groupby
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document, StrPath, shown
@@ -102,7 +102,7 @@ def _tally(rows: Rows) -> str:
     return f"{counts['matches']} match, {counts['differs']} differ, and {counts['not-comparable']} are not comparable"
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     return shown(value).strip("[]") if isinstance(value, list) else shown(value)
 
 

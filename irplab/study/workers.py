@@ -9,7 +9,7 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import Parameter
 
 JOBS = Parameter("jobs", None, "processes; if not set, one for each core", "integer", low=1, high=1024)
-Tasks = Mapping[str, Callable[[], Any]]
+Tasks = Mapping[str, Callable[[], object]]
 Outcomes = Generator[tuple[str, Any], None, None]
 _DIED = "The process died while it worked on this, perhaps for lack of memory."
 
@@ -20,18 +20,18 @@ def count_jobs(jobs: int | None, tasks: int) -> int:
     return min(JOBS.check(jobs) or cpu_count(), tasks)
 
 
-def work(tasks: Tasks, jobs: int, scheduler: str | None, on_death: Callable[[str], Any]) -> Outcomes:
+def work(tasks: Tasks, jobs: int, scheduler: str | None, on_death: Callable[[str], object]) -> Outcomes:
     """Each task's name and value, once each, as they end. `on_death` makes the value of one that kills its worker."""
     if scheduler is not None and tasks:
         return _on_cluster(tasks, scheduler, on_death)
     return _on_cores(tasks, jobs, on_death) if jobs > 1 else ((name, task()) for name, task in tasks.items())
 
 
-def _named(name: str, task: Callable[[], Any]) -> tuple[str, Any]:
+def _named(name: str, task: Callable[[], object]) -> tuple[str, Any]:
     return name, task()
 
 
-def _on_cores(tasks: Tasks, jobs: int, on_death: Callable[[str], Any]) -> Outcomes:
+def _on_cores(tasks: Tasks, jobs: int, on_death: Callable[[str], object]) -> Outcomes:
     from concurrent.futures.process import BrokenProcessPool
 
     from joblib import Parallel, delayed
@@ -53,7 +53,7 @@ def _on_cores(tasks: Tasks, jobs: int, on_death: Callable[[str], Any]) -> Outcom
             one_by_one = 0 if one_by_one else jobs
 
 
-def _on_cluster(tasks: Tasks, scheduler: str, on_death: Callable[[str], Any]) -> Outcomes:
+def _on_cluster(tasks: Tasks, scheduler: str, on_death: Callable[[str], object]) -> Outcomes:
     try:
         from distributed import Client
     except ImportError:
@@ -73,7 +73,7 @@ def _on_cluster(tasks: Tasks, scheduler: str, on_death: Callable[[str], Any]) ->
             yield futures.pop(future), value
 
 
-def _as_they_end(client: Any, futures: list[Any], scheduler: str) -> Iterator[Any]:
+def _as_they_end(client: Any, futures: list[object], scheduler: str) -> Iterator[Any]:
     """Workers may be late, as under SLURM, or all gone. That is no error, but whoever waits should know."""
     from distributed import as_completed
 

@@ -1,7 +1,6 @@
 """Labelled controls, made from parameters' own declarations."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import ipywidgets as widgets
 
@@ -9,12 +8,12 @@ from irplab.core.inputs import Document, Parameter, shown
 from irplab.core.text import html_text
 
 
-def row(label: str, *controls: Any, note: str = "") -> Any:
+def row(label: str, *controls: widgets.Widget, note: str = "") -> widgets.Widget:
     name = widgets.Label(label, layout={"width": "13em", "flex": "none"})
     return widgets.HBox([name, *controls, *([small(note)] if note else [])], layout={"align_items": "center"})
 
 
-def small(text: str) -> Any:
+def small(text: str) -> widgets.Widget:
     return widgets.HTML(f'<div style="line-height:1.25; font-size:90%; opacity:.8">{html_text(text)}</div>')
 
 
@@ -27,7 +26,7 @@ class Form:
         self.show({p.name: p.default for p in declared})
 
     @staticmethod
-    def _control(p: Parameter) -> Any:
+    def _control(p: Parameter) -> widgets.Widget:
         layout, choices = {"width": "13em", "flex": "none"}, ("true", "false") if p.kind == "flag" else p.choices
         if choices:
             control = widgets.Dropdown(options=[(text, text) for text in ("", *choices)], layout=layout)

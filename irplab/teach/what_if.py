@@ -2,11 +2,10 @@
 
 import base64
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import ipywidgets as widgets
 
@@ -221,15 +220,15 @@ class WhatIf:
         style = f"border-left:4px solid {'#D55E00' if wrong else '#0072B2'}; padding-left:.7em; white-space:pre-wrap"
         self.message.value = f'<div style="{style}">{html_text(text)}</div>' if text else ""
 
-    def _repr_mimebundle_(self, **_: Any) -> Document:
+    def _repr_mimebundle_(self, **_: object) -> Document:
         return with_still(self.view, self.figure.value)
 
 
-def _output() -> Any:
+def _output() -> widgets.Widget:
     return widgets.HTML().add_class("irplab-output")
 
 
-def _offer(dropdown: Any, options: Any) -> None:
+def _offer(dropdown: widgets.Widget, options: Sequence[object]) -> None:
     dropdown.options = options
     dropdown.index = 0 if options else None
 

@@ -4,7 +4,6 @@ import base64
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import ipywidgets as widgets
 from matplotlib.figure import Figure
@@ -27,7 +26,7 @@ class Progress:
         self.view, self._shown_at = widgets.HBox([self.bar, self.label], layout={"visibility": "hidden"}), 0.0
 
     @contextmanager
-    def running(self, buttons: Sequence[Any]) -> Iterator[None]:
+    def running(self, buttons: Sequence[widgets.Widget]) -> Iterator[None]:
         self.bar.value, self.label.value, self.view.layout.visibility = 0, "starting", "visible"
         for button in buttons:
             button.disabled = True
@@ -44,7 +43,7 @@ class Progress:
             self.bar.value, self.label.value, self._shown_at = done, label, time.monotonic()
 
 
-def with_still(view: Any, picture: bytes) -> Document:
+def with_still(view: widgets.Widget, picture: bytes) -> Document:
     """A widget as a cell's output, with a picture for readers who have no kernel."""
     still = {"image/png": base64.b64encode(picture).decode()} if picture else {}
     return view._repr_mimebundle_() | still | {"text/plain": "<interactive figure>"}
@@ -69,7 +68,11 @@ class Explorer:
     """
 
     def __init__(
-        self, draw: Callable[..., Drawing], button: str | None = None, opening: Drawing | None = None, **controls: Any
+        self,
+        draw: Callable[..., Drawing],
+        button: str | None = None,
+        opening: Drawing | None = None,
+        **controls: widgets.Widget,
     ) -> None:
         self.draw, self.controls = draw, controls
         self.image = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
@@ -107,11 +110,11 @@ class Explorer:
         if figure is not None:
             self.image.value = png(figure)
 
-    def _repr_mimebundle_(self, **_: Any) -> Document:
+    def _repr_mimebundle_(self, **_: object) -> Document:
         return with_still(self.view, self.image.value)
 
 
-def slider(problem: Problem, name: str, low: float, high: float, step: float) -> Any:
+def slider(problem: Problem, name: str, low: float, high: float, step: float) -> widgets.Widget:
     """A slider for a parameter, labelled from its declaration and set to the problem's value.
 
     Parameters
@@ -132,7 +135,7 @@ def slider(problem: Problem, name: str, low: float, high: float, step: float) ->
     return control
 
 
-def number_slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:
+def number_slider(label: str, value: float, low: float, high: float, step: float = 1) -> widgets.Widget:
     """A slider that reports its value when it is let go.
 
     Parameters
@@ -157,7 +160,7 @@ def number_slider(label: str, value: float, low: float, high: float, step: float
     )
 
 
-def choice(label: str, options: Sequence[str]) -> Any:
+def choice(label: str, options: Sequence[str]) -> widgets.Widget:
     """A dropdown.
 
     Parameters

@@ -125,6 +125,7 @@ def test_workbooks(write, data):
     typed = st.sampled_from([1.5, -3, 1e300, True, datetime(2026, 3, 1), time(8), "=1/0"])
     content, sheets = io.BytesIO(), {"sites": SITES, "parameters": "name,value\ndetour,1\ncolumns.mean,mean"}
     with xlsxwriter.Workbook(content, {"default_date_format": "yyyy-mm-dd hh:mm"}) as book:
+        book.set_properties({"created": datetime(2026, 1, 1)})  # or no example would repeat
         for name, text in (sheets | {"history": TABLES["history"]}).items():
             sheet = book.add_worksheet(name)
             rows = [line.split(",") for line in text.splitlines()]

@@ -8,6 +8,6 @@ solution = mip.solve(Run(time_limit=5, solver="highs"))
 solution.status, solution.objective, solution.bound, solution[x]
 """
 
-from irplab.algorithms.mip.wrapper import Mip, Solution
+from irplab.algorithms.mip.wrapper import Expression, Mip, Solution, Variable
 
-__all__ = ["Mip", "Solution"]
+__all__ = ["Expression", "Mip", "Solution", "Variable"]

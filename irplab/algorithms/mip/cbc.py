@@ -5,7 +5,6 @@ import re
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import pulp
@@ -25,7 +24,9 @@ def executable() -> str:
     return pulp.PULP_CBC_CMD.pulp_cbc_path
 
 
-def solve(problem: Any, matrix: Matrix, start: np.ndarray | None, gap: float, deadline: float, run: Run) -> Answer:
+def solve(
+    problem: pulp.LpProblem, matrix: Matrix, start: np.ndarray | None, gap: float, deadline: float, run: Run
+) -> Answer:
     # CBC works inside the folder and sees only bare file names: a space in a path would stop it.
     with TemporaryDirectory(prefix="irplab-") as name:
         folder = Path(name)

@@ -43,7 +43,7 @@ def solve(
     return _read(highs, matrix)
 
 
-def _loaded(matrix: Matrix) -> Any:
+def _loaded(matrix: Matrix) -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     columns, rows = np.arange(len(matrix.cost)), matrix.rows
@@ -58,7 +58,7 @@ def _loaded(matrix: Matrix) -> Any:
     return highs
 
 
-def _unbounded_or_infeasible(highs: Any, matrix: Matrix) -> Answer:
+def _unbounded_or_infeasible(highs: highspy.Highs, matrix: Matrix) -> Answer:
     """Without an objective, only infeasibility is left as a way to fail."""
     count = len(matrix.cost)
     highs.changeColsCost(count, np.arange(count), np.zeros(count))
@@ -67,7 +67,7 @@ def _unbounded_or_infeasible(highs: Any, matrix: Matrix) -> Answer:
     return Answer(infeasible=status == _Status.kInfeasible, unbounded=status == _Status.kOptimal)
 
 
-def _read(highs: Any, matrix: Matrix) -> Answer:
+def _read(highs: highspy.Highs, matrix: Matrix) -> Answer:
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
     if status in (_Status.kInfeasible, _Status.kUnbounded):
         return Answer(infeasible=status == _Status.kInfeasible, unbounded=status == _Status.kUnbounded)

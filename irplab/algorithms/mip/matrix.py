@@ -1,9 +1,9 @@
 """A MIP as arrays, and a solver's raw answer. The two solvers meet the wrapper here."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import pulp
 from scipy.sparse import csr_array
 
 
@@ -20,7 +20,9 @@ class Matrix:
     row_high: np.ndarray
 
     @classmethod
-    def of(cls, variables: list[Any], constraints: list[Any], objective: Any) -> "Matrix":
+    def of(
+        cls, variables: list[pulp.LpVariable], constraints: list[pulp.LpConstraint], objective: pulp.LpAffineExpression
+    ) -> "Matrix":
         column = {variable.name: position for position, variable in enumerate(variables)}
         entries = [(column[v.name], a) for constraint in constraints for v, a in constraint.items()]
         table = np.array(entries, dtype=float).reshape(-1, 2)

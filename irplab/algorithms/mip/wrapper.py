@@ -15,6 +15,10 @@ from irplab.core.errors import InputError, SolverError, unknown
 from irplab.core.result import Status
 from irplab.core.run import Run
 
+# PuLP has no types, so these two names are for the reader.
+Variable = Any
+Expression = Any  # a variable, a linear sum of them, or a plain number
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -26,7 +30,7 @@ class Solution:
     _values: dict[str, float] = field(default_factory=dict, repr=False)
     _duals: np.ndarray | None = field(default=None, repr=False)
 
-    def __getitem__(self, variable: Any) -> float:
+    def __getitem__(self, variable: Variable) -> float:
         if self.objective is None:
             raise SolverError(f"There is no solution to read: the status is {self.status}.")
         return self._values[variable.name]
@@ -52,36 +56,36 @@ class Mip:
     def __init__(self, interior_point: bool = False) -> None:
         self._interior_point = interior_point
         self._problem = pulp.LpProblem("mip", pulp.LpMinimize)
-        self._variables: list[Any] = []
-        self._constraints: list[Any] = []
+        self._variables: list[Variable] = []
+        self._constraints: list[pulp.LpConstraint] = []
         self._objective = pulp.LpAffineExpression()
         self._sign = 1  # solvers always minimise, since they disagree on signs when they maximise
 
-    def continuous(self, low: float | None = 0, high: float | None = None) -> Any:
+    def continuous(self, low: float | None = 0, high: float | None = None) -> Variable:
         return self._variable(low, high, "Continuous")
 
-    def integer(self, low: float | None = 0, high: float | None = None) -> Any:
+    def integer(self, low: float | None = 0, high: float | None = None) -> Variable:
         return self._variable(low, high, "Integer")
 
-    def binary(self, allowed: bool = True) -> Any:
+    def binary(self, allowed: bool = True) -> Variable:
         # PuLP's own "Binary" would override an upper bound of 0.
         return self.integer(0, int(allowed))
 
-    def _variable(self, low: float | None, high: float | None, kind: str) -> Any:
+    def _variable(self, low: float | None, high: float | None, kind: str) -> Variable:
         # Padded, because PuLP orders its columns by name.
         self._variables.append(self._problem.add_variable(f"x{len(self._variables):08}", low, high, kind))
         return self._variables[-1]
 
-    def add(self, constraint: Any) -> int:
+    def add(self, constraint: pulp.LpConstraint) -> int:
         """Add a constraint, and return its number."""
         self._problem.addConstraint(constraint, f"c{len(self._constraints):08}")
         self._constraints.append(constraint)
         return len(self._constraints) - 1
 
-    def minimise(self, objective: Any) -> None:
+    def minimise(self, objective: Expression) -> None:
         self._objective, self._sign = pulp.LpAffineExpression(objective), 1
 
-    def maximise(self, objective: Any) -> None:
+    def maximise(self, objective: Expression) -> None:
         self._objective, self._sign = -pulp.LpAffineExpression(objective), -1
 
     def solve(
@@ -90,7 +94,7 @@ class Mip:
         *,
         time_limit: float = math.inf,
         gap: float = 0.0,
-        start: Mapping[Any, float] | None = None,
+        start: Mapping[Variable, float] | None = None,
     ) -> Solution:
         """Solve with the run's solver, within `time_limit` and the time that the run has left.
 

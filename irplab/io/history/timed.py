@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -110,7 +110,7 @@ def _records(log: Log, by_site: dict[int, Days], sites: Sites, clock: Clock, rea
         selling = {weekday for days in listed for weekday in _weekday(days).tolist()} | {clock.first_weekday}
         in_turn = cycle(sorted(selling, key=lambda weekday: (weekday - (clock.first_weekday or 0)) % 7))
         weekdays |= dict(zip(range(1, clock.periods + 1), in_turn, strict=False))
-    rows: list[tuple[Any, ...]] = []
+    rows: list[tuple[object, ...]] = []
     thin = set()
     for site in sorted(by_site):
         for period, weekday in weekdays.items():

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from irplab.core.errors import shortened
+from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.models.classic.plan import as_plan, read_plan
 from irplab.models.classic.problem import ClassicProblem
@@ -22,7 +23,7 @@ class Stocks(NamedTuple):
     closing: np.ndarray
 
 
-def evaluate(problem: ClassicProblem, plan: Any) -> Verdict:
+def evaluate(problem: ClassicProblem, plan: Document) -> Verdict:
     routes = read_plan(problem, plan)
     stocks = replay(problem, routes)
     held = stocks.closing.clip(0).sum(axis=0) + problem.charge_opening_stock * problem.opening
@@ -104,7 +105,7 @@ def _stock_violations(problem: ClassicProblem, stocks: Stocks) -> Iterator[str]:
         )
 
 
-def _warnings(problem: ClassicProblem, plan: Any, costs: dict[str, float], stocks: Stocks) -> Iterator[str]:
+def _warnings(problem: ClassicProblem, plan: Document, costs: dict[str, float], stocks: Stocks) -> Iterator[str]:
     stated, cost = plan.get("stated_cost"), sum(costs.values())
     if isinstance(stated, float) and abs(stated - cost) > 0.0051:
         yield f"The solution file states a cost of {stated:.2f}, but its plan costs {cost:.2f}."

@@ -1,9 +1,9 @@
 """Figures of a classic result."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -90,7 +90,7 @@ def period(result: Result, number: int) -> Figure:
     return figure
 
 
-def draw_routes(axes: Any, result: Result, number: int, names: bool = True) -> None:
+def draw_routes(axes: Axes, result: Result, number: int, names: bool = True) -> None:
     problem = result.problem_as(ClassicProblem)
     points = draw_sites(axes, problem, names)
     driven = [route for route in read_plan(problem, result.plan) if route.slot == number - 1]

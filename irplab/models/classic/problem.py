@@ -1,14 +1,13 @@
 """The inputs of the classic model."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from irplab.core.inputs import Column, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
-from irplab.core.sites import frozen
+from irplab.core.sites import SiteNumbers, frozen
 from irplab.routing.documents import RoutePlan
 
 COLUMNS = (
@@ -55,7 +54,7 @@ class ClassicProblem(Problem[RoutePlan]):
     depot_stock: float = parameter(0.0, "the depot's opening stock, in place of its cell", unit="quantity")
     depot_holding_cost: float = parameter(0.3, "the depot's, in place of its cell", symbol="h0", unit=_HOLDING)
 
-    def distance(self, start: Any, end: Any) -> np.ndarray:
+    def distance(self, start: SiteNumbers, end: SiteNumbers) -> np.ndarray:
         exact = super().distance(start, end)
         return np.floor(exact + 0.5) if self.round_distances else exact
 

@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from irplab.core.errors import shortened
+from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.models.consistent.plan import Visit, as_plan, read_plan, visits_by_site
 from irplab.models.consistent.problem import ConsistentProblem
@@ -78,7 +78,7 @@ def fixed_costs(problem: ConsistentProblem, routes: list[Route]) -> dict[str, fl
     }
 
 
-def evaluate(problem: ConsistentProblem, plan: Any) -> Verdict:
+def evaluate(problem: ConsistentProblem, plan: Document) -> Verdict:
     routes = read_plan(problem, plan)
     found, visits = shelves(problem, routes), visits_by_site(routes)
     lost = sum(sum(shelf.lost) for shelf in found.values())

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from irplab.core.inputs import LARGEST, Document, Parameter
 from irplab.models.consistent.problem import ConsistentProblem
@@ -34,18 +34,18 @@ def visits_by_site(routes: Iterable[Route]) -> dict[int, list[Visit]]:
     return visits
 
 
-def read_plan(problem: ConsistentProblem, plan: Any) -> list[Route]:
+def read_plan(problem: ConsistentProblem, plan: Document) -> list[Route]:
     """The routes that have stops, in order of time. Where demand is random, a missing quantity is NaN."""
     period = Parameter("period", 1, "", "integer", low=1, high=problem.periods)
     subperiod = Parameter("subperiod", 1, "", "integer", low=1, high=problem.subperiods)
     counted: Counter[int] = Counter()
 
-    def stop(entry: Any) -> Stop:
+    def stop(entry: Document) -> Stop:
         site, arrival = number_of(entry, "site", problem.sites.index), value_of(entry, _ARRIVAL)
         left_open = problem.random_demand and entry.get("quantity") is None
         return Stop(site, math.nan if left_open else value_of(entry, QUANTITY), arrival)
 
-    def route(entry: Any) -> Route:
+    def route(entry: Document) -> Route:
         part = 1 if problem.subperiods == 1 and entry.get("subperiod") is None else value_of(entry, subperiod)
         slot = (value_of(entry, period) - 1) * problem.subperiods + part - 1
         counted[slot] += 1

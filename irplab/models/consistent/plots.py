@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
@@ -32,8 +33,8 @@ def stocks(result: Result) -> Figure:
     return figure
 
 
-def draw_stock(axes: Any, problem: ConsistentProblem, site: int, visits: list[Visit]) -> None:
-    def position(slot: Any, time: Any) -> Any:
+def draw_stock(axes: Axes, problem: ConsistentProblem, site: int, visits: list[Visit]) -> None:
+    def position(slot: int | np.ndarray, time: Any) -> Any:
         return 0.5 + slot // problem.subperiods + time / problem.period_length
 
     shelf, full = replay(problem, site, visits), problem.storage[site]

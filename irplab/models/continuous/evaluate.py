@@ -1,7 +1,5 @@
 """The referee: checks the routes, and simulates them on samples that no search has seen."""
 
-from typing import Any
-
 import numpy as np
 
 from irplab.algorithms.statistics import batch_means, estimate
@@ -17,7 +15,7 @@ from irplab.models.continuous.problem import ContinuousProblem
 SAMPLES, _BATCH = 4000, 200
 
 
-def evaluate(problem: ContinuousProblem, plan: Any, samples: int | None, seed: int, run: Run) -> Verdict:
+def evaluate(problem: ContinuousProblem, plan: Document, samples: int | None, seed: int, run: Run) -> Verdict:
     routes = read_plan(problem, plan)
     if violations := shortened(list(route_violations(problem, routes))):
         return Verdict(as_plan(problem, routes), {}, violations)

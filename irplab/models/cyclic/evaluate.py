@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -58,7 +57,7 @@ def producer_loads(problem: CyclicProblem, all_trips: list[Trip]) -> Normal:
     return Normal(np.array(mean, dtype=float), np.sqrt(variance))
 
 
-def evaluate(problem: CyclicProblem, plan: Any) -> Verdict:
+def evaluate(problem: CyclicProblem, plan: Document) -> Verdict:
     clusters = read_plan(problem, plan)
     if broken := _coverage_violations(problem, clusters):
         return Verdict({"clusters": [_named(problem, cluster) for cluster in clusters]}, {}, broken)

@@ -1,7 +1,7 @@
 """A plan as clusters of site numbers, and as the dict that users see."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import Document, Parameter
@@ -20,7 +20,7 @@ class Cluster(NamedTuple):
     days: Schedule
 
 
-def read_plan(problem: CyclicProblem, plan: Any) -> list[Cluster]:
+def read_plan(problem: CyclicProblem, plan: Document) -> list[Cluster]:
     """A plan's clusters, with sites as numbers.
 
     Parameters

@@ -1,9 +1,9 @@
 """Figures of a cyclic result. A cluster has the same colour in each."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -54,7 +54,7 @@ def calendar(result: Result) -> Figure:
     return figure
 
 
-def draw_calendar(axes: Any, result: Result) -> None:
+def draw_calendar(axes: Axes, result: Result) -> None:
     """Each day's expected loads, stacked, against the mean supply.
 
     Parameters
@@ -91,7 +91,7 @@ def policy(result: Result) -> Figure:
     return figure
 
 
-def draw_policy(axes: Any, result: Result) -> None:
+def draw_policy(axes: Axes, result: Result) -> None:
     """The producer's (s, S) on each day, under its capacity C.
 
     Parameters
@@ -149,7 +149,7 @@ def stocks(result: Result, cycles: int = 4, seed: int = 0) -> Figure:
     return figure
 
 
-def _draw_producer(axes: Any, days: np.ndarray, position: np.ndarray, kept: np.ndarray) -> None:
+def _draw_producer(axes: Axes, days: np.ndarray, position: np.ndarray, kept: np.ndarray) -> None:
     axes.step(days, kept, where="post", color=BLACK, label="producer")
     for traded, hue, name in [(kept > position, RED, "bought"), (kept < position, GREEN, "sold")]:
         axes.vlines(days[traded], position[traded], kept[traded], color=hue, linewidth=4, label=name)
@@ -181,7 +181,7 @@ def eta(result: Result) -> Figure:
     return figure
 
 
-def _day_axis(axes: Any, problem: CyclicProblem) -> None:
+def _day_axis(axes: Axes, problem: CyclicProblem) -> None:
     days = range(1, problem.cycle_length + 1)
     axes.set_xticks(days, map(problem.day_name, days))
     axes.set(xlim=(0.4, problem.cycle_length + 0.6), xlabel="" if problem.cycle_length == 7 else "day")

@@ -1,5 +1,6 @@
 """The inputs of the cyclic model. Defaults are the paper's base system (Table 3)."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, TypedDict
 
@@ -107,14 +108,14 @@ class CyclicProblem(Problem[CyclicPlan]):
     def open_days(self) -> tuple[int, ...]:
         return tuple(day for day in range(1, self.cycle_length + 1) if day not in self.closed_days)
 
-    def demand_of(self, sites: Any) -> Normal:
+    def demand_of(self, sites: Iterable[int]) -> Normal:
         return Normal(self.demand.mean[list(sites)], self.demand.std[list(sites)])
 
     def day_name(self, day: int) -> str:
         return ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[day - 1] if self.cycle_length == 7 else str(day)
 
 
-def base_stock(demand: Normal, days: Any, service_level: float) -> Any:
+def base_stock(demand: Normal, days: int | np.ndarray, service_level: float) -> Any:
     """Stock that covers `days` of demand with probability `service_level` (the paper's α)."""
     return demand.total_over(days).quantile(service_level)
 

@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from irplab.algorithms.doubles import double_precision
+from irplab.algorithms.doubles import Array, double_precision
 from irplab.algorithms.statistics import Estimate, estimate
 from irplab.core.inputs import Document
 from irplab.core.result import Result
@@ -27,15 +27,15 @@ REPLICATIONS = 25  # independent, so that the intervals allow for one day's effe
 class _World(NamedTuple):
     """Arrays by site, or by day and site. Site 0, the producer, has no demand and gets no delivery."""
 
-    mean: Any
-    std: Any
-    supply: Any
-    cluster: Any
-    visited: Any
-    base_stock: Any
-    s: Any
-    S: Any
-    storage: Any
+    mean: Array
+    std: Array
+    supply: Array
+    cluster: Array
+    visited: Array
+    base_stock: Array
+    s: Array
+    S: Array
+    storage: Array
     prices: dict[str, float]
     least_order: float
     least_draw: float
@@ -130,7 +130,7 @@ def _world(result: Result, negative_orders: bool, negative_draws: bool) -> _Worl
     )
 
 
-def _day(world: _World, stocks: Any, today: Any) -> tuple[Any, Document]:
+def _day(world: _World, stocks: Array, today: Any) -> tuple[Any, Document]:
     """The order of events is that of Figure 2."""
     (producer, tanks), (day, noise), price = stocks, today, world.prices
     supply = jnp.maximum(world.supply.mean + world.supply.std * noise[0], world.least_draw)
@@ -157,13 +157,13 @@ def _day(world: _World, stocks: Any, today: Any) -> tuple[Any, Document]:
     }
 
 
-def _play(key: jax.Array, world: _World, stocks: Any, cycles: int) -> tuple[Any, Document]:
+def _play(key: jax.Array, world: _World, stocks: Array, cycles: int) -> tuple[Any, Document]:
     days, sites = world.visited.shape
     noise = jax.random.normal(key, (cycles * days, sites))
     return jax.lax.scan(partial(_day, world), stocks, (jnp.arange(cycles * days) % days, noise))
 
 
-def _opening(world: _World) -> Any:
+def _opening(world: _World) -> Array:
     return world.storage / 2, jnp.zeros_like(world.mean)
 
 
@@ -175,7 +175,7 @@ def _path(key: jax.Array, world: _World, cycles: int) -> Document:
 @jax.jit
 @partial(jax.vmap, in_axes=(0, None, None, None))
 def _replications(key: jax.Array, world: _World, warm_up: int, cycles: int) -> Document:
-    def add_cycle(cycle: Any, carry: Any) -> Any:
+    def add_cycle(cycle: Any, carry: Any) -> Array:
         stocks, sums = carry
         stocks, days = _play(jax.random.fold_in(key, cycle), world, stocks, 1)
         return stocks, {name: total + (cycle >= warm_up) * days[name].sum(axis=0) for name, total in sums.items()}

@@ -1,9 +1,9 @@
 """Figures of a policy."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -36,7 +36,7 @@ def policy(result: Result) -> Figure:
     return figure
 
 
-def draw_deliveries(axes: Any, plan: Policy, stocks: Sequence[int], site: int, across: int, up: int) -> None:
+def draw_deliveries(axes: Axes, plan: Policy, stocks: Sequence[int], site: int, across: int, up: int) -> None:
     """What a policy sends to one site, as the stocks of two sites vary.
 
     Parameters
@@ -64,9 +64,9 @@ def draw_deliveries(axes: Any, plan: Policy, stocks: Sequence[int], site: int, a
     if small:
         for quantity in np.unique(sent[sent > 0]):  # as markers, which draw far faster than texts
             (rows, columns), text = np.nonzero(sent == quantity), f"{quantity:g}"
-            look = {"marker": f"${text}$", "markersize": min(12, 3 + 3 * len(text)), "markeredgewidth": 0}
-            ink = "white" if quantity > 0.6 * top else BLACK
-            axes.plot(unit * x[columns], unit * y[rows], linestyle="", color=ink, **look)
+            size, ink = min(12, 3 + 3 * len(text)), "white" if quantity > 0.6 * top else BLACK
+            at = unit * x[columns], unit * y[rows]
+            axes.plot(*at, linestyle="", color=ink, marker=f"${text}$", markersize=size, markeredgewidth=0)
     else:
         axes.figure.colorbar(mesh, ax=axes, ticks=MaxNLocator(5, integer=True))
     names = [literal(name, 20) for name in site_names(problem)]
@@ -122,7 +122,7 @@ def learning(result: Result) -> Figure:
     return figure
 
 
-def draw_learning(axes: Any, results: dict[str, Result]) -> None:
+def draw_learning(axes: Axes, results: dict[str, Result]) -> None:
     """The cost in the course of training.
 
     For crl it is the cost if training stopped there. For ppo it is the cost while exploring, with any penalties.

@@ -28,7 +28,7 @@ class Policy(ABC):
     def __init__(self, problem: DynamicProblem) -> None:
         self.problem = problem
 
-    def __call__(self, stocks: Any, period: int = 1) -> dict[str, float]:
+    def __call__(self, stocks: object, period: int = 1) -> dict[str, float]:
         """`stocks` is a dict by name, a list in the order of the sites, or a table with `site` and `stock`."""
         problem = self.problem
         given = read_stocks(stocks, problem.sites, problem.storage, with_depots=not problem.depot_has_enough)
@@ -121,7 +121,7 @@ class Function(Policy):
     kind = "function"
     effort = 200.0
 
-    def __init__(self, problem: DynamicProblem, function: Callable[..., Any]) -> None:
+    def __init__(self, problem: DynamicProblem, function: Callable[..., object]) -> None:
         super().__init__(problem)
         self.function, self.rounded = function, False
         parameters = inspect.signature(function).parameters
@@ -138,7 +138,7 @@ class Function(Policy):
         self.rounded |= bool((given / unit - whole > 1000 * DUST).any())
         return whole
 
-    def _quantities(self, answer: Any) -> list[float]:
+    def _quantities(self, answer: object) -> list[float]:
         sites = self.problem.sites
         if not isinstance(answer, Mapping):
             raise InputError(f"A policy must return a dict from site names to quantities, but gave {answer!r}.")

@@ -1,12 +1,11 @@
 """A policy's results and decisions as tables."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from irplab.core.errors import InputError, raise_faults
 from irplab.core.inputs import Document
+from irplab.core.problem import Problem
 from irplab.core.reading import Reading
 from irplab.core.result import Result
 from irplab.core.table import Table, cell_at, label
@@ -49,7 +48,7 @@ def decision(policy: Policy, stocks: np.ndarray, period: int) -> Document:
     return {"period": period, "deliveries": [each for each in deliveries if each["quantity"]], "sell": sell["quantity"]}
 
 
-def plan_from_table(problem: Any, table: Table, reading: Reading) -> Document:
+def plan_from_table(problem: Problem, table: Table, reading: Reading) -> Document:
     """(s, S) rules from `site`, `reorder_point` and `up_to`, or a timetable from `interval`, `first` and `up_to`."""
     row = header_by_titles(table, _RULE)
     if row is None:

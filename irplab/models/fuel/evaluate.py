@@ -2,19 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy.special import pdtrc
 
 from irplab.algorithms.statistics import estimate
+from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.models.fuel.plan import as_plan, read_plan
 from irplab.models.fuel.problem import FuelProblem
 from irplab.routing.route import Route
 
 
-def evaluate(problem: FuelProblem, plan: Any, samples: int | None, seed: int) -> Verdict:
+def evaluate(problem: FuelProblem, plan: Document, samples: int | None, seed: int) -> Verdict:
     """Exact for the problem's own demand. With `samples`, the cost is that on so many fresh Poisson scenarios."""
     routes = read_plan(problem, plan)
     level = problem.opening + delivered(problem, routes)

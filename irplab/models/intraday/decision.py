@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ def read_route(problem: IntradayProblem, route: Document, period: int = 0) -> Ro
     """Without a subperiod, a stop has that of its arrival."""
     subperiod = Parameter("subperiod", 1, "", "integer", low=1, high=problem.subperiods)
 
-    def stop(entry: Any) -> Stop:
+    def stop(entry: Document) -> Stop:
         site, arrival = number_of(entry, "site", problem.sites.index), value_of(entry, _ARRIVAL)
         part = problem.subperiod_at(arrival) if entry.get("subperiod") is None else value_of(entry, subperiod) - 1
         return Stop(site, value_of(entry, QUANTITY), arrival, part)
@@ -32,7 +31,7 @@ def read_route(problem: IntradayProblem, route: Document, period: int = 0) -> Ro
     return Route(period, vehicle_of(route), read_each(route, "stops", "stop", stop, SHAPE))
 
 
-def read_decision(problem: IntradayProblem, answer: Any) -> Decision:
+def read_decision(problem: IntradayProblem, answer: object) -> Decision:
     return with_vehicles(read_each(answer, "routes", "Route", lambda route: read_route(problem, route), SHAPE))
 
 

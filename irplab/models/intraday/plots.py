@@ -1,9 +1,9 @@
 """Figures of an intraday result. They show what its policy does if demand is at its mean."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -30,7 +30,7 @@ def routes(result: Result) -> Figure:
     return figure
 
 
-def _draw_day(axes: Any, problem: IntradayProblem, decision: Decision) -> None:
+def _draw_day(axes: Axes, problem: IntradayProblem, decision: Decision) -> None:
     points = figures.draw_sites(axes, problem, names=len(problem.sites) <= 13)
     for vehicle, route in enumerate(decision):
         figures.draw_tour(axes, points[[0, *route.tour, 0]], colour(vehicle))
@@ -48,7 +48,7 @@ def stocks(result: Result) -> Figure:
     return figure
 
 
-def draw_stock(axes: Any, problem: IntradayProblem, week: Week, site: int) -> None:
+def draw_stock(axes: Axes, problem: IntradayProblem, week: Week, site: int) -> None:
     edges, full = 0.5 + np.arange(problem.slots + 1) / problem.subperiods, problem.storage[site]
     filled = np.append(problem.opening[site], week.stocks[site, :-1]) + week.delivered[site]
     for period, (opens, closes) in enumerate((problem.hours[:, :, site].T - problem.origin) / problem.period_length):

@@ -3,7 +3,6 @@
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,7 @@ class Policy(ABC):
         self.problem = problem
         self._period = Parameter("period", 1, "", "integer", low=1, high=problem.periods)
 
-    def __call__(self, stocks: Any, period: int = 1, reading: Reading | None = None) -> Document:
+    def __call__(self, stocks: object, period: int = 1, reading: Reading | None = None) -> Document:
         """`stocks` is a dict by name, a list in the customers' order, or a table with `site` and `stock`."""
         problem, day = self.problem, self._period.check(period) - 1
         given = read_stocks(stocks, problem.sites, problem.storage, reading, with_depots=False)
@@ -51,7 +50,7 @@ class Timetable(Policy):
 
     kind = "timetable"
 
-    def __init__(self, problem: IntradayProblem, plan: Any) -> None:
+    def __init__(self, problem: IntradayProblem, plan: object) -> None:
         super().__init__(problem)
         routes = read_each(
             plan, "routes", "Route", lambda r: read_route(problem, r, value_of(r, self._period) - 1), SHAPE
@@ -70,7 +69,7 @@ class Function(Policy):
 
     kind = "function"
 
-    def __init__(self, problem: IntradayProblem, function: Callable[..., Any]) -> None:
+    def __init__(self, problem: IntradayProblem, function: Callable[..., object]) -> None:
         super().__init__(problem)
         self.function, self.takes_period = function, len(inspect.signature(function).parameters) > 1
 

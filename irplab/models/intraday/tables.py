@@ -1,7 +1,5 @@
 """A policy's decisions as tables, and a timetable back from one."""
 
-from typing import Any
-
 import pandas as pd
 
 from irplab.core.inputs import Document
@@ -18,7 +16,7 @@ _COLUMNS = ["period", "vehicle", "stop", "site", "arrival", "subperiod", "quanti
 def overview(result: Result) -> dict[str, pd.DataFrame]:
     problem = result.problem_as(IntradayProblem)
 
-    def row(route: Document) -> tuple[Any, ...]:
+    def row(route: Document) -> tuple[object, ...]:
         stops = route["stops"]
         text = " > ".join(f"{s['site']} {problem.clock(s['arrival'])} ({stop_amount(s['quantity'])})" for s in stops)
         tour = [problem.sites.index[stop["site"]] for stop in stops]

@@ -1,10 +1,10 @@
 """The referee: follows each tank by name, hour by hour."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
+from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.models.swap.plan import Move, Refill, as_plan, read_plan
 from irplab.models.swap.problem import HOURS, SwapProblem
@@ -13,7 +13,7 @@ from irplab.models.swap.problem import HOURS, SwapProblem
 class Replay:
     """What a plan leads to. A move or refill that cannot be made is noted in `violations`, and skipped."""
 
-    def __init__(self, problem: SwapProblem, plan: Any) -> None:
+    def __init__(self, problem: SwapProblem, plan: Document) -> None:
         self.problem, (self.moves, self.refills) = problem, read_plan(problem, plan)
         self.site = [tank.site for tank in problem.tanks]  # of each tank, as the replay goes on
         self.stock = [tank.stock for tank in problem.tanks]
@@ -95,7 +95,7 @@ class Replay:
                 self._note(day, f"{names[s]} ends the day with {count[s]} tanks, but has {p.room[s]:g} slots.")
 
 
-def evaluate(problem: SwapProblem, plan: Any) -> Verdict:
+def evaluate(problem: SwapProblem, plan: Document) -> Verdict:
     replay = Replay(problem, plan)
     costs = {
         "transport": problem.distance_cost * replay.distance,

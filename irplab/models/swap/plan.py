@@ -1,6 +1,6 @@
 """A plan in numbers of days, tanks and sites, and as the dict that users see."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from irplab.core.inputs import Document, Parameter
 from irplab.models.swap.problem import SwapProblem
@@ -27,16 +27,16 @@ class Refill(NamedTuple):
     quantity: float
 
 
-def read_plan(problem: SwapProblem, plan: Any) -> tuple[list[Move], list[Refill]]:
+def read_plan(problem: SwapProblem, plan: Document) -> tuple[list[Move], list[Refill]]:
     """Both by day. A plan without refills may leave their list out."""
     period = Parameter("period", 1, "", "integer", low=1, high=problem.periods)
     tanks = {tank.name: number for number, tank in enumerate(problem.tanks)}
 
-    def move(entry: Any) -> Move:
+    def move(entry: Document) -> Move:
         sites = (number_of(entry, key, problem.sites.index) for key in _SITES)
         return Move(value_of(entry, period) - 1, number_of(entry, "tank", tanks), *sites)
 
-    def refill(entry: Any) -> Refill:
+    def refill(entry: Document) -> Refill:
         return Refill(value_of(entry, period) - 1, number_of(entry, "tank", tanks), value_of(entry, QUANTITY))
 
     moves = read_each(plan, "moves", "Move", move, _SHAPE)

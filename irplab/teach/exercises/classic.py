@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -53,7 +52,7 @@ def _visits_by_trying(opening: float, demand: float, capacity: float, truck: flo
 
 
 @check
-def check_worst(worst: Callable[..., Any], results: Iterable[Result]) -> Feedback:
+def check_worst(worst: Callable[..., object], results: Iterable[Result]) -> Feedback:
     for result in results:
         problem = result.problem_as(ClassicProblem)
         tours, d = [route.tour for route in read_plan(problem, result.plan)], problem.distances

@@ -1,7 +1,6 @@
 """The checks of the consistent notebook's exercises."""
 
 from collections.abc import Callable
-from typing import Any
 
 from irplab.core.inputs import Document
 from irplab.core.result import Result
@@ -25,7 +24,7 @@ def check_lost_sales(answer: float, problem: ConsistentProblem, plan: Document) 
 
 
 @check
-def check_least_regular(operator: Callable[..., Any], result: Result) -> Feedback:
+def check_least_regular(operator: Callable[..., object], result: Result) -> Feedback:
     problem = result.problem_as(ConsistentProblem)
     visits, names = visits_by_site(read_plan(problem, result.plan)), problem.sites.names
     arrivals = {names[site]: [visit.arrival for visit in visits[site]] for site in problem.sites.customers}

@@ -1,7 +1,6 @@
 """The checks of the dynamic notebooks' exercises."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -51,7 +50,7 @@ def _within(yours: Result, optimal: Result, gap: float) -> Feedback:
 
 
 @check
-def check_policy(policy: Callable[..., Any], optimal: Result, gap: float) -> Feedback:
+def check_policy(policy: Callable[..., object], optimal: Result, gap: float) -> Feedback:
     return _within(evaluate(optimal.problem, policy), optimal, gap)
 
 

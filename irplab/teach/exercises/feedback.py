@@ -24,7 +24,7 @@ class Feedback:
         return f'<div style="border-left:4px solid {edge}; padding-left:.7em">{html_text(repr(self))}</div>'
 
 
-def number(answer: Any) -> float:
+def number(answer: object) -> float:
     """A student's answer, or what their function returned, as a number."""
     if answer is ... or answer is None:
         raise InputError("Your function gives no value yet. Return one in place of the three dots.")
@@ -37,7 +37,7 @@ def check(judge: Callable[..., Feedback]) -> Callable[..., Feedback]:
     """An answer that is still `...`, or that irplab refuses, gets feedback in place of a traceback."""
 
     @wraps(judge)
-    def checked(answer: Any, *context: Any, **named: Any) -> Feedback:
+    def checked(answer: object, *context: Any, **named: Any) -> Feedback:
         if answer is ... or answer is None:
             return Feedback(False, "Put your answer in place of the three dots, and run the cell again.")
         try:

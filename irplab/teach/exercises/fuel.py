@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from itertools import product
-from typing import Any
 
 import numpy as np
 from scipy.stats import poisson
@@ -26,7 +25,7 @@ def check_newsvendor(answer: float, mean: float, holding: float, shortage: float
 
 
 @check
-def check_cut(cut: Callable[..., Any], problem: FuelProblem) -> Feedback:
+def check_cut(cut: Callable[..., object], problem: FuelProblem) -> Feedback:
     holding, shortage, levels = problem.holding_cost, problem.shortage_cost, np.arange(7)
     for delivered, demands in product(range(5), ([1, 4], [0, 2, 2, 5], [3])):
         line = cut(delivered, list(demands), holding, shortage)
@@ -46,7 +45,7 @@ def check_cut(cut: Callable[..., Any], problem: FuelProblem) -> Feedback:
 
 
 @check
-def check_loading(load: Callable[..., Any]) -> Feedback:
+def check_loading(load: Callable[..., object]) -> Feedback:
     rng = np.random.default_rng(0)
     for stops, compartments in product((1, 2, 3), (3, 4, 8)):
         gains = -np.sort(-rng.integers(-40, 400, (stops, 4)))

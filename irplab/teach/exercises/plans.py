@@ -1,14 +1,12 @@
 """Checks of exercises that work alike for several models."""
 
-from typing import Any
-
 from irplab.core.problem import Problem
 from irplab.models.api import evaluate, solve
 from irplab.teach.exercises.feedback import Feedback, check
 
 
 @check
-def check_optimal_plan(answer: Any, problem: Problem) -> Feedback:
+def check_optimal_plan(answer: object, problem: Problem) -> Feedback:
     """For a problem that the method `mip` proves at once."""
     yours = evaluate(problem, answer)
     if yours.status == "infeasible":

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from itertools import product
-from typing import Any
 
 from irplab.teach.exercises.feedback import Feedback, check, number
 
@@ -12,7 +11,7 @@ def _daily_cost(days: float, trip: float, holding: float, demand: float) -> floa
 
 
 @check
-def check_interval(best_interval: Callable[..., Any]) -> Feedback:
+def check_interval(best_interval: Callable[..., object]) -> Feedback:
     for trip, holding, demand, tank in product((120, 40, 700), (0.5, 0.07), (30, 7), (1000, 70)):
         days, case = number(best_interval(trip, holding, demand, tank)), f"For {trip, holding, demand, tank} it gives"
         if days < 1 or not days.is_integer():

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from itertools import groupby
-from typing import Any
 
 from irplab.core.inputs import Document
 from irplab.models.swap.evaluate import Replay
@@ -23,7 +22,7 @@ def check_lost(answer: float, problem: SwapProblem, plan: Document) -> Feedback:
 
 
 @check
-def check_follow(follow: Callable[..., Any], problem: SwapProblem) -> Feedback:
+def check_follow(follow: Callable[..., object], problem: SwapProblem) -> Feedback:
     """The student sees a plan as the MIP does, without names. The referee, which follows names, has the answer."""
     names, first, yard = problem.sites.names, Yard(problem), greedy_yard(problem)
 

@@ -7,14 +7,13 @@ vehicle's number. A flow of goods along them keeps each route within a truck's c
 import math
 from collections.abc import Iterator
 from itertools import pairwise, permutations
-from typing import Any
 
 import numpy as np
 from pulp import lpSum
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from irplab.algorithms.mip import Mip, Solution
+from irplab.algorithms.mip import Expression, Mip, Solution, Variable
 from irplab.core.method import Proposal
 from irplab.core.run import Run
 from irplab.models.classic import limits
@@ -56,7 +55,7 @@ class Formulation:
             self._stocks(t)
             self._routes(t)
 
-    def opening(self, t: int, i: int) -> Any:
+    def opening(self, t: int, i: int) -> Expression:
         return self.stock[t - 1, i] if t else self.problem.opening[i] / self.unit
 
     def _objective(self) -> None:
@@ -133,10 +132,10 @@ class Formulation:
                     covered.update(group)
                     yield t, group, i
 
-    def values(self, routes: list[Route]) -> dict[Any, float]:
+    def values(self, routes: list[Route]) -> dict[Variable, float]:
         """A plan as a point of this formulation, for a warm start."""
         p = self.problem
-        point: dict[Any, float] = {}
+        point: dict[Variable, float] = {}
         change = np.vstack([p.production, -p.demand[1:]])
         for route in routes:
             t, on_board = route.slot, route.load

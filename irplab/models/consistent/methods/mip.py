@@ -6,11 +6,10 @@ conditions 2.25 and 2.26, and gives each stretch between deliveries its own lost
 
 from collections import defaultdict
 from itertools import accumulate, combinations, permutations
-from typing import Any
 
 from pulp import lpSum
 
-from irplab.algorithms.mip import Mip, Solution
+from irplab.algorithms.mip import Expression, Mip, Solution
 from irplab.core.method import Proposal
 from irplab.core.run import Run
 from irplab.models.consistent.evaluate import evaluate
@@ -44,12 +43,14 @@ class Formulation:
 
     def __init__(self, problem: ConsistentProblem) -> None:
         self.problem, self.mip = problem, Mip()
-        self.cost: list[Any] = []
-        self.x: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # by slot and vehicle, and then by arc
-        self.trucks: dict[tuple[int, int], list[tuple[Any, Any, Any]]] = defaultdict(list)  # y, t, q by site and slot
-        self.t: dict[tuple[int, int, int], Any] = {}
+        self.cost: list[Expression] = []
+        self.x: dict[tuple[int, int], dict[tuple[int, int], Expression]] = {}  # by slot and vehicle, and then by arc
+        self.trucks: dict[tuple[int, int], list[tuple[Expression, Expression, Expression]]] = defaultdict(
+            list
+        )  # y, t, q by site and slot
+        self.t: dict[tuple[int, int, int], Expression] = {}
         for vehicle in range(problem.fleet):
-            back: Any = 0
+            back: Expression = 0
             for slot in range(problem.slots):
                 back = self._drive(slot, vehicle, back if slot % problem.subperiods else 0)
         for site in problem.sites.customers:
@@ -57,7 +58,7 @@ class Formulation:
         self._number_vehicles()
         self.mip.minimise(lpSum(self.cost))
 
-    def _drive(self, slot: int, vehicle: int, back: Any) -> Any:
+    def _drive(self, slot: int, vehicle: int, back: Expression) -> Expression:
         """Constraints 2.2 to 2.18 for one route. `back` is when the vehicle last returned, as is the result."""
         p, mip, M = self.problem, self.mip, self.problem.period_length
         opens, closes = p.windows[:, :, slot]
@@ -91,7 +92,7 @@ class Formulation:
         self._connect(x, y)
         return returns
 
-    def _connect(self, x: dict[tuple[int, int], Any], y: dict[int, Any]) -> None:
+    def _connect(self, x: dict[tuple[int, int], Expression], y: dict[int, Expression]) -> None:
         """The truck drops a token at each stop. Times alone bound less, and allow a subtour that takes no time."""
         tokens = {arc: self.mip.continuous() for arc in x if arc[1]}
         for arc, carried in tokens.items():
@@ -102,15 +103,15 @@ class Formulation:
             if i and j and (j, i) in x:
                 self.mip.add(x[i, j] + x[j, i] <= y[i])
 
-    def _deliveries(self, site: int, slot: int) -> list[tuple[Any, Any, Any]]:
+    def _deliveries(self, site: int, slot: int) -> list[tuple[Expression, Expression, Expression]]:
         """Whether, when and how much, for the first and the second. An empty one may take any time of the slot."""
         p, mip, M = self.problem, self.mip, self.problem.slot_length
         trucks, start = self.trucks[site, slot], p.slot_start(slot)
         if not trucks:
             return []
         times = [mip.continuous(start, start + M) for _ in range(p.most_visits)]
-        roles: list[list[Any]] = [[] for _ in times]
-        shares: list[list[Any]] = [[] for _ in times]
+        roles: list[list[Expression]] = [[] for _ in times]
+        shares: list[list[Expression]] = [[] for _ in times]
         for y, t, q in trucks:
             parts = [(y, q)] if len(times) == 1 else [(mip.binary(), mip.continuous()) for _ in times]
             if len(times) > 1:
@@ -134,7 +135,7 @@ class Formulation:
         """Constraints 2.15, 2.16 and 2.19 to 2.32."""
         p, mip = self.problem, self.mip
         full, stock, visited = p.useful_storage[site], p.opening[site], []
-        lost: list[list[Any]] = []  # by slot
+        lost: list[list[Expression]] = []  # by slot
         # The latest arrival is written as the earliest plus a spread, which is never negative.
         earliest, spread = ([mip.continuous() for _ in range(p.subperiods)] for _ in range(2))
         for slot, demand in enumerate(p.demand[site]):
@@ -157,7 +158,9 @@ class Formulation:
         self.cost += [p.consistency_cost * lpSum(spread), p.shortage_cost * (lpSum(lost) + run_down)]
         self._tighten(site, visited, [*map(lpSum, lost), run_down])
 
-    def _sell(self, site: int, stock: Any, demand: float, share: Any, losses: list[Any]) -> Any:
+    def _sell(
+        self, site: int, stock: Expression, demand: float, share: Expression, losses: list[Expression]
+    ) -> Expression:
         """The stock after a share of a subperiod."""
         left, lost = self.mip.continuous(), self.mip.continuous(high=demand)
         self.mip.add(left == stock - demand * share + lost)
@@ -169,7 +172,7 @@ class Formulation:
         losses.append(lost)
         return left
 
-    def _tighten(self, site: int, visited: list[Any], lost: list[Any]) -> None:
+    def _tighten(self, site: int, visited: list[Expression], lost: list[Expression]) -> None:
         """Ours: slots without a visit lose what a full stock cannot cover. The opening stock is due at the end."""
         p = self.problem
         before = [0, *accumulate([*p.demand[site], p.opening[site]])]

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pulp import LpAffineExpression, lpSum
 
-from irplab.algorithms.mip import Mip
+from irplab.algorithms.mip import Expression, Mip, Variable
 from irplab.core.run import Run
 from irplab.models.cyclic.methods.clusters import ClusterList
 from irplab.models.cyclic.problem import CyclicProblem
@@ -20,7 +20,7 @@ class Partition(NamedTuple):
     proven: bool
 
 
-def _weighted_sum(variables: Sequence[Any], weights: np.ndarray) -> Any:
+def _weighted_sum(variables: Sequence[Expression], weights: np.ndarray) -> Expression:
     return LpAffineExpression([(variables[k], float(weights[k])) for k in np.flatnonzero(weights).tolist()])
 
 
@@ -32,7 +32,7 @@ class SetPartitioning:
         self.columns = np.arange(len(listed)) if columns is None else np.array(columns, dtype=int)
         self.mip = Mip()
         self.x = [self.mip.binary() for _ in self.columns]
-        containing: dict[int, list[Any]] = {}
+        containing: dict[int, list[Expression]] = {}
         for x, r in zip(self.x, self.columns, strict=True):
             for site in listed.clusters[r].tour:
                 containing.setdefault(site, []).append((x, 1))
@@ -70,7 +70,7 @@ class SetPartitioning:
 class _Unevenness:
     """Constraints 22 or 23: how far each day's total lies from the cycle's average."""
 
-    def __init__(self, mip: Mip, x: list[Any], by_day: np.ndarray) -> None:
+    def __init__(self, mip: Mip, x: list[Expression], by_day: np.ndarray) -> None:
         days = by_day.shape[1]
         scale = float(np.abs(by_day).max(initial=0)) or 1.0  # keeps the rows near 1, in any unit
         self.by_day = by_day / scale
@@ -83,7 +83,7 @@ class _Unevenness:
             mip.add(total - average <= deviation)
         self.mean_deviation = scale * lpSum(self.deviations) / days
 
-    def values_at(self, used: np.ndarray) -> dict[Any, float]:
+    def values_at(self, used: np.ndarray) -> dict[Variable, float]:
         totals = self.by_day[used].sum(axis=0)
         return dict(zip(self.totals + self.deviations, [*totals, *abs(totals - totals.mean())], strict=True))
 

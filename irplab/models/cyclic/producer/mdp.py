@@ -1,10 +1,11 @@
 """The purchasing MDP of section 3.3 as arrays: the stock grid, and the chances of moving on it."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from irplab.algorithms.doubles import Array
 from irplab.algorithms.normal import Normal
 from irplab.models.cyclic.problem import CyclicProblem
 
@@ -16,17 +17,17 @@ class Mdp(NamedTuple):
     the excess, so the chance and the expected size of each are enough.
     """
 
-    stock: Any  # of each level; the padding repeats the last
-    levels: Any
-    outflow: Any  # by day: the Fourier transform of the chances of 0, 1, 2, ... steps, and then of ..., −2, −1
-    short_chance: Any  # by day and opening level, like the next three
-    short: Any
-    over_chance: Any
-    over: Any
-    order_cost: Any
-    stockout_cost: Any
-    buy_price: Any
-    sell_price: Any
+    stock: Array  # of each level; the padding repeats the last
+    levels: Array
+    outflow: Array  # by day: the Fourier transform of the chances of 0, 1, 2, ... steps, and then of ..., −2, −1
+    short_chance: Array  # by day and opening level, like the next three
+    short: Array
+    over_chance: Array
+    over: Array
+    order_cost: Array
+    stockout_cost: Array
+    buy_price: Array
+    sell_price: Array
 
 
 def net_outflow(problem: CyclicProblem, loads: Normal) -> Normal:

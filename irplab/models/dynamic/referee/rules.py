@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from irplab.algorithms.doubles import Array
 from irplab.core.inputs import Document
 from irplab.models.dynamic.problem import DUST, DynamicProblem
 
@@ -30,13 +31,13 @@ class Rules(NamedTuple):
         0 where the depot has enough: then deliveries take nothing from its stock.
     """
 
-    supplier: Any
-    capacity: Any
+    supplier: Array
+    capacity: Array
     vehicles: int
     load: float
-    trip_cost: Any
-    holding_cost: Any
-    shortage_cost: Any
+    trip_cost: Array
+    holding_cost: Array
+    shortage_cost: Array
     sell_price: float
     draws: int = 1
 
@@ -52,23 +53,23 @@ class Rules(NamedTuple):
 class Flows(NamedTuple):
     """What happens at each site in a period. All costs are linear in these."""
 
-    trips: Any
-    sent: Any  # to a customer; at the supplier, sold by choice
-    held: Any
-    missed: Any  # lost sales; at the supplier, the overflow that must be sold
+    trips: Array
+    sent: Array  # to a customer; at the supplier, sold by choice
+    held: Array
+    missed: Array  # lost sales; at the supplier, the overflow that must be sold
 
 
-def vehicles_needed(rules: Rules, action: Any) -> Any:
+def vehicles_needed(rules: Rules, action: Array) -> Array:
     """Constraints 3 and 6."""
     return action.__array_namespace__().ceil(action / rules.load * (1 - DUST)) * (1 - rules.supplier)
 
 
-def taken(rules: Rules, action: Any) -> Any:
+def taken(rules: Rules, action: Array) -> Array:
     """What leaves the supplier's stock."""
     return action[..., 0] + rules.draws * action[..., 1:].sum(axis=-1)
 
 
-def broken(rules: Rules, stocks: Any, action: Any) -> dict[int, Any]:
+def broken(rules: Rules, stocks: Array, action: Array) -> dict[int, Any]:
     """By the number of a constraint, whether the action breaks it."""
     return {
         5: (action < 0).any(axis=-1),
@@ -78,7 +79,7 @@ def broken(rules: Rules, stocks: Any, action: Any) -> dict[int, Any]:
     }
 
 
-def after_action(rules: Rules, stocks: Any, action: Any) -> Any:
+def after_action(rules: Rules, stocks: Array, action: Array) -> Array:
     """The post-decision state: the stocks once the trucks have delivered, and before chance strikes.
 
     Parameters
@@ -93,7 +94,7 @@ def after_action(rules: Rules, stocks: Any, action: Any) -> Any:
     return stocks + action * (1 - rules.supplier) - taken(rules, action)[..., None] * rules.supplier
 
 
-def after_chance(rules: Rules, post: Any, outcome: Any) -> tuple[Any, Any]:
+def after_chance(rules: Rules, post: Array, outcome: Array) -> tuple[Array, Array]:
     """The next period's stocks, and what falls outside each storage.
 
     Parameters
@@ -128,7 +129,7 @@ def costs(rules: Rules, flows: Flows) -> Document:
     }
 
 
-def play(rules: Rules, stocks: Any, action: Any, outcome: Any) -> Flows:
+def play(rules: Rules, stocks: Array, action: Array, outcome: Array) -> Flows:
     """A whole period. The next one opens with what is `held`.
 
     Parameters
@@ -165,7 +166,7 @@ def expectations(problem: DynamicProblem, rules: Rules) -> np.ndarray:
     return table
 
 
-def expected_flows(rules: Rules, expected: Any, stocks: Any, action: Any) -> Flows:
+def expected_flows(rules: Rules, expected: Array, stocks: Array, action: Array) -> Flows:
     """Like `play`, but averaged over the period's supply and demand."""
     post = after_action(rules, stocks, action)
     return Flows(vehicles_needed(rules, action), action, *expected[:, np.arange(post.shape[-1]), post])

@@ -6,13 +6,13 @@ most of a run's cost, so that part is fitted and taken off (control variates), w
 
 from collections.abc import Iterator
 from itertools import count, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from irplab.algorithms.doubles import double_precision
+from irplab.algorithms.doubles import Array, double_precision
 from irplab.algorithms.statistics import controlled, estimate
 from irplab.core.run import Run
 from irplab.models.dynamic.policy import Policy
@@ -37,9 +37,9 @@ _BUDGET = 90e6  # in units of a policy's effort
 class Batch(NamedTuple):
     """Arrays by period, replication and site. `stocks` has one period more."""
 
-    stocks: Any
-    actions: Any
-    outcomes: Any
+    stocks: Array
+    actions: Array
+    outcomes: Array
 
 
 def batches(policy: Policy, seed: int, replications: int = REPLICATIONS) -> Iterator[Batch]:
@@ -94,17 +94,17 @@ def simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Outcom
 
 
 class _Luck(NamedTuple):
-    mean: Any  # of each site's outcome
-    variance: Any  # of supply less all demand
-    usual_stock: Any  # the mean and the spread of the stock at all sites together
-    spread: Any
+    mean: Array  # of each site's outcome
+    variance: Array  # of supply less all demand
+    usual_stock: Array  # the mean and the spread of the stock at all sites together
+    spread: Array
 
 
 class _Judged(NamedTuple):
-    broken: Any
-    costs: Any  # by part and replication
-    controls: Any
-    flows: Any
+    broken: Array
+    costs: Array  # by part and replication
+    controls: Array
+    flows: Array
 
 
 @jax.jit

@@ -1,12 +1,11 @@
 """Constraints 2 to 12: the trucks, their routes and their loads. `mip` and the Benders masters share them."""
 
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 from pulp import lpSum
 
-from irplab.algorithms.mip import Mip, Solution
+from irplab.algorithms.mip import Expression, Mip, Solution
 from irplab.core.errors import TooLargeError
 from irplab.core.run import Run
 from irplab.models.fuel.checks import MOST_ARCS
@@ -41,10 +40,10 @@ class FirstStage:
             )
 
         self.legs = [leg for leg in permutations(places, 2) if fits[leg]]
-        self.drive: list[dict[tuple[int, int], Any]] = []  # y
-        self.quantity: list[dict[int, Any]] = []  # x
-        self.visits: dict[int, list[Any]] = {i: [] for i in case.stations}
-        self.used: list[Any] = []  # z
+        self.drive: list[dict[tuple[int, int], Expression]] = []  # y
+        self.quantity: list[dict[int, Expression]] = []  # x
+        self.visits: dict[int, list[Expression]] = {i: [] for i in case.stations}
+        self.used: list[Expression] = []  # z
         for kind, size in self.groups:
             if not run.over:  # then nothing will be solved, and building the rest would only overrun the limit
                 self._add_group(kind, size)
@@ -83,7 +82,7 @@ class FirstStage:
         self.quantity.append(x)
         self.used.append(z)
 
-    def _add_times(self, y: dict[tuple[int, int], Any]) -> None:
+    def _add_times(self, y: dict[tuple[int, int], Expression]) -> None:
         """Constraints 8 and 9, with the smallest M. `done` is when a stop ends, as a share of the shift."""
         shift = self.problem.max_duration or 1.0
         done = {i: self.mip.continuous(0, 1) for i in self.case.stations}
@@ -97,7 +96,7 @@ class FirstStage:
                 self.mip.add(done[j] >= done[i] + step - (1 + step) * (1 - driven))
 
     @property
-    def cost(self) -> Any:
+    def cost(self) -> Expression:
         """The first part of objective 1."""
         p = self.problem
         fixed = lpSum(p.trucks[kind].fixed_cost * z for (kind, _), z in zip(self.groups, self.used, strict=False))

@@ -3,11 +3,10 @@
 One MIP holds tonight's routes and, for every scenario of tomorrow's demand, what is left over and what is short.
 """
 
-from typing import Any
-
 import numpy as np
 from pulp import lpSum
 
+from irplab.algorithms.mip import Variable
 from irplab.core.method import Proposal
 from irplab.core.run import Run
 from irplab.models.fuel.methods.case import Case
@@ -19,7 +18,7 @@ from irplab.models.fuel.problem import FuelProblem
 def mip(problem: FuelProblem, run: Run, formulation: str, gap: float) -> Proposal:
     case = Case.of(problem)
     stage = FirstStage(case, formulation, run)
-    recourse, idle = [], dict[Any, float]()
+    recourse, idle = [], dict[Variable, float]()
     for i in case.stations:
         # Scenarios with the same demand at a station have the same recourse there, so they share their variables.
         demands, group = np.unique(case.demand[:, i], return_inverse=True)

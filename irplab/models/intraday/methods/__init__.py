@@ -119,7 +119,7 @@ def _method(name: str) -> Method:
 METHODS = tuple(map(_method, _KINDS))
 
 
-def read_policy(problem: IntradayProblem, plan: Any) -> Policy:
+def read_policy(problem: IntradayProblem, plan: object) -> Policy:
     """A policy, its saved form, a timetable or a function. A method's policy is built anew for this problem."""
     if isinstance(plan, Policy) and plan.problem is problem:
         return plan

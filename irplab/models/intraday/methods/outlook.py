@@ -1,7 +1,5 @@
 """What a planner knows of the days ahead: distributions of demand, and the subperiods in which a truck can come."""
 
-from typing import Any
-
 import numpy as np
 
 from irplab.algorithms.normal import Normal
@@ -37,7 +35,7 @@ class Outlook:
         parts = ((time - self.problem.origin) / self.part_length + 1e-9).astype(int)
         return np.maximum(0, np.minimum(parts, self.parts - 1))
 
-    def total(self, start: Any, end: Any) -> Normal:
+    def total(self, start: int | np.ndarray, end: int | np.ndarray) -> Normal:
         """The demand from one slot until before another, by site. After the horizon, it starts over."""
         sites, slots = np.arange(len(self.problem.sites)), self.problem.periods * self.parts
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from pulp import lpSum
 
-from irplab.algorithms.mip import Mip, Solution
+from irplab.algorithms.mip import Expression, Mip, Solution, Variable
 from irplab.core.run import Run
 from irplab.models.swap.methods.intervals import Intervals
 from irplab.models.swap.methods.yard import Slot, Swap, Yard, play
@@ -51,14 +51,16 @@ class Flows:
         for slot in start.slots:
             self.size[self.place(slot)] += 1
         # Each arc has a tank and its stock. Keys are day, place and station.
-        self.out: dict[tuple[int, Slot, int], tuple[Any, Any]] = {}
-        self.back: dict[tuple[int, Slot, int], tuple[Any, Any]] = {}
-        self.night: dict[tuple[int, Any], tuple[Any, Any]] = defaultdict(lambda: (0, 0))  # by day, and place or station
+        self.out: dict[tuple[int, Slot, int], tuple[Expression, Expression]] = {}
+        self.back: dict[tuple[int, Slot, int], tuple[Expression, Expression]] = {}
+        self.night: dict[tuple[int, Any], tuple[Expression, Expression]] = defaultdict(
+            lambda: (0, 0)
+        )  # by day, and place or station
         self.night |= self._night(-1, start.nights[0])
-        self.bought: dict[tuple[int, Slot], Any] = {}
-        self.lost: dict[tuple[int, int], tuple[Any, Any]] = {}  # before and after the swap
-        self._costs: list[Any] = []
-        self._arcs: dict[tuple[int, Slot], tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
+        self.bought: dict[tuple[int, Slot], Expression] = {}
+        self.lost: dict[tuple[int, int], tuple[Expression, Expression]] = {}  # before and after the swap
+        self._costs: list[Expression] = []
+        self._arcs: dict[tuple[int, Slot], tuple[list[Expression], list[Expression]]] = defaultdict(lambda: ([], []))
         self.intervals: dict[int, Intervals] = {}
         for day in range(problem.periods):
             if run.over:  # nothing will be solved, and building the rest would only overrun the limit
@@ -73,7 +75,7 @@ class Flows:
     def place(self, slot: Slot) -> Slot:
         return (slot[0], 0) if self.pooled else slot
 
-    def _night(self, day: int, levels: dict[Any, float]) -> dict[tuple[int, Any], tuple[float, float]]:
+    def _night(self, day: int, levels: dict[Variable, float]) -> dict[tuple[int, Any], tuple[float, float]]:
         """The number of tanks and their stock at each place and station."""
         totals: dict[tuple[int, Any], tuple[float, float]] = defaultdict(lambda: (0, 0))
         for where, stock in levels.items():
@@ -81,7 +83,7 @@ class Flows:
             totals[key] = totals[key][0] + 1, totals[key][1] + stock / self.unit
         return totals
 
-    def _arc(self, day: int, distance: float) -> tuple[Any, Any]:
+    def _arc(self, day: int, distance: float) -> tuple[Expression, Expression]:
         tank = self.mip.binary() if day < self.whole_days else self.mip.continuous(high=1)
         stock = self.mip.continuous(high=1)
         self.mip.add(stock <= tank)
@@ -149,9 +151,9 @@ class Flows:
             paths = self.intervals[station] = Intervals(self.mip, demand, opening, tanks)
             self.mip.add(lpSum(part for day in range(p.periods) for part in self.lost[day, station]) >= paths.lost)
 
-    def values(self, yard: Yard) -> dict[Any, float]:
+    def values(self, yard: Yard) -> dict[Variable, float]:
         """A plan as a point of this model, for a warm start."""
-        point: dict[Any, float] = defaultdict(float)
+        point: dict[Variable, float] = defaultdict(float)
         for (day, origin, station, back), stocks in yard.flows.items():
             arcs = self.out[day, self.place(origin), station], self.back[day, self.place(back), station]
             for (tank, stock), amount in zip(arcs, stocks, strict=True):
@@ -196,7 +198,7 @@ class Flows:
         return {key: solution[bought] * self.unit for key, bought in self.bought.items()}
 
 
-def _total(arcs: Iterable[tuple[Any, Any]]) -> tuple[Any, Any]:
+def _total(arcs: Iterable[tuple[Expression, Expression]]) -> tuple[Expression, Expression]:
     arcs = list(arcs)
     return lpSum(tank for tank, _ in arcs), lpSum(stock for _, stock in arcs)
 

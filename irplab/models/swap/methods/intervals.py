@@ -5,12 +5,11 @@ station's swaps are a path through time, and each step of the path is charged th
 """
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 from pulp import lpSum
 
-from irplab.algorithms.mip import Mip
+from irplab.algorithms.mip import Expression, Mip, Variable
 
 Node = tuple[int, int]  # the day and hour of a swap, or one of these in place of the hour
 OPENING, DRY = -2, -1  # at the start of that day: with the opening stock, or sure to be empty
@@ -19,10 +18,10 @@ OPENING, DRY = -2, -1  # at the start of that day: with the opening stock, or su
 class Intervals:
     """Once a tank is surely empty, the path goes on day by day. That keeps the steps few."""
 
-    def __init__(self, mip: Mip, before: np.ndarray, opening: float, arrivals: dict[Node, list[Any]]) -> None:
+    def __init__(self, mip: Mip, before: np.ndarray, opening: float, arrivals: dict[Node, list[Expression]]) -> None:
         """`before` is the demand by day before each hour, in tanks. `arrivals` has the variables that bring a tank."""
         self.days, midnights = len(before), np.append(0, before[:, -1].cumsum())
-        self.steps: dict[tuple[Node, Node], Any] = {}
+        self.steps: dict[tuple[Node, Node], Expression] = {}
         self.dry_by: dict[Node, Node] = {}
         losses, into = [], defaultdict(list)
 
@@ -44,7 +43,7 @@ class Intervals:
                 mip.add(leaving == lpSum(arrivals[node]))
         self.lost = lpSum(loss * step for step, loss in losses if loss)
 
-    def values(self, swaps: list[Node]) -> dict[Any, float]:
+    def values(self, swaps: list[Node]) -> dict[Variable, float]:
         """The path of a plan."""
         node, path = (0, OPENING), {}
         for goal in [*sorted(swaps), (self.days, DRY)]:

@@ -5,7 +5,7 @@ A move swaps a few customers between two clusters, and then chooses the days of 
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +15,13 @@ from irplab.algorithms.jit import kernel
 class Network(NamedTuple):
     """The problem as arrays. Those with a first axis go by site."""
 
-    distance: Any
-    mean: Any
-    std: Any
-    holding: Any  # the cost of a delivery that must last so many days
-    storage_days: Any
-    neighbours: Any  # the nearest customers
-    customers: Any
+    distance: np.ndarray
+    mean: np.ndarray
+    std: np.ndarray
+    holding: np.ndarray  # the cost of a delivery that must last so many days
+    storage_days: np.ndarray
+    neighbours: np.ndarray  # the nearest customers
+    customers: np.ndarray
     z_service: float
     z_vehicle: float
     vehicle_capacity: float
@@ -33,32 +33,34 @@ class Network(NamedTuple):
 class Schedules(NamedTuple):
     """Sorted by longest gap, so that a cluster looks at the first few only."""
 
-    visits: Any
-    deliveries: Any  # by schedule and visit: the day from 0, the days since, the days until
-    within: Any  # how many schedules have no gap longer than this
+    visits: np.ndarray
+    deliveries: np.ndarray  # by schedule and visit: the day from 0, the days since, the days until
+    within: np.ndarray  # how many schedules have no gap longer than this
 
 
 class State(NamedTuple):
     """A plan, in slots that may be empty."""
 
-    tours: Any
-    sizes: Any
-    schedule: Any
-    cost: Any
-    loads: Any  # expected, by slot and day
-    slot_of: Any  # by site
+    tours: np.ndarray
+    sizes: np.ndarray
+    schedule: np.ndarray
+    cost: np.ndarray
+    loads: np.ndarray  # expected, by slot and day
+    slot_of: np.ndarray  # by site
 
 
 class Pool(NamedTuple):
     """The best distinct plans seen. Each gives, by site, the next stop (0 at the end) and the schedule."""
 
-    value: Any
-    tactical: Any
-    plans: Any
+    value: np.ndarray
+    tactical: np.ndarray
+    plans: np.ndarray
 
 
 @kernel
-def _price(net: Network, schedules: Schedules, tour: Any, size: int, costs: Any, work: Any) -> tuple[int, float]:
+def _price(
+    net: Network, schedules: Schedules, tour: np.ndarray, size: int, costs: np.ndarray, work: np.ndarray
+) -> tuple[int, float]:
     """Fill in a tour's cost under each schedule that it might take. Returns their number and the lowest cost.
 
     `work[0]` gets the expected load of a delivery and `work[1]` its cost, both by days since and until.
@@ -100,7 +102,7 @@ def _price(net: Network, schedules: Schedules, tour: Any, size: int, costs: Any,
 
 
 @kernel
-def _spread_loads(schedules: Schedules, s: int, work: Any, loads: Any) -> None:
+def _spread_loads(schedules: Schedules, s: int, work: np.ndarray, loads: np.ndarray) -> None:
     """A cluster's expected load on each day, under schedule `s`. All are 0 without a schedule."""
     for day in range(len(loads)):
         loads[day] = 0.0
@@ -114,7 +116,7 @@ def _spread_loads(schedules: Schedules, s: int, work: Any, loads: Any) -> None:
 
 
 @kernel
-def _penalty(weights: Any, others: Any, loads: Any) -> float:
+def _penalty(weights: np.ndarray, others: np.ndarray, loads: np.ndarray) -> float:
     """The surrogate for the producer's cost: a quadratic in the daily loads of this cluster and the others together."""
     total = 0.0
     for t in range(len(loads)):
@@ -127,7 +129,15 @@ def _penalty(weights: Any, others: Any, loads: Any) -> float:
 
 @kernel
 def _exchange(
-    distance: Any, keep: Any, size: int, gone: int, count: int, other: Any, first: int, added: int, new: Any
+    distance: np.ndarray,
+    keep: np.ndarray,
+    size: int,
+    gone: int,
+    count: int,
+    other: np.ndarray,
+    first: int,
+    added: int,
+    new: np.ndarray,
 ) -> int:
     """Copy a tour less `count` stops from `gone` on. Then insert `added` stops of another, each where it adds least."""
     length = 0
@@ -150,7 +160,9 @@ def _exchange(
 
 
 @kernel
-def _propose(net: Network, state: State, rng: Any, slots: Any, tours: Any, sizes: Any) -> None:
+def _propose(
+    net: Network, state: State, rng: np.random.Generator, slots: np.ndarray, tours: np.ndarray, sizes: np.ndarray
+) -> None:
     """Choose two slots, and the tours that they would get."""
     site = net.customers[int(rng.random() * len(net.customers))]
     near = net.neighbours[site, int(rng.random() ** 2 * net.neighbours.shape[1])]
@@ -208,13 +220,13 @@ def _remember(state: State, pool: Pool, value: float) -> None:
 def anneal(
     net: Network,
     schedules: Schedules,
-    weights: Any,
-    target: Any,
+    weights: np.ndarray,
+    target: np.ndarray,
     state: State,
     pool: Pool,
     heat: float,
     moves: int,
-    rng: Any,
+    rng: np.random.Generator,
 ) -> None:
     """Try so many moves at one temperature. The penalty is (loads − target)ᵀ weights (loads − target)."""
     days = len(target)

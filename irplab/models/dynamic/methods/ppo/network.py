@@ -1,18 +1,17 @@
 """The policy that PPO trains: a neural network, and the repair that makes its actions feasible."""
 
-from typing import Any
-
 import numpy as np
 
+from irplab.algorithms.doubles import Array
 from irplab.core.inputs import Document
 from irplab.models.dynamic.grid import Grid
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.problem import DynamicProblem
 
-Layers = list[tuple[Any, Any]]  # weights and biases
+Layers = list[tuple[Array, Array]]  # weights and biases
 
 
-def forward(layers: Layers, stocks: Any, levels: Any) -> Any:
+def forward(layers: Layers, stocks: Array, levels: Array) -> Array:
     """For NumPy and JAX arrays alike. Stocks are scaled by their capacity to lie between −1 and 1."""
     signal = 2 * stocks / levels.clip(1) - 1
     for weights, bias in layers[:-1]:
@@ -20,7 +19,7 @@ def forward(layers: Layers, stocks: Any, levels: Any) -> Any:
     return signal @ layers[-1][0] + layers[-1][1]
 
 
-def project(grid: Grid, stocks: Any, wanted: Any) -> Any:
+def project(grid: Grid, stocks: Array, wanted: Array) -> Array:
     """A feasible action near the wanted one: cut to each storage, keep the fullest vehicles, scale to the supply."""
     xp = wanted.__array_namespace__()
     customer, load = np.arange(len(grid.levels)) > 0, xp.maximum(grid.carry[min(1, len(grid.carry) - 1)], 1)

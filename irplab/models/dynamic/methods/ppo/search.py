@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
+from irplab.algorithms.doubles import Array
 from irplab.core.method import Proposal
 from irplab.core.run import Run
 from irplab.models.dynamic.grid import Grid, build_grid, mean_flows
@@ -31,11 +32,11 @@ class _World(NamedTuple):
 
 
 class _Experience(NamedTuple):
-    stocks: Any
-    shares: Any  # the action as drawn, over the capacities
-    log_chance: Any
-    advantage: Any
-    target: Any
+    stocks: Array
+    shares: Array  # the action as drawn, over the capacities
+    log_chance: Array
+    advantage: Array
+    target: Array
 
 
 def ppo(problem: DynamicProblem, run: Run, periods: int, constraints: str, vehicle_penalty: float) -> Proposal:
@@ -48,7 +49,7 @@ def ppo(problem: DynamicProblem, run: Run, periods: int, constraints: str, vehic
     nets["actor"][-1][1][: len(means)] = np.log(share / (1 - share))
     state = nets, _ADAM.init(nets), np.tile(grid.levels // 2, (ACTORS, 1)).astype(np.int32)
 
-    def step(state: Any, done: int) -> Any:
+    def step(state: Any, done: int) -> Array:
         outcomes = problem.outcomes(rng.random((ROLLOUT, ACTORS, len(means))))
         key = jax.random.key(rng.integers(2**31))
         return jax.block_until_ready(_batch(world, state, outcomes, key, done, constraints == "projection"))
@@ -75,7 +76,7 @@ def _layers(inputs: int, outputs: int, rng: np.random.Generator) -> Layers:
     ]
 
 
-def _period(world: _World, stocks: Any, shares: Any, outcome: Any, projected: bool) -> tuple[Any, Any]:
+def _period(world: _World, stocks: Array, shares: Array, outcome: Array, projected: bool) -> tuple[Array, Array]:
     """The next stocks and the cost. Without projection, broken constraints are charged for."""
     grid = world.grid
     action = jnp.round(shares.clip(0, 1) * grid.levels).astype(stocks.dtype)
@@ -94,15 +95,15 @@ def _period(world: _World, stocks: Any, shares: Any, outcome: Any, projected: bo
     return (post - outcome.at[:, 0].multiply(-1)).clip(0, grid.levels), cost + penalty
 
 
-def _gaussian(actor: Layers, stocks: Any, levels: Any, spread: Any) -> tuple[Any, Any]:
+def _gaussian(actor: Layers, stocks: Array, levels: Array, spread: Array) -> tuple[Array, Array]:
     mean, std = jnp.split(jax.nn.sigmoid(forward(actor, stocks, levels)), 2, axis=-1)
     return mean, spread * std + 1e-4
 
 
-def _experience(world: _World, state: Any, outcomes: Any, key: Any, spread: Any, projected: bool) -> Any:
+def _experience(world: _World, state: Any, outcomes: Array, key: Array, spread: Array, projected: bool) -> Array:
     (nets, _, stocks), levels = state, world.grid.levels
 
-    def act(stocks: Any, today: Any) -> Any:
+    def act(stocks: Array, today: Any) -> Array:
         mean, std = _gaussian(nets["actor"], stocks, levels, spread)
         shares = mean + std * today[0]
         after, cost = _period(world, stocks, shares, today[1], projected)
@@ -119,7 +120,7 @@ def _experience(world: _World, state: Any, outcomes: Any, key: Any, spread: Any,
     return last, cost.mean(), _Experience(seen, shares, log_chance, standard, advantage + values[:-1])
 
 
-def _loss(nets: dict[str, Layers], seen: _Experience, levels: Any, spread: Any) -> Any:
+def _loss(nets: dict[str, Layers], seen: _Experience, levels: Array, spread: Array) -> Array:
     mean, std = _gaussian(nets["actor"], seen.stocks, levels, spread)
     change = jax.scipy.stats.norm.logpdf(seen.shares, mean, std).sum(axis=-1) - seen.log_chance
     ratio = jnp.exp(change.clip(max=10))
@@ -129,14 +130,14 @@ def _loss(nets: dict[str, Layers], seen: _Experience, levels: Any, spread: Any) 
 
 
 @partial(jax.jit, static_argnums=5)
-def _batch(world: _World, state: Any, outcomes: Any, key: Any, done: Any, projected: bool) -> Any:
+def _batch(world: _World, state: Any, outcomes: Array, key: Array, done: Array, projected: bool) -> Array:
     """Collect a rollout from every actor, and learn from it for some epochs."""
     spread, slowdown = FIRST_SPREAD * DECAY**done, DECAY ** (done * ACTORS * ROLLOUT / 1000)
     acting, *shuffling = jax.random.split(key, 1 + EPOCHS)
     stocks, cost, seen = _experience(world, state, outcomes, acting, spread, projected)
     seen = jax.tree.map(lambda values: values.reshape(ACTORS * ROLLOUT, *values.shape[2:]), seen)
 
-    def update(carry: Any, rows: Any) -> Any:
+    def update(carry: Any, rows: Array) -> Array:
         nets, moments = carry
         slope = jax.grad(_loss)(nets, jax.tree.map(lambda values: values[rows], seen), world.grid.levels, spread)
         steps, moments = _ADAM.update(slope, moments)

@@ -15,6 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
+from irplab.algorithms.doubles import Array
 from irplab.algorithms.value_iteration import relative_value_iteration
 from irplab.core.run import Run
 from irplab.models.dynamic.grid import mean_flows
@@ -90,9 +91,9 @@ def buffer_bound(problem: DynamicProblem, customers: Customers, size: float, veh
 
 
 class _Supplier(NamedTuple):
-    spectrum: Any  # the Fourier transform of the joint chances, along the supply
-    expected: Any
-    worth: Any
+    spectrum: Array  # the Fourier transform of the joint chances, along the supply
+    expected: Array
+    worth: Array
 
 
 def _supplier_sweep(values: jax.Array, mdp: _Supplier) -> jax.Array:

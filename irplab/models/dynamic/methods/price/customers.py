@@ -1,11 +1,12 @@
 """Each customer's own small MDP, when it can have any stock and any vehicle at a price."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
+from irplab.algorithms.doubles import Array
 from irplab.algorithms.value_iteration import relative_value_iteration
 from irplab.models.dynamic.grid import Grid, transitions
 from irplab.models.dynamic.problem import DynamicProblem
@@ -14,8 +15,8 @@ from irplab.models.dynamic.problem import DynamicProblem
 class Market(NamedTuple):
     """The price of stock follows a Markov chain that no customer can influence. With one state, it is fixed."""
 
-    stock_prices: Any
-    changes: Any  # the chances from state to state
+    stock_prices: Array
+    changes: Array  # the chances from state to state
     vehicle_price: float
 
     @classmethod
@@ -24,11 +25,11 @@ class Market(NamedTuple):
 
 
 class Mdp(NamedTuple):
-    changes: Any
-    worth: Any  # of a stock, by the market's state
-    delivery: Any  # the vehicles' cost from a stock to a post-decision stock; infinite where that cannot be
-    moves: Any  # from a post-decision stock to the next stock
-    expected: Any  # the holding and shortage cost of a post-decision stock
+    changes: Array
+    worth: Array  # of a stock, by the market's state
+    delivery: Array  # the vehicles' cost from a stock to a post-decision stock; infinite where that cannot be
+    moves: Array  # from a post-decision stock to the next stock
+    expected: Array  # the holding and shortage cost of a post-decision stock
 
 
 def sweep(values: jax.Array, mdp: Mdp) -> jax.Array:

@@ -9,17 +9,17 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from irplab.algorithms.doubles import double_precision
+from irplab.algorithms.doubles import Array, double_precision
 from irplab.models.dynamic.grid import Grid, transitions
 from irplab.models.dynamic.problem import DynamicProblem
 
 
 class Mdp(NamedTuple):
-    moves: tuple[Any, ...]  # by site: from its post-decision stock to its next
-    expected: tuple[Any, ...]  # by site: the cost of its post-decision stock
-    trip: Any
-    trucks: Any  # by quantity
-    fleet: Any  # 0, 1, ..., q
+    moves: tuple[Array, ...]  # by site: from its post-decision stock to its next
+    expected: tuple[Array, ...]  # by site: the cost of its post-decision stock
+    trip: Array
+    trucks: Array  # by quantity
+    fleet: Array  # 0, 1, ..., q
     price: float | None  # None where the depot has enough: it sells nothing, and deliveries leave it as it was
 
 
@@ -30,7 +30,7 @@ def build_mdp(problem: DynamicProblem, grid: Grid) -> Mdp:
     return Mdp(moves, expected, grid.trip, trucks, np.arange(grid.vehicles + 1), None if grid.ample else grid.price)
 
 
-def along(vector: Any, axis: int, axes: int) -> Any:
+def along(vector: Array, axis: int, axes: int) -> Array:
     """A vector, shaped to run along one axis of several."""
     return vector.reshape([-1 if each == axis else 1 for each in range(axes)])
 
@@ -62,7 +62,7 @@ def _best_delivery(later: jax.Array, site: int, mdp: Mdp) -> jax.Array:
     padding[0], padding[1], padding[1 + site] = (len(mdp.fleet), 0), (most * draws, 0), (0, most)
     padded = jnp.pad(later, padding, constant_values=jnp.inf)  # which enforces constraints 4, 1 and 2
 
-    def consider(a: Any, best: jax.Array) -> jax.Array:
+    def consider(a: Array, best: jax.Array) -> jax.Array:
         corner: list[Any] = [0] * later.ndim
         corner[0], corner[1], corner[1 + site] = len(mdp.fleet) - mdp.trucks[a], (most - a) * draws, a
         return jnp.minimum(best, mdp.trip[site] * mdp.trucks[a] + jax.lax.dynamic_slice(padded, corner, later.shape))

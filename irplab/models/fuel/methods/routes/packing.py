@@ -2,13 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 import highspy
 import numpy as np
 from pulp import lpSum
 
-from irplab.algorithms.mip import Mip
+from irplab.algorithms.mip import Expression, Mip
 from irplab.core.run import Run
 from irplab.models.fuel.methods.case import Case
 from irplab.models.fuel.methods.routes.listing import Prices
@@ -72,7 +71,7 @@ class Packing:
         """The best choice among `routes` and `start`, and a bound for plans that are made of those."""
         mip = Mip()
         chosen = {route: mip.binary() for route in dict.fromkeys([*start, *routes])}
-        users: dict[int, list[Any]] = defaultdict(list)
+        users: dict[int, list[Expression]] = defaultdict(list)
         for route, variable in chosen.items():
             for row in self.rows(route):
                 users[row].append(variable)

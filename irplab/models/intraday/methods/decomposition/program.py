@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from irplab.algorithms.doubles import double_precision
+from irplab.algorithms.doubles import Array, double_precision
 from irplab.algorithms.normal import Normal
 from irplab.models.intraday.methods.outlook import Outlook
 
@@ -17,18 +17,18 @@ from irplab.models.intraday.methods.outlook import Outlook
 class Customer(NamedTuple):
     """Arrays go by period, subperiod and level of stock. For all customers, a first axis comes in front."""
 
-    chances: Any  # of a demand of so many steps
-    costs: Any  # equation 4.1, for this stock after any delivery
-    visits: Any  # the cost of a visit that brings so many steps; infinite where that is not allowed
+    chances: Array  # of a demand of so many steps
+    costs: Array  # equation 4.1, for this stock after any delivery
+    visits: Array  # the cost of a visit that brings so many steps; infinite where that is not allowed
 
 
 class Solution(NamedTuple):
     """Arrays go by period, perhaps subperiod of delivery, and the morning's level of stock."""
 
-    values: Any
-    without_visit: Any
-    with_visit: Any
-    steps: Any  # the best quantity
+    values: Array
+    without_visit: Array
+    with_visit: Array
+    steps: Array  # the best quantity
 
 
 def customers(outlook: Outlook, visit_costs: np.ndarray, levels: int) -> Customer:
@@ -60,7 +60,7 @@ def customers(outlook: Outlook, visit_costs: np.ndarray, levels: int) -> Custome
     return Customer(chances, costs, np.where(possible, visit, np.inf))
 
 
-def transition(chances: Any) -> Any:
+def transition(chances: Array) -> Array:
     """From the row's stock to the column's, in one subperiod. What is not there is lost."""
     level = jnp.arange(len(chances))
     sold = level[:, None] - level
@@ -68,15 +68,15 @@ def transition(chances: Any) -> Any:
     return matrix.at[:, 0].add(1 - matrix.sum(axis=1))
 
 
-def one_day(tomorrow: Any, day: Customer) -> tuple[Any, Solution]:
+def one_day(tomorrow: Array, day: Customer) -> tuple[Any, Solution]:
     moves, level = jax.vmap(transition)(day.chances), jnp.arange(len(tomorrow))
     after_delivery = jnp.minimum(level[:, None] + level, level[-1])  # what does not fit is cut
 
-    def backward(later: Any, part: tuple[Any, Any]) -> tuple[Any, Any]:
+    def backward(later: Array, part: tuple[Array, Array]) -> tuple[Array, Array]:
         value = part[0] + part[1] @ later
         return value, value
 
-    def forward(so_far: tuple[Any, Any], part: tuple[Any, ...]) -> tuple[Any, Any]:
+    def forward(so_far: tuple[Array, Array], part: tuple[Array, ...]) -> tuple[Array, Array]:
         # The quantity is fixed in the morning, so it must do for every stock that the truck may find.
         (spent, found), (cost, move, visit, from_here) = so_far, part
         totals = spent[:, None] + visit + found @ from_here[after_delivery]
