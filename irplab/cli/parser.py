@@ -37,7 +37,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     solve = add("solve", commands.solve, "find a plan")
     _problem_arguments(solve)
-    solve.add_argument("--method", metavar="M", help="default: the first that `irplab list MODEL` shows")
+    solve.add_argument(
+        "--method", metavar="M", help="default: the best for the problem; `irplab list MODEL` shows them all"
+    )
     _pairs(solve, "--option", "NAME=VALUE", "an option of the method")
     solve.add_argument("--time-limit", metavar="S", help="seconds; then the best plan so far is returned")
     solve.add_argument("--seed", default=0, metavar="N")

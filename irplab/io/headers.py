@@ -221,9 +221,8 @@ class Header:
 
     def drop_totals(self, keys: Iterable[str], sites: Collection[str] = ()) -> None:
         """Leave out a row of totals at the foot, which names none of the `sites`. Every record fills the `keys`."""
-        if len(self.body) and set(map(name_key, self.table.rows[self.body[-1]])) & set(
-            filter(is_text, map(name_key, sites))
-        ):
+        named = set(filter(is_text, map(name_key, sites)))  # a sum may well equal a site's number
+        if len(self.body) and named & set(map(name_key, self.table.rows[self.body[-1]])):
             return
         columns = [self.columns[key] for key in keys if key in self.columns]
         if not self.table.ours and is_totals_row(self.table, self.body, columns):

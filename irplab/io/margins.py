@@ -58,7 +58,9 @@ def is_totals_row(table: Table, body: np.ndarray, keys: Sequence[int]) -> bool:
     if any(isinstance(cell, str) and "depot" in concepts(cell) for cell in last):
         return False  # its supply is often the sum of all demand
     has_word = any(map(says_total, last))
-    lacks_key = any(_stands_out(cell_at(last, key), table.rows.column(key, above[-_SAMPLE:])) for key in keys)
+    odd = [key for key in keys if _stands_out(cell_at(last, key), table.rows.column(key, above[-_SAMPLE:]))]
+    # Among numbered sites one may have a name, but then its other keys are as usual.
+    lacks_key = any(cell_at(last, key) == "" for key in odd) or 0 < len(odd) == len(keys)
     if has_word == lacks_key:
         return has_word
     figures = [column for column, cell in enumerate(last) if is_number(cell) and any(_values(cell))]

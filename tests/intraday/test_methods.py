@@ -10,6 +10,7 @@ import pyvrp
 from scipy.stats import norm
 
 import irplab
+from irplab.algorithms.lots import seed_operators
 from irplab.models.intraday import decision
 from irplab.models.intraday.evaluate import simulate
 from irplab.models.intraday.methods.decomposition import program
@@ -121,7 +122,7 @@ def test_every_operator_keeps_the_customers_and_no_repair_or_move_breaks_a_rule(
     problem = awkward(seed, vehicles=3)
     day = routing.Router(Outlook(problem), 0, True).day(1, np.arange(10) * 9.0, np.array(problem.hours[1, 1]))
     tour, changed = routing.first_tour(day, 3), set()
-    operators.seed_operators(seed)
+    seed_operators(seed)
     for (name, destroy), how, p in product(routing.DESTROY.items(), routing.REPAIR.values(), (1, 2, 4)):
         new = tour.copy()
         destroy(day, new, p)

@@ -13,21 +13,9 @@ from irplab.core.text import amount
 from irplab.models.classic.evaluate import replay
 from irplab.models.classic.plan import read_plan
 from irplab.models.classic.problem import ClassicProblem
-from irplab.report.figures import (
-    BLACK,
-    BLUE,
-    GREY,
-    ORANGE,
-    RED,
-    colour,
-    draw_sites,
-    draw_tour,
-    literal,
-    new_figure,
-    new_panels,
-    site_names,
-)
+from irplab.report.figures import BLACK, BLUE, GREY, ORANGE, RED, literal, new_figure, new_panels, site_names
 from irplab.report.search_plots import search
+from irplab.routing.drawing import draw_small_map
 
 __all__ = ["period", "routes", "search", "stocks"]
 
@@ -38,7 +26,6 @@ def routes(result: Result) -> Figure:
     figure, panels = new_panels(problem.periods, 3, (3.4, 3.3), "periods")
     for number, axes in enumerate(panels, 1):
         draw_routes(axes, result, number, names=len(problem.sites) <= 16)
-        axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
     return figure
 
 
@@ -76,7 +63,6 @@ def period(result: Result, number: int) -> Figure:
     figure, (left, right) = new_figure(1, 2, size=(10, 4.4), layout=None)  # quick, for a slider
     figure.subplots_adjust(0.02, 0.25, 0.99, 0.91, 0.22)
     draw_routes(left, result, number)
-    left.set(xlabel="", ylabel="", xticks=[], yticks=[])
     opening, delivered, closing = (level[number - 1, 1:] for level in replay(problem, read_plan(problem, result.plan)))
     places = np.arange(len(opening))
     right.bar(places, problem.highest[1:], fill=False, edgecolor=GREY, label="capacity")
@@ -92,10 +78,8 @@ def period(result: Result, number: int) -> Figure:
 
 def draw_routes(axes: Axes, result: Result, number: int, names: bool = True) -> None:
     problem = result.problem_as(ClassicProblem)
-    points = draw_sites(axes, problem, names)
     driven = [route for route in read_plan(problem, result.plan) if route.slot == number - 1]
-    for vehicle, route in enumerate(driven):
-        draw_tour(axes, points[[0, *route.tour, 0]], colour(vehicle))
+    draw_small_map(axes, problem, driven, names)
     loads = " + ".join(amount(route.load) for route in driven) if len(driven) <= 4 else f"on {len(driven)} routes"
     axes.set_title(f"Period {number}: {f'delivers {loads}' if driven else 'no route'}", loc="left", fontsize=10)
 

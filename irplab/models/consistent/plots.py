@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from irplab.core.result import Result
 from irplab.models.consistent.evaluate import replay
 from irplab.models.consistent.plan import Visit, read_plan, visits_by_site
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.consistent.rules import when
-from irplab.report import figures
-from irplab.report.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels, site_names
+from irplab.report.figures import BLUE, GREEN, ORANGE, RED, literal, new_figure, new_panels, site_names
 from irplab.report.search_plots import search
+from irplab.routing.drawing import draw_small_map, frame_stock, stock_panels
 
 __all__ = ["arrivals", "routes", "search", "stocks"]
 MOST_ROWS = 50
@@ -24,20 +24,15 @@ MOST_ROWS = 50
 def stocks(result: Result) -> Figure:
     """Each customer's stock through the horizon, with its windows and arrivals."""
     problem = result.problem_as(ConsistentProblem)
-    visits, count = visits_by_site(read_plan(problem, result.plan)), len(problem.sites.customers)
-    figure, panels = new_panels(count, 3 if count > 4 else 2, (3.4, 1.9) if count > 1 else (8, 2.8), "customers")
-    for site, axes in enumerate(panels, 1):
-        draw_stock(axes, problem, site, visits[site])
-    figure.supxlabel("period (green: window; dot: delivery; red: out of stock; dashed: capacity)", fontsize=10)
-    figure.supylabel("stock under mean demand" if problem.random_demand else "stock (quantity)", fontsize=10)
-    return figure
+    visits = visits_by_site(read_plan(problem, result.plan))
+    return stock_panels(problem, lambda axes, site: draw_stock(axes, problem, site, visits[site]), "out of stock")
 
 
 def draw_stock(axes: Axes, problem: ConsistentProblem, site: int, visits: list[Visit]) -> None:
     def position(slot: int | np.ndarray, time: Any) -> Any:
         return 0.5 + slot // problem.subperiods + time / problem.period_length
 
-    shelf, full = replay(problem, site, visits), problem.storage[site]
+    shelf = replay(problem, site, visits)
     clock, stock = np.array(shelf.curve).T
     clock = position(0, clock)
     for slot, (opens, closes) in enumerate(problem.windows[:, site].T):
@@ -47,10 +42,7 @@ def draw_stock(axes: Axes, problem: ConsistentProblem, site: int, visits: list[V
     empty = (stock[:-1] == 0) & (stock[1:] == 0) & (np.diff(clock) > 1e-6)
     axes.hlines(0 * clock[:-1][empty], clock[:-1][empty], clock[1:][empty], color=RED, linewidth=4, zorder=3)
     axes.plot([position(v.slot, v.arrival) for v in visits], shelf.filled, "o", color=ORANGE, markersize=5)
-    axes.axhline(full, color=GREY, linestyle="--", linewidth=1)
-    axes.set(xlim=(0.5, problem.periods + 0.5), ylim=(-0.05 * (full or 1), 1.1 * max(stock.max(), full or 1)))
-    axes.set_title(literal(site_names(problem)[site]), loc="left", fontsize=10)
-    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    frame_stock(axes, problem, site, stock.max())
 
 
 def routes(result: Result) -> Figure:
@@ -59,10 +51,7 @@ def routes(result: Result) -> Figure:
     figure, panels = new_panels(problem.slots, 4 if problem.slots % 3 else 3, (3, 3), "subperiods")
     driven = read_plan(problem, result.plan)
     for slot, axes in enumerate(panels):
-        points = figures.draw_sites(axes, problem, names=len(problem.sites) <= 12)
-        for route in (route for route in driven if route.slot == slot):
-            figures.draw_tour(axes, points[[0, *route.tour, 0]], colour(route.vehicle))
-        axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
+        draw_small_map(axes, problem, [route for route in driven if route.slot == slot], names=len(problem.sites) <= 12)
         axes.set_title(when(problem, slot), loc="left", fontsize=10)
     return figure
 

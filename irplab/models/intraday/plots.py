@@ -5,15 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from irplab.core.result import Result
-from irplab.models.intraday.decision import Decision
 from irplab.models.intraday.evaluate import Week, simulate
 from irplab.models.intraday.policy import Timetable
 from irplab.models.intraday.problem import IntradayProblem
-from irplab.report import figures
-from irplab.report.figures import BLUE, GREEN, GREY, ORANGE, RED, colour, literal, new_figure, new_panels, site_names
+from irplab.report.figures import BLUE, GREEN, ORANGE, RED, literal, new_figure, new_panels, site_names
+from irplab.routing.drawing import draw_small_map, frame_stock, stock_panels
 
 
 def _expected(result: Result) -> tuple[IntradayProblem, Week]:
@@ -25,43 +23,27 @@ def routes(result: Result) -> Figure:
     problem, week = _expected(result)
     figure, panels = new_panels(problem.periods, 4 if problem.periods % 3 else 3, (3, 3), "periods")
     for period, axes in enumerate(panels):
-        _draw_day(axes, problem, week.decisions[period])
+        draw_small_map(axes, problem, week.decisions[period], names=len(problem.sites) <= 13)
         axes.set_title(f"Period {period + 1}" + ", under mean demand" * (period > 0), loc="left", fontsize=10)
     return figure
 
 
-def _draw_day(axes: Axes, problem: IntradayProblem, decision: Decision) -> None:
-    points = figures.draw_sites(axes, problem, names=len(problem.sites) <= 13)
-    for vehicle, route in enumerate(decision):
-        figures.draw_tour(axes, points[[0, *route.tour, 0]], colour(vehicle))
-    axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
-
-
 def stocks(result: Result) -> Figure:
     problem, week = _expected(result)
-    count = len(problem.sites.customers)
-    figure, panels = new_panels(count, 3 if count > 4 else 2, (3.4, 1.9) if count > 1 else (8, 2.8), "customers")
-    for site, axes in enumerate(panels, 1):
-        draw_stock(axes, problem, week, site)
-    figure.supxlabel("period (green: window; dot: delivery; red: lost sales; dashed: capacity)", fontsize=10)
-    figure.supylabel("stock under mean demand", fontsize=10)
-    return figure
+    return stock_panels(problem, lambda axes, site: draw_stock(axes, problem, week, site), "lost sales")
 
 
 def draw_stock(axes: Axes, problem: IntradayProblem, week: Week, site: int) -> None:
-    edges, full = 0.5 + np.arange(problem.slots + 1) / problem.subperiods, problem.storage[site]
+    edges = 0.5 + np.arange(problem.slots + 1) / problem.subperiods
     filled = np.append(problem.opening[site], week.stocks[site, :-1]) + week.delivered[site]
     for period, (opens, closes) in enumerate((problem.hours[:, :, site].T - problem.origin) / problem.period_length):
         if opens <= closes:
             axes.axvspan(period + 0.5 + opens, period + 0.5 + closes, color=GREEN, alpha=0.15, linewidth=0)
     axes.plot(edges.repeat(2)[:-1], [problem.opening[site], *np.column_stack([filled, week.stocks[site]]).flat])
-    served, short = week.delivered[site] > 0, week.lost[site] > 1e-9 * full
+    served, short = week.delivered[site] > 0, week.lost[site] > 1e-9 * problem.demand[site].max()
     axes.plot(edges[:-1][served], filled[served], "o", color=ORANGE, markersize=5)
     axes.hlines(np.zeros(short.sum()), edges[:-1][short], edges[1:][short], color=RED, linewidth=4, zorder=3)
-    axes.axhline(full, color=GREY, linestyle="--", linewidth=1)
-    axes.set(xlim=edges[[0, -1]], ylim=np.array([-0.05, 1.1]) * (full or 1))
-    axes.set_title(literal(site_names(problem)[site]), loc="left", fontsize=10)
-    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    frame_stock(axes, problem, site, filled.max())
 
 
 def demand(result: Result) -> Figure:
@@ -107,7 +89,7 @@ def day_figure(problem: IntradayProblem, week: Week, period: int) -> Figure:
     """
     figure, (left, right) = new_figure(1, 2, size=(9.5, 3.8), layout=None, width_ratios=[2, 3])
     figure.subplots_adjust(0.02, 0.25, 0.99, 0.9, 0.2)
-    _draw_day(left, problem, week.decisions[period - 1])
+    draw_small_map(left, problem, week.decisions[period - 1], names=len(problem.sites) <= 13)
     morning = np.column_stack([problem.opening, week.stocks])[1:, (period - 1) * problem.subperiods]
     delivered, lost = (problem.by_day(values)[1:, period - 1].sum(axis=1) for values in (week.delivered, week.lost))
     names = [literal(name, 12) for name in site_names(problem)[1:]]

@@ -1,6 +1,7 @@
-"""Shorter routes within a period, for the booked quantities. Each move makes a customer u the neighbour of a near v.
+"""Shorter routes within a period, for the booked quantities. Each move puts a `site` next to a `near` one.
 
 A move is priced exactly, also on asymmetric distances, and made only if it gains. So the search ends.
+The site stands at `place` of `route`, and the near one at `other_place` of the `other` route, which may be the same.
 """
 
 import numpy as np
@@ -18,49 +19,53 @@ NOTHING = (0, 1, 0, 1)
 def improve_routes(instance: Instance, tours: Tours, penalty: float) -> None:
     """Look at each customer who has new neighbours, until none is left."""
     periods, sites = tours.route.shape
-    for t in range(periods):
+    for period in range(periods):
         again = True
         while again:
             again = False
-            for u in range(1, sites):
-                r, i = tours.route[t, u], tours.place[t, u]
-                if r >= 0 and tours.between[t, u] != _neighbours(tours.stops, r, i):
-                    if _improve_at(instance, tours, t, u, penalty):
+            for site in range(1, sites):
+                route, place = tours.route[period, site], tours.place[period, site]
+                if route >= 0 and tours.between[period, site] != _neighbours(tours.stops, route, place):
+                    if _improve_at(instance, tours, period, site, penalty):
                         again = True
                     else:
-                        tours.between[t, u] = _neighbours(tours.stops, r, i)
+                        tours.between[period, site] = _neighbours(tours.stops, route, place)
 
 
 @lean_kernel
-def _neighbours(stops: np.ndarray, r: int, i: int) -> int:
-    """One number for the two sites beside a stop, whichever comes first. If it changes, the stop is worth another
-    look.
-    """
-    return min(stops[r, i - 1], stops[r, i + 1]) * stops.shape[1] + max(stops[r, i - 1], stops[r, i + 1])
+def _neighbours(stops: np.ndarray, route: int, place: int) -> int:
+    """One number for the two sites beside a stop, in either order. If it changes, the stop gets another look."""
+    return min(stops[route, place - 1], stops[route, place + 1]) * stops.shape[1] + max(
+        stops[route, place - 1], stops[route, place + 1]
+    )
 
 
 @lean_kernel
-def _improve_at(instance: Instance, tours: Tours, t: int, u: int, penalty: float) -> bool:
-    """Try the moves that put customer `u` next to a near customer in period `t`. True if one was made."""
-    d, stops, r, i = instance.distance, tours.stops, tours.route[t, u], tours.place[t, u]
+def _improve_at(instance: Instance, tours: Tours, period: int, site: int, penalty: float) -> bool:
+    """Try the moves that put `site` next to a near customer in `period`. True if one was made."""
+    distance, stops, route, place = instance.distance, tours.stops, tours.route[period, site], tours.place[period, site]
     # A gain needs a new leg that is shorter than an old one, unless it comes from less overload.
-    radius = np.inf if tours.load[r] > instance.truck else max(d[stops[r, i - 1], u], d[u, stops[r, i + 1]])
-    least_gain, tried = 1e-9 * (d[0, u] + d[u, 0] + penalty * instance.truck), 0
-    for k in range(1, instance.near.shape[1]):
-        v = instance.near[u, k]
-        if tried == NEIGHBOURS or min(d[u, v], d[v, u]) >= radius:
+    radius = (
+        np.inf
+        if tours.load[route] > instance.truck
+        else max(distance[stops[route, place - 1], site], distance[site, stops[route, place + 1]])
+    )
+    least_gain, tried = 1e-9 * (distance[0, site] + distance[site, 0] + penalty * instance.truck), 0
+    for rank in range(1, instance.near.shape[1]):
+        near = instance.near[site, rank]
+        if tried == NEIGHBOURS or min(distance[site, near], distance[near, site]) >= radius:
             break
-        s, j = tours.route[t, v], tours.place[t, v]
-        if s < 0:
+        other, other_place = tours.route[period, near], tours.place[period, near]
+        if other < 0:
             continue
         tried += 1
-        if _relocate(instance, tours, t, r, i, s, j, penalty, least_gain):
+        if _relocate(instance, tours, period, route, place, other, other_place, penalty, least_gain):
             return True
-        if s == r:
-            if _two_opt(instance, tours, t, r, min(i, j), max(i, j), least_gain):
+        if other == route:
+            if _two_opt(instance, tours, period, route, min(place, other_place), max(place, other_place), least_gain):
                 return True
-        elif _swap(instance, tours, t, r, i, s, j, penalty, least_gain) or _cross(
-            instance, tours, t, r, i, s, j, penalty, least_gain
+        elif _swap(instance, tours, period, route, place, other, other_place, penalty, least_gain) or _cross(
+            instance, tours, period, route, place, other, other_place, penalty, least_gain
         ):
             return True
     return False
@@ -74,154 +79,227 @@ def _more_overload(truck: float, giver: float, taker: float, moved: float) -> fl
 
 
 @lean_kernel
-def _turning(d: np.ndarray, stops: np.ndarray, r: int, first: int, last: int) -> float:
+def _turning(distance: np.ndarray, stops: np.ndarray, route: int, first: int, last: int) -> float:
     """What it costs more to drive a part of a route the other way."""
     extra = 0.0
-    for p in range(first, last):
-        extra += d[stops[r, p + 1], stops[r, p]] - d[stops[r, p], stops[r, p + 1]]
+    for at in range(first, last):
+        extra += distance[stops[route, at + 1], stops[route, at]] - distance[stops[route, at], stops[route, at + 1]]
     return extra
 
 
 @lean_kernel
 def _relocate(
-    instance: Instance, tours: Tours, t: int, r: int, i: int, s: int, j: int, penalty: float, least_gain: float
+    instance: Instance,
+    tours: Tours,
+    period: int,
+    route: int,
+    place: int,
+    other: int,
+    other_place: int,
+    penalty: float,
+    least_gain: float,
 ) -> bool:
-    """Move a string that ends in u, at position i of route r, to either side of v, at position j of route s."""
-    d, stops = instance.distance, tours.stops
+    """Move a few stops in a row, of which the site is one end, to either side of the near one."""
+    distance, stops = instance.distance, tours.stops
     for direction in (1, -1):
         moved = 0.0
-        for end in range(i, i + direction * LONGEST_STRING, direction):
-            if stops[r, end] == 0 or (r == s and end == j):
+        for end in range(place, place + direction * LONGEST_STRING, direction):
+            if stops[route, end] == 0 or (route == other and end == other_place):
                 break
-            first, last = min(i, end), max(i, end)
-            moved += tours.booked[t, stops[r, end]]
-            before, after = stops[r, first - 1], stops[r, last + 1]
-            gain = d[before, stops[r, first]] + d[stops[r, last], after] - d[before, after]
-            if r != s:
-                gain -= penalty * _more_overload(instance.truck, tours.load[r], tours.load[s], moved)
-            for gap in (j, j - 1):
-                if r == s and first - 1 <= gap <= last:
+            first, last = min(place, end), max(place, end)
+            moved += tours.booked[period, stops[route, end]]
+            before, after = stops[route, first - 1], stops[route, last + 1]
+            gain = distance[before, stops[route, first]] + distance[stops[route, last], after] - distance[before, after]
+            if route != other:
+                gain -= penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved)
+            for gap in (other_place, other_place - 1):
+                if route == other and first - 1 <= gap <= last:
                     continue
-                head, tail = (i, end) if gap == j else (end, i)
-                left, right = stops[s, gap], stops[s, gap + 1]
-                loss = d[left, stops[r, head]] + d[stops[r, tail], right] - d[left, right]
+                head, tail = (place, end) if gap == other_place else (end, place)
+                left, right = stops[other, gap], stops[other, gap + 1]
+                loss = distance[left, stops[route, head]] + distance[stops[route, tail], right] - distance[left, right]
                 if head > tail and not instance.symmetric:
-                    loss += _turning(d, stops, r, first, last)
+                    loss += _turning(distance, stops, route, first, last)
                 if gain - loss > least_gain:
-                    _move_string(tours, t, r, head, tail, s, gap)
+                    _move_string(tours, period, route, head, tail, other, gap)
                     return True
     return False
 
 
 @lean_kernel
-def _two_opt(instance: Instance, tours: Tours, t: int, r: int, i: int, j: int, least_gain: float) -> bool:
-    """Reverse the part of a route after position i up to j, or from i up to before j."""
-    d, stops = instance.distance, tours.stops
-    for first, last in ((i + 1, j), (i, j - 1)):
-        a, b, c, e = stops[r, first - 1], stops[r, first], stops[r, last], stops[r, last + 1]
-        gain = d[a, b] + d[c, e] - d[a, c] - d[b, e]
-        if gain > least_gain and gain - _turning(d, stops, r, first, last) > least_gain:
-            _draft(stops, -1, (r, 1, first - 1, 1), (r, last, first, -1), (r, last + 1, tours.size[r], 1), NOTHING)
-            _adopt(tours, t, r, -1)
+def _two_opt(instance: Instance, tours: Tours, period: int, route: int, one: int, two: int, least_gain: float) -> bool:
+    """Make the stops at places `one` and `two` neighbours, by reversing the part of the route between them."""
+    distance, stops = instance.distance, tours.stops
+    for first, last in ((one + 1, two), (one, two - 1)):
+        before, head, tail, after = (
+            stops[route, first - 1],
+            stops[route, first],
+            stops[route, last],
+            stops[route, last + 1],
+        )
+        gain = distance[before, head] + distance[tail, after] - distance[before, tail] - distance[head, after]
+        if gain > least_gain and gain - _turning(distance, stops, route, first, last) > least_gain:
+            _draft(
+                stops,
+                -1,
+                (route, 1, first - 1, 1),
+                (route, last, first, -1),
+                (route, last + 1, tours.size[route], 1),
+                NOTHING,
+            )
+            _adopt(tours, period, route, -1)
             return True
     return False
 
 
 @lean_kernel
 def _swap(
-    instance: Instance, tours: Tours, t: int, r: int, i: int, s: int, j: int, penalty: float, least_gain: float
+    instance: Instance,
+    tours: Tours,
+    period: int,
+    route: int,
+    place: int,
+    other: int,
+    other_place: int,
+    penalty: float,
+    least_gain: float,
 ) -> bool:
-    """Let u change places with v, or with a neighbour of v."""
-    d, stops = instance.distance, tours.stops
-    a, u, b = stops[r, i - 1], stops[r, i], stops[r, i + 1]
-    for k in range(max(j - 1, 1), min(j + 1, tours.size[s]) + 1):
-        c, w, e = stops[s, k - 1], stops[s, k], stops[s, k + 1]
-        gain = d[a, u] + d[u, b] + d[c, w] + d[w, e] - d[a, w] - d[w, b] - d[c, u] - d[u, e]
-        moved = tours.booked[t, u] - tours.booked[t, w]
-        if gain - penalty * _more_overload(instance.truck, tours.load[r], tours.load[s], moved) > least_gain:
-            _draft(stops, -1, (r, 1, i - 1, 1), (s, k, k, 1), (r, i + 1, tours.size[r], 1), NOTHING)
-            _draft(stops, -2, (s, 1, k - 1, 1), (r, i, i, 1), (s, k + 1, tours.size[s], 1), NOTHING)
-            _adopt(tours, t, r, -1)
-            _adopt(tours, t, s, -2)
+    """Let the site change places with the near one, or with a neighbour of that."""
+    distance, stops = instance.distance, tours.stops
+    before, site, after = stops[route, place - 1], stops[route, place], stops[route, place + 1]
+    for spot in range(max(other_place - 1, 1), min(other_place + 1, tours.size[other]) + 1):
+        left, partner, right = stops[other, spot - 1], stops[other, spot], stops[other, spot + 1]
+        gain = (
+            distance[before, site]
+            + distance[site, after]
+            + distance[left, partner]
+            + distance[partner, right]
+            - distance[before, partner]
+            - distance[partner, after]
+            - distance[left, site]
+            - distance[site, right]
+        )
+        moved = tours.booked[period, site] - tours.booked[period, partner]
+        if gain - penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved) > least_gain:
+            _draft(
+                stops,
+                -1,
+                (route, 1, place - 1, 1),
+                (other, spot, spot, 1),
+                (route, place + 1, tours.size[route], 1),
+                NOTHING,
+            )
+            _draft(
+                stops,
+                -2,
+                (other, 1, spot - 1, 1),
+                (route, place, place, 1),
+                (other, spot + 1, tours.size[other], 1),
+                NOTHING,
+            )
+            _adopt(tours, period, route, -1)
+            _adopt(tours, period, other, -2)
             return True
     return False
 
 
 @lean_kernel
 def _cross(
-    instance: Instance, tours: Tours, t: int, r: int, i: int, s: int, j: int, penalty: float, least_gain: float
+    instance: Instance,
+    tours: Tours,
+    period: int,
+    route: int,
+    place: int,
+    other: int,
+    other_place: int,
+    penalty: float,
+    least_gain: float,
 ) -> bool:
     """Cut two routes, and give each the other's tail. Or join the two heads, and the two tails (2-opt*)."""
-    d, stops, end_r, end_s = instance.distance, tours.stops, tours.size[r], tours.size[s]
-    relief = penalty * (max(tours.load[r] - instance.truck, 0.0) + max(tours.load[s] - instance.truck, 0.0))
-    for p, q, heads in ((i, j - 1, False), (i - 1, j, False), (i, j, True), (i - 1, j - 1, True)):
-        a, b, c, e = stops[r, p], stops[r, p + 1], stops[s, q], stops[s, q + 1]
-        gain = d[a, b] + d[c, e] - (d[a, c] + d[b, e] if heads else d[a, e] + d[c, b])
+    distance, stops, end, other_end = instance.distance, tours.stops, tours.size[route], tours.size[other]
+    relief = penalty * (max(tours.load[route] - instance.truck, 0.0) + max(tours.load[other] - instance.truck, 0.0))
+    for cut, other_cut, heads in (
+        (place, other_place - 1, False),
+        (place - 1, other_place, False),
+        (place, other_place, True),
+        (place - 1, other_place - 1, True),
+    ):
+        last, cut_off, other_last, other_cut_off = (
+            stops[route, cut],
+            stops[route, cut + 1],
+            stops[other, other_cut],
+            stops[other, other_cut + 1],
+        )
+        if heads:
+            new_legs = distance[last, other_last] + distance[cut_off, other_cut_off]
+        else:
+            new_legs = distance[last, other_cut_off] + distance[other_last, cut_off]
+        gain = distance[last, cut_off] + distance[other_last, other_cut_off] - new_legs
         if gain + relief <= least_gain:
             continue
-        moved = _booked_on(tours, t, r, p + 1, end_r)
+        moved = _booked_on(tours, period, route, cut + 1, end)
         if heads:
-            moved -= _booked_on(tours, t, s, 1, q)
-            gain -= _turning(d, stops, s, 0, q) + _turning(d, stops, r, p + 1, end_r + 1)
+            moved -= _booked_on(tours, period, other, 1, other_cut)
+            gain -= _turning(distance, stops, other, 0, other_cut) + _turning(distance, stops, route, cut + 1, end + 1)
         else:
-            moved -= _booked_on(tours, t, s, q + 1, end_s)
-        if gain - penalty * _more_overload(instance.truck, tours.load[r], tours.load[s], moved) > least_gain:
-            head_r, tail_s = (r, 1, p, 1), (s, q + 1, end_s, 1)
-            _draft(stops, -1, head_r, (s, q, 1, -1) if heads else tail_s, NOTHING, NOTHING)
+            moved -= _booked_on(tours, period, other, other_cut + 1, other_end)
+        if gain - penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved) > least_gain:
+            head, other_tail = (route, 1, cut, 1), (other, other_cut + 1, other_end, 1)
+            _draft(stops, -1, head, (other, other_cut, 1, -1) if heads else other_tail, NOTHING, NOTHING)
             if heads:
-                _draft(stops, -2, (r, end_r, p + 1, -1), tail_s, NOTHING, NOTHING)
+                _draft(stops, -2, (route, end, cut + 1, -1), other_tail, NOTHING, NOTHING)
             else:
-                _draft(stops, -2, (s, 1, q, 1), (r, p + 1, end_r, 1), NOTHING, NOTHING)
-            _adopt(tours, t, r, -1)
-            _adopt(tours, t, s, -2)
+                _draft(stops, -2, (other, 1, other_cut, 1), (route, cut + 1, end, 1), NOTHING, NOTHING)
+            _adopt(tours, period, route, -1)
+            _adopt(tours, period, other, -2)
             return True
     return False
 
 
 @lean_kernel
-def _booked_on(tours: Tours, t: int, r: int, first: int, last: int) -> float:
-    """What route `r` brings to its stops from place `first` to place `last`."""
+def _booked_on(tours: Tours, period: int, route: int, first: int, last: int) -> float:
+    """What `route` brings to its stops from place `first` to place `last`."""
     load = 0.0
-    for p in range(first, last + 1):
-        load += tours.booked[t, tours.stops[r, p]]
+    for at in range(first, last + 1):
+        load += tours.booked[period, tours.stops[route, at]]
     return load
 
 
 @lean_kernel
-def _move_string(tours: Tours, t: int, r: int, head: int, tail: int, s: int, gap: int) -> None:
-    """Move the stops from `head` to `tail` of route `r`, in that order, to just after place `gap` of route `s`."""
-    stops, first, last, end = tours.stops, min(head, tail), max(head, tail), tours.size[s]
-    string = (r, head, tail, 1 if head <= tail else -1)
-    if r != s:
-        _draft(stops, -1, (r, 1, first - 1, 1), (r, last + 1, tours.size[r], 1), NOTHING, NOTHING)
-        _draft(stops, -2, (s, 1, gap, 1), string, (s, gap + 1, end, 1), NOTHING)
-        _adopt(tours, t, s, -2)
+def _move_string(tours: Tours, period: int, route: int, head: int, tail: int, other: int, gap: int) -> None:
+    """Move the stops from `head` to `tail` of `route`, in that order, to just after place `gap` of `other`."""
+    stops, first, last, end = tours.stops, min(head, tail), max(head, tail), tours.size[other]
+    string = (route, head, tail, 1 if head <= tail else -1)
+    if route != other:
+        _draft(stops, -1, (route, 1, first - 1, 1), (route, last + 1, tours.size[route], 1), NOTHING, NOTHING)
+        _draft(stops, -2, (other, 1, gap, 1), string, (other, gap + 1, end, 1), NOTHING)
+        _adopt(tours, period, other, -2)
     elif gap < first:
-        _draft(stops, -1, (r, 1, gap, 1), string, (r, gap + 1, first - 1, 1), (r, last + 1, end, 1))
+        _draft(stops, -1, (route, 1, gap, 1), string, (route, gap + 1, first - 1, 1), (route, last + 1, end, 1))
     else:
-        _draft(stops, -1, (r, 1, first - 1, 1), (r, last + 1, gap, 1), string, (r, gap + 1, end, 1))
-    _adopt(tours, t, r, -1)
+        _draft(stops, -1, (route, 1, first - 1, 1), (route, last + 1, gap, 1), string, (route, gap + 1, end, 1))
+    _adopt(tours, period, route, -1)
 
 
 @lean_kernel
 def _draft(stops: np.ndarray, row: int, one: Part, two: Part, three: Part, four: Part) -> None:
     """Join parts of routes in a spare row."""
     count = 0
-    for r, first, last, direction in (one, two, three, four):
-        for p in range(first, last + direction, direction):
+    for route, first, last, direction in (one, two, three, four):
+        for at in range(first, last + direction, direction):
             count += 1
-            stops[row, count] = stops[r, p]
+            stops[row, count] = stops[route, at]
     stops[row, count + 1] = 0
 
 
 @lean_kernel
-def _adopt(tours: Tours, t: int, r: int, row: int) -> None:
-    """Make a draft route r."""
+def _adopt(tours: Tours, period: int, route: int, row: int) -> None:
+    """Let a draft take the place of `route`."""
     stops, size = tours.stops, 0
-    tours.load[r] = 0.0
+    tours.load[route] = 0.0
     while stops[row, size + 1] != 0:
         size += 1
         site = stops[row, size]
-        stops[r, size], tours.route[t, site], tours.place[t, site] = site, r, size
-        tours.load[r] += tours.booked[t, site]
-    tours.size[r], stops[r, size + 1] = size, 0
+        stops[route, size], tours.route[period, site], tours.place[period, site] = site, route, size
+        tours.load[route] += tours.booked[period, site]
+    tours.size[route], stops[route, size + 1] = size, 0

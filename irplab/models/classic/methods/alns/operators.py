@@ -12,12 +12,6 @@ from irplab.models.classic.methods.alns.tours import Instance, Tours, cheapest_p
 
 
 @kernel
-def seed_operators(seed: int) -> None:
-    """Compiled code has random numbers of its own, apart from NumPy's."""
-    np.random.seed(seed)
-
-
-@kernel
 def _draw(count: int) -> int:
     """A random whole number below `count`."""
     return int(np.random.random() * count)
@@ -56,12 +50,12 @@ def _around_someone(instance: Instance) -> np.ndarray:
 @kernel
 def _used_route(tours: Tours) -> int:
     """A route with customers, if there is one."""
-    r, seen = 0, 0
+    route, seen = 0, 0
     for other in range(len(tours.size)):
         if tours.size[other] > 0:
             seen += 1
-            r = other if _draw(seen) == 0 else r
-    return r
+            route = other if _draw(seen) == 0 else route
+    return route
 
 
 @kernel
@@ -81,33 +75,40 @@ def strings(instance: Instance, tours: Tours, most: int) -> np.ndarray:
     """Consecutive stops of a few routes that pass one spot, after Christiaens and Vanden Berghe."""
     wanted, count = _some(instance, most), 0
     chosen, cut = np.empty(wanted, np.int64), np.zeros(len(tours.size), np.bool_)
-    t = _used_route(tours) // instance.vehicles
+    period = _used_route(tours) // instance.vehicles
     for site in _around_someone(instance):
-        r = tours.route[t, site]
-        if r >= 0 and not cut[r] and count < wanted:
-            cut[r], length = True, 1 + _draw(min(tours.size[r], wanted - count))
-            first = min(max(tours.place[t, site] - _draw(length), 1), tours.size[r] - length + 1)
-            for p in range(first, first + length):
-                chosen[count], count = tours.stops[r, p], count + 1
+        route = tours.route[period, site]
+        if route >= 0 and not cut[route] and count < wanted:
+            cut[route], length = True, 1 + _draw(min(tours.size[route], wanted - count))
+            first = min(max(tours.place[period, site] - _draw(length), 1), tours.size[route] - length + 1)
+            for place in range(first, first + length):
+                chosen[count], count = tours.stops[route, place], count + 1
     return take_out(tours, chosen[:count])
 
 
 @kernel
 def whole_route(instance: Instance, tours: Tours, most: int) -> np.ndarray:
     """Remove the customers of one route, in all periods."""
-    r = _used_route(tours)
-    return take_out(tours, tours.stops[r, 1 : tours.size[r] + 1].copy())
+    route = _used_route(tours)
+    return take_out(tours, tours.stops[route, 1 : tours.size[route] + 1].copy())
 
 
 @kernel
 def extra_visits(instance: Instance, tours: Tours, most: int) -> np.ndarray:
     """Visit a group of neighbours in one more period. None would make that detour alone, but together they may."""
-    group, t = _around_someone(instance)[: _some(instance, most)].copy(), _draw(len(instance.supply))
-    r = t * instance.vehicles + _draw(instance.vehicles)
+    group, period = _around_someone(instance)[: _some(instance, most)].copy(), _draw(len(instance.supply))
+    route = period * instance.vehicles + _draw(instance.vehicles)
     for site in group:
-        if tours.route[t, site] >= 0:
-            remove(tours, t, site)
-        insert(tours, t, r, cheapest_place(instance.distance, tours.stops, r, tours.size[r], site)[1], site, 0.0)
+        if tours.route[period, site] >= 0:
+            remove(tours, period, site)
+        insert(
+            tours,
+            period,
+            route,
+            cheapest_place(instance.distance, tours.stops, route, tours.size[route], site)[1],
+            site,
+            0.0,
+        )
     return group
 
 
@@ -115,16 +116,16 @@ def extra_visits(instance: Instance, tours: Tours, most: int) -> np.ndarray:
 def shift_route(instance: Instance, tours: Tours, most: int) -> np.ndarray:
     """Let a route change places with one of another period, which may be empty."""
     periods, vehicles = len(instance.supply), instance.vehicles
-    r = _used_route(tours)
-    s = (r // vehicles + 1 + _draw(periods - 1)) % periods * vehicles + _draw(vehicles)
-    one, other = tours.stops[r, 1 : tours.size[r] + 1].copy(), tours.stops[s, 1 : tours.size[s] + 1].copy()
+    tour = _used_route(tours)
+    s = (tour // vehicles + 1 + _draw(periods - 1)) % periods * vehicles + _draw(vehicles)
+    one, other = tours.stops[tour, 1 : tours.size[tour] + 1].copy(), tours.stops[s, 1 : tours.size[s] + 1].copy()
     moved = np.zeros(tours.route.shape[1], np.bool_)
-    for customers, t in ((one, r // vehicles), (other, s // vehicles)):
+    for customers, period in ((one, tour // vehicles), (other, s // vehicles)):
         for site in customers:
             moved[site] = True
-            if tours.route[t, site] >= 0:
-                remove(tours, t, site)
-    for customers, route in ((one, s), (other, r)):
+            if tours.route[period, site] >= 0:
+                remove(tours, period, site)
+    for customers, route in ((one, s), (other, tour)):
         for site in customers:
             if tours.route[route // vehicles, site] < 0:
                 insert(tours, route // vehicles, route, tours.size[route] + 1, site, 0.0)

@@ -36,11 +36,11 @@ def set_quantities(instance: Instance, tours: Tours, penalty: float, give_up_abo
 def _potentials_from_prices(instance: Instance, tours: Tours, penalty: float, potential: np.ndarray) -> None:
     """The last solution's prices are nearly right for this one. Nodes are 0, the routes, the periods, the visits."""
     routes, worth = len(tours.size), 0.0
-    for t in range(len(instance.supply) - 1, -1, -1):
-        worth += min(max(tours.price[routes + t], 0.0), penalty)
-        potential[1 + routes + t] = worth
-        for r in range(t * instance.vehicles, (t + 1) * instance.vehicles):
-            potential[1 + r] = worth + min(max(tours.price[r], 0.0), penalty) * (tours.size[r] > 0)
+    for period in range(len(instance.supply) - 1, -1, -1):
+        worth += min(max(tours.price[routes + period], 0.0), penalty)
+        potential[1 + routes + period] = worth
+        for route in range(period * instance.vehicles, (period + 1) * instance.vehicles):
+            potential[1 + route] = worth + min(max(tours.price[route], 0.0), penalty) * (tours.size[route] > 0)
 
 
 @lean_kernel
@@ -49,20 +49,20 @@ def _visit_arcs(instance: Instance, tours: Tours, arcs: np.ndarray, potential: n
     periods, sites = tours.route.shape
     node = len(tours.price)
     for site in range(1, sites):
-        before, t = 0.0, _next_visit(tours.route, site, 0)
-        while t < periods:
-            r, later = tours.route[t, site], _next_visit(tours.route, site, t + 1)
-            high = instance.room[site, t]
+        before, period = 0.0, _next_visit(tours.route, site, 0)
+        while period < periods:
+            route, later = tours.route[period, site], _next_visit(tours.route, site, period + 1)
+            high = instance.room[site, period]
             low = high if instance.order_up_to else min(instance.need[site, later], high)
-            cost = instance.carry[site] * (later - t)
+            cost = instance.carry[site] * (later - period)
             worth = potential[1 + tours.route[later, site]] if later < periods else 0.0
-            total = preferred(cost, worth - potential[1 + r], low, high, tours.total[t, site])
+            total = preferred(cost, worth - potential[1 + route], low, high, tours.total[period, site])
             node += 1
-            potential[node] = potential[1 + r]
-            _set(arcs, 2 * node - 2, 1 + r, node, 0.0, high, 0.0, total - before)
+            potential[node] = potential[1 + route]
+            _set(arcs, 2 * node - 2, 1 + route, node, 0.0, high, 0.0, total - before)
             _set(arcs, 2 * node - 1, node, node + 1 if later < periods else 0, low, high, cost, total)
-            sent[r] += max(total - before, 0.0)
-            before, t = total, later
+            sent[route] += max(total - before, 0.0)
+            before, period = total, later
 
 
 @lean_kernel
@@ -70,15 +70,15 @@ def _limit_arcs(instance: Instance, tours: Tours, penalty: float, arcs: np.ndarr
     """The arcs for the depot's supply and the trucks' room. Beside each runs an arc that exceeds it at a penalty."""
     routes, periods = len(sent), len(instance.supply)
     shipped, most = 0.0, instance.room[:, -1].sum()
-    for t in range(periods):
-        period = 1 + routes + t
-        for r in range(t * instance.vehicles, (t + 1) * instance.vehicles):
-            _set(arcs, 2 * r, period, 1 + r, 0.0, instance.truck, 0.0, sent[r])
-            _set(arcs, 2 * r + 1, period, 1 + r, 0.0, most, penalty, sent[r] - instance.truck)
-            shipped += sent[r]
-        later, supply = period + 1 if t + 1 < periods else 0, instance.supply[t]
-        _set(arcs, 2 * (routes + t), later, period, 0.0, supply, 0.0, shipped)
-        _set(arcs, 2 * (routes + t) + 1, later, period, 0.0, most, penalty, shipped - supply)
+    for day in range(periods):
+        period = 1 + routes + day
+        for route in range(day * instance.vehicles, (day + 1) * instance.vehicles):
+            _set(arcs, 2 * route, period, 1 + route, 0.0, instance.truck, 0.0, sent[route])
+            _set(arcs, 2 * route + 1, period, 1 + route, 0.0, most, penalty, sent[route] - instance.truck)
+            shipped += sent[route]
+        later, supply = period + 1 if day + 1 < periods else 0, instance.supply[day]
+        _set(arcs, 2 * (routes + day), later, period, 0.0, supply, 0.0, shipped)
+        _set(arcs, 2 * (routes + day) + 1, later, period, 0.0, most, penalty, shipped - supply)
 
 
 @lean_kernel
@@ -89,20 +89,20 @@ def _read_visits(instance: Instance, tours: Tours, arcs: np.ndarray) -> None:
     tours.load[:] = 0.0
     for site in range(1, sites):
         before, useful = 0.0, np.inf if instance.order_up_to else instance.need[site, periods]
-        for t in range(periods):
-            if tours.route[t, site] >= 0:
-                tours.total[t, site] = arcs[a].flow
-                tours.booked[t, site] = min(arcs[a].flow, useful) - before
-                tours.load[tours.route[t, site]] += tours.booked[t, site]
+        for period in range(periods):
+            if tours.route[period, site] >= 0:
+                tours.total[period, site] = arcs[a].flow
+                tours.booked[period, site] = min(arcs[a].flow, useful) - before
+                tours.load[tours.route[period, site]] += tours.booked[period, site]
                 before, a = min(arcs[a].flow, useful), a + 2
 
 
 @lean_kernel
-def _next_visit(route: np.ndarray, site: int, t: int) -> int:
-    """The first period from `t` on in which the site is visited, or the end of the horizon."""
-    while t < len(route) and route[t, site] < 0:
-        t += 1
-    return t
+def _next_visit(route: np.ndarray, site: int, period: int) -> int:
+    """The first period from `period` on in which the site is visited, or the end of the horizon."""
+    while period < len(route) and route[period, site] < 0:
+        period += 1
+    return period
 
 
 @lean_kernel

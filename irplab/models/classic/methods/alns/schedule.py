@@ -40,24 +40,29 @@ def schedule(instance: Instance, tours: Tours, site: int, penalty: float, bias: 
     labels[0, 0].cost = labels[0, 0].reach = 0.0
     count[0] = 1
     _supply_left(instance, tours, left)
-    for t in range(periods):
-        _arrive(instance, site, t, penalty, table)
-        count[t + 1] = 0
+    for period in range(periods):
+        _arrive(instance, site, period, penalty, table)
+        count[period + 1] = 0
         tried_empty = False
-        for r in range(t * vehicles, (t + 1) * vehicles):
-            if tours.size[r] == 0 and tried_empty:
+        for route in range(period * vehicles, (period + 1) * vehicles):
+            if tours.size[route] == 0 and tried_empty:
                 continue
-            tried_empty |= tours.size[r] == 0
-            detour, place = cheapest_place(instance.distance, tours.stops, r, tours.size[r], site)
-            spare, full = max(instance.truck - tours.load[r], 0.0), instance.room[site, t]
+            tried_empty |= tours.size[route] == 0
+            detour, place = cheapest_place(instance.distance, tours.stops, route, tours.size[route], site)
+            spare, full = max(instance.truck - tours.load[route], 0.0), instance.room[site, period]
             for a in range(count[arrivals]):
-                cost, reach = labels[arrivals, a].cost + bias[t] * detour, labels[arrivals, a].reach + spare
+                cost, reach = labels[arrivals, a].cost + bias[period] * detour, labels[arrivals, a].reach + spare
                 if instance.order_up_to and reach < full:
                     cost, reach = cost + penalty * (full - reach), full
-                k = _keep(labels, count, t + 1, cost, min(reach, full))
+                k = _keep(labels, count, period + 1, cost, min(reach, full))
                 if k >= 0:
-                    label = labels[t + 1, k]
-                    label.spare, label.route, label.place, label.parent = spare, r, place, labels[arrivals, a].parent
+                    label = labels[period + 1, k]
+                    label.spare, label.route, label.place, label.parent = (
+                        spare,
+                        route,
+                        place,
+                        labels[arrivals, a].parent,
+                    )
     _arrive(instance, site, periods, penalty, table)
     best = 0
     for a in range(count[arrivals]):
@@ -70,32 +75,32 @@ def schedule(instance: Instance, tours: Tours, site: int, penalty: float, bias: 
 def _supply_left(instance: Instance, tours: Tours, left: np.ndarray) -> None:
     """By period: what the depot could still ship by then, beyond the loads that are booked."""
     shipped = 0.0
-    for r in range(len(tours.load)):
-        shipped += tours.load[r]
-        left[r // instance.vehicles] = max(instance.supply[r // instance.vehicles] - shipped, 0.0)
+    for route in range(len(tours.load)):
+        shipped += tours.load[route]
+        left[route // instance.vehicles] = max(instance.supply[route // instance.vehicles] - shipped, 0.0)
 
 
 @lean_kernel
-def _arrive(instance: Instance, site: int, t: int, penalty: float, table: Table) -> None:
-    """The ways to last until period t: each earlier visit, with what its delivery costs if it is the last before t."""
+def _arrive(instance: Instance, site: int, day: int, penalty: float, table: Table) -> None:
+    """The ways to last until a period: each earlier visit, with what its delivery costs if it is the last one."""
     labels, count, left = table
-    arrivals, need, carry = len(count) - 1, instance.need[site, t], instance.carry[site]
+    arrivals, need, carry = len(count) - 1, instance.need[site, day], instance.carry[site]
     count[arrivals] = 0
     if need == 0:
         labels[arrivals, _keep(labels, count, arrivals, 0.0, 0.0)].parent = 0
-    for s in range(t - 1, -1, -1):
+    for s in range(day - 1, -1, -1):
         if need > instance.room[site, s] + instance.tolerance:
             break
         least = instance.room[site, s] if instance.order_up_to else need
         missing = 0.0
-        for period in range(s, t):
+        for period in range(s, day):
             missing += max(least - left[period], 0.0)
         for k in range(count[s + 1]):
             label = labels[s + 1, k]
             reach = max(label.reach, need)
             # Where stock is cheaper at the customer, all that fits goes there. Elsewhere it comes just in time.
             held = reach if instance.order_up_to or (carry < 0 and missing == 0) else need
-            cost = label.cost + penalty * (reach - label.reach + missing) + carry * (t - s) * held
+            cost = label.cost + penalty * (reach - label.reach + missing) + carry * (day - s) * held
             if carry > 0 and not instance.order_up_to:  # what this route cannot take came with the visit before
                 early = max(min(label.reach, need) - instance.need[site, s] - label.spare, 0.0)
                 cost += carry * (s + 1 - label.parent // MOST_LABELS) * early
@@ -128,11 +133,11 @@ def _book(instance: Instance, tours: Tours, site: int, labels: np.ndarray, last:
     """Insert the visits from the last back, each delivery as late as the routes allow."""
     total = instance.need[site, -1]
     while last > 0:
-        t, label = last // MOST_LABELS - 1, labels[last // MOST_LABELS, last % MOST_LABELS]
+        period, label = last // MOST_LABELS - 1, labels[last // MOST_LABELS, last % MOST_LABELS]
         parent = labels[label.parent // MOST_LABELS, label.parent % MOST_LABELS]
         if instance.order_up_to:
             total, before = label.reach, parent.reach
         else:
-            before = max(instance.need[site, t], min(parent.reach, total - label.spare))
-        insert(tours, t, label.route, label.place, site, total - before)
-        tours.total[t, site], total, last = total, before, label.parent
+            before = max(instance.need[site, period], min(parent.reach, total - label.spare))
+        insert(tours, period, label.route, label.place, site, total - before)
+        tours.total[period, site], total, last = total, before, label.parent

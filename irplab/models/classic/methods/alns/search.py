@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from irplab.algorithms.alns import Annealing, InTime, Iterations, Search, search
+from irplab.algorithms.lots import seed_operators
 from irplab.core.errors import InputError
 from irplab.core.method import Proposal
 from irplab.core.run import Run
@@ -68,7 +69,7 @@ def first_draft(instance: Instance, seed: int = 0, strict: bool = False) -> Draf
     strict
         Whether an overload costs the highest penalty from the start.
     """
-    operators.seed_operators(seed)
+    seed_operators(seed)
     draft = Draft(instance, Tours.empty(instance), Penalty(instance))
     if strict:
         draft.penalty.value = draft.penalty.highest

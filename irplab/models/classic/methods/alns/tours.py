@@ -105,47 +105,47 @@ class Tours(NamedTuple):
 
 
 @lean_kernel
-def insert(tours: Tours, t: int, r: int, place: int, site: int, quantity: float) -> None:
-    """Put a visit at a place of route `r`, which belongs to period `t`. The later stops move up."""
+def insert(tours: Tours, period: int, route: int, place: int, site: int, quantity: float) -> None:
+    """Put a visit at a place of `route`, which belongs to `period`. The later stops move up."""
     stops = tours.stops
-    for p in range(tours.size[r] + 1, place - 1, -1):
-        stops[r, p + 1] = stops[r, p]
-        tours.place[t, stops[r, p]] = p + 1
-    stops[r, place] = site
-    tours.size[r] += 1
-    tours.load[r] += quantity
-    tours.route[t, site], tours.place[t, site], tours.booked[t, site] = r, place, quantity
+    for at in range(tours.size[route] + 1, place - 1, -1):
+        stops[route, at + 1] = stops[route, at]
+        tours.place[period, stops[route, at]] = at + 1
+    stops[route, place] = site
+    tours.size[route] += 1
+    tours.load[route] += quantity
+    tours.route[period, site], tours.place[period, site], tours.booked[period, site] = route, place, quantity
 
 
 @lean_kernel
-def remove(tours: Tours, t: int, site: int) -> None:
-    """Take out a site's visit of period `t`. The later stops close the gap."""
-    stops, r, place = tours.stops, tours.route[t, site], tours.place[t, site]
-    for p in range(place, tours.size[r] + 1):
-        stops[r, p] = stops[r, p + 1]
-        tours.place[t, stops[r, p]] = p
-    tours.size[r] -= 1
-    tours.load[r] -= tours.booked[t, site]
-    tours.route[t, site], tours.booked[t, site] = -1, 0.0
+def remove(tours: Tours, period: int, site: int) -> None:
+    """Take out a site's visit of `period`. The later stops close the gap."""
+    stops, route, place = tours.stops, tours.route[period, site], tours.place[period, site]
+    for at in range(place, tours.size[route] + 1):
+        stops[route, at] = stops[route, at + 1]
+        tours.place[period, stops[route, at]] = at
+    tours.size[route] -= 1
+    tours.load[route] -= tours.booked[period, site]
+    tours.route[period, site], tours.booked[period, site] = -1, 0.0
 
 
 @lean_kernel
 def remove_customer(tours: Tours, site: int) -> None:
     """Take out all its visits."""
-    for t in range(len(tours.route)):
-        if tours.route[t, site] >= 0:
-            remove(tours, t, site)
+    for period in range(len(tours.route)):
+        if tours.route[period, site] >= 0:
+            remove(tours, period, site)
 
 
 @lean_kernel
-def cheapest_place(distance: np.ndarray, stops: np.ndarray, r: int, size: int, site: int) -> tuple[float, int]:
-    """The shortest detour that takes route r past a site, and the position that the site gets."""
+def cheapest_place(distance: np.ndarray, stops: np.ndarray, route: int, size: int, site: int) -> tuple[float, int]:
+    """The shortest detour that takes a route past a site, and the position that the site gets."""
     least, place, before = np.inf, 1, 0
-    for p in range(1, size + 2):
-        after = stops[r, p]
+    for at in range(1, size + 2):
+        after = stops[route, at]
         detour = distance[before, site] + distance[site, after] - distance[before, after]
         if detour < least:
-            least, place = detour, p
+            least, place = detour, at
         before = after
     return least, place
 
@@ -154,7 +154,7 @@ def cheapest_place(distance: np.ndarray, stops: np.ndarray, r: int, size: int, s
 def transport(instance: Instance, tours: Tours) -> float:
     """The cost of driving all routes."""
     cost = 0.0
-    for r in range(len(tours.size)):
-        for p in range(tours.size[r] + 1):
-            cost += instance.distance[tours.stops[r, p], tours.stops[r, p + 1]]
+    for route in range(len(tours.size)):
+        for place in range(tours.size[route] + 1):
+            cost += instance.distance[tours.stops[route, place], tours.stops[route, place + 1]]
     return cost

@@ -7,12 +7,6 @@ from irplab.models.consistent.methods.alns.tours import ABSENT, Case, departure,
 
 
 @kernel
-def seed_operators(seed: int) -> None:
-    """Compiled code has random numbers of its own, which NumPy's seed does not reach."""
-    np.random.seed(seed)
-
-
-@kernel
 def _visits(case: Case, stops: np.ndarray) -> np.ndarray:
     """The places of all visits that the plan makes."""
     return np.array([place for place in range(departure(case, 0, 0)) if stops[place].depot != ABSENT], np.int64)
@@ -63,10 +57,10 @@ def _with_closest(case: Case, sites: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def worst_visits(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
-    """Remove the `p` visits with the longest detours."""
+def worst_visits(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
+    """Remove the `count` visits with the longest detours."""
     places = _visits(case, stops)
-    costs, worst = np.empty(len(places)), np.empty(min(p, len(places)), np.int64)
+    costs, worst = np.empty(len(places)), np.empty(min(count, len(places)), np.int64)
     for k, place in enumerate(places):
         costs[k] = detour(case, stops[stops[place].before].site, stops[place].site, stops[stops[place].after].site)
     for k in range(len(worst)):
@@ -76,13 +70,13 @@ def worst_visits(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
 
 
 @kernel
-def random_visits(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
-    """Remove `p` visits at random."""
-    return _take_visits(case, stops, some(_visits(case, stops), p))
+def random_visits(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
+    """Remove `count` visits at random."""
+    return _take_visits(case, stops, some(_visits(case, stops), count))
 
 
 @kernel
-def vehicle(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
+def vehicle(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
     """Remove all routes of one vehicle."""
     places, chosen = _visits(case, stops), np.random.randint(case.vehicles)
     its = [place for place in places if stops[place].depot == departure(case, stops[place].slot, chosen)]
@@ -90,34 +84,34 @@ def vehicle(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
 
 
 @kernel
-def subperiod(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
+def subperiod(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
     """Remove all routes of one subperiod of one period."""
     places, chosen = _visits(case, stops), np.random.randint(len(case.ready))
     return _take_visits(case, stops, np.array([place for place in places if stops[place].slot == chosen], np.int64))
 
 
 @kernel
-def customers(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
-    """Remove all visits to `p` random customers."""
-    return take_customers(case, stops, some(case.near[0], p))
+def customers(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
+    """Remove all visits to `count` random customers."""
+    return take_customers(case, stops, some(case.near[0], count))
 
 
 @kernel
-def customers_and_closest(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
+def customers_and_closest(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
     """The same, and also to the customer nearest to each."""
-    return take_customers(case, stops, _with_closest(case, some(case.near[0], p)))
+    return take_customers(case, stops, _with_closest(case, some(case.near[0], count)))
 
 
 @kernel
-def farthest_and_closest(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
-    """Remove all visits to the `p` customers farthest from the depot, and to the one nearest to each."""
-    return take_customers(case, stops, _with_closest(case, case.near[0][::-1][:p].copy()))
+def farthest_and_closest(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
+    """Remove all visits to the `count` customers farthest from the depot, and to the one nearest to each."""
+    return take_customers(case, stops, _with_closest(case, case.near[0][::-1][:count].copy()))
 
 
 @kernel
-def similar_stock(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
+def similar_stock(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
     """Customers at random, each with the one whose opening stock is the most similar share of its capacity."""
-    sites = _with_closest(case, some(case.near[0], p))
+    sites = _with_closest(case, some(case.near[0], count))
     for k in range(0, len(sites), 2):
         least, share = np.inf, case.opening[sites[k]] / case.storage[sites[k]]
         for other in some(case.near[0], len(case.storage)):  # so that ties fall at random
@@ -127,20 +121,20 @@ def similar_stock(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
 
 
 @kernel
-def neighbours(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
+def neighbours(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
     """Ours: a customer and those nearest to it."""
-    return take_customers(case, stops, case.near[np.random.randint(1, len(case.storage))][: p + 1].copy())
+    return take_customers(case, stops, case.near[np.random.randint(1, len(case.storage))][: count + 1].copy())
 
 
 @kernel
-def strings(case: Case, stops: np.ndarray, p: int) -> np.ndarray:
+def strings(case: Case, stops: np.ndarray, how_many: int) -> np.ndarray:
     """Ours: the customers of a few stops in a row, on the routes of one slot that pass near one spot."""
-    slot, sites, count = np.random.randint(len(case.ready)), np.empty(p + 1, np.int64), 0
+    slot, sites, count = np.random.randint(len(case.ready)), np.empty(how_many + 1, np.int64), 0
     taken = np.zeros(len(stops), np.bool_)
     for site in case.near[np.random.randint(1, len(case.storage))]:
         place = (site * len(case.ready) + slot) * case.most_visits
-        if count <= p and stops[place].depot != ABSENT and not taken[stops[place].depot]:
-            taken[stops[place].depot], length = True, np.random.randint(1, p + 2 - count)
+        if count <= how_many and stops[place].depot != ABSENT and not taken[stops[place].depot]:
+            taken[stops[place].depot], length = True, np.random.randint(1, how_many + 2 - count)
             for _ in range(np.random.randint(length)):
                 place = stops[place].before if stops[stops[place].before].site else place
             while length and stops[place].site:

@@ -32,9 +32,7 @@ def list_insertions(case: Case, stops: np.ndarray, site: int, slot: int, found: 
 
 @kernel
 def insert_all(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarray, rule: int, shuffle: bool) -> None:
-    """Give each of the `sites` its visits in turn. Under RELATED, its nearest waiting neighbour then tries the same
-    routes.
-    """
+    """Give the `sites` their visits in turn. Under RELATED, the nearest that waits then tries the same routes."""
     waiting = np.zeros(len(used), np.bool_)
     for site in sites:
         waiting[site] = True

@@ -79,9 +79,7 @@ def _try_splits(case: Case, stops: np.ndarray, used: np.ndarray, site: int, foun
 def _schedule(
     case: Case, stops: np.ndarray, used: np.ndarray, site: int, found: np.ndarray, pushing: float, overloading: float
 ) -> None:
-    """Insert one customer's cheapest visits, over several trials of its usual time. `found` has the possible
-    insertions.
-    """
+    """Insert one customer's cheapest visits among the insertions `found`, over several trials of its usual time."""
     slots, usual = len(case.ready), np.empty(case.subperiods)
     offers, path, best = np.empty(slots * case.vehicles, _VISIT), np.empty(slots, _VISIT), np.empty(slots, _VISIT)
     least, last = case.shortage_cost * used[site, -1], -1  # without a visit
@@ -129,9 +127,7 @@ def _undisturbed(case: Case, stops: np.ndarray, site: int, place: int) -> tuple[
 def _best_by_route(
     case: Case, stops: np.ndarray, site: int, found: np.ndarray, usual: np.ndarray, pushing: float, offers: np.ndarray
 ) -> None:
-    """For each route, the insertion that costs least: in detour, in pushing its neighbours, and in missing the usual
-    time.
-    """
+    """Each route's cheapest insertion: in detour, in pushing its neighbours, and in missing the usual time."""
     for offer in offers:
         offer.cost = np.inf
     for option in found:

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from irplab.algorithms.alns import Annealing, InTime, Iterations, Roulette, search
+from irplab.algorithms.lots import seed_operators
 from irplab.algorithms.thesis_alns import Rewards, WhenStalled
 from irplab.core.method import Proposal
 from irplab.core.run import Run
@@ -61,7 +62,7 @@ class Operators:
         tuning: Tuning = USUAL,
         escorts: Escorts | None = None,
     ) -> None:
-        destroy.seed_operators(seed)
+        seed_operators(seed)
         self.used, self.tuning, self.rng = used, tuning, random.Random(f"operators {seed}")
         self.most_removed = min(most_removed, len(used) - 1)
         kernels = DESTROY | OUR_DESTROY if ours else DESTROY

@@ -1,4 +1,7 @@
-"""Section 4.4.3: cheapest insertion, and the five destroy and five repair operators. `p` says how many to remove."""
+"""Section 4.4.3: cheapest insertion, and the five destroy and five repair operators.
+
+`count` is the thesis's p: how many customers to remove.
+"""
 
 import numpy as np
 
@@ -6,12 +9,6 @@ from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.intraday.methods.dispatch.tours import Day, detour, end_of, keeps_rules, move
 
 BEST, RANDOM, RELATED = range(3)
-
-
-@kernel
-def seed_operators(seed: int) -> None:
-    """Compiled code has random numbers of its own, which NumPy's seed does not reach."""
-    np.random.seed(seed)
 
 
 @lean_kernel
@@ -53,31 +50,31 @@ def _remove_lowest(tour: np.ndarray, score: np.ndarray) -> int:
 
 
 @kernel
-def _remove(day: Day, tour: np.ndarray, score: np.ndarray, p: int, with_closest: bool) -> None:
-    """Send the `p` customers with the lowest scores to wait, and `with_closest` also the nearest to each."""
-    for _ in range(p):
+def _remove(day: Day, tour: np.ndarray, score: np.ndarray, count: int, with_closest: bool) -> None:
+    """Send the `count` customers with the lowest scores to wait, and `with_closest` also the nearest to each."""
+    for _ in range(count):
         site = _remove_lowest(tour, score)
         if with_closest:
             _remove_lowest(tour, day.cost[site])
 
 
 @kernel
-def worst(day: Day, tour: np.ndarray, p: int) -> None:
-    """Remove the `p` customers with the longest detours."""
+def worst(day: Day, tour: np.ndarray, count: int) -> None:
+    """Remove the `count` customers with the longest detours."""
     score = np.zeros(len(day.loads))
     for place in range(1, end_of(tour)):
         score[tour[place]] = -detour(day, tour[place - 1], tour[place], tour[place + 1])
-    _remove(day, tour, score, p, False)
+    _remove(day, tour, score, count, False)
 
 
 @kernel
-def at_random(day: Day, tour: np.ndarray, p: int) -> None:
-    """Remove `p` customers at random."""
-    _remove(day, tour, _lots(len(day.loads)), p, False)
+def at_random(day: Day, tour: np.ndarray, count: int) -> None:
+    """Remove `count` customers at random."""
+    _remove(day, tour, _lots(len(day.loads)), count, False)
 
 
 @kernel
-def vehicle(day: Day, tour: np.ndarray, p: int) -> None:
+def vehicle(day: Day, tour: np.ndarray, count: int) -> None:
     """Remove a whole route."""
     start, seen = 0, 0
     for place in range(end_of(tour)):
@@ -89,18 +86,18 @@ def vehicle(day: Day, tour: np.ndarray, p: int) -> None:
 
 
 @kernel
-def close(day: Day, tour: np.ndarray, p: int) -> None:
-    """Remove `p` random customers, and the nearest to each."""
-    _remove(day, tour, _lots(len(day.loads)), p, True)
+def close(day: Day, tour: np.ndarray, count: int) -> None:
+    """Remove `count` random customers, and the nearest to each."""
+    _remove(day, tour, _lots(len(day.loads)), count, True)
 
 
 @kernel
-def farthest(day: Day, tour: np.ndarray, p: int) -> None:
-    """Remove the `p` customers farthest from the depot, and the nearest to each."""
+def farthest(day: Day, tour: np.ndarray, count: int) -> None:
+    """Remove the `count` customers farthest from the depot, and the nearest to each."""
     score = np.empty(len(day.loads))
     for site in range(len(score)):
         score[site] = -day.cost[0, site]
-    _remove(day, tour, score, p, True)
+    _remove(day, tour, score, count, True)
 
 
 @kernel

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from irplab.algorithms.alns import Iterations, search
+from irplab.algorithms.lots import seed_operators
 from irplab.algorithms.thesis_alns import Rewards, WhenStalled
 from irplab.core.run import Run
 from irplab.models.intraday.decision import Decision
@@ -69,7 +70,7 @@ def improve(day: Day, tour: np.ndarray, iterations: int, seed: int, local_search
     iterations = min(iterations, count**3 - 1)  # a few stops have few orders
     if iterations <= 0:
         return start.tour
-    operators.seed_operators(seed)
+    seed_operators(seed)
     sizes = iter(np.random.default_rng(seed).integers(1, min(10, 1 + count // 2) + 1, iterations).tolist())
 
     def destroying(operator: Callable[..., None]) -> Callable[[Draft], None]:
@@ -164,7 +165,7 @@ class Router:
 def compile_kernels() -> None:
     day = Day(np.zeros((2, 2)), np.zeros((2, 2)), np.zeros(2), np.ones(2), np.arange(2.0), 1.0, 1.0, 1e-9)
     tour = first_tour(day, 1)
-    operators.seed_operators(0)
+    seed_operators(0)
     for operator in DESTROY.values():
         operator(day, tour, 1)
     operators.insert_all(day, tour, operators.BEST, False)
