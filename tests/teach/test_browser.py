@@ -41,7 +41,7 @@ def test_what_if_takes_an_upload_and_gives_the_plan(opened):
     chooser.value.set_files(INPUTS / "dutch-excel.csv")
     page.get_by_text("Ready. Press Solve.").wait_for()
     page.get_by_role("button", name="Solve", exact=True).click()
-    page.locator(".irplab-output", has_text="dutch-excel.csv").first.wait_for()
+    page.locator(".irplab-output:visible", has_text="dutch-excel.csv").first.wait_for()
     with page.expect_download() as download:
         page.get_by_text("the plan as a workbook").click()
     assert download.value.suggested_filename == "plan.xlsx"
