@@ -62,10 +62,23 @@ def beside_baseline(folder: Path) -> Iterator[list[Any]]:
 
 
 def refusals() -> Iterator[list[Any]]:
-    cases = [("joint", 10_000, 7), ("step-by-step", 10_000, 7), ("step-by-step", 100, 7), ("line-search", 20, 14)]
-    for method, customers, days in cases:
-        problem = irplab.generate("cyclic", customers, cycle_length=days)
-        yield [method, customers, days, f"{timed(refuse, problem, method)[1]:.2f}"]
+    cases = [
+        ("classic", "alns", 20_000, {"periods": 100}),
+        ("classic", "mip", 1_000, {}),
+        ("consistent", "alns", 1_500, {}),
+        ("continuous", "msa", 1_500, {}),
+        ("cyclic", "joint", 10_000, {}),
+        ("cyclic", "step-by-step", 100, {}),
+        ("cyclic", "line-search", 20, {"cycle_length": 14}),
+        ("dynamic", "value-iteration", 100, {}),
+        ("fuel", "routes", 10_000, {}),
+        ("fuel", "mip", 1_000, {}),
+        ("intraday", "lookahead", 1_500, {}),
+        ("swap", "improve", 3_000, {}),
+    ]
+    for model, method, customers, settings in cases:
+        problem = irplab.generate(model, customers, **settings)
+        yield [model, method, f"{customers:,}", f"{timed(refuse, problem, method)[1]:.2f}"]
 
 
 def refuse(problem: irplab.Problem, method: str) -> None:
@@ -81,4 +94,4 @@ if __name__ == "__main__":
     with TemporaryDirectory() as name:
         table("reading", ["Table", "Rows: seconds", "Rows: seconds", "Ratio", "Peak MB"], reading(Path(name)))
         table("a history of a million rows", ["", "Now", BASELINE, "Ratio"], beside_baseline(Path(name)))
-    table("refusals", ["Method", "Customers", "Days", "Seconds"], refusals())
+    table("refusals", ["Model", "Method", "Customers", "Seconds"], refusals())

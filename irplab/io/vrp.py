@@ -28,8 +28,9 @@ def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
     from vrplib.parse import parse_vrplib
 
     try:
-        instance = parse_vrplib(text)
-        rows, distances, fleet = _site_rows(instance), _distances(instance), _fleet(instance)
+        with np.errstate(all="ignore"):  # a coordinate such as inf is refused below, with its row
+            instance = parse_vrplib(text)
+            rows, distances, fleet = _site_rows(instance), _distances(instance), _fleet(instance)
     except (ValueError, RuntimeError, LookupError, TypeError, AttributeError, OverflowError) as error:
         cause = f"it has no {error.args[0].upper()}" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(
