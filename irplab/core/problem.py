@@ -90,7 +90,7 @@ class Problem(_Declared, Generic[PlanType]):
 
     def column(self, name: str) -> np.ndarray:
         """A column by site. Its parameter fills the blanks or, if given and there are none, replaces it."""
-        values = np.array(self.sites.columns.get(name, np.full(len(self.sites), np.nan)))
+        values = self.sites.or_blank(name)
         for stand_in, rows in self._stand_ins(name):
             blank = np.isnan(values[rows])
             values[rows][blank if blank.any() else stand_in in self.given] = getattr(self, stand_in)

@@ -42,6 +42,10 @@ class Sites:
     def __getitem__(self, column: str) -> np.ndarray:
         return self.columns[column]
 
+    def or_blank(self, column: str) -> np.ndarray:
+        """A copy of `column`, which is all NaN if the table lacks it."""
+        return np.array(self.columns.get(column, np.full(len(self), np.nan)))
+
     @property
     def customers(self) -> range:
         return range(self.depots, len(self))

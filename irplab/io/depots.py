@@ -116,7 +116,7 @@ def first_row_doubt(sites: Sites, supplies: bool, from_history: bool) -> str | N
     start = f"{sites.where(0)} is taken as the depot, because it stands first"
     if other := next((name for name in sites.names[1:] if concepts(name) == {"depot"}), None):
         return f'{start}. If {other!r} is the depot, set depot="{other}".'
-    mean = sites.columns.get("mean", np.full(len(sites), np.nan))
+    mean = sites.or_blank("mean")
     others = np.nan_to_num(mean[1:])
     if from_history:
         sign = "its history counts as supply" if supplies else "its history is ignored"

@@ -164,7 +164,7 @@ def _with_history(
 ) -> tuple[Sites, dict[str, Records]]:
     """Where the history gives only some sites an opening stock, the default for the others joins `parameters`."""
     settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
-    own, for_all = sites.columns.get("capacity", np.full(len(sites), np.nan)), parameters.get("capacity")
+    own, for_all = sites.or_blank("capacity"), parameters.get("capacity")
     replaced = np.isnan(own) | (not np.isnan(own[sites.depots :]).any())
     capacity = own if for_all is None else np.where(replaced, for_all, own)
     filled, tables = apply_history(history, sites, model.columns, capacity, reading, model.clock(settings))

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irplab.routing.shortest import tour_length
+
 
 class Ways(NamedTuple):
     """The shortest ways from the depot, by site."""
@@ -35,6 +37,17 @@ def ways_from_depot(legs: np.ndarray, opens: np.ndarray | None = None, closes: n
     return Ways(length, before)
 
 
+def out_and_back(legs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The length of the shortest way from the depot to each site, and of that back."""
+    return ways_from_depot(legs).length, ways_from_depot(legs.T).length
+
+
+def _tours_to(site: int, out: Ways, back: Ways) -> list[list[int]]:
+    """The tours that take the shortest way there, back, or both, and call at no site twice."""
+    there, home = out.via(site), back.via(site)[::-1]
+    return [tour for tour in ([*there, site], [site, *home], [*there, site, *home]) if len(set(tour)) == len(tour)]
+
+
 class Reach(NamedTuple):
     """When a truck can be at each site and still be back in time, by way of other sites if need be."""
 
@@ -51,9 +64,8 @@ def reach(legs: np.ndarray, opens: np.ndarray, closes: np.ndarray, has_shortcuts
         # The way back is found as a way out, with time running backwards.
         out, back = ways_from_depot(legs, opens, closes), ways_from_depot(legs.T, -closes, -opens)
         for site in (site for site in stranded if site and out.length[site] <= -back.length[site]):
-            there, home = out.via(site), back.via(site)[::-1]
-            for tour in ([*there, site], [site, *home], [*there, site, *home]):
-                if len(set(tour)) == len(tour) and _in_time(tour, legs, opens, closes):  # a route calls at a site once
+            for tour in _tours_to(site, out, back):
+                if _in_time(tour, legs, opens, closes):
                     tours[site], earliest[site], latest[site] = tour, out.length[site], -back.length[site]
                     break
     return Reach(earliest, latest, tours)
@@ -73,9 +85,5 @@ def cheaper_tours(distances: np.ndarray) -> dict[int, list[int]]:
     out, back, tours = ways_from_depot(distances), ways_from_depot(distances.T), {}
     direct = distances[0] + distances[:, 0]
     for site in np.flatnonzero(out.length + back.length < 0.9 * direct).tolist():
-        there, home = out.via(site), back.via(site)[::-1]
-        options = [
-            tour for tour in ([*there, site], [site, *home], [*there, site, *home]) if len(set(tour)) == len(tour)
-        ]
-        tours[site] = min(options, key=lambda tour: distances[[0, *tour], [*tour, 0]].sum())
+        tours[site] = min(_tours_to(site, out, back), key=lambda tour: tour_length(distances, tour))
     return {site: tour for site, tour in tours.items() if len(tour) > 1}

@@ -42,7 +42,7 @@ def use_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Span
 def with_daily_use(log: Log, sites: Sites, columns: Sequence[Column], reading: Reading) -> Sites:
     """Take `mean`, and `std` if that is among `columns`, from the history, for each site of which it shows enough."""
     kind = reading.history_kind or "sales"
-    mean, std = (np.array(sites.columns.get(name, np.full(len(sites), np.nan))) for name in ("mean", "std"))
+    mean, std = sites.or_blank("mean"), sites.or_blank("std")
     by_site = use_by_site(log, sites, reading)
     least = 2 if kind == "sales" else 1
     used = [site for site, series in by_site.items() if series and all(spans.size >= least for spans in series)]
@@ -75,7 +75,7 @@ def _too_little(log: Log, sites: Sites, site: int, kind: str, lacking: list[str]
 
 def idle_sites(log: Log, sites: Sites, reading: Reading) -> list[int]:
     """Customers whose lack of records means that they use nothing, and that have no mean of their own."""
-    own = sites.columns.get("mean", np.full(len(sites), np.nan))
+    own = sites.or_blank("mean")
     listed = set(np.unique(log.records["site"]).tolist())
     absent = [site for site in sites.customers if site not in listed and np.isnan(own[site])]
     means_zero = reading.missing_days == "zero" and reading.history_kind in (None, "sales")

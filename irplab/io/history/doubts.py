@@ -10,7 +10,7 @@ from irplab.core.errors import listing
 from irplab.core.reading import Reading
 from irplab.core.sites import Sites
 from irplab.core.text import amount
-from irplab.io.history.log import Log, split
+from irplab.io.history.log import Log, split, tanks_of
 from irplab.io.history.use import Spans, from_deliveries, from_levels, from_sales, in_time_order, pooled
 from irplab.io.titles import concepts, fit
 
@@ -30,8 +30,7 @@ def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
         site = max(by_site, key=lambda site: len(by_site[site]))
         trend = _trend(by_site)
         if sign := _sign_of_levels(log, trend):
-            tanks = [in_time_order(records) for records in split(by_site[site], "series").values()]
-            use = sum(pooled(from_levels(records).clear).mean for records in tanks if len(records))
+            use = sum(pooled(from_levels(records).clear).mean for records in tanks_of(by_site[site]))
             reading.warnings.append(_other_kind(log, sign, "levels", sites.names[site], by_site[site], use))
             return  # among levels, a day without a reading does no harm
         if sign := _sign_of_deliveries(log, by_site):

@@ -11,8 +11,8 @@ from irplab.core.inputs import Column
 from irplab.core.reading import Reading
 from irplab.core.sites import Sites, frozen
 from irplab.io.history.doubts import named
-from irplab.io.history.log import Log, split
-from irplab.io.history.use import Spans, from_levels, in_time_order
+from irplab.io.history.log import Log, split, tanks_of
+from irplab.io.history.use import Spans, from_levels
 from irplab.io.scales import look_like_shares
 
 
@@ -27,11 +27,6 @@ def from_percent(log: Log, sites: Sites, capacity: np.ndarray) -> Log:
     # A workbook stores a cell that shows 45% as 0.45.
     records["quantity"] *= size if look_like_shares(records["quantity"], np.full(len(size), 100)) else size / 100
     return replace(log, records=records, unit="")
-
-
-def tanks_of(records: np.ndarray) -> list[np.ndarray]:
-    """One site's readings, tank by tank and in time order."""
-    return [readings for readings in map(in_time_order, split(records, "series").values()) if len(readings)]
 
 
 def falls_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Spans]]:
@@ -63,7 +58,7 @@ def with_last_levels(
     """Each site's last reading as its opening stock, if the model has one and the sites table gives none."""
     if reading.history_kind != "levels" or "stock" not in (column.name for column in columns):
         return sites
-    stock = np.array(sites.columns.get("stock", np.full(len(sites), np.nan)))
+    stock = sites.or_blank("stock")
     last = {site: [tank[-1] for tank in tanks_of(records)] for site, records in log.by_site.items()}
     last = {site: readings for site, readings in last.items() if readings and np.isnan(stock[site])}
     if not last:

@@ -59,6 +59,11 @@ def split(records: np.ndarray, field: str) -> dict[int, np.ndarray]:
     return {int(part[field][0]): part for part in parts if len(part)}
 
 
+def tanks_of(records: np.ndarray) -> list[np.ndarray]:
+    """One site's readings, tank by tank and in time order."""
+    return [readings for readings in map(in_time_order, split(records, "series").values()) if len(readings)]
+
+
 def _only_among(values: np.ndarray, these: np.ndarray, others: np.ndarray) -> np.ndarray:
     """The values that occur at `these` and never at `others`. The first are few, so this beats `np.setdiff1d`."""
     found = np.unique(values[these])

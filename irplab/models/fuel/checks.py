@@ -9,7 +9,7 @@ from irplab.core.doubts import beyond_limits
 from irplab.core.errors import TooLargeError, listing
 from irplab.core.text import amount, amount_needed
 from irplab.models.fuel.problem import FuelProblem
-from irplab.routing.ways import ways_from_depot
+from irplab.routing.ways import out_and_back
 
 MOST_STATIONS = 1_000
 MOST_ARCS = 300_000
@@ -51,6 +51,11 @@ def _scenario_faults(problem: FuelProblem) -> Iterator[str]:
         yield f"{table.source}: the probabilities add up to {sum(chance.values()):g}, not 1. Correct them."
 
 
+def direct_trips(problem: FuelProblem) -> np.ndarray:
+    """The duration of a route that serves one station alone, by site."""
+    return problem.times[0] + problem.service + problem.times[:, 0]
+
+
 def doubts(problem: FuelProblem) -> Iterator[str]:
     sites, largest = problem.sites, max(truck.compartments for truck in problem.trucks)
     if problem.own_data and "mean" in problem.defaults:
@@ -58,10 +63,9 @@ def doubts(problem: FuelProblem) -> Iterator[str]:
             f"{sites.source} gives no demand, so every station is assumed to sell a Poisson amount with a mean of 2 "
             "compartments. Give a column mean, a history or scenarios, or set mean."
         )
-    alone = problem.times[0] + problem.service + problem.times[:, 0]
+    alone = direct_trips(problem)
     if problem.tables and (alone > problem.max_duration).any():  # a way past other stations may be quicker
-        step = problem.times + problem.service
-        alone = ways_from_depot(step).length + ways_from_depot(step.T).length
+        alone = np.add(*out_and_back(problem.times + problem.service))
     if far := np.flatnonzero(alone > problem.max_duration * (1 + 1e-9)).tolist():
         yield (
             f"A trip to {listing(repr(sites.names[site]) for site in far)} and back takes longer than the max_duration "

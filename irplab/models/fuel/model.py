@@ -68,8 +68,7 @@ class Fuel(Model[FuelProblem]):
     def limits_used(self, result: Result) -> dict[str, float]:
         problem = result.problem_as(FuelProblem)
         routes = read_plan(problem, result.plan)
-        alone = problem.times[0] + problem.service + problem.times[:, 0]
-        longest = max([alone.max(), *(duration(problem, route) for route in routes)])
+        longest = max([checks.direct_trips(problem).max(), *(duration(problem, route) for route in routes)])
         filled = (delivered(problem, routes)[1:] >= problem.room[1:]).any()
         return {"max_duration": longest / (problem.max_duration or 1), "capacity": float(filled)}
 

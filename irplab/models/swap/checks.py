@@ -85,11 +85,16 @@ def doubts(problem: SwapProblem) -> Iterator[str]:
 def _beyond_tanks(problem: SwapProblem) -> list[str]:
     """A station gets at most one tank a day, and only the spare tanks can leave a source."""
     count, spare = len(problem.sites), len(problem.tanks) - len(problem.stations)
-    opening = np.bincount([tank.site for tank in problem.tanks], [tank.stock for tank in problem.tanks], count)
     one_a_day = problem.periods * problem.tank_capacity
     by_site = {f"tank_capacity={problem.tank_capacity:g}": np.full(count, one_a_day)}
     fleet = {f"the number of spare tanks ({spare})": spare * one_a_day}
-    return beyond_limits(problem.demand.sum(axis=(1, 2)), opening, by_site, fleet)
+    return beyond_limits(problem.demand.sum(axis=(1, 2)), opening_stock(problem), by_site, fleet)
+
+
+def opening_stock(problem: SwapProblem) -> np.ndarray:
+    """What the tanks at each site hold together at the start."""
+    tanks = problem.tanks
+    return np.bincount([tank.site for tank in tanks], [tank.stock for tank in tanks], len(problem.sites))
 
 
 def slots_in_use(problem: SwapProblem) -> list[int]:

@@ -53,8 +53,7 @@ class Swap(Model[SwapProblem]):
         return [*super().doubts(problem), *checks.doubts(problem)]
 
     def site_figures(self, problem: SwapProblem) -> dict[str, np.ndarray]:
-        count, tanks = len(problem.sites), problem.tanks
-        stock = np.bincount([tank.site for tank in tanks], [tank.stock for tank in tanks], count)
+        count, stock = len(problem.sites), checks.opening_stock(problem)
         daily = problem.demand.sum(axis=2).mean(axis=1)
         return {"demand": daily, "capacity": np.full(count, problem.tank_capacity), "stock": stock}
 

@@ -1,5 +1,7 @@
 """The methods of the continuous model, the default first. Each imports its search only when it is run."""
 
+from functools import partial
+
 from irplab.core.inputs import Parameter
 from irplab.core.method import Search, method
 from irplab.models.consistent.checks import SEARCH_LIMIT, fits_search
@@ -15,18 +17,16 @@ def _threshold(factor: float) -> Parameter:
 
 
 _POOL = _samples(30, "drawn anew to price each plan")
+_method = partial(method, time_limit=10, size_limit=SEARCH_LIMIT, check_size=fits_search)  # the same limits for all
 
 
-@method(
+@_method(
     "multi-solution-alns",
     "section 3.4.1: stochastic-alns with a set of good plans, of which a large sample picks one",
     *SEARCH_OPTIONS,
     _POOL,
     _threshold(1.75),
     Parameter("solutions", 10, "plans in the set", "integer", "S", low=1, high=100),
-    time_limit=10,
-    size_limit=SEARCH_LIMIT,
-    check_size=fits_search,
 )
 def _multi_solution_alns() -> Search:
     from irplab.models.continuous.methods.alns import stochastic_alns
@@ -34,15 +34,8 @@ def _multi_solution_alns() -> Search:
     return stochastic_alns
 
 
-@method(
-    "stochastic-alns",
-    "section 3.4.1: each repair works on a random scenario",
-    *SEARCH_OPTIONS,
-    _POOL,
-    _threshold(2.0),
-    time_limit=10,
-    size_limit=SEARCH_LIMIT,
-    check_size=fits_search,
+@_method(
+    "stochastic-alns", "section 3.4.1: each repair works on a random scenario", *SEARCH_OPTIONS, _POOL, _threshold(2.0)
 )
 def _stochastic_alns() -> Search:
     from irplab.models.continuous.methods.alns import stochastic_alns
@@ -50,15 +43,8 @@ def _stochastic_alns() -> Search:
     return stochastic_alns
 
 
-@method(
-    "deterministic-alns",
-    "section 3.4.1: each repair works on the mean demand",
-    *SEARCH_OPTIONS,
-    _POOL,
-    _threshold(1.5),
-    time_limit=10,
-    size_limit=SEARCH_LIMIT,
-    check_size=fits_search,
+@_method(
+    "deterministic-alns", "section 3.4.1: each repair works on the mean demand", *SEARCH_OPTIONS, _POOL, _threshold(1.5)
 )
 def _deterministic_alns() -> Search:
     from irplab.models.continuous.methods.alns import deterministic_alns
@@ -66,14 +52,11 @@ def _deterministic_alns() -> Search:
     return deterministic_alns
 
 
-@method(
+@_method(
     "branch-and-regret",
     "Algorithms 2 and 3: decides period by period and customer by customer",
     CHAIN,
     _samples(30, "drawn for each period"),
-    time_limit=10,
-    size_limit=SEARCH_LIMIT,
-    check_size=fits_search,
 )
 def _branch_and_regret() -> Search:
     from irplab.models.continuous.methods.branch_and_regret import branch_and_regret
@@ -81,15 +64,12 @@ def _branch_and_regret() -> Search:
     return branch_and_regret
 
 
-@method(
+@_method(
     "msa",
     "Algorithm 4: solves each scenario alone, and takes the plan that is most like the others",
     *SEARCH_OPTIONS,
     _samples(30, "each gets an equal share of the time, or `iterations`"),
     _threshold(1.5),
-    time_limit=10,
-    size_limit=SEARCH_LIMIT,
-    check_size=fits_search,
 )
 def _msa() -> Search:
     from irplab.models.continuous.methods.msa import msa
@@ -97,14 +77,11 @@ def _msa() -> Search:
     return msa
 
 
-@method(
+@_method(
     "fixed-sample",
     "ours: the consistent model's annealing, with all plans priced on one stratified sample",
     *SEARCH_OPTIONS,
     _samples(32, "drawn once"),
-    time_limit=10,
-    size_limit=SEARCH_LIMIT,
-    check_size=fits_search,
 )
 def _fixed_sample() -> Search:
     from irplab.models.continuous.methods.fixed_sample import fixed_sample

@@ -12,12 +12,7 @@ from irplab.models.fuel.checks import MOST_ARCS
 from irplab.models.fuel.methods.case import Case
 from irplab.models.fuel.plan import trip
 from irplab.routing.route import Route
-from irplab.routing.ways import ways_from_depot
-
-
-def shortest(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The shortest way from the depot to each site, and back. In a user's table it may pass other sites."""
-    return ways_from_depot(matrix).length, ways_from_depot(matrix.T).length
+from irplab.routing.ways import out_and_back
 
 
 class FirstStage:
@@ -26,7 +21,7 @@ class FirstStage:
     def __init__(self, case: Case, formulation: str, run: Run) -> None:
         self.case, self.problem, self.mip = case, case.problem, Mip()
         self.step = self.problem.times + self.problem.service  # the drive from i to j, and the stop there
-        self.earliest, self.home = shortest(self.step)
+        self.earliest, self.home = out_and_back(self.step)
         fits = self.earliest[:, None] + self.step + self.home <= self.problem.max_duration * (1 + 1e-9)
         places = (0, *case.stations)
         legs = np.count_nonzero(fits[np.ix_(places, places)] & ~np.eye(len(places), dtype=bool))

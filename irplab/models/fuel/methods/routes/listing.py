@@ -7,9 +7,9 @@ import numpy as np
 from irplab.algorithms.jit import kernel
 from irplab.core.run import Run
 from irplab.models.fuel.methods.case import Case
-from irplab.models.fuel.methods.first_stage import shortest
 from irplab.models.fuel.plan import trip
 from irplab.routing.route import Route
+from irplab.routing.ways import out_and_back
 
 
 class Network(NamedTuple):
@@ -39,7 +39,7 @@ class Lister:
         cost, step = problem.distance_cost * problem.distances, problem.times + problem.service
         near = stations[np.argsort(problem.distances[:, stations], axis=1, kind="stable")]
         self.case = case
-        self.network = Network(cost, step, shortest(step)[1], near, problem.max_duration * (1 + 1e-9))
+        self.network = Network(cost, step, out_and_back(step)[1], near, problem.max_duration * (1 + 1e-9))
         # A further compartment is worth a look only while it lowers the cost.
         gains = np.diff(np.nan_to_num(case.change, posinf=1e300), axis=1, prepend=0) < 0
         gains[:, 1:2] = True

@@ -10,10 +10,10 @@ import numpy as np
 
 from irplab.core.run import Run
 from irplab.models.fuel.methods.case import Case
-from irplab.models.fuel.methods.first_stage import shortest
 from irplab.models.fuel.methods.routes.listing import Lister, Prices, compile_kernel
 from irplab.models.fuel.methods.routes.packing import Packing
 from irplab.routing.route import Route
+from irplab.routing.ways import out_and_back
 
 MOST_LISTED = 40_000
 FIRST_EFFORT, MOST_EFFORT = 10**5, 10**7  # steps from one first stop
@@ -103,7 +103,7 @@ def _dive(lister: Lister, packing: Packing, run: Run) -> list[Route]:
 def simple_bound(case: Case) -> float:
     """Each compartment pays its share of a full truck that drives only to its station and back."""
     problem = case.problem
-    round_trip = problem.distance_cost * np.add(*shortest(problem.distances))
+    round_trip = problem.distance_cost * np.add(*out_and_back(problem.distances))
     share = np.min([(truck.fixed_cost + round_trip) / truck.compartments for truck in problem.trucks], axis=0)
     each = (case.change + share[:, None] * np.arange(case.largest + 1)).min(axis=1)
     return case.idle_cost + float(each[list(case.stations)].sum())
