@@ -6,7 +6,7 @@ from pathlib import Path
 
 # What each script needs from the folder of public instances.
 NEEDS = {"classic": ".", "fuel": "solomon/R101.txt", "consistent": "cordeau/pr01.txt", "continuous": "cordeau/pr01.txt"}
-SCRIPTS = ["sizes", "libraries", *NEEDS, "cyclic", "dynamic", "swap", "intraday", "reading"]
+SCRIPTS = ["sizes", "libraries", "kernels", *NEEDS, "cyclic", "dynamic", "swap", "intraday", "reading"]
 
 if __name__ == "__main__":
     here, failed = Path(__file__).resolve().parent, False

@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measure import in_fresh_process, release, table, timed, use_one_core
+from measure import BASELINE, in_fresh_process, release, table, timed, use_one_core
 
 import irplab
-
-BASELINE = "de8bbba"  # the first release, which read a file cell by cell
 
 
 def seconds_to_load(source: Path, tables: dict[str, Path]) -> float:

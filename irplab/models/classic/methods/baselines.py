@@ -1,4 +1,8 @@
-"""Two ways to do without inventory routing: settle the quantities first, and then route them period by period."""
+"""Two ways to do without inventory routing: settle the quantities first, and then route them period by period.
+
+Neither looks at the map when it chooses the day of a delivery. So what they cost more than `alns` is the gain from
+deciding both together.
+"""
 
 from collections.abc import Callable
 

@@ -1,4 +1,8 @@
-"""Algorithm 1: list every feasible cluster, with its shortest tour, cost and daily loads."""
+"""Algorithm 1: list every feasible cluster, with its shortest tour, cost and daily loads.
+
+A cluster is a group of customers with the days on which one truck visits them all. The paper's methods then choose
+from this list, so that each customer is in one cluster.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Algorithm 3: stations that may need over half a large truck get one of their own, and Benders plans the rest."""
+"""Algorithm 3: stations that may need over half a large truck get one of their own, and Benders plans the rest.
+
+Two such stations could seldom share a truck anyway. Taking them out first leaves a much smaller problem, at the price
+of the proof that the plan is optimal.
+"""
 
 import math
 from dataclasses import replace

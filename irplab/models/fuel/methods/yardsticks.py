@@ -1,4 +1,8 @@
-"""The methods `routes` and `mean-demand`, and the yardsticks of stochastic programming that compare them."""
+"""The methods `routes` and `mean-demand`, and the yardsticks of stochastic programming that compare them.
+
+`mean-demand` plans as if every station were sure to sell its mean. What that costs more is the value of the stochastic
+solution. What a planner would save who knew tomorrow's demand is the value of perfect information.
+"""
 
 import numpy as np
 

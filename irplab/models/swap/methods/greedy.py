@@ -1,4 +1,8 @@
-"""The method `greedy`: swap when a tank is about to run dry."""
+"""The method `greedy`: swap when a tank is about to run dry.
+
+It goes day by day, and never looks further than tomorrow morning. The most urgent station takes the tank that gains
+most, and the tanks at the sources are then filled. `improve` starts from its plan.
+"""
 
 from irplab.core.method import Proposal
 from irplab.core.run import Run

@@ -1,4 +1,8 @@
-"""The method `improve`: from the better of `greedy` and `two-step`, solve one small part of the plan at a time anew."""
+"""The method `improve`, which is ours: solve one small part of the plan at a time anew.
+
+It starts from the better of `greedy` and `two-step`. A part is a few days, a few stations, or the choice of tanks at a
+few sources. The MIP is quick on that while all else stays fixed, and the parts grow as long as it stays quick.
+"""
 
 import math
 import random

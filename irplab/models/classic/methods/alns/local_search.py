@@ -7,7 +7,8 @@ The site stands at `place` of `route`, and the near one at `other_place` of the 
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
-from irplab.models.classic.methods.alns.tours import Instance, Tours
+from irplab.models.classic.methods.alns.tours import Instance, Tours, note_places
+from irplab.routing.tours import detour, reversal_gain, reverse, turning
 
 NEIGHBOURS = 6
 LONGEST_STRING = 3
@@ -35,9 +36,8 @@ def improve_routes(instance: Instance, tours: Tours, penalty: float) -> None:
 @lean_kernel
 def _neighbours(stops: np.ndarray, route: int, place: int) -> int:
     """One number for the two sites beside a stop, in either order. If it changes, the stop gets another look."""
-    return min(stops[route, place - 1], stops[route, place + 1]) * stops.shape[1] + max(
-        stops[route, place - 1], stops[route, place + 1]
-    )
+    before, after = stops[route, place - 1], stops[route, place + 1]
+    return min(before, after) * stops.shape[1] + max(before, after)
 
 
 @lean_kernel
@@ -45,11 +45,9 @@ def _improve_at(instance: Instance, tours: Tours, period: int, site: int, penalt
     """Try the moves that put `site` next to a near customer in `period`. True if one was made."""
     distance, stops, route, place = instance.distance, tours.stops, tours.route[period, site], tours.place[period, site]
     # A gain needs a new leg that is shorter than an old one, unless it comes from less overload.
-    radius = (
-        np.inf
-        if tours.load[route] > instance.truck
-        else max(distance[stops[route, place - 1], site], distance[site, stops[route, place + 1]])
-    )
+    radius = max(distance[stops[route, place - 1], site], distance[site, stops[route, place + 1]])
+    if tours.load[route] > instance.truck:
+        radius = np.inf
     least_gain, tried = 1e-9 * (distance[0, site] + distance[site, 0] + penalty * instance.truck), 0
     for rank in range(1, instance.near.shape[1]):
         near = instance.near[site, rank]
@@ -76,15 +74,6 @@ def _more_overload(truck: float, giver: float, taker: float, moved: float) -> fl
     """How much the two routes' overload grows if a quantity moves from one to the other. It may be negative."""
     after = max(giver - moved - truck, 0.0) + max(taker + moved - truck, 0.0)
     return after - max(giver - truck, 0.0) - max(taker - truck, 0.0)
-
-
-@lean_kernel
-def _turning(distance: np.ndarray, stops: np.ndarray, route: int, first: int, last: int) -> float:
-    """What it costs more to drive a part of a route the other way."""
-    extra = 0.0
-    for at in range(first, last):
-        extra += distance[stops[route, at + 1], stops[route, at]] - distance[stops[route, at], stops[route, at + 1]]
-    return extra
 
 
 @lean_kernel
@@ -119,7 +108,7 @@ def _relocate(
                 left, right = stops[other, gap], stops[other, gap + 1]
                 loss = distance[left, stops[route, head]] + distance[stops[route, tail], right] - distance[left, right]
                 if head > tail and not instance.symmetric:
-                    loss += _turning(distance, stops, route, first, last)
+                    loss += turning(distance, stops[route], first, last)
                 if gain - loss > least_gain:
                     _move_string(tours, period, route, head, tail, other, gap)
                     return True
@@ -129,25 +118,12 @@ def _relocate(
 @lean_kernel
 def _two_opt(instance: Instance, tours: Tours, period: int, route: int, one: int, two: int, least_gain: float) -> bool:
     """Make the stops at places `one` and `two` neighbours, by reversing the part of the route between them."""
-    distance, stops = instance.distance, tours.stops
+    distance, tour = instance.distance, tours.stops[route]
     for first, last in ((one + 1, two), (one, two - 1)):
-        before, head, tail, after = (
-            stops[route, first - 1],
-            stops[route, first],
-            stops[route, last],
-            stops[route, last + 1],
-        )
-        gain = distance[before, head] + distance[tail, after] - distance[before, tail] - distance[head, after]
-        if gain > least_gain and gain - _turning(distance, stops, route, first, last) > least_gain:
-            _draft(
-                stops,
-                -1,
-                (route, 1, first - 1, 1),
-                (route, last, first, -1),
-                (route, last + 1, tours.size[route], 1),
-                NOTHING,
-            )
-            _adopt(tours, period, route, -1)
+        gain = reversal_gain(distance, tour, first, last)
+        if gain > least_gain and gain - turning(distance, tour, first, last) > least_gain:
+            reverse(tour, first, last)
+            note_places(tours, period, route, first, last)
             return True
     return False
 
@@ -169,36 +145,13 @@ def _swap(
     before, site, after = stops[route, place - 1], stops[route, place], stops[route, place + 1]
     for spot in range(max(other_place - 1, 1), min(other_place + 1, tours.size[other]) + 1):
         left, partner, right = stops[other, spot - 1], stops[other, spot], stops[other, spot + 1]
-        gain = (
-            distance[before, site]
-            + distance[site, after]
-            + distance[left, partner]
-            + distance[partner, right]
-            - distance[before, partner]
-            - distance[partner, after]
-            - distance[left, site]
-            - distance[site, right]
-        )
+        gain = detour(distance, before, site, after) + detour(distance, left, partner, right)
+        gain -= detour(distance, before, partner, after) + detour(distance, left, site, right)
         moved = tours.booked[period, site] - tours.booked[period, partner]
         if gain - penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved) > least_gain:
-            _draft(
-                stops,
-                -1,
-                (route, 1, place - 1, 1),
-                (other, spot, spot, 1),
-                (route, place + 1, tours.size[route], 1),
-                NOTHING,
-            )
-            _draft(
-                stops,
-                -2,
-                (other, 1, spot - 1, 1),
-                (route, place, place, 1),
-                (other, spot + 1, tours.size[other], 1),
-                NOTHING,
-            )
-            _adopt(tours, period, route, -1)
-            _adopt(tours, period, other, -2)
+            stops[route, place], stops[other, spot] = partner, site
+            _adopt(tours, period, route, route)
+            _adopt(tours, period, other, other)
             return True
     return False
 
@@ -224,12 +177,8 @@ def _cross(
         (place, other_place, True),
         (place - 1, other_place - 1, True),
     ):
-        last, cut_off, other_last, other_cut_off = (
-            stops[route, cut],
-            stops[route, cut + 1],
-            stops[other, other_cut],
-            stops[other, other_cut + 1],
-        )
+        last, cut_off = stops[route, cut], stops[route, cut + 1]
+        other_last, other_cut_off = stops[other, other_cut], stops[other, other_cut + 1]
         if heads:
             new_legs = distance[last, other_last] + distance[cut_off, other_cut_off]
         else:
@@ -240,7 +189,7 @@ def _cross(
         moved = _booked_on(tours, period, route, cut + 1, end)
         if heads:
             moved -= _booked_on(tours, period, other, 1, other_cut)
-            gain -= _turning(distance, stops, other, 0, other_cut) + _turning(distance, stops, route, cut + 1, end + 1)
+            gain -= turning(distance, stops[other], 0, other_cut) + turning(distance, stops[route], cut + 1, end + 1)
         else:
             moved -= _booked_on(tours, period, other, other_cut + 1, other_end)
         if gain - penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved) > least_gain:
@@ -294,7 +243,7 @@ def _draft(stops: np.ndarray, row: int, one: Part, two: Part, three: Part, four:
 
 @lean_kernel
 def _adopt(tours: Tours, period: int, route: int, row: int) -> None:
-    """Let a draft take the place of `route`."""
+    """Let the tour in `row`, which may be a draft, be that of `route`, and bring its records up to date."""
     stops, size = tours.stops, 0
     tours.load[route] = 0.0
     while stops[row, size + 1] != 0:

@@ -8,7 +8,8 @@ import numpy as np
 
 from irplab.algorithms.jit import kernel
 from irplab.models.classic.methods.alns.schedule import new_table, schedule
-from irplab.models.classic.methods.alns.tours import Instance, Tours, cheapest_place, insert, remove, remove_customer
+from irplab.models.classic.methods.alns.tours import Instance, Tours, insert, remove, remove_customer
+from irplab.routing.tours import cheapest_place
 
 
 @kernel
@@ -105,7 +106,7 @@ def extra_visits(instance: Instance, tours: Tours, most: int) -> np.ndarray:
             tours,
             period,
             route,
-            cheapest_place(instance.distance, tours.stops, route, tours.size[route], site)[1],
+            cheapest_place(instance.distance, tours.stops[route], tours.size[route], site)[1],
             site,
             0.0,
         )

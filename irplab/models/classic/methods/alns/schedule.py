@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
-from irplab.models.classic.methods.alns.tours import Instance, Tours, cheapest_place, insert
+from irplab.models.classic.methods.alns.tours import Instance, Tours, insert
+from irplab.routing.tours import cheapest_place
 
 MOST_LABELS = 6  # in a period. Beyond it the dearest is dropped, which is rare
 LABEL = np.dtype(
@@ -48,7 +49,7 @@ def schedule(instance: Instance, tours: Tours, site: int, penalty: float, bias: 
             if tours.size[route] == 0 and tried_empty:
                 continue
             tried_empty |= tours.size[route] == 0
-            detour, place = cheapest_place(instance.distance, tours.stops, route, tours.size[route], site)
+            detour, place = cheapest_place(instance.distance, tours.stops[route], tours.size[route], site)
             spare, full = max(instance.truck - tours.load[route], 0.0), instance.room[site, period]
             for a in range(count[arrivals]):
                 cost, reach = labels[arrivals, a].cost + bias[period] * detour, labels[arrivals, a].reach + spare
@@ -57,12 +58,8 @@ def schedule(instance: Instance, tours: Tours, site: int, penalty: float, bias: 
                 k = _keep(labels, count, period + 1, cost, min(reach, full))
                 if k >= 0:
                     label = labels[period + 1, k]
-                    label.spare, label.route, label.place, label.parent = (
-                        spare,
-                        route,
-                        place,
-                        labels[arrivals, a].parent,
-                    )
+                    label.route, label.place, label.spare = route, place, spare
+                    label.parent = labels[arrivals, a].parent
     _arrive(instance, site, periods, penalty, table)
     best = 0
     for a in range(count[arrivals]):

@@ -10,6 +10,7 @@ import numpy as np
 from irplab.algorithms.jit import lean_kernel
 from irplab.models.classic import limits
 from irplab.models.classic.problem import ClassicProblem
+from irplab.routing import tours as rows
 
 
 class Instance(NamedTuple):
@@ -77,7 +78,7 @@ def nearest_first(distance: np.ndarray) -> np.ndarray:
 
 
 class Tours(NamedTuple):
-    stops: np.ndarray  # [route]: the depot, the customers in driving order, and the depot. Two more rows are for drafts
+    stops: np.ndarray  # [route]: its tour, as `routing.tours` has it. Two more rows are for drafts
     size: np.ndarray  # [route]: the number of customers
     route: np.ndarray  # [period, site]: the route that visits, or -1
     place: np.ndarray  # [period, site]: its position in `stops`
@@ -107,24 +108,20 @@ class Tours(NamedTuple):
 @lean_kernel
 def insert(tours: Tours, period: int, route: int, place: int, site: int, quantity: float) -> None:
     """Put a visit at a place of `route`, which belongs to `period`. The later stops move up."""
-    stops = tours.stops
-    for at in range(tours.size[route] + 1, place - 1, -1):
-        stops[route, at + 1] = stops[route, at]
-        tours.place[period, stops[route, at]] = at + 1
-    stops[route, place] = site
+    rows.insert(tours.stops[route], tours.size[route], place, site)
     tours.size[route] += 1
+    note_places(tours, period, route, place, tours.size[route])
     tours.load[route] += quantity
-    tours.route[period, site], tours.place[period, site], tours.booked[period, site] = route, place, quantity
+    tours.route[period, site], tours.booked[period, site] = route, quantity
 
 
 @lean_kernel
 def remove(tours: Tours, period: int, site: int) -> None:
     """Take out a site's visit of `period`. The later stops close the gap."""
-    stops, route, place = tours.stops, tours.route[period, site], tours.place[period, site]
-    for at in range(place, tours.size[route] + 1):
-        stops[route, at] = stops[route, at + 1]
-        tours.place[period, stops[route, at]] = at
+    route, place = tours.route[period, site], tours.place[period, site]
+    rows.remove(tours.stops[route], tours.size[route], place)
     tours.size[route] -= 1
+    note_places(tours, period, route, place, tours.size[route])
     tours.load[route] -= tours.booked[period, site]
     tours.route[period, site], tours.booked[period, site] = -1, 0.0
 
@@ -138,16 +135,10 @@ def remove_customer(tours: Tours, site: int) -> None:
 
 
 @lean_kernel
-def cheapest_place(distance: np.ndarray, stops: np.ndarray, route: int, size: int, site: int) -> tuple[float, int]:
-    """The shortest detour that takes a route past a site, and the position that the site gets."""
-    least, place, before = np.inf, 1, 0
-    for at in range(1, size + 2):
-        after = stops[route, at]
-        detour = distance[before, site] + distance[site, after] - distance[before, after]
-        if detour < least:
-            least, place = detour, at
-        before = after
-    return least, place
+def note_places(tours: Tours, period: int, route: int, first: int, last: int) -> None:
+    """After the stops from place `first` to place `last` have moved: note where each now stands."""
+    for place in range(first, last + 1):
+        tours.place[period, tours.stops[route, place]] = place
 
 
 @lean_kernel
@@ -155,6 +146,5 @@ def transport(instance: Instance, tours: Tours) -> float:
     """The cost of driving all routes."""
     cost = 0.0
     for route in range(len(tours.size)):
-        for place in range(tours.size[route] + 1):
-            cost += instance.distance[tours.stops[route, place], tours.stops[route, place + 1]]
+        cost += rows.length(instance.distance, tours.stops[route], tours.size[route])
     return cost

@@ -1,4 +1,8 @@
-"""Algorithm 1: slot by slot, serve those who would run out before their next window closes."""
+"""Algorithm 1: slot by slot, serve those who would run out before their next window closes.
+
+They are inserted where the detour is least, first with all that their tanks take. If some are left over, quantities
+are lowered to what is needed, and as a last resort one delivery is split over two trucks.
+"""
 
 import numpy as np
 
@@ -7,8 +11,9 @@ from irplab.models.consistent.methods.alns.stocks import follow, used_by
 from irplab.models.consistent.methods.alns.tours import (
     Case,
     departure,
-    detour,
+    detour_after,
     insert,
+    is_empty,
     may_join,
     remove,
     room_after,
@@ -67,10 +72,11 @@ def cheapest_place(case: Case, stops: np.ndarray, site: int, start: int) -> tupl
     """The least detour on a route, and the stop to follow. Infinite if the windows allow none."""
     least, best, place = np.inf, -1, start
     while place != start + 1 and may_join(case, stops, site, start):
-        cost = detour(case, stops[place].site, site, stops[stops[place].after].site)
+        cost = detour_after(case, stops, site, place)
         if cost < least:
             earliest, latest = room_after(case, stops, site, place)
-            least, best = (cost, place) if earliest <= latest else (least, best)
+            if earliest <= latest:
+                least, best = cost, place
         place = stops[place].after
     return least, best
 
@@ -87,7 +93,8 @@ def _cheapest_insertion(case: Case, stops: np.ndarray, slot: int, listed: np.nda
     for vehicle in range(case.vehicles):
         start = departure(case, slot, vehicle)
         while True:
-            least, chosen, after, sign = np.inf, 0, 0, -1 if stops[start].after == start + 1 else 1
+            least, chosen, after = np.inf, 0, 0
+            sign = -1 if is_empty(stops, start) else 1
             for site in range(len(listed)):
                 if listed[site] and stops[start].quantity + amounts[site] <= case.truck * (1 + 1e-12):
                     cost, place = cheapest_place(case, stops, site, start)
@@ -131,15 +138,16 @@ def _merge_single_stops(case: Case, stops: np.ndarray, slot: int, least: np.ndar
         site, amount = stops[only].site, min(stops[only].quantity, least[stops[only].site])
         if not site or stops[stops[only].after].site:
             continue
-        shortest, best = detour(case, 0, site, 0), -1
+        shortest, best = case.cost[0, site] + case.cost[site, 0], -1
         for other in range(case.vehicles):
             start = departure(case, slot, other)
             load, stop = amount, stops[stops[start].after]
             while stop.site:
                 load, stop = load + min(stop.quantity, least[stop.site]), stops[stop.after]
-            if other != vehicle and stops[start].after != start + 1 and load <= case.truck:
+            if other != vehicle and not is_empty(stops, start) and load <= case.truck:
                 cost, place = cheapest_place(case, stops, site, start)
-                shortest, best = (cost, place) if cost < shortest else (shortest, best)
+                if cost < shortest:
+                    shortest, best = cost, place
         if best >= 0:
             remove(case, stops, only)
             _lighten(stops, stops[best].depot, least)

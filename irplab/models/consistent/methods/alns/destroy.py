@@ -1,9 +1,10 @@
-"""Destroy operators. Each takes visits out, and returns their customers in that order. `p` says how many."""
+"""Destroy operators. Each takes visits out, and returns their customers in that order. `count` is the thesis's p."""
 
 import numpy as np
 
 from irplab.algorithms.jit import kernel
-from irplab.models.consistent.methods.alns.tours import ABSENT, Case, departure, detour, remove, remove_customer
+from irplab.models.consistent.methods.alns.tours import ABSENT, Case, departure, remove, remove_customer, visit
+from irplab.routing.tours import detour
 
 
 @kernel
@@ -62,7 +63,8 @@ def worst_visits(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
     places = _visits(case, stops)
     costs, worst = np.empty(len(places)), np.empty(min(count, len(places)), np.int64)
     for k, place in enumerate(places):
-        costs[k] = detour(case, stops[stops[place].before].site, stops[place].site, stops[stops[place].after].site)
+        stop = stops[place]
+        costs[k] = detour(case.cost, stops[stop.before].site, stop.site, stops[stop.after].site)
     for k in range(len(worst)):
         worst[k] = places[costs.argmax()]
         costs[costs.argmax()] = -np.inf
@@ -132,11 +134,12 @@ def strings(case: Case, stops: np.ndarray, how_many: int) -> np.ndarray:
     slot, sites, count = np.random.randint(len(case.ready)), np.empty(how_many + 1, np.int64), 0
     taken = np.zeros(len(stops), np.bool_)
     for site in case.near[np.random.randint(1, len(case.storage))]:
-        place = (site * len(case.ready) + slot) * case.most_visits
+        place = visit(case, site, slot)
         if count <= how_many and stops[place].depot != ABSENT and not taken[stops[place].depot]:
             taken[stops[place].depot], length = True, np.random.randint(1, how_many + 2 - count)
             for _ in range(np.random.randint(length)):
                 place = stops[place].before if stops[stops[place].before].site else place
             while length and stops[place].site:
-                sites[count], count, length, place = stops[place].site, count + 1, length - 1, stops[place].after
+                sites[count] = stops[place].site
+                count, length, place = count + 1, length - 1, stops[place].after
     return take_customers(case, stops, sites[:count].copy())

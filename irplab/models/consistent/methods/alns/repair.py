@@ -6,7 +6,15 @@ from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.consistent.methods.alns.destroy import some
 from irplab.models.consistent.methods.alns.stocks import follow
 from irplab.models.consistent.methods.alns.timing import arrivals
-from irplab.models.consistent.methods.alns.tours import Case, departure, detour, insert, may_join, remove, room_after
+from irplab.models.consistent.methods.alns.tours import (
+    Case,
+    departure,
+    detour_after,
+    insert,
+    may_join,
+    remove,
+    room_after,
+)
 
 BEST, RANDOM, CONSISTENT, RELATED = range(4)  # how an insertion is chosen
 INSERTION = np.dtype([("place", np.int64), *((name, float) for name in ("detour", "earliest", "latest", "spare"))])
@@ -15,18 +23,20 @@ INSERTION = np.dtype([("place", np.int64), *((name, float) for name in ("detour"
 @lean_kernel
 def list_insertions(case: Case, stops: np.ndarray, site: int, slot: int, found: np.ndarray, count: int) -> int:
     """Append each stop of a slot that `site` can follow in time. Returns the new count."""
-    for vehicle in range(case.vehicles if case.opens[site, slot] <= case.closes[site, slot] else 0):
+    if case.opens[site, slot] > case.closes[site, slot]:  # closed
+        return count
+    for vehicle in range(case.vehicles):
         start = place = departure(case, slot, vehicle)
         if not may_join(case, stops, site, start):
             continue
         while place != start + 1:
-            stop, (earliest, latest) = stops[place], room_after(case, stops, site, place)
+            earliest, latest = room_after(case, stops, site, place)
             if earliest <= latest:
                 option, count = found[count], count + 1
                 option.place, option.earliest, option.latest = place, earliest, latest
-                option.detour = detour(case, stop.site, site, stops[stop.after].site)
+                option.detour = detour_after(case, stops, site, place)
                 option.spare = case.truck - stops[start].quantity
-            place = stop.after
+            place = stops[place].after
     return count
 
 
@@ -40,10 +50,13 @@ def insert_all(case: Case, stops: np.ndarray, used: np.ndarray, sites: np.ndarra
         if waiting[site]:
             waiting[site] = False
             added = insert_customer(case, stops, used, site, rule)
-            for other in case.near[site][: len(used) * (rule == RELATED)]:
+            if rule != RELATED:
+                continue
+            for other in case.near[site]:
                 if waiting[other]:
                     for place in added:
-                        waiting[other] &= not _insert_beside(case, stops, used, other, place)
+                        if _insert_beside(case, stops, used, other, place):
+                            waiting[other] = False
                     break
 
 
@@ -61,7 +74,8 @@ def insert_customer(case: Case, stops: np.ndarray, used: np.ndarray, site: int, 
                 break
             options = 0
             for slot in range(since, out + 1):
-                options = options if useless[slot] else list_insertions(case, stops, site, slot, found, options)
+                if not useless[slot]:
+                    options = list_insertions(case, stops, site, slot, found, options)
             choice, time = _choose(case, stops, site, found[:options], case.shortage_cost * log[1, out:].sum(), rule)
             if choice < 0:
                 break
@@ -88,7 +102,9 @@ def _choose(case: Case, stops: np.ndarray, site: int, found: np.ndarray, stake: 
         first, last, visits = wanted, wanted, 0
         if rule == CONSISTENT:
             first, last, visits = arrivals(case, stops, site, before.slot % case.subperiods)
-        times[k] = min(max(min(max(wanted, first), last) if visits else wanted, option.earliest), option.latest)
+        if visits:  # as near to its other arrivals as may be
+            wanted = min(max(wanted, first), last)
+        times[k] = min(max(wanted, option.earliest), option.latest)
         if option.detour < stake and (option.spare > 1e-9 * case.truck or not roomy):
             scores[k] = np.random.random() if rule == RANDOM else option.detour
             if visits:  # the detour only breaks ties

@@ -66,8 +66,10 @@ def _try_splits(case: Case, stops: np.ndarray, used: np.ndarray, site: int, foun
         excess = stops[stops[first].depot].quantity - case.truck
         stake = log[1, slot : slot + 2].sum() + (stops[first].quantity if excess > 1e-8 * case.truck else 0.0)
         least, best = case.shortage_cost * stake, -1
-        for k in range(list_insertions(case, stops, site, slot, found, 0) if stake > 0 else 0):
-            least, best = (found[k].detour, k) if found[k].detour < least else (least, best)
+        options = list_insertions(case, stops, site, slot, found, 0) if stake > 0 else 0
+        for k in range(options):
+            if found[k].detour < least:
+                least, best = found[k].detour, k
         if best >= 0:
             option = found[best]
             time = option.earliest + np.random.random() * (option.latest - option.earliest)
@@ -89,11 +91,11 @@ def _schedule(
         total, end = _cheapest_path(case, used, site, offers, overloading, path)
         total += _spread_correction(case, path, end, usual)
         if total < least:
-            least, last, path, best = total, end, best, path
+            least, last = total, end
+            path, best = best, path  # the next trial writes over the old best
     while last >= 0:
-        earliest, latest = room_after(
-            case, stops, site, best[last].place
-        )  # loading for a later route may be in the way
+        # Loading for a later route may be in the way by now.
+        earliest, latest = room_after(case, stops, site, best[last].place)
         if earliest <= latest:
             insert(case, stops, site, best[last].place, min(max(best[last].time, earliest), latest), 0.0)
         last = best[last].previous

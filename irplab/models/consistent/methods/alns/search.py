@@ -237,18 +237,8 @@ def compile_kernels(run: Run) -> None:
 
 @cache
 def _call_each_kernel() -> None:
-    square, column = np.zeros((2, 2)), np.ones((2, 1))  # one customer and one slot
-    arrays = (
-        square,
-        square,
-        0 * column,
-        column,
-        square[0] + 1,
-        square[0],
-        square[0],
-        square[0, :1],
-        column.astype(int),
-    )
+    square, column, row = np.zeros((2, 2)), np.ones((2, 1)), np.zeros(2)  # one customer and one slot
+    arrays = square, square, 0 * column, column, row + 1, row, row, row[:1], column.astype(int)
     draft, pool = Draft.empty(Case(*arrays, 1, 1, 1, 1.0, 1.0, 1.0, 1.0, True)), cumulative(column[None])
     draft.construct(pool[0], range(1), balance=True).price(pool, give_up_above=1e9)
     draft.hopeless(pool, 0)

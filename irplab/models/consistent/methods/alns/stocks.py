@@ -43,16 +43,20 @@ def follow(case: Case, stops: np.ndarray, used: np.ndarray, site: int, truck: fl
             if place != ABSENT:
                 stop, depot = stops[place], stops[stops[place].depot]
                 now = used_by(case, used, site, slot, stop.time)
-                lost, stock, sold = lost + max(0.0, now - sold - stock), max(0.0, stock - now + sold), now
+                lost += max(0.0, now - sold - stock)
+                stock, sold = max(0.0, stock - now + sold), now
                 quantity = case.storage[site] - stock
                 if not case.order_up_to or (place == first and second != ABSENT):
                     quantity = max(0.0, min(quantity, stop.quantity + truck - depot.quantity))
                 depot.quantity += quantity - stop.quantity
                 stop.quantity, stock = quantity, stock + quantity
         now = used[site, slot + 1]
-        lost, stock, sold = lost + max(0.0, now - sold - stock), max(0.0, stock - now + sold), now
-        log[1, slot] = lost + (max(0.0, case.opening[site] - stock) if slot == len(case.ready) - 1 else 0.0)
-        shortfall += log[1, slot]
+        lost += max(0.0, now - sold - stock)
+        stock, sold = max(0.0, stock - now + sold), now
+        if slot == len(case.ready) - 1:  # the opening stock is due again
+            lost += max(0.0, case.opening[site] - stock)
+        log[1, slot] = lost
+        shortfall += lost
     return shortfall
 
 

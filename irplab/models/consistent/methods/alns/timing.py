@@ -12,7 +12,7 @@ import numpy as np
 from irplab.algorithms.flow import ARC, add_arc, min_cost_flow_backwards
 from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.consistent.methods.alns.stocks import rate, used_by
-from irplab.models.consistent.methods.alns.tours import ABSENT, Case, departure, visits_in
+from irplab.models.consistent.methods.alns.tours import ABSENT, Case, departure, is_empty, visits_in
 
 _RULE = -1.0  # stands for a weight above all costs together
 
@@ -51,7 +51,9 @@ def _route_hinges(case: Case, stops: np.ndarray, node: np.ndarray, arcs: np.ndar
         last = ABSENT
         for slot in range(len(case.ready)):
             start = departure(case, slot, vehicle)
-            place, last = stops[start].after, last if slot % case.subperiods else ABSENT
+            if slot % case.subperiods == 0:  # a new period starts afresh
+                last = ABSENT
+            place = stops[start].after
             while stops[place].site:
                 stop, before, after = stops[place], stops[stops[place].before], stops[stops[place].after]
                 leg = case.legs[before.site, stop.site]
@@ -207,5 +209,6 @@ def _beyond_trucks(case: Case, stops: np.ndarray, used: np.ndarray) -> float:
     for site in range(1, len(case.storage)):
         left += used[site, -1]
     for start in range(departure(case, 0, 0), len(stops), 2):
-        left -= case.truck if stops[start].after != start + 1 else 0.0
+        if not is_empty(stops, start):
+            left -= case.truck
     return left

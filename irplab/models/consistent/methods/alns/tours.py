@@ -1,6 +1,8 @@
 """Routes as the compiled search sees them: linked lists of stops, in one array that is cheap to copy.
 
 Each possible visit has its own place in the array. After them come the departure and the return of each route.
+Unlike a place in a row of `routing.tours`, it stays the same when other stops come and go. So a customer's visits are
+found without a search, and following its stock is quick.
 """
 
 from typing import NamedTuple
@@ -9,6 +11,7 @@ import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.consistent.problem import ConsistentProblem
+from irplab.routing.tours import detour
 
 _LINKS = ("site", "slot", "depot", "before", "after", "changed")  # `depot` is its route's departure, or ABSENT
 # `earliest` and `latest` are the times that its route allows, and `driven` is the time since leaving, without waits.
@@ -102,10 +105,15 @@ def visits_in(case: Case, stops: np.ndarray, site: int, slot: int) -> tuple[int,
 
 
 @lean_kernel
-def detour(case: Case, before: int, site: int, after: int) -> float:
-    """How much dearer a route gets if it calls at `site` between two neighbours."""
-    direct = case.cost[before, after] if before or after else 0.0
-    return case.cost[before, site] + case.cost[site, after] - direct
+def detour_after(case: Case, stops: np.ndarray, site: int, place: int) -> float:
+    """How much dearer a route gets if `site` follows the stop at `place`."""
+    return detour(case.cost, stops[place].site, site, stops[stops[place].after].site)
+
+
+@lean_kernel
+def is_empty(stops: np.ndarray, start: int) -> bool:
+    """Whether the route that departs at the place `start` has no stop."""
+    return stops[start].after == start + 1
 
 
 @lean_kernel
@@ -133,9 +141,11 @@ def insert(case: Case, stops: np.ndarray, site: int, place: int, time: float, qu
     """Add a visit after the stop at `place`. The others give way in time. Returns its place."""
     before = stops[place]
     new = visit(case, site, before.slot)
-    new += stops[new].depot != ABSENT
+    if stops[new].depot != ABSENT:  # it has a visit in this slot already
+        new += 1
     stop = stops[new]
-    stop.depot, stop.before, stop.after, stop.time, stop.quantity = before.depot, place, before.after, time, quantity
+    stop.depot, stop.before, stop.after = before.depot, place, before.after
+    stop.time, stop.quantity = time, quantity
     stops[before.after].before = new
     before.after = new
     while before.site:
@@ -196,7 +206,7 @@ def _earliest_times(case: Case, stops: np.ndarray, start: int, back: float) -> f
         before, place = stops[place], stops[place].after
         stop, leg = stops[place], case.legs[before.site, stops[place].site]
         stop.earliest, stop.driven = max(case.opens[stop.site, stop.slot], before.earliest + leg), before.driven + leg
-    return home.earliest if home.before != start else back
+    return back if is_empty(stops, start) else home.earliest
 
 
 @lean_kernel
@@ -208,7 +218,7 @@ def _latest_times(case: Case, stops: np.ndarray, start: int, due: float) -> floa
         after, place = stops[place], stops[place].before
         stop = stops[place]
         stop.latest = min(case.closes[stop.site, stop.slot], after.latest - case.legs[stop.site, after.site])
-    return stops[start].latest - home.loaded if home.before != start else due
+    return due if is_empty(stops, start) else stops[start].latest - home.loaded
 
 
 @lean_kernel
@@ -220,7 +230,7 @@ def _mend_times(case: Case, stops: np.ndarray, start: int, back: float) -> float
         before, place = stops[place], stops[place].after
         stop = stops[place]
         stop.time = min(max(stop.time, stop.earliest, before.time + case.legs[before.site, stop.site]), stop.latest)
-    return home.time if home.before != start else back
+    return back if is_empty(stops, start) else home.time
 
 
 @kernel
@@ -235,7 +245,9 @@ def transport(case: Case, stops: np.ndarray) -> float:
     """Infinite if a route is late. Taking out a stop can make it so, where travel times have shortcuts."""
     total = 0.0
     for start in range(departure(case, 0, 0), len(stops), 2):
-        place = start if stops[start].after != start + 1 else start + 1
+        if is_empty(stops, start):
+            continue
+        place = start
         while place != start + 1:
             stop, place = stops[place], stops[place].after
             if stop.earliest > stop.latest + 1e-9 * case.slot_length:

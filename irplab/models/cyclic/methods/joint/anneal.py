@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.jit import kernel
+from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.routing.tours import cheapest_place, insert, length, reverse
 
 
 class Network(NamedTuple):
@@ -41,7 +42,7 @@ class Schedules(NamedTuple):
 class State(NamedTuple):
     """A plan, in slots that may be empty."""
 
-    tours: np.ndarray
+    tours: np.ndarray  # by slot, as `routing.tours` has them
     sizes: np.ndarray
     schedule: np.ndarray
     cost: np.ndarray
@@ -57,65 +58,98 @@ class Pool(NamedTuple):
     plans: np.ndarray
 
 
-@kernel
-def _price(
-    net: Network, schedules: Schedules, tour: np.ndarray, size: int, costs: np.ndarray, work: np.ndarray
-) -> tuple[int, float]:
-    """Fill in a tour's cost under each schedule that it might take. Returns their number and the lowest cost.
+class Move(NamedTuple):
+    """A change to two slots that is being tried. Each array goes by side: 0 for the one slot, 1 for the other."""
 
-    `work[0]` gets the expected load of a delivery and `work[1]` its cost, both by days since and until.
+    slots: np.ndarray
+    tours: np.ndarray
+    sizes: np.ndarray
+    options: np.ndarray  # how many of the schedules the tour might take
+    costs: np.ndarray  # [side, schedule]
+    drops: np.ndarray  # [side, LOAD or COST, days since the last delivery, days until the next]
+    schedule: np.ndarray  # the one that is chosen, or -1
+    cost: np.ndarray  # under that schedule. Until it is chosen, under the cheapest
+    loads: np.ndarray  # [side, day]
+
+
+LOAD, COST = 0, 1
+Stretch = tuple[int, int, int]  # stops in a row: the slot, the place of the first, and how many
+
+
+def new_move(sites: int, days: int, schedules: int) -> Move:
+    """Room for a move, to be used again for each."""
+    slots, sizes, options, schedule = np.zeros((4, 2), np.int64)
+    tours, costs = np.zeros((2, sites + 2), np.int64), np.zeros((2, schedules))
+    drops = np.zeros((2, 2, days + 1, days + 1))
+    return Move(slots, tours, sizes, options, costs, drops, schedule, np.zeros(2), np.zeros((2, days)))
+
+
+@lean_kernel
+def _price(net: Network, schedules: Schedules, move: Move, side: int) -> None:
+    """Fill in a side's cost under each schedule that its tour might take, and the lowest of those."""
+    if move.sizes[side] == 0:
+        move.options[side], move.cost[side] = 0, 0.0
+        return
+    drops = move.drops[side]
+    longest_gap = _price_drops(net, move.tours[side], move.sizes[side], len(schedules.within) - 1, drops)
+    move.options[side], move.cost[side] = schedules.within[longest_gap], math.inf
+    for option in range(move.options[side]):
+        cost = 0.0
+        for visit in range(schedules.visits[option]):
+            since, until = schedules.deliveries[option, visit, 1], schedules.deliveries[option, visit, 2]
+            cost += drops[COST, since, until]
+        move.costs[side, option], move.cost[side] = cost, min(move.cost[side], cost)
+
+
+@lean_kernel
+def _price_drops(net: Network, tour: np.ndarray, size: int, gap: int, drops: np.ndarray) -> int:
+    """The expected load and the cost of one delivery, by days since and until.
+
+    Returns the longest gap between deliveries, up to `gap`, that the tanks and the truck allow.
     """
-    if size == 0:
-        return 0, 0.0
-    mean = std = variance = length = 0.0
-    gap, previous = len(schedules.within) - 1, 0
-    for stop in range(size):
-        site = tour[stop]
+    mean = std = variance = 0.0
+    for site in tour[1 : size + 1]:
         mean, std, variance = mean + net.mean[site], std + net.std[site], variance + net.std[site] ** 2
         gap = min(gap, net.storage_days[site])
-        length, previous = length + net.distance[previous, site], site
-    trip = net.trip_cost + net.distance_cost * (length + net.distance[previous, 0])
     while gap > 0 and gap * mean + net.z_vehicle * math.sqrt(variance) > net.vehicle_capacity:
         gap -= 1
-
+    trip = net.trip_cost + net.distance_cost * length(net.distance, tour, size)
     for until in range(1, gap + 1):
         fixed = trip
-        for stop in range(size):
-            fixed += net.holding[tour[stop], until]
+        for site in tour[1 : size + 1]:
+            fixed += net.holding[site, until]
         for since in range(1, gap + 1):
             load = until * mean + net.z_service * std * (math.sqrt(until) - math.sqrt(since))
-            spread, room = math.sqrt(since * variance), net.vehicle_capacity - load
-            cost = fixed if room >= net.z_vehicle * spread else math.inf
-            if 0 <= room < 7 * spread:
-                z = room / spread
-                loss = math.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * math.erfc(z / math.sqrt(2)) / 2
-                cost += net.emergency_cost * spread * loss
-            work[0, since, until], work[1, since, until] = load, cost
-
-    lowest = math.inf
-    for s in range(schedules.within[gap]):
-        cost = 0.0
-        for visit in range(schedules.visits[s]):
-            cost += work[1, schedules.deliveries[s, visit, 1], schedules.deliveries[s, visit, 2]]
-        costs[s], lowest = cost, min(lowest, cost)
-    return schedules.within[gap], lowest
+            drops[LOAD, since, until] = load
+            drops[COST, since, until] = fixed + _emergencies(net, load, math.sqrt(since * variance))
+    return gap
 
 
-@kernel
-def _spread_loads(schedules: Schedules, s: int, work: np.ndarray, loads: np.ndarray) -> None:
-    """A cluster's expected load on each day, under schedule `s`. All are 0 without a schedule."""
-    for day in range(len(loads)):
-        loads[day] = 0.0
-    for visit in range(schedules.visits[s] if s >= 0 else 0):
-        day, since, until = (
-            schedules.deliveries[s, visit, 0],
-            schedules.deliveries[s, visit, 1],
-            schedules.deliveries[s, visit, 2],
-        )
-        loads[day] = work[0, since, until]
+@lean_kernel
+def _emergencies(net: Network, load: float, spread: float) -> float:
+    """The expected cost of what a normal load leaves behind. Infinite if the truck is too small too often."""
+    room = net.vehicle_capacity - load
+    if room < net.z_vehicle * spread:
+        return math.inf
+    if not 0 <= room < 7 * spread:  # beyond seven deviations, nothing is left
+        return 0.0
+    z = room / spread
+    loss = math.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * math.erfc(z / math.sqrt(2)) / 2
+    return net.emergency_cost * spread * loss
 
 
-@kernel
+@lean_kernel
+def _take_schedule(schedules: Schedules, move: Move, side: int, option: int) -> None:
+    """Give a side a schedule, and so its expected load on each day. With the option -1, all loads are 0."""
+    move.schedule[side] = option
+    for day in range(move.loads.shape[1]):
+        move.loads[side, day] = 0.0
+    for visit in range(schedules.visits[option] if option >= 0 else 0):
+        delivery = schedules.deliveries[option, visit]
+        move.loads[side, delivery[0]] = move.drops[side, LOAD, delivery[1], delivery[2]]
+
+
+@lean_kernel
 def _penalty(weights: np.ndarray, others: np.ndarray, loads: np.ndarray) -> float:
     """The surrogate for the producer's cost: a quadratic in the daily loads of this cluster and the others together."""
     total = 0.0
@@ -127,77 +161,79 @@ def _penalty(weights: np.ndarray, others: np.ndarray, loads: np.ndarray) -> floa
     return total
 
 
-@kernel
-def _exchange(
-    distance: np.ndarray,
-    keep: np.ndarray,
-    size: int,
-    gone: int,
-    count: int,
-    other: np.ndarray,
-    first: int,
-    added: int,
-    new: np.ndarray,
-) -> int:
-    """Copy a tour less `count` stops from `gone` on. Then insert `added` stops of another, each where it adds least."""
-    length = 0
-    for stop in range(size):
-        if not gone <= stop < gone + count:
-            new[length] = keep[stop]
-            length += 1
-    for stop in range(first, first + added):
-        site, best, least = other[stop], 0, math.inf
-        for place in range(length + 1):
-            before, after = new[place - 1] if place else 0, new[place] if place < length else 0
-            detour = distance[before, site] + distance[site, after] - distance[before, after]
-            if detour < least:
-                best, least = place, detour
-        for place in range(length, best, -1):
-            new[place] = new[place - 1]
-        new[best] = site
-        length += 1
-    return length
+@lean_kernel
+def _exchange(distance: np.ndarray, state: State, move: Move, side: int, gone: Stretch, come: Stretch) -> None:
+    """Give a side the tour that `gone` lies on, without that stretch, and with the stops of `come` where each fits."""
+    (slot, first, count), tour, size = gone, move.tours[side], 0
+    for place in range(1, state.sizes[slot] + 1):
+        if not first <= place < first + count:
+            size += 1
+            tour[size] = state.tours[slot, place]
+    tour[size + 1] = 0
+    slot, first, count = come
+    for site in state.tours[slot, first : first + count]:
+        insert(tour, size, cheapest_place(distance, tour, size, site)[1], site)
+        size += 1
+    move.sizes[side] = size
 
 
-@kernel
-def _propose(
-    net: Network, state: State, rng: np.random.Generator, slots: np.ndarray, tours: np.ndarray, sizes: np.ndarray
-) -> None:
-    """Choose two slots, and the tours that they would get."""
+@lean_kernel
+def _stretch_at(state: State, slot: int, site: int, count: int) -> Stretch:
+    """So many stops of a slot's tour, from `site` on, or its last ones if it ends before that."""
+    first = 1
+    while first + count <= state.sizes[slot] and state.tours[slot, first] != site:
+        first += 1
+    return slot, first, count
+
+
+@lean_kernel
+def _propose(net: Network, state: State, rng: np.random.Generator, move: Move) -> None:
+    """Choose two slots, and the tours that they would get. The number `kind` is drawn to choose among the moves."""
     site = net.customers[int(rng.random() * len(net.customers))]
     near = net.neighbours[site, int(rng.random() ** 2 * net.neighbours.shape[1])]
     kind = rng.random()
-    if kind < 0.2:  # only the days change, and for that the two clusters need not be near
+    only_days, one_way = kind < 0.2, kind < 0.5
+    if only_days:  # for that, the two clusters need not be near
         near = net.customers[int(rng.random() * len(net.customers))]
-    a, b = state.slot_of[site], state.slot_of[near]
-    alone = a == b or kind > 0.95
-    if alone:
-        b = 0
-        while state.sizes[b] > 0:
-            b += 1
-    at_a = at_b = 0
-    while state.tours[a, at_a] != site:
-        at_a += 1
-    while not alone and state.tours[b, at_b] != near:
-        at_b += 1
-    size_a, size_b = state.sizes[a], state.sizes[b]
-    from_a = 0 if kind < 0.2 else 1 if rng.random() < 0.6 else 1 + int(rng.random() * size_a)
-    from_b = 0 if kind < 0.5 or alone else 1 if rng.random() < 0.7 else 1 + int(rng.random() * size_b)
-    at_a, at_b = min(at_a, size_a - from_a), min(at_b, size_b - from_b)
+    one, other = state.slot_of[site], state.slot_of[near]
+    alone = one == other or kind > 0.95
+    if alone:  # the other slot is an empty one
+        other = 0
+        while state.sizes[other] > 0:
+            other += 1
+    giving = taking = 0
+    if not only_days:
+        giving = 1 if rng.random() < 0.6 else 1 + int(rng.random() * state.sizes[one])
+    if not (one_way or alone):
+        taking = 1 if rng.random() < 0.7 else 1 + int(rng.random() * state.sizes[other])
+    given, taken = _stretch_at(state, one, site, giving), _stretch_at(state, other, near, taking)
 
-    old_a, old_b = state.tours[a], state.tours[b]
-    slots[0], slots[1] = a, b
-    if alone and kind < 0.75:  # the same customers in another order: a stretch moves, or turns round
-        moved = from_a if kind < 0.5 else 0
-        sizes[0], sizes[1] = (_exchange(net.distance, old_a, size_a, at_a, moved, old_a, at_a, moved, tours[0]), 0)
-        for stop in range(from_a - moved):
-            tours[0, at_a + stop] = old_a[at_a + from_a - 1 - stop]
+    move.slots[0], move.slots[1] = one, other
+    if alone and kind < 0.75:  # the same customers in another order: the stretch is placed anew, or turns round
+        placed_anew = one, given[1], giving if one_way else 0
+        _exchange(net.distance, state, move, 0, placed_anew, placed_anew)
+        if not one_way:
+            reverse(move.tours[0], given[1], given[1] + giving - 1)
+        move.sizes[1] = 0
     else:
-        sizes[0] = _exchange(net.distance, old_a, size_a, at_a, from_a, old_b, at_b, from_b, tours[0])
-        sizes[1] = _exchange(net.distance, old_b, size_b, at_b, from_b, old_a, at_a, from_a, tours[1])
+        _exchange(net.distance, state, move, 0, given, taken)
+        _exchange(net.distance, state, move, 1, taken, given)
 
 
-@kernel
+@lean_kernel
+def _make(state: State, move: Move, side: int) -> None:
+    """Let a side of the move take the place of what its slot has."""
+    slot, size = move.slots[side], move.sizes[side]
+    state.sizes[slot], state.schedule[slot], state.cost[slot] = size, move.schedule[side], move.cost[side]
+    for place in range(1, size + 1):
+        state.tours[slot, place] = move.tours[side, place]
+        state.slot_of[move.tours[side, place]] = slot
+    state.tours[slot, size + 1] = 0
+    for day in range(state.loads.shape[1]):
+        state.loads[slot, day] = move.loads[side, day]
+
+
+@lean_kernel
 def _remember(state: State, pool: Pool, value: float) -> None:
     """Keep the plan in the pool of the best, in place of the worst there, unless it is in it already."""
     worst = 0
@@ -210,9 +246,9 @@ def _remember(state: State, pool: Pool, value: float) -> None:
         pool.value[worst], pool.tactical[worst] = value, 0.0
         for slot in range(len(state.sizes)):
             pool.tactical[worst] += state.cost[slot]
-            for stop in range(state.sizes[slot]):
-                site, last = state.tours[slot, stop], stop == state.sizes[slot] - 1
-                pool.plans[worst, site, 0] = 0 if last else state.tours[slot, stop + 1]
+            for place in range(1, state.sizes[slot] + 1):
+                site = state.tours[slot, place]
+                pool.plans[worst, site, 0] = state.tours[slot, place + 1]
                 pool.plans[worst, site, 1] = state.schedule[slot]
 
 
@@ -223,86 +259,88 @@ def anneal(
     weights: np.ndarray,
     target: np.ndarray,
     state: State,
+    move: Move,
     pool: Pool,
     heat: float,
     moves: int,
     rng: np.random.Generator,
 ) -> None:
     """Try so many moves at one temperature. The penalty is (loads − target)ᵀ weights (loads − target)."""
-    days = len(target)
-    slots, sizes, counts, picked = (
-        np.zeros(2, np.int64),
-        np.zeros(2, np.int64),
-        np.zeros(2, np.int64),
-        np.zeros(2, np.int64),
-    )
-    tours, costs = np.zeros((2, len(net.mean)), np.int64), np.zeros((2, len(schedules.visits)))
-    work, loads = np.zeros((2, 2, days + 1, days + 1)), np.zeros((2, days))
-    excess, others, lowest = np.zeros(days), np.zeros(days), np.zeros(2)
-    tactical = 0.0
+    excess, others, tactical = np.zeros(len(target)), np.zeros(len(target)), 0.0
     for slot in range(len(state.sizes)):
         tactical += state.cost[slot]
-        for day in range(days):
+        for day in range(len(target)):
             excess[day] += state.loads[slot, day] - (target[day] if slot == 0 else 0.0)
     penalty = _penalty(weights, excess, others)
     _remember(state, pool, tactical + penalty)
 
     for _ in range(moves):
-        _propose(net, state, rng, slots, tours, sizes)
-        a, b = slots[0], slots[1]
+        _propose(net, state, rng, move)
+        one, other = move.slots[0], move.slots[1]
         # Drawing the threshold of acceptance first lets most moves fail before any days are chosen.
-        budget = state.cost[a] + state.cost[b] + penalty - heat * math.log(1 - rng.random())
+        budget = state.cost[one] + state.cost[other] + penalty - heat * math.log(1 - rng.random())
         for side in range(2):
-            counts[side], lowest[side] = _price(net, schedules, tours[side], sizes[side], costs[side], work[side])
-        if lowest[0] + lowest[1] > budget:
+            _price(net, schedules, move, side)
+        if move.cost[0] + move.cost[1] > budget:
             continue
 
         # The first cluster often takes its days blindly. Else neither could leave days that the other wants.
         blind = rng.random() < 0.5
         for side in range(2):
-            for day in range(days):
-                partner = loads[0, day] if side else state.loads[b, day]
-                others[day] = excess[day] - state.loads[a, day] - state.loads[b, day] + partner
-            best, picked[side] = math.inf, -1
-            for s in range(counts[side]):
-                value = costs[side, s]
-                if value < best + 5 * heat and value + lowest[1 - side] <= budget:
-                    if blind and side == 0:
-                        value += heat * math.log(1 - rng.random())
-                    else:
-                        _spread_loads(schedules, s, work[side], loads[side])
-                        value += _penalty(weights, others, loads[side])
-                    if value < best:
-                        best, picked[side] = value, s
-            _spread_loads(schedules, picked[side], work[side], loads[side])
-            lowest[side] = costs[side, picked[side]] if picked[side] >= 0 else math.inf if sizes[side] else 0.0
-        new_penalty = _penalty(weights, others, loads[1])
-        if lowest[0] + lowest[1] + new_penalty > budget:
+            for day in range(len(target)):
+                partner = move.loads[0, day] if side else state.loads[other, day]
+                others[day] = excess[day] - state.loads[one, day] - state.loads[other, day] + partner
+            _choose_days(schedules, weights, others, move, side, budget, heat, blind and side == 0, rng)
+        new_penalty = _penalty(weights, others, move.loads[1])
+        if move.cost[0] + move.cost[1] + new_penalty > budget:
             continue
 
         penalty = new_penalty
         for side in range(2):
-            slot = slots[side]
-            tactical += lowest[side] - state.cost[slot]
-            state.sizes[slot], state.schedule[slot], state.cost[slot] = (sizes[side], picked[side], lowest[side])
-            for stop in range(sizes[side]):
-                state.tours[slot, stop] = tours[side, stop]
-                state.slot_of[tours[side, stop]] = slot
-            for day in range(days):
-                excess[day] += loads[side, day] - state.loads[slot, day]
-                state.loads[slot, day] = loads[side, day]
+            tactical += move.cost[side] - state.cost[move.slots[side]]
+            for day in range(len(target)):
+                excess[day] += move.loads[side, day] - state.loads[move.slots[side], day]
+            _make(state, move, side)
         _remember(state, pool, tactical + penalty)
 
 
+@lean_kernel
+def _choose_days(
+    schedules: Schedules,
+    weights: np.ndarray,
+    others: np.ndarray,
+    move: Move,
+    side: int,
+    budget: float,
+    heat: float,
+    blind: bool,
+    rng: np.random.Generator,
+) -> None:
+    """Give a side its best schedule within the budget, beside the loads of the `others`. If `blind`, ignore those."""
+    least, best = math.inf, -1
+    for option in range(move.options[side]):
+        value = move.costs[side, option]
+        if value < least + 5 * heat and value + move.cost[1 - side] <= budget:
+            if blind:
+                value += heat * math.log(1 - rng.random())
+            else:
+                _take_schedule(schedules, move, side, option)
+                value += _penalty(weights, others, move.loads[side])
+            if value < least:
+                least, best = value, option
+    _take_schedule(schedules, move, side, best)
+    if move.sizes[side]:
+        move.cost[side] = move.costs[side, best] if best >= 0 else math.inf
+
+
 @kernel
-def serve_alone(net: Network, schedules: Schedules, state: State) -> None:
+def serve_alone(net: Network, schedules: Schedules, state: State, move: Move) -> None:
     """Give each customer a truck of its own on its cheapest days. Slot 0 stays empty."""
-    days = state.loads.shape[1]
-    costs, work = np.zeros(len(schedules.visits)), np.zeros((2, days + 1, days + 1))
     for site in net.customers:
-        state.tours[site, 0], state.sizes[site], state.slot_of[site] = site, 1, site
-        count, state.cost[site] = _price(net, schedules, state.tours[site], state.sizes[site], costs, work)
-        for s in range(count):
-            if costs[s] == state.cost[site]:
-                state.schedule[site] = s
-        _spread_loads(schedules, state.schedule[site], work, state.loads[site])
+        move.slots[0], move.sizes[0] = site, 1
+        move.tours[0, 1], move.tours[0, 2] = site, 0
+        _price(net, schedules, move, 0)
+        for option in range(move.options[0]):
+            if move.costs[0, option] == move.cost[0]:
+                _take_schedule(schedules, move, 0, option)
+        _make(state, move, 0)

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from irplab.core.run import Run
 from irplab.models.cyclic.methods.costs import SLACK, days_of_storage, holding_costs
-from irplab.models.cyclic.methods.joint.anneal import Network, Pool, Schedules, State, anneal, serve_alone
+from irplab.models.cyclic.methods.joint.anneal import Network, Pool, Schedules, State, anneal, new_move, serve_alone
 from irplab.models.cyclic.methods.joint.surrogate import Surrogate
 from irplab.models.cyclic.plan import Cluster
 from irplab.models.cyclic.problem import CyclicProblem
@@ -33,14 +33,15 @@ class Annealer:
         self.days = sorted(likely_schedules(problem.open_days, cycle), key=lambda days: longest_gap(days, cycle))
         self.network = _network(problem)
         self.schedules = _schedules(self.days, cycle)
+        self.move = new_move(len(problem.sites), cycle, len(self.days))
 
     def start(self) -> State:
         """A truck for each customer."""
         slots = len(self.problem.sites)
         sizes, schedule, slot_of = np.zeros((3, slots), dtype=np.int64)
         loads = np.zeros((slots, self.problem.cycle_length))
-        state = State(np.zeros((slots, slots), dtype=np.int64), sizes, schedule, np.zeros(slots), loads, slot_of)
-        serve_alone(self.network, self.schedules, state)
+        state = State(np.zeros((slots, slots + 2), dtype=np.int64), sizes, schedule, np.zeros(slots), loads, slot_of)
+        serve_alone(self.network, self.schedules, state, self.move)
         return state
 
     def cool(
@@ -50,7 +51,7 @@ class Annealer:
         pool = Pool(np.full(KEPT, np.inf), np.zeros(KEPT), np.zeros((KEPT, len(state.sizes), 2), dtype=np.int64))
         for batch, done in _batches(moves, run, seconds):
             temperature = heat * (COLD / heat) ** done * state.cost.sum() / len(self.problem.served)
-            anneal(self.network, self.schedules, *surrogate, state, pool, temperature, batch, self.rng)
+            anneal(self.network, self.schedules, *surrogate, state, self.move, pool, temperature, batch, self.rng)
             run.progress()
         return [self._candidate(pool, k) for k in np.argsort(pool.value) if np.isfinite(pool.value[k])]
 

@@ -1,1 +1,5 @@
-"""The method `ppo` of the paper's Appendix 8: train a neural `network` that turns stocks into deliveries."""
+"""The method `ppo` of the paper's Appendix 8: train a neural `network` that turns stocks into deliveries.
+
+`search` lets it act in simulations, and moves it towards the actions that cost less than expected. Each step is kept
+small, which is what "proximal" means. The network knows no rules, so its actions must be made feasible afterwards.
+"""

@@ -113,9 +113,13 @@ def _search(
     reduced: np.ndarray,
     count: int,
 ) -> tuple[int, bool]:
-    """Append routes to `rows`, as site, quantity, site, ... Returns the new count, and whether the search was whole."""
+    """List the routes from the station `first` that cost under `below`, by extending a path and backing up.
+
+    They are appended to `rows` as site, quantity, site, ..., and their costs to `reduced`. Returns the new count of
+    rows, and whether the search was whole.
+    """
     cost, step, home, near, shift = network
-    compartments, slot = prize.shape[1] - 1, count
+    compartments, row = prize.shape[1] - 1, count
     # For each stop of the path, with the depot at 0: where it is, its quantity, and the neighbour being tried.
     site, quantity, rank = np.zeros((3, compartments + 2), np.int64)
     paid, time = np.zeros((2, compartments + 2))
@@ -124,35 +128,32 @@ def _search(
         effort -= 1
         if effort < 0:
             return count, False
-        i = site[depth]
-        if left == 0 or rank[depth] >= (min(width, near.shape[1]) if depth else 1):
-            visited[i], left, depth = False, left + quantity[depth], depth - 1
+        here, neighbours = site[depth], min(width, near.shape[1]) if depth else 1
+        if left == 0 or rank[depth] >= neighbours:  # back up
+            visited[here], left, depth = False, left + quantity[depth], depth - 1
             continue
-        j, q = near[i, rank[depth]] if depth else first, quantity[depth + 1] + 1
-        so_far, then = paid[depth] + cost[i, j], time[depth] + step[i, j]
-        if (
-            visited[j]
-            or q > left
-            or so_far + enter[j, left] >= below
-            or then + home[j] > shift
-            or prize[j, q] == np.inf
-        ):
+        station = near[here, rank[depth]] if depth else first
+        drop = quantity[depth + 1] + 1  # one compartment more than at the last try
+        so_far, then = paid[depth] + cost[here, station], time[depth] + step[here, station]
+        hopeless = so_far + enter[station, left] >= below or then + home[station] > shift
+        if visited[station] or drop > left or hopeless or prize[station, drop] == np.inf:  # on to the next neighbour
             rank[depth], quantity[depth + 1] = rank[depth] + 1, 0
             continue
-        depth, left, visited[j] = depth + 1, left - q, True
-        site[depth], quantity[depth], paid[depth], time[depth] = j, q, so_far + prize[j, q], then
+        depth, left, visited[station] = depth + 1, left - drop, True
+        site[depth], quantity[depth] = station, drop
+        paid[depth], time[depth] = so_far + prize[station, drop], then
         rank[depth] = quantity[depth + 1] = 0
-        if paid[depth] + cost[j, 0] < below and then + step[j, 0] <= shift:
-            if slot == len(rows):
+        if paid[depth] + cost[station, 0] < below and then + step[station, 0] <= shift:  # going home now makes a route
+            if row == len(rows):
                 return count, False
             for stop in range(compartments):
-                rows[slot, 2 * stop] = site[stop + 1] * (stop < depth)
-                rows[slot, 2 * stop + 1] = quantity[stop + 1] * (stop < depth)
-            reduced[slot], count = paid[depth] + cost[j, 0], slot + 1
+                rows[row, 2 * stop] = site[stop + 1] if stop < depth else 0
+                rows[row, 2 * stop + 1] = quantity[stop + 1] if stop < depth else 0
+            reduced[row], count = paid[depth] + cost[station, 0], row + 1
             if best_only:
-                below = reduced[slot]
+                below = reduced[row]
             else:
-                slot += 1
+                row += 1
     return count, True
 
 

@@ -6,7 +6,8 @@
 import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
-from irplab.models.intraday.methods.dispatch.tours import Day, detour, end_of, keeps_rules, move
+from irplab.models.intraday.methods.dispatch.tours import Day, end_of, keeps_rules
+from irplab.routing.tours import detour, move
 
 BEST, RANDOM, RELATED = range(3)
 
@@ -28,7 +29,7 @@ def cheapest_insertion(day: Day, tour: np.ndarray) -> None:
         least, chosen, place = np.inf, 0, 0
         for origin in range(end_of(tour) + 1, len(tour)):
             for edge in range(start, start + stops + 1):
-                cost = detour(day, tour[edge], tour[origin], tour[edge + 1]) * (1 if stops else -1)
+                cost = detour(day.cost, tour[edge], tour[origin], tour[edge + 1]) * (1 if stops else -1)
                 if cost < least and _fits(day, tour, origin, edge):
                     least, chosen, place = cost, origin, edge + 1
         if chosen:
@@ -63,7 +64,7 @@ def worst(day: Day, tour: np.ndarray, count: int) -> None:
     """Remove the `count` customers with the longest detours."""
     score = np.zeros(len(day.loads))
     for place in range(1, end_of(tour)):
-        score[tour[place]] = -detour(day, tour[place - 1], tour[place], tour[place + 1])
+        score[tour[place]] = -detour(day.cost, tour[place - 1], tour[place], tour[place + 1])
     _remove(day, tour, score, count, False)
 
 
@@ -129,7 +130,8 @@ def _choose_edge(day: Day, tour: np.ndarray, origin: int, rule: int, costs: np.n
     """Any that fits, one of the best three, or for the related insertion the best. -1 if there is none."""
     end, empty_seen, chosen = origin - 1, False, -1
     for edge in range(end):
-        costs[edge] = np.random.random() if rule == RANDOM else detour(day, tour[edge], tour[origin], tour[edge + 1])
+        extra = detour(day.cost, tour[edge], tour[origin], tour[edge + 1])
+        costs[edge] = np.random.random() if rule == RANDOM else extra
         if tour[edge] == tour[edge + 1]:  # unused vehicles are alike, so only one counts
             costs[edge], empty_seen = np.inf if empty_seen else costs[edge], True
     wanted = 1 + int(3 * np.random.random()) if rule == BEST else 1
@@ -152,7 +154,7 @@ def _insert_closest_beside(day: Day, tour: np.ndarray, place: int, untried: int)
     for origin in range(closest, closest + untried):
         closest = origin if day.cost[site, tour[origin]] < day.cost[site, tour[closest]] else closest
     other = tour[closest]
-    in_front = detour(day, tour[place - 1], other, site) < detour(day, site, other, tour[place + 1])
+    in_front = detour(day.cost, tour[place - 1], other, site) < detour(day.cost, site, other, tour[place + 1])
     for edge in (place - in_front, place - 1 + in_front):
         if _fits(day, tour, closest, edge):
             move(tour, closest, edge + 1)

@@ -1,4 +1,4 @@
-"""One day's routes as one array, and the moves that shorten them.
+"""One day's routes as one row of `routing.tours`, and the moves that shorten them.
 
 The depot, 0, stands between the routes and at both ends. Customers who are in no route wait behind its last
 appearance. With three vehicles, [0, 4, 2, 0, 0, 1, 0, 3] has the routes 4-2 and 1, and 3 waits.
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.routing.tours import detour, move, reversal_gain, reverse, turning
 
 
 class Day(NamedTuple):
@@ -31,21 +32,6 @@ def end_of(tour: np.ndarray) -> int:
     while tour[end]:
         end -= 1
     return end
-
-
-@lean_kernel
-def move(tour: np.ndarray, origin: int, target: int) -> None:
-    """Move a site from one place to another. Those between shift by one."""
-    site, step = tour[origin], 1 if target > origin else -1
-    for place in range(origin, target, step):
-        tour[place] = tour[place + step]
-    tour[target] = site
-
-
-@lean_kernel
-def detour(day: Day, before: int, site: int, after: int) -> float:
-    """How much dearer a route gets if it calls at `site` between two neighbours."""
-    return day.cost[before, site] + day.cost[site, after] - day.cost[before, after]
 
 
 @lean_kernel
@@ -84,7 +70,7 @@ def timetable(day: Day, tour: np.ndarray) -> tuple[np.ndarray, np.ndarray, float
         here, site = tour[place - 1], tour[place]
         time, total = max(day.opens[site], time + day.legs[here, site]), total + day.cost[here, site]
         if site:
-            arrivals[site], detours[site] = time, detour(day, here, site, tour[place + 1])
+            arrivals[site], detours[site] = time, detour(day.cost, here, site, tour[place + 1])
         else:
             time = day.opens[0]
     return arrivals, detours, total
@@ -98,31 +84,20 @@ def polish(day: Day, tour: np.ndarray, across_routes: bool) -> float:
     return price(day, tour)
 
 
-@lean_kernel
-def _reverse(tour: np.ndarray, first: int, last: int) -> None:
-    """Turn the sites from place `first` to place `last` round."""
-    while first < last:
-        tour[first], tour[last], first, last = tour[last], tour[first], first + 1, last - 1
-
-
 @kernel
 def _two_opt(day: Day, tour: np.ndarray) -> bool:
     """Reverse parts of routes wherever that is shorter and keeps the rules. True if any was."""
-    cost, improved = day.cost, False
+    improved = False
     for first in range(1, end_of(tour)):
-        last, turning = first + 1, 0.0  # distances may differ by direction
+        last, turned = first + 1, 0.0
         while tour[first] and tour[last]:
-            before, head, tail, after = tour[first - 1], tour[first], tour[last], tour[last + 1]
-            turning += cost[tail, tour[last - 1]] - cost[tour[last - 1], tail]
-            if (
-                cost[before, head] + cost[tail, after] - cost[before, tail] - cost[head, after] - turning
-                > day.least_gain
-            ):
-                _reverse(tour, first, last)
+            turned += turning(day.cost, tour, last - 1, last)
+            if reversal_gain(day.cost, tour, first, last) - turned > day.least_gain:
+                reverse(tour, first, last)
                 if keeps_rules(day, tour, first):
                     improved = True
                     break
-                _reverse(tour, first, last)
+                reverse(tour, first, last)
             last += 1
     return improved
 
@@ -133,9 +108,9 @@ def _relocate(day: Day, tour: np.ndarray) -> bool:
     end, improved = end_of(tour), False
     for origin in range(1, end):
         site = tour[origin]
-        saved = detour(day, tour[origin - 1], site, tour[origin + 1]) - day.least_gain
+        saved = detour(day.cost, tour[origin - 1], site, tour[origin + 1]) - day.least_gain
         for edge in range(end if site else 0):
-            if site in (tour[edge], tour[edge + 1]) or detour(day, tour[edge], site, tour[edge + 1]) >= saved:
+            if site in (tour[edge], tour[edge + 1]) or detour(day.cost, tour[edge], site, tour[edge + 1]) >= saved:
                 continue
             target, left = (edge, origin - 1) if edge > origin else (edge + 1, origin)
             move(tour, origin, target)
@@ -157,10 +132,10 @@ def _route_end(tour: np.ndarray, place: int) -> int:
 @lean_kernel
 def _swap_ends(tour: np.ndarray, first: int, last: int, front: int, back: int) -> None:
     """Between two places, the `front` first sites change places with the `back` last ones."""
-    _reverse(tour, first, last)
-    _reverse(tour, first, first + back - 1)
-    _reverse(tour, first + back, last - front)
-    _reverse(tour, last - front + 1, last)
+    reverse(tour, first, last)
+    reverse(tour, first, first + back - 1)
+    reverse(tour, first + back, last - front)
+    reverse(tour, last - front + 1, last)
 
 
 @kernel
