@@ -8,7 +8,7 @@ from typing import Any
 Array = Any
 
 
-def double_precision() -> AbstractContextManager[Any]:
+def double_precision() -> AbstractContextManager[object]:
     """Within it, JAX computes with 64 bits. Arrays that leave it fall back to 32, so return NumPy's."""
     import jax
 

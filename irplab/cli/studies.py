@@ -1,10 +1,12 @@
 """The commands that run many solves."""
 
+from __future__ import annotations
+
 import json
 import re
 from argparse import Namespace
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, cast
 
 from irplab.cli.commands import check_out, read_problem, tell
 from irplab.core.errors import InputError
@@ -13,6 +15,9 @@ from irplab.core.text import text_table
 from irplab.io.files import write_bytes
 from irplab.models import get_model
 from irplab.study import studies
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FILES = ("study.csv", "study.xlsx", "study.png")
 
@@ -51,7 +56,7 @@ def _settings(arguments: Namespace) -> Document:
     return flags | {"seeds": seeds, "options": dict(arguments.option), "store": arguments.out}
 
 
-def _report(table: Any, arguments: Namespace) -> int:
+def _report(table: pd.DataFrame, arguments: Namespace) -> int:
     rows = table.astype(object).where(table.notna(), None)
     if arguments.json:
         print(json.dumps(rows.to_dict("records")))
@@ -75,7 +80,7 @@ def _report(table: Any, arguments: Namespace) -> int:
     return 0 if table["cost"].notna().any() else 3
 
 
-def _export(table: Any, rows: Any, folder: str) -> None:
+def _export(table: pd.DataFrame, rows: pd.DataFrame, folder: str) -> None:
     from irplab.io.spreadsheets import csv_bytes, xlsx_bytes
     from irplab.report.figures import png
 

@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, cast, dataclass_transform
+from typing import TYPE_CHECKING, Generic, Self, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
@@ -131,7 +131,7 @@ class Problem(_Declared, Generic[PlanType]):
     def _repr_html_(self) -> str:
         return review.as_html(self)
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         """A what-if copy, which is checked afresh.
 
         Parameters

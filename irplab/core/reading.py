@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document, Parameter
@@ -85,7 +85,7 @@ class Reading:
         return {key.removeprefix(prefix): title for key, title in self.columns.items() if key.startswith(prefix)}
 
 
-def _as_text(value: object) -> Any:
+def _as_text(value: object) -> object:
     """A product may be called 101, and a position may be a pair of numbers."""
     if isinstance(value, list | tuple):
         return ",".join(map(label, value))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from irplab.core.inputs import Column, Document
+from irplab.core.table import Cell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,14 +41,14 @@ class Layout:
 class Records:
     """A validated table. A blank cell is None. Two tables are equal if their cells are."""
 
-    columns: Mapping[str, tuple[Any, ...]]
+    columns: Mapping[str, tuple[Cell, ...]]
     source: str = field(compare=False)  # the file and rows they came from, for messages
     rows: tuple[int, ...] = field(compare=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, column: str) -> tuple[Any, ...]:
+    def __getitem__(self, column: str) -> tuple[Cell, ...]:
         """An optional column that is absent is blank."""
         return self.columns.get(column, (None,) * len(self))
 

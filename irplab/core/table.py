@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import unicodedata
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -131,11 +131,11 @@ class Distinct(NamedTuple):
         code = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
         return cls(list(code), np.fromiter(map(code.__getitem__, cells), np.int32, len(cells)))
 
-    def by_row(self, values: Iterable[Any], kind: type) -> np.ndarray:
+    def by_row(self, values: Iterable[object], kind: type) -> np.ndarray:
         """From a value for each distinct cell to one for each row."""
         return np.fromiter(values, kind, len(self.cells))[self.codes]
 
-    def where(self, test: Any) -> np.ndarray:
+    def where(self, test: Callable[[Cell], object]) -> np.ndarray:
         """For each row, whether `test(cell)` is true."""
         return self.by_row(map(test, self.cells), bool)
 

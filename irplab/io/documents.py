@@ -17,7 +17,7 @@ def looks_like_json(text: str) -> bool:
 
 
 def parse_json(text: str, source: str) -> Document:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+    def without_repeats(pairs: list[tuple[str, object]]) -> Document:
         keys = [key for key, _ in pairs]
         if len(set(keys)) < len(keys):
             raise ValueError(f"the key {next(key for key in keys if keys.count(key) > 1)!r} stands twice")

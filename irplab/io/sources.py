@@ -25,7 +25,7 @@ from irplab.io.workbook import is_workbook, read_workbook
 Format = Callable[[str, str, Reading], Any]  # from a file's text and name to its content; None for another format
 
 
-def open_source(source: Any, model: str, table_names: Sequence[str], reading: Reading, special: Format) -> Inputs:
+def open_source(source: object, model: str, table_names: Sequence[str], reading: Reading, special: Format) -> Inputs:
     """A DataFrame, a sites table, a workbook, a saved problem or result, a dataset's name, or a `special` file."""
     if not isinstance(source, str | PathLike):
         return Inputs(open_table(source, "sites", reading))
@@ -41,7 +41,7 @@ def open_source(source: Any, model: str, table_names: Sequence[str], reading: Re
     return from_document(content, str(source), model, reading)
 
 
-def open_table(source: Any, name: str, reading: Reading) -> Table:
+def open_table(source: object, name: str, reading: Reading) -> Table:
     """One table, from a file, a DataFrame or an array. In a workbook: the only sheet, or the one so named."""
     if not isinstance(source, str | PathLike):
         return _from_memory(source, name)
@@ -80,7 +80,7 @@ def _is_file(name: str) -> bool:
         return False
 
 
-def _from_memory(source: Any, name: str) -> Table:
+def _from_memory(source: object, name: str) -> Table:
     import numpy as np
     import pandas as pd
 
@@ -133,7 +133,7 @@ def _saved_table(source: str, names: list[str], rows: list[Any]) -> Table:
     return labelled(source, names, [list(map(_scalar, row)) for row in rows])
 
 
-def _scalar(value: Any) -> Any:
+def _scalar(value: object) -> object:
     if isinstance(value, list | dict):
         raise TypeError
     return value

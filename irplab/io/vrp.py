@@ -1,14 +1,13 @@
 """VRPLIB files, the format of CVRPLIB: one day's routing, in which every customer gets its demand."""
 
 import re
-from typing import Any
 
 import numpy as np
 
 from irplab.core.errors import InputError, listing
 from irplab.core.inputs import Document
 from irplab.core.reading import Inputs, Reading
-from irplab.core.table import MOST_CELLS, Table
+from irplab.core.table import MOST_CELLS, Cell, Table
 from irplab.io.matrix import labelled
 
 _KNOWN = {"name", "comment", "type", "dimension", "capacity", "vehicles", "depot", "demand", "node_coord"}
@@ -48,10 +47,10 @@ def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
     return Inputs(sites, {"distances": labelled(source, names, distances.tolist())}, offered=offered)
 
 
-def _site_rows(instance: Document) -> list[list[Any]]:
+def _site_rows(instance: Document) -> list[list[Cell]]:
     count, depots = instance["dimension"], set(np.atleast_1d(instance.get("depot", 0)).tolist())
     demand = [None if site in depots else amount for site, amount in enumerate(instance["demand"].tolist())]
-    columns: dict[str, list[Any]] = {
+    columns: dict[str, list[Cell]] = {
         "name": [str(site + 1) for site in range(count)],
         "role": ["depot" if site in depots else "customer" for site in range(count)],
         "mean": demand,

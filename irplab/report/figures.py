@@ -7,6 +7,7 @@ from unicodedata import east_asian_width
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -23,7 +24,7 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = PALETTE
 class ShownFigure(Figure):
     """A notebook shows it as a cell's value. pyplot does not know it, so it needs no closing."""
 
-    def draw(self, renderer: Any) -> None:
+    def draw(self, renderer: RendererBase) -> None:
         for text in self.findobj(Text):
             if not text.get_text().isascii() and (more := families_for(text.get_text())):
                 text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *more])))

@@ -5,10 +5,11 @@ A slot is one subperiod of one period. Arrays count slots from 0, through the wh
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
+from irplab.algorithms.normal import Figures
 from irplab.core.inputs import Column, Document, parameter
 from irplab.core.problem import PlanType, Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
@@ -74,14 +75,14 @@ class TimedProblem(Problem[PlanType]):
         """The time at which a period starts."""
         return 0.0
 
-    def slot_start(self, slot: int | np.ndarray) -> Any:
+    def slot_start(self, slot: int | np.ndarray) -> Figures:
         return self.origin + slot % self.subperiods * self.slot_length
 
     def _shares(self) -> np.ndarray:
         """Of a period's demand, by subperiod."""
         return np.full(self.subperiods, 1 / self.subperiods)
 
-    def _rows(self, table: str) -> Iterator[tuple[Document, int, Any, Any]]:
+    def _rows(self, table: str) -> Iterator[tuple[Document, int, slice, slice]]:
         """Each row with its site and the indices of its periods and subperiods. The more specific come later."""
         for row in sorted(
             self.records.get(table, ()), key=lambda row: (bool(row.get("period")), bool(row.get("subperiod")))

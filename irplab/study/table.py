@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def tidy(cases: Sequence[Case], records: Mapping[str, Record]) -> pd.DataFrame:
 
     rows = []
     parts: dict[str, float] = {}
-    baselines: dict[tuple[Any, int], Record | None] = {}
+    baselines: dict[tuple[object, int], Record | None] = {}
     for case in cases:
         record, seed = records.get(case.key), case.settings["seed"]
         baseline = baselines.setdefault((case.labels.get("problem"), seed), record)

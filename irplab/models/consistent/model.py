@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from irplab.core.reading import Inputs, Reading
 from irplab.core.result import Result
 from irplab.core.table import from_frame
 from irplab.core.unset import fleet_used
-from irplab.io.cordeau import read_periodic
+from irplab.io.cordeau import Periodic, read_periodic
 from irplab.models.consistent import generate
 from irplab.models.consistent.evaluate import evaluate
 from irplab.models.consistent.methods import METHODS
@@ -54,7 +54,7 @@ class Consistent(Model[ConsistentProblem]):
         reading.notes.append(f"{source} was read as a Cordeau file, and given stocks by the thesis's recipe.")
         return Inputs(from_frame(sites, source), parameters=settings)
 
-    def adapt(self, found: Any, rng: np.random.Generator) -> tuple[pd.DataFrame, Document]:
+    def adapt(self, found: Periodic, rng: np.random.Generator) -> tuple[pd.DataFrame, Document]:
         return generate.adapt(found, rng, "a", 4)
 
     def faults(self, problem: ConsistentProblem) -> list[str]:

@@ -1,13 +1,13 @@
 """Figures of a consistent or continuous result. Stocks are those under mean demand."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
+from irplab.algorithms.normal import Figures
 from irplab.core.result import Result
 from irplab.models.consistent.evaluate import replay
 from irplab.models.consistent.plan import Visit, read_plan, visits_by_site
@@ -29,7 +29,7 @@ def stocks(result: Result) -> Figure:
 
 
 def draw_stock(axes: Axes, problem: ConsistentProblem, site: int, visits: list[Visit]) -> None:
-    def position(slot: int | np.ndarray, time: Any) -> Any:
+    def position(slot: int | np.ndarray, time: Figures) -> Figures:
         return 0.5 + slot // problem.subperiods + time / problem.period_length
 
     shelf = replay(problem, site, visits)

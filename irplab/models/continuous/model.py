@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
 from irplab.core.run import Run
+from irplab.io.cordeau import Periodic
 from irplab.models.consistent.model import Consistent
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.continuous import generate
@@ -35,7 +36,7 @@ class Continuous(Consistent):
     generator_options = generate.OPTIONS
     example = "bars-8-random"
 
-    def adapt(self, found: Any, rng: np.random.Generator) -> tuple[pd.DataFrame, Document]:
+    def adapt(self, found: Periodic, rng: np.random.Generator) -> tuple[pd.DataFrame, Document]:
         sites, settings = super().adapt(found, rng)
         return generate.with_deviation(sites, rng), settings
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
-from irplab.algorithms.normal import Normal
+from irplab.algorithms.normal import Figures, Normal
 from irplab.core.errors import InputError
 from irplab.core.inputs import Column, Document, parameter
 from irplab.core.problem import Problem
@@ -115,7 +115,7 @@ class CyclicProblem(Problem[CyclicPlan]):
         return ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[day - 1] if self.cycle_length == 7 else str(day)
 
 
-def base_stock(demand: Normal, days: int | np.ndarray, service_level: float) -> Any:
+def base_stock(demand: Normal, days: int | np.ndarray, service_level: float) -> Figures:
     """Stock that covers `days` of demand with probability `service_level` (the paper's α)."""
     return demand.total_over(days).quantile(service_level)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -130,7 +130,7 @@ def _world(result: Result, negative_orders: bool, negative_draws: bool) -> _Worl
     )
 
 
-def _day(world: _World, stocks: Array, today: Any) -> tuple[Any, Document]:
+def _day(world: _World, stocks: Array, today: Array) -> tuple[Array, Document]:
     """The order of events is that of Figure 2."""
     (producer, tanks), (day, noise), price = stocks, today, world.prices
     supply = jnp.maximum(world.supply.mean + world.supply.std * noise[0], world.least_draw)
@@ -157,7 +157,7 @@ def _day(world: _World, stocks: Array, today: Any) -> tuple[Any, Document]:
     }
 
 
-def _play(key: jax.Array, world: _World, stocks: Array, cycles: int) -> tuple[Any, Document]:
+def _play(key: jax.Array, world: _World, stocks: Array, cycles: int) -> tuple[Array, Document]:
     days, sites = world.visited.shape
     noise = jax.random.normal(key, (cycles * days, sites))
     return jax.lax.scan(partial(_day, world), stocks, (jnp.arange(cycles * days) % days, noise))
@@ -175,7 +175,7 @@ def _path(key: jax.Array, world: _World, cycles: int) -> Document:
 @jax.jit
 @partial(jax.vmap, in_axes=(0, None, None, None))
 def _replications(key: jax.Array, world: _World, warm_up: int, cycles: int) -> Document:
-    def add_cycle(cycle: Any, carry: Any) -> Array:
+    def add_cycle(cycle: Array, carry: Array) -> Array:
         stocks, sums = carry
         stocks, days = _play(jax.random.fold_in(key, cycle), world, stocks, 1)
         return stocks, {name: total + (cycle >= warm_up) * days[name].sum(axis=0) for name, total in sums.items()}

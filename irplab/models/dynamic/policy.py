@@ -3,12 +3,12 @@
 import inspect
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from numbers import Real
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import LARGEST, PERIOD, Document
@@ -59,7 +59,7 @@ class Policy(ABC):
     def quantities(self, units: np.ndarray) -> list[float]:
         return [float(f"{count * self.problem.unit:.12g}") for count in units]
 
-    def by_site(self, rows: Any) -> Document:
+    def by_site(self, rows: Iterable[ArrayLike]) -> Document:
         return {name: np.asarray(row).tolist() for name, row in zip(self.problem.sites.names, rows, strict=True)}
 
     def __eq__(self, other: object) -> bool:

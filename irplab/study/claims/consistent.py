@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irplab.core.inputs import Document
 from irplab.models.api import solve
 from irplab.models.consistent.evaluate import replay
 from irplab.models.consistent.plan import Visit
@@ -28,7 +29,9 @@ CORDEAU = "cordeau/pr01.txt"
 _SHORT = "The instances are drawn anew, and each search has seconds where the thesis has 30 minutes."
 
 
-def _costs(scale: Scale, customers: int, method: str = "alns", given: Any = None, **options: Any) -> np.ndarray:
+def _costs(
+    scale: Scale, customers: int, method: str = "alns", given: Document | None = None, **options: Any
+) -> np.ndarray:
     """By instance, and with the thesis's own rule."""
     options |= {"rule": "thesis"} if method == "alns" else {"solver": "highs"}
     problems = (
@@ -58,7 +61,7 @@ def tables(scale: Scale) -> Iterator[Claim]:
     sizes, count = scale.pick((5, 10), (5, 10, 15, 20, 48)), scale.pick(2, 5)
     base, which = {n: _costs(scale, n) for n in sizes}, f"{listed(sizes)} customers"
 
-    def above(method: str = "alns", given: Any = None, **options: Any) -> np.ndarray:
+    def above(method: str = "alns", given: Document | None = None, **options: Any) -> np.ndarray:
         return np.array([(_costs(scale, n, method, given, **options) / base[n]).mean() - 1 for n in sizes])
 
     why = "HiGHS is weaker than CPLEX, and here it has no more time than the search."

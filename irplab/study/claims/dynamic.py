@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from irplab.core.problem import Problem
 from irplab.models.api import solve
 from irplab.models.dynamic.methods.crl import training
 from irplab.models.dynamic.methods.value_iteration.search import optimal_values
@@ -35,7 +36,7 @@ _RULES = "The paper does not say how its rules share short supply and spare vehi
 _OWN = "The paper's instance is not printed, so this is dynamic-example."
 
 
-def _cost(problem: Any, method: str, **options: Any) -> float:
+def _cost(problem: Problem, method: str, **options: Any) -> float:
     return solve(problem, method, **options).cost or 0.0
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from irplab.models.api import solve
+from irplab.models.fuel import FuelProblem
 from irplab.models.problems import load
 from irplab.study.claims.verdicts import Claim, Scale, finding, listed, needs_file, not_comparable, percent
 
@@ -26,7 +26,7 @@ _R101 = "solomon/R101.txt"
 _DRAWS = "The paper's scenarios are not published, and its solver is much stronger than the free ones."
 
 
-def _instance(scale: Scale, customers: int, scenarios: int) -> Any:
+def _instance(scale: Scale, customers: int, scenarios: int) -> FuelProblem:
     return load("fuel", scale.file(_R101), customers=customers, scenario_count=scenarios, scenario_seed=scenarios)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -30,7 +29,7 @@ _METHODS: list[tuple[str, Document]] = [
     *(("lookahead", {"horizon": days}) for days in (2, 3, 4)),
     ("full-day", {}),
 ]
-_GAPS: dict[tuple[str, int, Any], list[float]] = {  # by table, place in a case, and level
+_GAPS: dict[tuple[str, int, object], list[float]] = {  # by table, place in a case, and level
     ("4.2, holding cost", 1, "low"): [10.7, 53.2, 20.2, 12.7, 35.4, 4.8, 1.3, 4.0],
     ("4.2, holding cost", 1, "medium"): [14.2, 26.3, 16.1, 17.6, 17.5, 3.9, 2.4, 1.5],
     ("4.2, holding cost", 1, "high"): [26.2, 16.9, 22.6, 31.3, 8.3, 5.9, 4.1, 1.5],

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
+
+from irplab.algorithms.normal import Figures
 
 Size = TypeVar("Size")
 RELATIVE, POINTS = 0.25, 2.0
@@ -15,8 +17,8 @@ NEW_INSTANCES = "The instances are not published, and ours follow the text's rec
 
 class Claim(NamedTuple):
     claim: str
-    published: Any  # a number, a list of numbers, or words
-    ours: Any
+    published: object  # a number, a list of numbers, or words
+    ours: object
     verdict: Literal["matches", "differs", "not-comparable"]
     note: str  # the reason, for any verdict but "matches"
 
@@ -36,7 +38,9 @@ class Scale(NamedTuple):
 Experiment = Callable[[Scale], Iterator[Claim]]
 
 
-def _figures(claim: str, published: Any, ours: Any, room: Callable[[float], float], digits: int, why: str) -> Claim:
+def _figures(
+    claim: str, published: Figures, ours: Figures, room: Callable[[float], float], digits: int, why: str
+) -> Claim:
     several = isinstance(published, Sequence)
     pairs = list(zip(published, ours, strict=True)) if several else [(published, ours)]
     if not pairs:
@@ -49,32 +53,32 @@ def _figures(claim: str, published: Any, ours: Any, room: Callable[[float], floa
     )
 
 
-def exact(claim: str, published: Any, ours: Any, why: str, decimals: int = 0, step: float = 0) -> Claim:
+def exact(claim: str, published: Figures, ours: Figures, why: str, decimals: int = 0, step: float = 0) -> Claim:
     """`why` is the note if it differs."""
     return _figures(claim, published, ours, lambda _: step or 0.5 / 10**decimals, decimals + (not step), why)
 
 
-def cost(claim: str, published: Any, ours: Any, why: str = NEW_INSTANCES, decimals: int = 0) -> Claim:
+def cost(claim: str, published: Figures, ours: Figures, why: str = NEW_INSTANCES, decimals: int = 0) -> Claim:
     return _figures(claim, published, ours, lambda given: max(RELATIVE * abs(given), 0.5 / 10**decimals), decimals, why)
 
 
-def percent(claim: str, published: Any, shares: Any, why: str = NEW_INSTANCES) -> Claim:
+def percent(claim: str, published: Figures, shares: Figures, why: str = NEW_INSTANCES) -> Claim:
     """`published` is in percent, and `shares` are fractions."""
     ours = [100 * share for share in shares] if isinstance(published, Sequence) else 100 * shares
     return _figures(f"{claim} (%)", published, ours, lambda given: max(RELATIVE * abs(given), POINTS), 1, why)
 
 
-def finding(claim: str, published: Any, ours: Any, holds: Any, why: str = NEW_INSTANCES) -> Claim:
+def finding(claim: str, published: object, ours: object, holds: Figures, why: str = NEW_INSTANCES) -> Claim:
     return Claim(claim, published, ours, "matches" if holds else "differs", "" if holds else why)
 
 
-def not_comparable(claim: str, published: Any, why: str, ours: Any = "") -> Claim:
+def not_comparable(claim: str, published: object, why: str, ours: object = "") -> Claim:
     return Claim(claim, published, ours, "not-comparable", why)
 
 
-def needs_file(claim: str, published: Any, name: str) -> Claim:
+def needs_file(claim: str, published: object, name: str) -> Claim:
     return not_comparable(claim, published, f"It needs {name} in the folder that --benchmarks names.")
 
 
-def listed(values: Any, form: str = ".0f") -> str:
+def listed(values: Figures, form: str = ".0f") -> str:
     return ", ".join(format(value, form) for value in values)

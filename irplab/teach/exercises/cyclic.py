@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
-from irplab.algorithms.normal import Normal
+from irplab.algorithms.normal import Figures, Normal
 from irplab.core.result import Result
 from irplab.models.api import evaluate
 from irplab.models.cyclic.checks import obstacles
@@ -111,7 +110,7 @@ def check_storage_value(answer: float, result: Result, extra: float) -> Feedback
 
 
 @check
-def check_stagger(stagger: Callable[[np.ndarray], Any], result: Result) -> Feedback:
+def check_stagger(stagger: Callable[[np.ndarray], Figures], result: Result) -> Feedback:
     """The shifts pass if no single cluster can be shifted further to make the daily totals more level."""
     problem, days = cyclic_problem(result), cyclic_problem(result).cycle_length
     by_cluster = [daily_loads(problem, [cluster]) for cluster in read_plan(problem, result.plan) if cluster.days]

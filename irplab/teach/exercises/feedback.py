@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
 from numbers import Real
-from typing import Any
 
 from irplab.core.errors import InputError, IrplabError
 from irplab.core.text import html_text
@@ -37,7 +36,7 @@ def check(judge: Callable[..., Feedback]) -> Callable[..., Feedback]:
     """An answer that is still `...`, or that irplab refuses, gets feedback in place of a traceback."""
 
     @wraps(judge)
-    def checked(answer: object, *context: Any, **named: Any) -> Feedback:
+    def checked(answer: object, *context: object, **named: object) -> Feedback:
         if answer is ... or answer is None:
             return Feedback(False, "Put your answer in place of the three dots, and run the cell again.")
         try:

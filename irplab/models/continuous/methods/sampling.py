@@ -1,7 +1,5 @@
 """What the methods share: their scenarios, their first plan, and how they hand a plan in."""
 
-from typing import Any
-
 import numpy as np
 from scipy.special import ndtri
 
@@ -45,7 +43,7 @@ class Sampling:
         draft.price(pool)
         return draft
 
-    def proposal(self, draft: Draft, state: Search[Draft] | None = None, **details: Any) -> Proposal:
+    def proposal(self, draft: Draft, state: Search[Draft] | None = None, **details: object) -> Proposal:
         """Its quantities are the best for the mean demand, but tuned by simulation where a truck can run empty."""
         draft.price(self.expected, retime=False)
         if self.problem.deviation.any():

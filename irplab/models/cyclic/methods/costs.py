@@ -1,12 +1,12 @@
 """The tactical costs as the methods compute them: from sums over a group, for many groups at once."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from irplab.algorithms.normal import Normal
+from irplab.algorithms.normal import Figures, Normal
 from irplab.models.cyclic.plan import Cluster
 from irplab.models.cyclic.problem import CyclicProblem, base_stock
 from irplab.models.cyclic.schedules import deliveries
@@ -17,9 +17,9 @@ SLACK = 1 + 1e-12  # three times 0.1 must fit in 0.3
 class Totals(NamedTuple):
     """Sums over a group's customers of a day's demand. They are all that its loads depend on."""
 
-    mean: Any
-    std: Any
-    variance: Any
+    mean: Figures
+    std: Figures
+    variance: Figures
 
 
 def totals(problem: CyclicProblem, group: Sequence[int]) -> Totals:
@@ -27,7 +27,7 @@ def totals(problem: CyclicProblem, group: Sequence[int]) -> Totals:
     return Totals(mean.sum(), std.sum(), (std**2).sum())
 
 
-def truck_load(problem: CyclicProblem, group: Totals, since: Any, until: Any) -> Normal:
+def truck_load(problem: CyclicProblem, group: Totals, since: Figures, until: Figures) -> Normal:
     """What a delivery takes: the new base stocks, less what is left of the last ones."""
     safety_change = ndtri(problem.service_level) * group.std * (np.sqrt(until) - np.sqrt(since))
     return Normal(until * group.mean + safety_change, np.sqrt(since * group.variance))

@@ -3,11 +3,10 @@
 Call these inside `with double_precision():`, as `relative_value_iteration` does.
 """
 
-from typing import Any
-
 import jax
 import jax.numpy as jnp
 
+from irplab.algorithms.doubles import Array
 from irplab.models.cyclic.producer.mdp import Mdp
 
 
@@ -19,7 +18,7 @@ def decide(tomorrow: jax.Array, mdp: Mdp) -> jax.Array:
     return jnp.minimum(buy, sell)
 
 
-def one_day(tomorrow: jax.Array, day: Any, mdp: Mdp) -> jax.Array:
+def one_day(tomorrow: jax.Array, day: Array, mdp: Mdp) -> jax.Array:
     """Equation 14: the value of each opening stock on a day, counted from 0."""
     size, last = len(mdp.stock), mdp.levels - 1
     position = decide(tomorrow, mdp)

@@ -3,7 +3,7 @@
 Quantities are in whole units. An action's first entry is what the supplier sells, and the others are deliveries.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def taken(rules: Rules, action: Array) -> Array:
     return action[..., 0] + rules.draws * action[..., 1:].sum(axis=-1)
 
 
-def broken(rules: Rules, stocks: Array, action: Array) -> dict[int, Any]:
+def broken(rules: Rules, stocks: Array, action: Array) -> dict[int, Array]:
     """By the number of a constraint, whether the action breaks it."""
     return {
         5: (action < 0).any(axis=-1),

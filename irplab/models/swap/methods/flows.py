@@ -8,7 +8,7 @@ source, stock is pooled there, which is a relaxation. Quantities are in full tan
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pulp import lpSum
 
@@ -53,7 +53,7 @@ class Flows:
         # Each arc has a tank and its stock. Keys are day, place and station.
         self.out: dict[tuple[int, Slot, int], tuple[Expression, Expression]] = {}
         self.back: dict[tuple[int, Slot, int], tuple[Expression, Expression]] = {}
-        self.night: dict[tuple[int, Any], tuple[Expression, Expression]] = defaultdict(
+        self.night: dict[tuple[int, object], tuple[Expression, Expression]] = defaultdict(
             lambda: (0, 0)
         )  # by day, and place or station
         self.night |= self._night(-1, start.nights[0])
@@ -75,9 +75,9 @@ class Flows:
     def place(self, slot: Slot) -> Slot:
         return (slot[0], 0) if self.pooled else slot
 
-    def _night(self, day: int, levels: dict[Variable, float]) -> dict[tuple[int, Any], tuple[float, float]]:
+    def _night(self, day: int, levels: dict[Variable, float]) -> dict[tuple[int, object], tuple[float, float]]:
         """The number of tanks and their stock at each place and station."""
-        totals: dict[tuple[int, Any], tuple[float, float]] = defaultdict(lambda: (0, 0))
+        totals: dict[tuple[int, object], tuple[float, float]] = defaultdict(lambda: (0, 0))
         for where, stock in levels.items():
             key = day, self.place(where) if isinstance(where, tuple) else where
             totals[key] = totals[key][0] + 1, totals[key][1] + stock / self.unit

@@ -1,7 +1,7 @@
 """A plan as the methods build it, day by day: which tank stands in which slot, and what it holds."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Yard:
         self.nights = [self._levels()]  # the stock by slot and by station: at the start, and after each day
         self.cost = 0.0
 
-    def _levels(self) -> dict[Any, float]:
+    def _levels(self) -> dict[object, float]:
         return {place: self.stock[tank] for place, tank in (self.parked | self.serving).items()}
 
     def free_slots(self, source: int) -> list[Slot]:

@@ -2,7 +2,7 @@
 
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -49,7 +49,7 @@ def ppo(problem: DynamicProblem, run: Run, periods: int, constraints: str, vehic
     nets["actor"][-1][1][: len(means)] = np.log(share / (1 - share))
     state = nets, _ADAM.init(nets), np.tile(grid.levels // 2, (ACTORS, 1)).astype(np.int32)
 
-    def step(state: Any, done: int) -> Array:
+    def step(state: Array, done: int) -> Array:
         outcomes = problem.outcomes(rng.random((ROLLOUT, ACTORS, len(means))))
         key = jax.random.key(rng.integers(2**31))
         return jax.block_until_ready(_batch(world, state, outcomes, key, done, constraints == "projection"))
@@ -100,10 +100,10 @@ def _gaussian(actor: Layers, stocks: Array, levels: Array, spread: Array) -> tup
     return mean, spread * std + 1e-4
 
 
-def _experience(world: _World, state: Any, outcomes: Array, key: Array, spread: Array, projected: bool) -> Array:
+def _experience(world: _World, state: Array, outcomes: Array, key: Array, spread: Array, projected: bool) -> Array:
     (nets, _, stocks), levels = state, world.grid.levels
 
-    def act(stocks: Array, today: Any) -> Array:
+    def act(stocks: Array, today: Array) -> Array:
         mean, std = _gaussian(nets["actor"], stocks, levels, spread)
         shares = mean + std * today[0]
         after, cost = _period(world, stocks, shares, today[1], projected)
@@ -130,14 +130,14 @@ def _loss(nets: dict[str, Layers], seen: _Experience, levels: Array, spread: Arr
 
 
 @partial(jax.jit, static_argnums=5)
-def _batch(world: _World, state: Any, outcomes: Array, key: Array, done: Array, projected: bool) -> Array:
+def _batch(world: _World, state: Array, outcomes: Array, key: Array, done: Array, projected: bool) -> Array:
     """Collect a rollout from every actor, and learn from it for some epochs."""
     spread, slowdown = FIRST_SPREAD * DECAY**done, DECAY ** (done * ACTORS * ROLLOUT / 1000)
     acting, *shuffling = jax.random.split(key, 1 + EPOCHS)
     stocks, cost, seen = _experience(world, state, outcomes, acting, spread, projected)
     seen = jax.tree.map(lambda values: values.reshape(ACTORS * ROLLOUT, *values.shape[2:]), seen)
 
-    def update(carry: Any, rows: Array) -> Array:
+    def update(carry: Array, rows: Array) -> Array:
         nets, moments = carry
         slope = jax.grad(_loss)(nets, jax.tree.map(lambda values: values[rows], seen), world.grid.levels, spread)
         steps, moments = _ADAM.update(slope, moments)

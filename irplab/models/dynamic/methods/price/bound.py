@@ -8,7 +8,7 @@ for any price that depends on the past supply alone. So we let it follow an imag
 supply fills and the mean demand drains: dear when that runs low, and cheap when it overflows.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -40,7 +40,7 @@ def fixed_prices(problem: DynamicProblem, customers: Customers, run: Run) -> tup
         supplier = (grid.holding[0] - prices.stock_prices[0]) * supply
         return customers.solve(prices)[1] + supplier - prices.vehicle_price * grid.vehicles
 
-    def stop(_: Any) -> None:
+    def stop(_: object) -> None:
         run.progress()
         if run.over:
             raise StopIteration

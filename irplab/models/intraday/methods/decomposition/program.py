@@ -3,7 +3,7 @@
 Stock lies on a grid of equal steps from empty to full. An action is a quantity and the subperiod in which it comes.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -68,7 +68,7 @@ def transition(chances: Array) -> Array:
     return matrix.at[:, 0].add(1 - matrix.sum(axis=1))
 
 
-def one_day(tomorrow: Array, day: Customer) -> tuple[Any, Solution]:
+def one_day(tomorrow: Array, day: Customer) -> tuple[Array, Solution]:
     moves, level = jax.vmap(transition)(day.chances), jnp.arange(len(tomorrow))
     after_delivery = jnp.minimum(level[:, None] + level, level[-1])  # what does not fit is cut
 
