@@ -1,13 +1,12 @@
 """The normal distribution, with the operations that inventory models need."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-# A number or an array, whichever was put in. NumPy's own types cannot say that.
-Figures = Any
+from irplab.core.inputs import Figures
 
 
 class Normal(NamedTuple):

@@ -14,13 +14,21 @@ from typing import Any, Literal
 import numpy as np
 
 from irplab.core.errors import InputError, raise_faults, unknown
+from irplab.core.weekdays import read_weekdays, weekdays_text
 
 # Sums of squares stay finite below this, and no real quantity in any unit is above it.
 LARGEST = 1e15
 
 StrPath = str | os.PathLike[str]
 Document = dict[str, Any]  # what JSON, TOML or a user's keywords hold, and so may be anything until it is checked
-Kind = Literal["number", "integer", "numbers", "integers", "flag", "text", "anything"]
+Figures = Any  # a number or an array, whichever was put in. NumPy's own types cannot say that
+Kind = Literal["number", "integer", "numbers", "integers", "flag", "text", "date", "weekdays", "anything"]
+_IN_WORDS = {
+    "anything": "any value",
+    "flag": "true or false",
+    "date": "a date, as in 2026-03-31",
+    "weekdays": "weekdays, as in Sat Sun",
+}
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
 _FIRST_DAYS = (datetime(1899, 12, 31), datetime(1904, 1, 1))  # of the two calendars that workbooks use
@@ -51,10 +59,8 @@ class Parameter:
     @property
     def allowed(self) -> str:
         """The range, in words."""
-        if self.kind == "anything":
-            return "any value"
-        if self.kind == "flag":
-            return "true or false"
+        if self.kind in _IN_WORDS:
+            return _IN_WORDS[self.kind]
         if self.kind == "text":
             return " or ".join(self.choices) or "text"
         noun = {"number": "a number", "integer": "a whole number", "numbers": "a list of numbers"}
@@ -79,6 +85,13 @@ class Parameter:
             return _literal(value) if isinstance(value, str) and not isinstance(self.default, str) else value
         if self.kind == "flag":
             return _FLAGS[str(value).strip().lower()]
+        if self.kind == "date":  # kept as text, which JSON can hold
+            if not (written := re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)([ T]00:00.*)?", str(value).strip())):
+                raise ValueError
+            return date(*map(int, written.groups()[:3])).isoformat()
+        if self.kind == "weekdays":
+            words = map(str, value) if isinstance(value, list | tuple) else [str(value)]
+            return weekdays_text(read_weekdays(" ".join(words))) or "none"
         if self.kind == "text":
             value = os.fspath(value) if isinstance(value, os.PathLike) else value
             if not isinstance(value, str) or (self.choices and value not in self.choices):
@@ -199,9 +212,9 @@ def parameter(default: object, help: str, **details: Any) -> Any:
     help
         What it means, in a line.
     **details
-        `kind` is "number", "integer", "numbers", "integers", "flag" or "text". `unit` and `symbol` are shown with it.
-        `low` (by default 0) and `high` limit a number, and `above_low` and `below_high` leave the limit itself out.
-        `choices` limit a text.
+        `kind` is "number", "integer", "numbers", "integers", "flag", "text", "date" or "weekdays". `unit` and
+        `symbol` are shown with it. `low` (by default 0) and `high` limit a number, and `above_low` and `below_high`
+        leave the limit itself out. `choices` limit a text.
 
     Examples
     --------

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -12,11 +13,12 @@ import numpy as np
 
 from irplab.core.doubts import far_sites, ignored_depot_cells
 from irplab.core.errors import InputError, unknown
+from irplab.core.history import Keeping
 from irplab.core.inputs import Column, Document, Parameter, StrPath, declared_parameters
 from irplab.core.method import Method, MethodLike
 from irplab.core.problem import Problem
 from irplab.core.reading import Clock, Inputs, Reading
-from irplab.core.records import Layout
+from irplab.core.records import Layout, Records
 from irplab.core.result import Result
 from irplab.core.run import Run
 from irplab.core.table import Table
@@ -48,6 +50,8 @@ class Verdict:
         Of the cost's 95% interval, where it is simulated.
     details
         Anything else, fit for JSON.
+    seconds
+        That the plan itself spent on searching while it was played out.
     """
 
     plan: object
@@ -56,6 +60,7 @@ class Verdict:
     warnings: list[str] = field(default_factory=list)
     half_width: float | None = None
     details: Document = field(default_factory=dict)
+    seconds: float = 0.0
 
 
 class Services(NamedTuple):
@@ -180,6 +185,10 @@ class Model(Generic[P]):
         """For a model that takes demand by time of day from a history: how its periods lie on the calendar."""
         return None
 
+    def keeping(self, settings: Document, records: Mapping[str, Records]) -> Keeping | None:
+        """How a history is kept day by day. By default only for a replay: else its mean and std are enough."""
+        return Keeping(date.fromisoformat(start)) if (start := settings.get("replay_from")) else None
+
     def site_figures(self, problem: P) -> dict[str, np.ndarray]:
         """For `irplab check`, by site: the `demand` of a mean period, and what else the model has of these."""
         names = [column.name for column in self.columns if column.name in ("std", "capacity", "minimum", "stock")]
@@ -220,6 +229,10 @@ class Model(Generic[P]):
     def overview(self, result: Result) -> dict[str, pd.DataFrame]:
         """The plan in a few short tables, by title."""
         return {"Deliveries": self.to_frame(result)}
+
+    def more_sheets(self, result: Result) -> dict[str, pd.DataFrame]:
+        """Further sheets for the workbook of --out, by title."""
+        return {}
 
     def plan_from_table(self, problem: P, table: Table, reading: Reading) -> Document:
         """The reverse of `to_frame`."""

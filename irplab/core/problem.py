@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Generic, Self, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
 from irplab.core import review
+from irplab.core.history import History
 from irplab.core.inputs import Column, Document, StrPath, declared_parameters, describe_parameters, parameter, shown
 from irplab.core.records import ColumnRead, Records
 from irplab.core.sites import SiteNumbers, Sites, frozen
@@ -46,6 +48,7 @@ class Problem(_Declared, Generic[PlanType]):
     sites: Sites
     tables: Mapping[str, np.ndarray]  # site-by-site tables, in the order of `sites`
     records: Mapping[str, Records] = field(default_factory=dict)  # the other tables
+    history: History | None = None  # day by day, where a model forecasts from it or plays it out
     given: frozenset[str]  # the parameters that did not come from a default
     reading: tuple[str, ...] = ()  # how the files were understood
     reading_warnings: tuple[str, ...] = ()
@@ -69,9 +72,23 @@ class Problem(_Declared, Generic[PlanType]):
         """Whether the depot's mean is blank. It then has enough of everything, at no cost."""
         return "mean" not in self.sites.columns or bool(np.isnan(self.sites["mean"][0]))
 
+    @property
+    def replay_start(self) -> date | None:
+        """The parameter `replay_from` as a date, in the models that have it."""
+        written = getattr(self, "replay_from", None)
+        return date.fromisoformat(written) if written else None
+
+    @cached_property
+    def as_known(self) -> Self:
+        """What a method may see: the problem without the days of a replay."""
+        if self.history is None or self.replay_start is None or self.history.end <= self.replay_start:
+            return self
+        return replace(self, history=self.history.before(self.replay_start))
+
     def _idle_parameters(self) -> set[str]:
         """Parameters with nothing to do, because the tables say it all."""
         idle = set() if "lat" in self.sites.columns and "distances" not in self.tables else {"detour"}
+        idle |= {"replay_from"}  # without one, there is no replay
         idle |= {"speed"} if "times" in self.tables else set()
         for column in self.model.columns:
             if column.for_depots and self.model.has_supply and self.depot_has_enough:
@@ -165,7 +182,7 @@ class Problem(_Declared, Generic[PlanType]):
             "warnings": list(self.reading_warnings),
             "columns": [column._asdict() for column in self.columns_read],
             "own_data": self.own_data,
-        }
+        } | ({} if self.history is None else {"history": self.history.to_dict()})
 
     def __eq__(self, other: object) -> bool:
         """Equal problems have the same data, whichever files it came from."""
@@ -173,7 +190,7 @@ class Problem(_Declared, Generic[PlanType]):
             isinstance(other, Problem)
             and (self.model.name, self.parameters) == (other.model.name, other.parameters)
             and self.sites.to_records() == other.sites.to_records()
-            and self.records == other.records
+            and (self.records, self.history) == (other.records, other.history)
             and self.tables.keys() == other.tables.keys()
             and all(np.array_equal(table, other.tables[name]) for name, table in self.tables.items())
             and all(

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from irplab.core.errors import InputError
+from irplab.core.history import History
 from irplab.core.inputs import Document, Parameter
 from irplab.core.records import ColumnRead
 from irplab.core.table import Table, label
@@ -129,6 +130,7 @@ class Inputs:
     offered: Document = field(default_factory=dict)  # parameters for those models that have them
     own_data: bool = True  # not a dataset, a benchmark or a random problem
     saved: bool = False  # it was read and checked before
+    history: History | None = None  # one that needs no reading
 
 
 class Clock(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 
 from irplab.core.inputs import shown
 from irplab.core.text import html_table, html_text, text_table
+from irplab.core.weekdays import CLOSED_DAYS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,7 +78,8 @@ def _customers(problem: Problem) -> pd.DataFrame:
     covers = {"capacity": "cover when full", "stock": "cover now"}
     figures |= {title: figures[name] / demand for name, title in covers.items() if name in figures}
     others = [column.name for column in problem.model.columns if column.name not in ("mean", *figures)]
-    figures |= {name: problem.sites[name] for name in others if name in problem.sites.columns}
+    cells = problem.sites.to_frame().fillna({CLOSED_DAYS: ""})
+    figures |= {name: cells[name].to_numpy() for name in others if name in problem.sites.columns}
     frame = pd.DataFrame({"site": problem.sites.names, **figures}).replace(np.inf, np.nan)
     return frame[problem.sites.depots :].dropna(axis="columns", how="all")
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from irplab.core.inputs import Document
+from irplab.core.weekdays import CLOSED_DAYS, weekdays_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +85,7 @@ class Sites:
     def to_records(self) -> list[Document]:
         return [
             {"name": name, "role": "depot" if site < self.depots else "customer"}
-            | {key: None if np.isnan(cells[site]) else float(cells[site]) for key, cells in self.columns.items()}
+            | {key: _cell(key, cells[site]) for key, cells in self.columns.items()}
             for site, name in enumerate(self.names)
         ]
 
@@ -92,4 +93,10 @@ class Sites:
         """A copy to look at, or to edit and pass to `problem.replace(sites=...)`."""
         import pandas as pd
 
-        return pd.DataFrame(self.to_records()).astype(dict.fromkeys(self.columns, float))
+        return pd.DataFrame(self.to_records()).astype(dict.fromkeys(self.columns.keys() - {CLOSED_DAYS}, float))
+
+
+def _cell(column: str, value: float) -> float | str | None:
+    if np.isnan(value):
+        return None
+    return weekdays_text(value) if column == CLOSED_DAYS else float(value)

@@ -30,6 +30,10 @@ _OTHER_NAMES = {
     "open": OTHER_NAMES["open"],
     "close": OTHER_NAMES["close"],
     "count": ("number", "available"),
+    "capacity": (*OTHER_NAMES["capacity"], "vehicle capacity", "truck capacity", "payload", "size"),
+    "fixed_cost": ("fixed", "cost per day", "daily cost", "day rate"),
+    "shift": ("shift length", "max shift", "max duration", "working time"),
+    "product": ("fuel", "grade", "sku", "item", "article"),
     "stop": ("order", "sequence"),
     "quantity": ("qty", "delivery", "delivered", "amount"),
 }

@@ -8,6 +8,7 @@ from irplab.core.inputs import LARGEST, Column
 from irplab.core.reading import Reading, column_flag
 from irplab.core.sites import Sites
 from irplab.core.table import Cell, Table, label, name_key
+from irplab.core.weekdays import CLOSED_DAYS
 from irplab.io.depots import place_role
 from irplab.io.header_row import Aliases
 from irplab.io.headers import Header, Test
@@ -40,6 +41,8 @@ OTHER_NAMES: dict[str, tuple[str, ...]] = {
     "close": ("closes", "closing time", "latest", "window end", "due time"),
     "daily_limit": ("limit", "refill limit", "max purchase"),
     "minimum": ("min", "min stock", "minimum stock", "safety stock"),
+    CLOSED_DAYS: ("closed", "closed on", "days closed", "closed day", "closed weekdays", "closing days", "days off"),
+    "minimum_drop": ("min drop", "minimum delivery", "min delivery", "minimum order", "min order"),
     **dict.fromkeys(["holding_cost", "shortage_cost", "slots", "price"], ()),
 }
 QUANTITIES = ("mean", "std", "capacity", "stock", "minimum")
@@ -64,7 +67,7 @@ def place_site_columns(
     header = Header(table, "sites", site_aliases(columns), reading)
     header.place_known(first_wins=["name"], foreign=OTHER_NAMES)
     position = _place_position(header, has_distances)
-    for column in columns:
+    for column in (column for column in columns if column.name != CLOSED_DAYS):
         _release_words(header, column, given)
         holds = header.mostly(is_figure) if column.per_hour else header.has_numbers
         header.guess_by_words(column.name, holds, partly=column.name in needed)

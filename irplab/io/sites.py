@@ -9,6 +9,7 @@ from irplab.core.inputs import Column, from_clock
 from irplab.core.reading import Reading, column_flag
 from irplab.core.sites import Sites, frozen
 from irplab.core.table import Cell, Table, label, name_key
+from irplab.core.weekdays import CLOSED_DAYS, read_weekdays
 from irplab.io.depots import depot_rows, if_depot, with_depot
 from irplab.io.headers import Header
 from irplab.io.margins import says_total
@@ -104,7 +105,7 @@ class _Rows:
             cell
             for name, column in cells.items()
             for cell in column
-            if name not in ("lat", "lon") or ("," in str(cell) or not pasted)
+            if name != CLOSED_DAYS and (name not in ("lat", "lon") or "," in str(cell) or not pasted)
         )
         reader = NumberReader(self.header.table, telling, self.header.reading)
         values = {column.name: self._read(column, cells[column.name], reader) for column in columns}
@@ -134,6 +135,8 @@ class _Rows:
         return cells.tolist()
 
     def _read(self, column: Column, cells: list[Cell], reader: NumberReader) -> np.ndarray:
+        if column.name == CLOSED_DAYS:
+            return np.array([self._weekdays(site, cell) for site, cell in enumerate(cells)])
         values, advice = np.full(len(cells), np.nan), ""
         if (stand_in := column.for_customers) and not any(map(is_figure, cells)):
             advice = f" Or set {stand_in} for all, or leave the column out with {column_flag('sites', column.name, '')}"
@@ -145,3 +148,10 @@ class _Rows:
             if column.whole and values[site] % 1 > 0:
                 self.fault(site, f"{column.name} is {cell}, but must be a whole number. Correct it.")
         return values
+
+    def _weekdays(self, site: int, cell: Cell) -> float:
+        try:
+            return (not is_blank(cell) and read_weekdays(label(cell))) or np.nan
+        except ValueError:
+            self.fault(site, f"{CLOSED_DAYS} is {label(cell)[:40]!r}. Write weekdays by name, as in Sat Sun.")
+            return np.nan

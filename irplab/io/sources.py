@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from irplab.core.errors import InputError, unknown
+from irplab.core.history import History
 from irplab.core.inputs import Document, StrPath
 from irplab.core.reading import Inputs, Reading
 from irplab.core.records import ColumnRead
@@ -117,13 +118,15 @@ def from_document(document: Document, source: str, model: str, reading: Reading)
         names = [label(record["name"]) for record in records]
         tables = {name: _saved_table(f"{source}, {name}", names, table) for name, table in tables.items()}
         reading.columns_read += [ColumnRead(**column) for column in entry(document, "columns", list, source, [])]
-    except (TypeError, ValueError, KeyError, AttributeError):
+        history = History.from_dict(document["history"]) if "history" in document else None
+    except (TypeError, ValueError, LookupError, AttributeError, OverflowError):
         raise InputError(f"{source}: its sites or tables are damaged. Use a file as irplab saves it.") from None
     reading.notes += map(str, entry(document, "reading", list, source, []))
     reading.warnings += map(str, entry(document, "warnings", list, source, []))
     parameters, defaults = (entry(document, key, dict, source, {}) for key in ("parameters", "defaults"))
     sites = Table.of(source, [titles, *rows], first=0, ours=True)
-    return Inputs(sites, tables, parameters, defaults, own_data=document.get("own_data") is True, saved=True)
+    own_data = document.get("own_data") is True
+    return Inputs(sites, tables, parameters, defaults, own_data=own_data, saved=True, history=history)
 
 
 def _saved_table(source: str, names: list[str], rows: list[Any]) -> Table:

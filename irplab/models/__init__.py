@@ -13,7 +13,7 @@ from irplab.core.model import Model
 from irplab.models.services import SERVICES
 
 Model.services = SERVICES
-NAMES = ("classic", "consistent", "continuous", "cyclic", "dynamic", "fuel", "intraday", "swap")  # the kit's own
+NAMES = ("classic", "consistent", "continuous", "cyclic", "daily", "dynamic", "fuel", "intraday", "swap")  # our own
 _registered: dict[str, Model] = {}
 _plugins_seen: set[str] = set()
 

@@ -82,7 +82,7 @@ def solve(
     with run.watched(chosen.name, progress, catch_ctrl_c=chosen.watches_clock):
         with run.compiling():
             search = chosen.load()
-        found = search(problem, run, **options)
+        found = search(problem.as_known, run, **options)
         proposal = found if isinstance(found, Proposal) else Proposal(found)
         header["seconds"] = run.elapsed
         if (run.over or run.cut_short) and chosen.watches_clock and not run.interrupted:
@@ -97,6 +97,7 @@ def solve(
         warnings = [*run.warnings, *problem.warnings]
         status: Status = "infeasible" if proposal.infeasible else "no_plan"
         return Result(**header, status=status, bound=proposal.bound, warnings=warnings, details=proposal.details)
+    header["seconds"] += verdict.seconds
     result = _result(header, verdict, proposal, run.warnings)
     if problem.own_data and not verdict.violations:
         result.warnings.extend(deciding_defaults(problem, result.costs, model.priced_by, model.limits_used(result)))

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from irplab.core.errors import InputError, in_file, listing, raise_faults, unknown
+from irplab.core.history import History, replay_faults
 from irplab.core.inputs import Document, StrPath, check_values, with_defaults
 from irplab.core.model import Model
 from irplab.core.problem import Problem
@@ -16,13 +17,15 @@ from irplab.core.sites import Sites
 from irplab.core.table import Table
 from irplab.io.depots import first_row_doubt
 from irplab.io.documents import read_toml
-from irplab.io.history import apply_history
+from irplab.io.history import apply_history, read_history
+from irplab.io.history.kept import with_moments
 from irplab.io.matrix import labelled, read_matrix
 from irplab.io.pairs import also_holds
 from irplab.io.records import as_table, read_records
 from irplab.io.scales import other_time_unit
 from irplab.io.sites import read_sites
 from irplab.io.sources import from_document, open_source, open_table
+from irplab.io.tanks import split_tanks
 from irplab.io.titles import split_title, time_units
 from irplab.io.vrp import read_vrplib
 
@@ -66,8 +69,8 @@ def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:
     reading.columns_read = [column for column in problem.columns_read if column.table not in anew]
     if "sites" not in changes:
         reading.notes, reading.warnings = list(problem.reading), list(problem.reading_warnings)
-        if not tables:
-            parts = (problem.sites, problem.tables, problem.records)
+        if not tables and "replay_from" not in changes:
+            parts = (problem.sites, problem.tables, problem.records, problem.history)
             return _assemble(model, *parts, parameters, problem.defaults, reading, problem.own_data)
     elif "customers" not in changes:
         parameters.pop("customers", None)  # it counted the old sites
@@ -78,6 +81,7 @@ def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:
     sites = open_table(changes["sites"], "sites", reading) if "sites" in changes else _as_table(old)
     inherited = frozenset(kept.keys() - new)
     inputs = Inputs(sites, kept | new, parameters, problem.defaults, inherited, own_data=problem.own_data)
+    inputs.history = problem.history
     return _build(model, inputs, reading)
 
 
@@ -117,9 +121,14 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
     parameters = check_values(model.parameters, inputs.parameters, "parameter")
     defaults = dict(inputs.defaults) | model.implied(parameters)
     tables = _with_both_of_pairs(model, inputs.tables, parameters, reading)
-    history = tables.pop("history", None)
+    log = tables.pop("history", None)
+    if "tanks" in model.layouts and not inputs.sites.ours and "tanks" not in tables.keys() - inputs.inherited:
+        tanks = model.layouts["tanks"]
+        if parts := split_tanks(inputs.sites, model.columns, tanks, reading, "distances" in tables, parameters):
+            inputs.sites, tables["tanks"] = parts
     layouts = {name: model.layouts[name] for name in tables if name in model.layouts}
-    later = [*(("mean", "std") if history else ()), *(name for layout in layouts.values() for name in layout.replaces)]
+    later = [name for layout in layouts.values() for name in layout.replaces]
+    later += ["mean", "std"] if log or inputs.history else []
     has_distances = "distances" in tables
     sites = read_sites(inputs.sites, model.columns, reading, has_distances=has_distances, later=later, given=parameters)
     if sites.depots > 1 and not model.several_depots:
@@ -127,23 +136,29 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
             f"{sites.source}, rows {listing(sites.rows[: sites.depots])} ({listing(sites.names[: sites.depots])}): "
             f"each is a depot, but the {model.name} model takes one. Keep one."
         )
-    from_history: dict[str, Records] = {}
-    if history:
-        sites, from_history = _with_history(model, history, sites, parameters, defaults, reading)
-        for name in from_history.keys() & tables.keys() - inputs.inherited:
-            raise InputError(f"{history.source} and {tables[name].source} both give the {name}. Keep one.")
-    if inputs.own_data and not inputs.sites.ours:
-        _doubt_first_row(model, sites, reading)
-    matrices = {n: read_matrix(t, n, sites, reading, model.per_hour) for n, t in tables.items() if n not in layouts}
     records = {
         name: read_records(tables[name], name, layout, sites, reading, skip_others=name in inputs.inherited)
         for name, layout in layouts.items()
     }
-    records |= from_history
+    settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
+    history = inputs.history
+    if keeping := model.keeping(settings, records):
+        history = read_history(log, sites, _capacity(sites, parameters), keeping, reading) if log else history
+        if history and keeping.gives_moments:
+            raise_faults(replay_faults(history, keeping.known_until))
+            sites = with_moments(sites, history.before(keeping.known_until or history.end), model.columns)
+    elif log:
+        sites, from_history = _with_history(model, log, sites, parameters, settings, reading)
+        for name in from_history.keys() & tables.keys() - inputs.inherited:
+            raise InputError(f"{log.source} and {tables[name].source} both give the {name}. Keep one.")
+        records, history = records | from_history, None
+    if inputs.own_data and not inputs.sites.ours:
+        _doubt_first_row(model, sites, reading)
+    matrices = {n: read_matrix(t, n, sites, reading, model.per_hour) for n, t in tables.items() if n not in layouts}
     for column in ("period", "subperiod"):
-        if "demand" in records and any(records["demand"][column]):
+        if "demand" in records and any(records["demand"][column]) and not keeping:
             defaults[f"{column}s"] = max(filter(None, records["demand"][column]))
-    return _assemble(model, sites, matrices, records, parameters, defaults, reading, inputs.own_data)
+    return _assemble(model, sites, matrices, records, history, parameters, defaults, reading, inputs.own_data)
 
 
 def _with_both_of_pairs(
@@ -159,14 +174,18 @@ def _with_both_of_pairs(
     return tables
 
 
-def _with_history(
-    model: Model, history: Table, sites: Sites, parameters: Document, defaults: Document, reading: Reading
-) -> tuple[Sites, dict[str, Records]]:
-    """Where the history gives only some sites an opening stock, the default for the others joins `parameters`."""
-    settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
+def _capacity(sites: Sites, parameters: Document) -> np.ndarray:
+    """By site, as the user gave it. NaN where they gave none."""
     own, for_all = sites.or_blank("capacity"), parameters.get("capacity")
     replaced = np.isnan(own) | (not np.isnan(own[sites.depots :]).any())
-    capacity = own if for_all is None else np.where(replaced, for_all, own)
+    return own if for_all is None else np.where(replaced, for_all, own)
+
+
+def _with_history(
+    model: Model, history: Table, sites: Sites, parameters: Document, settings: Document, reading: Reading
+) -> tuple[Sites, dict[str, Records]]:
+    """Where the history gives only some sites an opening stock, the default for the others joins `parameters`."""
+    capacity = _capacity(sites, parameters)
     filled, tables = apply_history(history, sites, model.columns, capacity, reading, model.clock(settings))
     for column in model.columns:
         if column.name == "stock" and "stock" in filled.columns.keys() - sites.columns.keys() and not column.optional:
@@ -194,6 +213,7 @@ def _assemble(
     sites: Sites,
     tables: Mapping[str, np.ndarray],
     records: Mapping[str, Records],
+    history: History | None,
     parameters: Document,
     defaults: Document,
     reading: Reading,
@@ -212,6 +232,7 @@ def _assemble(
         sites=sites,
         tables=dict(tables),
         records=dict(records),
+        history=history,
         given=frozenset(parameters),
         reading=tuple(dict.fromkeys(reading.notes)),
         reading_warnings=tuple(dict.fromkeys(reading.warnings)),
@@ -219,6 +240,7 @@ def _assemble(
         own_data=own_data,
         **check_values(model.parameters, {**defaults, **parameters}, "parameter"),
     )
+    raise_faults(replay_faults(history, problem.replay_start))
     raise_faults(_unfilled(problem) + model.faults(problem))
     return problem
 

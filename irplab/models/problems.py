@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from irplab.models.consistent import ConsistentProblem
     from irplab.models.continuous import ContinuousProblem
     from irplab.models.cyclic import CyclicProblem
+    from irplab.models.daily import DailyProblem
     from irplab.models.dynamic import DynamicProblem
     from irplab.models.fuel import FuelProblem
     from irplab.models.intraday import IntradayProblem
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
         | ConsistentProblem
         | ContinuousProblem
         | CyclicProblem
+        | DailyProblem
         | DynamicProblem
         | FuelProblem
         | IntradayProblem
@@ -54,6 +56,10 @@ def load(
 def load(
     model: Literal["cyclic"], source: object, params: StrPath | None = None, **settings: object
 ) -> CyclicProblem: ...
+@overload
+def load(
+    model: Literal["daily"], source: object, params: StrPath | None = None, **settings: object
+) -> DailyProblem: ...
 @overload
 def load(
     model: Literal["dynamic"], source: object, params: StrPath | None = None, **settings: object
@@ -109,6 +115,8 @@ def generate(
 ) -> ContinuousProblem: ...
 @overload
 def generate(model: Literal["cyclic"], customers: int = 15, seed: int = 0, **settings: object) -> CyclicProblem: ...
+@overload
+def generate(model: Literal["daily"], customers: int = 15, seed: int = 0, **settings: object) -> DailyProblem: ...
 @overload
 def generate(model: Literal["dynamic"], customers: int = 15, seed: int = 0, **settings: object) -> DynamicProblem: ...
 @overload

@@ -55,7 +55,7 @@ def _rows(frame: pd.DataFrame, digits: int = 6) -> list[list[object]]:
 def _sheets(result: Result) -> dict[str, pd.DataFrame]:
     overview = {title.partition(":")[0].lower(): t for title, t in result.problem.model.overview(result).items()}
     costs = pd.DataFrame([*result.costs.items(), ("total", result.cost)], columns=["part", "cost"])
-    return overview | {"costs": costs}
+    return overview | {"costs": costs} | result.problem.model.more_sheets(result)
 
 
 def _report(result: Result, figures: dict[str, bytes]) -> str:

@@ -7,12 +7,14 @@ class StopEntry(TypedDict):
     site: str
     quantity: float
     arrival: NotRequired[float]
+    product: NotRequired[str]
 
 
 class RouteEntry(TypedDict):
     period: NotRequired[int]
     subperiod: NotRequired[int]
     vehicle: NotRequired[int | str]
+    type: NotRequired[str]
     stops: list[StopEntry]
 
 

@@ -13,6 +13,7 @@ class Stop(NamedTuple):
     quantity: float  # NaN where the plan leaves it to the driver
     arrival: float = 0.0  # in the models with a clock
     subperiod: int = 0  # where one route runs through several
+    product: str | None = None  # where there are several
 
 
 class Route(NamedTuple):
@@ -21,6 +22,7 @@ class Route(NamedTuple):
     slot: int  # the period; or, where each subperiod has its own routes, the subperiod through the whole horizon
     vehicle: int  # in `fuel`, the type of truck
     stops: Sequence[Stop]
+    kind: int = 0  # in `daily`, the vehicle's row in the fleet
 
     @property
     def tour(self) -> list[int]:

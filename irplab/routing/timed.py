@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from irplab.algorithms.normal import Figures
+from irplab.core.inputs import Figures
 from irplab.core.inputs import Column, Document, parameter
 from irplab.core.problem import PlanType, Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout

@@ -1,6 +1,7 @@
 """From a history of sales, tank levels or deliveries to each site's demand.
 
 `columns` finds what is where, `log` turns the cells into numbers, and `use` turns those into use per day.
+`daily` sums that up in a mean and a deviation, and `kept` keeps it day by day.
 """
 
 from collections.abc import Sequence
@@ -8,12 +9,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from irplab.core.errors import InputError
+from irplab.core.history import History, Keeping
 from irplab.core.inputs import Column
 from irplab.core.reading import Clock, Reading
 from irplab.core.records import Records
 from irplab.core.sites import Sites
 from irplab.core.table import Table
 from irplab.io.history.daily import with_daily_use
+from irplab.io.history.kept import keep_history
 from irplab.io.history.levels import from_percent, with_last_levels
 from irplab.io.history.log import Log, read_log
 from irplab.io.history.timed import demand_by_subperiod
@@ -35,9 +38,28 @@ def apply_history(
     `capacity` is each site's, or NaN where the user gave none. A model with a `clock` gets a table of demand by
     subperiod, if the history has times of day.
     """
-    log = read_log(table, sites, reading, with_times=clock is not None)
+    log = _checked(read_log(table, sites, reading, with_times=clock is not None), sites, capacity, reading)
+    sites = with_last_levels(log, sites, columns, capacity, reading)
+    if clock is not None:
+        if (demand := demand_by_subperiod(log, sites, clock, reading)) is not None:
+            return sites, {"demand": demand}
+        lacks = "times of day" if reading.history_kind in (None, "sales") else "use by time of day"
+        reading.warnings.append(f"{table.source} has no {lacks}, so profile spreads each day's demand.")
+    return with_daily_use(log, sites, columns, reading), {}
+
+
+def read_history(table: Table, sites: Sites, capacity: np.ndarray, keeping: Keeping, reading: Reading) -> History:
+    """A history day by day. `capacity` is as for `apply_history`."""
+    log = read_log(table, sites, reading, apart=bool(keeping.products))
+    return keep_history(_checked(log, sites, capacity, reading), sites, keeping, reading)
+
+
+def _checked(log: Log, sites: Sites, capacity: np.ndarray, reading: Reading) -> Log:
+    """With the sites that count, and with levels as quantities."""
     if reading.history_kind in ("levels", "deliveries"):
         log = log.of_customers(sites)  # a depot's would not show its supply
+        if not len(log.records):
+            raise InputError(f"{log.source} has {reading.history_kind} only for the depot. Add those of the customers.")
     if reading.history_kind == "levels" and plain_unit(log.unit) == "%":
         log = from_percent(log, sites, capacity)
     elif reading.history_kind == "levels" and look_like_shares(log.records["quantity"], capacity[log.records["site"]]):
@@ -46,13 +68,7 @@ def apply_history(
             "add (%) to their title."
         )
     _check_unit(log, reading)
-    sites = with_last_levels(log, sites, columns, capacity, reading)
-    if clock is not None:
-        if (demand := demand_by_subperiod(log, sites, clock, reading)) is not None:
-            return sites, {"demand": demand}
-        lacks = "times of day" if reading.history_kind in (None, "sales") else "use by time of day"
-        reading.warnings.append(f"{table.source} has no {lacks}, so profile spreads each day's demand.")
-    return with_daily_use(log, sites, columns, reading), {}
+    return log
 
 
 def _check_unit(log: Log, reading: Reading) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from irplab.io.depots import if_depot
 from irplab.io.history.doubts import OddDays, named, warn_of_kind
 from irplab.io.history.levels import falls_by_site
 from irplab.io.history.log import Log, split
-from irplab.io.history.use import Spans, from_deliveries, from_sales, pooled
+from irplab.io.history.use import Spans, day_after, from_deliveries, from_sales, pooled
 
 _TOO_FEW = {
     "sales": "fewer than two days",
@@ -23,8 +24,11 @@ _TOO_FEW = {
 }
 
 
-def use_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Spans]]:
-    """The spans of each site, for each of its tanks or products that must be followed apart."""
+def use_by_site(log: Log, sites: Sites, reading: Reading, known_until: date | None = None) -> dict[int, list[Spans]]:
+    """The spans of each site, for each of its tanks or products that must be followed apart.
+
+    Odd days are looked for only before `known_until`. Later ones are played out as they came.
+    """
     if reading.history_kind == "levels":
         found = {site: list(map(pooled, tanks)) for site, tanks in falls_by_site(log, sites, reading).items()}
     elif reading.history_kind == "deliveries":
@@ -34,7 +38,13 @@ def use_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Span
         every_day = log.days if reading.missing_days == "zero" else None
         found = {site: [from_sales(records, every_day)] for site, records in log.by_site.items()}
     odd_days = OddDays(log, sites, reading)
-    found = {site: [odd_days.screened(site, spans) for spans in series] for site, series in found.items()}
+
+    def screened(site: int, spans: Spans) -> Spans:
+        past = day_after(reading.history_kind or "sales", spans.end) <= (known_until or date.max).toordinal()
+        parts = odd_days.screened(site, spans.where(past)), spans.where(~past)
+        return Spans(*map(np.concatenate, zip(*parts, strict=True)))
+
+    found = {site: [screened(site, spans) for spans in series] for site, series in found.items()}
     odd_days.tell()
     return found
 

@@ -24,6 +24,7 @@ RECORD = np.dtype(
         ("row", np.int32),  # in the file
         ("site", np.int32),
         ("series", np.int32),  # tells one site's products and tanks apart
+        ("product", np.int32),  # its place in `Log.products`
         ("day", np.int32),  # as `date.toordinal` counts them
         ("minute", np.float32),  # NaN if the record has no time of day
         ("quantity", np.float64),  # NaN if it is blank
@@ -42,6 +43,7 @@ class Log:
     unit: str
     beside_capacity: bool  # whether the file has a column for the tank's size, as logs of levels do
     without_product: frozenset[int]  # sites that have records of other products only
+    products: tuple[str, ...] = ()  # as the file writes them, if it has such a column
 
     @cached_property
     def by_site(self) -> dict[int, np.ndarray]:
@@ -70,8 +72,12 @@ def _only_among(values: np.ndarray, these: np.ndarray, others: np.ndarray) -> np
     return found[~np.isin(found, values[others])] if len(found) else found
 
 
-def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = False) -> Log:
-    """Read and check a history. Its times of day are read if it holds levels, or if `with_times` asks for them."""
+def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = False, apart: bool = False) -> Log:
+    """Read and check a history.
+
+    Its times of day are read if it holds levels, or if `with_times` asks for them. `apart` says that its products
+    will not be added up.
+    """
     with_times = with_times or reading.history_kind == "levels"
     cells = read_cells(table, sites, reading, with_times)
     header, find = cells.header, site_finder(sites)
@@ -84,13 +90,16 @@ def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = Fa
     records["quantity"], causes = _quantities(cells, reading)
     for labels in filter(None, (cells.product, cells.tank)):
         records["series"] = records["series"] * len(labels.cells) + labels.codes
-    if reading.history_kind == "levels" and _is_one_tank(header, records):
+    records["product"] = cells.product.codes if cells.product else 0
+    if reading.history_kind == "levels" and not (apart and cells.product) and _is_one_tank(header, records):
         records["series"], cells = 0, cells._replace(product=None, tank=None)
 
     blank, is_wide = cells.quantity.where(is_blank), "quantity" not in header.columns
     unnamed, known = cells.site.where(lambda cell: cell == ""), records["site"] >= 0
     filled = ~blank if is_wide else ~(blank & unnamed)  # a blank in a grid is like a day without a row
-    kept = filled & known & _of_product(cells, filled & known, reading)
+    kept = filled & known
+    if not apart or reading.product is not None:
+        kept = kept & _of_product(cells, kept, reading)
     _check(cells, records, (kept & ((records["day"] == 0) | (np.isnan(records["quantity"]) & ~blank))), causes, sites)
     raise_faults(
         [
@@ -115,6 +124,7 @@ def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = Fa
         unit=units.pop() if len(units) == 1 else "",
         beside_capacity=any("capacity" in concepts(header.titles[column]) for column in header.unused),
         without_product=frozenset(_only_among(records["site"], filled & known & ~kept, kept).tolist()),
+        products=tuple(map(label, cells.product.cells)) if cells.product else (),
     )
 
 

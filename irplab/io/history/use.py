@@ -42,6 +42,11 @@ class Spans(NamedTuple):
         return float(((self.used - self.mean * self.length) ** 2 / self.length).sum() / (self.size - 1))
 
 
+def day_after(kind: str, end: np.ndarray) -> np.ndarray:
+    """The first day that a span with this `end` tells nothing of. A reading after noon closes its day."""
+    return np.floor(end + {"sales": 1, "deliveries": 0, "levels": 0.5}[kind]).astype(int)
+
+
 def from_sales(records: np.ndarray, every_day: range | None = None) -> Spans:
     """A span for each day that has a quantity. The days of `every_day` that have no record at all sold nothing."""
     filled = records.compress(~np.isnan(records["quantity"]))
@@ -91,7 +96,7 @@ class Falls(NamedTuple):
 
 def from_levels(records: np.ndarray) -> Falls:
     """Use is the fall from one reading to the next. `records` are in time order, and there is at least one."""
-    level, time = records["quantity"], _times(records)
+    level, time = records["quantity"], times_of(records)
     fall, top = level[:-1] - level[1:], level.max()
     sticks = level.min() <= DEAD_STOCK * top and ((fall == 0) & (level[1:] == level.min())).any()
     floor = max(EMPTY * top, level.min() if sticks else 0)
@@ -114,7 +119,7 @@ def _refills(rise: np.ndarray, top: float) -> np.ndarray:
     return refilled
 
 
-def _times(records: np.ndarray) -> np.ndarray:
+def times_of(records: np.ndarray) -> np.ndarray:
     """In days. Without times of day, a day's falls are spread evenly over it, and a refill takes no time."""
     day = records["day"]
     if np.nan_to_num(records["minute"]).any():

@@ -63,7 +63,7 @@ def labels(problem: ConsistentProblem, route: Route) -> dict[str, int]:
 
 
 def as_plan(problem: ConsistentProblem, routes: Iterable[Route]) -> Document:
-    def stop(site: int, quantity: float, arrival: float, _: int) -> Document:
+    def stop(site: int, quantity: float, arrival: float, *_: object) -> Document:
         known = None if math.isnan(quantity) else float(f"{quantity:.12g}") + 0.0
         return {"site": problem.sites.names[site], "arrival": float(f"{arrival:.12g}") + 0.0, "quantity": known}
 

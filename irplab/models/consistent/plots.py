@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from irplab.algorithms.normal import Figures
+from irplab.core.inputs import Figures
 from irplab.core.result import Result
 from irplab.models.consistent.evaluate import replay
 from irplab.models.consistent.plan import Visit, read_plan, visits_by_site

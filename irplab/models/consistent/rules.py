@@ -58,7 +58,7 @@ def _time_faults(problem: ConsistentProblem, route: Route, back: float | None) -
     loading = problem.loading_factor * problem.service[route.tour].sum()
     # Constraints 2.10 to 2.12: a later route may be loaded before its subperiod starts.
     here, time = 0, max(opens[0], (problem.ready[route.slot] if back is None else back) + loading)
-    for site, _, arrival, _ in route.stops:
+    for site, _, arrival, *_ in route.stops:
         name, soonest = repr(problem.sites.names[site]), time + problem.legs[here, site]
         if opens[site] > closes[site]:
             yield f"{name} is closed."

@@ -24,7 +24,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     def stops(route: Route) -> str:
         return " > ".join(
             f"{names[site]} {problem.clock(time)}" + f" ({worded(quantity)})" * (not pd.isna(quantity))
-            for site, quantity, time, _ in route.stops
+            for site, quantity, time, *_ in route.stops
         )
 
     rows = [

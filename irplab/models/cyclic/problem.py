@@ -6,7 +6,8 @@ from typing import TypedDict
 
 import numpy as np
 
-from irplab.algorithms.normal import Figures, Normal
+from irplab.algorithms.normal import Normal
+from irplab.core.inputs import Figures
 from irplab.core.errors import InputError
 from irplab.core.inputs import Column, Document, parameter
 from irplab.core.problem import Problem

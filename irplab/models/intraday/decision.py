@@ -38,7 +38,7 @@ def read_decision(problem: IntradayProblem, answer: object) -> Decision:
 def as_routes(problem: IntradayProblem, decision: Decision, period: int) -> list[Document]:
     """`period` counts from 0 here, and from 1 in what is returned."""
 
-    def stop(site: int, quantity: float, arrival: float, subperiod: int) -> Document:
+    def stop(site: int, quantity: float, arrival: float, subperiod: int, _: object) -> Document:
         figures = {
             "arrival": float(f"{arrival:.12g}"),
             "subperiod": subperiod + 1,
@@ -69,7 +69,7 @@ def _route_faults(problem: IntradayProblem, route: Route, period: int) -> Iterat
     if (load := route.load) > problem.truck * (1 + SLACK):
         yield f"it carries {load:.9g}, above the vehicle_capacity of {problem.truck:.9g}"
     here, time = 0, opens[0]
-    for site, quantity, arrival, subperiod in route.stops:
+    for site, quantity, arrival, subperiod, _ in route.stops:
         name, start = repr(problem.sites.names[site]), problem.slot_start(subperiod)
         if quantity < 0:
             yield f"the quantity for {name} is negative"

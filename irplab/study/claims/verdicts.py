@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeVar
 
-from irplab.algorithms.normal import Figures
+from irplab.core.inputs import Figures
 
 Size = TypeVar("Size")
 RELATIVE, POINTS = 0.25, 2.0

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from irplab.algorithms.normal import Figures, Normal
+from irplab.algorithms.normal import Normal
+from irplab.core.inputs import Figures
 from irplab.core.result import Result
 from irplab.models.api import evaluate
 from irplab.models.cyclic.checks import obstacles

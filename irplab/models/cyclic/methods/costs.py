@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from irplab.algorithms.normal import Figures, Normal
+from irplab.algorithms.normal import Normal
+from irplab.core.inputs import Figures
 from irplab.models.cyclic.plan import Cluster
 from irplab.models.cyclic.problem import CyclicProblem, base_stock
 from irplab.models.cyclic.schedules import deliveries

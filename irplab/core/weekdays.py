@@ -1,0 +1,45 @@
+"""Sets of weekdays, such as `Sat Sun`. A column keeps one as a number, with a bit for each day from Monday on."""
+
+import re
+import unicodedata
+
+CLOSED_DAYS = "closed_days"
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_ENGLISH = "monday tuesday wednesday thursday friday saturday sunday"
+_OTHER_LANGUAGES = (
+    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+    "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "lunes martes miercoles jueves viernes sabado domingo",
+)
+_NONE = ("", "-", "none", "never", "no")
+
+
+def read_weekdays(text: str) -> int:
+    """From names or their first letters, and from runs such as `Fri-Sun`. Raises a ValueError for anything else."""
+    plain = unicodedata.normalize("NFKD", text.replace("–", "-")).lower().strip()
+    plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
+    plain = re.sub(r"\s*-\s*|\s+to\s+", "-", re.sub(r"weekends?", "sat-sun", plain.replace(".", " ")))
+    days = 0
+    for word in [] if plain in _NONE else re.findall(r"[^\s,;/&+|]+", plain):
+        if word != "and":
+            first, _, last = word.partition("-")
+            start = _weekday(first)
+            for step in range((_weekday(last or first) - start) % 7 + 1):
+                days |= 1 << (start + step) % 7
+    return days
+
+
+def _weekday(word: str) -> int:
+    """Short forms must be clear: `ma` is Monday in Dutch, but Tuesday in French."""
+    for languages in ([_ENGLISH], _OTHER_LANGUAGES):
+        named = [(day, name) for language in languages for day, name in enumerate(language.split())]
+        fitting = {day for day, name in named if len(word) >= 2 and f"{name}s".startswith(word)}
+        if len(fitting) == 1:
+            return fitting.pop()
+    raise ValueError(word)
+
+
+def weekdays_text(days: float) -> str:
+    """The reverse of `read_weekdays`."""
+    return " ".join(name for day, name in enumerate(WEEKDAYS) if int(days) >> day & 1)

@@ -1,0 +1,147 @@
+"""From a log to a `History`, which keeps each day's use."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from irplab.core.errors import InputError, listing, raise_faults
+from irplab.core.history import History, Keeping, Key
+from irplab.core.inputs import Column
+from irplab.core.reading import Reading, column_flag
+from irplab.core.sites import Sites, frozen
+from irplab.core.table import loose_key
+from irplab.core.weekdays import CLOSED_DAYS
+from irplab.io.history.daily import idle_sites, use_by_site
+from irplab.io.history.doubts import named
+from irplab.io.history.log import RECORD, Log, split, tanks_of
+from irplab.io.history.use import Spans, day_after, times_of
+
+MOST_FIGURES = 20_000_000  # series times days
+
+
+def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading) -> History:
+    """A series for each site, or each of its products, of which the log tells anything."""
+    kind = reading.history_kind or "sales"
+    if kind == "sales":
+        log = _with_closed_days(log, sites)
+    first = log.days[0]
+    end = int(day_after(kind, np.nan_to_num(log.records["minute"]) / 1440 + log.records["day"]).max())
+    days = max(end, log.days[-1] + (kind == "deliveries")) - first
+    if days * len(log.by_site) > MOST_FIGURES:
+        raise InputError(
+            f"{log.source} runs from {date.fromordinal(first)} to {date.fromordinal(log.days[-1])}, which is too long "
+            "to keep day by day. Check those dates, or leave out the oldest rows."
+        )
+    found: dict[Key, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
+    for product, part in _by_product(log, sites, keeping, reading):
+        falling = _as_room(part) if keeping.rising and kind == "levels" else part
+        for site, tanks in use_by_site(falling, sites, reading, keeping.known_until).items():
+            if tanks:
+                use, joined = zip(*(_by_day(spans, kind, first, days) for spans in tanks), strict=True)
+                levels = _mornings(part.by_site[site], first, days) if kind == "levels" else np.full(days + 1, np.nan)
+                found[sites.names[site], product] = *_added_up(use, joined), levels
+    for site in [] if keeping.products else idle_sites(log, sites, reading):
+        found[sites.names[site], None] = np.zeros(days), np.zeros(days, bool), np.full(days + 1, np.nan)
+    if not found:
+        raise InputError(f"{log.source} has no rows for the sites' products. Spell the products alike in both tables.")
+    reading.notes.append(f"{log.source} has {kind} from {date.fromordinal(first)} to {date.fromordinal(log.days[-1])}.")
+    series = sorted(found, key=lambda key: (sites.index[key[0]], key[1] or ""))
+    arrays = map(np.array, zip(*map(found.__getitem__, series), strict=True))
+    return History(log.source, date.fromordinal(first), tuple(series), *arrays)
+
+
+def _with_closed_days(log: Log, sites: Sites) -> Log:
+    """A site that is closed, and has no row for that day, sold nothing."""
+    closed, added = np.nan_to_num(sites.or_blank(CLOSED_DAYS)).astype(int), [log.records]
+    for site in np.flatnonzero(closed[sites.depots :]) + sites.depots:
+        for records in split(log.by_site.get(site, log.records[:0]), "series").values():
+            absent = np.setdiff1d(np.arange(records["day"].min(), log.days[-1] + 1), records["day"])
+            absent = absent[closed[site] >> (absent - 1) % 7 & 1 == 1]  # day 1 was a Monday
+            zeros = np.repeat(records[:1], len(absent))
+            zeros["row"], zeros["day"], zeros["quantity"] = 0, absent, 0
+            added.append(zeros)
+    return replace(log, records=np.concatenate(added, dtype=RECORD)) if len(added) > 1 else log
+
+
+def _by_product(log: Log, sites: Sites, keeping: Keeping, reading: Reading) -> Iterator[tuple[str | None, Log]]:
+    wanted = {loose_key(product): product for products in keeping.products.values() for product in products}
+    if not wanted or (len(wanted) == 1 and not log.products):
+        yield next(iter(wanted.values()), None), log
+        return
+    if not log.products:
+        raise InputError(
+            f"The sites have the products {listing(wanted.values())}, but {log.source} does not say which was used. "
+            f"Add a column product, or name it with {column_flag('history', 'product', 'TITLE')}"
+        )
+    tanks = {(sites.index[site], loose_key(each)) for site, products in keeping.products.items() for each in products}
+    keys, strays = np.array(list(map(loose_key, log.products))), []
+    for key in dict.fromkeys(keys.tolist()):
+        records = log.records[keys[log.records["product"]] == key]
+        without_tank = [site for site in np.unique(records["site"]).tolist() if (site, key) not in tanks]
+        if without_tank:
+            strays.append(f"{key!r} at {named(sites, without_tank)}")
+        if len(records := records[~np.isin(records["site"], without_tank)]):
+            yield wanted[key], replace(log, records=records)
+    if strays:
+        reading.warnings.append(f"{log.source}: ignored {'; '.join(strays[:5])}, for which there is no tank.")
+
+
+def _as_room(log: Log) -> Log:
+    """The room in a bin falls as the stock in a tank does. It is never used up: its true size is not known here."""
+    records = log.records.copy()
+    highest = np.zeros(records["site"].max() + 1)
+    np.fmax.at(highest, records["site"], records["quantity"])
+    records["quantity"] = 1.2 * highest[records["site"]] - records["quantity"]
+    return replace(log, records=records)
+
+
+def _by_day(spans: Spans, kind: str, first: int, days: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each day's use, and whether it is joined to the next day's."""
+    use, joined = np.full(days, np.nan), np.zeros(days, bool)
+    ends, rates = day_after(kind, spans.end) - first, np.maximum(spans.used / spans.length, 0)
+    lengths = np.minimum(np.maximum(np.rint(spans.length), 1), ends).astype(int)
+    use[ends[lengths == 1] - 1] = rates[lengths == 1]
+    for span in np.flatnonzero(lengths > 1):
+        use[ends[span] - lengths[span] : ends[span]] = rates[span]
+        joined[ends[span] - lengths[span] : ends[span] - 1] = True
+    return use, joined
+
+
+def _added_up(use: Sequence[np.ndarray], joined: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """A site's tanks as one. A day is known if it is known of each."""
+    total = np.sum(use, axis=0)
+    known = ~np.isnan(total)
+    return total, np.any(joined, axis=0) & known & np.append(known[1:], False)
+
+
+def _mornings(records: np.ndarray, first: int, days: int) -> np.ndarray:
+    """By day, the last reading before noon. One after noon stands for the next morning."""
+    total = np.zeros(days + 1)
+    for tank in tanks_of(records):
+        levels = np.full(days + 1, np.nan)
+        levels[np.minimum(day_after("levels", times_of(tank)) - first, days)] = tank["quantity"]
+        total += levels
+    return total
+
+
+def with_moments(sites: Sites, past: History, columns: Sequence[Column]) -> Sites:
+    """The sites with `mean` and `std` from the days of `past`, for each site of which it has two figures or more."""
+    past = past.rows([(name, None) for name in sites.names])
+    mean, std = sites.or_blank("mean"), sites.or_blank("std")
+    for site, (use, lengths) in enumerate(zip(past.use, past.lengths, strict=True)):
+        if len(starts := np.flatnonzero(lengths)) >= 2:
+            spans = Spans(starts, starts, lengths[starts], use[starts] * lengths[starts])
+            mean[site], std[site] = spans.mean, np.sqrt(spans.variance)
+    found = {name: cells for name, cells in [("mean", mean), ("std", std)] if name in (c.name for c in columns)}
+    needing = [site for site in range(len(sites)) if site >= sites.depots or not np.isnan(mean[site])]
+    raise_faults(
+        [
+            f"{sites.where(site)}: {past.source} has fewer than two figures for it before {past.end}. "
+            f"Choose a later replay_from, or fill in its {' and '.join(found)}."
+            for site in needing
+            if any(np.isnan(cells[site]) for cells in found.values())
+        ]
+    )
+    return replace(sites, columns={**sites.columns, **{name: frozen(cells) for name, cells in found.items()}})

@@ -1,0 +1,58 @@
+"""Random problems with what makes real ones hard: weekdays, skew, closed days, a mixed fleet and shifts."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from irplab.core.inputs import Document, Parameter
+
+OPTIONS = (
+    Parameter("history_days", 140, "days of sales that are known", "integer", low=7, high=3650),
+    Parameter("replay_days", 0, "further days of sales, to be played out", "integer", high=3650),
+    Parameter("plain", False, "whether to leave out closed days, windows, shifts and the mixed fleet", "flag"),
+)
+TODAY = date(2026, 3, 2)  # a Monday
+WEEK = np.array([0.85, 0.8, 0.9, 1.0, 1.3, 1.45, 0.7])
+
+
+def random_problem(
+    customers: int, seed: int, history_days: int, replay_days: int, plain: bool
+) -> tuple[pd.DataFrame, Document]:
+    """Shops within 40 km of a depot. Each sells 20 to 100 a day, and holds 3 to 9 days of that."""
+    rng = np.random.default_rng(seed)
+    names = [f"C{number}" for number in range(1, customers + 1)]
+    mean = rng.uniform(20, 100, customers)
+    capacity = np.round(mean * rng.uniform(3, 9, customers), -1)
+    closed = rng.choice(["", "Sun", "Sat Sun"], customers, p=[0.5, 0.3, 0.2])
+    mornings_only = rng.random(customers) < 0.25
+    shops = pd.DataFrame(rng.integers(-40, 41, (customers, 2)), columns=["x", "y"])
+    shops = shops.assign(name=names, capacity=capacity, stock=np.round(capacity * rng.uniform(0.2, 0.9, customers)))
+    settings: Document = {"holding_cost": 0.02, "shortage_cost": 5, "stop_cost": 5, "vehicle_capacity": 1500}
+    if not plain:
+        shops = shops.assign(closed_days=closed, open=480, close=np.where(mornings_only, 720, 1020))
+        count = -(-customers // 30)
+        fleet = [("van", 600, count + 1, 60, 480), ("truck", 1500, count, 130, 540)]
+        settings |= {"fleet": pd.DataFrame(fleet, columns=["name", "capacity", "count", "fixed_cost", "shift"])}
+        settings |= {"speed": 0.8, "service_time": 15, "reload_time": 20, "closed_days": "Sun", "day_start": 420}
+        del settings["vehicle_capacity"]
+
+    dates = pd.date_range(pd.Timestamp(TODAY) - pd.Timedelta(days=history_days), periods=history_days + replay_days)
+    sales = _sales(rng, mean, dates.weekday.to_numpy())
+    for weekday, name in [] if plain else [(5, "Sat"), (6, "Sun")]:
+        sales[np.ix_(dates.weekday == weekday, [name in days for days in closed])] = 0
+    history = pd.DataFrame(sales, columns=names).assign(date=dates.strftime("%Y-%m-%d"))
+    settings |= {"history": history[["date", *names]], "history_kind": "sales", "outliers": "keep"}
+    depot = pd.DataFrame({"name": ["Depot"], "x": 0, "y": 0})
+    return pd.concat([depot, shops], ignore_index=True), settings | ({"replay_from": TODAY} if replay_days else {})
+
+
+def _sales(rng: np.random.Generator, mean: np.ndarray, weekdays: np.ndarray) -> np.ndarray:
+    """By day and shop: a level that drifts, the shop's own week, and gamma noise of 20% to 50%."""
+    shape = (len(weekdays), len(mean))
+    drift = np.zeros(shape)
+    for day in range(1, len(weekdays)):
+        drift[day] = 0.97 * drift[day - 1] + rng.normal(0, 0.025, len(mean))
+    week = WEEK[:, None] * rng.lognormal(0, 0.1, (7, len(mean)))
+    spread = rng.uniform(0.2, 0.5, len(mean))
+    return np.round(mean * np.exp(drift) * week[weekdays] * rng.gamma(1 / spread**2, spread**2, shape))

@@ -1,0 +1,48 @@
+"""The methods of the daily model, the default first. Each imports its search only when it is run."""
+
+from irplab.core.inputs import Parameter
+from irplab.core.method import Search, method
+from irplab.models.daily import checks
+
+TIME_LIMIT = 30.0  # for each morning
+_SIZE = f"{checks.MOST_TANKS:,} tanks"
+ITERATIONS = Parameter(
+    "iterations", None, "of each morning's search; with it, a run repeats exactly", "integer", low=1, high=10**9
+)
+HORIZON = Parameter("horizon", 6, "the days whose routes are planned, today included", "integer", low=1, high=8)
+RISK = Parameter("risk", None, "of running out, above which a site is visited; auto: tuned", high=1, below_high=True)
+EARLY = Parameter("early", None, "open days by which a site is visited sooner; auto: tuned", "integer", high=6)
+
+
+@method(
+    "patterns",
+    "ours: prices each site's patterns of visits over the next days, and searches them together with the routes",
+    ITERATIONS,
+    HORIZON,
+    time_limit=TIME_LIMIT,
+    size_limit=_SIZE,
+    check_size=checks.check_size,
+)
+def _patterns() -> Search:
+    from irplab.models.daily.methods.start import patterns
+
+    return patterns
+
+
+@method(
+    "reorder-point",
+    "a careful planner's rule: visits who may run out before the next chance, fills up, and routes well",
+    ITERATIONS,
+    RISK,
+    EARLY,
+    time_limit=TIME_LIMIT,
+    size_limit=_SIZE,
+    check_size=checks.check_size,
+)
+def _reorder_point() -> Search:
+    from irplab.models.daily.methods.start import reorder_point
+
+    return reorder_point
+
+
+METHODS = (_patterns, _reorder_point)

@@ -1,0 +1,154 @@
+"""What each pattern of visits costs one tank in holding and shortage, by dynamic programming over its stock.
+
+A pattern says on which of the next days a vehicle comes: bit d is set for a visit on day d, and today is day 0. The
+quantities stay open. Each visit will fill up to the level that is best for the rest of the pattern, whatever the stock
+is by then. The program runs backwards, so patterns that end alike share their work.
+
+After the patterns' days comes a tail in which the tank orders for itself, at the estimated cost of a visit. That gives
+a value to the stock that is left, and so nothing is gained by running the tank down.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from irplab.algorithms.jit import kernel, lean_kernel
+
+POINTS = 40  # of the grid of stocks
+
+
+class Tank(NamedTuple):
+    stock: float
+    top: float
+    least: float  # that a visit brings
+    holding_cost: float
+    shortage_cost: float
+    visit_cost: float  # in the tail
+    unit_cost: float  # of delivering, where no planned route does it
+    rescue_cost: float  # of a visit that the pattern lacks, if demand turns out high
+    demands: np.ndarray  # by day and outcome
+    chances: np.ndarray
+    is_open: np.ndarray  # by day
+
+
+class Prices(NamedTuple):
+    """By the limit on a drop, and by pattern."""
+
+    costs: np.ndarray
+    drops: np.ndarray  # and by day: the quantity, if demand is as expected
+    curves: np.ndarray  # by the pattern's days from tomorrow on, and by point of the grid: the cost if today starts so
+
+
+def grid(top: np.ndarray) -> np.ndarray:
+    """The stocks at which values are kept, for each top. They are dense near empty, where the value bends most."""
+    return top[..., None] * np.linspace(0, 1, POINTS) ** 2
+
+
+@kernel
+def price_patterns(tank: Tank, stocks: np.ndarray, final: np.ndarray, limits: np.ndarray, out: Prices) -> None:
+    """Fill `out`. `stocks` is the grid, and `final` the value of each stock after the last day of the tail."""
+    days, horizon = len(tank.demands), out.drops.shape[2]
+    moves, costs = np.zeros((days, POINTS, POINTS)), np.zeros((days, POINTS))
+    for day in range(days):
+        _one_day(tank, day, stocks, moves[day], costs[day])
+    # Values go by the pattern of the days to come, and by stock. `after` is once the day's delivery is made.
+    value, after = np.empty((2**horizon, POINTS)), np.empty((2**horizon, POINTS))
+    tail, levels = final.copy(), np.zeros((horizon, 2**horizon))
+    for day in range(days - 1, horizon - 1, -1):
+        _expect(moves[day], costs[day], tail, after[0])
+        _order_if_it_pays(tank, day, stocks, after[0], tank.visit_cost, limits[0], tail)
+
+    for variant, limit in enumerate(limits):
+        for point in range(POINTS):
+            value[0, point] = tail[point]
+        for day in range(horizon - 1, -1, -1):
+            endings = 2 ** (horizon - 1 - day)
+            for rest in range(endings):
+                _expect(moves[day], costs[day], value[rest], after[rest] if day else out.curves[variant, rest])
+                levels[day, rest] = _best_level(stocks, after[rest] if day else out.curves[variant, rest], 0.0)
+            for rest in range(endings if day else 0):
+                _order_if_it_pays(tank, day, stocks, after[rest], tank.rescue_cost, limit, value[2 * rest])
+                for point, stock in enumerate(stocks):
+                    filled = _filled(tank, stock, levels[day, rest], limit)
+                    value[2 * rest + 1, point] = _at(after[rest], stocks, filled)
+        for pattern in range(2**horizon):
+            drops = out.drops[variant, pattern]
+            _expected_drops(tank, pattern, levels, limit, drops)
+            out.costs[variant, pattern] = _at(out.curves[variant, pattern >> 1], stocks, tank.stock + drops[0])
+
+
+@lean_kernel
+def _one_day(tank: Tank, day: int, stocks: np.ndarray, moves: np.ndarray, costs: np.ndarray) -> None:
+    """By the stock after delivery: the day's expected cost. And in `moves[j, i]`, the chance to go from i to j."""
+    for point, stock in enumerate(stocks):
+        for outcome, demand in enumerate(tank.demands[day]):
+            chance, left = tank.chances[day, outcome], max(stock - demand, 0.0)
+            costs[point] += chance * (tank.holding_cost * left + tank.shortage_cost * max(demand - stock, 0.0))
+            below, share = _between(stocks, left)
+            moves[below, point] += chance * (1 - share)
+            moves[below + 1, point] += chance * share
+
+
+@lean_kernel
+def _expect(moves: np.ndarray, costs: np.ndarray, tomorrow: np.ndarray, after: np.ndarray) -> None:
+    """The Bellman step without the choice: the day's cost, and the expected value of the stock that it leaves."""
+    for point in range(POINTS):
+        after[point] = costs[point]
+    for reached in range(POINTS):
+        worth, chances = tomorrow[reached], moves[reached]
+        for point in range(POINTS):
+            after[point] += chances[point] * worth
+
+
+@lean_kernel
+def _order_if_it_pays(
+    tank: Tank, day: int, stocks: np.ndarray, after: np.ndarray, price: float, limit: float, value: np.ndarray
+) -> None:
+    """The value of each stock on a morning when a visit can be had at `price`."""
+    level = _best_level(stocks, after, tank.unit_cost)
+    for point, stock in enumerate(stocks):
+        value[point] = after[point]
+        if tank.is_open[day] and stock < level:
+            filled = _filled(tank, stock, level, limit)
+            value[point] = min(after[point], price + tank.unit_cost * (filled - stock) + _at(after, stocks, filled))
+
+
+@lean_kernel
+def _best_level(stocks: np.ndarray, after: np.ndarray, unit_cost: float) -> float:
+    best = 0
+    for point in range(1, POINTS):
+        if after[point] + unit_cost * stocks[point] < after[best] + unit_cost * stocks[best]:
+            best = point
+    return stocks[best]
+
+
+@lean_kernel
+def _filled(tank: Tank, stock: float, level: float, limit: float) -> float:
+    """The stock after a visit that aims at `level`."""
+    if stock + tank.least > tank.top:
+        return stock
+    return stock + max(min(level - stock, limit), tank.least)
+
+
+@lean_kernel
+def _expected_drops(tank: Tank, pattern: int, levels: np.ndarray, limit: float, drops: np.ndarray) -> None:
+    stock = tank.stock
+    for day in range(len(drops)):
+        drops[day] = _filled(tank, stock, levels[day, pattern >> (day + 1)], limit) - stock if pattern >> day & 1 else 0
+        left = 0.0
+        for outcome, demand in enumerate(tank.demands[day]):
+            left += tank.chances[day, outcome] * max(stock + drops[day] - demand, 0.0)
+        stock = left
+
+
+@lean_kernel
+def _between(stocks: np.ndarray, stock: float) -> tuple[int, float]:
+    """The point of the grid below a stock, and how far the stock lies towards the next."""
+    below = min(int(np.sqrt(stock / stocks[POINTS - 1]) * (POINTS - 1)), POINTS - 2)
+    return below, (stock - stocks[below]) / (stocks[below + 1] - stocks[below])
+
+
+@lean_kernel
+def _at(values: np.ndarray, stocks: np.ndarray, stock: float) -> float:
+    below, share = _between(stocks, stock)
+    return (1 - share) * values[below] + share * values[below + 1]

@@ -1,0 +1,117 @@
+"""What the daily model offers. Matplotlib and numba are imported only where they are needed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from irplab.core.errors import InputError
+from irplab.core.history import Keeping
+from irplab.core.inputs import Document
+from irplab.core.model import Model, Verdict
+from irplab.core.reading import Inputs, Reading
+from irplab.core.records import Records
+from irplab.core.result import Result
+from irplab.core.run import Run
+from irplab.io.coelho import read_instance
+from irplab.models.daily import checks, generate
+from irplab.models.daily.demand import forecast
+from irplab.models.daily.evaluate import evaluate
+from irplab.models.daily.methods import METHODS
+from irplab.models.daily.policy import Policy
+from irplab.models.daily.problem import COLUMNS, LAYOUTS, DailyProblem
+from irplab.models.daily.saved import read_policy
+from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, to_frame
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Daily(Model[DailyProblem]):
+    name = "daily"
+    question = "Given my sales so far and this morning's stocks, who gets how much today, on which routes?"
+    cost_unit = "in all days played"
+    problem_class = DailyProblem
+    columns = COLUMNS
+    tables = {
+        "history": "date, site and quantity, and product if there are several, to forecast from and to replay",
+        "fleet": "name and capacity, and optionally count, fixed_cost and shift, in place of a uniform fleet",
+        "tanks": "site, product, capacity and stock, and optionally mean, std and the costs, for several products",
+        "demand": "site, period and mean, and optionally std and product: your own forecast",
+        "distances": Model.tables["distances"],
+        "times": "minutes from each site to each other, in place of distance over speed",
+    }
+    layouts = LAYOUTS
+    methods = METHODS
+    generator_options = generate.OPTIONS
+    plots = ("routes", "forecast", "calibration", "replay")
+    example = "bakery"
+    priced_by = {"transport": ("distance_cost",)}
+    least_samples = 2
+    overview = staticmethod(overview)
+    to_frame = staticmethod(to_frame)
+    more_sheets = staticmethod(driver_sheets)
+    plan_from_table = staticmethod(plan_from_table)
+
+    def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
+        return read_instance(text, source, reading)
+
+    def keeping(self, settings: Document, records: Mapping[str, Records]) -> Keeping:
+        products: dict[str, list[str]] = {}
+        for row in records.get("tanks", ()):
+            products.setdefault(row["site"], []).append(row["product"])
+        start = settings["replay_from"] or settings["today"]
+        return Keeping(start and date.fromisoformat(start), products, settings["collection"], gives_moments=False)
+
+    def faults(self, problem: DailyProblem) -> list[str]:
+        return list(checks.faults(problem))
+
+    def doubts(self, problem: DailyProblem) -> list[str]:
+        return [*super().doubts(problem), *checks.doubts(problem)]
+
+    def site_figures(self, problem: DailyProblem) -> dict[str, np.ndarray]:
+        tanks, week = problem.tanks, forecast(problem)
+
+        def by_site(values: np.ndarray) -> np.ndarray:
+            return np.bincount(tanks.site, values, len(problem.sites))
+
+        spread = np.sqrt(by_site((week.std**2).mean(axis=1)))
+        figures = {"demand": by_site(week.mean.mean(axis=1)), "std": spread}
+        return figures | {"capacity": by_site(tanks.capacity), "stock": by_site(tanks.stock)}
+
+    def generate(self, customers: int, seed: int, options: Document) -> tuple[pd.DataFrame, Document]:
+        return generate.random_problem(customers, seed, **options)
+
+    def referee(self, problem: DailyProblem, plan: Document, samples: int | None, seed: int, run: Run) -> Verdict:
+        return evaluate(read_policy(problem, plan), samples, seed, run)
+
+    def plan_to_json(self, result: Result) -> Document:
+        return result.plan.to_dict()
+
+    def plan_from_json(self, problem: DailyProblem, document: Document) -> Policy:
+        return read_policy(problem, document)
+
+    def decide(self, result: Result, stocks: object, period: int, reading: Reading) -> Document:
+        if result.cost is None:
+            raise InputError("This result has no policy that keeps to the rules. Solve the problem again.")
+        problem, decision = result.problem_as(DailyProblem), result.plan(stocks, period, reading)
+        if period == 1:
+            reading.notes.append(f"These routes are for {problem.day_name(1)}. For the day after it, add --period 2.")
+        return {"period": period, "date": problem.date_of(period).isoformat() if problem.has_dates else None} | decision
+
+    def plots_of(self, result: Result) -> tuple[str, ...]:
+        known = result.problem_as(DailyProblem).history_before(1).use
+        has_data = {"replay": "replay" in result.details, "calibration": (~np.isnan(known)).any(axis=0).sum() >= 42}
+        return tuple(kind for kind in self.plots if has_data.get(kind, True))
+
+    def draw(self, result: Result, kind: str) -> Figure:
+        from irplab.models.daily.plots import FIGURES
+
+        return FIGURES[kind](result)
+
+
+MODEL = Daily()

@@ -1,0 +1,268 @@
+"""The inputs of the daily model."""
+
+from __future__ import annotations
+
+import math
+from datetime import date, timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from irplab.core.history import History
+from irplab.core.inputs import Column, Document, parameter
+from irplab.core.problem import Problem
+from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
+from irplab.core.sites import SiteNumbers, frozen
+from irplab.core.weekdays import CLOSED_DAYS, read_weekdays
+from irplab.models.daily.tanks import TANK_COLUMNS, Tanks, read_tanks
+
+if TYPE_CHECKING:
+    from irplab.models.daily.policy import Policy  # noqa: F401
+
+_MINUTES: Document = {"unit": "minutes", "per_hour": 60}
+COLUMNS = (
+    *TANK_COLUMNS,
+    Column("open", "earliest delivery; on the depot's row, the start of the day", optional=True, **_MINUTES),
+    Column("close", "latest delivery; on the depot's row, the latest return", optional=True, **_MINUTES),
+    Column("service_time", "time at a stop", for_customers="service_time", optional=True, **_MINUTES),
+    Column(CLOSED_DAYS, "weekdays without deliveries, as in Sat Sun", optional=True),
+    Column("minimum_drop", "the least that a visit brings", "quantity", for_customers="minimum_drop", optional=True),
+)
+_TRUCK = (
+    Column("capacity", "", low=1e-9),
+    Column("count", "", high=10**6, whole=True, optional=True),
+    Column("fixed_cost", "", optional=True),
+    Column("shift", "", optional=True, per_hour=60),
+)
+_FORECAST = (PERIOD_COLUMN, Column("mean", ""), Column("std", "", optional=True))
+LAYOUTS = {
+    "fleet": Layout(("name",), _TRUCK, key=("name",)),
+    "tanks": Layout(("site", "product"), TANK_COLUMNS, key=("site", "product")),
+    "demand": Layout(("site",), _FORECAST, key=("site", "product", "period"), optional_labels=("product",)),
+}
+MIDNIGHT = 1440.0
+USUAL_START = 480.0
+SOME_MONDAY = date(2001, 1, 1)  # stands for today where no date is known
+SIMULATED_DAYS = 14
+
+
+class Truck(NamedTuple):
+    """A type of vehicle. A limit that does not exist is infinite."""
+
+    name: str
+    capacity: float
+    available: float
+    fixed_cost: float
+    shift: float
+
+
+class DailyProblem(Problem["Policy"]):
+    """Site 0 is the depot, and period 1 is today. Times are minutes after midnight."""
+
+    today: str | None = parameter(None, "the day to plan; auto: the day after the history", kind="date")
+    replay_from: str | None = parameter(None, "play out the history from this day on", kind="date")
+    periods: int | None = parameter(
+        None,
+        f"days to play out; auto: the rest of the history in a replay, else {SIMULATED_DAYS}",
+        kind="integer",
+        low=1,
+        high=10 * MOST_PERIODS,
+    )
+    vehicles: int | None = parameter(None, "of a uniform fleet; auto: as many as needed", kind="integer", high=10**6)
+    vehicle_capacity: float | None = parameter(
+        None, "what a vehicle takes on a route; auto: no limit", unit="quantity", above_low=True
+    )
+    fixed_cost: float = parameter(0.0, "for each vehicle and day used", unit="money")
+    shift: float | None = parameter(
+        None, "the longest time from a vehicle's first leaving to its last return; auto: no limit", **_MINUTES
+    )
+    max_routes: int | None = parameter(None, "of one vehicle on one day; auto: no limit", kind="integer", low=1)
+    reload_time: float = parameter(0.0, "at the depot, between two routes", **_MINUTES)
+    day_start: float | None = parameter(
+        None, "no vehicle leaves earlier; auto: the depot's open, else 08:00 or as early as a window needs", **_MINUTES
+    )
+    closed_days: str = parameter("none", "weekdays on which no vehicle drives", kind="weekdays")
+    speed: float = parameter(1.0, "without a table of times", unit="distance per minute", above_low=True)
+    distance_cost: float = parameter(1.0, "cost of driving", unit="money per distance")
+    stop_cost: float = parameter(0.0, "a fee for each stop", unit="money")
+    holding_cost: float = parameter(0.0, "at every customer, in place of the column", unit="money per quantity and day")
+    shortage_cost: float | None = parameter(
+        None, "of lost demand, in place of the column; auto: service_level decides", unit="money per quantity"
+    )
+    service_level: float = parameter(
+        0.98, "the share of demand to meet, where no shortage cost is known", low=0.5, high=1, below_high=True
+    )
+    capacity: float | None = parameter(None, "at every customer, in place of the column", unit="quantity")
+    stock: float = parameter(0.0, "this morning's at every customer, in place of the column", unit="quantity")
+    service_time: float = parameter(0.0, "at every customer, in place of the column", **_MINUTES)
+    minimum_drop: float = parameter(0.0, "at every customer, in place of the column", unit="quantity")
+    depot_stock: float = parameter(0.0, "this morning's, in place of the depot's cell", unit="quantity")
+    depot_holding_cost: float = parameter(0.0, "in place of the depot's cell", unit="money per quantity and day")
+    collection: bool = parameter(False, "whether stock rises, as in a bin, and vehicles take it away", kind="flag")
+    unit: float | None = parameter(
+        None,
+        "methods deliver whole multiples of this; auto: 1, or less for small tanks",
+        unit="quantity",
+        above_low=True,
+    )
+    round_distances: bool = parameter(False, "to whole numbers, as benchmarks do", kind="flag")
+    last_period: int | None = parameter(
+        None, "for benchmarks: the policy knows that all ends after it; auto: business goes on", kind="integer", low=1
+    )
+
+    def _idle_parameters(self) -> set[str]:
+        idle = super()._idle_parameters() | {"last_period", "round_distances", "collection"}
+        idle |= {"vehicles", "vehicle_capacity"} if "fleet" in self.records else set()
+        for table in ("fleet", "tanks"):
+            idle |= {
+                name for name, cells in getattr(self.records.get(table), "columns", {}).items() if None not in cells
+            }
+        idle |= {"today"} if self.replay_from else set()
+        idle |= {"stock"} if not np.isnan(self.tanks.read).all() else set()
+        return idle | (set() if self.by_service_level.any() else {"service_level"})
+
+    # The calendar.
+
+    @cached_property
+    def start(self) -> date:
+        """The date of period 1."""
+        if written := self.replay_from or self.today:
+            return date.fromisoformat(written)
+        return self.history.end if self.history else SOME_MONDAY
+
+    @property
+    def has_dates(self) -> bool:
+        return bool(self.today or self.history)
+
+    def date_of(self, period: int) -> date:
+        return self.start + timedelta(period - 1)
+
+    def day_name(self, period: int) -> str:
+        """As in Mon 2026-03-02. Without dates, as in day 1."""
+        day = self.date_of(period)
+        return f"{day.ctime()[:3]} {day}" if self.has_dates else f"day {period}"
+
+    @property
+    def days_played(self) -> int:
+        """The periods of the replay, or of each run of the simulation."""
+        most = min(self.periods or math.inf, self.last_period or math.inf)
+        if self.replay_from and self.history:
+            return int(min(most, (self.history.end - self.start).days))
+        return int(min(most, self.periods or SIMULATED_DAYS))
+
+    @cached_property
+    def closed(self) -> np.ndarray:
+        """By site and weekday, whether it takes no delivery. When the depot is closed, all are."""
+        days = np.nan_to_num(self.sites.or_blank(CLOSED_DAYS)).astype(int)
+        days |= days[0] | read_weekdays(self.closed_days)
+        return days[:, None] >> np.arange(7) & 1 == 1
+
+    def is_open(self, period: int, days: int = 1) -> np.ndarray:
+        """By site, for so many days from `period` on."""
+        return ~self.closed[:, (self.date_of(period).weekday() + np.arange(days)) % 7]
+
+    # The stock.
+
+    @cached_property
+    def tanks(self) -> Tanks:
+        return read_tanks(self)
+
+    @property
+    def depot_has_enough(self) -> bool:
+        return self.tanks.depots == 0
+
+    @cached_property
+    def by_service_level(self) -> np.ndarray:
+        """By tank, whether `service_level` counts: where it has no shortage cost, or the user has set both."""
+        return (self.tanks.site > 0) & (np.isnan(self.tanks.shortage_cost) | ("service_level" in self.given))
+
+    def history_before(self, period: int) -> History:
+        """What is known on that morning, with a row for each tank. Only a replay learns anything after today."""
+        if self.history is None or period == 1 or not self.replay_from:
+            return self._history_so_far
+        return self.history.before(min(self.date_of(period), self.history.end)).rows(self.tanks.keys)
+
+    @cached_property
+    def _history_so_far(self) -> History:
+        if self.history is None:
+            return History.of("", self.start, self.tanks.keys, np.zeros((len(self.tanks.keys), 0)))
+        return self.history.before(min(self.start, self.history.end)).rows(self.tanks.keys)
+
+    @cached_property
+    def is_counted(self) -> bool:
+        """Whether all stocks and all known demand are whole numbers, as where goods come in pieces."""
+        use = self.history_before(1).use
+        figures = np.concatenate([use[~np.isnan(use)], self.tanks.stock, self.tanks.capacity[self.tanks.depots :]])
+        return not np.isnan(use).all() and not (figures % 1).any()
+
+    @cached_property
+    def lot(self) -> float:
+        """The parameter `unit`, given or worked out."""
+        sizes = [*self.tanks.capacity[self.tanks.depots :], *(truck.capacity for truck in self.trucks)]
+        smallest = min((size for size in sizes if size > 0), default=1)
+        fine = 10.0 ** math.floor(math.log10(min(smallest / 100, 1)))
+        return self.unit or (1.0 if self.is_counted and smallest >= 1 else fine)
+
+    @cached_property
+    def least_drop(self) -> np.ndarray:
+        return frozen(np.append(0, self.column("minimum_drop")[1:]))
+
+    # The roads and the clock.
+
+    @cached_property
+    def trucks(self) -> tuple[Truck, ...]:
+        def limit(*values: float | None) -> float:
+            return next((value for value in values if value is not None), math.inf)
+
+        rows = self.records.get("fleet") or [
+            {"name": "truck", "capacity": self.vehicle_capacity, "count": self.vehicles}
+        ]
+        return tuple(
+            Truck(
+                row["name"],
+                limit(row["capacity"]),
+                limit(row.get("count")),
+                limit(row.get("fixed_cost"), self.fixed_cost),
+                limit(row.get("shift"), self.shift),
+            )
+            for row in rows
+        )
+
+    def distance(self, start: SiteNumbers, end: SiteNumbers) -> np.ndarray:
+        exact = super().distance(start, end)
+        return np.floor(exact + 0.5) if self.round_distances else exact
+
+    @cached_property
+    def times(self) -> np.ndarray:
+        return self.travel_times(self.speed)
+
+    @cached_property
+    def service(self) -> np.ndarray:
+        """By site, the time at a stop. At the depot it is that of reloading."""
+        return frozen(np.append(self.reload_time, self.column("service_time")[1:]))
+
+    @cached_property
+    def has_clock(self) -> bool:
+        """Whether times mean anything. With bare x and y they do not, and midnight is no limit."""
+        columns = {"lat", "open", "close", "service_time"} & self.sites.columns.keys()
+        parameters = {"speed", "shift", "service_time", "day_start", "reload_time"} & self.given
+        return bool(columns or parameters or "times" in self.tables or any(t.shift < math.inf for t in self.trucks))
+
+    @cached_property
+    def closes(self) -> np.ndarray:
+        """By site, the latest arrival."""
+        return frozen(np.nan_to_num(self.sites.or_blank("close"), nan=MIDNIGHT if self.has_clock else math.inf))
+
+    @cached_property
+    def opens(self) -> np.ndarray:
+        """By site, the earliest arrival. At the depot it is the start of the working day."""
+        opens = self.sites.or_blank("open")
+        if self.day_start is not None:
+            opens[0] = np.fmax(opens[0], self.day_start)
+        elif np.isnan(opens[0]):
+            # A site that closes in the morning gets the last three hours of its window.
+            needed = np.fmax(opens, self.closes - 180)[1:] - self.times[0, 1:]
+            earliest = needed[self.closes[1:] <= 660].min(initial=USUAL_START)
+            opens[0] = max(0, earliest // 15 * 15)
+        return frozen(np.nan_to_num(opens))
