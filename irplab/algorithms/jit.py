@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from numba import njit
+from numba import njit, typeof
 from numba.core.cpu import CPUTargetOptions
 from numba.core.types import unliteral
 
@@ -24,6 +24,12 @@ def lean_kernel(function: Function) -> Function:
     With tuples of arrays as arguments, the counting would cost more than a small function's own work.
     """
     return _compiled(function, forceinline=True, **({"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}))
+
+
+def compile_for(compiled: Callable[..., object], *arguments: object) -> None:
+    """Have a kernel ready for such arguments without running it, so that a clock can be stopped meanwhile."""
+    if not getattr(compiled, "signatures", True):
+        compiled.compile(tuple(map(typeof, arguments)))  # type: ignore[attr-defined]
 
 
 def _compiled(function: Function, **options: object) -> Function:

@@ -1,6 +1,5 @@
 """The referee: what a policy costs in a replay of the history, or else on demand drawn from the forecast."""
 
-import time
 from collections.abc import Sequence
 from datetime import timedelta
 from itertools import count
@@ -33,7 +32,7 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
 
 
 def _replay(policy: Policy, run: Run) -> Verdict:
-    problem, started, steps = policy.problem, time.perf_counter(), count(1)
+    problem, started, steps = policy.problem, run.elapsed, count(1)
     flows, warnings = recorded_flows(problem)
     played = play(problem, policy.decide, flows, run, lambda: run.progress(next(steps) / problem.days_played, "replay"))
     if played.violations:
@@ -43,7 +42,7 @@ def _replay(policy: Policy, run: Run) -> Verdict:
     replay = {"cost": sum(costs.values()), "costs": costs, "fill_rate": figures["fill_rate"], "routes": routes}
     details = {"replay": replay | {"days": _days(problem, played.days)}} | _shared_details(problem, [played])
     warnings += _service_doubts(problem, [played])
-    return Verdict(policy, costs, [], warnings, None, details, seconds=time.perf_counter() - started)
+    return Verdict(policy, costs, [], warnings, None, details, seconds=run.elapsed - started)
 
 
 def recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:

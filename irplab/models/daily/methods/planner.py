@@ -15,13 +15,27 @@ SIMULATED_SHARE = 0.05  # of the iterations, for a later day of a simulation
 
 
 class Effort(NamedTuple):
-    """Of one morning's search."""
+    """What a policy may spend on each morning."""
 
     iterations: int | None  # None: by the number of sites
     time_limit: float
     seed: int
-    share: float = 1.0  # of the iterations
-    run: Run | None = None  # for the progress bar, Ctrl-C and warnings
+
+
+class Budget(NamedTuple):
+    """What one morning's search may spend."""
+
+    effort: Effort
+    seed: tuple[int, int]
+    share: float  # of the iterations
+    run: Run  # has the clock, the progress bar and Ctrl-C
+    started: float  # by that clock
+    seconds: float
+
+    @property
+    def used(self) -> float:
+        """The share of the time."""
+        return (self.run.elapsed - self.started) / max(self.seconds, 1e-9)
 
 
 class Planner(Policy):
@@ -36,14 +50,17 @@ class Planner(Policy):
         self._today: tuple[Morning, Decision] | None = None
 
     @abstractmethod
-    def plan(self, morning: Morning, calls: Calls, estimates: Estimates, effort: Effort) -> Decision: ...
+    def plan(self, morning: Morning, calls: Calls, estimates: Estimates, budget: Budget) -> Decision: ...
 
     @abstractmethod
     def settings(self) -> Document:
         """The arguments that are its own."""
 
-    def decide(self, morning: Morning, run: Run) -> Decision:
-        problem = morning.problem
+    def decide(self, morning: Morning, run: Run, seconds: float | None = None) -> Decision:
+        """`seconds` stands in for the time limit, where some of it is spent already."""
+        problem, effort = morning.problem, self.effort
+        share, seconds = SIMULATED_SHARE if morning.simulated else 1.0, effort.time_limit if seconds is None else seconds
+        budget = Budget(effort, (effort.seed, morning.period), share, run, run.elapsed, seconds)
         # The method, each run of the referee and the user all ask about today.
         if self._today is not None and morning.period == 1:
             asked, decision = self._today
@@ -57,14 +74,12 @@ class Planner(Policy):
         calls = make_calls(morning, self._learnt.forecast(morning.period, days)) if days > 0 else None
         decision = Decision([])
         if calls is not None and (morning.period == 1 or calls.lines.is_open[:, 0].any()):
-            share = SIMULATED_SHARE if morning.simulated else 1.0
-            effort = self.effort._replace(seed=self.effort.seed + morning.period, share=share, run=run)
-            decision = self.plan(morning, calls, estimate_costs(problem, calls), effort)
+            decision = self.plan(morning, calls, estimate_costs(problem, calls), budget)
         if morning.period == 1 and not morning.simulated and self._today is None:
             self._today = morning, decision
         return decision
 
     def to_dict(self) -> Document:
-        iterations, time_limit, seed, *_ = self.effort
+        iterations, time_limit, seed = self.effort
         effort = {"iterations": iterations, "time_limit": min(time_limit, 1e9), "seed": seed}
         return {"policy": self.kind, **self.settings(), **effort}

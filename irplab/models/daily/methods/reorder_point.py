@@ -15,7 +15,7 @@ from irplab.models.daily.demand import draw, forecast
 from irplab.models.daily.methods.calls import Calls, make_calls
 from irplab.models.daily.methods.estimates import Estimates, estimate_costs
 from irplab.models.daily.methods.loading import Curves, load_routes
-from irplab.models.daily.methods.planner import Effort, Planner
+from irplab.models.daily.methods.planner import Budget, Effort, Planner
 from irplab.models.daily.methods.search import Offers, search
 from irplab.models.daily.policy import Decision, Morning
 from irplab.models.daily.problem import DailyProblem
@@ -43,7 +43,7 @@ class ReorderPoint(Planner):
     def settings(self) -> Document:
         return {"risk": self.risk, "early": self.early}
 
-    def plan(self, morning: Morning, calls: Calls, estimates: Estimates, effort: Effort) -> Decision:
+    def plan(self, morning: Morning, calls: Calls, estimates: Estimates, budget: Budget) -> Decision:
         lines = calls.lines
         needs = demand_until_next_chance(lines.demand, lines.is_open, self.early)
         low = (needs > lines.stock[:, None] * (1 + 1e-9)).mean(axis=1) > self.risk
@@ -65,7 +65,7 @@ class ReorderPoint(Planner):
         by_call, drops = calls.total(priced), calls.total(drops)
         too_small = (drops <= 0) | (drops < calls.total(lines.least)[:, None] * (1 - 1e-9))
         by_call[:, 1:][~due[:, None] | too_small[:, 1:]] = np.inf
-        found = search(morning.problem, calls, estimates, Offers(by_call, drops[..., None]), effort)
+        found = search(morning.problem, calls, estimates, Offers(by_call, drops[..., None]), budget)
         return Decision(load_routes(morning, calls, Curves(stocks, costs), found))
 
 

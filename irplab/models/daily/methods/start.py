@@ -28,5 +28,6 @@ def reorder_point(
 def _with_today(policy: Planner, run: Run) -> Planner:
     problem, tanks = policy.problem, policy.problem.tanks
     supply = np.where(tanks.site == 0, forecast(problem, 1, 1).mean[:, 0], 0) if tanks.depots else 0
-    policy.decide(Morning(problem, 1, np.minimum(tanks.stock + supply, tanks.capacity), problem.history_before(1)), run)
+    morning = Morning(problem, 1, np.minimum(tanks.stock + supply, tanks.capacity), problem.history_before(1))
+    policy.decide(morning, run, seconds=run.remaining)
     return policy

@@ -6,12 +6,14 @@ day of driving can be saved, and weighs that against the site's own costs. Tomor
 
 import numpy as np
 
+from irplab.algorithms.jit import compile_for
 from irplab.core.inputs import Document
+from irplab.core.run import Run
 from irplab.models.daily.methods.calls import Calls, usable_trucks
 from irplab.models.daily.methods.estimates import Estimates
 from irplab.models.daily.methods.loading import Curves, load_routes
 from irplab.models.daily.methods.patterns.prices import POINTS, Prices, Tank, grid, price_patterns
-from irplab.models.daily.methods.planner import Effort, Planner
+from irplab.models.daily.methods.planner import Budget, Effort, Planner
 from irplab.models.daily.methods.search import Offers, search
 from irplab.models.daily.policy import Decision, Morning
 from irplab.models.daily.problem import DailyProblem
@@ -19,7 +21,7 @@ from irplab.models.daily.problem import DailyProblem
 TAIL = 8  # days after the patterns', in which each tank orders for itself
 LIMITS = (1.0, 0.7, 0.45)  # on a drop, as shares of the largest. Smaller ones let more sites share a vehicle
 RESCUE = 2.0  # an unplanned visit costs this many times a usual one,
-RESCUE_ALONE = 0.25  # and this share of a route of its own
+RESCUE_ALONE = 1.0  # and this share of a route of its own
 
 
 class Patterns(Planner):
@@ -34,13 +36,13 @@ class Patterns(Planner):
     def settings(self) -> Document:
         return {"horizon": self.horizon}
 
-    def plan(self, morning: Morning, calls: Calls, estimates: Estimates, effort: Effort) -> Decision:
+    def plan(self, morning: Morning, calls: Calls, estimates: Estimates, budget: Budget) -> Decision:
         problem, lines = morning.problem, calls.lines
         horizon = min(self.horizon, lines.is_open.shape[1])
         ends = problem.last_period is not None and morning.period + self.days_ahead > problem.last_period
-        prices = price_lines(problem, calls, estimates, horizon, ends)
+        prices = price_lines(problem, calls, estimates, horizon, ends, budget.run)
         offers = as_offers(calls, prices)
-        found = search(problem, calls, estimates, offers, effort)
+        found = search(problem, calls, estimates, offers, budget)
 
         variant, pattern = np.divmod(found.choice[lines.call], 2**horizon)
         curves = Curves(grid(lines.top), prices.curves[np.arange(len(lines.call)), variant, pattern >> 1])
@@ -53,7 +55,7 @@ class Patterns(Planner):
         return Decision(load_routes(morning, calls, curves, found), next_visits)
 
 
-def price_lines(problem: DailyProblem, calls: Calls, estimates: Estimates, horizon: int, ends: bool) -> Prices:
+def price_lines(problem: DailyProblem, calls: Calls, estimates: Estimates, horizon: int, ends: bool, run: Run) -> Prices:
     """The prices of all lines. With `ends`, stock is worth nothing after the forecast's last day."""
     lines, stocks = calls.lines, grid(calls.lines.top)
     shape = (len(lines.call), len(LIMITS), 2**horizon)
@@ -69,7 +71,11 @@ def price_lines(problem: DailyProblem, calls: Calls, estimates: Estimates, horiz
     is_open = np.ascontiguousarray(lines.is_open)
     for line, own in enumerate(np.column_stack([*figures, rescue]).tolist()):
         tank = Tank._make([*own, demands[line], chances[line], is_open[line]])
-        price_patterns(tank, stocks[line], final[line], limits[line], Prices(*(each[line] for each in prices)))
+        arguments = tank, stocks[line], final[line], limits[line], Prices(*(each[line] for each in prices))
+        if line == 0:
+            with run.compiling():
+                compile_for(price_patterns, *arguments)
+        price_patterns(*arguments)
     return prices
 
 

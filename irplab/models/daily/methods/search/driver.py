@@ -1,26 +1,25 @@
 """From one morning's calls and offers to today's routes."""
 
 import math
-import time
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from irplab.core.run import Run
+from irplab.algorithms.jit import compile_for
 from irplab.models.daily.methods.calls import Calls, usable_trucks
 from irplab.models.daily.methods.estimates import Estimates
-from irplab.models.daily.methods.planner import Effort
+from irplab.models.daily.methods.planner import Budget
 from irplab.models.daily.methods.search.anneal import LARGE_RUIN, anneal
 from irplab.models.daily.methods.search.recreate import MOST_PLACES, Places
 from irplab.models.daily.methods.search.schedule import Case, Draft, Notes
 from irplab.models.daily.problem import DailyProblem, Truck
 
-HOT, COLD = 0.5, 0.01  # temperatures, as shares of what a visit costs
+HOT, COLD = 1.5, 0.01  # temperatures, as shares of what a visit costs
 WARM = 0.15  # to start with where only today's routes are searched
 POLISH = 0.25  # the further iterations for today's routes alone, as a share
 CHUNK = 500  # iterations between two looks at the clock
-CUT, SHORT = 1.0, 1.0
+CUT, SHORT = 0.3, 1.0
 
 
 class Offers(NamedTuple):
@@ -48,14 +47,14 @@ def usual_iterations(calls: int) -> int:
     return int(np.clip(120 * calls, 3000, 15_000 + 25 * calls))
 
 
-def search(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Offers, effort: Effort) -> Found:
+def search(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Offers, budget: Budget) -> Found:
     """First over all days of the offers. Then today's routes, which alone are driven, get some more care."""
     case, days = _case(problem, calls, estimates, offers), offers.drops.shape[2]
     if not len(case.near):
         return Found(np.zeros(len(calls.site), int), [], math.inf)
-    iterations = effort.share * (effort.iterations or usual_iterations(len(case.near)))
+    iterations = budget.share * (budget.effort.iterations or usual_iterations(len(case.near)))
     visit = float(np.mean(calls.total(estimates.visit)[1:] + 0.5 * calls.total(estimates.alone)[1:] / len(case.near)))
-    annealer = _Annealer(effort, visit)
+    annealer = _Annealer(budget, visit)
     rows, calls_count = days * len(case.kind), len(calls.site)
     choice = np.where(case.largest_drop.any(axis=1), -1, 0)
     start = Draft(np.zeros((rows, 2 * len(case.near) + 4), np.int32), np.zeros(rows, np.int64), choice)
@@ -75,30 +74,32 @@ def search(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Of
 class _Annealer:
     """Runs the kernel in chunks, between which it looks at the clock."""
 
-    def __init__(self, effort: Effort, visit_cost: float) -> None:
-        self.effort, self.run, self.visit_cost = effort, effort.run or Run(), visit_cost
-        self.seeds, self.started = np.random.default_rng(effort.seed), time.perf_counter()
+    def __init__(self, budget: Budget, visit_cost: float) -> None:
+        self.budget, self.visit_cost, self.seeds = budget, visit_cost, np.random.default_rng(budget.seed)
 
     def cool(self, case: Case, draft: Draft, iterations: float, hot: float, until: float) -> Draft:
         """The best draft. `until` is the share of the morning's time at which it must end."""
         kept, met, best = (Draft(*map(np.copy, draft)) for _ in range(3))
         notes, places = _scratch(draft, len(case.supply))
         lowest, done, total = math.inf, 0, math.ceil(iterations)
+        effort, run = self.budget.effort, self.budget.run
+        with run.compiling():
+            compile_for(anneal, case, (draft, kept, met), notes, places, np.zeros(0), 0)
         while True:
-            used = (time.perf_counter() - self.started) / (until * self.effort.time_limit)
+            used = self.budget.used / until
             # If time runs short, it must still end cold. A given number of iterations is to repeat exactly, though.
-            hurry = 0 if self.effort.iterations else 2 * used - 1
-            count = 0 if used >= 1 or self.run.interrupted else min(CHUNK, total - done)
+            hurry = 0 if effort.iterations else 2 * used - 1
+            count = 0 if used >= 1 or run.interrupted else min(CHUNK, total - done)
             progress = np.maximum((done + np.arange(count)) / total, hurry)
             temperatures = self.visit_cost * hot * (COLD / hot) ** progress
             cost = anneal(case, (draft, kept, met), notes, places, temperatures, int(self.seeds.integers(2**31)))
             if cost < lowest:
                 lowest, best, met = cost, met, best
             done += count
-            self.run.progress()
+            run.progress()
             if used >= 1:
-                limit = self.effort.time_limit
-                self.run.warn(f"The time limit of {limit:g} s ended the search. More time may give a cheaper plan.")
+                limit = effort.time_limit
+                run.warn(f"The time limit of {limit:g} s ended the search. More time may give a cheaper plan.")
             if done == total or count == 0:
                 return best
 
