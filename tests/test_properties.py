@@ -35,6 +35,8 @@ def solved(model, seed):
     result = tiny.solve(problem)
     if result.cost is None:
         pytest.skip("the case has no plan")
+    if model == "daily":  # whose later days would be planned anew
+        return keywords | {"periods": 1}, {"routes": result.details["today"]["routes"]}
     return keywords, {"routes": result.details["routes"]} if model == "intraday" else result.plan
 
 

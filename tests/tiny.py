@@ -49,6 +49,7 @@ def case(model, seed, huge=False):
         "cyclic": {"vehicle_capacity": 1.5 * truck, "cycle_length": 3, "trip_cost": 5.0, "distance_cost": 1.0}
         | {"holding_cost": 0.2, "emergency_cost": 2.0, "order_cost": 9.0, "stockout_cost": 20.0}
         | {"buy_price": 3.0, "sell_price": 1.0},
+        "daily": timed | {"holding_cost": 0.2},
         "dynamic": fleet
         | {"unit": 1.0, "trip_cost": 2.0, "distance_cost": 0.2, "holding_cost": 0.2, "depot_holding_cost": 0.1}
         | {"shortage_cost": 15.0, "sell_price": 0.5},
@@ -79,6 +80,7 @@ _QUICK = {
     "consistent": {"iterations": 1500},
     "continuous": {"iterations": 60},
     "cyclic": {"rounds": 2},
+    "daily": {"iterations": 300},
 }
 
 

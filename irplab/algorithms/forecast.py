@@ -118,7 +118,7 @@ def fit(history: History) -> Fit:
     any_demand = np.where(np.isnan(use), np.nan, ~np.isnan(sizes))
 
     factors = weekday_factors(np.where(lengths == 1, sizes, np.nan), weekdays)
-    levels = best_levels(sizes, factors[:, weekdays])
+    levels = best_levels(sizes, factors[:, weekdays], news=lengths > 0)
     errors = _ratio(sizes, levels[:, :-1] * factors[:, weekdays], np.nan)
     settled = np.cumsum(~np.isnan(sizes) & (lengths > 0), axis=1) > 3  # the first forecasts rest on too little
     ratios = error_ratios(np.where(settled & (lengths > 0), errors, np.nan), lengths)
@@ -154,17 +154,18 @@ def weekday_factors(values: np.ndarray, weekdays: np.ndarray) -> np.ndarray:
     return np.maximum(common + differs * true_variance / (true_variance + variance), 1e-3)
 
 
-def best_levels(values: np.ndarray, factors: np.ndarray) -> np.ndarray:
+def best_levels(values: np.ndarray, factors: np.ndarray, news: np.ndarray | bool = True) -> np.ndarray:
     """By series, the level on each morning and on the one after the last day. NaN until something is known.
 
     Each series forgets at the rate that has foretold its days best. With few days, that is the best for all series.
+    `news` marks the days that count for this: a day that merely repeats its share of a sum is easy to foretell.
     """
     known = ~np.isnan(values)
     sums = _fading_sums(np.stack([np.where(known, values, 0), np.where(known, factors, 0)]))
     levels = _ratio(sums[:, 0], sums[:, 1], np.nan)  # by rate, series and morning
-    squares = np.nansum((values - levels[..., :-1] * factors) ** 2, axis=2)
+    squares = np.nansum(news * (values - levels[..., :-1] * factors) ** 2, axis=2)
     loss = _ratio(squares, squares.min(axis=0), 1)
-    days = known.sum(axis=1)
+    days = (known & news).sum(axis=1)
     score = days * loss + 100 * np.median(loss, axis=1, keepdims=True)
     score[0] -= 1  # a tie goes to the longest memory
     return levels[score.argmin(axis=0), np.arange(len(values))]

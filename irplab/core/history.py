@@ -9,12 +9,23 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from irplab.core.inputs import Document
+from irplab.core.errors import listing
+from irplab.core.inputs import Column, Document
+from irplab.core.table import loose_key
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from irplab.core.problem import Problem
+
 Key = tuple[str, str | None]  # a site's name, and the product where it has several
+# What a model of the long run reads too, if it is to replay a history.
+OPENING_STOCK = Column("stock", "on the first morning of a replay", "quantity", optional=True)
+
+
+def plain_key(site: str, product: str | None) -> tuple[str, str]:
+    """The same for Diesel and DIESEL, as two tables may write one product."""
+    return site, loose_key(product) if product else ""
 
 
 class Keeping(NamedTuple):
@@ -89,8 +100,8 @@ class History:
 
     def rows(self, series: Sequence[Key]) -> History:
         """With these rows, in this order. Of one that it does not have, nothing is known."""
-        place = {key: row for row, key in enumerate(self.series)}
-        rows = [place.get(key, len(self.series)) for key in series]
+        place = {plain_key(*key): row for row, key in enumerate(self.series)}
+        rows = [place.get(plain_key(*key), len(self.series)) for key in series]
 
         def picked(values: np.ndarray, blank: float) -> np.ndarray:
             return np.vstack([values, np.full((1, values.shape[1]), blank, values.dtype)])[rows]
@@ -166,3 +177,36 @@ def replay_faults(history: History | None, start: date | None) -> list[str]:
             f"replay_from is {start}, but {history.source} runs from {history.first} to {last}. Choose a day in it."
         ]
     return []
+
+
+def with_gaps_filled(actual: History, expected: np.ndarray, customers: range) -> tuple[np.ndarray, list[str]]:
+    """The days to play out, with the `expected` figure where the history has none. Also what is doubtful in that."""
+    missing, warnings = np.isnan(actual.use), []
+    # A depot without any history simply has the supply that was stated.
+    if gaps := [row for row, days in enumerate(missing) if days.any() and (row in customers or not days.all())]:
+        names = listing(repr(", ".join(filter(None, actual.series[row]))) for row in gaps)
+        warnings.append(
+            f"{actual.source} lacks {missing[gaps].sum():,} days of the replay, for {names}. The expected demand is "
+            "played in their place."
+        )
+    if actual.joined.any():
+        warnings.append(
+            f"{actual.source} tells only the sum of some days, which is spread evenly over them. Real demand is "
+            "rougher, so the replay may show too little shortage."
+        )
+    return np.where(missing, expected, actual.use), warnings
+
+
+def recorded_flows(problem: Problem) -> tuple[np.ndarray, list[str]]:
+    """For a model with one `mean` a site: supply and demand by site and day of the replay, and the doubts."""
+    history, sites = problem.history, problem.sites
+    assert history is not None and problem.replay_start is not None
+    actual = history.between(problem.replay_start, history.end).rows([(name, None) for name in sites.names])
+    return with_gaps_filled(actual, np.nan_to_num(sites["mean"])[:, None], sites.customers)
+
+
+def replay_details(costs: dict[str, float], demand: float, lost: float, routes: list[Document], days: int) -> Document:
+    """For a result's details. `figures` are what `compare` shows beside the cost."""
+    cost, fill_rate = sum(costs.values()), float(1 - lost / demand) if demand else 1.0
+    replay = {"cost": cost, "costs": costs, "fill_rate": fill_rate, "routes": routes, "periods": days}
+    return {"replay": replay, "figures": {"replay_cost": cost, "fill_rate": fill_rate}}

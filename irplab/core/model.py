@@ -189,6 +189,10 @@ class Model(Generic[P]):
         """How a history is kept day by day. By default only for a replay: else its mean and std are enough."""
         return Keeping(date.fromisoformat(start)) if (start := settings.get("replay_from")) else None
 
+    def cost_unit_of(self, problem: P) -> str:
+        """What follows the cost in a result's headline."""
+        return self.cost_unit
+
     def site_figures(self, problem: P) -> dict[str, np.ndarray]:
         """For `irplab check`, by site: the `demand` of a mean period, and what else the model has of these."""
         names = [column.name for column in self.columns if column.name in ("std", "capacity", "minimum", "stock")]

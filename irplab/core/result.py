@@ -112,7 +112,13 @@ class Result(Generic[PlanType]):
         if self.cost is not None:
             spread = "" if self.half_width is None else f" ± {self.half_width:.2f}"
             parts = ", ".join(f"{name} {value:.2f}" for name, value in self.costs.items())
-            lines.append(f"Cost {self.cost:.2f}{spread} {self.problem.model.cost_unit}: {parts}")
+            lines.append(f"Cost {self.cost:.2f}{spread} {self.problem.model.cost_unit_of(self.problem)}: {parts}")
+        if replay := self.details.get("replay"):
+            days, cost, fill_rate = replay["periods"], replay["cost"], replay["fill_rate"]
+            lines.append(
+                f"Replay of {days} days from {self.problem.replay_start}: cost {cost:.2f}, or {cost / days:.2f} a day; "
+                f"{fill_rate:.2%} of the demand is met"
+            )
         if self.bound is not None:
             lines.append(f"No plan costs less than {self.bound:.2f}")
         return lines

@@ -85,7 +85,7 @@ def _holding_one_period(problem: Problem) -> float:
     values = problem.parameters
     demand = np.nansum(problem.sites.columns.get("mean", np.zeros(1))[problem.sites.depots :])
     demand /= values.get("compartment_size", 1)  # where there are compartments, holding is priced by them
-    return float(values["holding_cost"] * demand * values.get("periods", values.get("cycle_length", 1)))
+    return float(values["holding_cost"] * demand * (values.get("periods") or values.get("cycle_length", 1)))
 
 
 def blocking_defaults(problem: Problem, obstacles: Sequence[str]) -> list[str]:

@@ -41,7 +41,8 @@ def read_instance(text: str, source: str, reading: Reading) -> Inputs | None:
         *([*fields[:4], *fields[-3:]] for fields in others),
     ]
     # A policy may see the production to come, so that is a forecast. The customers' demand is learnt day by day.
-    production = [["site", "period", "mean", "std"], *([depot[0], t, q, 0] for t, q in enumerate(depot[4:-1], 1))]
+    production = [["site", "period", "mean", "std"]]
+    production += [[depot[0], str(period), made, "0"] for period, made in enumerate(depot[4:-1], 1)]
     use = np.array([fields[4:-3] for fields in others], float)
     rules = {"vehicles": 1, "vehicle_capacity": first[2], "max_routes": 1, "round_distances": True}
     reading.notes.append(

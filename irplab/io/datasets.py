@@ -19,11 +19,12 @@ class Dataset:
     description: str
     parameters: Document
     sites: Path
+    tables_of: str | None = None  # another dataset, whose further tables it shares
 
     @property
     def tables(self) -> dict[str, Path]:
         """Further tables stand beside the sites, as NAME.TABLE.csv."""
-        files = sorted(self.sites.parent.glob(f"{self.sites.stem}.*.csv"))
+        files = sorted(self.sites.parent.glob(f"{self.tables_of or self.sites.stem}.*.csv"))
         return {file.suffixes[-2][1:]: file for file in files}
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from irplab.core.errors import InputError, in_file, listing, raise_faults, unknown
-from irplab.core.history import History, replay_faults
+from irplab.core.history import OPENING_STOCK, History, replay_faults
 from irplab.core.inputs import Document, StrPath, check_values, with_defaults
 from irplab.core.model import Model
 from irplab.core.problem import Problem
@@ -18,7 +18,7 @@ from irplab.core.table import Table
 from irplab.io.depots import first_row_doubt
 from irplab.io.documents import read_toml
 from irplab.io.history import apply_history, read_history
-from irplab.io.history.kept import with_moments
+from irplab.io.history.kept import with_moments, without_moments
 from irplab.io.matrix import labelled, read_matrix
 from irplab.io.pairs import also_holds
 from irplab.io.records import as_table, read_records
@@ -74,7 +74,9 @@ def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:
             return _assemble(model, *parts, parameters, problem.defaults, reading, problem.own_data)
     elif "customers" not in changes:
         parameters.pop("customers", None)  # it counted the old sites
-    old = problem.sites
+    old, keeping = problem.sites, model.keeping(problem.parameters, problem.records)
+    if problem.history and keeping and keeping.gives_moments:
+        old = without_moments(old, problem.history.before(keeping.known_until or problem.history.end))
     kept = {name: labelled(name, old.names, table.tolist()) for name, table in problem.tables.items()}
     kept |= {name: as_table(records.source, records) for name, records in problem.records.items()}
     new = {name: open_table(table, name, reading) for name, table in tables.items()}
@@ -130,7 +132,9 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
     later = [name for layout in layouts.values() for name in layout.replaces]
     later += ["mean", "std"] if log or inputs.history else []
     has_distances = "distances" in tables
-    sites = read_sites(inputs.sites, model.columns, reading, has_distances=has_distances, later=later, given=parameters)
+    needs_stock = parameters.get("replay_from") and all(column.name != "stock" for column in model.columns)
+    columns = (*model.columns, OPENING_STOCK) if needs_stock else model.columns
+    sites = read_sites(inputs.sites, columns, reading, has_distances=has_distances, later=later, given=parameters)
     if sites.depots > 1 and not model.several_depots:
         raise InputError(
             f"{sites.source}, rows {listing(sites.rows[: sites.depots])} ({listing(sites.names[: sites.depots])}): "
@@ -147,6 +151,8 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
         if history and keeping.gives_moments:
             raise_faults(replay_faults(history, keeping.known_until))
             sites = with_moments(sites, history.before(keeping.known_until or history.end), model.columns)
+    elif history and not log:  # it is no longer replayed, so all of it is known
+        sites, history = with_moments(sites, history, model.columns), None
     elif log:
         sites, from_history = _with_history(model, log, sites, parameters, settings, reading)
         for name in from_history.keys() & tables.keys() - inputs.inherited:

@@ -188,5 +188,12 @@ def template(model: str, path: StrPath) -> Path:
             [p.name, shown(value) if isinstance(value, tuple) else value, p.unit, p.allowed, p.help + default]
         )
     tables = {"sites": problem.sites.to_records()} | {name: list(table) for name, table in problem.records.items()}
+    if problem.history is not None:
+        by_date = problem.history.to_frame().rename(index=lambda day: day.date().isoformat())
+        tables["history"] = [
+            {"date": day, "site": site, "quantity": used}
+            for day, row in by_date.iterrows()
+            for site, used in row.items()
+        ]
     sheets = {name: [list(rows[0]), *(list(row.values()) for row in rows)] for name, rows in tables.items()}
     return write_bytes(path, xlsx_bytes(sheets | {"parameters": parameters}))

@@ -9,8 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from irplab.core.inputs import Figures
-from irplab.core.inputs import Column, Document, parameter
+from irplab.core.inputs import Column, Document, Figures, parameter
 from irplab.core.problem import PlanType, Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
 from irplab.core.sites import frozen

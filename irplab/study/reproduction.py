@@ -23,10 +23,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Rows = list[Document]
+FROM_PAPERS = tuple(name for name in NAMES if name != "daily")
 
 
 def _claims_of(model: str) -> ModuleType:
-    if get_model(model).name not in NAMES:
+    if get_model(model).name not in FROM_PAPERS:
         raise InputError(f"The model {model} comes from no paper of the kit, so it has no claims to reproduce.")
     return import_module(f"irplab.study.claims.{model}")
 
@@ -65,7 +66,7 @@ def reproduce(
     scale = Scale(full, None if benchmarks is None else Path(benchmarks).resolve())
     tasks = {
         f"{name} {experiment.__name__}": partial(_run, experiment, scale)
-        for name in (NAMES if model is None else [model])
+        for name in (FROM_PAPERS if model is None else [model])
         for experiment in _claims_of(name).EXPERIMENTS
     }
     found = {}

@@ -20,7 +20,9 @@ _FIGURES = ("bound", "half_width", "seconds")
 def slim(record: Record) -> Record:
     """What the table needs. Plans would fill the memory of a large study."""
     kept = {key: record.get(key) for key in ("status", "warnings", "cost", *_FIGURES)}
-    return kept | {"costs": record.get("costs", {}), "replications": record.get("details", {}).get("replications")}
+    details = record.get("details", {})
+    kept |= {"replications": details.get("replications"), "figures": details.get("figures", {})}
+    return kept | {"costs": record.get("costs", {})}
 
 
 def difference(record: Record, baseline: Record) -> tuple[float | None, float | None]:
@@ -40,6 +42,7 @@ def tidy(cases: Sequence[Case], records: Mapping[str, Record]) -> pd.DataFrame:
 
     rows = []
     parts: dict[str, float] = {}
+    figures: dict[str, float] = {}  # what a model shows beside its costs, such as the fill rate
     baselines: dict[tuple[object, int], Record | None] = {}
     for case in cases:
         record, seed = records.get(case.key), case.settings["seed"]
@@ -47,6 +50,7 @@ def tidy(cases: Sequence[Case], records: Mapping[str, Record]) -> pd.DataFrame:
         if record is None:
             continue
         parts |= record["costs"]
+        figures |= record["figures"]
         gap, width = difference(record, baseline) if baseline else (None, None)
         rest = {
             "warnings": " ".join(record["warnings"]),
@@ -55,7 +59,10 @@ def tidy(cases: Sequence[Case], records: Mapping[str, Record]) -> pd.DataFrame:
             "difference_half_width": width,
         }
         # A swept parameter may have the name of a cost part.
-        rows.append(record | record["costs"] | case.labels | rest)
-    numbers, paired = ["cost", *parts, *_FIGURES], ["difference", "difference_half_width"]
+        rows.append(record | record["costs"] | record["figures"] | case.labels | rest)
+    numbers, paired = (
+        ["cost", *parts, "bound", "half_width", *figures, "seconds"],
+        ["difference", "difference_half_width"],
+    )
     columns = [*(cases[0].labels if cases else ["method"]), "status", *numbers, "warnings", "seed", *paired]
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(numbers + paired, float))

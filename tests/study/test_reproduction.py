@@ -59,6 +59,6 @@ def test_an_experiment_that_fails_keeps_its_rows_and_says_why(monkeypatch):
 
 def test_the_page_covers_every_model_and_no_experiment_failed_on_it():
     page = (ROOT / "docs" / "reproduction.md").read_text(encoding="utf-8")
-    assert all(f"## {name}\n" in page for name in irplab.models.NAMES)
+    assert all(f"## {name}\n" in page for name in irplab.study.reproduction.FROM_PAPERS)
     assert claims.TOLERANCES in page
     assert "did not finish" not in page

@@ -55,7 +55,7 @@ def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading) -> 
 def _with_closed_days(log: Log, sites: Sites) -> Log:
     """A site that is closed, and has no row for that day, sold nothing."""
     closed, added = np.nan_to_num(sites.or_blank(CLOSED_DAYS)).astype(int), [log.records]
-    for site in np.flatnonzero(closed[sites.depots :]) + sites.depots:
+    for site in filter(closed.__getitem__, sites.customers):
         for records in split(log.by_site.get(site, log.records[:0]), "series").values():
             absent = np.setdiff1d(np.arange(records["day"].min(), log.days[-1] + 1), records["day"])
             absent = absent[closed[site] >> (absent - 1) % 7 & 1 == 1]  # day 1 was a Monday
@@ -126,6 +126,13 @@ def _mornings(records: np.ndarray, first: int, days: int) -> np.ndarray:
     return total
 
 
+def without_moments(sites: Sites, past: History) -> Sites:
+    """The reverse of `with_moments`, so that they can be learnt anew from other days."""
+    learnt = (past.rows([(name, None) for name in sites.names]).lengths > 0).sum(axis=1) >= 2
+    blank = {name: frozen(np.where(learnt, np.nan, sites.or_blank(name))) for name in ("mean", "std")}
+    return replace(sites, columns={**sites.columns, **blank})
+
+
 def with_moments(sites: Sites, past: History, columns: Sequence[Column]) -> Sites:
     """The sites with `mean` and `std` from the days of `past`, for each site of which it has two figures or more."""
     past = past.rows([(name, None) for name in sites.names])
@@ -135,7 +142,7 @@ def with_moments(sites: Sites, past: History, columns: Sequence[Column]) -> Site
             spans = Spans(starts, starts, lengths[starts], use[starts] * lengths[starts])
             mean[site], std[site] = spans.mean, np.sqrt(spans.variance)
     found = {name: cells for name, cells in [("mean", mean), ("std", std)] if name in (c.name for c in columns)}
-    needing = [site for site in range(len(sites)) if site >= sites.depots or not np.isnan(mean[site])]
+    needing = [site for site in range(len(sites)) if site >= sites.depots or not np.isnan([mean[site], *past.use[site]]).all()]
     raise_faults(
         [
             f"{sites.where(site)}: {past.source} has fewer than two figures for it before {past.end}. "

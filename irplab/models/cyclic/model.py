@@ -89,16 +89,18 @@ class Cyclic(Model[CyclicProblem]):
         return generate.random_sites(customers, seed, **options), {}
 
     def referee(self, problem: CyclicProblem, plan: Document, samples: int | None, seed: int, run: Run) -> Verdict:
-        """The cost is exact. With `samples`, so many cycles are simulated beside it."""
+        """The cost is exact. Beside it, `samples` cycles are simulated, and the history may be replayed."""
         verdict = evaluate(problem, plan)
-        if samples is None or not verdict.costs:
+        if (samples is None and not problem.replay_from) or not verdict.costs:
             return verdict
-        from irplab.models.cyclic.simulate import simulate
+        from irplab.models.cyclic.simulate import replay, simulate
 
         priced = Result[object](
             problem=cast(Problem, problem), method=None, status="feasible", plan=verdict.plan, costs=verdict.costs
         )
-        return replace(verdict, details=verdict.details | {"simulation": simulate(priced, samples, seed).to_records()})
+        details, warnings = replay(priced) if problem.replay_from else ({}, [])
+        details |= {"simulation": simulate(priced, samples, seed).to_records()} if samples else {}
+        return replace(verdict, details=verdict.details | details, warnings=verdict.warnings + warnings)
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         has_data = {"eta": "trace" in result.details, "policy": not result.problem.depot_has_enough}

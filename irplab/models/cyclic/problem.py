@@ -7,9 +7,8 @@ from typing import TypedDict
 import numpy as np
 
 from irplab.algorithms.normal import Normal
-from irplab.core.inputs import Figures
 from irplab.core.errors import InputError
-from irplab.core.inputs import Column, Document, parameter
+from irplab.core.inputs import Column, Document, Figures, parameter
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 
@@ -66,6 +65,9 @@ class CyclicProblem(Problem[CyclicPlan]):
     supply_factor: float = parameter(1.0, "multiplies the supply's mean and std", symbol="ms", high=1000)
     supply_std_factor: float = parameter(1.0, "multiplies the supply's std", symbol="mp", high=1000)
     demand_std_factor: float = parameter(1.0, "multiplies every customer's std", symbol="md", high=1000)
+    replay_from: str | None = parameter(
+        None, "learn from the history before this day, and play out the rest", kind="date"
+    )
 
     def _idle_parameters(self) -> set[str]:
         market = {

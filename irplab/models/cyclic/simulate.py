@@ -11,7 +11,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from irplab.algorithms.doubles import Array, double_precision
+from irplab.algorithms.normal import Normal
 from irplab.algorithms.statistics import Estimate, estimate
+from irplab.core.history import recorded_flows, replay_details
 from irplab.core.inputs import Document
 from irplab.core.result import Result
 from irplab.models.cyclic.evaluate import trips
@@ -108,6 +110,49 @@ def stock_paths(result: Result, cycles: int = 4, seed: int = 0) -> dict[str, np.
     with double_precision():
         days = jax.device_get(_path(jax.random.key(seed), _world(result, False, True), cycles + 2))
     return {name: days[name][2 * cyclic_problem(result).cycle_length :] for name in ("morning", "evening", "producer")}
+
+
+def replay(result: Result) -> tuple[Document, list[str]]:
+    """The plan on the days of the history from `replay_from` on: the result's further details, and the doubts.
+
+    As in the model, demand that is not met waits for the next delivery. A cycle of whole weeks starts on a Monday.
+    """
+    problem, world = cyclic_problem(result), _world(result, negative_orders=False, negative_draws=False)
+    flows, warnings = recorded_flows(problem)
+    assert problem.replay_start is not None
+    first = problem.replay_start.weekday() if problem.cycle_length % 7 == 0 else 0
+    days = (first + np.arange(flows.shape[1])) % problem.cycle_length
+    producer, tanks = _opening_as_planned(world, first, problem.sites.or_blank("stock"))
+    # With a mean of 0 and a deviation of 1, the noise is the figure itself.
+    is_customer = 1.0 * (np.arange(len(flows)) > 0)
+    recorded = world._replace(mean=0 * is_customer, std=is_customer, supply=Normal(0.0, 1.0))
+    with double_precision():
+        played = jax.device_get(
+            jax.lax.scan(partial(_day, jax.device_put(recorded)), (producer, tanks), (days, flows.T))[1]
+        )
+
+    orders, names = played["morning"] - np.vstack([tanks, played["evening"][:-1]]), problem.sites.names
+    routes, transport = [], 0.0
+    for period, day in enumerate(days):
+        for number, cluster in enumerate(read_plan(problem, result.plan), 1):
+            if day + 1 in cluster.days:
+                stops = [{"site": names[site], "quantity": float(orders[period, site])} for site in cluster.tour]
+                routes.append({"period": period + 1, "vehicle": number, "stops": stops})
+                transport += problem.trip_cost + problem.distance_cost * problem.tour_length(cluster.tour)
+    costs = {"transport": transport} | {
+        part: float(played[part].sum()) for part in ("holding", "emergency", "purchasing")
+    }
+    late = np.minimum(np.maximum(-played["evening"], 0), flows.T)[:, 1:]
+    return replay_details(costs, flows[1:].sum(), late.sum(), routes, len(days)), warnings
+
+
+def _opening_as_planned(world: _World, first: int, given: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The stocks that are not `given` are as after a cycle of mean demand, and the producer is half full."""
+    tanks = np.zeros(len(given))
+    for day in np.roll(np.arange(len(world.visited)), -first):
+        tanks = np.where(world.visited[day], world.base_stock[day], tanks) - world.mean
+    stocks = np.where(np.isnan(given), np.append(world.storage / 2, tanks[1:]), given)
+    return np.minimum(stocks[0], world.storage), np.append(0, stocks[1:])
 
 
 def _world(result: Result, negative_orders: bool, negative_draws: bool) -> _World:

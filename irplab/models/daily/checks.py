@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from irplab.core.errors import TooLargeError, listing, shortened
-from irplab.core.table import loose_key
+from irplab.core.history import plain_key
 from irplab.core.text import amount
 from irplab.core.unset import no_column
 from irplab.models.daily.demand import forecast, own_forecast
@@ -37,9 +37,9 @@ def faults(problem: DailyProblem) -> Iterator[str]:
         opens, closes = clock(sites["open"][site]), clock(sites["close"][site])
         yield f"{sites.where(site)}: open is {opens}, after close at {closes}. A window cannot run past midnight."
     if table := problem.records.get("demand"):
-        known = {(site, loose_key(product or "")) for site, product in problem.tanks.keys}
+        known = {plain_key(*key) for key in problem.tanks.keys}
         for record, (site, product) in enumerate(zip(table["site"], table["product"], strict=True)):
-            if (site, loose_key(product or "")) not in known and not (problem.collection and site == sites.names[0]):
+            if plain_key(site, product) not in known and not (problem.collection and site == sites.names[0]):
                 what = f"no tank for {product!r}" if product else "several products. Say which in a column product"
                 yield f"{table.where(record)}: {site!r} has {what}."
     if len(_without_demand(problem)) == len(problem.tanks.customers):
@@ -76,9 +76,7 @@ def _tank_faults(problem: DailyProblem) -> Iterator[str]:
 def _where(problem: DailyProblem, tank: int) -> str:
     site, product = problem.tanks.keys[tank]
     if table := problem.records.get("tanks"):
-        record = next(
-            n for n, row in enumerate(table) if (row["site"], loose_key(row["product"])) == (site, loose_key(product))
-        )
+        record = [plain_key(row["site"], row["product"]) for row in table].index(plain_key(site, product))
         return f"{table.where(record)} ({site}, {product})"
     return problem.sites.where(problem.sites.index[site])
 
@@ -121,7 +119,7 @@ def _demand_doubts(problem: DailyProblem) -> Iterator[str]:
     if thin := [tank for tank in tanks.customers if 0 < days[tank] < 7 and np.isnan(tanks.mean[tank])]:
         yield f"{history.source} has less than a week for {_named(problem, thin)}, so that forecast is rough."
     if certain := [t for t in tanks.customers if days[t] < 7 and tanks.mean[t] > 0 and np.isnan(tanks.std[t])]:
-        yield f"There is no std for {_named(problem, certain)}, so that demand counts as certain. Give one if it varies."
+        yield f"There is no std for {_named(problem, certain)}, so its demand counts as certain. Add one."
     if problem.history and (gap := (problem.start - history.end).days) > 7:
         yield f"{history.source} ends {gap} days before {problem.start}, so the forecast knows nothing of those."
 
@@ -172,9 +170,9 @@ def _supply_doubts(problem: DailyProblem, rate: np.ndarray, largest: float) -> I
         wanted = rate[(tanks.source == depot) & (tanks.site > 0)].sum()
         if tanks.stock[depot] + problem.days_played * rate[depot] < problem.days_played * wanted / 2:
             yield (
-                f"{_where(problem, depot)} is the depot, but its supply of {amount(rate[depot])} a day is under half the "
-                f"demand of {amount(wanted)}. If it has enough, leave its mean blank and give it no history. If "
-                "another row is the depot, say so with depot=NAME."
+                f"{_where(problem, depot)} is the depot, but its supply of {amount(rate[depot])} a day is under "
+                f"half the demand of {amount(wanted)}. If it has enough, leave its mean blank and give it no "
+                "history. If another row is the depot, say so with depot=NAME."
             )
 
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.algorithms.forecast import Fit, Forecast, fit, gamma_ratios
-from irplab.core.history import History
-from irplab.core.table import loose_key
+from irplab.core.history import History, plain_key
 from irplab.models.daily.problem import DailyProblem
 
 LEAST_DAYS = 7  # of history, before it overrules a given mean
@@ -66,11 +65,10 @@ def forecast(problem: DailyProblem, period: int = 1, days: int = 7) -> Forecast:
 
 def own_forecast(problem: DailyProblem) -> Given:
     table = problem.records.get("demand")
-    tanks = {(site, loose_key(product or "")): tank for tank, (site, product) in enumerate(problem.tanks.keys)}
+    tanks = {plain_key(*key): tank for tank, key in enumerate(problem.tanks.keys)}
     mean, std = np.full((2, len(tanks), max(table["period"]) if table else 0), np.nan)
     if table:
-        products = {product: loose_key(product or "") for product in set(table["product"])}
-        rows = np.array([tanks.get((s, products[p]), -1) for s, p in zip(table["site"], table["product"], strict=True)])
+        rows = np.array([tanks.get(plain_key(*key), -1) for key in zip(table["site"], table["product"], strict=True)])
         places = rows[rows >= 0], np.array(table["period"])[rows >= 0] - 1
         mean[places], std[places] = (np.array(table[name], float)[rows >= 0] for name in ("mean", "std"))
     return Given(mean, std)

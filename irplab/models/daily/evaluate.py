@@ -1,13 +1,12 @@
 """The referee: what a policy costs in a replay of the history, or else on demand drawn from the forecast."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from itertools import count
 
 import numpy as np
 
 from irplab.algorithms.statistics import batch_means, estimate
-from irplab.core.errors import listing
+from irplab.core.history import with_gaps_filled
 from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.core.run import Run
@@ -33,35 +32,26 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
 
 def _replay(policy: Policy, run: Run) -> Verdict:
     problem, started, steps = policy.problem, run.elapsed, count(1)
-    flows, warnings = recorded_flows(problem)
+    flows, warnings = _recorded_flows(problem)
     played = play(problem, policy.decide, flows, run, lambda: run.progress(next(steps) / problem.days_played, "replay"))
     if played.violations:
         return Verdict(policy, {}, played.violations, warnings)
     costs, figures = _costs(played), _figures(problem, [played])
     routes = route_entries(problem, [route for day in played.days for route in day.decision.routes])
     replay = {"cost": sum(costs.values()), "costs": costs, "fill_rate": figures["fill_rate"], "routes": routes}
-    details = {"replay": replay | {"days": _days(problem, played.days)}} | _shared_details(problem, [played])
+    details = {"replay": replay | {"periods": len(played.days), "days": _days(problem, played.days)}} | _shared_details(
+        problem, [played]
+    )
     warnings += _service_doubts(problem, [played])
     return Verdict(policy, costs, [], warnings, None, details, seconds=run.elapsed - started)
 
 
-def recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:
-    """The history's demand and supply by tank and day, with the forecast's mean where it has none. Also the doubts."""
+def _recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:
+    """The history's demand and supply by tank and day, and the doubts."""
     assert problem.history is not None
-    tanks, days = problem.tanks, problem.days_played
-    actual = problem.history.between(problem.start, problem.start + timedelta(days)).rows(tanks.keys)
-    missing, warnings = np.isnan(actual.use), []
-    if gaps := [tank for tank in tanks.customers if missing[tank].any()]:
-        warnings.append(
-            f"{actual.source} lacks {missing[gaps].sum():,} days of the replay, for "
-            f"{listing(repr(tanks.name(tank)) for tank in gaps)}. The forecast's mean is played in their place."
-        )
-    if actual.joined.any():
-        warnings.append(
-            f"{actual.source} tells only the sum of some days, which is spread evenly over them. Real demand is rougher, "
-            "so the replay may show too little shortage."
-        )
-    return np.where(missing, forecast(problem, 1, days).mean, actual.use) if missing.any() else actual.use, warnings
+    actual = problem.history.between(problem.start, problem.date_of(problem.days_played + 1)).rows(problem.tanks.keys)
+    expected = forecast(problem, 1, problem.days_played).mean if np.isnan(actual.use).any() else actual.use
+    return with_gaps_filled(actual, expected, problem.tanks.customers)
 
 
 def _simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdict:

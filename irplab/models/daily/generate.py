@@ -38,9 +38,9 @@ def random_problem(
         del settings["vehicle_capacity"]
 
     dates = pd.date_range(pd.Timestamp(TODAY) - pd.Timedelta(days=history_days), periods=history_days + replay_days)
-    sales = _sales(rng, mean, dates.weekday.to_numpy())
+    sales = _sales(rng, mean, dates.day_of_week.to_numpy())
     for weekday, name in [] if plain else [(5, "Sat"), (6, "Sun")]:
-        sales[np.ix_(dates.weekday == weekday, [name in days for days in closed])] = 0
+        sales[np.outer(dates.day_of_week == weekday, [name in days for days in closed])] = 0
     history = pd.DataFrame(sales, columns=names).assign(date=dates.strftime("%Y-%m-%d"))
     settings |= {"history": history[["date", *names]], "history_kind": "sales", "outliers": "keep"}
     depot = pd.DataFrame({"name": ["Depot"], "x": 0, "y": 0})

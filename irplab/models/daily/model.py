@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 class Daily(Model[DailyProblem]):
     name = "daily"
     question = "Given my sales so far and this morning's stocks, who gets how much today, on which routes?"
-    cost_unit = "in all days played"
     problem_class = DailyProblem
     columns = COLUMNS
     tables = {
@@ -73,6 +72,10 @@ class Daily(Model[DailyProblem]):
     def doubts(self, problem: DailyProblem) -> list[str]:
         return [*super().doubts(problem), *checks.doubts(problem)]
 
+    def cost_unit_of(self, problem: DailyProblem) -> str:
+        days = "1 day" if problem.days_played == 1 else f"{problem.days_played} days"
+        return f"in {days}" if problem.replay_from else f"expected in {days} from today"
+
     def site_figures(self, problem: DailyProblem) -> dict[str, np.ndarray]:
         tanks, week = problem.tanks, forecast(problem)
 
@@ -104,8 +107,10 @@ class Daily(Model[DailyProblem]):
         return {"period": period, "date": problem.date_of(period).isoformat() if problem.has_dates else None} | decision
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
-        known = result.problem_as(DailyProblem).history_before(1).use
-        has_data = {"replay": "replay" in result.details, "calibration": (~np.isnan(known)).any(axis=0).sum() >= 42}
+        from irplab.models.daily.plots import LEAST_DAYS_TO_TEST, days_to_test
+
+        testable = days_to_test(result.problem_as(DailyProblem)) >= LEAST_DAYS_TO_TEST
+        has_data = {"replay": "replay" in result.details, "calibration": testable}
         return tuple(kind for kind in self.plots if has_data.get(kind, True))
 
     def draw(self, result: Result, kind: str) -> Figure:

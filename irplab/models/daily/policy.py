@@ -5,7 +5,8 @@ from __future__ import annotations
 import inspect
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ class Morning(NamedTuple):
 
 class Decision(NamedTuple):
     routes: list[Route]
-    next_visits: dict[int, int] = {}  # by site, the later period in which the policy expects to come
+    next_visits: Mapping[int, int] = MappingProxyType({})  # by site, the period in which it expects to come
 
 
 class Policy(ABC):

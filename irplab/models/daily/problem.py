@@ -215,9 +215,8 @@ class DailyProblem(Problem["Policy"]):
         def limit(*values: float | None) -> float:
             return next((value for value in values if value is not None), math.inf)
 
-        rows = self.records.get("fleet") or [
-            {"name": "truck", "capacity": self.vehicle_capacity, "count": self.vehicles}
-        ]
+        uniform: Document = {"name": "truck", "capacity": self.vehicle_capacity, "count": self.vehicles}
+        rows = self.records.get("fleet") or [uniform]
         return tuple(
             Truck(
                 row["name"],

@@ -80,7 +80,7 @@ def _routes(problem: DailyProblem, routes: Sequence[Route]) -> pd.DataFrame:
     def stops(route: Route) -> str:
         return " > ".join(
             f"{clock(visit[0].arrival)} {problem.sites.names[visit[0].site]} "
-            f"({', '.join(f'{stop_amount(stop.quantity)} {stop.product or str()}'.strip() for stop in visit)})"  # noqa: UP018
+            f"({', '.join(f'{stop_amount(stop.quantity)} {stop.product or str()}'.strip() for stop in visit)})"
             for visit in visits(route)
         )
 

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from irplab.core.history import Key
+from irplab.core.history import Key, plain_key
 from irplab.core.inputs import Column, Document
 from irplab.core.sites import frozen
-from irplab.core.table import loose_key
 
 if TYPE_CHECKING:
     from irplab.models.daily.problem import DailyProblem
@@ -82,14 +81,12 @@ def _rows(problem: DailyProblem) -> Iterator[Document]:
     """A row for each tank. The depot has one only for what it has a supply of."""
     sites = {row["name"]: row | {"site": row["name"], "product": None} for row in problem.sites.to_records()}
     rows = list(problem.records.get("tanks") or sites.values())
-    forecast = {(row["site"], loose_key(row.get("product") or "")) for row in problem.records.get("demand", ())}
-    recorded = {
-        (site, loose_key(product or "")) for site, product in (problem.history.series if problem.history else ())
-    }
+    forecast = {plain_key(row["site"], row.get("product")) for row in problem.records.get("demand", ())}
+    recorded = {plain_key(*key) for key in (problem.history.series if problem.history else ())}
     spelling: dict[str, str | None] = {}
     for row in rows:
-        key = row["site"], loose_key(row["product"] or "")
-        has_supply = (row.get("mean") is not None or key in forecast | recorded) and not problem.collection
+        key = plain_key(row["site"], row["product"])
+        has_supply = (row.get("mean") is not None or key in forecast or key in recorded) and not problem.collection
         if row["site"] != problem.sites.names[0] or has_supply:
             costs = {name: sites[row["site"]].get(name) for name in _COSTS if row.get(name) is None}
             yield row | costs | {"product": spelling.setdefault(key[1], row["product"])}

@@ -10,6 +10,7 @@ from irplab.models.dynamic.policy import Function, Policy, Table
 from irplab.models.dynamic.problem import DynamicProblem
 from irplab.models.dynamic.referee.exact import exact_outcome
 from irplab.models.dynamic.referee.outcome import Outcome, RuleBroken
+from irplab.models.dynamic.referee.replay import replay
 from irplab.models.dynamic.referee.rules import Rules, broken, vehicles_needed
 
 FEW_STATES = 100_000
@@ -32,13 +33,14 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
                     f"After {outcome.periods:,} periods the interval is still wider than {PRECISION:.1%} of the cost. "
                     "Evaluate with more samples to narrow it."
                 )
+        replayed, doubts = replay(policy) if problem.replay_from else ({}, [])
     except RuleBroken as error:
         return Verdict(policy, {}, _violations(problem, error.stocks, error.actions))
     if isinstance(policy, Function) and policy.rounded:
         warnings.append(f"The policy's quantities were rounded down to whole units of {problem.unit:g}.")
     details: Document = {"simulated_periods": outcome.periods, "sites": _by_site(problem, outcome)}
     details |= {"replications": outcome.replications} if outcome.replications else {}
-    return Verdict(policy, outcome.costs, [], warnings, outcome.half_width, details)
+    return Verdict(policy, outcome.costs, [], warnings + doubts, outcome.half_width, details | replayed)
 
 
 def _by_site(problem: DynamicProblem, outcome: Outcome) -> list[Document]:

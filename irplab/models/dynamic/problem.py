@@ -51,6 +51,9 @@ class DynamicProblem(Problem["Policy"]):
         None, "at the depot, in place of its cell; auto: 2.5 times its mean", symbol="U0", unit="quantity"
     )
     unit: float = parameter(1.0, "all quantities are whole multiples of this", unit="quantity", above_low=True)
+    replay_from: str | None = parameter(
+        None, "learn from the history before this day, and play out the rest", kind="date"
+    )
 
     def _idle_parameters(self) -> set[str]:
         return super()._idle_parameters() | ({"sell_price"} if self.depot_has_enough else set())

@@ -59,7 +59,10 @@ class Planner(Policy):
     def decide(self, morning: Morning, run: Run, seconds: float | None = None) -> Decision:
         """`seconds` stands in for the time limit, where some of it is spent already."""
         problem, effort = morning.problem, self.effort
-        share, seconds = SIMULATED_SHARE if morning.simulated else 1.0, effort.time_limit if seconds is None else seconds
+        share, seconds = (
+            SIMULATED_SHARE if morning.simulated else 1.0,
+            effort.time_limit if seconds is None else seconds,
+        )
         budget = Budget(effort, (effort.seed, morning.period), share, run, run.elapsed, seconds)
         # The method, each run of the referee and the user all ask about today.
         if self._today is not None and morning.period == 1:

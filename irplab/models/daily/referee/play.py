@@ -13,7 +13,7 @@ from irplab.models.daily.referee.rules import broken_rules, delivered
 from irplab.models.daily.timetable import with_arrivals
 from irplab.routing.route import Route
 
-PARTS = ("transport", "vehicles", "stops", "holding", "shortage")
+PARTS = ("transport", "fixed", "stop_fees", "holding", "shortage")
 Decide = Callable[[Morning, Run], Decision]
 
 
@@ -70,8 +70,8 @@ def _day(problem: DailyProblem, decision: Decision, stock: np.ndarray, demand: n
     distance, stops = sum(_length(problem, route) for route in routes), sum(len(visits(route)) for route in routes)
     costs = {
         "transport": problem.distance_cost * distance,
-        "vehicles": sum(problem.trucks[of_vehicle[0].kind].fixed_cost for of_vehicle in by_vehicle(routes)),
-        "stops": problem.stop_cost * stops,
+        "fixed": sum(problem.trucks[of_vehicle[0].kind].fixed_cost for of_vehicle in by_vehicle(routes)),
+        "stop_fees": problem.stop_cost * stops,
         "holding": float(tanks.holding_cost @ closing),
         "shortage": float(np.nan_to_num(tanks.shortage_cost) @ lost),
     }

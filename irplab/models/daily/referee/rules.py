@@ -89,12 +89,13 @@ def _time_faults(problem: DailyProblem, routes: Sequence[Route]) -> Iterator[str
         here = 0
         for stop, *_ in visits(route):
             name, soonest = repr(problem.sites.names[stop.site]), ready + problem.times[here, stop.site]
+            arrival = clock(stop.arrival)
             if exceeds(soonest, stop.arrival):
-                yield f"it cannot be at {name} at {clock(stop.arrival)}, but at {clock(soonest)} at the earliest."
+                yield f"it cannot be at {name} at {arrival}, but at {clock(soonest)} at the earliest."
             if exceeds(problem.opens[stop.site], stop.arrival):
-                yield f"it comes to {name} at {clock(stop.arrival)}, which opens at {clock(problem.opens[stop.site])}."
+                yield f"it comes to {name} at {arrival}, which opens at {clock(problem.opens[stop.site])}."
             if exceeds(stop.arrival, problem.closes[stop.site]):
-                yield f"it comes to {name} at {clock(stop.arrival)}, which closes at {clock(problem.closes[stop.site])}."
+                yield f"it comes to {name} at {arrival}, which closes at {clock(problem.closes[stop.site])}."
             here, ready = stop.site, stop.arrival + problem.service[stop.site]
         ready = returns(problem, route) + problem.reload_time
     start, end, shift = leaves(problem, routes[0]), returns(problem, routes[-1]), problem.trucks[routes[0].kind].shift

@@ -55,7 +55,9 @@ class Patterns(Planner):
         return Decision(load_routes(morning, calls, curves, found), next_visits)
 
 
-def price_lines(problem: DailyProblem, calls: Calls, estimates: Estimates, horizon: int, ends: bool, run: Run) -> Prices:
+def price_lines(
+    problem: DailyProblem, calls: Calls, estimates: Estimates, horizon: int, ends: bool, run: Run
+) -> Prices:
     """The prices of all lines. With `ends`, stock is worth nothing after the forecast's last day."""
     lines, stocks = calls.lines, grid(calls.lines.top)
     shape = (len(lines.call), len(LIMITS), 2**horizon)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.algorithms.jit import compile_for
+from irplab.core.inputs import Document
 from irplab.models.daily.methods.calls import Calls, usable_trucks
 from irplab.models.daily.methods.estimates import Estimates
 from irplab.models.daily.methods.planner import Budget
@@ -144,7 +145,7 @@ def _case(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Off
     )
 
 
-def _offered(legs: np.ndarray, offers: Offers) -> dict[str, np.ndarray]:
+def _offered(legs: np.ndarray, offers: Offers) -> Document:
     """The fields of a case that follow from the offers."""
     costs = offers.costs - offers.costs.min(axis=1, keepdims=True)
     drops = np.where(np.isfinite(costs)[..., None], offers.drops, 0)
