@@ -1,6 +1,7 @@
 """The two policies, against a second referee, brute force and exact value iteration."""
 
 import json
+from functools import cache
 from itertools import pairwise, permutations, product
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 import tiny
 from daily_cases import START, history, random_case, second_opinion, two_shops
 from daily_exact import SmallCase
+from scipy.stats import binom
 
 import irplab
 from irplab.models.daily.methods.patterns import prices
@@ -54,8 +56,10 @@ def test_only_a_known_end_runs_the_tanks_down():
 
 
 def test_pattern_prices_against_a_plain_recursion():
-    demands, chances, top = np.array([0.0, 2, 5]), np.array([0.2, 0.5, 0.3]), 12
+    """Over every whole stock, and with any level at each visit."""
+    demands, chances, top = np.arange(21.0), binom.pmf(range(21), 20, 0.4), 30
 
+    @cache
     def plain(stock, pattern, day):
         if day == 4:
             return 0
@@ -68,10 +72,10 @@ def test_pattern_prices_against_a_plain_recursion():
         return chances @ costs
 
     by_day = np.tile(demands, (4, 1)), np.tile(chances, (4, 1)), np.ones(4, bool)
-    tank = prices.Tank(3.0, float(top), 0.0, 0.3, 4.0, 0.0, 0.0, np.inf, *by_day)
-    found = prices.Prices(np.zeros((1, 16)), np.zeros((1, 16, 4)), np.zeros((1, 8, prices.POINTS)))
-    prices.price_patterns(tank, prices.grid(np.array(12.0)), np.zeros(prices.POINTS), np.array([12.0]), found)
-    assert found.costs[0] == pytest.approx([plain(3, pattern, 0) for pattern in range(16)], rel=0.04)
+    tank, points = prices.Tank(9.0, float(top), 0.0, 0.3, 4.0, 0.0, 0.0, np.inf, *by_day), prices.POINTS
+    found = prices.Prices(np.zeros((1, 16)), np.zeros((1, 16, 4)), np.zeros((1, 8, points)), np.zeros(points))
+    prices.price_patterns(tank, prices.grid(np.array(30.0)), np.zeros(points), np.array([30.0]), found)
+    assert found.costs[0] == pytest.approx([plain(9, pattern, 0) for pattern in range(16)], rel=0.04)
 
 
 @pytest.mark.parametrize("seed", tiny.seeds(4))

@@ -95,7 +95,9 @@ def test_a_closed_day_without_a_row_sold_nothing():
 def test_days_that_a_replay_lacks_are_told():
     problem = two_shops(history=history({"A": [10] * 17, "B": [20] * 15}, past=14))
     result = irplab.evaluate(problem, {"routes": []})
-    assert "lacks 2 days of the replay, for 'B'" in result.warnings[0] and result.costs["shortage"] == pytest.approx(9 * (15 + 40))
+    assert "lacks 2 days of the replay, for 'B'" in result.warnings[0] and result.costs["shortage"] == pytest.approx(
+        9 * (15 + 40)
+    )
 
 
 def test_levels_give_the_demand_and_that_mornings_stock():

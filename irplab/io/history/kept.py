@@ -142,7 +142,9 @@ def with_moments(sites: Sites, past: History, columns: Sequence[Column]) -> Site
             spans = Spans(starts, starts, lengths[starts], use[starts] * lengths[starts])
             mean[site], std[site] = spans.mean, np.sqrt(spans.variance)
     found = {name: cells for name, cells in [("mean", mean), ("std", std)] if name in (c.name for c in columns)}
-    needing = [site for site in range(len(sites)) if site >= sites.depots or not np.isnan([mean[site], *past.use[site]]).all()]
+    needing = [
+        site for site in range(len(sites)) if site >= sites.depots or not np.isnan([mean[site], *past.use[site]]).all()
+    ]
     raise_faults(
         [
             f"{sites.where(site)}: {past.source} has fewer than two figures for it before {past.end}. "

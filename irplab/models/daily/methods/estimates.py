@@ -8,7 +8,6 @@ from irplab.models.daily.methods.calls import Calls, usable_trucks
 from irplab.models.daily.problem import DailyProblem, Truck
 
 USUAL_FILL = 0.7  # the share of a tank that a visit brings
-LOCAL_LEG = 1.0  # a stop's share of a route, over the distance to the nearest site that is visited that day
 
 
 class Estimates(NamedTuple):
@@ -32,12 +31,13 @@ def estimate_costs(problem: DailyProblem, calls: Calls) -> Estimates:
     def legs(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         between = matrix[np.ix_(sites, sites)]
         both_ways = between + between.T
-        return LOCAL_LEG * np.partition(both_ways, neighbour, axis=1)[:, neighbour] / 2, both_ways[0]
+        nearest = np.partition(both_ways, neighbour, axis=1)[:, neighbour] / 2
+        return nearest * (1 - 1 / (len(sites) - 1)), both_ways[0]  # n stops have n - 1 legs between them
 
     (leg, round_trip), (leg_time, trip_time) = legs(problem.distances), legs(problem.times)
 
     def with_truck(truck: Truck) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        load = min(truck.capacity, max(1.5 * rate.sum(), drop.max()))
+        load = min(truck.capacity, max(drop.sum(), rate.sum()))
         hours = max(min(truck.shift, problem.closes[0] - problem.opens[0]), 1e-9)
         # The part of the vehicle's day that a route takes.
         route_share = np.maximum(trip_time / hours, max(1 / (problem.max_routes or np.inf), min(load / rate.sum(), 1)))

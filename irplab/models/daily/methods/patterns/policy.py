@@ -20,8 +20,6 @@ from irplab.models.daily.problem import DailyProblem
 
 TAIL = 8  # days after the patterns', in which each tank orders for itself
 LIMITS = (1.0, 0.7, 0.45)  # on a drop, as shares of the largest. Smaller ones let more sites share a vehicle
-RESCUE = 2.0  # an unplanned visit costs this many times a usual one,
-RESCUE_ALONE = 1.0  # and this share of a route of its own
 
 
 class Patterns(Planner):
@@ -45,7 +43,10 @@ class Patterns(Planner):
         found = search(problem, calls, estimates, offers, budget)
 
         variant, pattern = np.divmod(found.choice[lines.call], 2**horizon)
-        curves = Curves(grid(lines.top), prices.curves[np.arange(len(lines.call)), variant, pattern >> 1])
+        as_planned = prices.curves[np.arange(len(lines.call)), variant, pattern >> 1]
+        # A pattern counts on its next visit, and so brings too little: a fuller tank may let tomorrow's plan put that
+        # visit off. A tank that orders for itself knows this, but knows nothing of the routes. Each gets half a say.
+        curves = Curves(grid(lines.top), (as_planned + prices.unplanned) / 2)
         later = offers.drops[np.arange(len(calls.site)), found.choice, 1:] > 0
         next_visits = {
             int(site): morning.period + 1 + int(days.argmax())
@@ -61,13 +62,18 @@ def price_lines(
     """The prices of all lines. With `ends`, stock is worth nothing after the forecast's last day."""
     lines, stocks = calls.lines, grid(calls.lines.top)
     shape = (len(lines.call), len(LIMITS), 2**horizon)
-    prices = Prices(np.empty(shape), np.empty((*shape, horizon)), np.empty((*shape[:2], shape[2] // 2, POINTS)))
+    prices = Prices(
+        np.empty(shape),
+        np.empty((*shape, horizon)),
+        np.empty((*shape[:2], shape[2] // 2, POINTS)),
+        np.empty(stocks.shape),
+    )
     limits = lines.most[:, None] * LIMITS
     capacities = [truck.capacity for truck in usable_trucks(problem)]
     if np.isfinite(max(capacities)):  # the smallest vehicle must have a use too
         limits[:, -1] = np.minimum(limits[:, -1], min(capacities) * lines.rate / calls.total(lines.rate)[lines.call])
     final = np.zeros(stocks.shape) if ends else value_of_stock(calls, estimates, stocks)
-    rescue = RESCUE * estimates.visit + RESCUE_ALONE * estimates.alone
+    rescue = estimates.alone + estimates.visit  # dearer than any planned visit, so that no pattern counts on it
     figures = [lines.stock, lines.top, lines.least, lines.holding, estimates.shortage, estimates.visit, estimates.unit]
     demands, chances = map(np.ascontiguousarray, lines.demand.outcomes())
     is_open = np.ascontiguousarray(lines.is_open)

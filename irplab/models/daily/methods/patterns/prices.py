@@ -37,6 +37,7 @@ class Prices(NamedTuple):
     costs: np.ndarray
     drops: np.ndarray  # and by day: the quantity, if demand is as expected
     curves: np.ndarray  # by the pattern's days from tomorrow on, and by point of the grid: the cost if today starts so
+    unplanned: np.ndarray  # just by point: the same, if the tank orders for itself from tomorrow on
 
 
 def grid(top: np.ndarray) -> np.ndarray:
@@ -51,30 +52,32 @@ def price_patterns(tank: Tank, stocks: np.ndarray, final: np.ndarray, limits: np
     moves, costs = np.zeros((days, POINTS, POINTS)), np.zeros((days, POINTS))
     for day in range(days):
         _one_day(tank, day, stocks, moves[day], costs[day])
-    # Values go by the pattern of the days to come, and by stock. `after` is once the day's delivery is made.
-    value, after = np.empty((2**horizon, POINTS)), np.empty((2**horizon, POINTS))
+    # Values go by the rest of the pattern, and by stock: `value` in the morning, `after` once the vehicle has been.
+    value, later = np.empty((2**horizon, POINTS)), np.empty((2**horizon, POINTS))
     tail, levels = final.copy(), np.zeros((horizon, 2**horizon))
     for day in range(days - 1, horizon - 1, -1):
-        _expect(moves[day], costs[day], tail, after[0])
-        _order_if_it_pays(tank, day, stocks, after[0], tank.visit_cost, limits[0], tail)
+        _expect(moves[day], costs[day], tail, later[0])
+        _order_if_it_pays(tank, day, stocks, later[0], tank.visit_cost, limits[0], tail)
 
     for variant, limit in enumerate(limits):
         for point in range(POINTS):
             value[0, point] = tail[point]
         for day in range(horizon - 1, -1, -1):
-            endings = 2 ** (horizon - 1 - day)
-            for rest in range(endings):
-                _expect(moves[day], costs[day], value[rest], after[rest] if day else out.curves[variant, rest])
-                levels[day, rest] = _best_level(stocks, after[rest] if day else out.curves[variant, rest], 0.0)
-            for rest in range(endings if day else 0):
+            after = later if day else out.curves[variant]
+            for rest in range(2 ** (horizon - 1 - day)):
+                _expect(moves[day], costs[day], value[rest], after[rest])
+                levels[day, rest] = _best_level(stocks, after[rest], 0.0)
+            for rest in range(2 ** (horizon - 1 - day) if day else 0):  # today, only the real stock matters
                 _order_if_it_pays(tank, day, stocks, after[rest], tank.rescue_cost, limit, value[2 * rest])
-                for point, stock in enumerate(stocks):
-                    filled = _filled(tank, stock, levels[day, rest], limit)
-                    value[2 * rest + 1, point] = _at(after[rest], stocks, filled)
+                _visit(tank, stocks, after[rest], levels[day, rest], limit, value[2 * rest + 1])
         for pattern in range(2**horizon):
             drops = out.drops[variant, pattern]
             _expected_drops(tank, pattern, levels, limit, drops)
             out.costs[variant, pattern] = _at(out.curves[variant, pattern >> 1], stocks, tank.stock + drops[0])
+
+    for day in range(horizon - 1, -1, -1):
+        _expect(moves[day], costs[day], tail, out.unplanned)
+        _order_if_it_pays(tank, day, stocks, out.unplanned, tank.visit_cost, limits[0], tail)
 
 
 @lean_kernel
@@ -111,6 +114,13 @@ def _order_if_it_pays(
         if tank.is_open[day] and stock < level:
             filled = _filled(tank, stock, level, limit)
             value[point] = min(after[point], price + tank.unit_cost * (filled - stock) + _at(after, stocks, filled))
+
+
+@lean_kernel
+def _visit(tank: Tank, stocks: np.ndarray, after: np.ndarray, level: float, limit: float, value: np.ndarray) -> None:
+    """The value of each stock on a morning when the pattern has a visit. The routes pay for that."""
+    for point, stock in enumerate(stocks):
+        value[point] = _at(after, stocks, _filled(tank, stock, level, limit))
 
 
 @lean_kernel

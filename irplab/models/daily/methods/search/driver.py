@@ -20,7 +20,7 @@ HOT, COLD = 1.5, 0.01  # temperatures, as shares of what a visit costs
 WARM = 0.15  # to start with where only today's routes are searched
 POLISH = 0.25  # the further iterations for today's routes alone, as a share
 CHUNK = 500  # iterations between two looks at the clock
-CUT, SHORT = 0.3, 1.0
+FIRST_CUT = 0.3  # the first unit that is cut from a load costs this share of delivering it later
 
 
 class Offers(NamedTuple):
@@ -139,8 +139,8 @@ def _case(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Off
         shift=(shift + 2 * problem.reload_time) * (1 + 1e-12) + 1e-12,
         max_routes=problem.max_routes or len(site),
         supply=calls.supply[: offers.drops.shape[2]].copy(),
-        cut_cost=float(min(CUT * per_unit, shortage_cost)),
-        shortage_cost=SHORT * shortage_cost,
+        cut_cost=float(min(FIRST_CUT * per_unit, shortage_cost)),
+        shortage_cost=shortage_cost,
         usual_load=float(lines.rate.sum()),
     )
 

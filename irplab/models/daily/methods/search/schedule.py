@@ -37,7 +37,7 @@ class Case(NamedTuple):
     max_routes: int
     supply: np.ndarray  # by day, all that the depot will have had by then
     cut_cost: float  # of the first unit that must be cut from a load,
-    shortage_cost: float  # and of one more when it is half again too large
+    shortage_cost: float  # and of the last, when it is twice too large
     usual_load: float
 
 
@@ -67,7 +67,7 @@ def overload_cost(case: Case, over: float, size: float) -> float:
     """Of having to cut `over` from a load that may be `size`. The first units are missed least."""
     if over <= 0:
         return 0.0
-    return over * (case.cut_cost + case.shortage_cost * over / size)
+    return over * (case.cut_cost + case.shortage_cost * over / (2 * size))
 
 
 @lean_kernel
