@@ -89,4 +89,4 @@ def implied_price(calls: Calls, visit: np.ndarray, unit: np.ndarray, service_lev
     runs_out = (chances[:, 0] * (excess[line, level] > 0)).sum(axis=1)
     by_holding = np.maximum(lines.holding, 0) * drop / lines.rate / np.maximum(runs_out, 1e-3)
     # A sale must be worth clearly more than its delivery, or a site would be given up.
-    return np.maximum(np.maximum(by_visits, by_holding) + unit, 3 * (visit / drop + unit))
+    return np.maximum(np.maximum(by_visits, by_holding) + unit, 2 * (visit / drop + unit))

@@ -11,7 +11,7 @@ from irplab.models.daily.methods.estimates import Estimates, estimate_costs
 from irplab.models.daily.policy import Decision, Morning, Policy
 from irplab.models.daily.problem import DailyProblem
 
-SIMULATED_SHARE = 0.05  # of the iterations, for a later day of a simulation
+SIMULATED_SHARE, MOST_SIMULATED = 0.1, 1000  # of the iterations, on a later day of a simulation
 
 
 class Effort(NamedTuple):
@@ -27,10 +27,14 @@ class Budget(NamedTuple):
 
     effort: Effort
     seed: tuple[int, int]
-    share: float  # of the iterations
+    simulated: bool
     run: Run  # has the clock, the progress bar and Ctrl-C
     started: float  # by that clock
     seconds: float
+
+    def iterations(self, usual: int) -> float:
+        full = self.effort.iterations or usual
+        return min(SIMULATED_SHARE * full, MOST_SIMULATED) if self.simulated else full
 
     @property
     def used(self) -> float:
@@ -59,11 +63,8 @@ class Planner(Policy):
     def decide(self, morning: Morning, run: Run, seconds: float | None = None) -> Decision:
         """`seconds` stands in for the time limit, where some of it is spent already."""
         problem, effort = morning.problem, self.effort
-        share, seconds = (
-            SIMULATED_SHARE if morning.simulated else 1.0,
-            effort.time_limit if seconds is None else seconds,
-        )
-        budget = Budget(effort, (effort.seed, morning.period), share, run, run.elapsed, seconds)
+        seconds = effort.time_limit if seconds is None else seconds
+        budget = Budget(effort, (effort.seed, morning.period), morning.simulated, run, run.elapsed, seconds)
         # The method, each run of the referee and the user all ask about today.
         if self._today is not None and morning.period == 1:
             asked, decision = self._today

@@ -19,6 +19,7 @@ from irplab.models.daily.policy import Decision, Morning
 from irplab.models.daily.problem import DailyProblem
 
 TAIL = 8  # days after the patterns', in which each tank orders for itself
+SIMULATED_HORIZON = 4  # at most, on a later day of a simulation. It prices a quarter of the patterns
 LIMITS = (1.0, 0.7, 0.45)  # on a drop, as shares of the largest. Smaller ones let more sites share a vehicle
 
 
@@ -36,7 +37,7 @@ class Patterns(Planner):
 
     def plan(self, morning: Morning, calls: Calls, estimates: Estimates, budget: Budget) -> Decision:
         problem, lines = morning.problem, calls.lines
-        horizon = min(self.horizon, lines.is_open.shape[1])
+        horizon = min(self.horizon, lines.is_open.shape[1], SIMULATED_HORIZON if morning.simulated else self.horizon)
         ends = problem.last_period is not None and morning.period + self.days_ahead > problem.last_period
         prices = price_lines(problem, calls, estimates, horizon, ends, budget.run)
         offers = as_offers(calls, prices)

@@ -80,14 +80,14 @@ def _start(case: Case, draft: Draft, notes: Notes, out: np.ndarray) -> int:
 def _ruin(case: Case, draft: Draft, notes: Notes, out: np.ndarray) -> tuple[int, int, int]:
     """Chooses a move. Returns how many calls are to go, the day that is closed to them, and the row that is free."""
     days, vehicles = len(notes.spare), len(case.kind)
-    near, day, move = case.near[below(len(case.near))], below(days), np.random.random()
+    near, day, move = case.near[case.active[below(len(case.active))]], below(days), np.random.random()
     call, few, many = near[0], 1 + below(USUAL_RUIN), 1 + below(LARGE_RUIN)
     if move < NEIGHBOURS:
         return neighbours(near, few, out), NONE, NONE
     if move < STRINGS:
-        return strings(case, draft, notes, near, day, few, out), NONE, NONE
+        return strings(draft, notes, near, day, few, out), NONE, NONE
     # No single call would pay for a new route, or a new day. So the first gets it free, and others may follow.
-    if move < OPEN_ROUTE or case.drops[call, draft.choice[call], day] == 0:
+    if move < OPEN_ROUTE or notes.row_of[day, call] < 0:
         return neighbours(near, many, out), NONE, day * vehicles + below(vehicles)
     row = notes.row_of[day, call]
     if move < CLOSE_DAY:
@@ -101,7 +101,7 @@ def _ruin(case: Case, draft: Draft, notes: Notes, out: np.ndarray) -> tuple[int,
     if move < OTHER_TYPE and case.kind[other % vehicles] != case.kind[row % vehicles]:
         swap_rows(draft, notes, row, other)
         for swapped in (row, other):
-            for each in draft.tours[swapped, : draft.sizes[swapped] + 1]:
+            for each in draft.tours[swapped, 1 : draft.sizes[swapped] + 1]:
                 notes.row_of[day, each] = swapped
         return neighbours(near, few, out), NONE, NONE
     untangle(case, draft, notes, row)
@@ -137,5 +137,7 @@ def _undo(case: Case, draft: Draft, kept: Draft, notes: Notes, calls: np.ndarray
     for call in calls:
         ship(case, notes, call, draft.choice[call], -1.0)
         ship(case, notes, call, kept.choice[call], 1.0)
+        for day in range(len(notes.spare)):
+            notes.row_of[day, call] = -1
     _copy(kept, draft, notes.touched)
     _refresh_touched(case, draft, notes)

@@ -16,9 +16,9 @@ from irplab.models.daily.methods.search.recreate import MOST_PLACES, Places
 from irplab.models.daily.methods.search.schedule import Case, Draft, Notes
 from irplab.models.daily.problem import DailyProblem, Truck
 
-HOT, COLD = 1.5, 0.01  # temperatures, as shares of what a visit costs
-WARM = 0.15  # to start with where only today's routes are searched
-POLISH = 0.25  # the further iterations for today's routes alone, as a share
+HOT, COLD = 5.0, 0.05  # temperatures, as shares of what a visit costs
+WARM = 2.0  # to start with where only today's routes are searched
+POLISH = 0.5  # the further iterations for today's routes alone, as a share
 CHUNK = 500  # iterations between two looks at the clock
 FIRST_CUT = 0.3  # the first unit that is cut from a load costs this share of delivering it later
 
@@ -45,20 +45,20 @@ class Found(NamedTuple):
 
 
 def usual_iterations(calls: int) -> int:
-    return int(np.clip(120 * calls, 3000, 15_000 + 25 * calls))
+    return int(np.clip(200 * calls, 5000, 20_000 + 15 * calls))
 
 
 def search(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Offers, budget: Budget) -> Found:
     """First over all days of the offers. Then today's routes, which alone are driven, get some more care."""
     case, days = _case(problem, calls, estimates, offers), offers.drops.shape[2]
-    if not len(case.near):
+    if not len(case.active):
         return Found(np.zeros(len(calls.site), int), [], math.inf)
-    iterations = budget.share * (budget.effort.iterations or usual_iterations(len(case.near)))
-    visit = float(np.mean(calls.total(estimates.visit)[1:] + 0.5 * calls.total(estimates.alone)[1:] / len(case.near)))
+    iterations = budget.iterations(usual_iterations(len(case.active)))
+    visit = float(np.mean(calls.total(estimates.visit)[1:] + 0.5 * calls.total(estimates.alone)[1:] / len(case.active)))
     annealer = _Annealer(budget, visit)
     rows, calls_count = days * len(case.kind), len(calls.site)
     choice = np.where(case.largest_drop.any(axis=1), -1, 0)
-    start = Draft(np.zeros((rows, 2 * len(case.near) + 4), np.int32), np.zeros(rows, np.int64), choice)
+    start = Draft(np.zeros((rows, 2 * len(case.active) + 4), np.int32), np.zeros(rows, np.int64), choice)
     best = today = annealer.cool(case, start, iterations, HOT if days > 1 else WARM, until=0.8 if days > 1 else 1)
     drops = case.drops[np.arange(calls_count), best.choice]
     if days > 1 and drops[:, 0].any():
@@ -108,11 +108,11 @@ class _Annealer:
 def _scratch(draft: Draft, days: int) -> tuple[Notes, Places]:
     rows, width = draft.tours.shape
     by_row = np.zeros(rows), np.zeros(rows, np.int64), np.zeros(rows, bool)
-    by_place = np.zeros((rows, width)), np.zeros((rows, width, 3)), np.zeros((rows, width, 3))
-    notes = Notes(*by_row, *by_place, np.zeros((days, len(draft.choice)), np.int64), np.zeros(days))
+    by_place = np.zeros((rows, width)), np.zeros((rows, width)), np.zeros((rows, width, 3)), np.zeros((rows, width, 3))
+    notes = Notes(*by_row, *by_place, np.full((days, len(draft.choice)), -1), np.zeros(days))
     extra, room = np.zeros((2, days, MOST_PLACES))
     row, place = np.zeros((2, days, MOST_PLACES), np.int64)
-    return notes, Places(np.zeros(days, np.int64), extra, room, row, place)
+    return notes, Places(np.zeros(days, np.int64), extra, room, row, place, np.zeros(rows, bool))
 
 
 def _case(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Offers) -> Case:
@@ -129,6 +129,7 @@ def _case(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Off
     shortage_cost = float(np.average(estimates.shortage, weights=lines.rate))
     return Case(
         legs=legs,
+        legs_into=legs.T.copy(),
         times=problem.times[between],
         windows=windows,
         timed=problem.has_clock,
@@ -153,9 +154,11 @@ def _offered(legs: np.ndarray, offers: Offers) -> Document:
     active = np.flatnonzero(largest.any(axis=1))
     apart = legs[np.ix_(active, active)] + legs[np.ix_(active, active)].T
     np.fill_diagonal(apart, -np.inf)
-    near = active[np.argsort(apart, axis=1, kind="stable")[:, : 2 * LARGE_RUIN]]
+    near = np.zeros((len(legs), min(len(active), 2 * LARGE_RUIN)), np.int64)
+    near[active] = active[np.argsort(apart, axis=1, kind="stable")[:, : 2 * LARGE_RUIN]]
     order = np.argsort(costs, axis=1, kind="stable")
-    fields = {"near": near, "costs": costs, "drops": drops, "cheapest_first": order, "largest_drop": largest}
+    fields = {"active": active, "near": near, "costs": costs, "drops": drops}
+    fields |= {"cheapest_first": order, "largest_drop": largest}
     return {name: np.ascontiguousarray(values) for name, values in fields.items()}
 
 

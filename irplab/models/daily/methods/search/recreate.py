@@ -6,10 +6,11 @@ import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
 from irplab.models.daily.methods.search.schedule import Case, Draft, Notes, fits, overload_cost, refresh, ship
-from irplab.routing.tours import detour, insert
+from irplab.routing.tours import insert
 
 BLINK = 0.03  # the chance to overlook a good place, so that the same ruin can end differently
 MOST_PLACES = 12
+FEW_VEHICLES = 8
 
 
 class Places(NamedTuple):
@@ -20,6 +21,7 @@ class Places(NamedTuple):
     room: np.ndarray
     row: np.ndarray
     place: np.ndarray  # after which the call goes; -1 - place for a new route from the depot at that place
+    nearby: np.ndarray  # just by row: whether it serves a site near the call. Others are not worth a look
 
 
 @lean_kernel
@@ -46,34 +48,55 @@ def put_back(case: Case, draft: Draft, notes: Notes, places: Places, call: int, 
 @lean_kernel
 def _find_places(case: Case, draft: Draft, notes: Notes, places: Places, call: int, day: int, free_row: int) -> None:
     vehicles, enough = len(case.kind), case.largest_drop[call, day]
+    into, out_of = case.legs_into[call], case.legs[call]
     idle_kind = -1  # of the last idle vehicle that was tried. Its like need not be
+    ceiling = np.inf  # the cheapest detour with room for any drop. Most places are ruled out by this alone
+    _mark_nearby(case, notes, places, call, day)
     for vehicle in range(vehicles):
         row = day * vehicles + vehicle
-        tour, size = draft.tours[row], draft.sizes[row]
+        tour, size, legs = draft.tours[row], draft.sizes[row], notes.leg[row]
         if size == 0 and case.kind[vehicle] == idle_kind and row != free_row:
             continue
-        round_trip = 0.0 if row == free_row else case.legs[0, call] + case.legs[call, 0]
-        empty = min(case.capacity[vehicle], enough)
-        if size == 0:
-            idle_kind = case.kind[vehicle]
-            extra = 0.0 if row == free_row else round_trip + case.fixed_cost[vehicle]
-            if extra < _to_beat(places, day, empty) and fits(case, draft, notes, row, 0, call, 1):
-                _add(places, day, extra, empty, row, 0)
-            continue
-        room = to_beat = 0.0
-        for place in range(size + 2):
-            if tour[place] == 0:
-                may_add = notes.routes[row] < case.max_routes and round_trip < _to_beat(places, day, empty)
-                if may_add and fits(case, draft, notes, row, place, call, place):
-                    _add(places, day, round_trip, empty, row, -1 - place)
-                if place > size:
-                    break
+        idle_kind = case.kind[vehicle] if size == 0 else idle_kind
+        new_route = 0.0 if row == free_row else into[0] + out_of[0] + (case.fixed_cost[vehicle] if size == 0 else 0.0)
+        if new_route < ceiling and notes.routes[row] < case.max_routes:
+            _try_new_route(case, draft, notes, places, call, row, new_route)
+            ceiling = _to_beat(places, day, enough)
+        for place in range(size + 1 if places.nearby[row] else 0):
+            # As `tours.detour`, but from rows that stay in the processor's cache.
+            extra = into[tour[place]] + out_of[tour[place + 1]] - legs[place]
+            if extra < ceiling:
                 room = min(notes.room[row, place], enough)
-                to_beat = _to_beat(places, day, room)
-            extra = detour(case.legs, tour[place], call, tour[place + 1])
-            if extra < to_beat and fits(case, draft, notes, row, place, call, place + 1) and np.random.random() > BLINK:
-                _add(places, day, extra, room, row, place)
-                to_beat = extra
+                is_better = extra < _to_beat(places, day, room) and fits(
+                    case, draft, notes, row, place, call, place + 1
+                )
+                if is_better and np.random.random() > BLINK:
+                    _add(places, day, extra, room, row, place)
+                    ceiling = extra if room == enough else ceiling
+
+
+@lean_kernel
+def _mark_nearby(case: Case, notes: Notes, places: Places, call: int, day: int) -> None:
+    """With few routes, all count as near."""
+    vehicles = len(case.kind)
+    for row in range(day * vehicles, (day + 1) * vehicles):
+        places.nearby[row] = notes.routes[row] > 0 and vehicles <= FEW_VEHICLES
+    for other in case.near[call, : 0 if vehicles <= FEW_VEHICLES else case.near.shape[1]]:
+        if notes.row_of[day, other] >= 0:
+            places.nearby[notes.row_of[day, other]] = True
+
+
+@lean_kernel
+def _try_new_route(case: Case, draft: Draft, notes: Notes, places: Places, call: int, row: int, extra: float) -> None:
+    """Before, between or after a vehicle's routes, wherever its time allows."""
+    (day, vehicle), size = divmod(row, len(case.kind)), draft.sizes[row]
+    room = min(case.capacity[vehicle], case.largest_drop[call, day])
+    if extra >= _to_beat(places, day, room):
+        return
+    for place in range(size + 2 if size else 1):
+        if draft.tours[row, place] == 0 and fits(case, draft, notes, row, place, call, place):
+            _add(places, day, extra, room, row, -1 - place if size else 0)
+            return
 
 
 @lean_kernel

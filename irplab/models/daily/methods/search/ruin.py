@@ -25,11 +25,11 @@ def neighbours(near: np.ndarray, wanted: int, out: np.ndarray) -> int:
 
 
 @lean_kernel
-def strings(case: Case, draft: Draft, notes: Notes, near: np.ndarray, day: int, wanted: int, out: np.ndarray) -> int:
+def strings(draft: Draft, notes: Notes, near: np.ndarray, day: int, wanted: int, out: np.ndarray) -> int:
     """Runs of stops from routes that pass close by one another, as in Christiaens and Vanden Berghe's SISR."""
     count = 0
     for call in near:
-        if count < wanted and case.drops[call, draft.choice[call], day] > 0 and not _among(out, count, call):
+        if count < wanted and notes.row_of[day, call] >= 0 and not _among(out, count, call):
             tour, length = draft.tours[notes.row_of[day, call]], 1 + below(wanted - count)
             place = 1
             while tour[place] != call:
@@ -67,8 +67,9 @@ def take_out(case: Case, draft: Draft, notes: Notes, calls: np.ndarray) -> None:
     """The rows that change are marked as touched, and still need a refresh."""
     for call in calls:
         for day in range(len(notes.spare)):
-            if case.drops[call, draft.choice[call], day] > 0:
+            if notes.row_of[day, call] >= 0:
                 notes.touched[notes.row_of[day, call]] = True
+                notes.row_of[day, call] = -1
         ship(case, notes, call, draft.choice[call], -1.0)
         draft.choice[call] = -1
     for row in range(len(draft.sizes)):

@@ -20,10 +20,12 @@ class Case(NamedTuple):
     """What does not change in a search. Call 0 is the depot."""
 
     legs: np.ndarray  # the cost from call to call, with the fee for the stop
+    legs_into: np.ndarray  # its transpose
     times: np.ndarray
     windows: np.ndarray  # by call, as a stretch
     timed: bool  # whether times matter
-    near: np.ndarray  # for each call that may be made, the nearest such calls, itself first
+    active: np.ndarray  # the calls that may be made
+    near: np.ndarray  # by call, the nearest active ones, itself first
     # By call and option:
     costs: np.ndarray
     drops: np.ndarray  # and by day; 0 where there is no visit
@@ -55,10 +57,11 @@ class Notes(NamedTuple):
     cost: np.ndarray  # by row
     routes: np.ndarray
     touched: np.ndarray  # by row, since the last draft was kept
+    leg: np.ndarray  # by row and place: the cost of going on to the next
     room: np.ndarray  # by row and place: in the route that goes on from there; negative if it is overloaded
     heads: np.ndarray  # by row and place: the stretch from the start up to there
     tails: np.ndarray  # and from there to the end
-    row_of: np.ndarray  # by day and call
+    row_of: np.ndarray  # by day and call; -1 without a visit
     spare: np.ndarray  # by day, the supply that is not yet shipped
 
 
@@ -105,7 +108,8 @@ def refresh(case: Case, draft: Draft, notes: Notes, row: int) -> None:
     cost, routes, start, load = 0.0, 0, 0, 0.0
     for place in range(1, size + 2):
         call = tour[place]
-        cost += case.legs[tour[place - 1], call]
+        notes.leg[row, place - 1] = case.legs[tour[place - 1], call]
+        cost += notes.leg[row, place - 1]
         if call:
             load += case.drops[call, draft.choice[call], day]
             notes.row_of[day, call] = row

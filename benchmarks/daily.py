@@ -1,0 +1,175 @@
+"""The daily model against its targets: `python benchmarks/daily.py FOLDER [PART]...`. Run it alone.
+
+FOLDER holds Coelho's instances, in `standard`, and the costs of hgs_dsirp in `results.csv`.
+"""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyvrp
+from measure import in_fresh_process, table, use_one_core
+
+import irplab
+from irplab.algorithms.backtest import backtest
+from irplab.cli import main
+from irplab.models.daily.methods.reorder_point import EARLY, RISKS
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from daily_exact import SmallCase
+
+SEEDS = (101, 102, 103)  # none was used for tuning
+SCALE = 100  # PyVRP takes whole numbers
+
+
+def solve(problem: irplab.Problem, method: str | None = None, **options: object) -> irplab.Result:
+    result = irplab.solve(problem, method, progress=False, **options)
+    assert result.status == "feasible", result.warnings
+    return result
+
+
+def coelho() -> Iterator[list[Any]]:
+    folder, rows = Path(sys.argv[1]), []
+    published = pd.read_csv(folder / "results.csv").set_index("instance")["hgs_dsirp"]
+    for file in sorted((folder / "standard").glob("*.dat")):
+        customers, periods, series = map(int, file.stem.split("-")[1:])
+        result = solve(irplab.load("daily", file))
+        rows.append((customers, series, result.cost / published[file.stem], result.seconds / periods))
+    runs = pd.DataFrame(rows, columns=["customers", "series", "ratio", "seconds"])
+    for size, own in [*runs.groupby("customers"), ("all", runs)]:
+        ratios = own["ratio"][own["series"] < 3].mean(), own["ratio"][own["series"] == 3].mean(), own["ratio"].mean()
+        yield [size, *(f"{each:.3f}" for each in (*ratios, own["ratio"].max())), f"{own['seconds'].max():.2f}"]
+
+
+def savings() -> Iterator[list[Any]]:
+    """The best settings in hindsight are those that did best on the very days that are replayed."""
+    cases = {
+        f"{n} generated": [irplab.generate("daily", n, seed, replay_days=56) for seed in SEEDS] for n in (15, 30, 60)
+    }
+    cases["bakery"] = [irplab.load("daily", "bakery", replay_from="2019-03-04")]
+    for name, problems in cases.items():
+        found = []
+        for problem in problems:
+            ours, tuned = solve(problem), solve(problem, "reorder-point")
+            hindsight = min(solve(problem, "reorder-point", early=e, risk=r).cost for e, r in product(EARLY, RISKS))
+            figures = [each.details["figures"] for each in (ours, tuned)]
+            stocks = figures[0]["closing_stock"] / figures[1]["closing_stock"]
+            found.append(
+                [1 - ours.cost / tuned.cost, 1 - ours.cost / hindsight, *(f["fill_rate"] for f in figures), stocks]
+            )
+        saving, against_hindsight, our_rate, its_rate, stocks = np.mean(found, axis=0)
+        shares = saving, np.min(found, axis=0)[0], against_hindsight
+        yield [name, *(f"{each:.1%}" for each in shares), f"{our_rate:.2%}", f"{its_rate:.2%}", f"{stocks:.2f}"]
+
+
+def optimum() -> Iterator[list[Any]]:
+    for customers, count in [(1, 8), (2, 8), (3, 3)]:
+        cases = [SmallCase(100 + number, customers) for number in range(count)]
+        gaps = [case.cost_of(solve(case.problem(), iterations=500).plan) / case.optimum() - 1 for case in cases]
+        yield [customers, count, max(len(case.states) for case in cases), f"{np.mean(gaps):.2%}", f"{max(gaps):.2%}"]
+
+
+def by_pyvrp(result: irplab.Result, seconds: float) -> float:
+    """Its cost for today's very deliveries, under the same fleet, windows, shifts and reloads."""
+    problem, model = result.problem, pyvrp.Model()
+    loads = result.to_frame().groupby("site")["quantity"].sum().rename(problem.sites.index)
+    sites = [0, *loads.index]
+    places = {site: model.add_location(0, 0) for site in sites}
+
+    def times(site: int) -> dict[str, int]:
+        return {"tw_early": round(SCALE * problem.opens[site]), "tw_late": round(SCALE * problem.closes[site])}
+
+    # PyVRP loads before the first route too, so the day and the shift are longer by that.
+    reload = round(SCALE * problem.reload_time)
+    day = times(0) | {"tw_early": times(0)["tw_early"] - reload}
+    depot = model.add_depot(places[0], service_duration=reload, **day)
+    for truck in problem.trucks:
+        limits = {"capacity": round(truck.capacity), "shift_duration": round(SCALE * truck.shift) + reload}
+        model.add_vehicle_type(
+            int(truck.available), fixed_cost=round(SCALE * truck.fixed_cost), reload_depots=[depot], **limits, **day
+        )
+    for site, load in loads.items():
+        model.add_client(
+            places[site], round(load), service_duration=round(SCALE * problem.service[site]), **times(site)
+        )
+    for i, j in ((i, j) for i in sites for j in sites if i != j):
+        model.add_edge(places[i], places[j], round(SCALE * problem.distances[i, j]), int(SCALE * problem.times[i, j]))
+    return model.solve(pyvrp.stop.MaxRuntime(seconds), display=False).cost() / SCALE
+
+
+def routing() -> Iterator[list[Any]]:
+    for customers, seconds in [(50, 3), (150, 10)]:
+        gaps = []
+        for seed in SEEDS:
+            problem = irplab.generate("daily", customers, seed, periods=1)
+            sites = problem.sites.to_frame()
+            result = solve(problem.replace(sites=sites.assign(stock=sites["stock"] // 2)))  # so that many are due
+            gaps.append((result.costs["transport"] + result.costs["fixed"]) / by_pyvrp(result, seconds) - 1)
+        yield [customers, seconds, f"{np.mean(gaps):+.2%}", f"{max(gaps):+.2%}"]
+
+
+def service() -> Iterator[list[Any]]:
+    for level in (0.9, 0.95, 0.98, 0.995):
+        aim = {"shortage_cost": None, "service_level": level}
+        problems = [irplab.generate("daily", 20, seed, replay_days=56, **aim) for seed in SEEDS]
+        problems.append(irplab.load("daily", "bakery", replay_from="2019-03-04", **aim))
+        *generated, bakery = (solve(problem).details["replay"]["fill_rate"] for problem in problems)
+        yield [f"{level:.1%}", f"{np.mean(generated):.2%}", f"{bakery:.2%}"]
+
+
+def calibration() -> Iterator[list[Any]]:
+    days = backtest(irplab.load("daily", "bakery").history, days=58, levels=(0.5, 0.8, 0.95, 0.99))
+    for level, own in days.groupby("level"):
+        parts = own, own[own["date"].dt.day_of_week >= 5]
+        shares = [part["enough"][part["forecast"] == name].mean() for part in parts for name in ("ours", "normal")]
+        yield [f"{level:.0%}", *(f"{share:.1%}" for share in shares)]
+
+
+def from_files(folder: str) -> int:
+    sys.stdout = Path(folder, "printed.txt").open("w")  # noqa: SIM115
+    tables = [f"--table={name}={folder}/{name}.csv" for name in ("history", "fleet")]
+    return main(["solve", "daily", f"{folder}/sites.csv", *tables, "--params", f"{folder}/params.toml"])
+
+
+def write_files(folder: str, customers: int) -> None:
+    problem = irplab.generate("daily", customers, SEEDS[0], history_days=730)
+    problem.sites.to_frame().to_csv(Path(folder, "sites.csv"), index=False)
+    problem.records["fleet"].to_frame().to_csv(Path(folder, "fleet.csv"), index=False)
+    problem.history.to_frame().stack().rename_axis(["date", "site"]).rename("sold").to_csv(Path(folder, "history.csv"))
+    Path(folder, "params.toml").write_text("".join(f"{name} = {getattr(problem, name)!r}\n" for name in problem.given))
+
+
+def size() -> Iterator[list[Any]]:
+    """The whole command in a fresh process, from two years of sales in a CSV file to the simulated cost."""
+    subprocess.run(
+        [sys.executable, "-m", "irplab", "solve", "daily", "bakery"], capture_output=True, check=True
+    )  # compile
+    for customers in (100, 1000):
+        with TemporaryDirectory() as folder:
+            in_fresh_process(write_files, folder, customers)
+            status, seconds, megabytes = in_fresh_process(from_files, folder)
+        assert status == 0
+        yield [customers, f"{seconds:.1f}", f"{megabytes:.0f}"]
+
+
+PARTS = {
+    "coelho": (coelho, ["Customers", "Series 1 and 2", "Series 3", "All", "Worst", "Most seconds a day"]),
+    "savings": (savings, ["Sites", "Saving", "Least", "In hindsight", "Fill rate", "Its fill rate", "Closing stock"]),
+    "optimum": (optimum, ["Customers", "Cases", "Most states", "Mean gap", "Worst"]),
+    "routing": (routing, ["Sites", "PyVRP's seconds", "Mean gap", "Worst"]),
+    "service": (service, ["Asked", "Generated", "Bakery"]),
+    "calibration": (calibration, ["Promised", "Ours", "Normal", "Ours, weekends", "Normal, weekends"]),
+    "size": (size, ["Sites", "Seconds", "Peak MB"]),
+}
+
+if __name__ == "__main__":
+    use_one_core()
+    for name in sys.argv[2:] or PARTS:
+        rows, header = PARTS[name]
+        table(name, header, rows())
