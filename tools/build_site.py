@@ -83,6 +83,8 @@ if __name__ == "__main__":
     shutil.copytree(ROOT / "docs", SITE / "docs", ignore=shutil.ignore_patterns("*.md"))
     (SITE / "notebooks").mkdir()
     write_page("index", MARKDOWN.render((ROOT / "README.md").read_text(encoding="utf-8")))
+    shutil.copytree(ROOT / "datasets" / "licences", SITE / "datasets" / "licences")
+    write_page("datasets/index", MARKDOWN.render((ROOT / "datasets" / "README.md").read_text(encoding="utf-8")))
     for path in (ROOT / "docs").glob("*.md"):
         write_page(f"docs/{path.stem}", MARKDOWN.render(path.read_text(encoding="utf-8")))
     for path in (ROOT / "notebooks").glob("*.ipynb"):

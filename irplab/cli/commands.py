@@ -68,6 +68,9 @@ def decide(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(decision))
         return 0
+    if tables := get_model(result.model).decision_tables(result, decision):
+        print("\n\n".join(f"{title}\n{text_table(table)}" for title, table in tables.items()))
+        return 0
     for name, value in decision.items():
         if isinstance(value, list) and value:
             # A route becomes a row for each of its stops.

@@ -226,6 +226,10 @@ class Model(Generic[P]):
             f"A plan of the {self.name} model does not depend on the stocks, so there is nothing to decide."
         )
 
+    def decision_tables(self, result: Result, decision: Document) -> dict[str, pd.DataFrame]:
+        """What `decide` gave, for people to read, by title. Without any, it is printed key by key."""
+        return {}
+
     def to_frame(self, result: Result) -> pd.DataFrame:
         """The plan in one long table."""
         return plan_frame(result.plan)

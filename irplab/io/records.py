@@ -9,8 +9,9 @@ from irplab.core.reading import Reading
 from irplab.core.records import Layout, Records
 from irplab.core.sites import Sites
 from irplab.core.table import Cell, Table, label, name_key
+from irplab.io.dates import is_date, read_dates
 from irplab.io.headers import Header
-from irplab.io.numbers import NumberReader, is_figure
+from irplab.io.numbers import NumberReader, is_figure, is_number
 from irplab.io.site_columns import OTHER_NAMES, SITE_NAMES, holds_site_names
 from irplab.io.spreadsheets import unguarded
 
@@ -51,6 +52,7 @@ def read_records(
     cells = {name: list(header.cells(name)) for name in present}
     reader = NumberReader(table, (cell for column in numbers for cell in cells[column.name]), reading)
     site_names = {name_key(name): name for name in sites.names}
+    dates = read_dates(cells.get("date", ()), table.source, reading)
     kept: dict[tuple[object, ...], tuple[int, Document]] = {}
     faults = []
     for position, row in enumerate(header.numbers()):
@@ -58,6 +60,10 @@ def read_records(
             record: Document = {name: _label(name, cells[name][position], table) for name in layout.labels}
             for name in (name for name in layout.optional_labels if name in cells):
                 record[name] = _label(name, cells[name][position], table) if cells[name][position] != "" else None
+            if record.get("date") is not None:
+                if (day := dates[cells["date"][position]]) is None:
+                    raise ValueError(f"{record['date'][:40]!r} is not a date. Write it as in 2026-03-31.")
+                record["date"] = day.isoformat()
             if "site" in record:
                 if record["site"] not in site_names and skip_others:
                     continue
@@ -89,6 +95,13 @@ def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Si
     aliases = {name: [other for other in _OTHER_NAMES.get(name, ()) if other not in names] for name in names}
     header = Header(table, kind, aliases, reading)
     header.place_known(first_wins=["site"])
+    if "date" in names and "period" in header.columns and header.is_open("date"):
+        position = header.columns["period"]
+        if header.mostly(lambda cell: is_date(cell) and not is_number(cell))(position):
+            header.release("period")
+            header.place("date", [position], "it holds dates")
+    if "date" in names:
+        header.guess_by_words("date", header.mostly(is_date))
     if "site" in names:
         header.guess_by_content("site", holds_site_names(header, sites))
     for column in layout.numbers:

@@ -101,3 +101,10 @@ def test_a_mean_stands_until_a_week_is_known():
     )
     assert forecast(problem).mean[:, 0] == pytest.approx([33, 20])
     assert forecast(problem, period=5).mean[:, 0] == pytest.approx([10, 20])
+
+
+@pytest.mark.parametrize("title", ["date", "period"])
+def test_ones_own_forecast_may_go_by_date(title):
+    problem = two_shops(demand=pd.DataFrame({"site": "A", title: ["2026-03-01", "2026-03-03"], "mean": [99, 30]}))
+    assert forecast(problem, days=3).mean[0] == pytest.approx([10, 30, 10])
+    assert forecast(problem.replace(replay_from="2026-03-03"), days=2).mean[0] == pytest.approx([30, 10])

@@ -74,7 +74,7 @@ def test_pattern_prices_against_a_plain_recursion():
     by_day = np.tile(demands, (4, 1)), np.tile(chances, (4, 1)), np.ones(4, bool)
     tank, points = prices.Tank(9.0, float(top), 0.0, 0.3, 4.0, 0.0, 0.0, np.inf, *by_day), prices.POINTS
     found = prices.Prices(np.zeros((1, 16)), np.zeros((1, 16, 4)), np.zeros((1, 8, points)), np.zeros(points))
-    prices.price_patterns(tank, prices.grid(np.array(30.0)), np.zeros(points), np.array([30.0]), found)
+    prices.price_patterns(tank, prices.grid(np.array(30.0), np.array(8.0)), np.zeros(points), np.array([30.0]), found)
     assert found.costs[0] == pytest.approx([plain(9, pattern, 0) for pattern in range(16)], rel=0.04)
 
 
@@ -156,6 +156,7 @@ def test_a_saved_policy_decides_as_the_one_that_was_found(cli, write, tmp_path):
         decision = json.loads(cli("decide", tmp_path / "result.json", stocks, "--period", period, "--json").out)
         assert decision["routes"] == result.plan({"A": 0, "B": 0}, period=period)["routes"]
         assert {stop["site"] for each in decision["routes"] for stop in each["stops"]} == served
+    assert "08:30 A (" in cli("decide", tmp_path / "result.json", stocks, "--period", 3).out
     assert result.plan([15, 20])["routes"] == result.details["today"]["routes"]
 
 
@@ -180,3 +181,9 @@ def test_each_driver_gets_a_sheet(tmp_path, monkeypatch):
         sheet = sheets[f"driver {vehicle}"]
         assert sheet["site"].tolist() == ["Depot", *stops["site"], "Depot"]
         assert sheet["quantity"][0] == stops["quantity"].sum() and sheet["time"][0] == "08:00"
+
+
+def test_a_capacity_that_stands_for_no_limit_does_no_harm():
+    problem = irplab.generate("daily", 8, seed=5, replay_days=28, plain=True, holding_cost=0.05)
+    ample, endless = (solve(problem.replace(capacity=size), iterations=1000).cost for size in (1500, 1e9))
+    assert endless < 1.05 * ample

@@ -39,6 +39,14 @@ def test_unclear_weekdays_are_refused(text):
         ({"replay_from": "2026-02-16"}, "tells nothing of the days before 2026-02-16"),
         ({"history": None}, "no history to play out"),
         ({"history": None, "replay_from": None}, "gives no demand"),
+        ({"demand": pd.DataFrame({"site": ["A"], "mean": 1})}, "neither a period nor a date"),
+        (
+            {
+                "tanks": pd.DataFrame({"site": ["A", "B"], "product": "oil", "capacity": 9}),
+                "cells": {"mean": [5, None, None]},
+            },
+            "the depot's mean does not say of which product",
+        ),
         ({"today": "2026-03-03"}, "Leave today out"),
         ({"cells": {"stock": [None, 5, None]}}, r"\(B\): stock is blank"),
         ({"cells": {"capacity": [None, 50, None]}}, r"\(B\): capacity is blank"),
@@ -65,6 +73,11 @@ def test_faults(changes, words):
         ({"minimum_drop": 55}, "(A): its minimum_drop of 55 is above its capacity of 50"),
         ({"cells": {"close": [None, "08:10", None]}, "day_start": "08:00"}, "Set an earlier day_start"),
         ({"cells": {"closed_days": ["Sun", "Mon-Sat", ""]}}, "(A): it is closed whenever vehicles drive"),
+        ({"history": history({"A": [0] * 17, "B": [1] * 17}, past=14)}, "no demand at all for 'A'"),
+        (
+            {"history": None, "replay_from": None, "demand": pd.DataFrame({"site": ["A"], "period": 2, "mean": 5})},
+            "lacks period 1, 3, 4, 5, 6, 7 for 'A'",
+        ),
         ({"vehicles": 0}, "There is no vehicle"),
         ({"vehicle_capacity": None}, None),
         ({"vehicles": 1, "max_routes": 1, "vehicle_capacity": 20}, "carries at most 20 a day, but the sites use 30"),
@@ -78,6 +91,10 @@ def test_faults(changes, words):
 def test_doubts(changes, words):
     warnings = two_shops(**changes).warnings
     assert any(words in warning for warning in warnings) if words else not warnings
+
+
+def test_hours_for_minutes_get_one_warning():
+    assert len(two_shops(shift=8).warnings) == 1
 
 
 def test_the_day_starts_as_early_as_a_window_needs():

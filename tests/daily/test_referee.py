@@ -149,3 +149,21 @@ def test_a_file_like_coelhos(write):
     assert problem.last_period == 2 and np.shape(problem.as_known.history.use) == (1, 50)
     with pytest.raises(irplab.InputError, match="line 3: a file of Coelho's with 2 periods has 59 numbers"):
         irplab.load("daily", write(text.replace(" 9 ", " "), "any.dat"))
+
+
+def test_a_plan_table_may_go_by_date_and_by_the_vehicles_names():
+    rows = pd.DataFrame(
+        {"Date": ["2 Mar 2026", "4 Mar 2026"], "vehicle": ["Van", "lorry"], "site": "A", "quantity": 20}
+    )
+    problem = two_shops(fleet=FLEET)
+    driven = irplab.evaluate(problem, rows).details["replay"]["routes"]
+    assert [(each["period"], each["type"]) for each in driven] == [(1, "van"), (3, "lorry")]
+    with pytest.raises(irplab.InputError, match="row 3: period 2 is 2026-03-03, but its date is 2026-03-04"):
+        irplab.evaluate(problem, rows.assign(period=[1, 2]))
+    with pytest.raises(irplab.InputError, match="but the plan starts on 2026-03-03"):
+        irplab.evaluate(problem.replace(replay_from="2026-03-03"), rows)
+
+
+def test_routes_under_one_name_share_a_shift():
+    routes = [route(("A", 1), vehicle="red"), route(("B", 1), vehicle="red"), route(("B", 1), vehicle=1)]
+    assert "vehicle 2: it works for 160" in irplab.evaluate(two_shops(shift=150), {"routes": routes}).warnings[0]

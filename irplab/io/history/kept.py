@@ -34,6 +34,8 @@ def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading) -> 
             f"{log.source} runs from {date.fromordinal(first)} to {date.fromordinal(log.days[-1])}, which is too long "
             "to keep day by day. Check those dates, or leave out the oldest rows."
         )
+    if keeping.rising and kind == "levels":
+        reading.notes.append(f"{log.source} has the levels of bins, so it is the room left in them that is followed.")
     found: dict[Key, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
     for product, part in _by_product(log, sites, keeping, reading):
         falling = _as_room(part) if keeping.rising and kind == "levels" else part

@@ -43,7 +43,8 @@ def falls_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Sp
     if rising := [site for site, of in by_site.items() if any(2 * f.refilled.sum() > f.spans.size + 2 for f in of)]:
         reading.warnings.append(
             f"{log.source}: the level of {named(sites, rising)} mostly rises, so few intervals show its use. Check "
-            "that these are levels of one tank. For a bin that fills up, give the room that is left."
+            "that these are levels of one tank. For a bin that fills up, give the room that is left; or in the model "
+            "daily, set collection=true."
         )
     if dry_always := [site for site, of in by_site.items() if any(f.at_least.size > f.clear.size == 0 for f in of)]:
         reading.warnings.append(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from irplab.core.errors import TooLargeError, listing, shortened
+from irplab.core.errors import InputError, TooLargeError, listing, shortened
 from irplab.core.history import plain_key
 from irplab.core.text import amount
 from irplab.core.unset import no_column
@@ -36,14 +36,32 @@ def faults(problem: DailyProblem) -> Iterator[str]:
     for site in np.flatnonzero(sites.or_blank("open") > sites.or_blank("close")).tolist():
         opens, closes = clock(sites["open"][site]), clock(sites["close"][site])
         yield f"{sites.where(site)}: open is {opens}, after close at {closes}. A window cannot run past midnight."
-    if table := problem.records.get("demand"):
-        known = {plain_key(*key) for key in problem.tanks.keys}
-        for record, (site, product) in enumerate(zip(table["site"], table["product"], strict=True)):
-            if plain_key(site, product) not in known and not (problem.collection and site == sites.names[0]):
-                what = f"no tank for {product!r}" if product else "several products. Say which in a column product"
-                yield f"{table.where(record)}: {site!r} has {what}."
-    if len(_without_demand(problem)) == len(problem.tanks.customers):
+    if problem.depot_has_enough and not problem.collection and not np.isnan(sites.or_blank("mean")[0]):
+        yield (
+            f"{sites.where(0)}: the depot's mean does not say of which product. Give the depot a tank for each product "
+            "that can run short, with its mean and stock. Or leave its mean blank if it has enough."
+        )
+    if wrong_rows := list(_forecast_faults(problem)):
+        yield from shortened(wrong_rows, 5)
+    elif len(_without_demand(problem)) == len(problem.tanks.customers):
         yield _no_demand_at_all(problem)
+
+
+def _forecast_faults(problem: DailyProblem) -> Iterator[str]:
+    known, table = {plain_key(*key) for key in problem.tanks.keys}, problem.records.get("demand")
+    for record, row in enumerate(table or ()):
+        assert table is not None
+        site, product = row["site"], row.get("product")
+        if plain_key(site, product) not in known and site != problem.sites.names[0]:
+            what = f"no tank for {product!r}" if product else "several products. Say which in a column product"
+            yield f"{table.where(record)}: {site!r} has {what}."
+        elif plain_key(site, product) not in known and not problem.collection:
+            yield f"{table.where(record)}: the depot has no tank for this supply. Give it one for that product."
+        try:
+            if problem.period_of(row.get("period"), row.get("date")) is None:
+                yield f"{table.where(record)}: it has neither a period nor a date. Give one; today is period 1."
+        except InputError as error:
+            yield f"{table.where(record)}: {error}"
 
 
 def _no_demand_at_all(problem: DailyProblem) -> str:
@@ -97,7 +115,8 @@ def doubts(problem: DailyProblem) -> Iterator[str]:
     yield from _demand_doubts(problem)
     yield from _stock_doubts(problem)
     yield from _fleet_doubts(problem)
-    yield from shortened(list(_out_of_reach(problem)), 10)
+    # Times that were meant as hours would put every site out of reach, for no fault of its own.
+    yield from list(_hours_doubts(problem)) or shortened(list(_out_of_reach(problem)), 10)
     if problem.closed.any() and not problem.has_dates:
         yield "No date is known, so today is taken to be a Monday. Set today, as in today=2026-03-31."
     for column in problem.columns_read:
@@ -118,6 +137,17 @@ def _demand_doubts(problem: DailyProblem) -> Iterator[str]:
     days = (~np.isnan(history.use)).sum(axis=1)
     if thin := [tank for tank in tanks.customers if 0 < days[tank] < 7 and np.isnan(tanks.mean[tank])]:
         yield f"{history.source} has less than a week for {_named(problem, thin)}, so that forecast is rough."
+    given = own_forecast(problem).mean
+    if idle := [t for t in tanks.customers if days[t] and not np.nansum([*history.use[t], *given[t], tanks.mean[t]])]:
+        yield f"{history.source} shows no demand at all for {_named(problem, idle)}, which so gets nothing."
+    alone = [tank for tank in tanks.customers if not days[tank] and np.isnan(tanks.mean[tank]) and tank not in unknown]
+    lacking = np.isnan(np.pad(given, [(0, 0), (0, 7)], constant_values=np.nan)[alone, : max(7, given.shape[1])])
+    if lacking.any():
+        yield (
+            f"{problem.records['demand'].source} lacks period {listing(np.flatnonzero(lacking.any(axis=0)) + 1)} for "
+            f"{_named(problem, np.array(alone)[lacking.any(axis=1)].tolist())}. The mean of its other rows stands in. "
+            "Add those days, with 0 where nothing is sold."
+        )
     if certain := [t for t in tanks.customers if days[t] < 7 and tanks.mean[t] > 0 and np.isnan(tanks.std[t])]:
         yield f"There is no std for {_named(problem, certain)}, so its demand counts as certain. Add one."
     if problem.history and (gap := (problem.start - history.end).days) > 7:
@@ -185,6 +215,9 @@ def _fleet_doubts(problem: DailyProblem) -> Iterator[str]:
         yield f"{problem.records['fleet'].source} gives the fleet, so {' and '.join(idle)} is not used."
     if "vehicle_capacity" in problem.defaults and problem.own_data:
         yield "You never set vehicle_capacity, so a vehicle takes any load. Set it, or give --table fleet=FILE."
+
+
+def _hours_doubts(problem: DailyProblem) -> Iterator[str]:
     if short := [truck for truck in problem.trucks if 0 < truck.shift <= 24]:
         yield f"A shift of {short[0].shift:g} is read as minutes. For hours, write {clock(60 * short[0].shift)}."
     closes = problem.sites.or_blank("close")

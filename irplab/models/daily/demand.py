@@ -8,6 +8,7 @@ from irplab.algorithms.forecast import Fit, Forecast, fit, gamma_ratios
 from irplab.core.history import History, plain_key
 from irplab.models.daily.problem import DailyProblem
 
+LONGEST = 3700  # periods of a forecast of one's own
 LEAST_DAYS = 7  # of history, before it overrules a given mean
 
 
@@ -66,11 +67,14 @@ def forecast(problem: DailyProblem, period: int = 1, days: int = 7) -> Forecast:
 def own_forecast(problem: DailyProblem) -> Given:
     table = problem.records.get("demand")
     tanks = {plain_key(*key): tank for tank, key in enumerate(problem.tanks.keys)}
-    mean, std = np.full((2, len(tanks), max(table["period"]) if table else 0), np.nan)
+    periods = np.array(list(map(problem.period_of, table["period"], table["date"])) if table else [], int)
+    periods[periods > LONGEST] = 0
+    mean, std = np.full((2, len(tanks), periods.max(initial=0)), np.nan)
     if table:
         rows = np.array([tanks.get(plain_key(*key), -1) for key in zip(table["site"], table["product"], strict=True)])
-        places = rows[rows >= 0], np.array(table["period"])[rows >= 0] - 1
-        mean[places], std[places] = (np.array(table[name], float)[rows >= 0] for name in ("mean", "std"))
+        used = (rows >= 0) & (periods > 0)  # a dated forecast may go back to before today
+        places = rows[used], periods[used] - 1
+        mean[places], std[places] = (np.array(table[name], float)[used] for name in ("mean", "std"))
     return Given(mean, std)
 
 

@@ -22,10 +22,11 @@ from irplab.models.daily import checks, generate
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.evaluate import evaluate
 from irplab.models.daily.methods import METHODS
+from irplab.models.daily.plan import read_routes
 from irplab.models.daily.policy import Policy
 from irplab.models.daily.problem import COLUMNS, LAYOUTS, DailyProblem
 from irplab.models.daily.saved import read_policy
-from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, to_frame
+from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, route_table, to_frame
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +41,7 @@ class Daily(Model[DailyProblem]):
         "history": "date, site and quantity, and product if there are several, to forecast from and to replay",
         "fleet": "name and capacity, and optionally count, fixed_cost and shift, in place of a uniform fleet",
         "tanks": "site, product, capacity and stock, and optionally mean, std and the costs, for several products",
-        "demand": "site, period and mean, and optionally std and product: your own forecast",
+        "demand": "site, period or date, and mean, and optionally std and product: your own forecast",
         "distances": Model.tables["distances"],
         "times": "minutes from each site to each other, in place of distance over speed",
     }
@@ -105,6 +106,10 @@ class Daily(Model[DailyProblem]):
         if period == 1:
             reading.notes.append(f"These routes are for {problem.day_name(1)}. For the day after it, add --period 2.")
         return {"period": period, "date": problem.date_of(period).isoformat() if problem.has_dates else None} | decision
+
+    def decision_tables(self, result: Result, decision: Document) -> dict[str, pd.DataFrame]:
+        problem = result.problem_as(DailyProblem)
+        return route_table(problem, decision["period"], read_routes(problem, decision))
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         from irplab.models.daily.plots import LEAST_DAYS_TO_TEST, days_to_test

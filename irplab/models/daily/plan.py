@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import count, groupby
 
 from irplab.core.errors import InputError, listing, unknown
 from irplab.core.inputs import LARGEST, PERIOD, Document, Parameter
@@ -13,6 +13,7 @@ from irplab.routing.plans import ANY_VEHICLE, read_each, read_stop, value_of, ve
 from irplab.routing.route import Route, Stop, by_slot
 
 SHAPE = '{"routes": [{"period": 1, "vehicle": 1, "stops": [{"site": "A", "quantity": 80}]}]}'
+_DATE = Parameter("date", None, "", "date")
 _ARRIVAL = Parameter("arrival", None, "", low=-LARGEST, per_hour=60)
 
 
@@ -21,13 +22,31 @@ def read_routes(problem: DailyProblem, plan: object, period: int | None = None) 
     if isinstance(plan, list | tuple):
         plan = {"routes": plan}
 
+    named: dict[str, int] = {}  # vehicles that go by a name, such as their driver's
+
     def read(entry: Document) -> Route:
         stops = read_each(entry, "stops", "stop", lambda stop: _stop(problem, stop), SHAPE)
-        slot = (period or (1 if entry.get("period") is None else value_of(entry, PERIOD))) - 1
-        return Route(slot, vehicle_of(entry), stops, _kind(problem, entry))
+        vehicle, label = vehicle_of(entry), loose_key(entry.get("vehicle") or "")
+        if label in (loose_key(truck.name) for truck in problem.trucks):
+            entry["type"] = entry.get("type") or label
+        elif vehicle == ANY_VEHICLE and label:
+            vehicle = named.setdefault(label, ANY_VEHICLE - 1 - len(named))
+        return Route((period or period_given(problem, entry)) - 1, vehicle, stops, _kind(problem, entry))
 
     routes = [route for route in read_each(plan, "routes", "Route", read, SHAPE) if route.stops]
+    free = (number for number in count() if all(route.vehicle != number for route in routes))
+    numbers = dict(zip(named.values(), free, strict=False))
+    routes = [route._replace(vehicle=numbers.get(route.vehicle, route.vehicle)) for route in routes]
     return [route for of_day in by_slot(routes).values() for route in _with_vehicles(problem, of_day)]
+
+
+def period_given(problem: DailyProblem, entry: Document) -> int:
+    """By its `period` or its `date`. Without either, it is today."""
+    period = None if entry.get("period") is None else value_of(entry, PERIOD)
+    found = problem.period_of(period, _DATE.check(entry.get("date")))
+    if found is not None and found < 1:
+        raise InputError(f"its date is {entry['date']}, but the plan starts on {problem.start}. Leave it out.")
+    return found or 1
 
 
 def _stop(problem: DailyProblem, entry: Document) -> Stop:
@@ -58,7 +77,7 @@ def _kind(problem: DailyProblem, entry: Mapping[str, object]) -> int:
         if 0 <= number < truck.available < math.inf:
             return kind
         number -= truck.available
-    raise InputError(f"type is missing. Give one of {listing(truck.name for truck in problem.trucks)}.")
+    raise InputError(f"type is missing. Add it, as one of {listing(truck.name for truck in problem.trucks)}.")
 
 
 def _with_vehicles(problem: DailyProblem, routes: Sequence[Route]) -> Iterator[Route]:

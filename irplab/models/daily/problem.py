@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from irplab.core.errors import InputError
 from irplab.core.history import History
 from irplab.core.inputs import Column, Document, parameter
 from irplab.core.problem import Problem
@@ -35,11 +37,13 @@ _TRUCK = (
     Column("fixed_cost", "", optional=True),
     Column("shift", "", optional=True, per_hour=60),
 )
-_FORECAST = (PERIOD_COLUMN, Column("mean", ""), Column("std", "", optional=True))
+_FORECAST = (replace(PERIOD_COLUMN, optional=True), Column("mean", ""), Column("std", "", optional=True))
 LAYOUTS = {
     "fleet": Layout(("name",), _TRUCK, key=("name",)),
     "tanks": Layout(("site", "product"), TANK_COLUMNS, key=("site", "product")),
-    "demand": Layout(("site",), _FORECAST, key=("site", "product", "period"), optional_labels=("product",)),
+    "demand": Layout(
+        ("site",), _FORECAST, key=("site", "product", "period", "date"), optional_labels=("product", "date")
+    ),
 }
 MIDNIGHT = 1440.0
 USUAL_START = 480.0
@@ -137,6 +141,19 @@ class DailyProblem(Problem["Policy"]):
 
     def date_of(self, period: int) -> date:
         return self.start + timedelta(period - 1)
+
+    def period_of(self, period: int | None, written: str | None) -> int | None:
+        """Of a row that may give its period, its date or both."""
+        if written is None:
+            return period
+        if not self.has_dates:
+            raise InputError(f"it has the date {written}, but today's is not known. Set today, or give periods.")
+        by_date = (date.fromisoformat(written) - self.start).days + 1
+        if period not in (None, by_date):
+            raise InputError(
+                f"period {period} is {self.date_of(period)}, but its date is {written}. Keep one of the two."
+            )
+        return by_date
 
     def day_name(self, period: int) -> str:
         """As in Mon 2026-03-02. Without dates, as in day 1."""

@@ -1,10 +1,12 @@
 """Routes and outcomes as tables, and a plan table read back."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import pandas as pd
 
+from irplab.core.errors import in_file
 from irplab.core.inputs import LARGEST, Column, Document
 from irplab.core.reading import Reading
 from irplab.core.records import Layout
@@ -12,14 +14,14 @@ from irplab.core.result import Result
 from irplab.core.table import Table
 from irplab.core.text import stop_amount, with_stops_noted
 from irplab.io.records import read_records
-from irplab.models.daily.plan import by_vehicle, read_routes, visits
+from irplab.models.daily.plan import by_vehicle, period_given, read_routes, visits
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.timetable import clock, leaves, returns
-from irplab.routing.route import Route, by_slot
+from irplab.routing.route import Route, Stop, by_slot
 
 _COUNTS = [Column(name, "", low=1, whole=True, optional=True) for name in ("period", "route", "stop")]
 _FIGURES = (Column("arrival", "", low=-LARGEST, optional=True, per_hour=60), Column("quantity", "", low=-LARGEST))
-_PLAN = Layout(("site",), (*_COUNTS, *_FIGURES), key=(), optional_labels=("vehicle", "type", "product"))
+_PLAN = Layout(("site",), (*_COUNTS, *_FIGURES), key=(), optional_labels=("vehicle", "type", "product", "date"))
 _STOP_KEYS = ("site", "product", "quantity", "arrival")
 
 
@@ -66,23 +68,30 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     if "replay" in details:
         days = pd.DataFrame(details["replay"]["days"]).rename(columns=lambda name: name.replace("_", " "))
         days["date"] = days["period"].map(problem.day_name)
+        days = days.rename(columns={"delivered": "collected", "lost": "overflow"} if problem.collection else {})
         return {f"Outcome: {len(days)} days of the history, from {problem.start}": outcome, "Days": days}
-    today = problem.day_name(1) if problem.has_dates else "today"
-    routes = _routes(problem, driven(result))
-    tables = {f"Routes: {today}": routes if len(routes) else pd.DataFrame({"none": ["No vehicle needs to drive."]})}
+    tables = route_table(problem, 1, driven(result))
     if others := details["today"]["others"]:
         title = "Other sites: risk of running out before the next open day; due when that would pass 5%"
         tables[title] = _others(problem, others)
     return tables | {f"Outcome: the mean of {details['runs']} simulated runs of {details['periods']} days": outcome}
 
 
+def route_table(problem: DailyProblem, period: int, routes: Sequence[Route]) -> dict[str, pd.DataFrame]:
+    """One day's routes, under their title."""
+    table = _routes(problem, routes) if routes else pd.DataFrame({"none": ["No vehicle needs to drive."]})
+    return {f"Routes: {problem.day_name(period)}": table}
+
+
 def _routes(problem: DailyProblem, routes: Sequence[Route]) -> pd.DataFrame:
     def stops(route: Route) -> str:
         return " > ".join(
-            f"{clock(visit[0].arrival)} {problem.sites.names[visit[0].site]} "
-            f"({', '.join(f'{stop_amount(stop.quantity)} {stop.product or str()}'.strip() for stop in visit)})"
+            f"{clock(visit[0].arrival)} {problem.sites.names[visit[0].site]} ({', '.join(map(brought, visit))})"
             for visit in visits(route)
         )
+
+    def brought(stop: Stop) -> str:
+        return stop_amount(stop.quantity) + (f" {stop.product}" if stop.product and stop.quantity else "")
 
     rows = [
         (
@@ -108,39 +117,33 @@ def _others(problem: DailyProblem, others: list[Document]) -> pd.DataFrame:
 
 def driver_sheets(result: Result) -> dict[str, pd.DataFrame]:
     """For each vehicle, its day from loading to return."""
-    problem = result.problem_as(DailyProblem)
-    depot, verb = problem.sites.names[0], "collect" if problem.collection else "deliver"
-    sheets: dict[str, list[Document]] = {}
+    problem, sheets = result.problem_as(DailyProblem), defaultdict(list)
     for number, route in _numbered(driven(result)):
-        loads: dict[str | None, float] = {}
-        for stop in route.stops:
-            loads[stop.product] = loads.get(stop.product, 0) + stop.quantity
-        nothing: dict[str | None, float] = {None: math.nan}
-        first, last = (nothing, loads) if problem.collection else (loads, nothing)
-        steps = [
-            (leaves(problem, route), depot, "load and leave" if first is loads else "leave", *each)
-            for each in first.items()
-        ]
-        steps += [(s.arrival, problem.sites.names[s.site], verb, s.product, s.quantity) for s in route.stops]
-        steps += [
-            (returns(problem, route), depot, "unload" if last is loads else "back", *each) for each in last.items()
-        ]
-        sheets.setdefault(f"driver {route.vehicle + 1}", []).extend(
-            {"day": problem.day_name(route.slot + 1), "type": problem.trucks[route.kind].name, "route": number}
-            | {"time": clock(time), "site": site, "do": action, "product": product, "quantity": quantity}
-            | {"window": _window(problem, problem.sites.index[site])}
-            | {
-                name: problem.sites[name][problem.sites.index[site]]
-                for name in ("lat", "lon")
-                if name in problem.sites.columns
+        start = {"day": problem.day_name(route.slot + 1), "type": problem.trucks[route.kind].name, "route": number}
+        for action, stop in _steps(problem, route):
+            position = {
+                name: problem.sites[name][stop.site] for name in ("lat", "lon") if name in problem.sites.columns
             }
-            for time, site, action, product, quantity in steps
-        )
-    ordered = sorted(sheets, key=lambda title: int(title.split()[1]))
+            step: Document = {"time": clock(stop.arrival), "site": problem.sites.names[stop.site], "do": action}
+            step |= {"product": stop.product, "quantity": stop.quantity, "window": _window(problem, stop.site)}
+            sheets[route.vehicle + 1].append(start | step | position)
     return {
-        title: _without_idle_columns(problem, pd.DataFrame(sheets[title])).dropna(axis=1, how="all")
-        for title in ordered
+        f"driver {vehicle}": _without_idle_columns(problem, pd.DataFrame(rows)).dropna(axis=1, how="all")
+        for vehicle, rows in sorted(sheets.items())
     }
+
+
+def _steps(problem: DailyProblem, route: Route) -> list[tuple[str, Stop]]:
+    """What the driver does at each stop, and at the depot before and after."""
+    loads: dict[str | None, float] = defaultdict(float)
+    for stop in route.stops:
+        loads[stop.product] += stop.quantity
+    start, end = leaves(problem, route), returns(problem, route)
+    if problem.collection:
+        unloading = [("unload", Stop(0, load, end, product=product)) for product, load in loads.items()]
+        return [("leave", Stop(0, math.nan, start)), *(("collect", stop) for stop in route.stops), *unloading]
+    loading = [("load and leave", Stop(0, load, start, product=product)) for product, load in loads.items()]
+    return [*loading, *(("deliver", stop) for stop in route.stops), ("back", Stop(0, math.nan, end))]
 
 
 def _window(problem: DailyProblem, site: int) -> str | None:
@@ -152,10 +155,14 @@ def _window(problem: DailyProblem, site: int) -> str | None:
 
 def plan_from_table(problem: DailyProblem, table: Table, reading: Reading) -> Document:
     """Rows that agree in period, vehicle and route are one route. Without `stop`, its stops are in the rows' order."""
-    rows = list(read_records(table, "plan", _PLAN, problem.sites, reading))
+    records = read_records(table, "plan", _PLAN, problem.sites, reading)
+    rows = list(records)
+    for record, row in enumerate(rows):
+        with in_file(records.where(record)):
+            row["period"] = period_given(problem, row)
     routes: dict[tuple[object, ...], Document] = {}
-    for row in sorted(rows, key=lambda row: (row.get("period") or 1, row.get("route") or 1, row.get("stop") or 0)):
-        labels = {"period": row.get("period") or 1, "vehicle": row.get("vehicle"), "type": row.get("type")}
+    for row in sorted(rows, key=lambda row: (row["period"], row.get("route") or 1, row.get("stop") or 0)):
+        labels = {"period": row["period"], "vehicle": row.get("vehicle"), "type": row.get("type")}
         route = routes.setdefault((*labels.values(), row.get("route")), labels | {"stops": []})
         route["stops"].append({key: row.get(key) for key in _STOP_KEYS})
     return {"routes": list(routes.values())}

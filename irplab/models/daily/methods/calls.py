@@ -14,6 +14,8 @@ from irplab.models.daily.checks import MOST_LOADS
 from irplab.models.daily.policy import Morning
 from irplab.models.daily.problem import DailyProblem, Truck
 
+LONGEST_COVER = 730  # days that one delivery lasts at most, even where a capacity stands for no limit
+
 
 class Lines(NamedTuple):
     """Arrays by line, in the order of the calls."""
@@ -70,6 +72,7 @@ def make_calls(morning: Morning, expected: Forecast) -> Calls | None:
     stock, top = morning.stock[tank], tanks.capacity[tank]
     if problem.collection:
         stock, holding = top - stock, -holding
+    top = np.minimum(top, stock + np.maximum(problem.least_drop[at], LONGEST_COVER * rate[tank]))
     lines = Lines(
         call,
         tank,

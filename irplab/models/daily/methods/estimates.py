@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.models.daily.methods.calls import Calls, usable_trucks
+from irplab.models.daily.methods.calls import Calls, Lines, usable_trucks
 from irplab.models.daily.problem import DailyProblem, Truck
 
 USUAL_FILL = 0.7  # the share of a tank that a visit brings
@@ -23,7 +23,9 @@ def estimate_costs(problem: DailyProblem, calls: Calls) -> Estimates:
     """After Daganzo: a route costs the way out and back, shared by its load, and a short leg for each stop."""
     lines, sites = calls.lines, calls.site
     rate = calls.total(lines.rate)
-    drop = calls.total(np.minimum(USUAL_FILL * lines.top, lines.most))
+    dearest = problem.distance_cost * (problem.distances[0, sites] + problem.distances[sites, 0]) + problem.stop_cost
+    dearest += max(truck.fixed_cost for truck in usable_trucks(problem))
+    drop = calls.total(usual_drop(lines, dearest[lines.call], USUAL_FILL))
     # If each site is visited every k days, the nearest on the same day is about its k-th nearest.
     interval = 1 / np.minimum(rate[1:] / drop[1:], 1).mean()
     neighbour = int(np.clip(round(interval), 1, len(sites) - 1))
@@ -54,6 +56,14 @@ def estimate_costs(problem: DailyProblem, calls: Calls) -> Estimates:
     return Estimates(visit, unit, alone * part, _shortage_prices(problem, calls, visit, unit))
 
 
+def usual_drop(lines: Lines, visit_cost: np.ndarray, fill: float) -> np.ndarray:
+    """By line, the economic order quantity: at least a day's demand, and at most this share of the tank."""
+    economic = np.sqrt(2 * visit_cost * lines.rate / np.maximum(lines.holding, 1e-200))
+    return np.minimum(
+        np.maximum(economic, np.maximum(lines.rate, lines.least)), np.minimum(fill * lines.top, lines.most)
+    )
+
+
 def _shortage_prices(problem: DailyProblem, calls: Calls, visit: np.ndarray, unit: np.ndarray) -> np.ndarray:
     given, aimed = (
         np.nan_to_num(problem.tanks.shortage_cost[calls.lines.tank]),
@@ -78,8 +88,7 @@ def implied_price(calls: Calls, visit: np.ndarray, unit: np.ndarray, service_lev
     loss = (chances * excess).sum(axis=2)  # of one day that starts with each stock
     cycle_loss = (chances * excess**2).sum(axis=2) / (2 * lines.rate[:, None])  # if it is visited below each stock
 
-    economic = np.sqrt(2 * visit * lines.rate / np.maximum(lines.holding, 1e-200))
-    drop = np.maximum(np.minimum(economic, np.minimum(USUAL_FILL * lines.top, lines.most)), lines.rate)
+    drop = np.maximum(usual_drop(lines, visit, USUAL_FILL), lines.rate)
     too_much = cycle_loss > (1 - service_level) * drop[:, None]
     line, threshold = np.arange(len(visit)), np.minimum(too_much.sum(axis=1), stocks.shape[1] - 1)
     day_of_a_visit = (visit + np.maximum(lines.holding, 0) * drop) * lines.rate / drop

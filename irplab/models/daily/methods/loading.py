@@ -13,6 +13,7 @@ from irplab.models.daily.policy import Morning
 from irplab.models.daily.problem import DailyProblem
 from irplab.routing.route import Route, Stop
 
+TRIFLE = 0.1  # of a day's demand
 DUST = 1e-10  # 0.3 holds three lots of 0.1
 
 
@@ -71,6 +72,10 @@ def load_routes(morning: Morning, calls: Calls, curves: Curves, found: Found) ->
     for step in sorted(rest, reverse=True):
         if step.worth > 0:
             loading.add(step.line, step.lots)
+    # What a full vehicle leaves over for a site is not worth a stop.
+    trifle = np.minimum(lines.rate, lines.most) * TRIFLE * (lines.least == 0)
+    for line in np.flatnonzero(np.multiply(loading.loaded, problem.lot) < trifle).tolist():
+        loading.loaded[line] = 0
     routes = [_route(morning, calls, trip, loading) for trip in found.trips]
     return _numbered(problem, [route for route in routes if route.load > 0])
 

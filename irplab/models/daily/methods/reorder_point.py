@@ -50,7 +50,7 @@ class ReorderPoint(Planner):
         due = calls.total((low & lines.is_open[:, 0]).astype(int)) > 0
 
         # If a vehicle cannot fill everybody, the units that prevent a shortage go first.
-        stocks = lines.stock[:, None] + (lines.top - lines.stock)[:, None] * np.linspace(0, 1, 13)
+        stocks = lines.stock[:, None] + (lines.top - lines.stock)[:, None] * np.linspace(0, 1, 17) ** 2
         some_needs = np.sort(needs, axis=1)[:, SAMPLES // 50 - 1 :: SAMPLES // 50]
         short = np.maximum(some_needs[:, None] - stocks[..., None], 0).mean(axis=2)
         worth = estimates.visit / lines.most + estimates.unit  # a unit today spares that much of a later delivery

@@ -10,7 +10,7 @@ from irplab.algorithms.jit import compile_for
 from irplab.core.inputs import Document
 from irplab.core.run import Run
 from irplab.models.daily.methods.calls import Calls, usable_trucks
-from irplab.models.daily.methods.estimates import Estimates
+from irplab.models.daily.methods.estimates import Estimates, usual_drop
 from irplab.models.daily.methods.loading import Curves, load_routes
 from irplab.models.daily.methods.patterns.prices import POINTS, Prices, Tank, grid, price_patterns
 from irplab.models.daily.methods.planner import Budget, Effort, Planner
@@ -47,7 +47,7 @@ class Patterns(Planner):
         as_planned = prices.curves[np.arange(len(lines.call)), variant, pattern >> 1]
         # A pattern counts on its next visit, and so brings too little: a fuller tank may let tomorrow's plan put that
         # visit off. A tank that orders for itself knows this, but knows nothing of the routes. Each gets half a say.
-        curves = Curves(grid(lines.top), (as_planned + prices.unplanned) / 2)
+        curves = Curves(grid(lines.top, lines.rate), (as_planned + prices.unplanned) / 2)
         later = offers.drops[np.arange(len(calls.site)), found.choice, 1:] > 0
         next_visits = {
             int(site): morning.period + 1 + int(days.argmax())
@@ -61,7 +61,7 @@ def price_lines(
     problem: DailyProblem, calls: Calls, estimates: Estimates, horizon: int, ends: bool, run: Run
 ) -> Prices:
     """The prices of all lines. With `ends`, stock is worth nothing after the forecast's last day."""
-    lines, stocks = calls.lines, grid(calls.lines.top)
+    lines, stocks = calls.lines, grid(calls.lines.top, calls.lines.rate)
     shape = (len(lines.call), len(LIMITS), 2**horizon)
     prices = Prices(
         np.empty(shape),
@@ -91,8 +91,7 @@ def price_lines(
 def value_of_stock(calls: Calls, estimates: Estimates, stocks: np.ndarray) -> np.ndarray:
     """By line and stock, what it adds to all later cost. As with steady demand: it puts off the next visit."""
     lines = calls.lines
-    economic = np.sqrt(2 * estimates.visit * lines.rate / np.maximum(lines.holding, 1e-200))
-    drop = np.minimum(np.maximum(economic, np.maximum(lines.least, lines.rate)), lines.most)
+    drop = usual_drop(lines, estimates.visit, fill=1)
     day_served = (estimates.visit / drop + estimates.unit) * lines.rate + lines.holding * drop / 2
     day = np.minimum(day_served, estimates.shortage * lines.rate)
     lasts = stocks / lines.rate[:, None]

@@ -14,7 +14,7 @@ import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
 
-POINTS = 40  # of the grid of stocks
+POINTS = 40  # of the grid of stocks; at most 64, for the bisection in `_between`
 
 
 class Tank(NamedTuple):
@@ -40,9 +40,11 @@ class Prices(NamedTuple):
     unplanned: np.ndarray  # just by point: the same, if the tank orders for itself from tomorrow on
 
 
-def grid(top: np.ndarray) -> np.ndarray:
-    """The stocks at which values are kept, for each top. They are dense near empty, where the value bends most."""
-    return top[..., None] * np.linspace(0, 1, POINTS) ** 2
+def grid(top: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """By tank, the stocks at which values are kept. They are dense in the last days' stock, where the value bends."""
+    stocks = rate[..., None] * np.expm1(np.log1p(top / rate)[..., None] * np.linspace(0, 1, POINTS))
+    stocks[..., -1] = top
+    return stocks
 
 
 @kernel
@@ -154,7 +156,10 @@ def _expected_drops(tank: Tank, pattern: int, levels: np.ndarray, limit: float, 
 @lean_kernel
 def _between(stocks: np.ndarray, stock: float) -> tuple[int, float]:
     """The point of the grid below a stock, and how far the stock lies towards the next."""
-    below = min(int(np.sqrt(stock / stocks[POINTS - 1]) * (POINTS - 1)), POINTS - 2)
+    below = 0
+    for step in (32, 16, 8, 4, 2, 1):
+        further = min(below + step, POINTS - 2)
+        below = further if stocks[further] <= stock else below
     return below, (stock - stocks[below]) / (stocks[below + 1] - stocks[below])
 
 
