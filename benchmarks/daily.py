@@ -48,24 +48,25 @@ def coelho() -> Iterator[list[Any]]:
 
 
 def savings() -> Iterator[list[Any]]:
-    """The best settings in hindsight are those that did best on the very days that are replayed."""
-    cases = {
-        f"{n} generated": [irplab.generate("daily", n, seed, replay_days=56) for seed in SEEDS] for n in (15, 30, 60)
-    }
+    cases = {f"{n} generated": [irplab.generate("daily", n, s, replay_days=56) for s in SEEDS] for n in (15, 30, 60)}
     cases["bakery"] = [irplab.load("daily", "bakery", replay_from="2019-03-04")]
     for name, problems in cases.items():
-        found = []
-        for problem in problems:
-            ours, tuned = solve(problem), solve(problem, "reorder-point")
-            hindsight = min(solve(problem, "reorder-point", early=e, risk=r).cost for e, r in product(EARLY, RISKS))
-            figures = [each.details["figures"] for each in (ours, tuned)]
-            stocks = figures[0]["closing_stock"] / figures[1]["closing_stock"]
-            found.append(
-                [1 - ours.cost / tuned.cost, 1 - ours.cost / hindsight, *(f["fill_rate"] for f in figures), stocks]
-            )
-        saving, against_hindsight, our_rate, its_rate, stocks = np.mean(found, axis=0)
-        shares = saving, np.min(found, axis=0)[0], against_hindsight
-        yield [name, *(f"{each:.1%}" for each in shares), f"{our_rate:.2%}", f"{its_rate:.2%}", f"{stocks:.2f}"]
+        found = np.array(list(map(saving, problems)))
+        plain, even, hindsight, *fill_rates = found.mean(axis=0)
+        shares = plain, found[:, 0].min(), even, hindsight
+        yield [name, *(f"{each:.1%}" for each in shares), *(f"{each:.2%}" for each in fill_rates)]
+
+
+def saving(problem: irplab.Problem) -> list[float]:
+    """Against reorder-point: as it is, with closing stocks made even, and with its best settings in hindsight."""
+    ours, tuned = solve(problem), solve(problem, "reorder-point")
+    hindsight = min(solve(problem, "reorder-point", early=e, risk=r).cost for e, r in product(EARLY, RISKS))
+    our_figures, its_figures = ours.details["figures"], tuned.details["figures"]
+    driving = tuned.cost - tuned.costs["holding"] - tuned.costs["shortage"]
+    per_unit = driving / tuned.to_frame()["quantity"].sum()
+    to_make_even = per_unit * (its_figures["closing_stock"] - our_figures["closing_stock"])
+    ratios = ours.cost / tuned.cost, (ours.cost + to_make_even) / tuned.cost, ours.cost / hindsight
+    return [*(1 - ratio for ratio in ratios), our_figures["fill_rate"], its_figures["fill_rate"]]
 
 
 def optimum() -> Iterator[list[Any]]:
@@ -160,7 +161,7 @@ def size() -> Iterator[list[Any]]:
 
 PARTS = {
     "coelho": (coelho, ["Customers", "Series 1 and 2", "Series 3", "All", "Worst", "Most seconds a day"]),
-    "savings": (savings, ["Sites", "Saving", "Least", "In hindsight", "Fill rate", "Its fill rate", "Closing stock"]),
+    "savings": (savings, ["Sites", "Saving", "Least", "Stocks even", "In hindsight", "Fill rate", "Its fill rate"]),
     "optimum": (optimum, ["Customers", "Cases", "Most states", "Mean gap", "Worst"]),
     "routing": (routing, ["Sites", "PyVRP's seconds", "Mean gap", "Worst"]),
     "service": (service, ["Asked", "Generated", "Bakery"]),

@@ -53,7 +53,7 @@ def routes(result: Result) -> Figure:
             f"The first {days} of {result.details['periods']} days; a colour for each vehicle", fontsize=10
         )
         return figure
-    figure, axes = new_figure(size=(8, 6))
+    figure, axes = new_figure(size=(8, 6.5))
     points, vehicles = draw_sites(axes, problem), by_vehicle(by_day.get(0, []))
     for number, of_vehicle in enumerate(vehicles):
         for trip, route in enumerate(of_vehicle):
@@ -64,7 +64,7 @@ def routes(result: Result) -> Figure:
             *points[soon].T, "o", color=ORANGE, markeredgecolor=BLACK, zorder=4, label="waits, but due by tomorrow"
         )
     if 0 < len(by_day.get(0, [])) + bool(soon) <= 16:
-        figure.legend(loc="outside right upper", frameon=False)
+        figure.legend(loc="outside lower center", ncols=3, frameon=False)
     axes.set_title(f"Routes of {problem.day_name(1)}" if vehicles else f"No vehicle drives on {problem.day_name(1)}")
     return figure
 
