@@ -10,6 +10,7 @@ from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ from measure import in_fresh_process, table, use_one_core
 import irplab
 from irplab.algorithms.backtest import backtest
 from irplab.cli import main
+from irplab.models.daily.methods import planner
+from irplab.models.daily.methods.patterns import policy
 from irplab.models.daily.methods.reorder_point import EARLY, RISKS
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
@@ -60,7 +63,9 @@ def savings() -> Iterator[list[Any]]:
 def saving(problem: irplab.Problem) -> list[float]:
     """Against reorder-point: as it is, with closing stocks made even, and with its best settings in hindsight."""
     ours, tuned = solve(problem), solve(problem, "reorder-point")
-    hindsight = min(solve(problem, "reorder-point", early=e, risk=r).cost for e, r in product(EARLY, RISKS))
+    settings = [{"early": early, "risk": risk} for early, risk in product(EARLY, RISKS)]
+    best = min(settings, key=lambda each: solve(problem, "reorder-point", iterations=500, **each).cost)
+    hindsight = min(tuned.cost, solve(problem, "reorder-point", **best).cost)
     our_figures, its_figures = ours.details["figures"], tuned.details["figures"]
     driving = tuned.cost - tuned.costs["holding"] - tuned.costs["shortage"]
     per_unit = driving / tuned.to_frame()["quantity"].sum()
@@ -124,6 +129,18 @@ def service() -> Iterator[list[Any]]:
         yield [f"{level:.1%}", f"{np.mean(generated):.2%}", f"{bakery:.2%}"]
 
 
+def simulation() -> Iterator[list[Any]]:
+    """What the shorter search on later simulated days adds to the cost."""
+    for customers in (20, 100):
+        problem = irplab.generate("daily", customers, SEEDS[0])
+        quick = solve(problem)
+        with (
+            patch.multiple(planner, SIMULATED_SHARE=1, MOST_SIMULATED=10**9),
+            patch.object(policy, "SIMULATED_HORIZON", 8),
+        ):
+            yield [customers, f"{quick.cost / solve(problem).cost - 1:+.1%}"]
+
+
 def calibration() -> Iterator[list[Any]]:
     days = backtest(irplab.load("daily", "bakery").history, days=58, levels=(0.5, 0.8, 0.95, 0.99))
     for level, own in days.groupby("level"):
@@ -165,6 +182,7 @@ PARTS = {
     "optimum": (optimum, ["Customers", "Cases", "Most states", "Mean gap", "Worst"]),
     "routing": (routing, ["Sites", "PyVRP's seconds", "Mean gap", "Worst"]),
     "service": (service, ["Asked", "Generated", "Bakery"]),
+    "simulation": (simulation, ["Sites", "Above a full search"]),
     "calibration": (calibration, ["Promised", "Ours", "Normal", "Ours, weekends", "Normal, weekends"]),
     "size": (size, ["Sites", "Seconds", "Peak MB"]),
 }

@@ -124,17 +124,15 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
     defaults = dict(inputs.defaults) | model.implied(parameters)
     tables = _with_both_of_pairs(model, inputs.tables, parameters, reading)
     log = tables.pop("history", None)
-    if "tanks" in model.layouts and not inputs.sites.ours and "tanks" not in tables.keys() - inputs.inherited:
-        tanks = model.layouts["tanks"]
-        if parts := split_tanks(inputs.sites, model.columns, tanks, reading, "distances" in tables, parameters):
-            inputs.sites, tables["tanks"] = parts
+    tables |= _tanks_among_sites(model, inputs, tables, parameters, reading)
+    site_rows = tables.pop("sites", inputs.sites)
     layouts = {name: model.layouts[name] for name in tables if name in model.layouts}
     later = [name for layout in layouts.values() for name in layout.replaces]
     later += ["mean", "std"] if log or inputs.history else []
     has_distances = "distances" in tables
     needs_stock = parameters.get("replay_from") and all(column.name != "stock" for column in model.columns)
     columns = (*model.columns, OPENING_STOCK) if needs_stock else model.columns
-    sites = read_sites(inputs.sites, columns, reading, has_distances=has_distances, later=later, given=parameters)
+    sites = read_sites(site_rows, columns, reading, has_distances=has_distances, later=later, given=parameters)
     if sites.depots > 1 and not model.several_depots:
         raise InputError(
             f"{sites.source}, rows {listing(sites.rows[: sites.depots])} ({listing(sites.names[: sites.depots])}): "
@@ -165,6 +163,22 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
         if "demand" in records and any(records["demand"][column]) and not keeping:
             defaults[f"{column}s"] = max(filter(None, records["demand"][column]))
     return _assemble(model, sites, matrices, records, history, parameters, defaults, reading, inputs.own_data)
+
+
+def _tanks_among_sites(
+    model: Model, inputs: Inputs, tables: Mapping[str, Table], parameters: Document, reading: Reading
+) -> dict[str, Table]:
+    """The tables sites and tanks, if the user's sites table has a row for each product. Else nothing."""
+    layout = model.layouts.get("tanks")
+    if (
+        layout is None
+        or "product" not in layout.labels
+        or inputs.sites.ours
+        or "tanks" in tables.keys() - inputs.inherited
+    ):
+        return {}
+    parts = split_tanks(inputs.sites, model.columns, layout, reading, "distances" in tables, parameters)
+    return dict(zip(("sites", "tanks"), parts or (), strict=False))
 
 
 def _with_both_of_pairs(

@@ -65,10 +65,8 @@ def usual_drop(lines: Lines, visit_cost: np.ndarray, fill: float) -> np.ndarray:
 
 
 def _shortage_prices(problem: DailyProblem, calls: Calls, visit: np.ndarray, unit: np.ndarray) -> np.ndarray:
-    given, aimed = (
-        np.nan_to_num(problem.tanks.shortage_cost[calls.lines.tank]),
-        problem.by_service_level[calls.lines.tank],
-    )
+    given = np.nan_to_num(problem.tanks.shortage_cost[calls.lines.tank])
+    aimed = problem.by_service_level[calls.lines.tank]
     if not aimed.any():
         return given
     return np.where(aimed, np.maximum(given, implied_price(calls, visit, unit, problem.service_level)), given)

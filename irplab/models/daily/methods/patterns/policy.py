@@ -19,7 +19,7 @@ from irplab.models.daily.policy import Decision, Morning
 from irplab.models.daily.problem import DailyProblem
 
 TAIL = 8  # days after the patterns', in which each tank orders for itself
-SIMULATED_HORIZON = 4  # at most, on a later day of a simulation. It prices a quarter of the patterns
+SIMULATED_HORIZON = 4  # at most, on a later day of a simulation.
 LIMITS = (1.0, 0.7, 0.45)  # on a drop, as shares of the largest. Smaller ones let more sites share a vehicle
 
 

@@ -37,7 +37,7 @@ class Found(NamedTuple):
 
 
 def usual_iterations(calls: int) -> int:
-    return int(np.clip(200 * calls, 5000, 12_000 + 20 * calls))
+    return int(np.clip(400 * calls, 4000, 14_000 + 20 * calls))
 
 
 def search(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Offers, budget: Budget) -> Found:
