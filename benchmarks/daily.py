@@ -21,7 +21,6 @@ import irplab
 from irplab.algorithms.backtest import backtest
 from irplab.cli import main
 from irplab.models.daily.methods import planner
-from irplab.models.daily.methods.patterns import policy
 from irplab.models.daily.methods.reorder_point import EARLY, RISKS
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
@@ -55,22 +54,27 @@ def savings() -> Iterator[list[Any]]:
     cases["bakery"] = [irplab.load("daily", "bakery", replay_from="2019-03-04")]
     for name, problems in cases.items():
         found = np.array(list(map(saving, problems)))
-        plain, even, hindsight, *fill_rates = found.mean(axis=0)
-        shares = plain, found[:, 0].min(), even, hindsight
+        plain, even, hindsight, driving, *fill_rates = found.mean(axis=0)
+        shares = plain, found[:, 0].min(), even, hindsight, driving
         yield [name, *(f"{each:.1%}" for each in shares), *(f"{each:.2%}" for each in fill_rates)]
 
 
 def saving(problem: irplab.Problem) -> list[float]:
-    """Against reorder-point: as it is, with closing stocks made even, and with its best settings in hindsight."""
+    """Against reorder-point: as it is, with closing stocks made even, with hindsight, and in the driving alone."""
     ours, tuned = solve(problem), solve(problem, "reorder-point")
     settings = [{"early": early, "risk": risk} for early, risk in product(EARLY, RISKS)]
     best = min(settings, key=lambda each: solve(problem, "reorder-point", iterations=500, **each).cost)
     hindsight = min(tuned.cost, solve(problem, "reorder-point", **best).cost)
     our_figures, its_figures = ours.details["figures"], tuned.details["figures"]
-    driving = tuned.cost - tuned.costs["holding"] - tuned.costs["shortage"]
+    our_driving, driving = (each.cost - each.costs["holding"] - each.costs["shortage"] for each in (ours, tuned))
     per_unit = driving / tuned.to_frame()["quantity"].sum()
     to_make_even = per_unit * (its_figures["closing_stock"] - our_figures["closing_stock"])
-    ratios = ours.cost / tuned.cost, (ours.cost + to_make_even) / tuned.cost, ours.cost / hindsight
+    ratios = (
+        ours.cost / tuned.cost,
+        (ours.cost + to_make_even) / tuned.cost,
+        ours.cost / hindsight,
+        our_driving / driving,
+    )
     return [*(1 - ratio for ratio in ratios), our_figures["fill_rate"], its_figures["fill_rate"]]
 
 
@@ -134,10 +138,7 @@ def simulation() -> Iterator[list[Any]]:
     for customers in (20, 100):
         problem = irplab.generate("daily", customers, SEEDS[0])
         quick = solve(problem)
-        with (
-            patch.multiple(planner, SIMULATED_SHARE=1, MOST_SIMULATED=10**9),
-            patch.object(policy, "SIMULATED_HORIZON", 8),
-        ):
+        with patch.multiple(planner, SIMULATED_SHARE=1, MOST_SIMULATED=10**9):
             yield [customers, f"{quick.cost / solve(problem).cost - 1:+.1%}"]
 
 
@@ -178,7 +179,10 @@ def size() -> Iterator[list[Any]]:
 
 PARTS = {
     "coelho": (coelho, ["Customers", "Series 1 and 2", "Series 3", "All", "Worst", "Most seconds a day"]),
-    "savings": (savings, ["Sites", "Saving", "Least", "Stocks even", "In hindsight", "Fill rate", "Its fill rate"]),
+    "savings": (
+        savings,
+        ["Sites", "Saving", "Least", "Stocks even", "In hindsight", "In driving", "Fill rate", "Its fill rate"],
+    ),
     "optimum": (optimum, ["Customers", "Cases", "Most states", "Mean gap", "Worst"]),
     "routing": (routing, ["Sites", "PyVRP's seconds", "Mean gap", "Worst"]),
     "service": (service, ["Asked", "Generated", "Bakery"]),

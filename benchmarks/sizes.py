@@ -14,7 +14,7 @@ from irplab.core.errors import TooLargeError
 from irplab.models import get_model
 
 USUAL = {"classic": 50, "consistent": 20, "swap": 14, "fuel": 30, "continuous": 20, "cyclic": 15, "dynamic": 9}
-USUAL |= {"intraday": 12}
+USUAL |= {"intraday": 12, "daily": 100}
 
 
 def solve(model: str, customers: int) -> tuple[str, float]:

@@ -55,7 +55,8 @@ def test_only_a_known_end_runs_the_tanks_down():
     assert going_on["closing_stock"] >= 50 and ending["closing_stock"] <= 5 and ending["fill_rate"] == 1
 
 
-def test_pattern_prices_against_a_plain_recursion():
+@pytest.mark.parametrize("trust", [1.0, 0.7])
+def test_pattern_prices_against_a_plain_recursion(trust):
     """Over every whole stock, and with any level at each visit."""
     demands, chances, top = np.arange(21.0), binom.pmf(range(21), 20, 0.4), 30
 
@@ -68,13 +69,17 @@ def test_pattern_prices_against_a_plain_recursion():
 
     def after(level, pattern, day):
         left = np.maximum(level - demands, 0)
-        costs = 0.3 * left + 4 * np.maximum(demands - level, 0) + [plain(each, pattern, day + 1) for each in left]
+        # Visits cost nothing here, so a tank that orders for itself has one every day.
+        later = [trust * plain(each, pattern, day + 1) + (1 - trust) * plain(each, 0b1111, day + 1) for each in left]
+        costs = 0.3 * left + 4 * np.maximum(demands - level, 0) + later
         return chances @ costs
 
     by_day = np.tile(demands, (4, 1)), np.tile(chances, (4, 1)), np.ones(4, bool)
     tank, points = prices.Tank(9.0, float(top), 0.0, 0.3, 4.0, 0.0, 0.0, np.inf, *by_day), prices.POINTS
-    found = prices.Prices(np.zeros((1, 16)), np.zeros((1, 16, 4)), np.zeros((1, 8, points)), np.zeros(points))
-    prices.price_patterns(tank, prices.grid(np.array(30.0), np.array(8.0)), np.zeros(points), np.array([30.0]), found)
+    found = prices.Prices(np.zeros((1, 16)), np.zeros((1, 16, 4)), np.zeros((1, 8, points)))
+    prices.price_patterns(
+        tank, prices.grid(np.array(30.0), np.array(8.0)), np.zeros(points), np.array([30.0]), trust, found
+    )
     assert found.costs[0] == pytest.approx([plain(9, pattern, 0) for pattern in range(16)], rel=0.04)
 
 
@@ -89,6 +94,15 @@ def test_todays_routes_are_the_shortest(seed):
         for order, cuts in product(permutations(range(1, 7)), [(0, 3, 6), (0, 2, 4, 6), (0, 1, 3, 6)])
     )
     assert [solve(problem, method).cost for method in METHODS] == pytest.approx([shortest] * 2)
+
+
+def test_what_a_full_vehicle_leaves_over_is_not_worth_a_stop():
+    """A takes 99 of the 100, as its shortage is dearer. B lies on the way, and sells 50 a day."""
+    sites = pd.DataFrame({"name": ["Depot", "A", "B"], "x": [0, 10, 5], "y": 0, "mean": [None, 99, 50], "std": 0})
+    sites = sites.assign(capacity=[None, 99, 100], stock=0, shortage_cost=[None, 1000, 900])
+    problem = irplab.load("daily", sites, vehicles=1, vehicle_capacity=100, max_routes=1, periods=1)
+    for method in METHODS:
+        assert solve(problem, method).to_frame()[["site", "quantity"]].to_numpy().tolist() == [["A", 99]]
 
 
 def test_it_comes_within_two_percent_of_value_iteration():

@@ -9,7 +9,7 @@ from irplab.core.errors import InputError, TooLargeError, listing, shortened
 from irplab.core.history import plain_key
 from irplab.core.text import amount
 from irplab.core.unset import no_column
-from irplab.models.daily.demand import forecast, own_forecast
+from irplab.models.daily.demand import LEAST_DAYS, forecast, own_forecast
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.timetable import clock
 
@@ -135,7 +135,7 @@ def _demand_doubts(problem: DailyProblem) -> Iterator[str]:
             "is known. Spell its name alike in all tables, or fill in its mean and std."
         )
     days = (~np.isnan(history.use)).sum(axis=1)
-    if thin := [tank for tank in tanks.customers if 0 < days[tank] < 7 and np.isnan(tanks.mean[tank])]:
+    if thin := [tank for tank in tanks.customers if 0 < days[tank] < LEAST_DAYS and np.isnan(tanks.mean[tank])]:
         yield f"{history.source} has less than a week for {_named(problem, thin)}, so that forecast is rough."
     given = own_forecast(problem).mean
     if idle := [t for t in tanks.customers if days[t] and not np.nansum([*history.use[t], *given[t], tanks.mean[t]])]:
@@ -148,7 +148,7 @@ def _demand_doubts(problem: DailyProblem) -> Iterator[str]:
             f"{_named(problem, np.array(alone)[lacking.any(axis=1)].tolist())}. The mean of its other rows stands in. "
             "Add those days, with 0 where nothing is sold."
         )
-    if certain := [t for t in tanks.customers if days[t] < 7 and tanks.mean[t] > 0 and np.isnan(tanks.std[t])]:
+    if certain := [t for t in tanks.customers if days[t] < LEAST_DAYS and tanks.mean[t] > 0 and np.isnan(tanks.std[t])]:
         yield f"There is no std for {_named(problem, certain)}, so its demand counts as certain. Add one."
     if problem.history and (gap := (problem.start - history.end).days) > 7:
         yield f"{history.source} ends {gap} days before {problem.start}, so the forecast knows nothing of those."

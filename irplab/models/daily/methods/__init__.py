@@ -9,7 +9,7 @@ _SIZE = f"{checks.MOST_TANKS:,} tanks"
 ITERATIONS = Parameter(
     "iterations", None, "of each morning's search; with it, a run repeats exactly", "integer", low=1, high=10**9
 )
-HORIZON = Parameter("horizon", 5, "the days whose routes are planned, today included", "integer", low=1, high=8)
+HORIZON = Parameter("horizon", 4, "the days whose routes are planned, today included", "integer", low=1, high=8)
 RISK = Parameter("risk", None, "of running out, above which a site is visited; auto: tuned", high=1, below_high=True)
 EARLY = Parameter("early", None, "open days by which a site is visited sooner; auto: tuned", "integer", high=6)
 

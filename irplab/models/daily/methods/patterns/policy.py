@@ -18,8 +18,10 @@ from irplab.models.daily.methods.search import Offers, search
 from irplab.models.daily.policy import Decision, Morning
 from irplab.models.daily.problem import DailyProblem
 
+TRUST = 0.7  # the chance that a plan for a later day survives one more night
+MARGINAL = 0.6  # of a unit's mean cost of carriage, what one more costs: vehicles are not always full
 TAIL = 8  # days after the patterns', in which each tank orders for itself
-SIMULATED_HORIZON = 4  # at most, on a later day of a simulation.
+SIMULATED_HORIZON = 4  # at most, on a later day of a simulation
 LIMITS = (1.0, 0.7, 0.45)  # on a drop, as shares of the largest. Smaller ones let more sites share a vehicle
 
 
@@ -44,10 +46,7 @@ class Patterns(Planner):
         found = search(problem, calls, estimates, offers, budget)
 
         variant, pattern = np.divmod(found.choice[lines.call], 2**horizon)
-        as_planned = prices.curves[np.arange(len(lines.call)), variant, pattern >> 1]
-        # A pattern counts on its next visit, and so brings too little: a fuller tank may let tomorrow's plan put that
-        # visit off. A tank that orders for itself knows this, but knows nothing of the routes. Each gets half a say.
-        curves = Curves(grid(lines.top, lines.rate), (as_planned + prices.unplanned) / 2)
+        curves = Curves(grid(lines.top, lines.rate), prices.curves[np.arange(len(lines.call)), variant, pattern >> 1])
         later = offers.drops[np.arange(len(calls.site)), found.choice, 1:] > 0
         next_visits = {
             int(site): morning.period + 1 + int(days.argmax())
@@ -61,14 +60,10 @@ def price_lines(
     problem: DailyProblem, calls: Calls, estimates: Estimates, horizon: int, ends: bool, run: Run
 ) -> Prices:
     """The prices of all lines. With `ends`, stock is worth nothing after the forecast's last day."""
+    estimates = estimates._replace(unit=MARGINAL * estimates.unit)
     lines, stocks = calls.lines, grid(calls.lines.top, calls.lines.rate)
     shape = (len(lines.call), len(LIMITS), 2**horizon)
-    prices = Prices(
-        np.empty(shape),
-        np.empty((*shape, horizon)),
-        np.empty((*shape[:2], shape[2] // 2, POINTS)),
-        np.empty(stocks.shape),
-    )
+    prices = Prices(np.empty(shape), np.empty((*shape, horizon)), np.empty((*shape[:2], shape[2] // 2, POINTS)))
     limits = lines.most[:, None] * LIMITS
     capacities = [truck.capacity for truck in usable_trucks(problem)]
     if np.isfinite(max(capacities)):  # the smallest vehicle must have a use too
@@ -80,7 +75,7 @@ def price_lines(
     is_open = np.ascontiguousarray(lines.is_open)
     for line, own in enumerate(np.column_stack([*figures, rescue]).tolist()):
         tank = Tank._make([*own, demands[line], chances[line], is_open[line]])
-        arguments = tank, stocks[line], final[line], limits[line], Prices(*(each[line] for each in prices))
+        arguments = tank, stocks[line], final[line], limits[line], TRUST, Prices(*(each[line] for each in prices))
         if line == 0:
             with run.compiling():
                 compile_for(price_patterns, *arguments)
@@ -110,4 +105,4 @@ def as_offers(calls: Calls, prices: Prices) -> Offers:
     by_limit = drops.reshape(len(calls.site), len(LIMITS), -1, horizon)
     repeats = (by_limit[:, 1:] >= 0.98 * by_limit[:, :-1]).all(axis=3).reshape(len(calls.site), -1)
     pointless[:, 2**horizon :] |= repeats
-    return Offers(np.where(pointless, np.inf, costs), drops)
+    return Offers(np.where(pointless, np.inf, costs), drops, TRUST)

@@ -6,6 +6,9 @@ is by then. The program runs backwards, so patterns that end alike share their w
 
 After the patterns' days comes a tail in which the tank orders for itself, at the estimated cost of a visit. That gives
 a value to the stock that is left, and so nothing is gained by running the tank down.
+
+Tomorrow all is planned anew, so a pattern may not be kept. Each night it holds with the chance `trust`, and otherwise
+the tail starts early. Without this a visit brings just enough to last until the pattern's next, which may never come.
 """
 
 from typing import NamedTuple
@@ -37,7 +40,6 @@ class Prices(NamedTuple):
     costs: np.ndarray
     drops: np.ndarray  # and by day: the quantity, if demand is as expected
     curves: np.ndarray  # by the pattern's days from tomorrow on, and by point of the grid: the cost if today starts so
-    unplanned: np.ndarray  # just by point: the same, if the tank orders for itself from tomorrow on
 
 
 def grid(top: np.ndarray, rate: np.ndarray) -> np.ndarray:
@@ -48,7 +50,9 @@ def grid(top: np.ndarray, rate: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def price_patterns(tank: Tank, stocks: np.ndarray, final: np.ndarray, limits: np.ndarray, out: Prices) -> None:
+def price_patterns(
+    tank: Tank, stocks: np.ndarray, final: np.ndarray, limits: np.ndarray, trust: float, out: Prices
+) -> None:
     """Fill `out`. `stocks` is the grid, and `final` the value of each stock after the last day of the tail."""
     days, horizon = len(tank.demands), out.drops.shape[2]
     moves, costs = np.zeros((days, POINTS, POINTS)), np.zeros((days, POINTS))
@@ -56,14 +60,12 @@ def price_patterns(tank: Tank, stocks: np.ndarray, final: np.ndarray, limits: np
         _one_day(tank, day, stocks, moves[day], costs[day])
     # Values go by the rest of the pattern, and by stock: `value` in the morning, `after` once the vehicle has been.
     value, later = np.empty((2**horizon, POINTS)), np.empty((2**horizon, POINTS))
-    tail, levels = final.copy(), np.zeros((horizon, 2**horizon))
-    for day in range(days - 1, horizon - 1, -1):
-        _expect(moves[day], costs[day], tail, later[0])
-        _order_if_it_pays(tank, day, stocks, later[0], tank.visit_cost, limits[0], tail)
+    unplanned = _ordering_for_itself(tank, stocks, moves, costs, final, limits[0])
+    levels = np.zeros((horizon, 2**horizon))
 
     for variant, limit in enumerate(limits):
         for point in range(POINTS):
-            value[0, point] = tail[point]
+            value[0, point] = unplanned[horizon, point]
         for day in range(horizon - 1, -1, -1):
             after = later if day else out.curves[variant]
             for rest in range(2 ** (horizon - 1 - day)):
@@ -72,14 +74,28 @@ def price_patterns(tank: Tank, stocks: np.ndarray, final: np.ndarray, limits: np
             for rest in range(2 ** (horizon - 1 - day) if day else 0):  # today, only the real stock matters
                 _order_if_it_pays(tank, day, stocks, after[rest], tank.rescue_cost, limit, value[2 * rest])
                 _visit(tank, stocks, after[rest], levels[day, rest], limit, value[2 * rest + 1])
+            for rest in range(2 ** (horizon - day) if day else 0):
+                for point in range(POINTS):
+                    value[rest, point] = trust * value[rest, point] + (1 - trust) * unplanned[day, point]
         for pattern in range(2**horizon):
             drops = out.drops[variant, pattern]
             _expected_drops(tank, pattern, levels, limit, drops)
             out.costs[variant, pattern] = _at(out.curves[variant, pattern >> 1], stocks, tank.stock + drops[0])
 
-    for day in range(horizon - 1, -1, -1):
-        _expect(moves[day], costs[day], tail, out.unplanned)
-        _order_if_it_pays(tank, day, stocks, out.unplanned, tank.visit_cost, limits[0], tail)
+
+@kernel
+def _ordering_for_itself(
+    tank: Tank, stocks: np.ndarray, moves: np.ndarray, costs: np.ndarray, final: np.ndarray, limit: float
+) -> np.ndarray:
+    """By morning and stock: all cost from then on, if the tank follows no pattern."""
+    days = len(costs)
+    value, after = np.empty((days + 1, POINTS)), np.empty(POINTS)
+    for point in range(POINTS):
+        value[days, point] = final[point]
+    for day in range(days - 1, -1, -1):
+        _expect(moves[day], costs[day], value[day + 1], after)
+        _order_if_it_pays(tank, day, stocks, after, tank.visit_cost, limit, value[day])
+    return value
 
 
 @lean_kernel

@@ -20,6 +20,7 @@ class Offers(NamedTuple):
 
     costs: np.ndarray  # by call and option
     drops: np.ndarray  # and by day
+    trust: float = 1.0  # each day's routes count this share of the day's before, as they are less sure to be driven
 
 
 def make_case(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Offers) -> Case:
@@ -47,6 +48,7 @@ def make_case(problem: DailyProblem, calls: Calls, estimates: Estimates, offers:
         shift=(shift + 2 * problem.reload_time) * (1 + 1e-12) + 1e-12,
         max_routes=problem.max_routes or len(site),
         supply=calls.supply[: offers.drops.shape[2]].copy(),
+        weight=offers.trust ** np.arange(offers.drops.shape[2]),
         cut_cost=float(min(FIRST_CUT * per_unit, shortage_cost)),
         shortage_cost=shortage_cost,
         usual_load=float(lines.rate.sum()),

@@ -149,7 +149,7 @@ def _best_option(case: Case, notes: Notes, places: Places, call: int) -> int:
             drop, spare = case.drops[call, option, day], notes.spare[day]
             shipped += drop
             if drop > 0:
-                cost += _best_place(case, places, day, drop)[0]
+                cost += case.weight[day] * _best_place(case, places, day, drop)[0]
             if shipped > spare:
                 cost += overload_cost(case, shipped - spare, case.usual_load) - overload_cost(
                     case, -spare, case.usual_load

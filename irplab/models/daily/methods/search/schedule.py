@@ -38,6 +38,7 @@ class Case(NamedTuple):
     shift: np.ndarray
     max_routes: int
     supply: np.ndarray  # by day, all that the depot will have had by then
+    weight: np.ndarray  # by day, of its routes' cost
     cut_cost: float  # of the first unit that must be cut from a load,
     shortage_cost: float  # and of the last, when it is twice too large
     usual_load: float
@@ -150,8 +151,8 @@ def ship(case: Case, notes: Notes, call: int, option: int, sign: float) -> None:
 @lean_kernel
 def total_cost(case: Case, draft: Draft, notes: Notes) -> float:
     total = 0.0
-    for cost in notes.cost:
-        total += cost
+    for row, cost in enumerate(notes.cost):
+        total += case.weight[row // len(case.kind)] * cost
     for call in range(1, len(draft.choice)):
         total += case.costs[call, draft.choice[call]]
     for spare in notes.spare:
