@@ -15,7 +15,7 @@ START = date(2014, 1, 6)  # the files have no dates
 
 def read_instance(text: str, source: str, reading: Reading) -> Inputs | None:
     """None unless the text starts like such a file: with three numbers, where a table has its titles."""
-    first = text[:1000].strip().partition("\n")[0].split()
+    first = "".join(text[:1000].strip().splitlines()[:1]).split()
     if len(first) != 3 or not all(field.isascii() and field.isdigit() for field in first[:2]) or not _numbers(first):
         return None
     customers, periods = int(first[0]), int(first[1])

@@ -60,7 +60,8 @@ def price_lines(
     problem: DailyProblem, calls: Calls, estimates: Estimates, horizon: int, ends: bool, run: Run
 ) -> Prices:
     """The prices of all lines. With `ends`, stock is worth nothing after the forecast's last day."""
-    estimates = estimates._replace(unit=MARGINAL * estimates.unit)
+    alone = len(calls.site) == 2  # then no other call's route has room to spare
+    estimates = estimates._replace(unit=estimates.unit * (1 if alone else MARGINAL))
     lines, stocks = calls.lines, grid(calls.lines.top, calls.lines.rate)
     shape = (len(lines.call), len(LIMITS), 2**horizon)
     prices = Prices(np.empty(shape), np.empty((*shape, horizon)), np.empty((*shape[:2], shape[2] // 2, POINTS)))
