@@ -12,7 +12,7 @@ SECONDS = 15
 
 
 def against_optimum(cordeau: str | None, group: str, policy: str, seed: int) -> tuple[float, float]:
-    problem = irplab.generate("consistent", 5, seed, group=group, cordeau=cordeau, policy=policy)
+    problem = irplab.generate("consistent", 5, seed, group=group, cordeau=cordeau, policy=policy, sample=False)
     exact, found = irplab.solve(problem, "mip", solver="highs"), irplab.solve(problem, time_limit=10)
     assert (exact.status, found.status) == ("optimal", "feasible")
     return found.cost / exact.cost - 1, found.seconds
@@ -26,7 +26,7 @@ def small(cordeau: str) -> Iterator[list[Any]]:
 
 
 def equal_time(cordeau: str, customers: int, group: str) -> list[Any]:
-    problem = irplab.generate("consistent", customers, 2, group=group, cordeau=cordeau)
+    problem = irplab.generate("consistent", customers, 2, group=group, cordeau=cordeau, sample=False)
     ours = irplab.solve(problem, time_limit=SECONDS)
     others = [("alns", {"rule": "thesis"}), ("construction", {}), ("mip", {"solver": "highs"})]
     results = [irplab.solve(problem, method, time_limit=SECONDS, **options) for method, options in others]

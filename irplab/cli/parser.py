@@ -66,10 +66,14 @@ def build_parser() -> argparse.ArgumentParser:
 
     reproduce = add("reproduce", studies.reproduce, "recompute the papers' examples, tables and findings")
     reproduce.add_argument("model", nargs="?", metavar="MODEL", help="default: all, which takes some minutes")
-    reproduce.add_argument("--full", action="store_true", help="at the papers' sizes, which takes hours or days")
+    size = reproduce.add_mutually_exclusive_group()
+    size.add_argument("--large", action="store_true", help="the run of the manual, a little over an hour on two cores")
+    size.add_argument("--full", action="store_true", help="at the papers' sizes, which takes days")
     reproduce.add_argument("--benchmarks", metavar="DIR", help="the folder with the public instances")
     reproduce.add_argument("--json", action="store_true", help="print the rows as JSON, and nothing else")
     reproduce.add_argument("--page", metavar="FILE.md", help="also write them as a page, with the papers' slips")
+    reproduce.add_argument("--out", metavar="DIR", help="keep each run there as it ends, and resume from there")
+    _stale_argument(reproduce)
     _worker_arguments(reproduce)
 
     generate = add("generate", commands.generate, "write a random problem")
@@ -106,10 +110,14 @@ def _study_arguments(command: argparse.ArgumentParser, usual: str) -> None:
     _pairs(command, "--option", "NAME=VALUE", "an option of each method that has it")
     command.add_argument("--time-limit", metavar="S", help="seconds for each run")
     command.add_argument("--seeds", "--seed", default="0", metavar="N,...", help="such as 1,2,3 or 1-10; default: 0")
-    stale = "what to do with runs in --out that another version made; default: reuse them, with a warning"
-    command.add_argument("--stale", choices=["reuse", "redo"], help=stale)
+    _stale_argument(command)
     _solver_argument(command)
     _worker_arguments(command)
+
+
+def _stale_argument(command: argparse.ArgumentParser) -> None:
+    stale = "what to do with runs in --out that another version made; default: reuse them, with a warning"
+    command.add_argument("--stale", choices=["reuse", "redo"], help=stale)
 
 
 def _worker_arguments(command: argparse.ArgumentParser) -> None:

@@ -92,11 +92,20 @@ def _export(table: pd.DataFrame, rows: pd.DataFrame, folder: str) -> None:
 
 
 def reproduce(arguments: Namespace) -> int:
-    from irplab.study.reproduction import Rows, as_markdown, as_text, reproduce
+    from irplab.study.reproduction import reproduce
+    from irplab.study.reproduction_page import as_markdown, as_text
 
-    settings = {name: getattr(arguments, name) for name in ("full", "benchmarks", "jobs", "scheduler")}
-    rows = cast(Rows, reproduce(arguments.model, **settings).to_dict("records"))
+    settings = {
+        name: getattr(arguments, name) for name in ("full", "large", "benchmarks", "jobs", "scheduler", "stale")
+    }
+    table = reproduce(arguments.model, store=arguments.out, **settings)
+    rows = cast(list[Document], table.to_dict("records"))
     print(json.dumps(rows, indent=1) if arguments.json else as_text(rows))
+    if table.attrs["resumed"]:
+        tell(f"{table.attrs['resumed']} runs were found in {arguments.out}, and not done again.")
+    if table.attrs["interrupted"]:  # half a reproduction must not replace a page
+        tell("Interrupted." + " The same command goes on from here." * (arguments.out is not None))
+        return 130
     if arguments.page is not None:
-        write_bytes(arguments.page, as_markdown(rows, arguments.full).encode())
+        write_bytes(arguments.page, as_markdown(rows, table.attrs["size"]).encode())
     return 0

@@ -31,10 +31,11 @@ class Case:
     @cached_property
     def key(self) -> str:
         """Equal for runs that do the same work, whichever file or study they come from."""
-        data = self.problem.to_dict() | {"reading": None, "warnings": None}
+        data: Document = self.problem.to_dict() | {"reading": None, "warnings": None}
         del data["columns"], data["own_data"]
         name = self.method.name if self.method.built_in else f"own: {self.labels['method']}"
-        work = json.dumps([data, name, self.settings], sort_keys=True, default=repr)
+        data["defaults"] = _without_later_flags(data["defaults"])
+        work = json.dumps([data, name, _without_later_flags(self.settings)], sort_keys=True, default=repr)
         return hashlib.sha256(work.encode()).hexdigest()[:24]
 
     @property
@@ -52,6 +53,12 @@ class Case:
             if not self.resumable:  # its author needs the line
                 return failure(traceback.format_exc())
             return failure(str(error) if isinstance(error, IrplabError) else f"{type(error).__name__}: {error}")
+
+
+def _without_later_flags(values: Document) -> Document:
+    """Switched off, they change nothing. So a run that was stored before they existed is still found."""
+    later = ("as_printed", "recourse_fills", "lump_tails")
+    return {name: value for name, value in values.items() if value or name not in later}
 
 
 def _record(result: Result) -> Record:

@@ -1,32 +1,60 @@
-"""`irplab reproduce`: each model's experiments, from its claims.py."""
+"""`irplab reproduce`: runs each model's experiments from `claims/`, and has them judged."""
 
 from __future__ import annotations
 
-import textwrap
-from collections import Counter
+import hashlib
+import json
+import warnings
+from collections.abc import Iterator
 from contextlib import closing, suppress
-from functools import partial
 from importlib import import_module
-from itertools import groupby
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from irplab.core.errors import InputError
-from irplab.core.inputs import Document, StrPath, shown
+from irplab.core.inputs import Document, StrPath
 from irplab.core.run import progress_bar, reporting_to
 from irplab.models import NAMES, get_model
-from irplab.study.claims.verdicts import TOLERANCES, Claim, Experiment, Scale, not_comparable
+from irplab.study.origin import ORIGIN
+from irplab.study.store import Store
 from irplab.study.workers import count_jobs, work
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Rows = list[Document]
+    from irplab.study.claims.experiment import Experiment, Scale
+    from irplab.study.claims.verdicts import Claim
+
 FROM_PAPERS = tuple(name for name in NAMES if name != "daily")
 
 
-def _claims_of(model: str) -> ModuleType:
+class _Task(NamedTuple):
+    """One case of one experiment."""
+
+    model: str
+    experiment: Experiment
+    case: Document
+
+    @property
+    def key(self) -> str:
+        what = json.dumps([self.model, self.experiment.measure.__name__, self.case], sort_keys=True)
+        return hashlib.sha256(what.encode()).hexdigest()[:24]
+
+    def run(self) -> Document:
+        """Its figures, or why there are none."""
+        try:
+            with reporting_to(lambda *_: None, interruptible=False):  # half a search must not pass for a finding
+                figures = self.experiment.measure(**self.case)
+        except Exception as error:
+            return {"failure": f"{type(error).__name__}: {error}"}
+        plain = {name: np.asarray(each, float).tolist() for name, each in figures.items()}
+        return {"model": self.model, "case": self.case, "figures": plain, "irplab": ORIGIN}
+
+
+def claims_of(model: str) -> ModuleType:
     if get_model(model).name not in FROM_PAPERS:
         raise InputError(f"The model {model} comes from no paper of the kit, so it has no claims to reproduce.")
     return import_module(f"irplab.study.claims.{model}")
@@ -36,105 +64,102 @@ def reproduce(
     model: str | None = None,
     *,
     full: bool = False,
+    large: bool = False,
     benchmarks: StrPath | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool | None = None,
+    store: StrPath | None = None,
+    stale: str | None = None,
 ) -> pd.DataFrame:
     """Recompute what the texts claim about their models. The table has a row for each claim, with its verdict.
+
+    Beside `published` and `ours`, a row has `runs`, the number of independent instances, and the 95% `interval` over
+    those. A row that differs has a `cause`, which is "tested" or "unknown". `method` and `instances` say what was run.
 
     Parameters
     ----------
     model
         Its name. By default all, which takes some minutes.
     full
-        Whether to take the papers' own sizes, which takes hours or days.
+        Whether to take the papers' own sizes, which takes days.
+    large
+        Whether to take the sizes of the manual's page, a little over an hour on two cores.
     benchmarks
         The folder with the public instances. Without it, the claims that need them are "not-comparable".
-    jobs, scheduler, progress
+    jobs, scheduler, progress, store, stale
         As for `compare`.
 
     Examples
     --------
-    >>> list(irplab.reproduce("classic", jobs=1).columns)
-    ['model', 'claim', 'published', 'ours', 'verdict', 'note']
+    >>> list(irplab.reproduce("classic", jobs=1).columns)[:9]
+    ['model', 'claim', 'published', 'ours', 'verdict', 'note', 'runs', 'interval', 'cause']
     """
     import pandas as pd
 
+    from irplab.study.claims.experiment import Scale
+    from irplab.study.claims.verdicts import Claim
+
     if benchmarks is not None and not Path(benchmarks).is_dir():
         raise InputError(f"{benchmarks} is no folder. Name the one with the benchmark files, or leave it out.")
-    scale = Scale(full, None if benchmarks is None else Path(benchmarks).resolve())
-    tasks = {
-        f"{name} {experiment.__name__}": partial(_run, experiment, scale)
-        for name in (FROM_PAPERS if model is None else [model])
-        for experiment in _claims_of(name).EXPERIMENTS
-    }
-    found = {}
-    with (
-        progress_bar("reproduce", len(tasks), progress) as bar,
-        suppress(KeyboardInterrupt),
-        closing(work(tasks, count_jobs(jobs, len(tasks)), scheduler, lambda why: ([], why))) as outcomes,
-    ):
-        for name, outcome in outcomes:
-            found[name] = outcome
-            bar.update()
-    rows = []
-    for name in tasks:
-        (owner, experiment), (claims, failure) = name.split(), found.get(name, ([], "It was interrupted."))
-        broken = [not_comparable(f"The experiment {experiment}", "", f"It did not finish. {failure}")] * bool(failure)
-        rows += [(owner, *claim) for claim in claims + broken]
-    return pd.DataFrame(rows, columns=["model", *Claim._fields], dtype=object)
-
-
-def _run(experiment: Experiment, scale: Scale) -> tuple[list[Claim], str]:
-    """Its claims, and why it stopped early, if it did."""
-    claims = []
-    try:
-        with reporting_to(lambda *_: None, interruptible=False):  # half a search must not pass for a finding
-            for claim in experiment(scale):
-                claims.append(claim)
-    except Exception as error:
-        return claims, f"{type(error).__name__}: {error}"
-    return claims, ""
-
-
-def _tally(rows: Rows) -> str:
-    counts = Counter(row["verdict"] for row in rows)
-    return f"{counts['matches']} match, {counts['differs']} differ, and {counts['not-comparable']} are not comparable"
-
-
-def _cell(value: object) -> str:
-    return shown(value).strip("[]") if isinstance(value, list) else shown(value)
-
-
-def as_text(rows: Rows) -> str:
-    lines = []
-    for model, own in groupby(rows, lambda row: row["model"]):
-        lines += [f"\n{model}"]
-        for row in own:
-            parts = [f"{row['verdict']:<15} {row['claim']}"]
-            parts += [f"{'':<17} {key}: {_cell(row[key])}" for key in ("published", "ours", "note") if row[key] != ""]
-            lines += [textwrap.fill(part, 116, initial_indent="  ", subsequent_indent=" " * 22) for part in parts]
-    return "\n".join([*lines, f"\nOf {len(rows)} claims, {_tally(rows)}."]).lstrip()
-
-
-def as_markdown(rows: Rows, full: bool) -> str:
-    size = "the papers' sizes" if full else "reduced size: fewer and smaller instances, and seconds for minutes"
-    blocks = [
-        "# Reproduction",
-        f"`irplab reproduce --benchmarks DIR --page FILE` writes this page, here at {size}. Of {len(rows)} claims, "
-        f"{_tally(rows)}. Where the clock steers a search, a figure or a close verdict can change between runs.",
-        "## Tolerances",
-        TOLERANCES,
+    if full and large:
+        raise InputError("full and large are two sizes. Choose one.")
+    scale = Scale("full" if full else "large" if large else "quick", Path(benchmarks).resolve() if benchmarks else None)
+    experiments = [(name, each) for name in ([model] if model else FROM_PAPERS) for each in claims_of(name).EXPERIMENTS]
+    tasks = [
+        _Task(name, experiment, case)
+        for name, experiment in experiments
+        if experiment.needs is None or scale.file(experiment.needs)
+        for case in experiment.cases(scale)
     ]
-    for model, own in groupby(rows, lambda row: row["model"]):
-        module, cells = (
-            _claims_of(model),
-            ([_cell(row[key]).replace("|", r"\|") for key in Claim._fields] for row in own),
+    records, resumed = _run(tasks, Store(store, stale), jobs, scheduler, progress)
+    rows = [
+        (name, *claim)
+        for name, experiment in experiments
+        for claim in _judged(
+            experiment, scale, [(t.case, records.get(t.key)) for t in tasks if t.experiment is experiment]
         )
-        table = ["| Claim | Published | Ours | Verdict | Note |", "|---|---|---|---|---|"]
-        blocks += [f"## {model}", f"{module.SOURCE}. [Its page]({model}.md) says where our methods depart from it."]
-        blocks.append("\n".join(table + [f"| {' | '.join(row)} |" for row in cells]))
-        for title, items in [("Slips in the text", module.SLIPS), ("Inputs recovered or assumed", module.ASSUMED)]:
-            blocks += [f"**{title}**", "\n".join(f"- {item}" for item in items)] if items else []
-    return "\n\n".join(blocks) + "\n"
+    ]
+    table = pd.DataFrame(rows, columns=["model", *Claim._fields], dtype=object)
+    table.attrs = {"size": scale.size, "resumed": resumed, "interrupted": any(t.key not in records for t in tasks)}
+    return table
+
+
+def _run(
+    tasks: list[_Task], store: Store, jobs: int | None, scheduler: str | None, progress: bool | None
+) -> tuple[dict[str, Document], int]:
+    """Each task's record by its key, and how many of those were in the store."""
+    records = {task.key: record for task in tasks if (record := store.get(task.key, needed=["figures"]))}
+    resumed, left = len(records), {task.key: task.run for task in tasks if task.key not in records}
+    if store.from_other_code and store.stale is None:
+        warnings.warn(
+            f"{store.from_other_code} stored runs came from another version of irplab. They are reused. "
+            'Set stale="redo" (--stale redo) to run them anew, or "reuse".',
+            stacklevel=3,
+        )
+    with (
+        progress_bar("reproduce", len(left), progress) as bar,
+        suppress(KeyboardInterrupt),
+        closing(work(left, count_jobs(jobs, len(left)), scheduler, lambda why: {"failure": why})) as outcomes,
+    ):
+        for key, record in outcomes:
+            records[key] = record
+            store.put(key, record)
+            bar.update()
+    return records, resumed
+
+
+def _judged(experiment: Experiment, scale: Scale, ended: list[tuple[Document, Document | None]]) -> Iterator[Claim]:
+    """If a run is missing, no row is judged: the instances that did end would be no fair sample."""
+    from irplab.study.claims.experiment import Runs
+    from irplab.study.claims.verdicts import NOT_RUN
+
+    done = [case | record["figures"] for case, record in ended if record and "figures" in record]
+    why = NOT_RUN
+    if experiment.needs and not scale.file(experiment.needs):
+        why = f"It needs {experiment.needs} in the folder that --benchmarks names."
+    elif len(done) < len(ended):
+        failures = [record["failure"] for _, record in ended if record and "failure" in record]
+        done, why = [], f"The experiment did not finish. {failures[0] if failures else 'It was interrupted.'}"
+    for claim in experiment.judge(Runs(done)):
+        yield claim._replace(note=why) if claim.note == NOT_RUN else claim

@@ -1,5 +1,6 @@
 """A folder with a saved result for each run that has ended, so that a study can resume."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from irplab.core.errors import InputError
@@ -21,13 +22,13 @@ class Store:
         if self.folder:
             check_folder(self.folder)
 
-    def get(self, key: str) -> Record | None:
+    def get(self, key: str, needed: Iterable[str] = ("status", "warnings", "costs", "details")) -> Record | None:
         """None for a run that is to be done: a new one, one that failed, or one whose file is damaged."""
         try:
             record = read_json(self.folder / f"{key}.json") if self.folder else {}
         except InputError:
             return None
-        if not record.keys() >= {"status", "warnings", "costs", "details"}:
+        if not record.keys() >= set(needed):
             return None
         if record.get("irplab") != ORIGIN:
             self.from_other_code += 1
@@ -38,5 +39,5 @@ class Store:
         if not self.folder:
             return
         path = self.folder / f"{key}.json"
-        if "costs" in record or not path.exists():  # a failure does not replace a result
+        if "costs" in record or "figures" in record or not path.exists():  # a failure does not replace a result
             write_json(path, record)

@@ -93,6 +93,22 @@ def test_recourse_serves_who_would_run_out_at_their_usual_time(recourse, arrival
     assert (extra, spread, lost) == pytest.approx((driving, 0, 2 if driving else 42))
 
 
+def test_what_an_extra_visit_brings():
+    """B is visited on day 1 only. On day 2 it has 10 left, against a demand of 40 ± 20, and nothing is to be left."""
+    sites = pair().sites.to_frame().assign(std=[None, 0, 20], stock=[None, 100, 50], mean=[None, 0, 40])
+    problem = irplab.load("continuous", sites, capacity=100, periods=3, period_length=100, recourse="extra-routes")
+    routes = [route(1, ("B", 30, 0)), route(3, ("B", 30, 0))]
+
+    def lost(**settings):
+        return outcome(problem.replace(**settings), routes, [[0, 0, 0], [40, 130, 0]])[2]
+
+    # Until its next visit B expects 52 ± √(20² + 6²). The 39 that it sells before the truck comes find 10.
+    z, std = 42 / 436**0.5, 436**0.5
+    assert lost() == pytest.approx(120 - 42)
+    assert lost(as_printed=True) == pytest.approx(120 - 42 * norm.cdf(z) - std * norm.pdf(z))
+    assert lost(recourse_fills=True) == pytest.approx(29)
+
+
 def second_stage(problem, routes, demand):
     """Constraints 3.15 to 3.23 as a linear program, with the lost sales before and after each delivery."""
     shape = (4, *demand.shape)  # quantity, lost before, lost after, fall in stock

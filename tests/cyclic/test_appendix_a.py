@@ -40,6 +40,6 @@ def test_table_12_within_one_step(example_result):
 
 def test_table_13_changes_only_the_purchasing(example, example_result):
     plan = {"clusters": [EXAMPLE_PLAN["clusters"][0], {"sites": ["3"], "days": [1, 3, 5, 7]}]}
-    # The paper prints 2025, which does not reproduce. A separate implementation also finds 2007.1.
+    # The paper prints 2025, which does not reproduce.
     expected = example_result.costs | {"purchasing": 2007.1}
     assert irplab.evaluate(example, plan).costs == pytest.approx(expected, abs=0.1)

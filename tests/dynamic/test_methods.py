@@ -15,7 +15,8 @@ from irplab.models.dynamic.methods.lcrl.search import Lookahead
 from irplab.models.dynamic.methods.ppo.network import project
 from irplab.models.dynamic.referee.rules import Rules, broken
 
-QUICK = {"ppo": {"periods": 8000}, "price": {"trials": 10}, "s-S": {"patience": 2}}
+QUICK = {"price": {"trials": 10}, "s-S": {"patience": 2}}
+QUICK |= {method: {"periods": 8000} for method in ("ppo", "reinforce", "td-lambda", "a2c")}
 METHODS = [method.name for method in irplab.models.get_model("dynamic").methods]
 TOY = irplab.generate("dynamic", 3, seed=2)
 

@@ -24,6 +24,7 @@ def small(seed, stations=4):
         sites[column] = rng.integers(low, high, stations + 1)
     sites = sites.assign(stock=rng.choice([0, 0, 0.5, 1, 2], stations + 1), mean=rng.uniform(0.5, 2.5, stations + 1))
     fleet = {"name": ["s", "l"], "compartments": [2, rng.integers(3, 7)], "fixed_cost": [60, 150]}
+    fleet |= {"loading_cost": [[None, None], [2, 70], [90, None], [None, 0]][seed % 4]}
     settings = {"fleet": pd.DataFrame(fleet | {"count": rng.choice([None, 0, 1, 2], 2, replace=False)})}
     settings |= {"vehicles": rng.choice([None, 1, 2, 3]), "max_duration": rng.uniform(100, 200)}
     if seed % 2:
@@ -50,7 +51,7 @@ def brute_force(seed, stations=4):
     @cache
     def at(i, x):
         closing = [(p.sites["stock"][i] + x - q, chance) for q, chance in outcomes(p, i)]
-        return 10 * x + sum(chance * max(p.holding[i] * c, -p.shortage[i] * c) for c, chance in closing)
+        return sum(chance * max(p.holding[i] * c, -p.shortage[i] * c) for c, chance in closing)
 
     @cache
     def trip(group, truck):
@@ -60,7 +61,12 @@ def brute_force(seed, stations=4):
         )
         driving = min((sum(p.distances[leg] for leg in way) for way in in_time), default=math.inf)
         loads = product(*(range(1, int(p.sites["capacity"][i] - p.sites["stock"][i]) + 1) for i in group))
-        stops = (sum(map(at, group, x)) for x in loads if sum(x) <= truck.compartments)
+        price = {row["name"]: row.get("loading_cost") for row in p.records["fleet"]}[truck.name]
+        stops = (
+            sum(map(at, group, x)) + (10 if price is None else price) * sum(x)
+            for x in loads
+            if sum(x) <= truck.compartments
+        )
         return truck.fixed_cost + driving + min(stops, default=math.inf)
 
     @cache

@@ -20,17 +20,24 @@ from irplab.models.consistent.problem import MOST_VEHICLES
 if TYPE_CHECKING:
     import pandas as pd
 
-CORDEAU = Parameter("cordeau", None, "a Cordeau file to take the first sites from, in place of random ones", "text")
+CORDEAU = Parameter("cordeau", None, "a Cordeau file to take the sites from, in place of random ones", "text")
+SAMPLE = Parameter("sample", None, "whether to draw that file's customers, or take its first; auto: in group c", "flag")
 PERIODS = Parameter("periods", 4, "to plan", "integer", low=1, high=MOST_PERIODS)
 _GROUPS = "a: daily demand; b: that without windows; c: demand on some days; d: two subperiods, each like a day of a"
-OPTIONS = (Parameter("group", "a", f"of Table 2.2. {_GROUPS}", "text", choices=("a", "b", "c", "d")), CORDEAU, PERIODS)
+_GROUP = Parameter("group", "a", f"of Table 2.2. {_GROUPS}", "text", choices=("a", "b", "c", "d"))
+OPTIONS = (_GROUP, CORDEAU, PERIODS, SAMPLE)
 _STORAGE = {1.0: 2.0, 0.5: 1.5}  # in days of demand, by the share of days that have any. Otherwise 1.1
 _FLEET = {"a": (1, 2, 2, 3, 6), "b": (1, 2, 2, 2, 3)}  # Table 2.2, for these numbers of customers:
 _SIZES = (5, 10, 15, 20, 48)
 
 
 def random_problem(
-    customers: int, seed: int, group: str = "a", cordeau: str | None = None, periods: int = 4
+    customers: int,
+    seed: int,
+    group: str = "a",
+    cordeau: str | None = None,
+    periods: int = 4,
+    sample: bool | None = None,
 ) -> tuple[pd.DataFrame, Document]:
     if _fleet(customers, group) > MOST_VEHICLES:
         raise InputError(f"customers is {customers:,}, but the methods take up to {SEARCH_LIMIT}. Lower customers.")
@@ -44,7 +51,11 @@ def random_problem(
         )
     if customers >= len(found.sites):
         raise InputError(f"customers is {customers}, but {Path(cordeau).name} has {len(found.sites) - 1}. Lower it.")
-    return adapt(Periodic(found.sites[: customers + 1], found.days), rng, group, periods)
+    chosen = np.arange(1, customers + 1)
+    # Such a file lists the customers with daily demand first, so its first few would make group c the same as group a.
+    if group == "c" if sample is None else sample:
+        chosen = 1 + np.sort(np.random.default_rng([seed, 2]).choice(len(found.sites) - 1, customers, replace=False))
+    return adapt(Periodic([found.sites[site] for site in (0, *chosen)], found.days), rng, group, periods)
 
 
 def _random_sites(customers: int, rng: np.random.Generator) -> Periodic:

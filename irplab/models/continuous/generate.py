@@ -17,6 +17,7 @@ OPTIONS = (
     Parameter("deviation", "medium", "10–20%, 20–30% or 40–50% of the mean", "text", choices=tuple(_SHARES)),
     generate.CORDEAU,
     generate.PERIODS,
+    generate.SAMPLE,
 )
 
 

@@ -28,9 +28,14 @@ class ContinuousProblem(ConsistentProblem):
         kind="text",
         choices=("none", "extra-routes", "insert", "insert-or-route"),
     )
+    as_printed: bool = parameter(
+        False, "whether an extra visit brings the expected lost sales, and not what the mean demand lacks", kind="flag"
+    )
+    recourse_fills: bool = parameter(False, "whether an extra visit fills the customer up instead", kind="flag")
 
     def _idle_parameters(self) -> set[str]:
-        return super()._idle_parameters() | {"subperiods", "loading_factor", "policy"}
+        idle = super()._idle_parameters() | {"subperiods", "loading_factor", "policy"}
+        return idle | ({"as_printed", "recourse_fills"} if self.recourse == "none" else set())
 
     def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Demand by scenario, site and period."""

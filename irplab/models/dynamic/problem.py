@@ -51,6 +51,9 @@ class DynamicProblem(Problem["Policy"]):
         None, "at the depot, in place of its cell; auto: 2.5 times its mean", symbol="U0", unit="quantity"
     )
     unit: float = parameter(1.0, "all quantities are whole multiples of this", unit="quantity", above_low=True)
+    lump_tails: bool = parameter(
+        False, "whether the chance beyond a distribution's cuts goes to its ends, and not to all values", kind="flag"
+    )
     replay_from: str | None = parameter(
         None, "learn from the history before this day, and play out the rest", kind="date"
     )
@@ -87,7 +90,8 @@ class DynamicProblem(Problem["Policy"]):
         """The chance that a period's supply or demand is 0, 1, 2, ... units."""
         mean, std = np.nan_to_num(self.sites["mean"]), np.where(self.sites["mean"] >= 0, self.sites["std"], 0)
         flows = zip(mean / self.unit, std / self.unit, strict=True)
-        return [discretised(Normal(*flow), int(top)) for flow, top in zip(flows, self.units(self.storage), strict=True)]
+        tops = self.units(self.storage).tolist()
+        return [discretised(Normal(*flow), top, self.lump_tails) for flow, top in zip(flows, tops, strict=True)]
 
     @cached_property
     def levels(self) -> np.ndarray:
@@ -109,14 +113,17 @@ class DynamicProblem(Problem["Policy"]):
         return np.stack(found, axis=-1).astype(np.int64)
 
 
-def discretised(flow: Normal, most: int) -> np.ndarray:
+def discretised(flow: Normal, most: int, lump_tails: bool = False) -> np.ndarray:
     """The normal's mass around each whole number within three deviations, from 0 to `most`, scaled to sum to 1."""
     if flow.std < 1 / 3:  # too narrow for that: the two neighbours share the mean
         below = math.floor(flow.mean + DUST)
         share = max(0.0, round(flow.mean - below, 8))
         return np.trim_zeros(np.bincount(np.minimum([below, below + 1], most), [1 - share, share]), "b")
     whole = np.arange(min(most, math.floor(flow.mean + 3 * flow.std + DUST)) + 1)
-    mass = (flow.chance_above(whole - 0.5) - flow.chance_above(whole + 0.5)) * (
-        whole >= flow.mean - 3 * flow.std - DUST
-    )
+    inside = whole >= flow.mean - 3 * flow.std - DUST
+    mass = (flow.chance_above(whole - 0.5) - flow.chance_above(whole + 0.5)) * inside
+    if lump_tails:
+        lowest = inside.argmax()
+        mass[lowest] += 1 - flow.chance_above(lowest - 0.5)
+        mass[-1] += flow.chance_above(whole[-1] + 0.5)
     return mass / mass.sum()

@@ -11,6 +11,8 @@ from irplab.core.table import name_key
 from irplab.models.dynamic.policy import Function, Greedy, Policy, Table
 from irplab.models.dynamic.problem import DynamicProblem
 
+_MOST = Parameter("most_vehicles", 0, "", "integer", high=10**6)  # may be left out
+
 
 def read_policy(problem: DynamicProblem, plan: Any) -> Policy:
     """A policy of another problem is carried over: it keeps its rules or values, and obeys this problem's fleet."""
@@ -104,7 +106,9 @@ def _rules(problem: DynamicProblem, plan: Document, *keys: Parameter) -> np.ndar
             if name in seen:
                 raise InputError("it has two rules. Keep one.")
             seen.add(name)
-            found[:, index[name]] = own = [key.check(rule.get(key.name, "missing")) for key in keys]
+            found[:, index[name]] = own = [
+                key.check(rule.get(key.name, 0 if key is _MOST else "missing")) for key in keys
+            ]
             if own[-1] > (capacity := problem.storage[index[name]]) * (1 + 1e-9):
                 raise InputError(f"S is {own[-1]:g}, above the capacity of {capacity:g}. Lower it.")
             if keys[0].name == "s" and own[0] >= own[-1]:
@@ -126,8 +130,9 @@ def _timetable(problem: DynamicProblem, plan: Document) -> Policy:
     from irplab.models.dynamic.methods.power_of_two import Timetable
 
     periods = [Parameter(name, 1, "", "integer", low=1, high=10**6) for name in ("interval", "first")]
-    interval, first, up_to = _rules(problem, plan, *periods, Parameter("S", 0, ""))
-    return Timetable(problem, interval.astype(int), first.astype(int), np.minimum(problem.units(up_to), problem.levels))
+    *whole, up_to = _rules(problem, plan, *periods, _MOST, Parameter("S", 0, ""))
+    interval, first, most = np.array(whole, int)
+    return Timetable(problem, interval, first, np.minimum(problem.units(up_to), problem.levels), most)
 
 
 _READERS: dict[str, Callable[[DynamicProblem, Document], Policy]] = {

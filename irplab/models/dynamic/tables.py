@@ -56,9 +56,12 @@ def plan_from_table(problem: Problem, table: Table, reading: Reading) -> Documen
             f"{table.source} holds no policy. A table needs the columns site, reorder_point and up_to. "
             "For a policy that has no such simple rules, give the result's JSON file."
         )
-    timed = "interval" in map(label, table.rows[row])
+    titles = set(map(label, table.rows[row]))
+    timed = "interval" in titles
     keys = {"interval": "interval", "first": "first"} if timed else {"reorder_point": "s"}
     keys["up_to"] = "S"
+    if timed and "most_vehicles" in titles:
+        keys["most_vehicles"] = "most_vehicles"
     aliases = {name: _RULE.get(name, ()) for name in ["site", *keys]}
     header = read_header(table, "plan", aliases, reading, list(aliases), first_wins=["site"])
     reader = NumberReader(table, [cell for name in keys for cell in header.cells(name)], reading)

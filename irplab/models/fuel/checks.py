@@ -80,7 +80,7 @@ def doubts(problem: FuelProblem) -> Iterator[str]:
         yield f"No station's capacity holds one compartment of {problem.compartment_size:g}. Use one unit for both."
     yield from _beyond_fleet(problem)
     costs = {"holding_cost", "shortage_cost"} & (problem.given | sites.columns.keys())
-    if problem.compartment_size != 1 and costs and problem.shortage.max() <= problem.loading_cost:
+    if problem.compartment_size != 1 and costs and problem.shortage.max() <= problem.loading.min():
         yield "A shortage costs less than loading, so nothing is delivered. Its cost is per compartment: is yours?"
 
 

@@ -21,7 +21,7 @@ def evaluate(problem: FuelProblem, plan: Document, samples: int | None, seed: in
     left, short = expected(problem, level)
     costs = {
         "vehicles": float(sum(problem.trucks[route.vehicle].fixed_cost for route in routes)),
-        "loading": problem.loading_cost * sum(route.load for route in routes),
+        "loading": float(sum(problem.loading[route.vehicle] * route.load for route in routes)),
         "transport": problem.distance_cost * sum(route.length(problem) for route in routes),
         "holding": float(problem.holding @ left),
         "shortage": float(problem.shortage @ short),

@@ -35,7 +35,8 @@ class Fuel(Model[FuelProblem]):
         "distances": Model.tables["distances"],
         "times": "minutes from each site to each other, in place of distance over speed",
         "scenarios": "scenario, site, demand and optionally probability, in place of Poisson demand",
-        "fleet": "name, compartments, fixed_cost and optionally count; by default small (2, 100) and large (4, 200)",
+        "fleet": "name, compartments, fixed_cost, and optionally count and loading_cost; "
+        "by default small (2, 100) and large (4, 200)",
         "history": "date, site and quantity, in place of mean",
     }
     layouts = {"scenarios": SCENARIOS, "fleet": FLEET}

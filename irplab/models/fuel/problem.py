@@ -27,6 +27,7 @@ _TRUCK = (
     Column("compartments", "", low=1, high=60, whole=True),
     Column("fixed_cost", ""),
     Column("count", "", high=10**6, whole=True, optional=True),
+    Column("loading_cost", "", optional=True),
 )
 FLEET = Layout(("name",), _TRUCK, key=("name",))
 
@@ -48,7 +49,9 @@ class Scenarios(NamedTuple):
 class FuelProblem(Problem[RoutePlan]):
     """Site 0 is the depot. The properties give quantities in compartments, by site, and 0 for the depot."""
 
-    loading_cost: float = parameter(10.0, "cost of filling a compartment", symbol="c", unit=_EACH)
+    loading_cost: float = parameter(
+        10.0, "cost of filling a compartment, unless the fleet says", symbol="c", unit=_EACH
+    )
     max_duration: float = parameter(
         180.0, "longest route, with its stops and the way back", symbol="E", unit="minutes", per_hour=60
     )
@@ -75,6 +78,8 @@ class FuelProblem(Problem[RoutePlan]):
     def _idle_parameters(self) -> set[str]:
         idle = super()._idle_parameters() | {"customers"}
         idle |= {"mean", "scenario_count"} if "scenarios" in self.records else set()
+        own_loading = "fleet" in self.records and None not in self.records["fleet"]["loading_cost"]
+        idle |= {"loading_cost"} if own_loading else set()
         return idle | ({"scenario_seed"} if self.scenario_count is None else set())
 
     def _stations(self, name: str, unit: float = 1.0, default: float = np.nan) -> np.ndarray:
@@ -115,6 +120,12 @@ class FuelProblem(Problem[RoutePlan]):
             return Truck("small", 2, 100.0), Truck("large", 4, 200.0)
         fleet = self.records["fleet"]
         return tuple(map(Truck, fleet["name"], fleet["compartments"], fleet["fixed_cost"], fleet["count"]))
+
+    @cached_property
+    def loading(self) -> np.ndarray:
+        """By type of truck, the cost of filling a compartment: c."""
+        own = self.records["fleet"]["loading_cost"] if "fleet" in self.records else [None] * len(self.trucks)
+        return frozen([self.loading_cost if cost is None else float(cost) for cost in own])
 
     @cached_property
     def rate(self) -> np.ndarray:

@@ -1,1 +1,1 @@
-"""What each paper claims, recomputed. A module has the `EXPERIMENTS` of one model."""
+"""What each paper claims, recomputed. A module has the `EXPERIMENTS` of one model, and `rule` judges them."""

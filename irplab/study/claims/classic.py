@@ -4,9 +4,11 @@ import csv
 from collections.abc import Iterator
 from pathlib import Path
 
+from irplab.core.inputs import Document
 from irplab.models.api import solve
 from irplab.models.problems import load
-from irplab.study.claims.verdicts import Claim, Scale, exact, finding, listed, needs_file
+from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of
+from irplab.study.claims.verdicts import Claim, Evidence
 
 SOURCE = (
     'Archetti, Bertazzi, Laporte and Speranza, "A Branch-and-Cut Algorithm for a Vendor-Managed Inventory-Routing '
@@ -14,48 +16,54 @@ SOURCE = (
 )
 SLIPS = ("The thesis's Table 2.4 swaps the columns of high and low holding cost for six periods.",)
 ASSUMED = ()
+SUMMARY = "The published optima come back to the cent, in seconds."
+_OPTIMA, _BEST_KNOWN = "archetti2007/optima.csv", "dimacs/best_known.csv"
+_SETS = ("lowcost_H3", "highcost_H3", "lowcost_H6", "highcost_H6")
 _FEW = ("abs3n5", "abs3n10", "abs3n15")  # of the series on which nothing was tuned
-_SHORT = "The search is a heuristic, and had only seconds."
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+def _listed_in(scale: Scale, name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(Path(str(scale.file(name))).read_text(encoding="utf-8").splitlines()))
 
 
-def archetti(scale: Scale) -> Iterator[Claim]:
-    claim, name = "Optima under order-up-to", "archetti2007/optima.csv"
-    if (path := scale.file(name)) is None:
-        yield needs_file(claim, "160 values", name)
-        return
-    for kind in ("lowcost_H3", "highcost_H3", "lowcost_H6", "highcost_H6"):
-        files = [(row, path.parent / kind / f"{row['instance']}.dat") for row in _rows(path) if row["set"] == kind]
-        files = [(row, file) for row, file in files if file.exists() and (scale.full or row["instance"] in _FEW)]
-        if not files:
-            yield needs_file(f"{claim}, {kind}", "an optimum for each instance", f"archetti2007/{kind}")
-            continue
-        rows, problems = [row for row, _ in files], [load("classic", file) for _, file in files]
-        ours = [solve(problem, time_limit=scale.pick(2, 30)).cost for problem in problems]
-        published, which = [float(row["order_up_to_value"]) for row in rows], listed((r["instance"] for r in rows), "")
-        yield exact(
-            f"{claim}, {kind}: {scale.pick(which, f'{len(rows)} instances')}", published, ours, _SHORT, decimals=2
-        )
+def archetti_cases(scale: Scale) -> list[Document]:
+    return [
+        {"file": file, "seconds": scale.pick(2, 2, 30), "published": float(row["order_up_to_value"])}
+        | {"kind": row["set"], "name": row["instance"]}
+        for row in _listed_in(scale, _OPTIMA)
+        if (file := scale.file(f"archetti2007/{row['set']}/{row['instance']}.dat"))
+        and (scale.size == "full" or row["instance"] in _FEW)
+    ]
 
 
-def dimacs(scale: Scale) -> Iterator[Claim]:
-    claim, name = "Best known DIMACS values: alns is on average within 1%", "dimacs/best_known.csv"
-    if (path := scale.file(name)) is None:
-        yield needs_file(claim, "a value for each instance", name)
-        return
-    files = {row["instance"]: float(row["best_known"]) for row in _rows(path)}
-    names = [name for name in files if (path.parent / "instances" / f"{name}.dat").exists()]
-    names = scale.pick([name for name in names if name.startswith("S_abs3n10_2")], names)
-    if not names:
-        yield needs_file(claim, "a value for each instance", "dimacs/instances")
-        return
-    problems = {name: load("classic", path.parent / "instances" / f"{name}.dat") for name in names}
-    gaps = [(solve(p, time_limit=scale.pick(2, 30)).cost or 0) / files[name] - 1 for name, p in problems.items()]
-    gap = sum(gaps) / len(gaps)
-    yield finding(claim, "0%", f"{gap:+.2%} on {len(gaps)} instances", abs(gap) < 0.01, _SHORT)
+def dimacs_cases(scale: Scale) -> list[Document]:
+    return [
+        {"file": file, "seconds": scale.pick(1, 1, 30), "published": float(row["best_known"])}
+        for row in _listed_in(scale, _BEST_KNOWN)
+        if (file := scale.file(f"dimacs/instances/{row['instance']}.dat"))
+        and (scale.size == "full" or row["instance"].startswith("S_abs3n10_"))
+    ]
 
 
-EXPERIMENTS = (archetti, dimacs)
+def measure(file: str, seconds: float, **labels: object) -> Document:
+    return {"cost": cost_of(solve(load("classic", file), time_limit=seconds))}
+
+
+def archetti_rows(runs: Runs) -> Iterator[Claim]:
+    for kind in _SETS:
+        own = runs.where(kind=kind)
+        rows = Evidence(f"alns, {runs.said('seconds', 'some')} s", f"Archetti's own: {own.said('name', 'all')}")
+        claim = f"Table 2.4, {kind}: the optima under order-up-to"
+        yield rows.exact(claim, own["published"].tolist(), own["cost"], within=0.005, runs=len(own))
+
+
+def dimacs_rows(runs: Runs) -> Iterator[Claim]:
+    rows = Evidence(f"alns, {runs.said('seconds', 'some')} s", "of the DIMACS challenge; with 10 customers unless full")
+    room = {"points to spare": 1 - 100 * runs.above("cost", "published")}
+    yield rows.finding("Best known DIMACS values: alns is on average within 1%", "not a claim of the texts", room)
+
+
+EXPERIMENTS = (
+    Experiment(archetti_cases, measure, archetti_rows, _OPTIMA),
+    Experiment(dimacs_cases, measure, dimacs_rows, _BEST_KNOWN),
+)

@@ -9,8 +9,9 @@ import numpy as np
 from irplab.core.inputs import Document
 from irplab.models.api import evaluate, solve
 from irplab.models.problems import generate
-from irplab.study.claims.consistent import CORDEAU
-from irplab.study.claims.verdicts import Claim, Scale, finding, listed, needs_file, percent
+from irplab.study.claims.consistent import CORDEAU, SIZES
+from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of
+from irplab.study.claims.verdicts import Claim, Evidence
 
 SOURCE = 'Alarcón Ortega, "The management of time in Inventory Routing Problems", chapter 3'
 SLIPS = (
@@ -19,81 +20,102 @@ SLIPS = (
     "Algorithm 5 picks the quantities with the whole horizon's demand known, which flatters a plan.",
 )
 ASSUMED = (
-    "The instances: its recipe on the first Cordeau file.",
-    "The operators' scores, and the size of the set of plans.",
+    "The instances: its recipe on customers drawn from the first Cordeau file.",
+    "The operators' scores, the size of the set of plans, and the number of samples in branch and regret.",
 )
-_METHODS = ("branch-and-regret", "msa", "deterministic-alns", "stochastic-alns", "multi-solution-alns")
+SUMMARY = (
+    "The ranking holds: multi-solution ALNS is cheapest, and saves most on lost sales. The sizes of its lead are "
+    "often off, either way. With 48 customers it is about 25% under branch-and-regret, not 41%; it comes near that if "
+    "the baseline has few samples, whose number the thesis does not give. The recourse as printed does not pay even "
+    "at high deviation. With 48 customers it does if an extra visit fills the customer up."
+)
+_BASE, _OTHERS = "branch-and-regret", ("msa", "deterministic-alns", "stochastic-alns", "multi-solution-alns")
 _LEVELS = ("low", "medium", "high")
-_SHORT = "The instances are drawn anew, and at reduced size each search has a second where the thesis has 10 minutes."
+_RECOURSE = {"3.11": "extra-routes", "3.12": "insert-or-route"}
+_GAPS = {  # against branch-and-regret, by periods, deviation and customers
+    (4, "low", 5): (1.26, -7.37, -2.44, -7.60),
+    (4, "low", 10): (-7.83, -11.27, -11.60, -15.36),
+    (4, "low", 15): (-8.42, -14.76, -10.37, -19.94),
+    (4, "low", 20): (-21.97, -25.00, -25.95, -26.40),
+    (4, "low", 48): (-41.96, -40.35, -39.59, -42.89),
+    (4, "medium", 5): (-2.51, -12.26, -11.13, -13.50),
+    (4, "medium", 10): (-10.66, -10.40, -13.38, -16.70),
+    (4, "medium", 15): (-13.37, -18.37, -18.18, -22.35),
+    (4, "medium", 20): (-16.91, -20.50, -20.10, -21.45),
+    (4, "medium", 48): (-38.08, -39.71, -38.80, -40.83),
+    (4, "high", 5): (-5.70, -10.16, -11.56, -13.87),
+    (4, "high", 10): (-7.31, -12.24, -13.18, -17.60),
+    (4, "high", 15): (-9.94, -20.46, -18.82, -23.18),
+    (4, "high", 20): (-13.33, -16.08, -16.34, -18.24),
+    (4, "high", 48): (-32.55, -39.58, -37.71, -40.21),
+    (8, "low", 10): (-35.16, -36.02, -34.74, -36.11),
+    (8, "medium", 10): (-26.42, -29.29, -28.93, -33.10),
+    (8, "high", 10): (-11.69, -17.69, -16.48, -27.92),
+}
 
 
-def _results(scale: Scale, periods: int, deviation: str) -> list[list[Any]]:
-    """By instance and method."""
-    settings: Document = {"cordeau": scale.file(CORDEAU), "periods": periods, "deviation": deviation}
-    cases = scale.pick([(10, 0)], list(product((5, 10, 15, 20, 48), range(10))))
-    problems = [generate("continuous", customers, seed, **settings) for customers, seed in cases]
+def cases(scale: Scale) -> list[Document]:
+    sizes = scale.pick((10,), SIZES, SIZES)
     return [
-        [solve(p, m, time_limit=scale.pick(periods / 4, 1800 if m in _METHODS[:2] else 600)) for m in _METHODS]
-        for p in problems
+        {"cordeau": scale.file(CORDEAU), "customers": customers, "seed": seed, "periods": periods, "deviation": level}
+        | {"seconds": 600 if scale.size == "full" else customers * periods / 50}
+        for seed, (periods, level, customers) in product(scale.seeds(3, 6, 10), _GAPS)
+        if customers in sizes and (scale.size == "full" or customers < 48 or seed <= 4)
     ]
 
 
-def _gaps(scale: Scale, table: str, published: list[float], results: list[list[Any]]) -> Claim:
-    costs = np.array([[result.details["sample_average"] for result in row] for row in results])
-    claim = f"{table}, {scale.pick('10 customers', 'on average')}: msa and the three ALNS against branch-and-regret"
-    return percent(claim, published, (costs[:, 1:] / costs[:, :1]).mean(axis=0) - 1, _SHORT)
+def measure(customers: int, seed: int, seconds: float, **settings: Any) -> Document:
+    problem = generate("continuous", customers, seed, sample=True, **settings)
+    # Branch and regret ends by itself, as in the thesis.
+    results = {_BASE: solve(problem, _BASE, time_limit=1800)}
+    results |= {method: solve(problem, method, time_limit=seconds) for method in _OTHERS}
+    found = {method: result.details["sample_average"] for method, result in results.items()}
+    found["few samples"] = solve(problem, _BASE, time_limit=1800, samples=3).details["sample_average"]
+    first, best = results[_BASE], results[_OTHERS[-1]]
+    found |= {f"saved on {part}": (first.costs[part] - best.costs[part]) / cost_of(first) for part in best.costs}
+    for kind in _RECOURSE.values():
+        printed = problem.replace(recourse=kind, as_printed=True)
+        found[kind] = cost_of(evaluate(printed, best)) - cost_of(best)
+        found[f"{kind}, filling"] = cost_of(evaluate(printed.replace(recourse_fills=True), best)) - cost_of(best)
+    return found
 
 
-def four_periods(scale: Scale) -> Iterator[Claim]:
-    if scale.file(CORDEAU) is None:
-        yield needs_file("Tables 3.3 to 3.5 and 3.7 to 3.12", "multi-solution ALNS saves 22%", CORDEAU)
-        return
-    published = scale.pick(
-        [[-7.83, -11.27, -11.6, -15.36], [-10.66, -10.4, -13.38, -16.7], [-7.31, -12.24, -13.18, -17.6]],
-        [[-15.78, -19.75, -17.99, -22.44], [-16.51, -20.25, -20.32, -22.97], [-13.76, -19.71, -19.52, -22.62]],
-    )
-    results = {level: _results(scale, 4, level) for level in _LEVELS}
-    for number, (level, figures) in enumerate(zip(_LEVELS, published, strict=True), 3):
-        yield _gaps(scale, f"Table 3.{number}, {level} deviation", figures, results[level])
-    rows = [row for level in _LEVELS for row in results[level]]
-    costs = np.mean([[result.details["sample_average"] for result in row] for row in rows], axis=0)
-    yield finding(
-        "Tables 3.3 to 3.5: of branch-and-regret, msa and the three ALNS, the last, multi-solution, is cheapest",
-        "so it is",
-        listed(costs),
-        costs.argmin() == 4,
-        _SHORT,
-    )
-    parts = np.mean([[row[0].costs[part] - row[4].costs[part] for part in row[0].costs] for row in rows], axis=0)
-    claim = "Tables 3.7 to 3.10: of transport, consistency, shortage and closing stock, it saves most on shortage"
-    yield finding(claim, "so it does", listed(parts), parts.argmax() == 2, _SHORT)
-    for table, kind in [("3.11", "extra-routes"), ("3.12", "insert-or-route")]:
-        plans = [[row[-1] for row in results[level]] for level in _LEVELS]
-        change = [
-            np.mean([(evaluate(r.problem.replace(recourse=kind), r).cost or 0) - r.cost for r in each])
-            for each in plans
-        ]
-        claim = f"Table {table}: {kind} is a loss at low deviation, and a gain at high"
-        why = "Our plans leave few customers to rescue, and each extra trip is priced in full."
-        yield finding(
-            claim, "so it is", f"{listed(change, '+.0f')} at low, medium, high", change[0] > 0 > change[2], why
+def rows_of(runs: Runs) -> Iterator[Claim]:
+    seconds = f"{runs['seconds'].min():g} to {runs['seconds'].max():g}" if len(runs) else "some"
+    instances = "the thesis's recipe, on customers drawn from Cordeau's pr01"
+    rows = Evidence(f"the thesis's five, judged by Algorithm 5. Each search has {seconds} s, not 600", instances)
+    for (periods, level, customers), figures in _GAPS.items():
+        own = runs.where(periods=periods, deviation=level, customers=customers)
+        table = f"Table 3.{6 if periods == 8 else 3 + _LEVELS.index(level)}" + " and Figure 3.2" * (customers == 48)
+        claim = f"{table}, {level} deviation, {customers} customers: against branch-and-regret"
+        gaps, few = (np.column_stack([own.above(m, base) for m in _OTHERS]) for base in (_BASE, "few samples"))
+        switched = {"branch-and-regret with 3 samples, not 30 (the thesis gives no number),": few}
+        yield rows.percent(claim, dict(zip(_OTHERS, figures, strict=True)), gaps, switched)
+
+    each = runs.where(periods=4).averaged("customers", "seed")
+    dearer = {f"{method} above it (%)": 100 * each.above(method, _OTHERS[-1]) for method in (_BASE, *_OTHERS[:-1])}
+    yield rows.finding("Tables 3.3 to 3.5: multi-solution-alns is the cheapest", "so it is", dearer)
+
+    rows = Evidence("multi-solution-alns and branch-and-regret, simulated without hindsight", instances)
+    more = {
+        f"than on {part.replace('_', ' ')} (points)": 100 * (each["saved on shortage"] - each[f"saved on {part}"])
+        for part in ("transport", "consistency", "closing_stock")
+    }
+    yield rows.finding("Tables 3.7 to 3.10: multi-solution-alns saves more on shortage", "so it does", more)
+    yield from _recourse_rows(runs.where(periods=4), instances)
+
+
+def _recourse_rows(runs: Runs, instances: str) -> Iterator[Claim]:
+    rows = Evidence("multi-solution-alns, simulated without hindsight, with the recourse as printed", instances)
+    for (table, kind), customers in product(_RECOURSE.items(), (10, 48)):
+        low, high = (runs.where(customers=customers, deviation=level) for level in ("low", "high"))
+        pairs = min(len(low), len(high))
+        printed, filling = (
+            np.column_stack([low[key][:pairs], -high[key][:pairs]]) for key in (kind, f"{kind}, filling")
         )
+        claim = f"Table {table}, {customers} customers: {kind} is a loss at low deviation, and a gain at high"
+        margins = {"loss at low": printed[:, 0], "gain at high": printed[:, 1]}
+        yield rows.finding(claim, "so it is", margins, {"filling the customer at an extra visit": filling})
 
 
-def eight_periods(scale: Scale) -> Iterator[Claim]:
-    if scale.file(CORDEAU) is None:
-        yield needs_file("Table 3.6", "multi-solution ALNS saves 33% to 41%", CORDEAU)
-        return
-    published = scale.pick(
-        {"medium": [-26.42, -29.29, -28.93, -33.1]},
-        {
-            "low": [-36.18, -39.63, -39.3, -41.11],
-            "medium": [-34.76, -35.91, -38.11, -39.84],
-            "high": [-24.13, -30.58, -29.98, -33.38],
-        },
-    )
-    for level, figures in published.items():
-        yield _gaps(scale, f"Table 3.6, {level} deviation", figures, _results(scale, 8, level))
-
-
-EXPERIMENTS = (four_periods, eight_periods)
+EXPERIMENTS = (Experiment(cases, measure, rows_of, CORDEAU),)

@@ -2,25 +2,22 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import Any, cast
 
 import numpy as np
+from scipy.stats import truncnorm
 
+from irplab.algorithms.normal import Normal
 from irplab.core.inputs import Document
+from irplab.core.result import Result
 from irplab.models.api import evaluate, solve
 from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
+from irplab.models.cyclic.problem import CyclicProblem
 from irplab.models.problems import generate, load
-from irplab.study.claims.verdicts import (
-    NEW_INSTANCES,
-    Claim,
-    Scale,
-    cost,
-    exact,
-    finding,
-    listed,
-    not_comparable,
-    percent,
-)
+from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of, once
+from irplab.study.claims.rule import COST, PERCENT
+from irplab.study.claims.verdicts import Claim, Evidence, Published, listed
 
 SOURCE = (
     'Hasturk, Schrotenboer, Ursavas and Roodbergen, "Stochastic Cyclic Inventory Routing with Supply Uncertainty: '
@@ -35,118 +32,264 @@ ASSUMED = (
     "Appendix A: the delivery days, customer 3's distance and the producer's storage are recovered from its results. "
     "The distances from customer 3 to the others are assumed.",
     "The case study: coordinates are model-estimated from the place names, and roads are 1.3 times the straight line.",
+    "Table 4's costs are taken to be for 7 days, as they are no higher for a cycle of 10. Its purchasing costs gave "
+    "the producer's storage, so their matches are no independent test of that.",
     "The line search's increments, and how `step-by-step` breaks ties.",
 )
+SUMMARY = (
+    "The worked example and Emmen's loads come back to the printed digits, but for Table 13 and one share. So do the "
+    "three sensitivities, in shape. Most costs of Table 4 are within 10%; at high uncertainty ours are lower, for no "
+    "known reason. What planning blind to supply loses depends on how ties are broken, which the paper does not say: "
+    "random ties often lose less than published, and the earliest days about as much or more. Emmen's purchasing is "
+    "dearer here, partly since we keep the normal's tails."
+)
 _CASES = ("emmen", "eemshaven-1", "eemshaven-2")
-_MAP = "The distances are estimates, so the clusters and their loads differ."
+_RECIPE = "the recipe of section 5.1, with a producer's storage of 300 for each customer"
+_MAP = "the paper's three cases, with model-estimated distances"
+# By customers, days, uncertainty and vehicle capacity. The gap; then the tactical and the purchasing cost of
+# step-by-step, and of line search.
+_TABLE_4 = {
+    (10, 7, "low", 800): (11.0, 10218, 7642, 10338, 5809),
+    (10, 7, "low", 1000): (15.5, 8657, 8184, 8776, 5870),
+    (10, 7, "high", 800): (8.0, 11216, 7907, 11315, 6404),
+    (10, 7, "high", 1000): (8.8, 9446, 7966, 9582, 6496),
+    (10, 10, "low", 800): (17.4, 9932, 8716, 10054, 5889),
+    (10, 10, "low", 1000): (32.6, 8155, 10423, 8302, 5805),
+    (10, 10, "high", 800): (18.5, 11327, 10059, 11443, 6671),
+    (10, 10, "high", 1000): (19.5, 9388, 9761, 9547, 6543),
+    (15, 7, "low", 800): (2.6, 14942, 8619, 15049, 7914),
+    (15, 7, "low", 1000): (4.6, 12520, 9103, 12655, 8023),
+    (15, 7, "high", 800): (2.0, 16574, 9110, 16656, 8530),
+    (15, 7, "high", 1000): (5.2, 14010, 9712, 14107, 8539),
+    (15, 10, "low", 800): (6.7, 15096, 9692, 15164, 8020),
+    (15, 10, "low", 1000): (12.3, 12190, 10604, 12305, 8055),
+    (15, 10, "high", 800): (5.3, 16656, 10057, 16723, 8656),
+    (15, 10, "high", 1000): (8.0, 13601, 10238, 13725, 8422),
+    (20, 7, "low", 800): (1.1, 19354, 10246, 19468, 9822),
+    (20, 7, "low", 1000): (3.0, 16251, 10802, 16311, 10003),
+    (20, 7, "high", 800): (0.9, 21406, 10728, 21480, 10361),
+    (20, 7, "high", 1000): (2.1, 17861, 11057, 17963, 10356),
+    (20, 10, "low", 800): (4.7, 19302, 11847, 19360, 10384),
+}
+# The text names no members. These have the mean demands that Table 6's loads add up to, and its gaps between days.
+_EMMEN_CLUSTERS = [
+    {"sites": ["Emmen", "Groningen", "Oude Riet", "Leeuwarden"], "days": [1, 2, 3, 4, 5, 6, 7]},
+    {"sites": ["Delfzijl", "Meendenertol"], "days": [1, 4]},
+    {"sites": ["Pesse", "Panjerd"], "days": [1, 3, 6]},
+    {"sites": ["Haerst", "Paardeweide"], "days": [1, 5]},
+]
+_FACTORS = {"supply_factor": (0.9, 1.1), "supply_std_factor": (0, 2), "demand_std_factor": (0.1, 1.9)}
 
 
-def appendix_a(scale: Scale) -> Iterator[Claim]:
-    problem, why = load("cyclic", "cyclic-example"), "No reason is known."
+def _loads(problem: CyclicProblem, plan: Document, cluster: int) -> list[Normal]:
+    return [trip.load for trip in trips(problem, read_plan(problem, plan)[cluster])]
+
+
+def _tactical(result: Result) -> float:
+    return cost_of(result) - result.costs["purchasing"]
+
+
+def appendix_a() -> Document:
+    problem = load("cyclic", "cyclic-example")
     plans = [
         {"clusters": [{"sites": ["1", "2"], "days": [1, 4, 6]}, {"sites": ["3"], "days": days}]}
         for days in ([2, 3, 5, 7], [1, 3, 5, 7])
     ]
-    first, second = (evaluate(problem, plan) for plan in plans)
-    clusters, rules = first.plan["clusters"], first.plan["purchasing"]
-    levels = [level for site in "12" for level in clusters[0]["base_stocks"][site]]
-    yield exact("Appendix A: base stocks of cluster 1", [371, 258, 258, 892, 616, 616], levels, why)
-    for part, published, decimals in [
-        ("transport", [1020, 880], 0),
-        ("holding", [863, 885], 0),
-        ("emergency", [72.2, 77.4], 1),
+    first, shifted = (evaluate(problem, plan) for plan in plans)
+    clusters, truck = first.plan["clusters"], problem.vehicle_capacity
+    return {
+        "base stocks": [level for site in "12" for level in clusters[0]["base_stocks"][site]],
+        **{part: [cluster["costs"][part] for cluster in clusters] for part in ("transport", "holding", "emergency")},
+        "excess": [figure for each in _loads(problem, plans[0], 0) for figure in (each.mean - truck, each.std)],
+        **{key: [rule[key] for rule in first.plan["purchasing"]] for key in "sS"},
+        "purchasing": first.costs["purchasing"],
+        "shifted": shifted.costs["purchasing"],
+        "shifted, step 1": evaluate(problem.replace(step=1), plans[1]).costs["purchasing"],
+    }
+
+
+def appendix_rows(runs: Runs) -> Iterator[Claim]:
+    rows = Evidence("the referee, with a stock grid of 5", "the paper's own example")
+    yield rows.exact("Appendix A: base stocks of cluster 1", [371, 258, 258, 892, 616, 616], runs["base stocks"])
+    yield rows.exact("Table 10: transport, by cluster", [1020, 880], runs["transport"])
+    yield rows.exact("Table 10: holding, by cluster", [863, 885], runs["holding"])
+    yield rows.exact("Table 10: emergency, by cluster", [72.2, 77.4], runs["emergency"], within=0.05)
+    excess = [-110.79, 79.06, -539.21, 96.82, -500, 79.06]
+    yield rows.exact("Table 11: mean and std of each load's excess", excess, runs["excess"], within=0.005)
+    yield rows.exact("Table 12: s by day", [0, 340, 30, 315, 70, 350, 330], runs["s"], within=5)
+    yield rows.exact("Table 12: S by day", [385, 795, 605, 805, 670, 820, 640], runs["S"], within=5)
+    yield rows.exact("Appendix A: purchasing", 782, runs["purchasing"])
+    finer = {"a stock grid of 1": runs["shifted, step 1"]}
+    yield rows.exact("Table 13: purchasing of the shifted plan", 2025, runs["shifted"], switched=finer)
+
+
+def table_4_cases(scale: Scale) -> list[Document]:
+    keys, settings = ("customers", "cycle_length", "uncertainty", "vehicle_capacity"), list(_TABLE_4)
+    settings = scale.pick([setting for setting in settings if setting[1:] == (7, "low", 1000)], settings, settings)
+    cases = [
+        dict(zip(keys, setting, strict=True)) | {"seed": seed, "method": scale.pick("joint", "joint", "line-search")}
+        for seed, setting in product(scale.seeds(20, 20, 20), settings)
+    ]
+    return cases + [case | {"demand_std_factor": 2} for case in cases if case["uncertainty"] == "high"]
+
+
+def _earliest(problem: CyclicProblem, result: Result) -> Document:
+    """Each cluster's days are shifted to come as early as they can, which costs its trucks nothing."""
+    length = problem.cycle_length
+
+    def shifts(days: list[int]) -> list[list[int]]:
+        return [sorted((day - first) % length + 1 for day in days) for first in days]
+
+    return {
+        "clusters": [{"sites": each["sites"], "days": min(shifts(each["days"]))} for each in result.plan["clusters"]]
+    }
+
+
+def table_4(customers: int, seed: int, method: str, **settings: Any) -> Document:
+    problem = generate("cyclic", customers, seed, **settings)
+    blind = solve(problem, "step-by-step", solver="highs", seed=seed)
+    best = solve(problem, method, **{"rounds": 2} if method == "joint" else {"solver": "highs", "time_limit": 3600})
+    week = 7 / problem.cycle_length  # the table's costs are alike for 7 and 10 days, so they must be for a week
+    return {
+        "step-by-step": cost_of(blind),
+        "earliest": cost_of(evaluate(problem, _earliest(problem, blind))),
+        "best": cost_of(best),
+        "tactical": [week * _tactical(blind), week * _tactical(best)],
+        "purchasing": week * best.costs["purchasing"],
+    }
+
+
+def table_4_rows(runs: Runs) -> Iterator[Claim]:
+    stand_in = "our joint, in place of line search, whose MIPs would take days here"
+    search = "line-search" if runs.said("method") == "line-search" else stand_in
+    rows = Evidence(f"step-by-step with ties drawn at random, and {search}", f"{_RECIPE}. Costs are for 7 days")
+    for (customers, days, level, truck), (gap, least, _, tactical, purchasing) in _TABLE_4.items():
+        both = runs.where(customers=customers, cycle_length=days, uncertainty=level, vehicle_capacity=truck)
+        own, wider = both.where(demand_std_factor=None), both.where(demand_std_factor=2)
+        start = f"Table 4, {customers} customers, {days} days, {level}, trucks of {truck}"
+        for what, key, published in [
+            ("tactical cost", "tactical", {"step-by-step": least, "line search": tactical}),
+            ("purchasing of line search", "purchasing", purchasing),
+        ]:
+            switched = {"doubling the deviations of demand": wider[key]}
+            yield rows.costs(f"{start}: {what}", cast(Published, published), own[key], switched)
+        ties = {"breaking ties by the earliest days": own.above("earliest", "best")}
+        yield rows.percent(f"{start}: step-by-step above line search", gap, own.above("step-by-step", "best"), ties)
+    why = "Another solver and machine."
+    yield rows.not_comparable("Table 4 and Figure 5: solution times", "0.03 to 645 s a MIP", why)
+
+
+def grid_cases(scale: Scale) -> list[Document]:
+    return [{"seed": seed, "seconds": scale.pick(0.5, 0.5, 600)} for seed in scale.seeds(3, 12, 20)]
+
+
+def grid_search(seed: int, seconds: float) -> Document:
+    problem = generate("cyclic", 10, seed)
+    grid: Document = {"eta1": [0, 1, 2, 4], "eta2": [0, 0.5, 2]} if seconds < 600 else {}
+    limits: Document = {"solver": "highs", "mip_time_limit": seconds, "time_limit": 200 * seconds}
+    line = cost_of(solve(problem, "line-search", **limits))
+    return {"line": line, "grid": min(line, cost_of(solve(problem, "grid-search", **limits | grid)))}
+
+
+def grid_rows(runs: Runs) -> Iterator[Claim]:
+    method = (
+        f"line-search and grid-search, with HiGHS for {runs.said('seconds', 'some')} s a MIP; 12 points unless full"
+    )
+    rows, gaps = Evidence(method, f"{_RECIPE}, and 10 customers"), runs.above("line", "grid")
+    yield rows.percent("Section 5.3: line search above the best of the grid", 0.07, gaps)
+    yield rows.frequency("Section 5.3: instances on which it finds that best", 88, gaps < 1e-5)
+
+
+def emmen_schedule() -> Document:
+    problem, plan = load("cyclic", "emmen"), {"clusters": _EMMEN_CLUSTERS}
+    loads = [_loads(problem, plan, 0)[0], *(each for cluster in (1, 2, 3) for each in _loads(problem, plan, cluster))]
+    rushed = _per_kg(evaluate(problem, plan))["emergency"]
+    return {"means": [each.mean for each in loads], "stds": [each.std for each in loads], "emergency": rushed}
+
+
+def emmen_rows(runs: Runs) -> Iterator[Claim]:
+    rows = Evidence("the referee", "Emmen, with the paper's own clusters, which need no distances")
+    yield rows.exact("Table 6: the mean of each load", [295, 184, 271, 160, 254, 146, 251, 169], runs["means"])
+    yield rows.exact("Table 6: the std of each load", [35, 37, 32, 27, 27, 33, 29, 34], runs["stds"])
+    yield rows.exact("Section 6.1: emergency shipments (%)", 0.003, runs["emergency"], within=0.0005)
+
+
+def _per_kg(result: Result) -> dict[str, float]:
+    problem = result.problem_as(CyclicProblem)
+    per_kg = {part: cost / (7 * problem.sites["mean"][1:].sum()) for part, cost in result.costs.items()}
+    return per_kg | {"emergency": 100 * per_kg["emergency"] / problem.emergency_cost, "total": cost_of(result)}
+
+
+def table_9_cases(scale: Scale) -> list[Document]:
+    return [{"name": name, "seconds": scale.pick(0.5, 2, 600)} for name in _CASES]
+
+
+def table_9(name: str, seconds: float) -> Document:
+    problem = load("cyclic", name)
+    result = solve(problem, "line-search", solver="highs", mip_time_limit=seconds, time_limit=20 * seconds)
+    reach = problem.supply.mean / problem.supply.std
+    narrower = problem.replace(supply_std_factor=truncnorm(-reach, reach).std())
+    others = {"joint": solve(problem), "cut": evaluate(narrower, result)}
+    others["clusters"] = evaluate(problem, {"clusters": _EMMEN_CLUSTERS}) if name == "emmen" else result
+    return _per_kg(result) | {f"{key}, {how}": each for how in others for key, each in _per_kg(others[how]).items()}
+
+
+def table_9_rows(runs: Runs) -> Iterator[Claim]:
+    rows = Evidence(f"line-search, with HiGHS for {runs.said('seconds', 'some')} s a MIP", _MAP)
+    switches = {
+        "joint": "our joint, in place of MIPs that run out of time,",
+        "cut": "the variance of a supply that is cut off at zero and at twice its mean",
+    }
+    for what, key, figures, share in [
+        ("total", "total", (8582, 11814, 12877), COST),
+        ("transport per kg", "transport", (1.15, 0.54, 0.33), COST),
+        ("purchasing per kg", "purchasing", (1.22, 0.16, 0.02), COST),
+        ("emergency shipments (%)", "emergency", (0.01, 0.27, 0.08), PERCENT),
     ]:
-        yield exact(f"Table 10: {part}, by cluster", published, [c["costs"][part] for c in clusters], why, decimals)
-    loads = [trip.load for trip in trips(problem, read_plan(problem, plans[0])[0])]
-    excess = [figure for each in loads for figure in (each.mean - problem.vehicle_capacity, each.std)]
-    yield exact(
-        "Table 11: mean and std of each load's excess", [-110.79, 79.06, -539.21, 96.82, -500, 79.06], excess, why, 2
+        published = dict(zip(_CASES, figures, strict=True))
+        tried = {"clusters": "the paper's own clusters for Emmen"} if key == "emergency" else switches
+        switched = {switch: runs[f"{key}, {how}"] for how, switch in tried.items()}
+        yield rows.exact(f"Table 9: {what}", published, runs[key], within=0.005, share=share, switched=switched)
+    why = "The distances are estimates, so the clusters and their loads differ."
+    yield rows.not_comparable("Tables 6 to 8 and Figures 6 and 7: the routes", "a plan for each case", why)
+
+
+def sensitivity_cases(scale: Scale) -> list[Document]:
+    return [
+        {"name": name, "factor": factor, "points": scale.pick(3, 5, 21)} for factor, name in product(_FACTORS, _CASES)
+    ]
+
+
+def sensitivity(name: str, factor: str, points: int) -> Document:
+    problems = [load("cyclic", name).replace(**{factor: value}) for value in np.linspace(*_FACTORS[factor], points)]
+    results = [solve(problem, rounds=2) for problem in problems]
+    return {"purchasing": [result.costs["purchasing"] for result in results], "tactical": list(map(_tactical, results))}
+
+
+def sensitivity_rows(runs: Runs) -> Iterator[Claim]:
+    rows, whole = Evidence("our joint, in place of line search", _MAP), len(runs) == len(_FACTORS) * len(_CASES)
+    supply, spread, demand = (
+        runs.where(factor=factor)[part] if whole else np.ones((3, 3))
+        for factor, part in zip(_FACTORS, ("purchasing", "purchasing", "tactical"), strict=True)
     )
-    for key, printed in [("s", [0, 340, 30, 315, 70, 350, 330]), ("S", [385, 795, 605, 805, 670, 820, 640])]:
-        yield exact(f"Table 12: {key} by day, on a grid of 5", printed, [rule[key] for rule in rules], why, step=5)
-    yield exact("Appendix A: purchasing", 782, first.costs["purchasing"], why)
-    why += " A separate implementation also finds 2007."
-    yield exact("Table 13: purchasing of the shifted plan", 2025, second.costs["purchasing"], why)
-
-
-def table_4(scale: Scale) -> Iterator[Claim]:
-    published = {10: (8657, 8776, 5870, 15.5), 15: (12520, 12655, 8023, 4.6), 20: (16251, 16311, 10003, 3.0)}
-    quick: Document = scale.pick({"solver": "highs", "mip_time_limit": 0.5}, {"time_limit": 3600})
-    for customers, (least, tactical, purchasing, gap) in list(published.items())[: scale.pick(1, 3)]:
-        rows = []
-        for seed in range(scale.pick(4, 20)):
-            problem = generate("cyclic", customers, seed)
-            both = solve(problem, "step-by-step"), solve(problem, "line-search", **quick)
-            rows.append([[(r.cost or 0) - r.costs["purchasing"], r.costs["purchasing"]] for r in both])
-        found, start = np.array(rows), f"Table 4, {customers} customers, base case"
-        means, totals = found.mean(axis=0), found.sum(axis=2)
-        yield cost(f"{start}: tactical cost of step-by-step and line search", [least, tactical], means[:, 0])
-        yield cost(f"{start}: purchasing of line search", purchasing, means[1, 1])
-        why = f"{NEW_INSTANCES} It also depends on how step-by-step breaks ties, which is not stated."
-        yield percent(f"{start}: step-by-step above line search", gap, (totals[:, 0] / totals[:, 1]).mean() - 1, why)
-    yield not_comparable("Table 4 and Figure 5: solution times", "0.03 to 645 s a MIP", "Another solver and machine.")
-
-
-def grid_search(scale: Scale) -> Iterator[Claim]:
-    grid: Document = scale.pick({"eta1": [0, 1, 2, 4], "eta2": [0, 0.5, 2]}, {})
-    gaps, limit = [], scale.pick(15, 7200)
-    for seed in range(scale.pick(3, 20)):
-        problem = generate("cyclic", scale.pick(4, 10), seed)
-        line = solve(problem, "line-search", solver="highs", time_limit=limit).cost or 0
-        gaps.append(
-            max(0.0, line / (solve(problem, "grid-search", solver="highs", time_limit=limit, **grid).cost or 0) - 1)
-        )
-    yield percent("Section 5.3: line search above the best of the grid", 0.07, np.mean(gaps))
-    yield percent("Section 5.3: instances on which it finds that best", 88, np.mean(np.array(gaps) < 1e-6))
-
-
-def table_9(scale: Scale) -> Iterator[Claim]:
-    results = [solve(load("cyclic", name)) for name in _CASES]
-    kg = np.array([7 * result.problem.sites["mean"][1:].sum() for result in results])
-    start = "Table 9, Emmen and Eemshaven 1 and 2"
-    yield cost(f"{start}: total", [8582, 11814, 12877], [result.cost for result in results], _MAP)
-    for part, published in [("transport", [1.15, 0.54, 0.33]), ("purchasing", [1.22, 0.16, 0.02])]:
-        yield cost(f"{start}: {part} per kg", published, [r.costs[part] for r in results] / kg, _MAP, decimals=2)
-    rushed = [result.costs["emergency"] / result.problem.parameters["emergency_cost"] for result in results]
-    yield percent(f"{start}: emergency shipments", [0.01, 0.27, 0.08], rushed / kg, _MAP)
-    yield not_comparable("Tables 6 to 8, Figures 6 and 7: the routes", "a plan for each case", _MAP)
-
-
-def sensitivities(scale: Scale) -> Iterator[Claim]:
-    options: Document = scale.pick({"rounds": 2}, {})
-
-    def costs(name: str, low: float, high: float, points: int) -> np.ndarray:
-        """Purchasing and the rest, by case and value."""
-        values = np.linspace(low, high, scale.pick(3, points))
-        results = [solve(load("cyclic", case).replace(**{name: v}), **options) for case, v in product(_CASES, values)]
-        pairs = [(result.costs["purchasing"], (result.cost or 0) - result.costs["purchasing"]) for result in results]
-        return np.transpose(pairs).reshape(2, len(_CASES), -1)
-
-    buying = costs("supply_factor", 0.9, 1.1, 21)[0]
-    fall = buying[:, 0] - buying[:, -1]
-    holds = (np.diff(buying) < 0).all() and fall[0] < fall[1:].min()
-    yield finding(
-        "Figure 8a: purchasing falls with supply, least for Emmen", "so it does", f"by {listed(fall)}", holds, _MAP
-    )
-    none, base, double = costs("supply_std_factor", 0, 2, 21)[0][:, scale.pick([0, 1, 2], [0, 10, 20])].T
+    count, fall = len(_CASES) * whole, supply[:, 0] - supply[:, -1]
+    holds = (np.diff(supply) < 0).all() and fall[0] < fall[1:].min()
+    claim = "Figure 8, a: purchasing falls with supply, least for Emmen"
+    yield rows.observed(claim, "so it does", f"by {listed(fall)}", bool(holds), runs=count)
+    none, base, double = spread[:, [0, spread.shape[1] // 2, -1]].T
     ours = f"at 0, 1 and 2 times: {'; '.join(map(listed, zip(none, base, double, strict=True)))}"
-    claim = "Figure 8b: purchasing grows faster than the supply's std, from under a tenth of its value at twice that"
-    yield finding(
-        claim,
-        "almost a parabola from almost 0",
-        ours,
-        ((double - base > base - none) & (none < double / 10)).all(),
-        _MAP,
-    )
-    tactical = costs("demand_std_factor", 0.1, 1.9, 19)[1]
-    rise = tactical[:, -1] / tactical[:, 0] - 1
-    yield finding(
-        "Figure 9: the tactical cost rises with the demand's std",
-        "in jumps",
-        f"by {listed(rise, '.0%')}",
-        (rise > 0).all(),
-        _MAP,
-    )
+    claim = "Figure 8, b: purchasing grows faster than the supply's std, from under a tenth of its value at twice that"
+    holds = ((double - base > base - none) & (none < double / 10)).all()
+    yield rows.observed(claim, "almost a parabola from almost 0", ours, bool(holds), runs=count)
+    rise, claim = demand[:, -1] / demand[:, 0] - 1, "Figure 9: the tactical cost rises with the demand's std"
+    yield rows.observed(claim, "in jumps", f"by {listed(rise, '.0%')}", bool((rise > 0).all()), runs=count)
 
 
-EXPERIMENTS = (appendix_a, table_4, grid_search, table_9, sensitivities)
+EXPERIMENTS = (
+    Experiment(once, appendix_a, appendix_rows),
+    Experiment(table_4_cases, table_4, table_4_rows),
+    Experiment(grid_cases, grid_search, grid_rows),
+    Experiment(once, emmen_schedule, emmen_rows),
+    Experiment(table_9_cases, table_9, table_9_rows),
+    Experiment(sensitivity_cases, sensitivity, sensitivity_rows),
+)

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
-import numpy as np
+import pandas as pd
 
 from irplab.core.inputs import Document
-from irplab.models.api import solve
+from irplab.models.intraday.evaluate import simulate
+from irplab.models.intraday.methods import read_policy
 from irplab.models.problems import generate
-from irplab.study.claims.verdicts import Claim, Scale, finding, listed, not_comparable, percent
+from irplab.study.claims.experiment import Experiment, Runs, Scale
+from irplab.study.claims.verdicts import Claim, Evidence, Published
 
 SOURCE = 'Alarcón Ortega, "The management of time in Inventory Routing Problems", chapter 4'
 SLIPS = (
@@ -22,64 +25,106 @@ ASSUMED = (
     "The town, the stores' profiles and their windows.",
     "The lookahead's reward, reset, sample size and percentage.",
 )
-_METHODS: list[tuple[str, Document]] = [
-    ("order-up-to", {}),
-    *(("chance", {"cover": days}) for days in (1, 2, 3)),
-    ("decomposition", {}),
-    *(("lookahead", {"horizon": days}) for days in (2, 3, 4)),
-    ("full-day", {}),
-]
-_GAPS: dict[tuple[str, int, object], list[float]] = {  # by table, place in a case, and level
-    ("4.2, holding cost", 1, "low"): [10.7, 53.2, 20.2, 12.7, 35.4, 4.8, 1.3, 4.0],
-    ("4.2, holding cost", 1, "medium"): [14.2, 26.3, 16.1, 17.6, 17.5, 3.9, 2.4, 1.5],
-    ("4.2, holding cost", 1, "high"): [26.2, 16.9, 22.6, 31.3, 8.3, 5.9, 4.1, 1.5],
-    ("4.3, customers", 0, 5): [26.0, 39.7, 26.3, 27.3, 24.5, 7.0, 2.6, 2.4],
-    ("4.3, customers", 0, 10): [17.5, 34.2, 21.1, 22.6, 22.5, 5.0, 2.6, 1.7],
-    ("4.3, customers", 0, 20): [10.9, 30.8, 17.2, 17.1, 19.1, 3.9, 2.5, 2.4],
-    ("4.3, customers", 0, 40): [13.6, 23.7, 13.9, 15.2, 15.6, 3.7, 2.7, 2.8],
-    ("4.4, variation", 2, 0.1): [21.1, 33.4, 19.5, 20.2, 21.4, 5.6, 2.3, 1.9],
-    ("4.4, variation", 2, 0.25): [15.0, 31.7, 19.8, 20.8, 20.1, 4.4, 2.8, 2.4],
-    ("4.4, variation", 2, 0.4): [14.9, 31.2, 19.6, 20.6, 19.7, 4.7, 2.6, 2.7],
+SUMMARY = (
+    "Every lookahead beats every fixed rule, and planning by subperiod beats planning by day. The rules' gaps differ, "
+    "mainly because driving is cheap in our made-up town: with twice the distance cost, most move at least half way "
+    "to the published ones. The finer clock saves 15%, not 24.5%, for no known reason, and in stock where the thesis "
+    "also saves in driving."
+)
+_PRINTED = {"as_printed": True}
+_METHODS: dict[str, tuple[str, Document]] = {  # by the thesis's names
+    "OU": ("order-up-to", {}),
+    **{f"CC{days}": ("chance", {"cover": days} | _PRINTED) for days in (1, 2, 3)},
+    "RD": ("decomposition", _PRINTED),
+    **{f"ALA{days}": ("lookahead", {"horizon": days} | _PRINTED) for days in (2, 3, 4)},
+    "FP": ("full-day", _PRINTED),
 }
-_TOWN = "The thesis's stores are not public. Ours are made up, with another balance of transport and holding."
+_COMPARED = list(_METHODS)[:-1]
+_GAPS: list[tuple[str, Document, tuple[float, ...]]] = [
+    ("4.2, on average", {}, (17.0, 32.1, 19.6, 20.5, 20.4, 4.9, 2.6, 2.3)),
+    ("4.2, low holding cost", {"holding": "low"}, (10.7, 53.2, 20.2, 12.7, 35.4, 4.8, 1.3, 4.0)),
+    ("4.2, medium holding cost", {"holding": "medium"}, (14.2, 26.3, 16.1, 17.6, 17.5, 3.9, 2.4, 1.5)),
+    ("4.2, high holding cost", {"holding": "high"}, (26.2, 16.9, 22.6, 31.3, 8.3, 5.9, 4.1, 1.5)),
+    ("4.3, 5 customers", {"customers": 5}, (26.0, 39.7, 26.3, 27.3, 24.5, 7.0, 2.6, 2.4)),
+    ("4.3, 10 customers", {"customers": 10}, (17.5, 34.2, 21.1, 22.6, 22.5, 5.0, 2.6, 1.7)),
+    ("4.3, 20 customers", {"customers": 20}, (10.9, 30.8, 17.2, 17.1, 19.1, 3.9, 2.5, 2.4)),
+    ("4.3, 40 customers", {"customers": 40}, (13.6, 23.7, 13.9, 15.2, 15.6, 3.7, 2.7, 2.8)),
+    ("4.4, variation 0.1", {"variation": 0.1}, (21.1, 33.4, 19.5, 20.2, 21.4, 5.6, 2.3, 1.9)),
+    ("4.4, variation 0.25", {"variation": 0.25}, (15.0, 31.7, 19.8, 20.8, 20.1, 4.4, 2.8, 2.4)),
+    ("4.4, variation 0.4", {"variation": 0.4}, (14.9, 31.2, 19.6, 20.6, 19.7, 4.7, 2.6, 2.7)),
+]
+# Each with its changes to the problem, and to the options of the methods that use equation 4.4.
+_SWITCHES: dict[str, tuple[Document, Document]] = {
+    "twice our made-up distance cost": ({"distance_cost": 4}, {}),
+    "equation 4.4 without its extra term, which for full-day is a whole day,": ({}, {"as_printed": False}),
+}
 
 
-def tables(scale: Scale) -> Iterator[Claim]:
-    cases = list(product((5, 10, 20, 40), ("low", "medium", "high"), (0.1, 0.25, 0.4)))
-    # At reduced size a third, in which each level is equally frequent.
-    cases = scale.pick([case for k, case in enumerate(cases) if (k + k // 3 + k // 9) % 3 == 0], cases)
-    rows = []
-    for seed, (customers, holding, variation) in enumerate(cases):
-        problem = generate(
-            "intraday", customers, seed, holding=holding, variation=variation, replications=scale.pick(2, 50)
+def cases(scale: Scale) -> list[Document]:
+    """Every town meets every holding cost and variation, so that a row of Table 4.2 or 4.4 changes one thing."""
+    return [
+        {"seed": seed, "customers": customers, "holding": holding, "variation": variation, "switch": switch}
+        | {"vehicles": (4 if customers == 40 else 2) + (seed + size) % 2, "weeks": scale.pick(1, 1, 20)}
+        for seed, (size, customers) in product(scale.seeds(1, 6, 10), enumerate((5, 10, 20, 40)))
+        for holding, variation, switch in product(("low", "medium", "high"), (0.1, 0.25, 0.4), (None, *_SWITCHES))
+    ]
+
+
+def measure(customers: int, seed: int, weeks: int, switch: str | None, **settings: Any) -> Document:
+    to_problem, to_options = _SWITCHES[switch] if switch else ({}, {})
+    problem, parts = generate("intraday", customers, seed, **settings | to_problem), {}
+    for name, (method, options) in _METHODS.items():
+        changes = {} if name in ("OU", "RD") else to_options
+        policy = read_policy(problem, {"policy": method, "options": options | changes})
+        parts[name] = pd.DataFrame([simulate(policy, problem.sample(seed, week)).costs for week in range(weeks)]).mean()
+    cost = {name: each.sum() for name, each in parts.items()}
+    best = min(cost[name] for name in _COMPARED)
+    found = {name: cost[name] / best - 1 for name in _COMPARED}
+    found |= {f"{name} {part}": parts[name][part] / cost[name] for name in parts for part in ("holding", "shortage")}
+    found |= {f"under {name}": 1 - cost["ALA3"] / cost[name] for name in ("OU", "FP")}
+    return found | {
+        f"saved in {part}": 1 - parts["ALA3"][part] / parts["FP"][part] for part in ("holding", "transport")
+    }
+
+
+def rows_of(runs: Runs) -> Iterator[Claim]:
+    rows = Evidence(
+        "order-up-to (OU), chance (CC), decomposition (RD), lookahead (ALA) and full-day, with equations 4.4 and 4.7 "
+        "as printed",
+        "made-up towns of 5, 10, 20 and 40 stores, with the smaller and the larger fleet in turn. Each meets all "
+        f"nine pairs of holding cost and variation for {runs.said('weeks', 'some')} simulated weeks, and is one run",
+    )
+
+    def percent(claim: str, published: Published, names: list[str], **case: object) -> Claim:
+        ours, *others = (
+            runs.where(switch=switch, **case).averaged("customers", "seed").table(*names)
+            for switch in (None, *_SWITCHES)
         )
-        rows.append([list(solve(problem, method, **options).costs.values()) for method, options in _METHODS])
-    parts = np.array(rows)  # by case, method and part
-    totals = parts.sum(axis=2)
-    gaps = totals[:, :-1] / totals[:, :-1].min(axis=1, keepdims=True) - 1
-    mean = gaps.mean(axis=0)
-    yield finding(
-        "Table 4.2: each lookahead beats each of the five rules",
-        "2 to 5% above the best, and 17 to 32%",
-        listed(mean, ".0%"),
-        mean[5:].max() < mean[:5].min(),
-        _TOWN,
+        return rows.percent(claim, published, ours, dict(zip(_SWITCHES, others, strict=True)))
+
+    gaps = 100 * runs.where(switch=None).averaged("customers", "seed").table(*_COMPARED)
+    ahead = {
+        f"{name} above the dearest (points)": gaps[:, k] - gaps[:, 5:].max(axis=1)
+        for k, name in enumerate(_COMPARED[:5])
+    }
+    yield rows.finding("Table 4.2: each lookahead beats each of the five rules", "by 12 points or more", ahead)
+    yield percent("Table 4.2: lookahead 3 under order-up-to", 12.3, ["under OU"])
+    for table, case, figures in _GAPS:
+        yield percent(f"Table {table}: above the best", dict(zip(_COMPARED, figures, strict=True)), _COMPARED, **case)
+    shares = dict(zip(_COMPARED, (56, 34, 50, 57, 36, 49, 50, 48), strict=True))
+    yield percent("Table 4.2: the share of holding in the cost", shares, [f"{name} holding" for name in _COMPARED])
+
+    saved = {"by (%)": 100 * runs.where(switch=None).averaged("customers", "seed")["under FP"]}
+    yield rows.finding("Table 4.5: planning by subperiod beats full-day planning", "so it does", saved)
+    yield percent("Table 4.5: by how much", 24.5, ["under FP"])
+    yield percent(
+        "Table 4.6: saved", {"in holding": 13.1, "in transport": 9.9}, ["saved in holding", "saved in transport"]
     )
-    yield percent("Table 4.2: lookahead 3 under order-up-to", 12.3, (1 - totals[:, 6] / totals[:, 0]).mean(), _TOWN)
-    for (table, place, level), published in _GAPS.items():
-        ours = gaps[[case[place] == level for case in cases]].mean(axis=0)
-        yield percent(f"Table {table} {level}: OU, CC1 to 3, RD, ALA2 to 4 above the best", published, ours, _TOWN)
-    saved, shares = (1 - parts[:, 6] / parts[:, 8]).mean(axis=0), (parts[..., 2] / totals).mean(axis=0)
-    by_day = (1 - totals[:, 6] / totals[:, 8]).mean()
-    yield finding(
-        "Table 4.5: planning by subperiod beats full-day planning", "so it does", f"by {by_day:.1%}", by_day > 0, _TOWN
+    yield percent(
+        "Table 4.6: the share of lost sales", {"by subperiod": 3, "full-day": 13}, ["ALA3 shortage", "FP shortage"]
     )
-    yield percent("Table 4.5: by how much", 24.5, by_day, _TOWN)
-    yield percent("Table 4.6: saved in holding and in transport", [13.1, 9.9], saved[[1, 0]], _TOWN)
-    yield percent("Table 4.6: the share of lost sales, by subperiod and full-day", [3, 13], shares[[6, 8]], _TOWN)
-    yield not_comparable(
-        "Table 4.1: the time of a six-day run", "284 to 711 s", "There each routing takes a second by design."
-    )
+    why = "There each routing takes a second by design."
+    yield rows.not_comparable("Table 4.1: the time of a six-day run", "284 to 711 s", why)
 
 
-EXPERIMENTS = (tables,)
+EXPERIMENTS = (Experiment(cases, measure, rows_of),)

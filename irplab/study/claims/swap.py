@@ -4,39 +4,56 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from irplab.core.inputs import Document
 from irplab.models.api import solve
 from irplab.models.problems import generate
-from irplab.study.claims.verdicts import Claim, Scale, finding, listed, not_comparable, percent
+from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of
+from irplab.study.claims.verdicts import Claim, Evidence
 
 SOURCE = 'Lefgoum, Afsar, Carpentier, Chancelier and De Lara, "A Production Routing Problem with Mobile Inventories"'
 SLIPS = ()
 ASSUMED = (
     "Our copy ends in section 4.1.2. The formulation is rebuilt from its description, and all data are made up.",
 )
-_REBUILT = "The formulation is rebuilt and the instances are made up."
+SUMMARY = (
+    "Nothing can be judged. Our copy ends before the results, and in seconds HiGHS does not improve on the MIP's start."
+)
 
 
-def two_step(scale: Scale) -> Iterator[Claim]:
-    problems = [generate("swap", scale.pick(14, 35), seed, periods=7) for seed in range(2, 2 + scale.pick(3, 10))]
-    limit = scale.pick(5, 1200)
-    results = [[solve(p, method, time_limit=limit, solver="highs") for method in ("two-step", "mip")] for p in problems]
-    costs = np.array([[result.cost for result in row] for row in results], float)
-    mean, median = costs.mean(axis=0), np.median(costs, axis=0)
-    yield finding(
-        "Two-step is cheaper than the MIP on large instances, in equal time",
-        "so it is",
-        f"{mean[0]:.0f} against {mean[1]:.0f}",
-        mean[0] < mean[1],
-        _REBUILT,
+def cases(scale: Scale) -> list[Document]:
+    size = {"stations": scale.pick(14, 35, 35), "seconds": scale.pick(4, 12, 1200)}
+    return [size | {"seed": seed} for seed in scale.seeds(3, 5, 10)]
+
+
+def measure(stations: int, seed: int, seconds: float) -> Document:
+    problem = generate("swap", stations, seed, periods=7)
+    found = {"greedy": cost_of(solve(problem, "greedy"))}
+    for method in ("two-step", "mip"):
+        result = solve(problem, method, time_limit=seconds, solver="highs")
+        found |= {method: cost_of(result), f"{method} bound": result.bound or 0}
+    return found
+
+
+def rows_of(runs: Runs) -> Iterator[Claim]:
+    rows = Evidence(
+        f"two-step and mip as we rebuilt them, with HiGHS for {runs.said('seconds', 'some')} s",
+        f"made up, with {runs.said('stations', 'many')} stations over 7 days",
     )
-    yield percent(
-        "By how much, in the mean and the median", [9, 12.7], [1 - a / b for a, b in (mean, median)], _REBUILT
+    saved, stuck = -runs.above("two-step", "mip"), int(np.isclose(runs["mip"], runs["greedy"]).sum())
+    why = f"On {stuck} of {len(runs)} instances the MIP only returns its greedy start, so this is not its figure."
+    claim = "Abstract: two-step is cheaper than the MIP, in equal time"
+    yield rows.finding(claim, "so it is", {"by (%)": 100 * saved}).unless(stuck, why)
+    yield rows.percent("Abstract: by how much, in the mean", 9, saved).unless(stuck, why)
+    why = "A ratio of two medians depends on the spread of the paper's instances, which our copy lacks."
+    median = f"{100 * (1 - np.median(runs['two-step']) / np.median(runs['mip'])):.1f}" if len(runs) else ""
+    yield rows.not_comparable("Abstract: by how much, in the median (%)", 12.7, why, median, len(runs))
+    none = int((runs["mip bound"] <= 0).sum())
+    why = f"On {none} of {len(runs)} instances the MIP has no bound yet when its time is up."
+    tighter = {"by (% of its cost)": 100 * (runs["two-step bound"] - runs["mip bound"]) / runs["two-step"]}
+    yield rows.finding("Abstract: its lower bound is tighter than the MIP's", "so it is", tighter).unless(none, why)
+    yield rows.not_comparable(
+        "The third method, and the tables of results", "not in our copy", "The text ends before them."
     )
-    bounds = np.mean([[result.bound or 0 for result in row] for row in results], axis=0)
-    yield finding(
-        "Its lower bound is tighter than the MIP's", "so it is", listed(bounds), bounds[0] > bounds[1], _REBUILT
-    )
-    yield not_comparable("The third method, and the tables of results", "not in our copy", "The text ends before them.")
 
 
-EXPERIMENTS = (two_step,)
+EXPERIMENTS = (Experiment(cases, measure, rows_of),)

@@ -1,84 +1,206 @@
-"""What a paper says, beside what irplab finds. The tolerances are the same for all papers."""
+"""A row: what a paper says, beside what irplab finds, with the verdict of `rule` and a note that gives the reason."""
 
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
-from typing import Literal, NamedTuple, TypeVar
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Literal, NamedTuple
 
-from irplab.core.inputs import Figures
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.stats import binomtest
 
-Size = TypeVar("Size")
-RELATIVE, POINTS = 0.25, 2.0
-TOLERANCES = f"""- A figure whose inputs are known must agree to its last printed digit, or to one step of its grid.
-- A cost from instances that we had to make anew must be within {RELATIVE:.0%} of the published one.
-- So must a percentage from such instances, or else within {POINTS:g} points.
-- A finding without a figure holds or does not, by the test that its row states."""
-NEW_INSTANCES = "The instances are not published, and ours follow the text's recipe."
+from irplab.study.claims.rule import COST, PERCENT, Sample, Verdict, comes_closer, follows, half_a_digit, of_all
+
+NOT_RUN = "It is not run at this size."
+
+Published = float | Mapping[str, float]  # one figure, or several by name
+Switched = Mapping[str, ArrayLike]  # by what was switched, our figures with that one change
+_NOTHING: Switched = MappingProxyType({})
 
 
 class Claim(NamedTuple):
+    """One row. With several `figures`, `published`, `ours` and `interval` are lists in their order."""
+
     claim: str
     published: object  # a number, a list of numbers, or words
     ours: object
-    verdict: Literal["matches", "differs", "not-comparable"]
-    note: str  # the reason, for any verdict but "matches"
+    verdict: Verdict
+    note: str
+    runs: int = 0
+    interval: object = None  # its low and high end
+    cause: Literal["tested", "unknown"] | None = None  # of a row that differs
+    method: str = ""
+    instances: str = ""
+    figures: Sequence[str] = ()  # their names
+
+    def unless(self, spoilt_runs: int, why: str) -> "Claim":
+        """The row as it is, or without a verdict if some runs did not measure what it is about."""
+        return self._replace(verdict="not-comparable", cause=None, note=why) if spoilt_runs else self
 
 
-class Scale(NamedTuple):
-    full: bool  # whether to take the papers' sizes
-    benchmarks: Path | None
+@dataclass(frozen=True)
+class Evidence:
+    """Makes the rows of one experiment. Our figures go by instance, and within that by figure.
 
-    def pick(self, reduced: Size, full: Size) -> Size:
-        return full if self.full else reduced
+    `note` is said whatever the verdict. `switched` goes by the same instances, or is empty where it was not run.
+    """
 
-    def file(self, name: str) -> Path | None:
-        """A public benchmark file, if it is there."""
-        return self.benchmarks / name if self.benchmarks and (self.benchmarks / name).exists() else None
+    method: str
+    instances: str
+
+    def costs(
+        self, claim: str, published: Published, ours: ArrayLike, switched: Switched = _NOTHING, note: str = ""
+    ) -> Claim:
+        return self._sampled(claim, published, ours, COST, switched, note)
+
+    def percent(
+        self, claim: str, published: Published, shares: ArrayLike, switched: Switched = _NOTHING, note: str = ""
+    ) -> Claim:
+        """`published` is in percent, and ours are fractions."""
+        in_percent = {name: 100 * np.asarray(each) for name, each in switched.items()}
+        return self._sampled(f"{claim} (%)", published, 100 * np.asarray(shares), PERCENT, in_percent, note)
+
+    def frequency(self, claim: str, published: float, happened: np.ndarray, note: str = "") -> Claim:
+        """On what percentage of the instances something happens. The interval is Wilson's."""
+        claim, runs = f"{claim} (%)", len(happened)
+        if not runs:
+            return self.not_comparable(claim, published, NOT_RUN)
+        mean, near = 100 * float(np.mean(happened)), PERCENT * published
+        low, high = (100 * end for end in binomtest(int(np.sum(happened)), runs).proportion_ci(method="wilson"))
+        sample = Sample(mean, max(mean - low, high - mean), runs)  # the longer arm, as the two differ
+        verdict, needed = sample.against(published, near), _it_would_take(sample.runs_for(near))
+        note = _joined(needed if verdict == "not-comparable" else "", note)
+        row = Claim(claim, published, _rounded(mean), verdict, note, runs, [_rounded(low), _rounded(high)])
+        return self._signed(row, tested=False)
+
+    def finding(
+        self,
+        claim: str,
+        published: str,
+        margins: Mapping[str, ArrayLike],
+        switched: Switched = _NOTHING,
+        note: str = "",
+    ) -> Claim:
+        """It holds if each of the `margins`, which go by name and instance, is above zero."""
+        table = np.column_stack(list(margins.values())).astype(float)
+        if not len(table):
+            return self.not_comparable(claim, published, NOT_RUN)
+        samples = list(map(Sample.of, table.T))
+        verdict, notes, tested = of_all([each.is_positive for each in samples]), [], False
+        if verdict == "not-comparable":
+            unsure = [each for each in samples if each.is_positive == "not-comparable"]
+            notes.append(_it_would_take(max(each.runs_for(abs(each.mean)) for each in unsure)))
+        for name, other in _tables(switched if verdict == "differs" else {}, len(samples)):
+            holds = all(Sample.of(each).is_positive == "matches" for each in other.T)
+            notes.append(_outcome(name, other, holds))
+            tested |= holds
+        row = Claim(claim, published, None, verdict, _joined(*notes, note), len(table), figures=list(margins))
+        return self._signed(_with_samples(row, samples), tested)
+
+    def exact(
+        self,
+        claim: str,
+        published: Published | Sequence[float],
+        ours: ArrayLike,
+        *,
+        within: float = 0.5,
+        share: float = 0,
+        switched: Switched = _NOTHING,
+        note: str = "",
+        runs: int = 1,
+    ) -> Claim:
+        """For a paper's own example or case. Near is `within` that distance, or that `share` of the figure."""
+        names, given = _named(published)
+        shown = given.tolist() if isinstance(published, Mapping | Sequence) else published
+        if not np.size(ours):
+            return self.not_comparable(claim, shown, NOT_RUN)
+        found, near = np.asarray(ours, float).reshape(given.shape), np.maximum(within, share * abs(given))
+        off, notes, tested = ~(abs(found - given) <= near + 1e-9), [], False
+        for name, other in _tables(switched if off.any() else {}, len(given)):
+            explains = comes_closer(given, found, other[0], off)
+            notes.append(_outcome(name, other, explains))
+            tested |= explains
+        digits = max(0, math.ceil(-math.log10(within) - 1e-9)) if near.max() < 10 else 0
+        ours = found.round(digits).tolist() if isinstance(shown, list) else round(float(found[0]), digits)
+        row = Claim(claim, shown, ours, "differs" if off.any() else "matches", _joined(*notes, note), runs)
+        return self._signed(row._replace(figures=names), tested)
+
+    def observed(self, claim: str, published: str, ours: str, holds: bool, note: str = "", runs: int = 1) -> Claim:
+        """A finding on the paper's own cases, which leave nothing to chance."""
+        if not runs:
+            return self.not_comparable(claim, published, NOT_RUN)
+        return self._signed(Claim(claim, published, ours, "matches" if holds else "differs", note, runs), False)
+
+    def not_comparable(self, claim: str, published: object, why: str, ours: object = "", runs: int = 0) -> Claim:
+        return self._signed(Claim(claim, published, ours, "not-comparable", why, runs), False)
+
+    def _sampled(
+        self, claim: str, published: Published, ours: ArrayLike, share: float, switched: Switched, note: str
+    ) -> Claim:
+        names, given = _named(published)
+        table, shown = np.asarray(ours, float).reshape(-1, len(given)), given.tolist() if names else published
+        if not len(table):
+            return self.not_comparable(claim, shown, NOT_RUN)._replace(figures=names)
+        if not np.isfinite(table).all():
+            return self.not_comparable(claim, shown, "An instance gave no figure.")._replace(figures=names)
+        samples, near = list(map(Sample.of, table.T)), np.maximum(share * abs(given), half_a_digit(given))
+        each = np.array([sample.against(*pair) for sample, *pair in zip(samples, given, near, strict=True)])
+        verdict, notes, tested = of_all(each.tolist()), [], False
+        if verdict == "not-comparable":
+            widths = np.maximum(near, abs(table.mean(axis=0) - given))
+            unsure = np.flatnonzero(each == "not-comparable")
+            notes.append(_it_would_take(max(samples[k].runs_for(widths[k]) for k in unsure)))
+        elif verdict == "differs" and names:
+            notes.append(f"What differs: {', '.join(np.array(names)[each == 'differs'])}.")
+        for name, other in _tables(switched if verdict == "differs" else {}, len(given)):
+            explains = follows(given, table, other, each == "differs")
+            notes.append(_outcome(name, other, explains))
+            tested |= explains
+        row = Claim(claim, shown, None, verdict, _joined(*notes, note), len(table), figures=names)
+        return self._signed(_with_samples(row, samples), tested)
+
+    def _signed(self, row: Claim, tested: bool) -> Claim:
+        if row.verdict == "differs":
+            note = row.note if tested else _joined(row.note, "The cause is unknown.")
+            row = row._replace(cause="tested" if tested else "unknown", note=note)
+        return row._replace(method=self.method, instances=self.instances, figures=list(row.figures))
 
 
-Experiment = Callable[[Scale], Iterator[Claim]]
+def _named(published: Published | Sequence[float]) -> tuple[list[str], np.ndarray]:
+    if isinstance(published, Mapping):
+        return list(published), np.array(list(published.values()), float)
+    return [], np.atleast_1d(np.array(published, float))
 
 
-def _figures(
-    claim: str, published: Figures, ours: Figures, room: Callable[[float], float], digits: int, why: str
-) -> Claim:
-    several = isinstance(published, Sequence)
-    pairs = list(zip(published, ours, strict=True)) if several else [(published, ours)]
-    if not pairs:
-        return not_comparable(claim, "", "There is no figure to compare.")
-    outside = sum(not abs(found - given) <= room(given) + 1e-9 for given, found in pairs)
-    rounded = [round(float(found), digits) + 0.0 if digits else round(found) for _, found in pairs]
-    note = f"{outside} of {len(pairs)} are outside the tolerance. {why}" if several and outside else why
-    return finding(
-        claim, list(published) if several else published, rounded if several else rounded[0], not outside, note
-    )
+def _tables(switched: Switched, figures: int) -> list[tuple[str, np.ndarray]]:
+    return [(name, np.asarray(each, float).reshape(-1, figures)) for name, each in switched.items() if np.size(each)]
 
 
-def exact(claim: str, published: Figures, ours: Figures, why: str, decimals: int = 0, step: float = 0) -> Claim:
-    """`why` is the note if it differs."""
-    return _figures(claim, published, ours, lambda _: step or 0.5 / 10**decimals, decimals + (not step), why)
+def _outcome(switch: str, figures: np.ndarray, explains: bool) -> str:
+    means = ", ".join(f"{_rounded(mean):g}" for mean in figures.mean(axis=0))
+    return f"{'Tested' if explains else 'Not enough'}: {switch} gives {means}."
 
 
-def cost(claim: str, published: Figures, ours: Figures, why: str = NEW_INSTANCES, decimals: int = 0) -> Claim:
-    return _figures(claim, published, ours, lambda given: max(RELATIVE * abs(given), 0.5 / 10**decimals), decimals, why)
+def _it_would_take(runs: int) -> str:
+    return f"Too few runs to tell. It would take about {float(f'{runs:.2g}') if runs > 100 else runs:,.0f}."
 
 
-def percent(claim: str, published: Figures, shares: Figures, why: str = NEW_INSTANCES) -> Claim:
-    """`published` is in percent, and `shares` are fractions."""
-    ours = [100 * share for share in shares] if isinstance(published, Sequence) else 100 * shares
-    return _figures(f"{claim} (%)", published, ours, lambda given: max(RELATIVE * abs(given), POINTS), 1, why)
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
 
 
-def finding(claim: str, published: object, ours: object, holds: Figures, why: str = NEW_INSTANCES) -> Claim:
-    return Claim(claim, published, ours, "matches" if holds else "differs", "" if holds else why)
+def _rounded(figure: float) -> float:
+    return round(float(figure), 0 if abs(figure) >= 100 else 1 if abs(figure) >= 1 else 2) + 0.0
 
 
-def not_comparable(claim: str, published: object, why: str, ours: object = "") -> Claim:
-    return Claim(claim, published, ours, "not-comparable", why)
+def _with_samples(row: Claim, samples: Sequence[Sample]) -> Claim:
+    means = [_rounded(each.mean) for each in samples]
+    ends = [[_rounded(each.mean - each.half_width), _rounded(each.mean + each.half_width)] for each in samples]
+    if row.figures:
+        return row._replace(ours=means, interval=ends if row.runs > 1 else None)
+    return row._replace(ours=means[0], interval=ends[0] if row.runs > 1 else None)
 
 
-def needs_file(claim: str, published: object, name: str) -> Claim:
-    return not_comparable(claim, published, f"It needs {name} in the folder that --benchmarks names.")
-
-
-def listed(values: Figures, form: str = ".0f") -> str:
-    return ", ".join(format(value, form) for value in values)
+def listed(values: ArrayLike, form: str = ".0f") -> str:
+    return ", ".join(format(value, form) for value in np.ravel(values))

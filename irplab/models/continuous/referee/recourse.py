@@ -1,5 +1,7 @@
 """Section 3.4.3: extra visits for customers who are about to run out."""
 
+import math
+
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
@@ -16,13 +18,26 @@ def add_visits(setting: Setting, period: int, stock: np.ndarray, today: np.ndarr
         if not np.isnan(call.arrival) or stock[site] >= (call.mean + due) * (1 - 1e-9):
             continue
         call.level = setting.storage[site]
-        call.most = call.reserved = min(call.horizon + due - stock[site], call.level, setting.truck)
+        call.most = call.reserved = min(_wanted(setting, site, today, stock[site] - due), call.level, setting.truck)
         cost = _insert(setting, site, today, trucks[:planned], False) if setting.may_insert else np.inf
         for new_route in (False, True):
             if cost == np.inf and setting.may_add_routes:
                 cost = _insert(setting, site, today, trucks[planned:], new_route)
         extra += cost if cost < np.inf else 0.0
     return extra
+
+
+@lean_kernel
+def _wanted(setting: Setting, site: int, today: np.ndarray, stock: float) -> float:
+    """What an extra visit is to bring. `stock` leaves out what must be there at the end of the horizon."""
+    call = today[site]
+    lacking, std = call.horizon - stock, math.sqrt(call.variance)
+    if setting.fills:
+        return setting.storage[site]
+    if not setting.as_printed or std == 0:
+        return lacking
+    z = lacking / std  # the mean of a normal demand's excess over the stock:
+    return lacking * (1 + math.erf(z / math.sqrt(2))) / 2 + std * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
 
 
 @lean_kernel

@@ -11,8 +11,9 @@ from irplab.models.continuous.problem import ContinuousProblem
 from irplab.routing.route import Route
 
 # One site on one day. `after` is the next stop, or 0. `level` is what the plan fills it to under mean demand, and
-# `reserved` what the truck keeps for it. `horizon` is the mean demand until its next planned delivery.
-_AMOUNTS = ("arrival", "level", "reserved", "most", "open", "close", "mean", "horizon")
+# `reserved` what the truck keeps for it. `horizon` is the mean demand until its next planned delivery, and
+# `variance` is that demand's.
+_AMOUNTS = ("arrival", "level", "reserved", "most", "open", "close", "mean", "horizon", "variance")
 CALL = np.dtype([("after", np.int64), *((name, float) for name in _AMOUNTS)])
 TRUCK = np.dtype([("first", np.int64), ("load", float)])
 
@@ -29,6 +30,8 @@ class Setting(NamedTuple):
     truck: float
     may_insert: bool
     may_add_routes: bool
+    as_printed: bool
+    fills: bool
 
     @classmethod
     def of(cls, p: ContinuousProblem, routes: list[Route]) -> "Setting":
@@ -52,16 +55,20 @@ class Setting(NamedTuple):
         for route in routes:
             if route.load >= p.vehicle_capacity * (1 - SLACK):  # the truck set those levels, not the planner
                 calls["level"][route.slot, route.tour] = p.storage[route.tour]
-        ahead = np.zeros(len(p.sites))
-        for day in calls[::-1]:
-            ahead = np.where(
-                np.isnan(day["arrival"]), ahead + day["mean"], day["mean"] * day["arrival"] / p.period_length
-            )
-            day["horizon"] = ahead
+        ahead = variance = np.zeros(len(p.sites))
+        for day, std in zip(calls[::-1], p.deviation.T[::-1], strict=True):
+            unvisited, share = np.isnan(day["arrival"]), day["arrival"] / p.period_length
+            day["horizon"] = ahead = np.where(unvisited, ahead + day["mean"], day["mean"] * share)
+            day["variance"] = variance = np.where(unvisited, variance + std**2, (std * share) ** 2)
         arrays = (np.array(each, order="C") for each in (p.distance_cost * p.distances, p.legs, p.storage, p.opening))
         cost, legs, storage, opening = arrays
         far_first = 1 + np.argsort(-p.distances[0, 1:], kind="stable")
-        choices = p.recourse.startswith("insert"), p.recourse in ("extra-routes", "insert-or-route")
+        choices = (
+            p.recourse.startswith("insert"),
+            p.recourse in ("extra-routes", "insert-or-route"),
+            p.as_printed,
+            p.recourse_fills,
+        )
         return cls(
             cost, legs, storage, opening, calls, firsts, far_first, p.period_length, p.vehicle_capacity, *choices
         )

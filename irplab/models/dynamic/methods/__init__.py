@@ -1,7 +1,9 @@
 """The methods of the dynamic model, the default first. Each imports its search only when it is run."""
 
+from functools import partial
+
 from irplab.core.inputs import Parameter
-from irplab.core.method import Search, method
+from irplab.core.method import Method, Search, method
 from irplab.models.dynamic import checks
 
 _ANY = f"{checks.MOST_CUSTOMERS} customers"
@@ -12,6 +14,7 @@ _LEARNING = (
     Parameter("exploration_decay", 0.999983, "ε is this to the power t", high=1),
     Parameter("forgetting", 0.9, "of the eligibility trace", symbol="λ", high=1),
     Parameter("powers", (1, 2, 3, 0.5), "of a site's stock, as features", "numbers", above_low=True, high=20),
+    Parameter("as_printed", False, "whether the features are the plain powers, and not recombined", "flag"),
 )
 
 
@@ -96,6 +99,7 @@ def _s_s() -> Search:
     "power-of-two",
     "the paper's section 5.2: visits every 1, 2, 4, ... periods",
     Parameter("tau", 4, "the longest interval is 2 to this power", "integer", "τ", high=7),
+    Parameter("as_printed", False, "whether a visit is one vehicle, whatever it should bring", "flag"),
     time_limit=60,
     size_limit=_ANY,
 )
@@ -105,19 +109,26 @@ def _power_of_two() -> Search:
     return power_of_two
 
 
-@method(
-    "ppo",
-    "the paper's Appendix 8: deep reinforcement learning",
-    Parameter("periods", 1_000_000, "of training", "integer", low=1, high=10**8),
+_DEEP = (
     Parameter("constraints", "penalty", "how training meets them", "text", choices=("penalty", "projection")),
     Parameter("vehicle_penalty", 2.0, "for each vehicle too many, as a multiple of a mean trip's cost"),
-    time_limit=600,
-    size_limit=_ANY,
 )
-def _ppo() -> Search:
-    from irplab.models.dynamic.methods.ppo.search import ppo
-
-    return ppo
 
 
-METHODS = (_price, _value_iteration, _crl, _lcrl, _s_s, _power_of_two, _ppo)
+def _deep(name: str, help: str, periods: int = 200_000) -> Method:
+    def load() -> Search:
+        from irplab.models.dynamic.methods.ppo.search import ALGORITHMS, train_network
+
+        return partial(train_network, algorithm=ALGORITHMS[name])
+
+    training = Parameter("periods", periods, "of training", "integer", low=1, high=10**8)
+    return method(name, help, training, *_DEEP, time_limit=600, size_limit=_ANY)(load)
+
+
+METHODS = (
+    *(_price, _value_iteration, _crl, _lcrl, _s_s, _power_of_two),
+    _deep("ppo", "the paper's Appendix 8: deep reinforcement learning", periods=1_000_000),
+    _deep("reinforce", "named in Appendix 8: ppo's actor, which learns from the plain returns without a critic"),
+    _deep("td-lambda", "named in Appendix 8: ppo's actor and critic, with one step on each batch of λ-returns"),
+    _deep("a2c", "in place of Appendix 8's A3C: the same updates on n-step returns, with the actors in step"),
+)

@@ -34,7 +34,7 @@ class Learner(NamedTuple):
     post: np.ndarray  # s
 
 
-def basis(grid: Grid, powers: Sequence[float]) -> np.ndarray:
+def basis(grid: Grid, powers: Sequence[float], as_printed: bool = False) -> np.ndarray:
     """The features ψ, by site, stock and feature: powers of the stock, recombined to be uncorrelated.
 
     They span the same functions as the plain powers. Those are so alike that TD learns little but their sum.
@@ -45,13 +45,19 @@ def basis(grid: Grid, powers: Sequence[float]) -> np.ndarray:
         The problem in whole units, from `build_grid`.
     powers
         Of a site's stock. The paper has 1, 2, 3 and 0.5.
+    as_printed
+        Whether to take the plain powers of the stock over the capacity.
     """
     features = np.zeros((*grid.expected.shape, len(powers)))
     for site, top in enumerate(grid.levels):
         plain = np.linspace(0, 1, top + 1)[:, None] ** np.array(powers, dtype=float)
-        directions, sizes, _ = np.linalg.svd(plain - plain.mean(axis=0), full_matrices=False)
-        features[site, : top + 1, : len(sizes)] = directions * (sizes > 1e-9) * np.sqrt(top + 1)
-    return features * 1.2 / np.sqrt(len(features))  # so that a step changes the value alike for any number of sites
+        if as_printed:
+            features[site, : top + 1] = plain
+        else:
+            directions, sizes, _ = np.linalg.svd(plain - plain.mean(axis=0), full_matrices=False)
+            features[site, : top + 1, : len(sizes)] = directions * (sizes > 1e-9) * np.sqrt(top + 1)
+    # Ours are scaled so that a step changes the value alike for any number of sites.
+    return features if as_printed else features * 1.2 / np.sqrt(len(features))
 
 
 @kernel
@@ -133,6 +139,7 @@ def training(
     exploration_decay: float = 0.999983,
     forgetting: float = 0.9,
     powers: Sequence[float] = (1, 2, 3, 0.5),
+    as_printed: bool = False,
 ) -> Iterator[tuple[int, np.ndarray]]:
     """Runs Algorithm 1. Every few thousand periods it gives their number and the values, by site and stock.
 
@@ -152,9 +159,11 @@ def training(
         Of the eligibility trace: λ.
     powers
         Of a site's stock, as features ψ.
+    as_printed
+        Whether those are the plain powers. See `basis`.
     """
     grid, rng = build_grid(problem), np.random.default_rng(seed)
-    features = basis(grid, powers)
+    features = basis(grid, powers, as_printed)
     weights, trace = np.zeros((2, len(grid.levels), len(powers)))
     learner = Learner(weights, trace, np.zeros(1), grid.levels // 2)
     stretch = int(np.clip(min(periods / SNAPSHOTS, 1e6 / decision_effort(grid)), 1, 5000))

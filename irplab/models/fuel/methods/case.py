@@ -47,10 +47,11 @@ class Case:
 
     @cached_property
     def change(self) -> np.ndarray:
-        """[site, q]: how q compartments change the cost of loading and recourse. Infinite if they do not fit."""
+        """[type, site, q]: how q compartments change the cost of loading and recourse. Infinite if they do not fit."""
         counts = np.arange(self.largest + 1)
-        cost = np.array([self.recourse(q).sum(axis=0) + self.problem.loading_cost * q for q in counts.tolist()]).T
-        return np.where(counts <= self.problem.room[:, None], cost - cost[:, :1], np.inf)
+        recourse = np.array([self.recourse(q).sum(axis=0) for q in counts.tolist()]).T
+        change = recourse - recourse[:, :1] + self.problem.loading[:, None, None] * counts
+        return np.where(counts <= self.problem.room[:, None], change, np.inf)
 
     @cached_property
     def idle_cost(self) -> float:
@@ -60,7 +61,7 @@ class Case:
     def route_cost(self, route: Route) -> float:
         """What a route adds to the idle cost. A route that is worth driving has a negative one."""
         driving = self.problem.distance_cost * tour_length(self.problem.distances, route.tour)
-        stops = sum(self.change[site, int(q)] for site, q, *_ in route.stops)
+        stops = sum(self.change[route.vehicle, site, int(q)] for site, q, *_ in route.stops)
         return float(self.problem.trucks[route.vehicle].fixed_cost + driving + stops)
 
     def cost(self, routes: Iterable[Route]) -> float:

@@ -96,7 +96,8 @@ class FirstStage:
         p = self.problem
         fixed = lpSum(p.trucks[kind].fixed_cost * z for (kind, _), z in zip(self.groups, self.used, strict=False))
         driving = lpSum(p.distance_cost * p.distances[leg] * y[leg] for y in self.drive for leg in y)
-        return fixed + driving + p.loading_cost * lpSum(self.delivered.values())
+        loads = zip(self.groups, self.quantity, strict=False)
+        return fixed + driving + lpSum(float(p.loading[kind]) * lpSum(x.values()) for (kind, _), x in loads)
 
     def routes(self, solution: Solution) -> list[Route]:
         routes = []

@@ -28,7 +28,7 @@ def direct_routes(case: Case) -> list[Route]:
     if not case.largest:
         return []
     largest = [k for k, truck in enumerate(problem.trucks) if truck.compartments == case.largest and case.available[k]]
-    kind = min(largest, key=lambda k: problem.trucks[k].fixed_cost)
+    kind = min(largest, key=lambda k: problem.trucks[k].fixed_cost + problem.loading[k] * case.largest)
     highest = np.where(case.weight > 0, case.demand, 0).max(axis=0)
     wanted = np.minimum(np.ceil(highest - problem.opening - 1e-9), np.minimum(problem.room, case.largest))  # mq
     routes = [trip(kind, (i,), (float(wanted[i]),)) for i in case.stations if wanted[i] > case.largest / 2]

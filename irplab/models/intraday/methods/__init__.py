@@ -20,17 +20,20 @@ _ROUTING = (
     Parameter("iterations", 300, "of the ALNS for a day's routes", "integer", high=10**7),
     Parameter("local_search", True, "ours: after 2-opt, also move stops and exchange the tails of routes", "flag"),
 )
+_AS_PRINTED = Parameter("as_printed", False, "whether to take equations 4.4 and 4.7 without our corrections", "flag")
 _LOOKAHEAD = (
     Parameter("horizon", 3, "days looked at, today included", "integer", low=2, high=4),
     Parameter("patience", 15, "trials without a gain before it stops", "integer", "Maxiter", high=10**5),
     Parameter("samples", 20, "descriptive samples that price a trial", "integer", "ψ", low=1, high=1000),
     Parameter("trial_iterations", 8, "of the ALNS for each day of a trial", "integer", high=10**7),
     *_ROUTING,
+    _AS_PRINTED,
 )
 _DECOMPOSITION = (
     Parameter("neighbours", 1, "a visit costs the mean distance to so many nearest customers", "integer", "k", low=1),
     Parameter("levels", 101, "of stock in a customer's dynamic program", "integer", low=2, high=501),
     *_ROUTING,
+    _AS_PRINTED,
 )
 _COVER = Parameter("cover", 2, "days that a delivery should last", "integer", "τ", low=1, high=3)
 
@@ -69,7 +72,7 @@ def _full_day() -> Builder:
 _KINDS = {
     "lookahead": ("section 4.4.4: tries a rule for each customer over the next days", _lookahead, _LOOKAHEAD),
     "order-up-to": ("equation 4.3: fills a customer who has less than a day's mean", _order_up_to, _ROUTING),
-    "chance": ("equation 4.5: covers some days at the service level", _chance, (_COVER, *_ROUTING)),
+    "chance": ("equation 4.5: covers some days at the service level", _chance, (_COVER, *_ROUTING, _AS_PRINTED)),
     "decomposition": ("section 4.4.2: each customer's own dynamic program", _decomposition, _DECOMPOSITION),
     "full-day": ("section 4.5.3: lookahead, but it knows only each day's total", _full_day, _LOOKAHEAD),
 }

@@ -15,13 +15,16 @@ class Outlook:
         Of the intraday model.
     whole_days
         Whether to see a day as one subperiod, as the method `full-day` does.
+    as_printed
+        Whether the sums of equations 4.4 and 4.7 take in their last subperiod, which is one more than they should.
     """
 
-    def __init__(self, problem: IntradayProblem, whole_days: bool = False) -> None:
+    def __init__(self, problem: IntradayProblem, whole_days: bool = False, as_printed: bool = False) -> None:
         mean, variance = (problem.by_day(values).swapaxes(0, 1) for values in (problem.demand, problem.deviation**2))
         if whole_days:
             mean, variance = mean.sum(axis=2, keepdims=True), variance.sum(axis=2, keepdims=True)
         self.problem, self.parts = problem, mean.shape[2]
+        self.overshoot = int(as_printed)
         self.demand = Normal(np.ascontiguousarray(mean), np.sqrt(variance))
         self.part_length = problem.period_length / self.parts
         earliest, latest = problem.reach
@@ -49,13 +52,14 @@ class Outlook:
     def cover(self, days: int) -> np.ndarray:
         """Equation 4.4: the stock that lasts so many days from each subperiod, at the service level."""
         starts = np.arange(self.problem.periods * self.parts).reshape(-1, self.parts, 1)
-        return self.total(starts, starts + days * self.parts).quantile(self.problem.service_level).swapaxes(1, 2)
+        ends = starts + days * self.parts + self.overshoot
+        return self.total(starts, ends).quantile(self.problem.service_level).swapaxes(1, 2)
 
     def until_next_window(self) -> Normal:
         """The demand from each morning until a truck can come on a later day, or the horizon ends."""
         periods = self.problem.periods
         ends = np.full(self.first.shape, periods * self.parts)
         for period in reversed(range(periods - 1)):
-            tomorrow = (period + 1) * self.parts + self.first[period + 1]
+            tomorrow = (period + 1) * self.parts + self.first[period + 1] + self.overshoot
             ends[period] = np.where(self.open[period + 1], tomorrow, ends[period + 1])
         return self.total(np.arange(periods)[:, None] * self.parts, ends)

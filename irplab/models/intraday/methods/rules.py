@@ -36,8 +36,7 @@ class Rules:
         return np.where(wanted > 0, wanted, earliest) * (due[:, None] & (earliest > 0))
 
 
-def _by_rule(problem: IntradayProblem, seed: int, rule: int, iterations: int, local_search: bool) -> Planner:
-    outlook = Outlook(problem)
+def _by_rule(outlook: Outlook, seed: int, rule: int, iterations: int, local_search: bool) -> Planner:
     rules, router = Rules(outlook), Router(outlook, seed, local_search)
 
     def plan(stocks: np.ndarray, period: int) -> Decision:
@@ -48,8 +47,10 @@ def _by_rule(problem: IntradayProblem, seed: int, rule: int, iterations: int, lo
 
 
 def order_up_to(problem: IntradayProblem, seed: int, iterations: int, local_search: bool) -> Planner:
-    return _by_rule(problem, seed, OU, iterations, local_search)
+    return _by_rule(Outlook(problem), seed, OU, iterations, local_search)
 
 
-def chance(problem: IntradayProblem, seed: int, cover: int, iterations: int, local_search: bool) -> Planner:
-    return _by_rule(problem, seed, cover - 1, iterations, local_search)
+def chance(
+    problem: IntradayProblem, seed: int, cover: int, iterations: int, local_search: bool, as_printed: bool
+) -> Planner:
+    return _by_rule(Outlook(problem, as_printed=as_printed), seed, cover - 1, iterations, local_search)

@@ -68,7 +68,12 @@ def lcrl(
 ) -> Proposal:
     """As in the paper, the weights are those of `crl`, trained without the lookahead."""
     values, curve = train(problem, run, **learning) if value_function else (0 * build_grid(problem).expected, [])
-    rng = np.random.default_rng([run.seed, 1])
+    return Proposal(
+        with_lookahead(problem, values, horizon, scenarios, run.seed), None, {"trace": curve} if curve else {}
+    )
+
+
+def with_lookahead(problem: DynamicProblem, values: np.ndarray, horizon: int, scenarios: int, seed: int) -> Lookahead:
+    rng = np.random.default_rng([seed, 1])
     drawn = np.stack([even_outcomes(problem, scenarios, rng) for _ in range(horizon)], axis=1)
-    policy = Lookahead(problem, values, drawn, exact=problem.states <= EXACT_STATES)
-    return Proposal(policy, None, {"trace": curve} if curve else {})
+    return Lookahead(problem, values, drawn, exact=problem.states <= EXACT_STATES)

@@ -2,4 +2,5 @@
 
 `search` lets it act in simulations, and moves it towards the actions that cost less than expected. Each step is kept
 small, which is what "proximal" means. The network knows no rules, so its actions must be made feasible afterwards.
+The methods `reinforce`, `td-lambda` and `a2c` are the same loop with simpler updates.
 """

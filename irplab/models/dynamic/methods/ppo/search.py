@@ -1,4 +1,8 @@
-"""Proximal policy optimisation, as in the paper's Appendix 8 and Table 4."""
+"""Proximal policy optimisation, as in the paper's Appendix 8 and Table 4, and the simpler methods that it names.
+
+All play with the same networks, and push the actor towards the actions that turned out better than expected. They
+differ in how "better than expected" is measured, and in how often an experience is used.
+"""
 
 from functools import partial
 from itertools import pairwise
@@ -17,11 +21,28 @@ from irplab.models.dynamic.methods.ppo.network import Layers, Network, forward, 
 from irplab.models.dynamic.problem import DUST, DynamicProblem
 
 HIDDEN = (256, 128, 128, 128)
-ACTORS, ROLLOUT, MINI_BATCH, EPOCHS = 20, 200, 200, 5
+ACTORS, ROLLOUT, MINI_BATCH = 20, 200, 200
 RATES = {"actor": 1e-4, "critic": 5e-5}
 DECAY = 0.997  # of the rates per 1000 periods, and of the std multiplier per batch
-FIRST_SPREAD, ENTROPY_BONUS, GAE, CLIP = 0.25, 0.01, 0.8, 0.15
+FIRST_SPREAD, ENTROPY_BONUS, CLIP = 0.25, 0.01, 0.15
 _ADAM = optax.scale_by_adam()
+
+
+class Algorithm(NamedTuple):
+    steps: int  # that each actor plays before the networks learn
+    epochs: int  # passes over those. With one pass in one batch, PPO's clipping never acts
+    forgetting: float  # λ: how much a later period's surprise counts for this period's action
+    critic: bool  # whether a second network says what was to be expected
+    rate: float  # times the paper's learning rates
+
+
+# The paper gives no settings but PPO's. The other rates are the best of 1, 3, 10 and 30 on generated instances.
+ALGORITHMS = {
+    "ppo": Algorithm(steps=ROLLOUT, epochs=5, forgetting=0.8, critic=True, rate=1),
+    "reinforce": Algorithm(steps=10, epochs=1, forgetting=1, critic=False, rate=10),
+    "td-lambda": Algorithm(steps=10, epochs=1, forgetting=0.8, critic=True, rate=10),
+    "a2c": Algorithm(steps=5, epochs=1, forgetting=1, critic=True, rate=3),
+}
 
 
 class _World(NamedTuple):
@@ -39,7 +60,9 @@ class _Experience(NamedTuple):
     target: Array
 
 
-def ppo(problem: DynamicProblem, run: Run, periods: int, constraints: str, vehicle_penalty: float) -> Proposal:
+def train_network(
+    problem: DynamicProblem, run: Run, algorithm: Algorithm, periods: int, constraints: str, vehicle_penalty: float
+) -> Proposal:
     grid, rng, means = build_grid(problem), np.random.default_rng(run.seed), mean_flows(problem)
     scale = float(means @ grid.shortage + grid.trip.mean()) or 1.0
     world = _World(grid, problem.truckload / problem.unit, vehicle_penalty * grid.trip[1:].mean(), scale)
@@ -50,9 +73,12 @@ def ppo(problem: DynamicProblem, run: Run, periods: int, constraints: str, vehic
     state = nets, _ADAM.init(nets), np.tile(grid.levels // 2, (ACTORS, 1)).astype(np.int32)
 
     def step(state: Array, done: int) -> Array:
-        outcomes = problem.outcomes(rng.random((ROLLOUT, ACTORS, len(means))))
-        key = jax.random.key(rng.integers(2**31))
-        return jax.block_until_ready(_batch(world, state, outcomes, key, done, constraints == "projection"))
+        outcomes, costs = problem.outcomes(rng.random((ROLLOUT, ACTORS, len(means)))), []
+        for some in np.split(outcomes, ROLLOUT // algorithm.steps):
+            key = jax.random.key(rng.integers(2**31))
+            state, cost = _batch(world, state, some, key, done, constraints == "projection", algorithm)
+            costs.append(cost)
+        return state, np.mean(costs)
 
     with run.compiling():
         step(state, 0)
@@ -100,7 +126,9 @@ def _gaussian(actor: Layers, stocks: Array, levels: Array, spread: Array) -> tup
     return mean, spread * std + 1e-4
 
 
-def _experience(world: _World, state: Array, outcomes: Array, key: Array, spread: Array, projected: bool) -> Array:
+def _experience(
+    world: _World, state: Array, outcomes: Array, key: Array, spread: Array, projected: bool, algorithm: Algorithm
+) -> Array:
     (nets, _, stocks), levels = state, world.grid.levels
 
     def act(stocks: Array, today: Array) -> Array:
@@ -112,10 +140,12 @@ def _experience(world: _World, state: Array, outcomes: Array, key: Array, spread
     last, (seen, shares, log_chance, cost) = jax.lax.scan(
         act, stocks, (jax.random.normal(key, outcomes.shape), outcomes)
     )
-    values = forward(nets["critic"], jnp.concatenate([seen, last[None]]), levels)[..., 0]
+    values = forward(nets["critic"], jnp.concatenate([seen, last[None]]), levels)[..., 0] * algorithm.critic
     # With no discount, values stay finite only if rewards are measured from their average.
     surprise = (cost.mean() - cost) / world.scale + values[1:] - values[:-1]
-    _, advantage = jax.lax.scan(lambda later, now: (now + GAE * later,) * 2, 0 * surprise[0], surprise, reverse=True)
+    _, advantage = jax.lax.scan(
+        lambda later, now: (now + algorithm.forgetting * later,) * 2, 0 * surprise[0], surprise, reverse=True
+    )
     standard = (advantage - advantage.mean()) / (advantage.std() + 1e-8)
     return last, cost.mean(), _Experience(seen, shares, log_chance, standard, advantage + values[:-1])
 
@@ -129,21 +159,24 @@ def _loss(nets: dict[str, Layers], seen: _Experience, levels: Array, spread: Arr
     return (error**2 - gain - ENTROPY_BONUS * jnp.log(std).sum(axis=-1)).mean()
 
 
-@partial(jax.jit, static_argnums=5)
-def _batch(world: _World, state: Array, outcomes: Array, key: Array, done: Array, projected: bool) -> Array:
+@partial(jax.jit, static_argnums=(5, 6))
+def _batch(
+    world: _World, state: Array, outcomes: Array, key: Array, done: Array, projected: bool, algorithm: Algorithm
+) -> Array:
     """Collect a rollout from every actor, and learn from it for some epochs."""
     spread, slowdown = FIRST_SPREAD * DECAY**done, DECAY ** (done * ACTORS * ROLLOUT / 1000)
-    acting, *shuffling = jax.random.split(key, 1 + EPOCHS)
-    stocks, cost, seen = _experience(world, state, outcomes, acting, spread, projected)
-    seen = jax.tree.map(lambda values: values.reshape(ACTORS * ROLLOUT, *values.shape[2:]), seen)
+    acting, *shuffling = jax.random.split(key, 1 + algorithm.epochs)
+    stocks, cost, seen = _experience(world, state, outcomes, acting, spread, projected, algorithm)
+    count = ACTORS * algorithm.steps
+    seen = jax.tree.map(lambda values: values.reshape(count, *values.shape[2:]), seen)
 
     def update(carry: Array, rows: Array) -> Array:
         nets, moments = carry
         slope = jax.grad(_loss)(nets, jax.tree.map(lambda values: values[rows], seen), world.grid.levels, spread)
         steps, moments = _ADAM.update(slope, moments)
-        steps = {name: optax.tree.scale(-rate * slowdown, steps[name]) for name, rate in RATES.items()}
+        steps = {name: optax.tree.scale(-rate * algorithm.rate * slowdown, steps[name]) for name, rate in RATES.items()}
         return (optax.apply_updates(nets, steps), moments), None
 
-    order = jnp.concatenate([jax.random.permutation(each, ACTORS * ROLLOUT) for each in shuffling])
-    (nets, moments), _ = jax.lax.scan(update, state[:2], order.reshape(-1, MINI_BATCH))
+    order = jnp.concatenate([jax.random.permutation(each, count) for each in shuffling])
+    (nets, moments), _ = jax.lax.scan(update, state[:2], order.reshape(-1, min(count, MINI_BATCH)))
     return (nets, moments, stocks), cost

@@ -41,8 +41,8 @@ class Lister:
         self.case = case
         self.network = Network(cost, step, out_and_back(step)[1], near, problem.max_duration * (1 + 1e-9))
         # A further compartment is worth a look only while it lowers the cost.
-        gains = np.diff(np.nan_to_num(case.change, posinf=1e300), axis=1, prepend=0) < 0
-        gains[:, 1:2] = True
+        gains = np.diff(np.nan_to_num(case.change, posinf=1e300), axis=2, prepend=0) < 0
+        gains[..., 1:2] = True
         self.change = np.where(gains, case.change, np.inf)
 
     def routes(self, prices: Prices, run: Run, *, below: float, most: int | None, width: int, effort: int) -> Listing:
@@ -50,11 +50,13 @@ class Lister:
 
         A stop is followed by one of its `width` nearest. The search from each first stop takes `effort` steps at most.
         """
-        size = len(self.change) if most is None else 20 * most  # a set of stations comes in many orders and loadings
-        found, covers, lowest = [], below, np.zeros(len(self.change))
+        size = (
+            len(self.network.cost) if most is None else 20 * most
+        )  # a set of stations comes in many orders and loadings
+        found, covers, lowest = [], below, np.zeros(len(self.network.cost))
         for kind in np.flatnonzero(self.case.available).tolist():
             truck = self.case.problem.trucks[kind]
-            prize = self.change[:, : truck.compartments + 1] + prices.station[:, None]
+            prize = self.change[kind, :, : truck.compartments + 1] + prices.station[:, None]
             enter = _completion(self.network.cost, prize, self.case.stations)
             fixed = truck.fixed_cost + prices.truck[kind]
             out = np.zeros((size, 2 * truck.compartments), np.int32), np.zeros(size)

@@ -104,6 +104,6 @@ def simple_bound(case: Case) -> float:
     """Each compartment pays its share of a full truck that drives only to its station and back."""
     problem = case.problem
     round_trip = problem.distance_cost * np.add(*out_and_back(problem.distances))
-    share = np.min([(truck.fixed_cost + round_trip) / truck.compartments for truck in problem.trucks], axis=0)
-    each = (case.change + share[:, None] * np.arange(case.largest + 1)).min(axis=1)
+    share = np.array([(truck.fixed_cost + round_trip) / truck.compartments for truck in problem.trucks])
+    each = (case.change + share[..., None] * np.arange(case.largest + 1)).min(axis=(0, 2))
     return case.idle_cost + float(each[list(case.stations)].sum())

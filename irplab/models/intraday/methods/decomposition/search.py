@@ -18,9 +18,16 @@ def visit_costs(problem: IntradayProblem, neighbours: int) -> np.ndarray:
 
 
 def planner(
-    problem: IntradayProblem, seed: int, neighbours: int, levels: int, iterations: int, local_search: bool
+    problem: IntradayProblem,
+    seed: int,
+    neighbours: int,
+    levels: int,
+    iterations: int,
+    local_search: bool,
+    as_printed: bool,
 ) -> Planner:
-    outlook, sites, step = Outlook(problem), np.arange(len(problem.sites)), problem.storage / (levels - 1)
+    outlook = Outlook(problem, as_printed=as_printed)
+    sites, step = np.arange(len(problem.sites)), problem.storage / (levels - 1)
     solution = program.solve(program.customers(outlook, visit_costs(problem, neighbours), levels))
     safe = outlook.until_next_window().quantile(problem.service_level)
     router = Router(outlook, seed, local_search)
@@ -30,6 +37,8 @@ def planner(
         pays = solution.values[sites, period, level] < solution.without_visit[sites, period, level]
         best = (pays * step)[:, None] * solution.steps[sites, period, :, level]
         guard = np.minimum(safe[period] - stocks, problem.storage)  # equation 4.7
-        return router.decision(router.dispatch(period, np.maximum(best, guard[:, None]), iterations))
+        # As printed, the guard takes the program's place, even where the program would bring more.
+        orders = np.where(guard[:, None] > 0, guard[:, None], best) if as_printed else np.maximum(best, guard[:, None])
+        return router.decision(router.dispatch(period, orders, iterations))
 
     return plan
