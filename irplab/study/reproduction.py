@@ -155,11 +155,11 @@ def _judged(experiment: Experiment, scale: Scale, ended: list[tuple[Document, Do
     from irplab.study.claims.verdicts import NOT_RUN
 
     done = [case | record["figures"] for case, record in ended if record and "figures" in record]
-    why = NOT_RUN
+    why = ""
     if experiment.needs and not scale.file(experiment.needs):
         why = f"It needs {experiment.needs} in the folder that --benchmarks names."
     elif len(done) < len(ended):
         failures = [record["failure"] for _, record in ended if record and "failure" in record]
         done, why = [], f"The experiment did not finish. {failures[0] if failures else 'It was interrupted.'}"
     for claim in experiment.judge(Runs(done)):
-        yield claim._replace(note=why) if claim.note == NOT_RUN else claim
+        yield claim._replace(note=f"{why} {claim.note.removeprefix(NOT_RUN)}".strip()) if why else claim

@@ -15,9 +15,10 @@ _COMMANDS = {"quick": "", "large": " --large", "full": " --full"}
 
 
 def _tally(rows: Rows) -> str:
+    """As in "matches 3, differs 2 (1 with a tested cause)"."""
     counts, tested = Counter(row["verdict"] for row in rows), sum(row["cause"] == "tested" for row in rows)
-    differ = f"{counts['differs']} differ" + f" ({tested} with a tested cause)" * bool(counts["differs"])
-    return f"{counts['matches']} match, {differ}, and {counts['not-comparable']} are not comparable"
+    said = {"matches": "", "differs": f" ({tested} with a tested cause)", "not-comparable": ""}
+    return ", ".join(f"{verdict} {counts[verdict]}{more}" for verdict, more in said.items() if counts[verdict])
 
 
 def _cell(value: object) -> str:
@@ -57,16 +58,16 @@ def as_text(rows: Rows) -> str:
             parts = [f"{row['verdict']:<15} {row['claim']}"]
             parts += [f"{'':<17} {key}: {value}" for key, value in said.items() if value]
             lines += [textwrap.fill(part, 116, initial_indent="  ", subsequent_indent=" " * 22) for part in parts]
-    return "\n".join([*lines, f"\nOf {len(rows)} claims, {_tally(rows)}."]).lstrip()
+    return "\n".join([*lines, f"\nOf {len(rows)} claims: {_tally(rows)}."]).lstrip()
 
 
 def as_markdown(rows: Rows, size: str) -> str:
     by_model = {model: list(own) for model, own in groupby(rows, lambda row: row["model"])}
-    blocks = ["# Reproduction", f"We recomputed {len(rows)} claims of the five texts. Of those, {_tally(rows)}."]
+    blocks = ["# Reproduction", f"We recomputed {len(rows)} claims of the texts. The verdicts: {_tally(rows)}."]
     for model, own in by_model.items():
         # The summaries were written from the large run, and another size may not bear them out.
         summary = f"{claims_of(model).SUMMARY} " if size == "large" else ""
-        blocks.append(f"**[{model}](#{model})**. {summary}Of its {len(own)} rows, {_tally(own)}.")
+        blocks.append(f"**[{model}](#{model})**. {summary}*Rows: {_tally(own)}.*")
     blocks += [
         "## How a claim is judged",
         TOLERANCES,
@@ -103,9 +104,8 @@ def _tables(rows: Rows) -> Iterator[str]:
     """Rows that make one claim for several settings share a table. The others with one figure share the last."""
     families, others = defaultdict(list), []
     for row in rows:
-        families[row["claim"].partition(": ")[2], isinstance(row["published"], list) and bool(row["figures"])].append(
-            row
-        )
+        has_columns = isinstance(row["published"], list) and bool(row["figures"])
+        families[row["claim"].partition(": ")[2], has_columns].append(row)
     for (what, has_columns), family in families.items():
         if has_columns or len(family) > 2:
             yield f"*{what[0].upper()}{what[1:]}*"
@@ -120,8 +120,7 @@ def _plain(rows: Rows, short: bool) -> str:
         claim = _setting(row) if short else row["claim"]
         return [claim, _cell(row["published"]), _ours_in_words(row), row["runs"], _verdict(row), row["note"]]
 
-    lines = map(line, rows)
-    return _table(["Claim", "Published", "Ours (95% interval)", "Runs", "Verdict", "Note"], lines)
+    return _table(["Claim", "Published", "Ours (95% interval)", "Runs", "Verdict", "Note"], map(line, rows))
 
 
 def _with_columns(rows: Rows) -> Iterator[str]:
@@ -145,11 +144,7 @@ def _coverage(text: Text, rows: Rows) -> str:
         own = [row for row in rows if item in named_by(row["claim"])]
         if not own:
             return text.without_rows[item]
-        counts = ", ".join(
-            f"{verdict} {count}" for verdict, count in sorted(Counter(r["verdict"] for r in own).items())
-        )
-        return (
-            f"Under {', '.join(f'[{model}](#{model})' for model in dict.fromkeys(r['model'] for r in own))}: {counts}."
-        )
+        links = ", ".join(f"[{model}](#{model})" for model in dict.fromkeys(row["model"] for row in own))
+        return f"Under {links}: {_tally(own)}."
 
     return _table(["", "Its rows, or why it has none"], ([item, state(item)] for item in text.items))

@@ -126,7 +126,7 @@ def test_without_the_benchmark_files_their_claims_are_not_comparable(cli, tmp_pa
     assert said.status == 0
     assert tuple(rows[0])[:9] == ("model", "claim", "published", "ours", "verdict", "note", "runs", "interval", "cause")
     assert all(row["verdict"] == "not-comparable" and row["runs"] == 0 for row in rows)
-    assert "--benchmarks" in rows[0]["note"]
+    assert all("--benchmarks" in row["note"] for row in rows)
     assert "Table 1's columns are shuffled" in (tmp_path / "page.md").read_text(encoding="utf-8")
     assert cli("reproduce", "fuel", "--benchmarks", tmp_path / "nowhere").status == 2
 

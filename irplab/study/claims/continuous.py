@@ -56,16 +56,17 @@ _GAPS = {  # against branch-and-regret, by periods, deviation and customers
 
 def cases(scale: Scale) -> list[Document]:
     sizes = scale.pick((10,), SIZES, SIZES)
-    return [
+    drawn: list[Document] = [
         {"cordeau": scale.file(CORDEAU), "customers": customers, "seed": seed, "periods": periods, "deviation": level}
         | {"seconds": 600 if scale.size == "full" else customers * periods / 50}
         for seed, (periods, level, customers) in product(scale.seeds(3, 6, 10), _GAPS)
         if customers in sizes and (scale.size == "full" or customers < 48 or seed <= 4)
     ]
+    return drawn + [case | {"sample": False} for case in drawn if case["periods"] == 8]
 
 
-def measure(customers: int, seed: int, seconds: float, **settings: Any) -> Document:
-    problem = generate("continuous", customers, seed, sample=True, **settings)
+def measure(customers: int, seed: int, seconds: float, sample: bool = True, **settings: Any) -> Document:
+    problem = generate("continuous", customers, seed, sample=sample, **settings)
     # Branch and regret ends by itself, as in the thesis.
     results = {_BASE: solve(problem, _BASE, time_limit=1800)}
     results |= {method: solve(problem, method, time_limit=seconds) for method in _OTHERS}
@@ -80,17 +81,24 @@ def measure(customers: int, seed: int, seconds: float, **settings: Any) -> Docum
     return found
 
 
+def _gaps(runs: Runs, base: str = _BASE) -> np.ndarray:
+    return np.column_stack([runs.above(method, base) for method in _OTHERS])
+
+
 def rows_of(runs: Runs) -> Iterator[Claim]:
     seconds = f"{runs['seconds'].min():g} to {runs['seconds'].max():g}" if len(runs) else "some"
     instances = "the thesis's recipe, on customers drawn from Cordeau's pr01"
     rows = Evidence(f"the thesis's five, judged by Algorithm 5. Each search has {seconds} s, not 600", instances)
     for (periods, level, customers), figures in _GAPS.items():
-        own = runs.where(periods=periods, deviation=level, customers=customers)
+        both = runs.where(periods=periods, deviation=level, customers=customers)
+        own, first = both.where(sample=None), both.where(sample=False)
         table = f"Table 3.{6 if periods == 8 else 3 + _LEVELS.index(level)}" + " and Figure 3.2" * (customers == 48)
         claim = f"{table}, {level} deviation, {customers} customers: against branch-and-regret"
-        gaps, few = (np.column_stack([own.above(m, base) for m in _OTHERS]) for base in (_BASE, "few samples"))
-        switched = {"branch-and-regret with 3 samples, not 30 (the thesis gives no number),": few}
-        yield rows.percent(claim, dict(zip(_OTHERS, figures, strict=True)), gaps, switched)
+        switched = {
+            "branch-and-regret with 3 samples, not 30 (the thesis gives no number),": _gaps(own, "few samples"),
+            "taking the file's first customers, as the thesis may have,": _gaps(first),
+        }
+        yield rows.percent(claim, dict(zip(_OTHERS, figures, strict=True)), _gaps(own), switched)
 
     each = runs.where(periods=4).averaged("customers", "seed")
     dearer = {f"{method} above it (%)": 100 * each.above(method, _OTHERS[-1]) for method in (_BASE, *_OTHERS[:-1])}

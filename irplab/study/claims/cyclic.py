@@ -37,11 +37,11 @@ ASSUMED = (
     "The line search's increments, and how `step-by-step` breaks ties.",
 )
 SUMMARY = (
-    "The worked example and Emmen's loads come back to the printed digits, but for Table 13 and one share. So do the "
-    "three sensitivities, in shape. Most costs of Table 4 are within 10%; at high uncertainty ours are lower, for no "
-    "known reason. What planning blind to supply loses depends on how ties are broken, which the paper does not say: "
-    "random ties often lose less than published, and the earliest days about as much or more. Emmen's purchasing is "
-    "dearer here, partly since we keep the normal's tails."
+    "The worked example and Emmen's loads come back to the printed digits, except Table 13 and the share of emergency "
+    "shipments. The three sensitivities have the published shape. Most costs of Table 4 are within 10%; at high "
+    "uncertainty ours are lower, for no known reason. What planning blind to supply loses depends on how ties are "
+    "broken, which the paper does not say: random ties often lose less than published, and the earliest days about as "
+    "much or more. Emmen's purchasing is dearer here, partly since we keep the normal's tails."
 )
 _CASES = ("emmen", "eemshaven-1", "eemshaven-2")
 _RECIPE = "the recipe of section 5.1, with a producer's storage of 300 for each customer"
@@ -180,7 +180,7 @@ def table_4_rows(runs: Runs) -> Iterator[Claim]:
 
 
 def grid_cases(scale: Scale) -> list[Document]:
-    return [{"seed": seed, "seconds": scale.pick(0.5, 0.5, 600)} for seed in scale.seeds(3, 12, 20)]
+    return [{"seed": seed, "seconds": scale.pick(0.5, 0.5, 600)} for seed in scale.seeds(1, 12, 20)]
 
 
 def grid_search(seed: int, seconds: float) -> Document:

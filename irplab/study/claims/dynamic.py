@@ -36,10 +36,10 @@ ASSUMED = (
 )
 SUMMARY = (
     "Lookahead improves on learning alone, deep learning does worse, and power-of-two is far behind, but mostly "
-    "because a visit is one vehicle. With the plain features, learning works for 9 customers and often fails for 12 "
-    "or 15, so that (s, S) beats it on average. With the features recombined, the paper's order returns; it does not "
-    "state its scaling. A longer lookahead helps where the paper finds harm, and Table 3 loses less without √s or s³. "
-    "We do not know why."
+    "because a visit is one vehicle: [see it with spare ones](performance.md#dynamic). With the plain features, "
+    "learning works for 9 customers and often fails for 12 or 15, so that (s, S) beats it on average. With the "
+    "features recombined, the paper's order returns; it does not state its scaling. A longer lookahead helps where "
+    "the paper finds harm, and Table 3 loses less without √s or s³. We do not know why."
 )
 _RECIPE = "the recipe of Appendix 9"
 _OURS = "recombining the features, whose scaling the paper does not state,"

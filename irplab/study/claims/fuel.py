@@ -82,7 +82,7 @@ def benders_rows(runs: Runs) -> Iterator[Claim]:
 
 def two_phase_cases(scale: Scale) -> list[Document]:
     limits = {"seconds": scale.pick(4, 4, 2500), "master": scale.pick(1, 1, 50)}
-    return _draws(scale, scale.seeds(3, 4, 4), scale.pick((30,), (30, 40), (30, 40, 50)), **limits)
+    return _draws(scale, scale.seeds(1, 4, 4), scale.pick((30,), (30, 40), (30, 40, 50)), **limits)
 
 
 def two_phase(seconds: float, master: float, **instance: Any) -> Document:

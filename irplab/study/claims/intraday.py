@@ -28,8 +28,8 @@ ASSUMED = (
 SUMMARY = (
     "Every lookahead beats every fixed rule, and planning by subperiod beats planning by day. The rules' gaps differ, "
     "mainly because driving is cheap in our made-up town: with twice the distance cost, most move at least half way "
-    "to the published ones. The finer clock saves 15%, not 24.5%, for no known reason, and in stock where the thesis "
-    "also saves in driving."
+    "to the published ones. Planning by subperiod saves 15%, not 24.5%, for no known reason. Here it saves stock but "
+    "drives more, where the thesis saves on both."
 )
 _PRINTED = {"as_printed": True}
 _METHODS: dict[str, tuple[str, Document]] = {  # by the thesis's names

@@ -22,7 +22,7 @@ SUMMARY = (
 
 def cases(scale: Scale) -> list[Document]:
     size = {"stations": scale.pick(14, 35, 35), "seconds": scale.pick(4, 12, 1200)}
-    return [size | {"seed": seed} for seed in scale.seeds(3, 5, 10)]
+    return [size | {"seed": seed} for seed in scale.seeds(1, 5, 10)]
 
 
 def measure(stations: int, seed: int, seconds: float) -> Document:
