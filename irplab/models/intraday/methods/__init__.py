@@ -101,7 +101,9 @@ class Planned(Policy):
         return self.planner(stocks, period)
 
     def to_dict(self) -> Document:
-        return {"policy": self.kind, "options": dict(self.options), "seed": self.seed}
+        # Left out where it is off, so that a policy of format 1 is saved as it was read.
+        options = {name: value for name, value in self.options.items() if value or name != _AS_PRINTED.name}
+        return {"policy": self.kind, "options": options, "seed": self.seed}
 
 
 def _method(name: str) -> Method:

@@ -51,6 +51,6 @@ def order_up_to(problem: IntradayProblem, seed: int, iterations: int, local_sear
 
 
 def chance(
-    problem: IntradayProblem, seed: int, cover: int, iterations: int, local_search: bool, as_printed: bool
+    problem: IntradayProblem, seed: int, cover: int, iterations: int, local_search: bool, as_printed: bool = False
 ) -> Planner:
     return _by_rule(Outlook(problem, as_printed=as_printed), seed, cover - 1, iterations, local_search)

@@ -24,7 +24,7 @@ def planner(
     levels: int,
     iterations: int,
     local_search: bool,
-    as_printed: bool,
+    as_printed: bool = False,
 ) -> Planner:
     outlook = Outlook(problem, as_printed=as_printed)
     sites, step = np.arange(len(problem.sites)), problem.storage / (levels - 1)

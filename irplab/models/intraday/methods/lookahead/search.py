@@ -97,9 +97,9 @@ def _planner(
     return plan
 
 
-def lookahead(problem: IntradayProblem, seed: int, as_printed: bool, **options: Any) -> Planner:
+def lookahead(problem: IntradayProblem, seed: int, as_printed: bool = False, **options: Any) -> Planner:
     return _planner(Outlook(problem, as_printed=as_printed), seed, **options)
 
 
-def full_day(problem: IntradayProblem, seed: int, as_printed: bool, **options: Any) -> Planner:
+def full_day(problem: IntradayProblem, seed: int, as_printed: bool = False, **options: Any) -> Planner:
     return _planner(Outlook(problem, whole_days=True, as_printed=as_printed), seed, **options)
