@@ -49,6 +49,11 @@ def test_the_simpler_networks_learn(method):
     assert costs[-1] < 0.9 * costs[0]
 
 
+def test_in_continuous_it_is_a_parameter_and_the_error_says_so():
+    with pytest.raises(irplab.InputError, match=r"problem.replace\(as_printed="):
+        irplab.solve(irplab.load("continuous", "bars-8-random"), as_printed=True)
+
+
 def first_drop(method, **options):
     """One shop next door sells 10 ± 3 in each of a day's two subperiods, and is empty."""
     sites = pd.DataFrame({"name": ["Depot", "A"], "x": [0, 10], "y": 0, "mean": [None, 20], "std": [None, 18**0.5]})

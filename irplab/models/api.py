@@ -69,6 +69,11 @@ def solve(
     """
     model = checked(problem).model
     chosen = model.method_for(problem, method, options)
+    if misplaced := sorted(options.keys() & problem.parameters.keys() - {option.name for option in chosen.options}):
+        raise InputError(
+            f"{misplaced[0]} is no option of {chosen.name}, but a parameter of the problem. "
+            f"Use problem.replace({misplaced[0]}=...), or --set on the command line."
+        )
     options = with_defaults(chosen.options, options, f"{chosen.name} option")
     limit = TIME_LIMIT.check(time_limit) or chosen.time_limit
     run = Run(limit, SEED.check(seed), SOLVER.check(solver) or chosen.solver)

@@ -63,7 +63,10 @@ def as_text(rows: Rows) -> str:
 
 def as_markdown(rows: Rows, size: str) -> str:
     by_model = {model: list(own) for model, own in groupby(rows, lambda row: row["model"])}
-    blocks = ["# Reproduction", f"We recomputed {len(rows)} claims of the texts. The verdicts: {_tally(rows)}."]
+    blocks = [
+        "# Reproduction",
+        f"Here are {len(rows)} claims of the texts beside what irplab finds. The verdicts: {_tally(rows)}.",
+    ]
     for model, own in by_model.items():
         # The summaries were written from the large run, and another size may not bear them out.
         summary = f"{claims_of(model).SUMMARY} " if size == "large" else ""
@@ -128,6 +131,9 @@ def _with_columns(rows: Rows) -> Iterator[str]:
     names, lines = rows[0]["figures"], []
     for row in rows:
         ours = _ours(row) if row["runs"] else [""] * len(names)
+        if row["interval"] is not None:  # shorter than both ends, as the columns are narrow
+            halves = (float(f"{(high - low) / 2:.2g}") for low, high in row["interval"])
+            ours = [f"{_cell(mean)} ±{_cell(half)}" for mean, half in zip(row["ours"], halves, strict=True)]
         lines.append([_setting(row), *(f"**{_cell(each)}**" for each in row["published"]), "", ""])
         lines.append(["ours", *ours, row["runs"], _verdict(row)])
     yield _table(["Published", *names, "Runs", "Verdict"], lines)

@@ -92,7 +92,7 @@ def rows_of(runs: Runs) -> Iterator[Claim]:
         "order-up-to (OU), chance (CC), decomposition (RD), lookahead (ALA) and full-day, with equations 4.4 and 4.7 "
         "as printed",
         "made-up towns of 5, 10, 20 and 40 stores, with the smaller and the larger fleet in turn. Each meets all "
-        f"nine pairs of holding cost and variation for {runs.said('weeks', 'some')} simulated weeks, and is one run",
+        f"nine pairs of holding cost and variation, and is one run. Weeks simulated: {runs.said('weeks', 'none')}",
     )
 
     def percent(claim: str, published: Published, names: list[str], **case: object) -> Claim:

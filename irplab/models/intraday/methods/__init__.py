@@ -26,14 +26,14 @@ _LOOKAHEAD = (
     Parameter("patience", 15, "trials without a gain before it stops", "integer", "Maxiter", high=10**5),
     Parameter("samples", 20, "descriptive samples that price a trial", "integer", "ψ", low=1, high=1000),
     Parameter("trial_iterations", 8, "of the ALNS for each day of a trial", "integer", high=10**7),
-    *_ROUTING,
     _AS_PRINTED,
+    *_ROUTING,
 )
 _DECOMPOSITION = (
     Parameter("neighbours", 1, "a visit costs the mean distance to so many nearest customers", "integer", "k", low=1),
     Parameter("levels", 101, "of stock in a customer's dynamic program", "integer", low=2, high=501),
-    *_ROUTING,
     _AS_PRINTED,
+    *_ROUTING,
 )
 _COVER = Parameter("cover", 2, "days that a delivery should last", "integer", "τ", low=1, high=3)
 
@@ -72,7 +72,7 @@ def _full_day() -> Builder:
 _KINDS = {
     "lookahead": ("section 4.4.4: tries a rule for each customer over the next days", _lookahead, _LOOKAHEAD),
     "order-up-to": ("equation 4.3: fills a customer who has less than a day's mean", _order_up_to, _ROUTING),
-    "chance": ("equation 4.5: covers some days at the service level", _chance, (_COVER, *_ROUTING, _AS_PRINTED)),
+    "chance": ("equation 4.5: covers some days at the service level", _chance, (_COVER, _AS_PRINTED, *_ROUTING)),
     "decomposition": ("section 4.4.2: each customer's own dynamic program", _decomposition, _DECOMPOSITION),
     "full-day": ("section 4.5.3: lookahead, but it knows only each day's total", _full_day, _LOOKAHEAD),
 }
