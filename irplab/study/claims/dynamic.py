@@ -122,10 +122,8 @@ def toy(seed: int, **settings: Any) -> Document:
     problem = generate("dynamic", 3, seed, **settings)
     found = {method: cost_of(solve(problem, method)) for method in ("value-iteration", "s-S")}
     for way, as_printed in {"": True, ", ours": False}.items():
-        values, timetable = (
-            _learnt(problem, as_printed=as_printed),
-            solve(problem, "power-of-two", as_printed=as_printed),
-        )
+        values = _learnt(problem, as_printed=as_printed)
+        timetable = solve(problem, "power-of-two", as_printed=as_printed)
         results = {"crl": _crl(problem, values), "lcrl": _lcrl(problem, values), "power-of-two": timetable}
         found |= {name + way: cost_of(result) for name, result in results.items()}
     return found
@@ -179,10 +177,8 @@ def roomy_toy_rows(runs: Runs) -> Iterator[Claim]:
         return dict(zip(labels, runs[name].reshape(-1, 2).T, strict=True))
 
     instances = "the recipe of section 6.1, with storages half as large again"
-    rows, more = (
-        Evidence("value-iteration", instances),
-        steps("more visits", "from low to middle", "from middle to high"),
-    )
+    rows = Evidence("value-iteration", instances)
+    more = steps("more visits", "from low to middle", "from middle to high")
     yield rows.finding("Figure 3: more stock at the supplier brings more deliveries", "so it does", more)
     claim = "Figures 4 and 5: a delivery depends on the others' stocks"
     yield rows.finding(claim, "so it does", {"its range, in units": runs["range"]})
@@ -296,10 +292,8 @@ def deep_rows(runs: Runs) -> Iterator[Claim]:
     yield rows.finding(
         "Appendix 8: so are REINFORCE, TD(λ) and A3C", "no figures", dearer, note="A2C stands in for A3C."
     )
-    rows, plenty = (
-        Evidence(method, f"{_RECIPE}, with 8 customers, 24 vehicles and three times the supply"),
-        runs.where(plenty=True),
-    )
+    rows = Evidence(method, f"{_RECIPE}, with 8 customers, 24 vehicles and three times the supply")
+    plenty = runs.where(plenty=True)
     saved = (plenty["crl"] - plenty["ppo"]) / abs(plenty["crl"])
     yield rows.percent("Appendix 8: with abundant supply and vehicles, PPO under crl", 15, saved)
 

@@ -61,7 +61,7 @@ class Evidence:
         in_percent = {name: 100 * np.asarray(each) for name, each in switched.items()}
         return self._sampled(f"{claim} (%)", published, 100 * np.asarray(shares), PERCENT, in_percent, note)
 
-    def frequency(self, claim: str, published: float, happened: np.ndarray, note: str = "") -> Claim:
+    def frequency(self, claim: str, published: float, happened: np.ndarray) -> Claim:
         """On what percentage of the instances something happens. The interval is Wilson's."""
         claim, runs = f"{claim} (%)", len(happened)
         if not runs:
@@ -69,8 +69,8 @@ class Evidence:
         mean, near = 100 * float(np.mean(happened)), PERCENT * published
         low, high = (100 * end for end in binomtest(int(np.sum(happened)), runs).proportion_ci(method="wilson"))
         sample = Sample(mean, max(mean - low, high - mean), runs)  # the longer arm, as the two differ
-        verdict, needed = sample.against(published, near), _it_would_take(sample.runs_for(near))
-        note = _joined(needed if verdict == "not-comparable" else "", note)
+        verdict = sample.against(published, near)
+        note = _it_would_take(sample.runs_for(near)) if verdict == "not-comparable" else ""
         row = Claim(claim, published, _rounded(mean), verdict, note, runs, [_rounded(low), _rounded(high)])
         return self._signed(row, tested=False)
 
@@ -126,11 +126,11 @@ class Evidence:
         row = Claim(claim, shown, ours, "differs" if off.any() else "matches", _joined(*notes, note), runs)
         return self._signed(row._replace(figures=names), tested)
 
-    def observed(self, claim: str, published: str, ours: str, holds: bool, note: str = "", runs: int = 1) -> Claim:
+    def observed(self, claim: str, published: str, ours: str, holds: bool, runs: int) -> Claim:
         """A finding on the paper's own cases, which leave nothing to chance."""
         if not runs:
             return self.not_comparable(claim, published, NOT_RUN)
-        return self._signed(Claim(claim, published, ours, "matches" if holds else "differs", note, runs), False)
+        return self._signed(Claim(claim, published, ours, "matches" if holds else "differs", "", runs), False)
 
     def not_comparable(self, claim: str, published: object, why: str, ours: object = "", runs: int = 0) -> Claim:
         return self._signed(Claim(claim, published, ours, "not-comparable", why, runs), False)

@@ -8,7 +8,7 @@ send spare ones. As printed, a long interval looks cheap, and then a single vehi
 """
 
 import math
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -43,10 +43,14 @@ class Timetable(Policy):
         self.most_vehicles = np.broadcast_to(most_vehicles, up_to.shape)
         self._demand = np.maximum(mean_flows(problem), DUST)
 
+    @cached_property
+    def _largest_drop(self) -> np.ndarray:
+        carried = self.grid.carry[np.minimum(self.most_vehicles, self.grid.vehicles)]
+        return np.where(self.most_vehicles > 0, carried, self.up_to)
+
     def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
         wanted = np.maximum(self.up_to - stocks, 0) * ((period - self.first) % self.interval == 0)
-        load = self.grid.carry[np.minimum(self.most_vehicles, self.grid.vehicles)]
-        wanted = np.where(self.most_vehicles > 0, np.minimum(wanted, load), wanted)
+        wanted = np.minimum(wanted, self._largest_drop)
         orders = np.argsort(stocks / self._demand, axis=1, kind="stable")
         return share_out_rows(self.grid, stocks.copy(), wanted.copy(), orders.copy(), True)
 
