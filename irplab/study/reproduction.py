@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import warnings
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from importlib import import_module
@@ -112,7 +111,7 @@ def reproduce(
         if experiment.needs is None or scale.file(experiment.needs)
         for case in experiment.cases(scale)
     ]
-    records, resumed = _run(tasks, Store(store, stale), jobs, scheduler, progress)
+    records, resumed = _run(tasks, Store(store, stale, whole=("figures",)), jobs, scheduler, progress)
     rows = [
         (name, *claim)
         for name, experiment in experiments
@@ -129,14 +128,9 @@ def _run(
     tasks: list[_Task], store: Store, jobs: int | None, scheduler: str | None, progress: bool | None
 ) -> tuple[dict[str, Document], int]:
     """Each task's record by its key, and how many of those were in the store."""
-    records = {task.key: record for task in tasks if (record := store.get(task.key, needed=["figures"]))}
+    records = {task.key: record for task in tasks if (record := store.get(task.key))}
     resumed, left = len(records), {task.key: task.run for task in tasks if task.key not in records}
-    if store.from_other_code and store.stale is None:
-        warnings.warn(
-            f"{store.from_other_code} stored runs came from another version of irplab. They are reused. "
-            'Set stale="redo" (--stale redo) to run them anew, or "reuse".',
-            stacklevel=3,
-        )
+    store.warn_if_stale(resumed)
     with (
         progress_bar("reproduce", len(left), progress) as bar,
         suppress(KeyboardInterrupt),

@@ -1,6 +1,6 @@
 """A folder with a saved result for each run that has ended, so that a study can resume."""
 
-from collections.abc import Iterable
+import warnings
 from pathlib import Path
 
 from irplab.core.errors import InputError
@@ -11,24 +11,29 @@ from irplab.study.cases import Record
 from irplab.study.origin import ORIGIN
 
 STALE = Parameter("stale", None, "what to do with stored runs of other code", "text", choices=("reuse", "redo"))
+_RESULT = ("status", "warnings", "costs", "details")
 
 
 class Store:
-    """Without a folder, it keeps nothing. `stale` says whether to reuse or redo the runs that other code made."""
+    """Without a folder, it keeps nothing. `stale` says whether to reuse or redo the runs that other code made.
 
-    def __init__(self, folder: StrPath | None, stale: str | None = None) -> None:
+    A record is of a run that ended well if it has all the keys in `whole`.
+    """
+
+    def __init__(self, folder: StrPath | None, stale: str | None = None, whole: tuple[str, ...] = _RESULT) -> None:
+        self.whole = set(whole)
         self.folder, self.stale = None if folder is None else Path(folder, "runs"), STALE.check(stale)
         self.from_other_code = 0  # among the runs that were asked for
         if self.folder:
             check_folder(self.folder)
 
-    def get(self, key: str, needed: Iterable[str] = ("status", "warnings", "costs", "details")) -> Record | None:
+    def get(self, key: str) -> Record | None:
         """None for a run that is to be done: a new one, one that failed, or one whose file is damaged."""
         try:
             record = read_json(self.folder / f"{key}.json") if self.folder else {}
         except InputError:
             return None
-        if not record.keys() >= set(needed):
+        if not record.keys() >= self.whole:
             return None
         if record.get("irplab") != ORIGIN:
             self.from_other_code += 1
@@ -39,5 +44,14 @@ class Store:
         if not self.folder:
             return
         path = self.folder / f"{key}.json"
-        if "costs" in record or "figures" in record or not path.exists():  # a failure does not replace a result
+        if record.keys() >= self.whole or not path.exists():  # a failure does not replace a result
             write_json(path, record)
+
+    def warn_if_stale(self, resumed: int) -> None:
+        """Unless the user has said what to do with the runs of other code. `resumed` counts all that were found."""
+        if self.from_other_code and self.stale is None:
+            warnings.warn(
+                f"{self.from_other_code} of the {resumed} stored runs were made by another version of irplab, whose "
+                'results may differ. They are reused. Set stale="redo" (--stale redo) to do them anew, or "reuse".',
+                stacklevel=4,
+            )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
 from functools import partial
@@ -163,12 +162,7 @@ def _study(
     distinct = {case.key: case for case in cases}
     records = {key: slim(record) for key, case in distinct.items() if case.resumable and (record := store.get(key))}
     resumed, jobs = len(records), count_jobs(jobs, len(distinct) - len(records))
-    if store.from_other_code and store.stale is None:
-        warnings.warn(
-            f"{store.from_other_code} of the {resumed} stored runs were made by another version of irplab, whose "
-            'results may differ. They are reused. Set stale="redo" (--stale redo) to solve them anew, or "reuse".',
-            stacklevel=3,
-        )
+    store.warn_if_stale(resumed)
     shown = progress if jobs == 1 and scheduler is None else False
     tasks = {key: partial(case.solve, shown) for key, case in distinct.items() if key not in records}
     interrupted = False

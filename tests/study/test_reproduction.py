@@ -154,3 +154,8 @@ def test_the_page_is_that_of_a_whole_large_run_with_todays_rule_and_summaries():
     assert all(f"## {name}\n" in page and len(claims_of(name).SUMMARY) > 50 for name in FROM_PAPERS)
     assert all(text in page for text in (TOLERANCES, *(claims_of(name).SUMMARY for name in FROM_PAPERS)))
     assert "did not finish" not in page and "--benchmarks names" not in page
+
+
+@pytest.mark.parametrize(("switched", "cause"), [(0.0026, "tested"), (0.00245, "unknown")])
+def test_a_switch_that_brings_back_the_printed_digits_is_a_cause(switched, cause):
+    assert ROWS.exact("", 0.003, 0.0024, within=0.0005, switched={"rounding": switched}).cause == cause

@@ -11,9 +11,10 @@ from irplab.algorithms.normal import Normal
 from irplab.core.inputs import Document
 from irplab.core.result import Result
 from irplab.models.api import evaluate, solve
-from irplab.models.cyclic.evaluate import trips
+from irplab.models.cyclic.evaluate import producer_loads, trips
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import CyclicProblem
+from irplab.models.cyclic.producer.mdp import build_mdp
 from irplab.models.problems import generate, load
 from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of, once
 from irplab.study.claims.rule import COST, PERCENT
@@ -38,10 +39,10 @@ ASSUMED = (
 )
 SUMMARY = (
     "The worked example and Emmen's loads come back to the printed digits, except Table 13 and the share of emergency "
-    "shipments. The three sensitivities have the published shape. Most costs of Table 4 are within 10%; at high "
-    "uncertainty ours are lower, for no known reason. What planning blind to supply loses depends on how ties are "
-    "broken, which the paper does not say: random ties often lose less than published, and the earliest days about as "
-    "much or more. Emmen's purchasing is dearer here, partly since we keep the normal's tails."
+    "shipments, which turn on rounding. The three sensitivities have the published shape. Most costs of Table 4 are "
+    "within 10%; at high uncertainty ours are lower, for no known reason. What planning blind to supply loses depends "
+    "on how ties are broken, which the paper does not say: random ties often lose less than published, and the "
+    "earliest days about as much or more. Emmen's purchasing is dearer here, partly since we keep the normal's tails."
 )
 _CASES = ("emmen", "eemshaven-1", "eemshaven-2")
 _RECIPE = "the recipe of section 5.1, with a producer's storage of 300 for each customer"
@@ -89,6 +90,19 @@ def _tactical(result: Result) -> float:
     return cost_of(result) - result.costs["purchasing"]
 
 
+def _purchasing_with_k2_at_zero(problem: CyclicProblem, plan: Document) -> float:
+    """The cost per cycle if K2 is also due when the stock ends at exactly 0. Equation 12 charges it only below."""
+    from irplab.algorithms.value_iteration import relative_value_iteration
+    from irplab.models.cyclic.producer.bellman import one_cycle
+
+    all_trips = [trip for cluster in read_plan(problem, plan) for trip in trips(problem, cluster)]
+    mdp = build_mdp(problem, producer_loads(problem, all_trips), problem.step or 1)
+    ends_empty = np.fft.irfft(mdp.outflow)[:, : mdp.levels]  # by day and opening level: the outflow equals the stock
+    # The sweep pays the buying price for the expected shortfall, so the extra charge can be put there.
+    mdp = mdp._replace(short=mdp.short + ends_empty * mdp.stockout_cost / mdp.buy_price)
+    return relative_value_iteration(one_cycle, mdp, np.zeros(mdp.levels), atol=0.01).gain
+
+
 def appendix_a() -> Document:
     problem = load("cyclic", "cyclic-example")
     plans = [
@@ -105,6 +119,7 @@ def appendix_a() -> Document:
         "purchasing": first.costs["purchasing"],
         "shifted": shifted.costs["purchasing"],
         "shifted, step 1": evaluate(problem.replace(step=1), plans[1]).costs["purchasing"],
+        "K2 at 0": [_purchasing_with_k2_at_zero(problem, plan) for plan in plans],
     }
 
 
@@ -119,8 +134,10 @@ def appendix_rows(runs: Runs) -> Iterator[Claim]:
     yield rows.exact("Table 12: s by day", [0, 340, 30, 315, 70, 350, 330], runs["s"], within=5)
     yield rows.exact("Table 12: S by day", [385, 795, 605, 805, 670, 820, 640], runs["S"], within=5)
     yield rows.exact("Appendix A: purchasing", 782, runs["purchasing"])
-    finer = {"a stock grid of 1": runs["shifted, step 1"]}
-    yield rows.exact("Table 13: purchasing of the shifted plan", 2025, runs["shifted"], switched=finer)
+    first, shifted = runs["K2 at 0"].reshape(-1, 2).T
+    switched = {"a stock grid of 1": runs["shifted, step 1"], "charging K2 at a stock of exactly 0 too": shifted}
+    note = f"That charge moves the first plan's 782 to {listed(first)}, so no convention that we tried gives both."
+    yield rows.exact("Table 13: purchasing of the shifted plan", 2025, runs["shifted"], switched=switched, note=note)
 
 
 def table_4_cases(scale: Scale) -> list[Document]:
@@ -204,14 +221,18 @@ def emmen_schedule() -> Document:
     problem, plan = load("cyclic", "emmen"), {"clusters": _EMMEN_CLUSTERS}
     loads = [_loads(problem, plan, 0)[0], *(each for cluster in (1, 2, 3) for each in _loads(problem, plan, cluster))]
     rushed = _per_kg(evaluate(problem, plan))["emergency"]
-    return {"means": [each.mean for each in loads], "stds": [each.std for each in loads], "emergency": rushed}
+    week = [each for cluster in range(4) for each in _loads(problem, plan, cluster)]
+    excess = sum(Normal(round(each.mean), round(each.std)).expected_above(problem.vehicle_capacity) for each in week)
+    found = {"emergency": rushed, "emergency, rounded": 100 * excess / sum(each.mean for each in week)}
+    return found | {"means": [each.mean for each in loads], "stds": [each.std for each in loads]}
 
 
 def emmen_rows(runs: Runs) -> Iterator[Claim]:
     rows = Evidence("the referee", "Emmen, with the paper's own clusters, which need no distances")
     yield rows.exact("Table 6: the mean of each load", [295, 184, 271, 160, 254, 146, 251, 169], runs["means"])
     yield rows.exact("Table 6: the std of each load", [35, 37, 32, 27, 27, 33, 29, 34], runs["stds"])
-    yield rows.exact("Section 6.1: emergency shipments (%)", 0.003, runs["emergency"], within=0.0005)
+    rounded = {"rounding the loads to whole kg, as Table 6 prints them,": runs["emergency, rounded"]}
+    yield rows.exact("Section 6.1: emergency shipments (%)", 0.003, runs["emergency"], within=0.0005, switched=rounded)
 
 
 def _per_kg(result: Result) -> dict[str, float]:

@@ -25,7 +25,8 @@ interval is against it. A row of several figures differs if one of them does.
 takes {LEAST_RUNS} at least, and {LEAST_ALIKE} if all give the very same figure.
 - **A cause is tested** if switching that one thing, on the same instances, takes the figures that differ at least \
 half way to the published ones, or past them, by more than noise. The row's other figures must not lose more than \
-those gain. For a finding, it must then hold. This shows what the figure depends on, not what the authors did. Any \
+those gain. For a paper's own example, it is also enough that the printed digits come back. For a finding, \
+it must then hold. This shows what the figure depends on, not what the authors did. Any \
 other cause is unknown."""
 
 Verdict = Literal["matches", "differs", "not-comparable"]

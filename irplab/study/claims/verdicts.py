@@ -118,7 +118,7 @@ class Evidence:
         found, near = np.asarray(ours, float).reshape(given.shape), np.maximum(within, share * abs(given))
         off, notes, tested = ~(abs(found - given) <= near + 1e-9), [], False
         for name, other in _tables(switched if off.any() else {}, len(given)):
-            explains = comes_closer(given, found, other[0], off)
+            explains = comes_closer(given, found, other[0], off) or bool((abs(other[0] - given) <= within).all())
             notes.append(_outcome(name, other, explains))
             tested |= explains
         digits = max(0, math.ceil(-math.log10(within) - 1e-9)) if near.max() < 10 else 0
@@ -191,6 +191,8 @@ def _joined(*sentences: str) -> str:
 
 
 def _rounded(figure: float) -> float:
+    if abs(figure) < 0.01:
+        return round(float(figure), 4) + 0.0
     return round(float(figure), 0 if abs(figure) >= 100 else 1 if abs(figure) >= 1 else 2) + 0.0
 
 
