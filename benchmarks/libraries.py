@@ -16,14 +16,12 @@ from irplab.models.intraday.methods.dispatch.router import Router
 from irplab.models.intraday.methods.outlook import Outlook
 
 SWEEPS, SCALE = 20, 1000  # PyVRP takes whole numbers
+TOYS = ((2, 1), (3, 1), (3, 2), (4, 1), (4, 2), (5, 1))  # customers and seed
 
 
 def numpy_sweep(values: np.ndarray, mdp: Mdp) -> np.ndarray:
-    """The same algorithm as `sweep`, so that only the library differs."""
-    for site, (moves, cost) in enumerate(zip(mdp.moves, mdp.expected, strict=True)):
-        values = np.moveaxis(np.tensordot(moves, values, (1, site)), 0, site) + along(cost, site, values.ndim)
-    income = along(mdp.price * np.arange(len(values)), 0, values.ndim)
-    best = np.stack([np.minimum.accumulate(values + income) - income] * len(mdp.fleet))
+    """It tries every quantity in turn."""
+    best = _before_deliveries(values, mdp)
     for site in range(1, values.ndim):
         later, here = np.moveaxis(best.copy(), 1 + site, 2), np.moveaxis(best, 1 + site, 2)
         for a in range(1, min(later.shape[1:3])):
@@ -33,24 +31,50 @@ def numpy_sweep(values: np.ndarray, mdp: Mdp) -> np.ndarray:
     return best[-1] - best[-1].flat[0]
 
 
-def with_numpy(values: np.ndarray, mdp: Mdp) -> np.ndarray:
+def numpy_sweep_doubling(values: np.ndarray, mdp: Mdp) -> np.ndarray:
+    """It doubles the quantities that it has tried at each step, as `sweep` does."""
+    best = _before_deliveries(values, mdp)
+    for site in range(1, values.ndim):
+        here = np.moveaxis(best, 1 + site, 2)
+        within, reach, room = here[:-1].copy(order="K"), 0, min(here.shape[1:3]) - 1
+        for vehicles, load in enumerate(mdp.loads.most[1:], 1):
+            while reach < min(load, room):
+                step = min(reach + 1, min(load, room) - reach)
+                np.minimum(within[:, step:, :-step], within[:, :-step, step:], out=within[:, step:, :-step])
+                reach += step
+            np.minimum(here[vehicles:], mdp.trip[site] * vehicles + within, out=here[vehicles:])
+            within = within[:-1]
+            if reach == room:
+                break
+    return best[-1] - best[-1].flat[0]
+
+
+def _before_deliveries(values: np.ndarray, mdp: Mdp) -> np.ndarray:
+    for site, (moves, cost) in enumerate(zip(mdp.moves, mdp.expected, strict=True)):
+        values = np.moveaxis(np.tensordot(moves, values, (1, site)), 0, site) + along(cost, site, values.ndim)
+    income = along(mdp.price * np.arange(len(values)), 0, values.ndim)
+    return np.stack([np.minimum.accumulate(values + income) - income] * len(mdp.fleet))
+
+
+def with_numpy(one_sweep: Any, values: np.ndarray, mdp: Mdp) -> np.ndarray:
     for _ in range(SWEEPS):
-        values = numpy_sweep(values, mdp)
+        values = one_sweep(values, mdp)
     return values
 
 
 def value_iteration() -> Iterator[list[Any]]:
-    for customers in (2, 3, 4):
-        problem = irplab.generate("dynamic", customers, seed=1, size="toy")
+    for customers, seed in TOYS:
+        problem = irplab.generate("dynamic", customers, seed=seed, size="toy")
         mdp = build_mdp(problem, build_grid(problem))
         start = np.zeros([len(moves) for moves in mdp.moves])
-        (_, first), (found, ours) = (
-            timed(relative_value_iteration, sweep, mdp, start, atol=-1, max_sweeps=SWEEPS) for _ in range(2)
-        )
-        values, theirs = timed(with_numpy, start, mdp)
-        assert np.allclose(values, found.values)
-        times = [f"{1000 * seconds / SWEEPS:.1f}" for seconds in (ours, theirs)]
-        yield [customers, f"{start.size:,}", *times, f"{theirs / ours:.1f}", f"{first - ours:.1f}"]
+        runs = [timed(relative_value_iteration, sweep, mdp, start, atol=-1, max_sweeps=SWEEPS) for _ in range(4)]
+        seconds = [min(each for _, each in runs)]
+        for one_sweep in (numpy_sweep, numpy_sweep_doubling):
+            others = [timed(with_numpy, one_sweep, start, mdp) for _ in range(3)]
+            assert np.allclose(others[0][0], runs[0][0].values)
+            seconds.append(min(each for _, each in others))
+        times, faster = [f"{1000 * each / SWEEPS:.2f}" for each in seconds], min(seconds[1:]) / seconds[0]
+        yield [customers, f"{start.size:,}", *times, f"{faster:.1f}", f"{runs[0][1] - seconds[0]:.1f}"]
 
 
 def by_pyvrp(
@@ -103,7 +127,15 @@ def routing() -> Iterator[list[Any]]:
 PARTS = {
     "value-iteration": (
         value_iteration,
-        ["Customers", "States", "JAX, ms a sweep", "NumPy", "Times faster", "Compiling s"],
+        [
+            "Customers",
+            "States",
+            "JAX, ms a sweep",
+            "NumPy, each quantity",
+            "NumPy, doubling",
+            "Times faster",
+            "Compiling s",
+        ],
     ),
     "routing": (routing, ["Model", "Customers", "Mean gap", "Worst", "Our seconds"]),
 }

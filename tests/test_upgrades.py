@@ -41,7 +41,7 @@ def test_a_change_to_a_called_kernel_reaches_its_callers(tmp_path):
     assert run() == ["3", "1"]
     edit("models/intraday/methods/dispatch/tours.py", "load > day.truck", "load > 0")  # in another file than its caller
     assert run() == ["1", "0"]
-    assert len(list(copy.glob("**/operators.cheapest_insertion-*.nbi"))) == 1
+    assert len(list(copy.glob("**/operators.cheapest_insertion-*.nbc"))) == 1
 
 
 def test_a_kernels_fingerprint_covers_constants_of_other_files(monkeypatch):

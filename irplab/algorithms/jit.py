@@ -8,6 +8,7 @@ from numba import njit, typeof
 from numba.core.cpu import CPUTargetOptions
 from numba.core.types import unliteral
 
+from irplab.algorithms.inner_kernels import INNER_OPTIONS
 from irplab.algorithms.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -33,10 +34,15 @@ def compile_for(compiled: Callable[..., object], *arguments: object) -> None:
 
 
 def _compiled(function: Function, **options: object) -> Function:
-    compiled = njit(error_model="numpy", **options)(function)
-    with suppress(RuntimeError, OSError):  # no folder is writable, or the kernel has no file
-        compiled._cache = KernelCache(function)
-    # numba would compile a kernel anew for each constant that another passes to it, such as 0.
-    if template := getattr(compiled, "get_call_template", None):
-        compiled.get_call_template = lambda arguments, keywords: template(tuple(map(unliteral, arguments)), keywords)
-    return compiled
+    """A kernel has two forms. Python calls the outer one, which is kept on disk, and other kernels the inner one."""
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    outer = njit(nogil=True, **options)(function)
+    if outer is function:  # NUMBA_DISABLE_JIT is set, as for a debugger
+        return function
+    with suppress(OSError):  # the kernel has no file
+        outer._cache = KernelCache(function)
+    inner = njit(**options, **INNER_OPTIONS)(function)
+    # Without `unliteral`, numba would compile a kernel anew for each constant that another passes to it, such as 0.
+    outer.get_call_template = lambda given, keywords: inner.get_call_template(tuple(map(unliteral, given)), keywords)
+    outer.get_overload = inner.get_overload
+    return outer

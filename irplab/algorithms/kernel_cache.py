@@ -2,10 +2,17 @@
 
 A kernel's machine code includes that of the kernels it calls, and the constants it reads. But numba's own cache looks
 only at the file that the kernel stands in. After an upgrade it would go on running the old code of the other files.
+
+Its index of signatures can also be mixed up by two processes that write at once. So here each signature has a file of
+its own, whose name says all that the code depends on, and which appears whole or not at all.
 """
 
 import hashlib
 import inspect
+import os
+import pickle
+import sys
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -14,38 +21,83 @@ from sys import modules
 from types import ModuleType
 from typing import Any
 
+import numba
 import numpy as np
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
 from numba.extending import is_jitted
+from platformdirs import user_cache_path
+
+from irplab.core.run import say_compiling
 
 # By module, as it was when imported: its file may change while a notebook is open.
 _SOURCES: dict[str, bytes] = {}
-_OPTIONS = Path(__file__).with_name("jit.py").read_bytes()
+_OPTIONS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "inner_kernels.py"))
+_ANY_PROCESSOR = ("generic", "")  # a name and features, as `irplab compile --portable` sets them
 
 
-class KernelCache(FunctionCache):
-    """numba's cache, with a fingerprint of all that the kernel uses in the names of its files."""
+class KernelCache(NullCache):
+    """Looks beside the kernel's file and in the user's cache folder, and writes to the first that allows it.
+
+    With NUMBA_CACHE_DIR set, only that folder is used.
+    """
 
     def __init__(self, function: Callable[..., object]) -> None:
-        super().__init__(function)
-        self._module = function.__module__
-        _SOURCES[self._module] = Path(inspect.getfile(function)).read_bytes()
+        source, self._module = Path(inspect.getfile(function)), function.__module__
+        _SOURCES[self._module] = source.read_bytes()
         fingerprint.cache_clear()
+        self._name = f"{source.stem}.{function.__qualname__}".replace("<", "").replace(">", "")
+        # Elsewhere, each folder of source gets one of its own, so that two installations leave each other alone.
+        own = f"{source.parent.name}-{_digest(source.parent.resolve())}"
+        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+            self._folders = [Path(chosen, own)]
+        else:
+            self._folders = [source.parent / "__pycache__", user_cache_path("irplab") / "kernels" / own]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """The code for this processor, or else for any processor. None if it has to be compiled."""
         # Not in `__init__`: the kernel's module is not yet whole then.
         self._mark = fingerprint(self._module)
-        name = f"{self._impl.filename_base}.{self._mark}"
-        self._cache_file = IndexDataCacheFile(self.cache_path, name, source_stamp=self._mark)
-        return super().load_overload(signature, context)
+        system, *processor = context.codegen().magic_tuple()
+        for target in (processor, _ANY_PROCESSOR):
+            for folder in self._folders:
+                with suppress(OSError, EOFError, pickle.UnpicklingError):  # missing or damaged
+                    saved = pickle.loads((folder / self._file(signature, system, *target)).read_bytes())
+                    rtsys.initialize(context)  # all that finished code needs. The whole compiler takes 0.5 s to load
+                    return CompileResult._rebuild(context, *saved)
+        say_compiling()
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        kernel = self._impl.filename_base.rpartition("-")[0]  # without its line number
-        for outdated in Path(self.cache_path).glob(f"{kernel}-*.nb[ic]"):
-            if self._mark not in outdated.name:
-                with suppress(OSError):
-                    outdated.unlink()
-        super().save_overload(signature, compiled)
+        if compiled.library.has_dynamic_globals:  # addresses that hold in this process only
+            return
+        name, content = self._file(signature, *compiled.codegen.magic_tuple()), dumps(compiled._reduce())
+        for folder in self._folders:
+            with suppress(OSError):
+                self._write(folder / name, content)
+                return
+
+    def _file(self, signature: Any, *target: str) -> str:
+        build = (signature, target, numba.__version__, sys.implementation.cache_tag, numba.config.BOUNDSCHECK)
+        return f"{self._name}-{self._mark}-{_digest(build)}.nbc"
+
+    def _write(self, path: Path, content: bytes) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
+        try:
+            draft.write_bytes(content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+        for other in path.parent.glob(f"{self._name}-*"):
+            if self._mark not in other.name:  # of code that has changed since
+                other.unlink(missing_ok=True)
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
 
 
 @cache

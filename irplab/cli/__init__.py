@@ -1,5 +1,7 @@
 """The `irplab` command. Exit status: 0 done, 2 bad input, 3 infeasible or no plan found."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -18,6 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     if argv is None:  # the process is ours
         keep_compiled_code()
+        _collect_garbage_rarely()
         warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         status = arguments.command(arguments)
@@ -32,3 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return status
+
+
+def _collect_garbage_rarely() -> None:
+    """The libraries make a million lasting objects. Searching those for garbage would cost a short run a second."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # which spares the last search, as the process ends

@@ -18,6 +18,7 @@ from irplab.models import api, get_model, model_names, problems
 
 
 def lab(arguments: Namespace) -> int:
+    from irplab.cli.ahead import compiling_in_background
     from irplab.teach.lab import copy_notebooks, open_lab
 
     for name in copy_notebooks(Path(arguments.folder), solutions=not arguments.no_solutions):
@@ -25,7 +26,22 @@ def lab(arguments: Namespace) -> int:
     if arguments.copy_only:
         tell(f"The notebooks are in {arguments.folder}.")
         return 0
-    return open_lab(Path(arguments.folder), arguments.port, browser=not arguments.no_browser)
+    with compiling_in_background():
+        return open_lab(Path(arguments.folder), arguments.port, browser=not arguments.no_browser)
+
+
+def compile_ahead(arguments: Namespace) -> int:
+    from irplab.cli.ahead import Compilers, in_course_order
+    from irplab.study.workers import count_jobs
+
+    names = [get_model(name).name for name in dict.fromkeys(arguments.models or in_course_order())]
+    jobs, failed = count_jobs(arguments.jobs, len(names)), False
+    tell(f"Compiling {', '.join(names)}. A model takes up to a minute, and {jobs} can go at a time.")
+    with Compilers(names, jobs, arguments.portable) as compilers:
+        for done, (name, seconds, error) in enumerate(compilers.as_they_end(), 1):
+            tell(f"[{done}/{len(names)}] {name}: " + (f"failed.\n{error}" if error else f"ready after {seconds:.0f} s"))
+            failed |= bool(error)
+    return 1 if failed else 0
 
 
 def check(arguments: Namespace) -> int:
@@ -41,8 +57,9 @@ def check(arguments: Namespace) -> int:
 
 def solve(arguments: Namespace) -> int:
     problem = read_problem(arguments)
-    method = get_model(arguments.model).method_for(problem, arguments.method, dict(arguments.option))
-    options = check_values(method.options, dict(arguments.option), f"{method.name} option")
+    given = dict(arguments.option) | ({} if arguments.jobs is None else {"jobs": arguments.jobs})
+    method = get_model(arguments.model).method_for(problem, arguments.method, given)
+    options = check_values(method.options, given, f"{method.name} option")
     check_out(arguments, _result_files(arguments))
     settings = {"time_limit": arguments.time_limit, "seed": arguments.seed, "solver": arguments.solver}
     return _report(api.solve(problem, method.name, **settings, **options), arguments)

@@ -31,6 +31,11 @@ def build_parser() -> argparse.ArgumentParser:
     lab.add_argument("--no-solutions", action="store_true", help="leave the exercises' solutions out, for graded work")
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
+    ahead = add("compile", commands.compile_ahead, "compile the searches ahead, so that no first solve has to wait")
+    ahead.add_argument("models", nargs="*", metavar="MODEL", help="default: all, in the course's order")
+    ahead.add_argument("--jobs", metavar="N", help="processes; default: one for each core")
+    ahead.add_argument("--portable", action="store_true", help="for any processor, as for an image that runs elsewhere")
+
     check = add("check", commands.check, "show how the files are read and which defaults count, without solving")
     _source_arguments(check)
     check.add_argument("--json", action="store_true", help="print the problem as JSON, and nothing else")
@@ -43,6 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
     _pairs(solve, "--option", "NAME=VALUE", "an option of the method")
     solve.add_argument("--time-limit", metavar="S", help="seconds; then the best plan so far is returned")
     solve.add_argument("--seed", default=0, metavar="N")
+    solve.add_argument("--jobs", metavar="N", help="cores for the search, where the method has that option; default: 1")
     _solver_argument(solve)
 
     evaluate = add("evaluate", commands.evaluate, "check a plan against the rules, and compute its cost")

@@ -50,6 +50,7 @@ class Parameter:
     below_high: bool = False
     choices: tuple[str, ...] = ()
     per_hour: int = 0  # for a time, which may then be written 08:30: 1 if it is in hours, 60 if in minutes
+    added_later: bool = False  # than format 1. At its default it changes nothing, and saved forms may leave it out
 
     @classmethod
     def like(cls, name: str, default: object) -> "Parameter":
@@ -256,8 +257,17 @@ def check_values(declared: Sequence[Parameter], given: Document, kind: str) -> D
     return checked
 
 
+JOBS = Parameter("jobs", 1, "cores for this one search", "integer", low=1, high=64, added_later=True)
+
+
 def with_defaults(declared: Sequence[Parameter], given: Document, kind: str) -> Document:
     return {p.name: p.default for p in declared} | check_values(declared, given, kind)
+
+
+def as_in_format_1(declared: Iterable[Parameter], values: Document) -> Document:
+    """Without the settings that were added later and stand at their defaults."""
+    idle = {each.name: each.default for each in declared if each.added_later}
+    return {name: value for name, value in values.items() if name not in idle or value != idle[name]}
 
 
 def shown(value: object) -> str:

@@ -109,6 +109,8 @@ class Model(Generic[P]):
     generator_options: tuple[Parameter, ...] = ()
     plots: tuple[str, ...] = ("map",)  # the default first
     example: str | None = None  # the dataset that a template is filled with. Without one, a random problem
+    # For `irplab compile`: by method, the options and parameters for a short solve of the example that compiles it.
+    warm_ups: Mapping[str, Document] = {}
     priced_by: Mapping[str, tuple[str, ...]] = {}  # for each part of the cost, the parameters behind it
     several_depots = False
     per_hour = 60  # its unit of time: 60 for minutes, 1 for hours

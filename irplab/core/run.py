@@ -14,6 +14,8 @@ from typing import Any
 Listener = Callable[[str, float], None]  # is told what is being done, and the share that is done
 _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _INTERRUPTIBLE = ContextVar("interruptible", default=True)
+_QUIET = ContextVar("quiet", default=False)
+_SAID_COMPILING = threading.Event()
 
 
 @dataclass
@@ -87,7 +89,7 @@ class Run:
     @contextmanager
     def watched(self, label: str, progress: bool | None, catch_ctrl_c: bool = True) -> Iterator[None]:
         """Show a progress bar, and let the first Ctrl-C end the search in good order."""
-        self._bar = progress_bar(label, 1.0, progress)
+        self._bar, quiet = progress_bar(label, 1.0, progress), _QUIET.set(progress is False)
         # Only the main thread may set a handler, and a program's own handler is not ours to replace.
         catch = (
             catch_ctrl_c
@@ -100,6 +102,7 @@ class Run:
         try:
             yield
         finally:
+            _QUIET.reset(quiet)
             if catch:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
             self._bar.n = self._bar.total  # a notebook would keep an unfinished bar on show, in red
@@ -121,6 +124,16 @@ def reporting_to(listener: Listener, interruptible: bool = True) -> Iterator[Non
     finally:
         _LISTENER.reset(before[0])
         _INTERRUPTIBLE.reset(before[1])
+
+
+def say_compiling() -> None:
+    """Explain the wait, once in a process. With `progress=False`, nothing is said."""
+    if (listener := _LISTENER.get()) is not None:
+        listener("Compiling, only this once", 0.0)
+    elif not _QUIET.get() and not _SAID_COMPILING.is_set():
+        _SAID_COMPILING.set()
+        message = "Compiling the search, which can take half a minute. It is kept for all later runs."
+        print(f"{message} `irplab compile` does this ahead for all models.", file=sys.stderr, flush=True)
 
 
 def progress_bar(label: str, total: float, show: bool | None) -> Any:

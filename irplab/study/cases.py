@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import product
 
 from irplab.core.errors import InputError, IrplabError, TooLargeError, raise_faults, unknown
-from irplab.core.inputs import SEED, Document, check_values, with_defaults
+from irplab.core.inputs import SEED, Document, as_in_format_1, check_values, with_defaults
 from irplab.core.method import Method, MethodLike
 from irplab.core.problem import Problem
 from irplab.core.result import Result
@@ -34,8 +34,11 @@ class Case:
         data: Document = self.problem.to_dict() | {"reading": None, "warnings": None}
         del data["columns"], data["own_data"]
         name = self.method.name if self.method.built_in else f"own: {self.labels['method']}"
-        data["defaults"] = _without_later_flags(data["defaults"])
-        work = json.dumps([data, name, _without_later_flags(self.settings)], sort_keys=True, default=repr)
+        # So that a run which was stored before a setting existed is still found.
+        data["defaults"] = as_in_format_1(self.problem.model.parameters, data["defaults"])
+        work = json.dumps(
+            [data, name, as_in_format_1(self.method.options, self.settings)], sort_keys=True, default=repr
+        )
         return hashlib.sha256(work.encode()).hexdigest()[:24]
 
     @property
@@ -53,12 +56,6 @@ class Case:
             if not self.resumable:  # its author needs the line
                 return failure(traceback.format_exc())
             return failure(str(error) if isinstance(error, IrplabError) else f"{type(error).__name__}: {error}")
-
-
-def _without_later_flags(values: Document) -> Document:
-    """Switched off, they change nothing. So a run that was stored before they existed is still found."""
-    later = ("as_printed", "recourse_fills", "lump_tails")
-    return {name: value for name, value in values.items() if value or name not in later}
 
 
 def _record(result: Result) -> Record:

@@ -101,7 +101,7 @@ def test_routes_keep_the_rules_and_cost_within_a_percent_of_pyvrps(customers, se
     problem = irplab.generate("intraday", customers, seed, vehicles=6, vehicle_capacity=12 * customers)
     loads = np.append(0, np.random.default_rng(seed).integers(10, 60, customers))
     router = routing.Router(Outlook(problem), 0, local_search=True)
-    found = router.dispatch(0, loads[:, None] * np.ones(5), problem.model.method(None).options[-2].default)
+    found = router.dispatch(0, loads[:, None] * np.ones(5), iterations=300)
     assert list(found.quantities) == list(loads)
     assert not list(decision.violations(problem, router.decision(found), 0))
     assert found.transport <= 1.01 * by_pyvrp(problem, loads)

@@ -9,9 +9,12 @@ import pytest
 
 import irplab
 from irplab.core.run import Run
-from irplab.models.swap.methods import improve
 from irplab.models.swap.methods.flows import Flows, full_menu, pools
 from irplab.models.swap.methods.greedy import greedy_yard
+from irplab.models.swap.methods.improve import search as improve
+from irplab.models.swap.methods.improve.dive import dive
+from irplab.models.swap.methods.improve.master import Master
+from irplab.models.swap.methods.two_step import relax, with_tanks
 
 SOURCES, STATIONS, FULL = (0, 1), (2, 3), 3
 
@@ -141,3 +144,27 @@ def test_any_time_limit_gives_a_plan_no_dearer_than_greedy(method, seconds):
 def test_where_nothing_can_move_a_warning_says_why(method, changes, words):
     result = irplab.solve(irplab.generate("swap", 3, **changes), method)
     assert result.plan == {"moves": [], "refills": []} and words in result.warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_column_generation_bounds_between_the_flow_relaxation_and_the_optimum(seed):
+    bound = Master(tiny(seed)).optimise(Run(), gap=0)
+    assert relax(tiny(seed), Run()) - 1e-5 <= bound <= brute_force(seed) + 1e-5
+
+
+def test_a_bound_that_is_cut_short_still_holds():
+    problem = irplab.generate("swap", 8, 1, sources=3)
+    bounds = [Master(problem).optimise(Run(), 0, rounds) for rounds in (1, 3, 10, math.inf)]
+    assert bounds == sorted(bounds)
+    assert bounds[0] < bounds[-1]
+
+
+@pytest.mark.parametrize("seconds", [1e-9, math.inf])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_dive_keeps_to_the_tanks_and_slots_even_without_time(seed, seconds):
+    for problem in (tiny(seed), irplab.generate("swap", 9, seed, sources=3, slots=2)):
+        master = Master(problem)
+        master.optimise(Run(), 0)
+        swaps = dive(master, Run(seconds))
+        assert swaps
+        assert irplab.evaluate(problem, with_tanks(problem, swaps).plan()).status == "feasible"

@@ -41,6 +41,7 @@ class Consistent(Model[ConsistentProblem]):
     generator_options: tuple[Parameter, ...] = generate.OPTIONS
     plots: tuple[str, ...] = ("stocks", "routes", "arrivals", "search")
     example = "bars-8"
+    warm_ups = {"alns": {"iterations": 200}, "construction": {}}
     priced_by = {"shortage": ("shortage_cost",), "consistency": ("consistency_cost",), "transport": ("distance_cost",)}
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)

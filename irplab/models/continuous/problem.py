@@ -29,9 +29,14 @@ class ContinuousProblem(ConsistentProblem):
         choices=("none", "extra-routes", "insert", "insert-or-route"),
     )
     as_printed: bool = parameter(
-        False, "whether an extra visit brings the expected lost sales, and not what the mean demand lacks", kind="flag"
+        False,
+        "whether an extra visit brings the expected lost sales, and not what the mean demand lacks",
+        kind="flag",
+        added_later=True,
     )
-    recourse_fills: bool = parameter(False, "whether an extra visit fills the customer up instead", kind="flag")
+    recourse_fills: bool = parameter(
+        False, "whether an extra visit fills the customer up instead", kind="flag", added_later=True
+    )
 
     def _idle_parameters(self) -> set[str]:
         idle = super()._idle_parameters() | {"subperiods", "loading_factor", "policy"}

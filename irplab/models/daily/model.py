@@ -50,6 +50,7 @@ class Daily(Model[DailyProblem]):
     generator_options = generate.OPTIONS
     plots = ("routes", "forecast", "calibration", "replay")
     example = "bakery"
+    warm_ups = {"patterns": {"periods": 1}, "reorder-point": {"periods": 1}}
     priced_by = {"transport": ("distance_cost",)}
     least_samples = 2
     overview = staticmethod(overview)

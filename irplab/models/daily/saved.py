@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from copy import copy
 
 from irplab.core.errors import InputError, in_file, unknown
-from irplab.core.inputs import SEED, Document, Parameter, with_defaults
+from irplab.core.inputs import JOBS, SEED, Document, Parameter, with_defaults
 from irplab.models.daily.methods import EARLY, HORIZON, ITERATIONS, RISK, TIME_LIMIT
 from irplab.models.daily.policy import Function, Policy, Timetable
 from irplab.models.daily.problem import DailyProblem
 
-_EFFORT = (ITERATIONS, Parameter("time_limit", TIME_LIMIT, "", above_low=True), SEED)
+_EFFORT = (ITERATIONS, Parameter("time_limit", TIME_LIMIT, "", above_low=True), SEED, JOBS)
 _SETTINGS = {"patterns": (HORIZON,), "reorder-point": (RISK, EARLY)}
 
 

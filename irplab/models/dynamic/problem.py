@@ -52,7 +52,10 @@ class DynamicProblem(Problem["Policy"]):
     )
     unit: float = parameter(1.0, "all quantities are whole multiples of this", unit="quantity", above_low=True)
     lump_tails: bool = parameter(
-        False, "whether the chance beyond a distribution's cuts goes to its ends, and not to all values", kind="flag"
+        False,
+        "whether the chance beyond a distribution's cuts goes to its ends, and not to all values",
+        kind="flag",
+        added_later=True,
     )
     replay_from: str | None = parameter(
         None, "learn from the history before this day, and play out the rest", kind="date"

@@ -42,11 +42,15 @@ class Intraday(Model[IntradayProblem]):
     generator_options = generate.OPTIONS
     plots = ("routes", "stocks", "demand")
     example = "stores-12"
+    warm_ups = {"prizes": {"replications": 2}, "lookahead": {"replications": 2}}
     priced_by = {"holding": ("holding_cost",), "shortage": ("shortage_cost",), "transport": ("distance_cost",)}
     least_samples = 2
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)
     plan_from_table = staticmethod(plan_from_table)
+
+    def best_first(self, problem: IntradayProblem) -> list[str]:
+        return ["prizes", "lookahead"]
 
     def implied(self, parameters: Document) -> Document:
         weights = len(parameters.get("profile", ()))

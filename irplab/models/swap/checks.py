@@ -11,6 +11,7 @@ from irplab.core.text import amount_needed
 from irplab.models.swap.problem import HOURS, SwapProblem
 
 MOST_STATION_DAYS = 200_000
+MOST_PRICED_ARCS = 100_000
 MOST_POOLED_ARCS = 30_000
 MOST_SLOT_ARCS = 100_000
 
@@ -102,8 +103,12 @@ def slots_in_use(problem: SwapProblem) -> list[int]:
     return [int(min(slots, len(problem.tanks) - len(problem.stations))) for slots in problem.room]
 
 
+def fits_priced(problem: SwapProblem) -> None:
+    _fits(problem, len(problem.sources), MOST_PRICED_ARCS, "Plan fewer days at a time, or use the method greedy")
+
+
 def fits_pooled(problem: SwapProblem) -> None:
-    _fits(problem, len(problem.sources), MOST_POOLED_ARCS, "Plan fewer days at a time, or use the method greedy")
+    _fits(problem, len(problem.sources), MOST_POOLED_ARCS, "Plan fewer days at a time, or use improve or greedy")
 
 
 def fits_slots(problem: SwapProblem) -> None:

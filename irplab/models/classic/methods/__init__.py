@@ -1,6 +1,7 @@
 """The methods of the classic model, the default first. Each imports its search only when it is run."""
 
-from irplab.core.inputs import Parameter
+from irplab.algorithms.team import on_several_cores
+from irplab.core.inputs import JOBS, Parameter
 from irplab.core.method import Search, method
 from irplab.models.classic import checks
 
@@ -10,6 +11,7 @@ from irplab.models.classic import checks
     "ours: plans each customer's visits anew by dynamic programming, and the quantities by a flow",
     Parameter("iterations", None, "with a count, a seed repeats exactly; without, time decides", "integer"),
     Parameter("most_removed", 15, "the most customers that an operator plans anew", "integer", low=1),
+    JOBS,
     time_limit=10,
     size_limit=checks.SEARCH_LIMIT,
     check_size=checks.fits_search,
@@ -17,7 +19,7 @@ from irplab.models.classic import checks
 def _alns() -> Search:
     from irplab.models.classic.methods.alns.search import alns
 
-    return alns
+    return on_several_cores(alns)
 
 
 @method(

@@ -1,6 +1,7 @@
 """The methods of the consistent model, the default first. Each imports its search only when it is run."""
 
-from irplab.core.inputs import Parameter
+from irplab.algorithms.team import on_several_cores
+from irplab.core.inputs import JOBS, Parameter
 from irplab.core.method import Search, method
 from irplab.models.consistent import checks
 
@@ -18,6 +19,7 @@ SEARCH_OPTIONS = (
     Parameter("rule", "annealing", "ours, or the thesis's alone", "text", choices=("annealing", "thesis")),
     *SEARCH_OPTIONS,
     Parameter("threshold", 1.5, "a plan gets the linear program only under this times the best cost", low=1),
+    JOBS,
     time_limit=10,
     size_limit=checks.SEARCH_LIMIT,
     check_size=checks.fits_search,
@@ -25,7 +27,7 @@ SEARCH_OPTIONS = (
 def _alns() -> Search:
     from irplab.models.consistent.methods.alns.search import alns
 
-    return alns
+    return on_several_cores(alns)
 
 
 @method(

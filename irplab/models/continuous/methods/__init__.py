@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from irplab.core.inputs import Parameter
+from irplab.algorithms.team import on_several_cores
+from irplab.core.inputs import JOBS, Parameter
 from irplab.core.method import Search, method
 from irplab.models.consistent.checks import SEARCH_LIMIT, fits_search
 from irplab.models.consistent.methods import CHAIN, SEARCH_OPTIONS
@@ -18,6 +19,19 @@ def _threshold(factor: float) -> Parameter:
 
 _POOL = _samples(30, "drawn anew to price each plan")
 _method = partial(method, time_limit=10, size_limit=SEARCH_LIMIT, check_size=fits_search)  # the same limits for all
+
+
+@_method(
+    "fixed-sample",
+    "ours: the consistent model's annealing, with all plans priced on one stratified sample",
+    *SEARCH_OPTIONS,
+    _samples(32, "drawn once"),
+    JOBS,
+)
+def _fixed_sample() -> Search:
+    from irplab.models.continuous.methods.fixed_sample import fixed_sample
+
+    return on_several_cores(fixed_sample)
 
 
 @_method(
@@ -77,16 +91,4 @@ def _msa() -> Search:
     return msa
 
 
-@_method(
-    "fixed-sample",
-    "ours: the consistent model's annealing, with all plans priced on one stratified sample",
-    *SEARCH_OPTIONS,
-    _samples(32, "drawn once"),
-)
-def _fixed_sample() -> Search:
-    from irplab.models.continuous.methods.fixed_sample import fixed_sample
-
-    return fixed_sample
-
-
-METHODS = (_multi_solution_alns, _stochastic_alns, _deterministic_alns, _branch_and_regret, _msa, _fixed_sample)
+METHODS = (_fixed_sample, _multi_solution_alns, _stochastic_alns, _deterministic_alns, _branch_and_regret, _msa)

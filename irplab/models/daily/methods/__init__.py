@@ -1,6 +1,6 @@
 """The methods of the daily model, the default first. Each imports its search only when it is run."""
 
-from irplab.core.inputs import Parameter
+from irplab.core.inputs import JOBS, Parameter
 from irplab.core.method import Search, method
 from irplab.models.daily import checks
 
@@ -19,6 +19,7 @@ EARLY = Parameter("early", None, "open days by which a site is visited sooner; a
     "ours: prices each site's patterns of visits over the next days, and searches them together with the routes",
     ITERATIONS,
     HORIZON,
+    JOBS,
     time_limit=TIME_LIMIT,
     size_limit=_SIZE,
     check_size=checks.check_size,

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from typing import NamedTuple
 
-from irplab.core.inputs import Document
+from irplab.core.inputs import JOBS, Document, as_in_format_1
 from irplab.core.run import Run
 from irplab.models.daily.demand import Learnt
 from irplab.models.daily.methods.calls import Calls, make_calls
@@ -20,6 +20,7 @@ class Effort(NamedTuple):
     iterations: int | None  # None: by the number of sites
     time_limit: float
     seed: int
+    jobs: int = 1
 
 
 class Budget(NamedTuple):
@@ -84,6 +85,5 @@ class Planner(Policy):
         return decision
 
     def to_dict(self) -> Document:
-        iterations, time_limit, seed = self.effort
-        effort = {"iterations": iterations, "time_limit": min(time_limit, 1e9), "seed": seed}
-        return {"policy": self.kind, **self.settings(), **effort}
+        effort = self.effort._replace(time_limit=min(self.effort.time_limit, 1e9))
+        return {"policy": self.kind, **self.settings(), **as_in_format_1([JOBS], effort._asdict())}

@@ -11,8 +11,8 @@ from irplab.models.daily.policy import Morning
 from irplab.models.daily.problem import DailyProblem
 
 
-def patterns(problem: DailyProblem, run: Run, iterations: int | None, horizon: int) -> Planner:
-    return _with_today(Patterns(problem, Effort(iterations, run.time_limit, run.seed), horizon), run)
+def patterns(problem: DailyProblem, run: Run, iterations: int | None, horizon: int, jobs: int) -> Planner:
+    return _with_today(Patterns(problem, Effort(iterations, run.time_limit, run.seed, jobs), horizon), run)
 
 
 def reorder_point(

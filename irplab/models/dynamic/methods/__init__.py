@@ -14,7 +14,9 @@ _LEARNING = (
     Parameter("exploration_decay", 0.999983, "ε is this to the power t", high=1),
     Parameter("forgetting", 0.9, "of the eligibility trace", symbol="λ", high=1),
     Parameter("powers", (1, 2, 3, 0.5), "of a site's stock, as features", "numbers", above_low=True, high=20),
-    Parameter("as_printed", False, "whether the features are the plain powers, and not recombined", "flag"),
+    Parameter(
+        "as_printed", False, "whether the features are the plain powers, and not recombined", "flag", added_later=True
+    ),
 )
 
 
@@ -99,7 +101,9 @@ def _s_s() -> Search:
     "power-of-two",
     "the paper's section 5.2: visits every 1, 2, 4, ... periods",
     Parameter("tau", 4, "the longest interval is 2 to this power", "integer", "τ", high=7),
-    Parameter("as_printed", False, "whether a visit is one vehicle, whatever it should bring", "flag"),
+    Parameter(
+        "as_printed", False, "whether a visit is one vehicle, whatever it should bring", "flag", added_later=True
+    ),
     time_limit=60,
     size_limit=_ANY,
 )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from irplab.core.errors import InputError, TooLargeError, unknown
-from irplab.core.inputs import SEED, Document, Parameter, with_defaults
+from irplab.core.inputs import SEED, Document, Parameter, as_in_format_1, with_defaults
 from irplab.core.method import Method, Proposal
 from irplab.core.run import Run
 from irplab.models.intraday.decision import Decision, Planner
@@ -20,7 +20,9 @@ _ROUTING = (
     Parameter("iterations", 300, "of the ALNS for a day's routes", "integer", high=10**7),
     Parameter("local_search", True, "ours: after 2-opt, also move stops and exchange the tails of routes", "flag"),
 )
-_AS_PRINTED = Parameter("as_printed", False, "whether to take equations 4.4 and 4.7 without our corrections", "flag")
+_AS_PRINTED = Parameter(
+    "as_printed", False, "whether to take equations 4.4 and 4.7 without our corrections", "flag", added_later=True
+)
 _LOOKAHEAD = (
     Parameter("horizon", 3, "days looked at, today included", "integer", low=2, high=4),
     Parameter("patience", 15, "trials without a gain before it stops", "integer", "Maxiter", high=10**5),
@@ -35,7 +37,14 @@ _DECOMPOSITION = (
     _AS_PRINTED,
     *_ROUTING,
 )
+_PRIZES = (Parameter("moves", None, "tried in a day's search; auto: 40 for each store", "integer", low=1, high=10**7),)
 _COVER = Parameter("cover", 2, "days that a delivery should last", "integer", "τ", low=1, high=3)
+
+
+def _prizes() -> Builder:
+    from irplab.models.intraday.methods.prizes.search import planner
+
+    return planner
 
 
 def _lookahead() -> Builder:
@@ -70,6 +79,11 @@ def _full_day() -> Builder:
 
 # By name: what it is, the function that imports its builder, and its options.
 _KINDS = {
+    "prizes": (
+        "ours: prices each visit by the store's dynamic program, and routes for the most gain",
+        _prizes,
+        _PRIZES,
+    ),
     "lookahead": ("section 4.4.4: tries a rule for each customer over the next days", _lookahead, _LOOKAHEAD),
     "order-up-to": ("equation 4.3: fills a customer who has less than a day's mean", _order_up_to, _ROUTING),
     "chance": ("equation 4.5: covers some days at the service level", _chance, (_COVER, _AS_PRINTED, *_ROUTING)),
@@ -101,8 +115,7 @@ class Planned(Policy):
         return self.planner(stocks, period)
 
     def to_dict(self) -> Document:
-        # Left out where it is off, so that a policy of format 1 is saved as it was read.
-        options = {name: value for name, value in self.options.items() if value or name != _AS_PRINTED.name}
+        options = as_in_format_1(_KINDS[self.kind][2], self.options)  # such a policy is then saved as it was read
         return {"policy": self.kind, "options": options, "seed": self.seed}
 
 
@@ -111,9 +124,6 @@ def _method(name: str) -> Method:
         policy = Planned(problem, name, options, run.seed)
         with run.compiling():
             _ = policy.planner
-            from irplab.models.intraday.methods.dispatch.router import compile_kernels
-
-            compile_kernels()
         policy.decide(problem.opening, 0)  # so that `seconds` is what one morning takes
         return Proposal(policy)
 

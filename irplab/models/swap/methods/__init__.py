@@ -5,7 +5,6 @@ from irplab.core.method import Search, method
 from irplab.models.swap import checks
 
 _GAP = (Parameter("gap", 0.0, "stop this close to the bound", high=1),)
-_POOLED = f"{checks.MOST_POOLED_ARCS:,} for 2 × days × sources × stations"
 
 
 def _with_useful_tanks(search: Search) -> Search:
@@ -14,11 +13,11 @@ def _with_useful_tanks(search: Search) -> Search:
 
 @method(
     "improve",
-    "ours: from the better of greedy and two-step, plans a few days or stations at a time anew",
+    "ours: column generation for a bound and a first plan, and then a few days or stations at a time anew",
     *_GAP,
     time_limit=30,
-    size_limit=_POOLED,
-    check_size=checks.fits_pooled,
+    size_limit=f"{checks.MOST_PRICED_ARCS:,} for 2 × days × sources × stations",
+    check_size=checks.fits_priced,
     solver="highs",
 )
 def _improve() -> Search:
@@ -32,7 +31,7 @@ def _improve() -> Search:
     "the paper's heuristic: plans the transport with stock pooled at each source, and then the refills",
     *_GAP,
     time_limit=30,
-    size_limit=_POOLED,
+    size_limit=f"{checks.MOST_POOLED_ARCS:,} for 2 × days × sources × stations",
     check_size=checks.fits_pooled,
 )
 def _two_step() -> Search:

@@ -5,7 +5,6 @@ the station's old tank goes to a place. If a place is one slot, stock can never 
 source, stock is pooled there, which is a relaxation. Quantities are in full tanks.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -40,10 +39,10 @@ def pools(problem: SwapProblem) -> list[Slot]:
 
 class Flows:
     def __init__(
-        self, problem: SwapProblem, menu: Menu, run: Run, *, pooled: bool = False, whole_days: float = math.inf
+        self, problem: SwapProblem, menu: Menu, run: Run, *, pooled: bool = False, relaxed: bool = False
     ) -> None:
-        """After the first `whole_days`, fractions of tanks may travel."""
-        self.whole_days = whole_days
+        """If it is `relaxed`, fractions of tanks may travel."""
+        self.relaxed = relaxed
         self.problem, self.pooled, self.unit = problem, pooled, problem.tank_capacity
         self.mip = Mip(interior_point=sum(len(choices.origins) for choices in menu.values()) > 2000)
         start = Yard(problem)
@@ -83,8 +82,8 @@ class Flows:
             totals[key] = totals[key][0] + 1, totals[key][1] + stock / self.unit
         return totals
 
-    def _arc(self, day: int, distance: float) -> tuple[Expression, Expression]:
-        tank = self.mip.binary() if day < self.whole_days else self.mip.continuous(high=1)
+    def _arc(self, distance: float) -> tuple[Expression, Expression]:
+        tank = self.mip.continuous(high=1) if self.relaxed else self.mip.binary()
         stock = self.mip.continuous(high=1)
         self.mip.add(stock <= tank)
         self._costs.append(self.problem.distance_cost * distance * tank)
@@ -94,8 +93,8 @@ class Flows:
         p, add = self.problem, self.mip.add
         origins, backs = ([place for place in places if place in self.size] for places in choices[:2])
         pairs = {(a, b) for a in {s for s, _ in origins} for b in {s for s, _ in backs} if p.gets_back(a, station, b)}
-        out = {o: self._arc(day, p.distances[o[0], station]) for o in origins if any(a == o[0] for a, _ in pairs)}
-        back = {e: self._arc(day, p.distances[station, e[0]]) for e in backs if any(b == e[0] for _, b in pairs)}
+        out = {o: self._arc(p.distances[o[0], station]) for o in origins if any(a == o[0] for a, _ in pairs)}
+        back = {e: self._arc(p.distances[station, e[0]]) for e in backs if any(b == e[0] for _, b in pairs)}
         for side, (arcs, known) in enumerate([(out, self.out), (back, self.back)]):
             for place, arc in arcs.items():
                 known[day, place, station] = arc
@@ -181,18 +180,8 @@ class Flows:
         return {
             Swap(day, origin, station, backs[day, station]): solution[stock] * self.unit
             for (day, origin, station), (tank, stock) in self.out.items()
-            if solution[tank] > 0.5 and day < self.whole_days
+            if solution[tank] > 0.5
         }
-
-    def used(self, solution: Solution) -> Menu:
-        """The arcs that carry any part of a tank."""
-        menu: Menu = {}
-        for side, arcs in enumerate([self.out, self.back]):
-            for (day, place, station), (tank, _) in arcs.items():
-                if solution[tank] > 0.01:
-                    choices = menu.setdefault((day, station), Choices([], []))
-                    (choices.backs if side else choices.origins).append(place)
-        return menu
 
     def purchases(self, solution: Solution) -> dict[tuple[int, Slot], float]:
         return {key: solution[bought] * self.unit for key, bought in self.bought.items()}

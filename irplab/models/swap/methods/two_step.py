@@ -31,16 +31,15 @@ def mip(problem: SwapProblem, run: Run, gap: float) -> Proposal:
 def two_step(problem: SwapProblem, run: Run, gap: float) -> Proposal:
     start = greedy_yard(problem)
     with run.part(0.8):
-        (_, floor), pooled = relax(problem, run), pool(start, run, gap)
+        floor, pooled = relax(problem, run), pool(start, run, gap)
     yard = min(start, refill(problem, pooled.swaps, run, gap), key=lambda each: each.cost)
     return Proposal(yard.plan(), highest(floor, pooled.bound), {"pooled_cost": pooled.cost})
 
 
-def relax(problem: SwapProblem, run: Run) -> tuple[Menu, float | None]:
-    """The arcs that the pooled model's linear relaxation uses, and its bound: sure, where a stopped MIP gives none."""
-    model = Flows(problem, full_menu(problem, pools(problem)), run, pooled=True, whole_days=0)
-    solution = model.solve(None, run)
-    return (model.used(solution), solution.bound) if solution.status == "optimal" else ({}, None)
+def relax(problem: SwapProblem, run: Run) -> float | None:
+    """The bound of the pooled model's linear relaxation. It is sure, where a stopped MIP gives none."""
+    solution = Flows(problem, full_menu(problem, pools(problem)), run, pooled=True, relaxed=True).solve(None, run)
+    return solution.bound if solution.status == "optimal" else None
 
 
 def highest(*bounds: float | None) -> float | None:

@@ -1,6 +1,7 @@
 """From one morning's calls and offers to today's routes."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 from typing import NamedTuple
 
@@ -68,30 +69,44 @@ def _empty_draft(case: Case) -> Draft:
     return Draft(np.zeros((rows, 2 * len(case.active) + 4), np.int32), np.zeros(rows, np.int64), choice)
 
 
+class _Chain:
+    """One line of search, for one core."""
+
+    def __init__(self, case: Case, start: Draft) -> None:
+        self.case, self.lowest = case, math.inf  # of its last stretch
+        self.draft, self.kept, self.met = (Draft(*map(np.copy, start)) for _ in range(3))
+        self.notes, self.places = _scratch(start, len(case.supply))
+
+    @property
+    def arguments(self) -> tuple[Case, tuple[Draft, Draft, Draft], Notes, Places]:
+        return self.case, (self.draft, self.kept, self.met), self.notes, self.places
+
+    def go_on(self, temperatures: np.ndarray, seed: int) -> None:
+        self.lowest = anneal(*self.arguments, temperatures, seed)
+
+
 class _Annealer:
-    """Runs the kernel in chunks, between which it looks at the clock."""
+    """Runs the kernel in chunks, between which it looks at the clock. With several `jobs`, each runs a chain."""
 
     def __init__(self, budget: Budget, visit_cost: float) -> None:
         self.budget, self.visit_cost, self.seeds = budget, visit_cost, np.random.default_rng(budget.seed)
 
     def cool(self, case: Case, draft: Draft, iterations: float, hot: float, until: float) -> Draft:
         """The best draft. `until` is the share of the morning's time at which it must end."""
-        kept, met, best = (Draft(*map(np.copy, draft)) for _ in range(3))
-        notes, places = _scratch(draft, len(case.supply))
-        lowest, done, total = math.inf, 0, math.ceil(iterations)
         effort, run = self.budget.effort, self.budget.run
+        chains = [_Chain(case, draft) for _ in range(1 if self.budget.simulated else effort.jobs)]
+        best, lowest, done, total = draft, math.inf, 0, math.ceil(iterations)
         with run.compiling():
-            compile_for(anneal, case, (draft, kept, met), notes, places, np.zeros(0), 0)
+            compile_for(anneal, *chains[0].arguments, np.zeros(0), 0)
         while True:
             used = self.budget.used / until
             # If time runs short, it must still end cold. A given number of iterations is to repeat exactly, though.
             hurry = 0 if effort.iterations else 2 * used - 1
             count = 0 if used >= 1 or run.interrupted else min(CHUNK, total - done)
             progress = np.maximum((done + np.arange(count)) / total, hurry)
-            temperatures = self.visit_cost * hot * (COLD / hot) ** progress
-            cost = anneal(case, (draft, kept, met), notes, places, temperatures, int(self.seeds.integers(2**31)))
-            if cost < lowest:
-                lowest, best, met = cost, met, best
+            leader = self._go_on(chains, self.visit_cost * hot * (COLD / hot) ** progress)
+            if leader.lowest < lowest:
+                lowest, best = leader.lowest, Draft(*map(np.copy, leader.met))
             done += count
             run.progress()
             if used >= 1:
@@ -99,6 +114,15 @@ class _Annealer:
                 run.warn(f"The time limit of {limit:g} s ended the search. More time may give a cheaper plan.")
             if done == total or count == 0:
                 return best
+
+    def _go_on(self, chains: list[_Chain], temperatures: np.ndarray) -> _Chain:
+        """All chains do a chunk at once. The others then join the one that did best, which is returned."""
+        seeds = [int(self.seeds.integers(2**31)) for _ in chains]
+        with ThreadPoolExecutor(len(chains)) as threads:  # a kernel lets other threads run
+            list((threads.map if len(chains) > 1 else map)(_Chain.go_on, chains, [temperatures] * len(chains), seeds))
+        leader = min(chains, key=lambda chain: chain.lowest)
+        chains[:] = [chain if chain is leader else _Chain(leader.case, leader.draft) for chain in chains]
+        return leader
 
 
 def _scratch(draft: Draft, days: int) -> tuple[Notes, Places]:

@@ -3,7 +3,9 @@
 Both halves of a sweep go one site at a time: the expectation, as in the paper, and the choice of action too.
 """
 
-from typing import Any, NamedTuple
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -14,6 +16,14 @@ from irplab.models.dynamic.grid import Grid, transitions
 from irplab.models.dynamic.problem import DynamicProblem
 
 
+@jax.tree_util.register_static
+@dataclass(frozen=True)
+class Loads:
+    """JAX builds these numbers into the code, so that it can join many shifts of an array into one pass over it."""
+
+    most: tuple[int, ...]  # that 0, 1, ..., q vehicles carry
+
+
 class Mdp(NamedTuple):
     moves: tuple[Array, ...]  # by site: from its post-decision stock to its next
     expected: tuple[Array, ...]  # by site: the cost of its post-decision stock
@@ -21,13 +31,15 @@ class Mdp(NamedTuple):
     trucks: Array  # by quantity
     fleet: Array  # 0, 1, ..., q
     price: float | None  # None where the depot has enough: it sells nothing, and deliveries leave it as it was
+    loads: Loads
 
 
 def build_mdp(problem: DynamicProblem, grid: Grid) -> Mdp:
     moves = tuple(transitions(problem, grid, site) for site in range(len(grid.levels)))
     expected = tuple(costs[: top + 1] for costs, top in zip(grid.expected, grid.levels, strict=True))
     trucks = np.minimum(grid.trucks, grid.vehicles + 1)
-    return Mdp(moves, expected, grid.trip, trucks, np.arange(grid.vehicles + 1), None if grid.ample else grid.price)
+    fleet, price = np.arange(grid.vehicles + 1), None if grid.ample else grid.price
+    return Mdp(moves, expected, grid.trip, trucks, fleet, price, Loads(tuple(grid.carry.tolist())))
 
 
 def along(vector: Array, axis: int, axes: int) -> Array:
@@ -38,36 +50,96 @@ def along(vector: Array, axis: int, axes: int) -> Array:
 @jax.jit
 def post_decision_values(values: jax.Array, mdp: Mdp) -> jax.Array:
     """Lines 4 to 11: average over one site's supply or demand after another."""
-    for site, (moves, cost) in enumerate(zip(mdp.moves, mdp.expected, strict=True)):
-        values = jnp.moveaxis(jnp.tensordot(moves, values, (1, site)), 0, site) + along(cost, site, values.ndim)
-    return values
+    shape = values.shape
+    # Each product takes the last axis and puts it first, so after all sites the axes are in their old order.
+    for moves, cost in zip(mdp.moves[::-1], mdp.expected[::-1], strict=True):
+        values = moves @ values.reshape(-1, len(moves)).T + cost[:, None]
+    return values.reshape(shape)
 
 
 @jax.jit
 def stages(post: jax.Array, mdp: Mdp) -> list[jax.Array]:
     """Stage i is the least cost, by vehicles left and state, if only the sale and customers 1 to i are undecided."""
-    income = along((0.0 if mdp.price is None else mdp.price) * jnp.arange(len(post)), 0, post.ndim)
-    sold = jax.lax.cummin(post + income, axis=0) - income
-    found = [jnp.broadcast_to(sold, (len(mdp.fleet), *post.shape))]
+    # Here they go by the supplier's stock, the vehicles left, and all the customers' stocks in one long row.
+    # Along short axes, the processor's vector units would idle. The sale needs no vehicle, so one row serves all.
+    found = [_best_sale(post.reshape(len(post), 1, -1), mdp)]
     for site in range(1, post.ndim):
-        found.append(_best_delivery(found[-1], site, mdp))
-    return found
+        found.append(_best_delivery(found[-1], _Delivery.to(site, post.shape, mdp), mdp.trip[site], mdp.loads))
+    whole = (len(mdp.fleet), *post.shape)
+    return [jnp.broadcast_to(stage.swapaxes(0, 1).reshape(-1, *post.shape), whole) for stage in found]
 
 
-def _best_delivery(later: jax.Array, site: int, mdp: Mdp) -> jax.Array:
-    """Delivering a units leads to fewer vehicles, a less at the supplier and a more here: a shifted array."""
-    draws = mdp.price is not None
-    most = (min(later.shape[1], later.shape[1 + site]) if draws else later.shape[1 + site]) - 1
-    padding = [(0, 0)] * later.ndim
-    padding[0], padding[1], padding[1 + site] = (len(mdp.fleet), 0), (most * draws, 0), (0, most)
-    padded = jnp.pad(later, padding, constant_values=jnp.inf)  # which enforces constraints 4, 1 and 2
+def _best_sale(post: jax.Array, mdp: Mdp) -> jax.Array:
+    """From the supplier's lowest stock up: sell nothing, or sell one unit and go on as with one less."""
 
-    def consider(a: Array, best: jax.Array) -> jax.Array:
-        corner: list[Any] = [0] * later.ndim
-        corner[0], corner[1], corner[1 + site] = len(mdp.fleet) - mdp.trucks[a], (most - a) * draws, a
-        return jnp.minimum(best, mdp.trip[site] * mdp.trucks[a] + jax.lax.dynamic_slice(padded, corner, later.shape))
+    def one_more(with_less: jax.Array, unsold: jax.Array) -> tuple[jax.Array, jax.Array]:
+        best = _lower(unsold, with_less - (0.0 if mdp.price is None else mdp.price))
+        return best, best
 
-    return jax.lax.fori_loop(1, most + 1, consider, later)
+    return jax.lax.scan(one_more, jnp.full(post.shape[1:], jnp.inf), post)[1]
+
+
+class _Delivery(NamedTuple):
+    """How delivering to one customer moves the state. Where a move cannot be, its cost is infinite."""
+
+    places: int  # along the row, for each unit
+    room: jax.Array  # in its storage, by place in the row
+    draws: bool  # whether the supplier's stock falls
+    most: int  # that it can ever get
+
+    @classmethod
+    def to(cls, site: int, shape: tuple[int, ...], mdp: Mdp) -> "_Delivery":
+        room, draws = along(jnp.arange(shape[site] - 1.0, -1, -1), site - 1, len(shape) - 1), mdp.price is not None
+        most = (min(shape[0], shape[site]) if draws else shape[site]) - 1
+        return cls(math.prod(shape[site + 1 :]), jnp.broadcast_to(room, shape[1:]).ravel(), draws, most)
+
+    def arrived(self, values: jax.Array, quantity: int) -> jax.Array:
+        """By state, the value with `quantity` more at the customer (constraint 2)."""
+        ahead = quantity * self.places
+        shifted = jnp.pad(values[..., ahead:], [(0, 0)] * (values.ndim - 1) + [(0, ahead)])
+        return jnp.where(self.room >= quantity, shifted, jnp.inf)
+
+    def or_more(self, values: jax.Array, quantity: int) -> jax.Array:
+        """By state, the lower of its value and that after delivering `quantity` (constraint 1)."""
+        if not self.draws:
+            return _lower(values, self.arrived(values, quantity))
+        enough = _lower(values[quantity:], self.arrived(values[:-quantity], quantity))
+        return jnp.concatenate([values[:quantity], enough])
+
+    def or_any(self, values: jax.Array) -> jax.Array:
+        """The same for all quantities at once: deliver nothing, or one unit and go on as with one less."""
+
+        def one_more(with_less: jax.Array, row: jax.Array) -> tuple[jax.Array, jax.Array]:
+            best = _lower(row, self.arrived(with_less, 1))
+            return best, best
+
+        return jax.lax.scan(one_more, jnp.full(values.shape[1:], jnp.inf), values)[1]
+
+
+def _best_delivery(later: jax.Array, delivery: _Delivery, trip: jax.Array, loads: Loads) -> jax.Array:
+    """All quantities that fit on the same vehicles cost the same, so only the best of them matters.
+
+    `within` is the least later cost over all quantities up to `reach`. Each step doubles the reach, so a load of 100
+    takes 7 steps and not 100.
+    """
+    fleet, within, reach = len(loads.most) - 1, later, 0
+    best = jnp.broadcast_to(later, (len(later), fleet + 1, later.shape[-1]))
+    for vehicles, load in enumerate(loads.most[1:], 1):
+        within, load = within[:, : fleet + 1 - vehicles], min(load, delivery.most)  # constraint 4
+        if delivery.draws and reach < load == delivery.most:
+            within, reach = delivery.or_any(within), load
+        while reach < load:
+            step = min(reach + 1, load - reach)
+            within, reach = delivery.or_more(within, step), reach + step
+        best = jnp.concatenate([best[:, :vehicles], _lower(best[:, vehicles:], trip * vehicles + within)], axis=1)
+        if reach == delivery.most:
+            break
+    return best
+
+
+def _lower(first: jax.Array, second: jax.Array) -> jax.Array:
+    """Quicker than `jnp.minimum`, which has to look out for NaN."""
+    return jnp.where(first < second, first, second)
 
 
 @jax.jit

@@ -107,6 +107,7 @@ class Dispatch(NamedTuple):
 
 class Router:
     def __init__(self, outlook: Outlook, seed: int, local_search: bool) -> None:
+        compile_kernels()
         problem = outlook.problem
         self.outlook, self.seed, self.local_search = outlook, seed, local_search
         self.sites, self.hours = np.arange(len(problem.sites)), np.array(problem.hours)

@@ -1,7 +1,7 @@
-"""The method `improve`, which is ours: solve one small part of the plan at a time anew.
+"""The method as a whole: a first plan with a bound, and then one small part of the plan at a time anew.
 
-It starts from the better of `greedy` and `two-step`. A part is a few days, a few stations, or the choice of tanks at a
-few sources. The MIP is quick on that while all else stays fixed, and the parts grow as long as it stays quick.
+A part is a few days, a few stations, or the choice of tanks at a few sources. The MIP is quick on that while all else
+stays fixed, and the parts grow as long as it stays quick.
 """
 
 import math
@@ -14,15 +14,19 @@ import numpy as np
 from irplab.core.inputs import Document
 from irplab.core.method import Proposal
 from irplab.core.run import Run
-from irplab.models.swap.methods.flows import Choices, Flows, Menu, full_menu, optimise
+from irplab.models.swap.methods.flows import Choices, Menu, full_menu, optimise
 from irplab.models.swap.methods.greedy import greedy_yard
-from irplab.models.swap.methods.two_step import any_slot, fixed_menu, highest, pool, refill, relax
-from irplab.models.swap.methods.yard import Swap, Yard
+from irplab.models.swap.methods.improve.dive import dive
+from irplab.models.swap.methods.improve.master import Master
+from irplab.models.swap.methods.improve.schedules import compile_schedules
+from irplab.models.swap.methods.two_step import any_slot, fixed_menu, highest, pool, refill, with_tanks
+from irplab.models.swap.methods.yard import Yard
 from irplab.models.swap.problem import SwapProblem
 
 NEAR_SOURCES = 2
 FEW_DAYS = 3
-WHOLE_AT_ONCE = 140  # station-days
+MASTER_GAP = 5e-4
+POOLED_MIP = 500  # days × stations × sources, up to which the pooled MIP can raise the bound in time
 STEP_SECONDS = 1.5
 SMALL = 300  # days × stations × slots, up to which the whole problem is tried first
 
@@ -52,37 +56,23 @@ def improve(problem: SwapProblem, run: Run, gap: float) -> Proposal:
 
 
 def _start(problem: SwapProblem, run: Run, gap: float) -> tuple[Yard, float | None]:
-    """The best of `greedy`, `two-step` on the arcs that the relaxation uses, and `two-step` from there."""
-
-    def with_refills(yard: Yard, transport: dict[Swap, float]) -> Yard:
-        with run.part(min(0.1, STEP_SECONDS / (run.remaining or 1))):
-            return min(yard, refill(problem, transport, run, gap), key=lambda each: each.cost)
-
-    with run.part(0.5):
-        likely, floor = relax(problem, run)
-    relaxing = run.elapsed
+    """The best of `greedy`, the dive, and on a small problem `two-step` from there."""
+    with run.compiling():
+        compile_schedules()
+    yard, master = greedy_yard(problem), Master(problem)
+    with run.part(0.45):
+        floor = master.optimise(run, MASTER_GAP)
     with run.part(0.6):
-        transport = _day_by_day(problem, likely, run)
-    yard = with_refills(greedy_yard(problem), transport)
-    if 2 * relaxing > run.remaining / 4:  # the whole pooled MIP would not get past its relaxation
-        return yard, floor
+        dived = with_tanks(problem, dive(master, run))
+    dived, _ = optimise(dived, fixed_menu(dived.flows), run)  # the refills, by a linear program
+    yard, bound = min(yard, dived, key=lambda each: each.cost), max(floor, 0.0)
+    if problem.periods * len(problem.stations) * len(problem.sources) > POOLED_MIP:
+        return yard, bound
     with run.part(1 / 4):
         pooled = pool(yard, run, max(gap, 1e-4))
-    return with_refills(yard, pooled.swaps), highest(floor, pooled.bound)
-
-
-def _day_by_day(problem: SwapProblem, menu: Menu, run: Run) -> dict[Swap, float]:
-    """Relax and fix: make a few days whole at a time. Later days keep their fractions, and so are not forgotten."""
-    step, swaps = max(WHOLE_AT_ONCE // len(problem.stations), 1), dict[Swap, float]()
-    for first in range(0, problem.periods, step):
-        with run.part(1 / math.ceil((problem.periods - first) / step)):
-            model = Flows(problem, menu, run, pooled=True, whole_days=first + step)
-            solution = model.solve(None, run, 0.003)
-        if solution.objective is None:
-            break
-        swaps = model.swaps(solution)
-        menu = {key: choices for key, choices in menu.items() if key[0] >= first + step} | fixed_menu(swaps)
-    return swaps
+    with run.part(min(0.1, STEP_SECONDS / (run.remaining or 1))):
+        yard = min(yard, refill(problem, pooled.swaps, run, gap), key=lambda each: each.cost)
+    return yard, highest(bound, pooled.bound)
 
 
 def other_tanks(yard: Yard, count: int, rng: random.Random) -> Menu:
