@@ -1,6 +1,7 @@
 """The classic model on the public instances: `python benchmarks/classic.py FOLDER [gaps] [memory] [methods]`.
 
 FOLDER holds archetti2007/ and dimacs/, as docs/classic.md describes. Run it alone.
+A plan that beats the best known one is written to build/new-best/, as a DIMACS solution that others can verify.
 """
 
 import csv
@@ -15,12 +16,14 @@ from measure import in_fresh_process, on_all_cores, table, timed, use_one_core
 
 import irplab
 
+NEW_BEST = Path(__file__).parents[1] / "build" / "new-best"
+
 
 def known(folder: Path) -> dict[Path, float]:
     values = {}
     for row in csv.DictReader((folder / "archetti2007" / "optima.csv").read_text().splitlines()):
         values[folder / "archetti2007" / row["set"] / f"{row['instance']}.dat"] = float(row["order_up_to_value"])
-    for row in csv.DictReader((folder / "dimacs" / "best_known.csv").read_text().splitlines()):
+    for row in csv.DictReader((folder / "dimacs" / "best_known_2025.csv").read_text().splitlines()):
         values[folder / "dimacs" / "instances" / f"{row['instance']}.dat"] = float(row["best_known"])
     return values
 
@@ -38,23 +41,32 @@ def sample(folder: Path, series: int) -> Iterator[tuple[str, Path, float]]:
         yield "DIMACS large", dimacs / f"L_abs{series}n{size}_{2 + turn % 4}_{holding}.dat", 60
 
 
-def solve(path: Path, seconds: float) -> tuple[float, float]:
+def margin(best: float) -> float:
+    """What rounding may hide: a value of the table has six digits, or ends at the cent."""
+    return max(0.005, 0.5 * 10 ** (len(str(int(best))) - 6)) + 1e-9
+
+
+def solve(path: Path, seconds: float, best: float) -> tuple[float, float]:
     result = irplab.solve(irplab.load("classic", path), time_limit=seconds, progress=False)
     assert result.status == "feasible", path
+    if result.cost < best - margin(best):
+        NEW_BEST.mkdir(parents=True, exist_ok=True)
+        (NEW_BEST / f"out_{path.stem}.txt").write_text(result.problem.model.plan_texts(result)["dimacs.txt"])
     return result.cost, result.seconds
 
 
 def gaps(folder: Path) -> Iterator[list[Any]]:
     best = known(folder)
     for name, series in product(("Archetti", "DIMACS small", "DIMACS large"), ((1, 2), (3,))):
-        cases = [case for number in series for group, *case in sample(folder, number) if group == name]
+        cases = [(path, limit, best[path]) for n in series for group, path, limit in sample(folder, n) if group == name]
         costs, seconds = zip(*on_all_cores(solve, cases), strict=True)
-        gap = [cost / best[path] - 1 for cost, (path, _) in zip(costs, cases, strict=True)]
-        excess = [round(cost - best[path], 2) for cost, (path, _) in zip(costs, cases, strict=True)]
+        pairs = [(cost, value) for cost, (*_, value) in zip(costs, cases, strict=True)]
+        gap = [cost / value - 1 for cost, value in pairs]
+        equal = sum(abs(cost - value) <= margin(value) for cost, value in pairs)
         yield [
             *(name, ", ".join(f"abs{number}" for number in series), len(cases)),
             *(f"{figure:+.2%}" for figure in (statistics.mean(gap), max(gap), min(gap))),
-            *(sum(each == 0 for each in excess), sum(each < 0 for each in excess), f"{max(seconds):.1f}"),
+            *(equal, sum(cost < value - margin(value) for cost, value in pairs), f"{max(seconds):.1f}"),
         ]
 
 

@@ -1,4 +1,4 @@
-"""The consistent model: `python benchmarks/consistent.py CORDEAU_FILE [small] [mip] [long]`. Run it alone."""
+"""The consistent model: `python benchmarks/consistent.py CORDEAU_FILE [small] [mip] [long] [short-fleet]`. Run it alone."""
 
 import sys
 from collections.abc import Iterator
@@ -62,7 +62,14 @@ def long(cordeau: str) -> Iterator[list[Any]]:
         yield [name, limit, f"{best:.0f}", gaps, f"{max(megabytes):.0f}"]
 
 
+def short_fleet(cordeau: str) -> Iterator[list[Any]]:
+    """The instance 48d, for which a plan of 20272 was the best known to the first release."""
+    costs = list(on_all_cores(solve, [(cordeau, "48d", 60, seed) for seed in range(3, 7)]))
+    yield ["48d", 60, ", ".join(f"{cost:.0f}" for cost in costs), ", ".join(f"{c / 20272 - 1:+.2%}" for c in costs)]
+
+
 PARTS = {
+    "short-fleet": (short_fleet, ["Instance", "Seconds", "Costs of four seeds", "Against 20272"]),
     "small": (small, ["Group", "Policy", "Instances", "Worst gap", "Most seconds"]),
     "mip": (mip, ["Instance", "alns", "alns, the thesis's rule", "construction", "mip"]),
     "long": (long, ["Instance", "Seconds", "Cost in ten times as long", "Gaps of three seeds", "Peak MB"]),

@@ -83,8 +83,9 @@ def lookahead() -> Iterator[list[Any]]:
 def large_costs(customers: int, vehicles: int) -> list[float]:
     problem = irplab.generate("dynamic", customers, seed=10 * customers + vehicles, vehicles=vehicles)
     results = [irplab.solve(problem, method) for method in METHODS]
+    deeper = irplab.solve(problem, "lcrl", horizon=2)
     widest = max(result.half_width / result.cost for result in results)
-    return [*(result.cost for result in results), results[0].bound, widest]
+    return [*(result.cost for result in results), deeper.cost, results[0].bound, widest]
 
 
 def large() -> Iterator[list[Any]]:
@@ -94,6 +95,8 @@ def large() -> Iterator[list[Any]]:
         yield [*setting, f"{costs[1]:.1f}", *(f"{ratio:+.1%}" for ratio in np.delete(ratios[-1], 1)), f"{widest:.2%}"]
     yield ["mean", "", "", *(f"{ratio:+.1%}" for ratio in np.delete(np.mean(ratios, axis=0), 1)), ""]
     print(f"\nprice against crl: {np.mean([(1 + row[0]) / (1 + row[2]) - 1 for row in ratios]):+.1%}")
+    gaps = [(1 + row[0]) / (1 + row[-1]) - 1 for row in ratios]
+    print(f"price above its bound: {np.mean(gaps):.1%} on average, from {min(gaps):.1%} to {max(gaps):.1%}")
 
 
 def seeds() -> Iterator[list[Any]]:
@@ -121,7 +124,10 @@ PARTS = {
     "decision": (decision, ["Program ms", "With input checks ms", "Solver", "MIP ms", "Times faster"]),
     "toy": (toy, ["Method", "Mean gap", "Worst", "Paper"]),
     "lookahead": (lookahead, ["Customers", "Horizon", "Mean loss", "Worst"]),
-    "large": (large, ["Customers", "Vehicles", "lcrl cost", "price", *METHODS[2:], "bound", "Widest half-width"]),
+    "large": (
+        large,
+        ["Customers", "Vehicles", "lcrl cost", "price", *METHODS[2:], "lcrl, horizon 2", "bound", "Widest half-width"],
+    ),
     "seeds": (seeds, ["Method", "Cost by seed"]),
     "ppo": (ppo, ["Case", "crl", "ppo with penalties", "ppo with projection"]),
 }

@@ -7,7 +7,19 @@ from pathlib import Path
 # What each script needs from the folder of public instances.
 NEEDS = {"classic": ".", "fuel": "solomon/R101.txt", "consistent": "cordeau/pr01.txt", "continuous": "cordeau/pr01.txt"}
 NEEDS |= {"daily": "coelho2014"}
-SCRIPTS = ["sizes", "libraries", "kernels", *NEEDS, "cyclic", "dynamic", "swap", "intraday", "reading"]
+SCRIPTS = [
+    "starting",
+    "sizes",
+    "jobs",
+    "libraries",
+    "kernels",
+    *NEEDS,
+    "cyclic",
+    "dynamic",
+    "swap",
+    "intraday",
+    "reading",
+]
 
 if __name__ == "__main__":
     here, failed = Path(__file__).resolve().parent, False

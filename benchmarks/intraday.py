@@ -12,7 +12,7 @@ import irplab
 from irplab.models.intraday.evaluate import simulate
 
 METHODS = {"order-up-to": {}} | {f"chance {days}": {"cover": days} for days in (1, 2, 3)} | {"decomposition": {}}
-METHODS |= {f"lookahead {days}": {"horizon": days} for days in (2, 3, 4)} | {"full-day": {}}
+METHODS |= {f"lookahead {days}": {"horizon": days} for days in (2, 3, 4)} | {"prizes": {}, "full-day": {}}
 HOLDING, SIZES = ("low", "medium", "high"), (5, 10, 20, 40)
 
 
@@ -42,7 +42,8 @@ def methods() -> Iterator[list[Any]]:
     cases = [(100 + seed, *case) for seed, case in enumerate(product(SIZES, HOLDING, (0.1, 0.25, 0.4)))]
     found = np.array(list(on_all_cores(costs, cases)))
     gaps = found[:, :-1] / found[:, :-1].min(axis=1, keepdims=True) - 1
-    savings = 1 - found[:, [6]] / found[:, [0, 8]]
+    rivals = np.column_stack([found[:, [0, 9]], found[:, [4, 6]].min(axis=1)])
+    savings = 1 - found[:, [6, 6, 8]] / rivals
     groups = {f"{n} customers": [case[1] == n for case in cases] for n in SIZES}
     groups |= {f"{level} holding cost": [case[2] == level for case in cases] for level in HOLDING}
     for name, chosen in (groups | {"All": [True] * len(cases)}).items():
@@ -51,7 +52,10 @@ def methods() -> Iterator[list[Any]]:
 
 PARTS = {
     "speed": (speed, ["Run", "Seconds", "Peak MB"]),
-    "methods": (methods, ["Instances", *list(METHODS)[:-1], "Saved against order-up-to", "Against full-day"]),
+    "methods": (
+        methods,
+        ["Instances", *list(METHODS)[:-1], "Saved against order-up-to", "Against full-day", "prizes saves"],
+    ),
 }
 
 if __name__ == "__main__":

@@ -10,8 +10,10 @@ CASES = {  # customers, method and options
     "consistent": (25, "alns", {"iterations": 10_000}),
     "cyclic": (40, "joint", {"rounds": 2, "moves": 400_000}),
     "intraday": (60, "order-up-to", {}),
+    "continuous": (15, "fixed-sample", {"iterations": 5000}),
+    "dynamic": (9, "crl", {"periods": 20_000}),
 }
-RUNS = 8  # the first one compiles
+RUNS = 6  # the first one compiles
 
 
 def cost_and_seconds(model: str) -> tuple[float, float]:

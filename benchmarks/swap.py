@@ -12,6 +12,7 @@ import irplab
 METHODS = ("greedy", "mip", "two-step", "improve")
 SIZES = {"small": (4, 1, 5, 5), "medium": (14, 2, 7, 10), "large": (35, 5, 7, 20)}  # stations, sources, days, seconds
 SEEDS = (2, 3, 4, 5)
+LONG = ((2, "highs"), (3, "highs"), (4, "highs"), (2, "cbc"))
 
 
 def solve_all(size: str, seed: int) -> tuple[list[float], float]:
@@ -42,8 +43,10 @@ def measure_large(*case: Any) -> list[Any]:
 
 
 def improve() -> Iterator[list[Any]]:
-    cases = [(35, 7, 2, "highs"), (35, 7, 3, "highs"), (35, 7, 4, "highs"), (35, 7, 2, "cbc")]
-    yield from on_all_cores(measure_large, [*cases, (50, 14, 2, "highs"), (50, 14, 2, "cbc")])
+    cases = [(35, 7, 2, "highs"), (35, 7, 2, "cbc")]
+    yield from on_all_cores(
+        measure_large, [*cases, *((50, 14, *run) for run in LONG), (140, 7, 3, "highs"), (140, 14, 3, "highs")]
+    )
 
 
 PARTS = {

@@ -106,7 +106,7 @@ def test_every_model_with_a_kernel_is_compiled_in_the_courses_order():
     assert set(ahead.in_course_order()) == with_kernels
     assert ahead.in_course_order()[:3] == ["cyclic", "classic", "consistent"]  # the first notebook opens with cyclic
     for model in map(get_model, model_names()):
-        assert set(model.warm_ups) <= {method.name for method in model.methods}
+        assert {each["method"] for each in model.warm_ups} <= {method.name for method in model.methods}
 
 
 def test_compiling_in_the_background_ends_with_its_block(monkeypatch, tmp_path):

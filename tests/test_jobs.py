@@ -36,9 +36,23 @@ def test_two_jobs_search_differently_but_repeat_and_leave_no_process(model, chil
     problem = irplab.generate(model, 60, 1, **settings)
     one, two, again = (irplab.solve(problem, jobs=jobs, time_limit=1000, **options) for jobs in (1, 2, 2))
     assert two.status == "feasible"
-    assert two.cost == again.cost != one.cost
+    assert two.cost == again.cost
+    assert two.cost != one.cost or model == "daily"  # where today's few routes are soon the same for any search
     assert not [warning for warning in two.warnings if "ended early" in warning]
     assert all(child.poll() is not None for child in children)
+
+
+def test_daily_runs_a_chain_for_each_job_but_one_on_a_simulated_day(monkeypatch):
+    from irplab.models.daily.methods.search.driver import _Annealer
+
+    go_on, counts = _Annealer._go_on, set()
+    monkeypatch.setattr(
+        _Annealer,
+        "_go_on",
+        lambda own, chains, *rest: counts.add((own.budget.simulated, len(chains))) or go_on(own, chains, *rest),
+    )
+    irplab.solve(irplab.generate("daily", 10, 1, periods=2), jobs=3)
+    assert counts == {(False, 3), (True, 1)}
 
 
 def test_a_helper_that_dies_costs_no_plan(children, monkeypatch):

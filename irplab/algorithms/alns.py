@@ -136,10 +136,12 @@ class InTime:
     count: int
     run: Run
     spare: float = 0.0  # seconds to leave for what follows the search
+    since: float = 0.0  # seconds that went to what came before it
 
     def __call__(self, state: Search[C]) -> float:
         # The clock's head start keeps it out of a search that is on time, which then repeats exactly.
-        return max(state.iteration / self.count, (self.run.elapsed / (self.run.time_limit - self.spare) - 0.03) / 0.96)
+        used = (self.run.elapsed - self.since) / max(self.run.time_limit - self.spare - self.since, 1e-9)
+        return max(state.iteration / self.count, (used - 0.03) / 0.96)
 
 
 def search(

@@ -19,13 +19,13 @@ from irplab.models.problems import generate, load
 
 
 def warm_up(name: str) -> None:
-    """Solve the model's example briefly, with each method that has something to compile."""
+    """Solve briefly with each method that has something to compile."""
     model = get_model(name)
-    for method, settings in model.warm_ups.items():
-        problem = load(name, model.example) if model.example else generate(name, 3)
-        changes = {key: value for key, value in settings.items() if key in problem.parameters}
-        options = {key: value for key, value in settings.items() if key not in changes}
-        solve(problem.replace(**changes), method, progress=False, **options)
+    of_problem = {"customers", *(each.name for each in (*model.parameters, *model.generator_options))}
+    for settings in model.warm_ups:
+        given = {key: value for key, value in settings.items() if key in of_problem}
+        problem = generate(name, **given) if "customers" in given else load(name, model.example, **given)
+        solve(problem, progress=False, **{key: value for key, value in settings.items() if key not in given})
 
 
 def in_course_order() -> list[str]:

@@ -109,8 +109,9 @@ class Model(Generic[P]):
     generator_options: tuple[Parameter, ...] = ()
     plots: tuple[str, ...] = ("map",)  # the default first
     example: str | None = None  # the dataset that a template is filled with. Without one, a random problem
-    # For `irplab compile`: by method, the options and parameters for a short solve of the example that compiles it.
-    warm_ups: Mapping[str, Document] = {}
+    # For `irplab compile`: short solves that call all its kernels. Each has a `method`, and any options and
+    # parameters. It solves the example, or with `customers` a generated problem.
+    warm_ups: tuple[Document, ...] = ()
     priced_by: Mapping[str, tuple[str, ...]] = {}  # for each part of the cost, the parameters behind it
     several_depots = False
     per_hour = 60  # its unit of time: 60 for minutes, 1 for hours

@@ -13,6 +13,7 @@ from irplab.algorithms.statistics import estimate
 from irplab.models.dynamic.grid import build_grid
 from irplab.models.dynamic.methods.lcrl.search import Lookahead
 from irplab.models.dynamic.methods.ppo.network import project
+from irplab.models.dynamic.policy import Greedy
 from irplab.models.dynamic.referee.rules import Rules, broken
 
 QUICK = {"price": {"trials": 10}, "s-S": {"patience": 2}}
@@ -178,3 +179,17 @@ def test_both_generators():
         assert 0.25 <= spread[1:].min() < spread[1:].max() <= 0.75
         assert problem.storage == pytest.approx([storage[0] * supply, *(storage[1] * mean for mean in demand)])
         assert problem.vehicles * problem.truckload == pytest.approx(fleet * supply)
+
+
+def test_moving_prices_give_a_cheaper_policy_that_saves_and_opens(tmp_path):
+    problem = irplab.generate("dynamic", 5, 1)
+    fixed, moving = (irplab.solve(problem, trials=10, tighten_bound=flag) for flag in (False, True))
+    assert moving.plan.kind == "values-by-total"
+    assert fixed.bound < moving.bound < moving.cost < fixed.cost
+    moving.save(tmp_path / "result.json")
+    opened = irplab.load_result(tmp_path / "result.json").plan
+    states = np.random.default_rng(0).integers(0, problem.levels + 1, (50, 6))
+    assert (opened.actions(states, 1) == moving.plan.actions(states, 1)).all()
+    for state in states[:5]:  # each state gets the best action for its own table
+        own = Greedy(problem, opened.tables[opened.table_at[state.sum()]])
+        assert (own.actions(state[None], 1) == opened.actions(state[None], 1)).all()

@@ -40,7 +40,7 @@ class Classic(Model[ClassicProblem]):
     generator_options = generate.OPTIONS
     plots = ("routes", "stocks", "search")
     example = "classic-12"
-    warm_ups = {"alns": {"iterations": 1}, "customer-managed": {}, "mip": {"gap": 1}}
+    warm_ups = ({"method": "alns", "iterations": 1}, {"method": "customer-managed"}, {"method": "mip", "gap": 1})
     priced_by = {
         "transport": ("distance_cost",),
         "customer_holding": ("holding_cost",),

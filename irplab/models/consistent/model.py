@@ -41,7 +41,11 @@ class Consistent(Model[ConsistentProblem]):
     generator_options: tuple[Parameter, ...] = generate.OPTIONS
     plots: tuple[str, ...] = ("stocks", "routes", "arrivals", "search")
     example = "bars-8"
-    warm_ups = {"alns": {"iterations": 200}, "construction": {}}
+    warm_ups = (
+        {"method": "alns", "iterations": 200},
+        {"method": "construction"},
+        {"method": "alns", "customers": 20, "group": "d", "vehicles": 1, "iterations": 1},
+    )
     priced_by = {"shortage": ("shortage_cost",), "consistency": ("consistency_cost",), "transport": ("distance_cost",)}
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)

@@ -35,11 +35,11 @@ class Continuous(Consistent):
     methods = METHODS
     generator_options = generate.OPTIONS
     example = "bars-8-random"
-    warm_ups = {
-        "fixed-sample": {"iterations": 200, "recourse": "insert-or-route"},
-        "multi-solution-alns": {"iterations": 20},
-        "branch-and-regret": {"samples": 2},
-    }
+    warm_ups = (
+        {"method": "fixed-sample", "iterations": 200, "recourse": "insert-or-route"},
+        {"method": "multi-solution-alns", "iterations": 20},
+        {"method": "branch-and-regret", "samples": 2},
+    )
 
     def best_first(self, problem: ConsistentProblem) -> list[str]:
         return ["fixed-sample", "multi-solution-alns"]

@@ -39,7 +39,7 @@ class Cyclic(Model[CyclicProblem]):
     generator_options = generate.OPTIONS
     plots = ("routes", "calendar", "stocks", "policy", "eta")
     example = "emmen"
-    warm_ups = {"joint": {"rounds": 1, "moves": 100}}
+    warm_ups = ({"method": "joint", "rounds": 1, "moves": 100},)
     priced_by = {
         "transport": ("distance_cost", "trip_cost"),
         "holding": ("holding_cost",),

@@ -50,7 +50,7 @@ class Daily(Model[DailyProblem]):
     generator_options = generate.OPTIONS
     plots = ("routes", "forecast", "calibration", "replay")
     example = "bakery"
-    warm_ups = {"patterns": {"periods": 1}, "reorder-point": {"periods": 1}}
+    warm_ups = ({"method": "patterns", "periods": 1}, {"method": "reorder-point", "periods": 1})
     priced_by = {"transport": ("distance_cost",)}
     least_samples = 2
     overview = staticmethod(overview)

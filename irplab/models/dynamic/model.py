@@ -36,7 +36,7 @@ class Dynamic(Model[DynamicProblem]):
     generator_options = generate.OPTIONS
     plots = ("policy", "trips", "stocks", "learning")
     example = "emmen-daily"
-    warm_ups = {"price": {"trials": 1}, "lcrl": {"periods": 100}, "s-S": {"patience": 1}}
+    warm_ups = ({"method": "price", "trials": 1}, {"method": "lcrl", "periods": 100}, {"method": "s-S", "patience": 1})
     priced_by = {
         "transport": ("distance_cost", "trip_cost"),
         "holding": ("holding_cost", "depot_holding_cost"),

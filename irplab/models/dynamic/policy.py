@@ -115,6 +115,33 @@ class Greedy(Policy):
         return {"values": self.by_site(rows)}
 
 
+class ByTotal(Greedy):
+    """Like `Greedy`, but the sum of all stocks picks one of several `tables` of values. `values` is the middle one.
+
+    The tables are spread evenly from the total `lowest` to the total `highest`, in units.
+    """
+
+    kind = "values-by-total"
+
+    def __init__(self, problem: DynamicProblem, tables: np.ndarray, lowest: float, highest: float) -> None:
+        super().__init__(problem, tables[len(tables) // 2])
+        self.tables, self.lowest, self.highest = tables, float(lowest), float(highest)
+        totals = np.arange(problem.levels.sum() + 1)
+        self.table_at = np.interp(totals, [lowest, highest], [0, len(tables) - 1]).round().astype(np.int64)
+
+    def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
+        from irplab.models.dynamic.methods.best_action.program import best_actions
+
+        actions, chosen = np.zeros_like(stocks), self.table_at[stocks.sum(axis=1)]
+        for table in np.unique(chosen):
+            actions[chosen == table] = best_actions(self.grid, self.tables[table], stocks[chosen == table])
+        return actions
+
+    def data(self) -> Document:
+        tables = [Greedy(self.problem, table).data()["values"] for table in self.tables]
+        return super().data() | {"tables": tables, "totals": [self.lowest, self.highest]}
+
+
 class Function(Policy):
     """A user's own `policy(stocks)` or `policy(stocks, period)`. It must keep nothing from call to call."""
 

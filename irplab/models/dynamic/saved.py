@@ -8,7 +8,7 @@ import numpy as np
 from irplab.core.errors import InputError, listing, raise_faults, unknown
 from irplab.core.inputs import LARGEST, Document, Parameter
 from irplab.core.table import name_key
-from irplab.models.dynamic.policy import Function, Greedy, Policy, Table
+from irplab.models.dynamic.policy import ByTotal, Function, Greedy, Policy, Table
 from irplab.models.dynamic.problem import DynamicProblem
 
 _MOST = Parameter("most_vehicles", 0, "", "integer", high=10**6)  # may be left out
@@ -65,6 +65,14 @@ def _values(problem: DynamicProblem, plan: Document) -> np.ndarray:
     for site, name in enumerate(problem.sites.names):
         values[site, : problem.levels[site] + 1] = _numbers(plan["values"][name])
     return values
+
+
+def _by_total(problem: DynamicProblem, plan: Document) -> Policy:
+    tables = np.stack([_values(problem, {**plan, "values": table}) for table in plan["tables"]])
+    lowest, highest = _numbers(plan["totals"]).reshape(2)
+    if lowest > highest:
+        raise ValueError
+    return ByTotal(problem, tables, lowest, highest)
 
 
 def _table(problem: DynamicProblem, plan: Document) -> Policy:
@@ -138,6 +146,7 @@ def _timetable(problem: DynamicProblem, plan: Document) -> Policy:
 _READERS: dict[str, Callable[[DynamicProblem, Document], Policy]] = {
     "table": _table,
     "values": lambda problem, plan: Greedy(problem, _values(problem, plan)),
+    "values-by-total": _by_total,
     "lookahead": _lookahead,
     "network": _network,
     "s-S": _reorder,

@@ -43,7 +43,7 @@ class Fuel(Model[FuelProblem]):
     methods = METHODS
     plots = ("routes", "compartments", "benders")
     example = "fuel-10"
-    warm_ups = {"routes": {}}
+    warm_ups = ({"method": "routes"},)
     priced_by = {
         "shortage": ("shortage_cost",),
         "holding": ("holding_cost",),

@@ -42,7 +42,7 @@ class Intraday(Model[IntradayProblem]):
     generator_options = generate.OPTIONS
     plots = ("routes", "stocks", "demand")
     example = "stores-12"
-    warm_ups = {"prizes": {"replications": 2}, "lookahead": {"replications": 2}}
+    warm_ups = ({"method": "prizes", "replications": 2}, {"method": "lookahead", "replications": 2})
     priced_by = {"holding": ("holding_cost",), "shortage": ("shortage_cost",), "transport": ("distance_cost",)}
     least_samples = 2
     overview = staticmethod(overview)

@@ -39,7 +39,7 @@ class Swap(Model[SwapProblem]):
     generator_options = generate.OPTIONS
     plots = ("itineraries", "moves", "stocks", "graph")
     example = "swap-6"
-    warm_ups = {"improve": {"gap": 1}}
+    warm_ups = ({"method": "improve", "gap": 1},)
     several_depots = True
     per_hour = 1
     priced_by = {"transport": ("distance_cost",), "purchases": ("price",), "shortage": ("shortage_cost",)}

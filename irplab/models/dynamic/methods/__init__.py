@@ -27,7 +27,7 @@ _LEARNING = (
         f"Up to {checks.FEW_STATES:,} states, the default is value-iteration instead"
     ),
     Parameter("trials", 40, "sets of prices to simulate, after ten to start from", "integer", low=1),
-    Parameter("tighten_bound", True, "whether to bound with moving prices too, which takes some seconds", "flag"),
+    Parameter("tighten_bound", True, "whether to try moving prices too, for a better bound and policy", "flag"),
     time_limit=120,
     size_limit=_PROGRAM,
     check_size=checks.check_program,

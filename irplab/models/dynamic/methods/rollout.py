@@ -41,12 +41,17 @@ def take_period(grid: Grid, stocks: np.ndarray, action: np.ndarray, outcome: np.
     return cost
 
 
-@kernel
 def greedy_cost(grid: Grid, values: np.ndarray, outcomes: np.ndarray) -> float:
     """The mean cost of always taking the best action for `values`, after a short warm-up."""
+    return cost_by_total(grid, values[None], np.zeros(grid.levels.sum() + 1, np.int64), outcomes)
+
+
+@kernel
+def cost_by_total(grid: Grid, tables: np.ndarray, table_at: np.ndarray, outcomes: np.ndarray) -> float:
+    """The same with several tables of values, of which the sum of all stocks picks one."""
     stocks, action = grid.levels // 2, np.zeros_like(grid.levels)
     total, warm_up = 0.0, min(100, len(outcomes))
     for period in range(-warm_up, len(outcomes)):
-        best_action(grid, values, stocks, action)
+        best_action(grid, tables[table_at[stocks.sum()]], stocks, action)
         total += take_period(grid, stocks, action, outcomes[period]) * (period >= 0)
     return total / len(outcomes)

@@ -18,7 +18,13 @@ from irplab.models.consistent.methods.alns.draft import CHAIN, Draft
 from irplab.models.consistent.methods.alns.escorts import Escorts
 from irplab.models.consistent.methods.alns.stocks import cumulative
 from irplab.models.consistent.methods.alns.tours import Case
-from irplab.models.consistent.methods.alns.tuning import USUAL, Tuning, tuning_for
+from irplab.models.consistent.methods.alns.tuning import (
+    AFTER_REGULAR_START,
+    USUAL,
+    Tuning,
+    suits_regular_start,
+    tuning_for,
+)
 from irplab.models.consistent.methods.subproblem import best_schedule
 from irplab.models.consistent.plan import as_plan
 from irplab.models.consistent.problem import ConsistentProblem
@@ -143,6 +149,13 @@ def alns(
     compile_kernels(run)
     start, pool, ours = first_draft(problem, chain), cumulative(problem.demand[None]), rule == "annealing"
     tuning = tuning_for(start.case, pool[0]) if ours else USUAL
+    since = 0.0
+    if ours and suits_regular_start(start.case, pool[0], run.time_limit):
+        from irplab.models.consistent.methods.alns.short_fleet.search import regular_draft
+
+        if (regular := regular_draft(start.case, pool, run, iterations)).cost < start.cost:
+            start, tuning = regular, AFTER_REGULAR_START
+        since = run.elapsed
     operators = Operators(
         pool[0], run.seed, most_removed, ours, tuning=tuning, escorts=Escorts(problem) if ours else None
     )
@@ -153,7 +166,7 @@ def alns(
         operators.repair,
         finishing.quickly if ours else finishing.as_in_thesis,
         accept=annealing(start, tuning) if ours else WhenStalled(),
-        stop=budget(problem, run, iterations),
+        stop=budget(problem, run, iterations, since=since),
         choice=operators.roulette() if ours else Rewards(),
         run=run,
     )
@@ -162,11 +175,13 @@ def alns(
     return Proposal(as_plan(problem, state.best.routes()), details=details | {"subproblems": finishing.solved})
 
 
-def budget(problem: ConsistentProblem, run: Run, iterations: int | None, spare: float = 0.0) -> InTime | Iterations:
+def budget(
+    problem: ConsistentProblem, run: Run, iterations: int | None, spare: float = 0.0, since: float = 0.0
+) -> InTime | Iterations:
     """A small problem is done long before the time is. More time still buys more iterations."""
     seconds = run.time_limit if math.isfinite(run.time_limit) else 60
     enough = math.ceil(seconds * (50 + 10 * (len(problem.sites.customers) * problem.slots) ** 1.7))
-    return InTime(enough, run, spare) if iterations is None else Iterations(iterations)
+    return InTime(enough, run, spare, since) if iterations is None else Iterations(iterations)
 
 
 def annealing(start: Draft, tuning: Tuning = USUAL) -> Annealing:

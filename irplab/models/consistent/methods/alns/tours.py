@@ -156,6 +156,15 @@ def insert(case: Case, stops: np.ndarray, site: int, place: int, time: float, qu
 
 
 @kernel
+def append(case: Case, stops: np.ndarray, site: int, slot: int, vehicle: int, time: float) -> None:
+    """Add a visit at the end of a route, as near to `time` as may be, if it fits."""
+    last = stops[departure(case, slot, vehicle) + 1].before
+    earliest, latest = room_after(case, stops, site, last)
+    if earliest <= latest:
+        insert(case, stops, site, last, min(max(time, earliest), latest), 0.0)
+
+
+@kernel
 def remove(case: Case, stops: np.ndarray, place: int) -> None:
     """Take out the visit at `place`, by linking its neighbours to each other."""
     stop = stops[place]

@@ -1,6 +1,6 @@
 """The settings of our search, which depend on whether the fleet can carry the demand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,16 @@ USUAL = Tuning()
 # With full trucks, what one customer gains another loses. So a repair that avoids lost sales at their full price
 # drives for nothing. Few large changes leave all trucks full, so the search takes small steps, and accepts more.
 SHORT_FLEET = Tuning(hot=12.0, cold=0.2, pace=2000, thrifty=0.8, small=0.9)
+AFTER_REGULAR_START = replace(SHORT_FLEET, hot=0.5, cold=0.05)  # more heat would melt that plan
+MANY_CUSTOMERS = 20  # with fewer, the ALNS alone has time enough
 
 
 def tuning_for(case: Case, used: np.ndarray) -> Tuning:
     return SHORT_FLEET if used[:, -1].sum() > case.truck * case.vehicles * len(case.ready) else USUAL
+
+
+def suits_regular_start(case: Case, used: np.ndarray, seconds: float) -> bool:
+    """Whether to start from a plan of `short_fleet`. Under order-up-to there are no quantities to share out."""
+    # Both the moves that it needs and the work of each grow with sites × slots. Cut short, it does worse than the ALNS.
+    in_time = seconds >= 2e-5 * case.opens.size**2
+    return tuning_for(case, used) is SHORT_FLEET and len(used) > MANY_CUSTOMERS and in_time and not case.order_up_to

@@ -13,16 +13,17 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import minimize
 
 from irplab.algorithms.doubles import Array
 from irplab.algorithms.value_iteration import relative_value_iteration
 from irplab.core.run import Run
-from irplab.models.dynamic.grid import mean_flows
+from irplab.models.dynamic.grid import Grid, mean_flows
 from irplab.models.dynamic.methods.price.customers import Customers, Market
 from irplab.models.dynamic.problem import DynamicProblem
 
-BUFFER_LEVELS = 20
+BUFFER_LEVELS = 32
+BUFFERS = 10  # that are tried
 _MOST_WORK = 10**6  # the customers' levels, squared and summed
 
 
@@ -51,24 +52,43 @@ def fixed_prices(problem: DynamicProblem, customers: Customers, run: Run) -> tup
     return market(best.x), float(-best.fun)
 
 
-def moving_prices(problem: DynamicProblem, customers: Customers, vehicle_price: float, run: Run) -> float:
-    """The highest bound for a few sizes of the buffer. Its best size is some part of all storage."""
-    grid, found = customers.grid, [-np.inf]
+class Moving(NamedTuple):
+    """The relaxation with moving prices, solved."""
 
-    def bound(share: float) -> float:
+    bound: float
+    values: np.ndarray  # each site's own, by the buffer's level, site and post-decision stock
+    size: float  # of the buffer, in units
+
+
+def can_move(grid: Grid) -> bool:
+    """Whether stock is scarce, and the customers' MDPs are small enough to solve for every level of the buffer."""
+    return bool(grid.levels.any() and not grid.ample and (grid.levels[1:] ** 2).sum() <= _MOST_WORK)
+
+
+def moving_prices(problem: DynamicProblem, customers: Customers, vehicle_price: float, run: Run) -> Moving:
+    """With the highest bound among a few buffers. The best has some part of all storage, at a mean holding cost."""
+    grid, found = customers.grid, list[Moving]()
+    at_supplier, at_customers = grid.holding[0], grid.holding[1:].mean()
+
+    def bound(point: np.ndarray) -> float:
         run.progress(note="bounding")
-        if run.over:
-            return 0.0
-        found.append(buffer_bound(problem, customers, share * grid.levels.sum(), vehicle_price))
-        return found[-1]
+        if not (found and run.over):
+            size, holding = (
+                max(point[0], 0.02) * grid.levels.sum(),
+                at_supplier + point[1] * (at_customers - at_supplier),
+            )
+            found.append(with_buffer(problem, customers, size, max(holding, 0), vehicle_price))
+        return found[-1].bound
 
-    if grid.levels.any() and not grid.ample and (grid.levels[1:] ** 2).sum() <= _MOST_WORK:
-        minimize_scalar(lambda share: -bound(share), bounds=(0.2, 0.7), options={"maxiter": 5})
-    return max(found)
+    options = {"initial_simplex": [[0.42, 0.3], [0.35, 0.3], [0.42, 0.55]], "maxfev": BUFFERS}
+    minimize(lambda point: -bound(point), [0.42, 0.3], method="Nelder-Mead", options=options)
+    return max(found, key=lambda each: each.bound)
 
 
-def buffer_bound(problem: DynamicProblem, customers: Customers, size: float, vehicle_price: float) -> float:
-    """The bound for a buffer of so many units."""
+def with_buffer(
+    problem: DynamicProblem, customers: Customers, size: float, holding: float, vehicle_price: float
+) -> Moving:
+    """For a buffer of so many units, each of which costs `holding` a period."""
     grid, chances = customers.grid, problem.chances[0]
     levels, step = np.linspace(0, size, BUFFER_LEVELS, retstep=True)
     reached = levels[:, None] + np.arange(len(chances)) - mean_flows(problem)[1:].sum()
@@ -80,14 +100,15 @@ def buffer_bound(problem: DynamicProblem, customers: Customers, size: float, veh
     outside = (grid.shortage[1:].max() * (reached < 0) + grid.price * (reached > size)) @ chances
     prices = np.full(BUFFER_LEVELS, grid.price)
     for _ in range(1000):
-        prices = np.maximum(inside @ prices + outside - grid.holding[1:].mean(), grid.price)
+        prices = np.maximum(inside @ prices + outside - holding, grid.price)
 
     stocks = np.arange(grid.levels[0] + 1)
     spectrum = np.fft.rfft(joint, 2 * len(stocks), axis=1).conj()
     mdp = _Supplier(spectrum, grid.expected[0, stocks], np.outer(prices, stocks))
-    supplier = relative_value_iteration(_supplier_sweep, mdp, -mdp.worth, atol=0, rtol=1e-4, max_sweeps=300).lower
-    market = Market(prices, joint.sum(axis=1), vehicle_price)
-    return customers.solve(market)[1] + supplier - vehicle_price * grid.vehicles
+    supplier = relative_value_iteration(_supplier_sweep, mdp, -mdp.worth, atol=0, rtol=1e-4, max_sweeps=300)
+    values, bound = customers.solve(Market(prices, joint.sum(axis=1), vehicle_price))
+    values[:, 0, stocks] = supplier.values
+    return Moving(bound + supplier.lower - vehicle_price * grid.vehicles, values, size)
 
 
 class _Supplier(NamedTuple):

@@ -55,8 +55,8 @@ class Customers:
             self.mdps[site] = Mdp(None, stocks, trucks, moves, grid.expected[site, stocks])
 
     def solve(self, market: Market) -> tuple[np.ndarray, float]:
-        """Values by site and stock in the market's first state, and a lower bound on all customers' cost."""
-        grid, table, bound = self.grid, np.zeros_like(self.grid.expected), 0.0
+        """Values by the market's state, site and stock, and a lower bound on all customers' cost."""
+        grid, table, bound = self.grid, np.zeros((len(market.changes), *self.grid.expected.shape)), 0.0
         for site, unpriced in self.mdps.items():
             delivery = np.nan_to_num((grid.trip[site] + market.vehicle_price) * unpriced.delivery, nan=np.inf)
             worth = np.outer(market.stock_prices, unpriced.worth)
@@ -66,5 +66,5 @@ class Customers:
                 sweep, mdp, self.values.get(key, -worth), atol=1e-4 * scale, max_sweeps=300
             )
             self.values[key], bound = found.values, bound + found.lower
-            table[site, : grid.levels[site] + 1] = found.values[0, : grid.levels[site] + 1]
+            table[:, site, : grid.levels[site] + 1] = found.values[:, : grid.levels[site] + 1]
         return table, bound

@@ -1,0 +1,182 @@
+"""Annealing with small moves: who is on which truck, and where a customer stands in the order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.models.consistent.methods.alns.short_fleet.loads import NO_VISIT, STEP, Loads, cancel, fill
+from irplab.models.consistent.methods.alns.short_fleet.order import Order, drive, move_beside, place_of, reverse_route
+from irplab.models.consistent.methods.alns.stocks import rate, used_by
+from irplab.models.consistent.methods.alns.tours import Case
+
+NEAR = 12  # a move pairs a customer with one of so many neighbours
+MOVES = 500  # between two updates of the demand that falls between the visits
+# The moves, each as the upper end of its share.
+REORDER, REVERSE, JOIN, SHIFT, DROP, SWAP, TAILS = 0.12, 0.17, 0.37, 0.62, 0.69, 0.95, 1.0
+
+
+class Plan(NamedTuple):
+    vehicle: np.ndarray  # by site and slot, or NO_VISIT
+    order: Order
+
+
+@kernel
+def anneal(
+    case: Case, used: np.ndarray, plans: tuple[Plan, Plan, Plan], temperatures: np.ndarray, lowest: float
+) -> float:
+    """MOVES for each temperature. The plans are the current one, room for a trial, and the best, which costs `lowest`.
+
+    Returns what the best costs then.
+    """
+    (plan, trial, best), (sites, slots) = plans, case.opens.shape
+    figures, kept = np.zeros((4, sites, slots)), np.zeros((4, sites, slots))
+    spare, spare_kept = np.zeros((slots, case.vehicles)), np.zeros((slots, case.vehicles))
+    loads = Loads(plan.vehicle.copy(), figures[0], figures[1], figures[2], figures[3], spare)
+    steps, seen, ahead = np.zeros(spare.size, STEP), np.zeros(spare.size, np.bool_), np.zeros(spare.shape, np.int64)
+    worth, tiny = np.zeros((case.subperiods, sites)), 1e-9 * case.truck
+    for temperature in temperatures:
+        worth[:] = 0
+        cost = _drive_all(case, plan, worth, ahead)
+        _empty(case, used, plan.order.times, loads)
+        left = fill(loads, steps, seen, tiny)
+        if cost + case.shortage_cost * left < lowest:
+            lowest = cost + case.shortage_cost * left
+            _copy_plan(plan, best)
+        _price_room(case, used, loads, seen, worth)
+        cost = _drive_all(case, plan, worth, ahead)
+        _copy(figures, kept)
+        _copy(spare, spare_kept)
+        for _ in range(MOVES):
+            _copy_plan(plan, trial)
+            first, last = _move(case, trial)
+            for slot in range(first, min(last + 1, first + case.subperiods)):
+                part = slot % case.subperiods
+                trial.order.costs[part] = drive(case, trial.order, trial.vehicle, part, worth, ahead)
+            new_cost, new_left = _total(trial.order.costs), left
+            highest = cost + case.shortage_cost * left - temperature * np.log(np.random.random())
+            if new_cost > highest:
+                continue
+            changed = _take_over(case, trial.vehicle, loads)
+            if changed:
+                new_left = fill(loads, steps, seen, tiny)
+            if new_cost + case.shortage_cost * new_left <= highest:
+                cost, left = new_cost, new_left
+                _copy_plan(trial, plan)
+                if changed:
+                    _copy(figures, kept)
+                    _copy(spare, spare_kept)
+            elif changed:
+                _copy(kept, figures)
+                _copy(spare_kept, spare)
+                _copy(plan.vehicle, loads.vehicle)
+    return lowest
+
+
+@lean_kernel
+def _move(case: Case, plan: Plan) -> tuple[int, int]:
+    """Change the plan a little, at random. Returns the first and the last slot that it may have touched."""
+    (sites, slots), vehicle, move = plan.vehicle.shape, plan.vehicle, np.random.random()
+    site, slot = 1 + _below(sites - 1), _below(slots)
+    other = case.near[site, 1 + _below(1 + _below(min(NEAR, sites - 2)))]
+    order, second = plan.order.sites[slot % case.subperiods], min(max(slot + _below(5) - 2, 0), slots - 1)
+    if move < REORDER:
+        move_beside(order, site, other, np.random.random() < 0.5)
+    elif move < REVERSE:
+        reverse_route(order, vehicle[:, slot], site, other)
+    elif move < SHIFT:  # join the neighbour's route, perhaps in place of a visit in another slot
+        if move >= JOIN:
+            vehicle[site, second] = NO_VISIT
+        vehicle[site, slot] = vehicle[other, slot] if vehicle[other, slot] != NO_VISIT else _below(case.vehicles)
+        if np.random.random() < 0.5:
+            move_beside(order, site, other, np.random.random() < 0.5)
+    elif move < DROP:
+        vehicle[site, slot] = NO_VISIT
+    elif move < SWAP:  # in one slot or several, each takes the other's truck
+        for each in range(min(slot, second), max(slot, second) + 1):
+            vehicle[site, each], vehicle[other, each] = vehicle[other, each], vehicle[site, each]
+        if np.random.random() < 0.3:
+            here, there = place_of(order, site), place_of(order, other)
+            order[here], order[there] = other, site
+    else:  # two routes are cut, and each goes on with the other's tail
+        one, two = vehicle[site, slot], _below(case.vehicles)
+        for later in order[place_of(order, site) :]:
+            if one != NO_VISIT and vehicle[later, slot] in (one, two):
+                vehicle[later, slot] = one + two - vehicle[later, slot]
+    return (min(slot, second), max(slot, second)) if JOIN <= move < SHIFT or DROP <= move < SWAP else (slot, slot)
+
+
+@lean_kernel
+def _drive_all(case: Case, plan: Plan, worth: np.ndarray, ahead: np.ndarray) -> float:
+    for subperiod in range(case.subperiods):
+        plan.order.costs[subperiod] = drive(case, plan.order, plan.vehicle, subperiod, worth, ahead)
+    return _total(plan.order.costs)
+
+
+@lean_kernel
+def _take_over(case: Case, vehicle: np.ndarray, loads: Loads) -> bool:
+    """Bring the flow's visits in line with a trial's. True if any differed."""
+    changed = False
+    for site in range(1, len(vehicle)):
+        for slot in range(vehicle.shape[1]):
+            if vehicle[site, slot] != loads.vehicle[site, slot]:
+                cancel(loads, site, slot, case.storage[site])
+                loads.vehicle[site, slot], changed = vehicle[site, slot], True
+    return changed
+
+
+@lean_kernel
+def _empty(case: Case, used: np.ndarray, times: np.ndarray, loads: Loads) -> None:
+    """The flow without any delivery, in which only the opening stocks are sold. They are due again at the end."""
+    slots = len(case.ready)
+    for site in range(1, len(used)):
+        before = used_by(case, used, site, 0, times[0, site])
+        stock = max(0.0, case.opening[site] - before)
+        for slot in range(slots):
+            until = used[site, -1] + case.opening[site]
+            if slot + 1 < slots:
+                until = used_by(case, used, site, slot + 1, times[(slot + 1) % case.subperiods, site])
+            sold = min(stock, until - before)
+            loads.brought[site, slot], loads.room[site, slot] = 0.0, case.storage[site] - stock
+            loads.unsold[site, slot], loads.kept[site, slot] = until - before - sold, stock - sold
+            stock, before = stock - sold, until
+    for slot in range(slots):
+        for vehicle in range(case.vehicles):
+            loads.spare[slot, vehicle] = case.truck
+
+
+@lean_kernel
+def _price_room(case: Case, used: np.ndarray, loads: Loads, idle: np.ndarray, prices: np.ndarray) -> None:
+    """The flow's duals: a later visit sells more if it fills the customer from a truck that could bring more."""
+    for site in range(1, len(used)):
+        for slot in range(len(case.ready)):
+            vehicle = loads.vehicle[site, slot]
+            if vehicle != NO_VISIT and idle[slot * case.vehicles + vehicle]:
+                prices[slot % case.subperiods, site] = case.shortage_cost * rate(case, used, site, slot)
+
+
+@lean_kernel
+def _copy_plan(source: Plan, target: Plan) -> None:
+    _copy(source.vehicle, target.vehicle)
+    _copy(source.order.sites, target.order.sites)
+    _copy(source.order.times, target.order.times)
+    _copy(source.order.costs, target.order.costs)
+
+
+@lean_kernel
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for place in range(source.size):
+        target.flat[place] = source.flat[place]
+
+
+@lean_kernel
+def _total(costs: np.ndarray) -> float:
+    total = 0.0
+    for cost in costs:
+        total += cost
+    return total
+
+
+@lean_kernel
+def _below(count: int) -> int:
+    return int(np.random.random() * count)
