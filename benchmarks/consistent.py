@@ -1,4 +1,4 @@
-"""The consistent model: `python benchmarks/consistent.py CORDEAU_FILE [small] [mip] [long] [short-fleet]`. Run it alone."""
+"""The consistent model: `python benchmarks/consistent.py CORDEAU_FILE [PART]...`. Run it alone."""
 
 import sys
 from collections.abc import Iterator
