@@ -20,6 +20,9 @@ settings.load_profile("seeded")
 # Under nohup, or in a background job, Python starts deaf to Ctrl-C, and so would the processes that tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# Which test is the first to compile depends on the cache, so none may hear of it.
+run._SAID_COMPILING.set()
+
 
 # IRPLAB_SLOWER=10 makes the clock of every search run ten times as fast, as on a busy machine. No test may mind.
 if slower := os.environ.get("IRPLAB_SLOWER"):

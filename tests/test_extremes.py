@@ -127,7 +127,7 @@ def test_the_share_that_cannot_be_served():
 @pytest.mark.parametrize("name", ["classic", "consistent", "continuous", "cyclic", "fuel", "intraday", "swap"])
 def test_the_size_is_checked_before_anything_else(name, monkeypatch):
     sites = pd.DataFrame({"name": range(3001), "x": range(3001), "y": 0, "mean": 1, "std": 0, "capacity": 9})
-    problem = irplab.load(name, sites)
+    problem = irplab.load(name, sites, **{"periods": 20} if name == "swap" else {})
     monkeypatch.setattr(type(problem.model), "obstacles", lambda *_: pytest.fail("looked for obstacles"))
     with pytest.raises(TooLargeError):
         irplab.solve(problem)

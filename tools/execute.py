@@ -17,6 +17,8 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
+from irplab.core.run import COMPILING
+
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build" / "notebooks"
 
@@ -35,6 +37,9 @@ def execute(path: Path) -> list[str]:
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     if stray := [output.text for output in outputs if output.get("name") == "stderr"]:
         raise RuntimeError(f"{path.name} prints a warning: {stray[0]}")
+    for output in outputs:  # whether it had to compile here is of no interest to a reader
+        if output.get("name") == "stdout":
+            output.text = output.text.replace(f"{COMPILING}\n", "")
     found = json.loads(notebook.cells.pop().outputs[-1].text)
     nbformat.write(notebook, BUILD / path.name)
     slowest = f"{max(found['redraws']):.2f}" if found["redraws"] else ""

@@ -16,6 +16,10 @@ _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _INTERRUPTIBLE = ContextVar("interruptible", default=True)
 _QUIET = ContextVar("quiet", default=False)
 _SAID_COMPILING = threading.Event()
+COMPILING = (
+    "Compiling the search, which can take half a minute. It is kept for all later runs. "
+    "`irplab compile` does this ahead for all models."
+)
 
 
 @dataclass
@@ -132,8 +136,8 @@ def say_compiling() -> None:
         listener("Compiling, only this once", 0.0)
     elif not _QUIET.get() and not _SAID_COMPILING.is_set():
         _SAID_COMPILING.set()
-        message = "Compiling the search, which can take half a minute. It is kept for all later runs."
-        print(f"{message} `irplab compile` does this ahead for all models.", file=sys.stderr, flush=True)
+        # A notebook shows the error stream in red, as if something had gone wrong.
+        print(COMPILING, file=sys.stdout if "ipykernel" in sys.modules else sys.stderr, flush=True)
 
 
 def progress_bar(label: str, total: float, show: bool | None) -> Any:

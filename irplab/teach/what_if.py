@@ -159,7 +159,7 @@ class WhatIf:
 
     def solve(self, _button: object = None) -> None:
         self.result = None
-        self._say("Solving. The first time, a model may compile for a minute or two.")
+        self._say("Solving. The first time, a model may compile for up to a minute.")
         with self._explained(), self.progress.running(self.buttons):
             problem, options = self._load(self.parameters.changes), Document(self.options.changes)
             self.review.value = problem._repr_html_()

@@ -3,16 +3,9 @@
 import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.algorithms.lots import below
 from irplab.models.daily.methods.search.recreate import Places, put_back
-from irplab.models.daily.methods.search.ruin import (
-    below,
-    neighbours,
-    strings,
-    swap_rows,
-    take_out,
-    untangle,
-    whole_rows,
-)
+from irplab.models.daily.methods.search.ruin import neighbours, strings, swap_rows, take_out, untangle, whole_rows
 from irplab.models.daily.methods.search.schedule import Case, Draft, Notes, copy_row, refresh, ship, total_cost
 
 USUAL_RUIN, LARGE_RUIN = 12, 30  # calls at most

@@ -6,14 +6,9 @@ Each chooser writes calls to `out` and returns their number.
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
+from irplab.algorithms.lots import below
 from irplab.models.daily.methods.search.schedule import Case, Draft, Notes, ship
 from irplab.routing.tours import reversal_gain, reverse, turning
-
-
-@lean_kernel
-def below(count: int) -> int:
-    """A random whole number from 0 to below `count`."""
-    return int(np.random.random() * count)
 
 
 @lean_kernel

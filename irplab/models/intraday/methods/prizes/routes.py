@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.algorithms.lots import below
 from irplab.models.intraday.methods.prizes.timing import Market, route_cost
 
 MOST_REMOVED = 10
@@ -34,9 +35,9 @@ def anneal(
     np.random.seed(seed)
     (draft, kept, best), chosen = drafts, np.empty(MOST_REMOVED, np.int64)
     for temperature in temperatures:
-        around, count = near[_below(len(near))], 1 + _below(min(MOST_REMOVED, len(near)))
+        around, count = near[below(len(near))], 1 + below(min(MOST_REMOVED, len(near)))
         for k in range(count):  # shuffled
-            other = _below(k + 1)
+            other = below(k + 1)
             chosen[k] = chosen[other]
             chosen[other] = around[k]
         _take_out(market, draft, chosen[:count], labels)
@@ -111,8 +112,3 @@ def _copy(source: Routes, target: Routes) -> None:
         target.sizes[vehicle], target.costs[vehicle] = size, source.costs[vehicle]
         for place in range(size):
             target.stops[vehicle, place] = source.stops[vehicle, place]
-
-
-@lean_kernel
-def _below(count: int) -> int:
-    return int(np.random.random() * count)

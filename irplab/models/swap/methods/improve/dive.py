@@ -41,35 +41,40 @@ def dive(master: Master, run: Run) -> dict[Swap, float]:
     }
 
 
+class _Day:
+    """The choices of one day so far. Arrays go by source."""
+
+    def __init__(self, tanks: np.ndarray, slots: np.ndarray) -> None:
+        self.staying, self.coming, self.slots = tanks, np.zeros_like(tanks), slots
+        self.taken: dict[int, Choice] = {}  # by station
+
+    def take(self, choices: list[Choice]) -> None:
+        """All of them if the tanks and slots allow it, and else none."""
+        swaps = [choice for choice in choices if choice.origin != NO_SWAP]
+        staying = self.staying - np.bincount([swap.origin for swap in swaps], minlength=len(self.slots))
+        coming = self.coming + np.bincount([swap.back for swap in swaps], minlength=len(self.slots))
+        if (staying >= 0).all() and (staying + coming <= self.slots).all():
+            self.staying, self.coming = staying, coming
+            self.taken |= {choice.station: choice for choice in choices}
+
+
 def _decide_day(master: Master, day: int, tanks: np.ndarray, run: Run) -> np.ndarray:
     """`tanks` are those at each source in the morning. Returns those in the evening."""
-    taken: list[Choice] = []
-    slots = np.array(slots_in_use(master.problem))
-
-    def possible(choices: list[Choice]) -> bool:
-        gone, come = _moved(choices, len(tanks))
-        return bool((gone <= tanks).all() and (tanks - gone + come <= slots).all())
-
-    while len(taken) < len(master.stations):
-        shares, before = _open_choices(master, day), len(taken)
-        whole = [choice for choice, share in shares.items() if share > 0.999]
-        # Together, since one swap may free the slot that another needs.
-        taken += whole if possible([*taken, *whole]) else []
-        left = len(master.stations) - len(taken)
-        goal = len(taken) + (left if run.over else math.ceil(SHARE * left))
+    today, stations = _Day(tanks, np.array(slots_in_use(master.problem))), len(master.stations)
+    while (before := len(today.taken)) < stations:
+        shares = _open_choices(master, day)
+        # The whole ones together, since one swap may free the slot that another needs.
+        today.take([choice for choice, share in shares.items() if share > 0.999])
+        left = stations - len(today.taken)
+        goal = len(today.taken) + (left if run.over else math.ceil(SHARE * left))
         for choice, _ in shares.most_common():
-            if (
-                len(taken) < goal
-                and all(choice.station != other.station for other in taken)
-                and possible([*taken, choice])
-            ):
-                taken.append(choice)
-        if len(taken) == before:  # none of what the others want can be done
-            taken += [Choice(station, NO_SWAP, NO_SWAP) for station in sorted({choice.station for choice in shares})]
-        master.decide(day, taken[before:])
+            if len(today.taken) < goal and choice.station not in today.taken:
+                today.take([choice])
+        if len(today.taken) == before:  # none of what the others want can be done
+            today.take([Choice(choice.station, NO_SWAP, NO_SWAP) for choice in shares])
+        master.decide(day, list(today.taken.values())[before:])
         master.optimise(run, 1e-4, 0 if run.over else ROUNDS)
-    gone, come = _moved(taken, len(tanks))
-    return tanks - gone + come
+    return today.staying + today.coming
 
 
 def _open_choices(master: Master, day: int) -> Counter[Choice]:
@@ -79,10 +84,3 @@ def _open_choices(master: Master, day: int) -> Counter[Choice]:
         swap = master.schedules[column, day]
         shares[Choice(int(master.owners[column]), int(swap["origin"]), int(swap["back"]))] += master.shares[column]
     return shares
-
-
-def _moved(choices: list[Choice], sources: int) -> tuple[np.ndarray, np.ndarray]:
-    """By source, the tanks that leave and those that come."""
-    swaps = [choice for choice in choices if choice.origin != NO_SWAP]
-    gone = np.bincount([swap.origin for swap in swaps], minlength=sources)
-    return gone, np.bincount([swap.back for swap in swaps], minlength=sources)

@@ -1,24 +1,15 @@
-"""Annealing with small moves: who is on which truck, and where a customer stands in the order."""
-
-from typing import NamedTuple
+"""The loop: make a move, mend the flow, and keep the result if it is cheaper, or by chance if it is not."""
 
 import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.consistent.methods.alns.short_fleet.loads import NO_VISIT, STEP, Loads, cancel, fill
-from irplab.models.consistent.methods.alns.short_fleet.order import Order, drive, move_beside, place_of, reverse_route
+from irplab.models.consistent.methods.alns.short_fleet.moves import Plan, random_move
+from irplab.models.consistent.methods.alns.short_fleet.order import drive
 from irplab.models.consistent.methods.alns.stocks import rate, used_by
 from irplab.models.consistent.methods.alns.tours import Case
 
-NEAR = 12  # a move pairs a customer with one of so many neighbours
 MOVES = 500  # between two updates of the demand that falls between the visits
-# The moves, each as the upper end of its share.
-REORDER, REVERSE, JOIN, SHIFT, DROP, SWAP, TAILS = 0.12, 0.17, 0.37, 0.62, 0.69, 0.95, 1.0
-
-
-class Plan(NamedTuple):
-    vehicle: np.ndarray  # by site and slot, or NO_VISIT
-    order: Order
 
 
 @kernel
@@ -30,12 +21,14 @@ def anneal(
     Returns what the best costs then.
     """
     (plan, trial, best), (sites, slots) = plans, case.opens.shape
+    # The flow's figures lie in one array, so that a rejected move is quickly undone.
     figures, kept = np.zeros((4, sites, slots)), np.zeros((4, sites, slots))
     spare, spare_kept = np.zeros((slots, case.vehicles)), np.zeros((slots, case.vehicles))
     loads = Loads(plan.vehicle.copy(), figures[0], figures[1], figures[2], figures[3], spare)
     steps, seen, ahead = np.zeros(spare.size, STEP), np.zeros(spare.size, np.bool_), np.zeros(spare.shape, np.int64)
     worth, tiny = np.zeros((case.subperiods, sites)), 1e-9 * case.truck
     for temperature in temperatures:
+        # The moves leave the flow's times as they were. So first the true cost, with a flow for the present times.
         worth[:] = 0
         cost = _drive_all(case, plan, worth, ahead)
         _empty(case, used, plan.order.times, loads)
@@ -49,7 +42,7 @@ def anneal(
         _copy(spare, spare_kept)
         for _ in range(MOVES):
             _copy_plan(plan, trial)
-            first, last = _move(case, trial)
+            first, last = random_move(case, trial)
             for slot in range(first, min(last + 1, first + case.subperiods)):
                 part = slot % case.subperiods
                 trial.order.costs[part] = drive(case, trial.order, trial.vehicle, part, worth, ahead)
@@ -71,39 +64,6 @@ def anneal(
                 _copy(spare_kept, spare)
                 _copy(plan.vehicle, loads.vehicle)
     return lowest
-
-
-@lean_kernel
-def _move(case: Case, plan: Plan) -> tuple[int, int]:
-    """Change the plan a little, at random. Returns the first and the last slot that it may have touched."""
-    (sites, slots), vehicle, move = plan.vehicle.shape, plan.vehicle, np.random.random()
-    site, slot = 1 + _below(sites - 1), _below(slots)
-    other = case.near[site, 1 + _below(1 + _below(min(NEAR, sites - 2)))]
-    order, second = plan.order.sites[slot % case.subperiods], min(max(slot + _below(5) - 2, 0), slots - 1)
-    if move < REORDER:
-        move_beside(order, site, other, np.random.random() < 0.5)
-    elif move < REVERSE:
-        reverse_route(order, vehicle[:, slot], site, other)
-    elif move < SHIFT:  # join the neighbour's route, perhaps in place of a visit in another slot
-        if move >= JOIN:
-            vehicle[site, second] = NO_VISIT
-        vehicle[site, slot] = vehicle[other, slot] if vehicle[other, slot] != NO_VISIT else _below(case.vehicles)
-        if np.random.random() < 0.5:
-            move_beside(order, site, other, np.random.random() < 0.5)
-    elif move < DROP:
-        vehicle[site, slot] = NO_VISIT
-    elif move < SWAP:  # in one slot or several, each takes the other's truck
-        for each in range(min(slot, second), max(slot, second) + 1):
-            vehicle[site, each], vehicle[other, each] = vehicle[other, each], vehicle[site, each]
-        if np.random.random() < 0.3:
-            here, there = place_of(order, site), place_of(order, other)
-            order[here], order[there] = other, site
-    else:  # two routes are cut, and each goes on with the other's tail
-        one, two = vehicle[site, slot], _below(case.vehicles)
-        for later in order[place_of(order, site) :]:
-            if one != NO_VISIT and vehicle[later, slot] in (one, two):
-                vehicle[later, slot] = one + two - vehicle[later, slot]
-    return (min(slot, second), max(slot, second)) if JOIN <= move < SHIFT or DROP <= move < SWAP else (slot, slot)
 
 
 @lean_kernel
@@ -175,8 +135,3 @@ def _total(costs: np.ndarray) -> float:
     for cost in costs:
         total += cost
     return total
-
-
-@lean_kernel
-def _below(count: int) -> int:
-    return int(np.random.random() * count)

@@ -10,8 +10,9 @@ from irplab.algorithms.team import current_team
 from irplab.core.run import Run
 from irplab.models.consistent.methods.alns import tours
 from irplab.models.consistent.methods.alns.draft import Draft
-from irplab.models.consistent.methods.alns.short_fleet.anneal import MOVES, Plan, anneal
+from irplab.models.consistent.methods.alns.short_fleet.anneal import MOVES, anneal
 from irplab.models.consistent.methods.alns.short_fleet.loads import NO_VISIT
+from irplab.models.consistent.methods.alns.short_fleet.moves import Plan
 from irplab.models.consistent.methods.alns.short_fleet.order import Order
 from irplab.models.consistent.methods.alns.tours import Case
 
