@@ -26,8 +26,8 @@ def at_equal_time(model: str, seed: int) -> list[float]:
 
 
 def daily_at_equal_time(seed: int) -> list[float]:
-    """A morning has a count of iterations, which each core does. The cost is that of a replay of eight weeks."""
-    problem = irplab.generate("daily", 40, seed, replay_days=56, periods=1)
+    """A morning has a count of iterations, which each core does. The cost is that of a replay of two weeks."""
+    problem = irplab.generate("daily", 60, seed, replay_days=14)
     (one, _), (two, wall) = (timed(irplab.solve, problem, jobs=jobs) for jobs in (1, 2))
     return [one.details["replay"]["cost"], two.details["replay"]["cost"], wall]
 
@@ -38,7 +38,7 @@ def rows() -> Iterator[list[Any]]:
         one, two, wall = np.transpose([at_equal_time(model, seed) for seed in SEEDS])
         yield [model, customers, f"{wall.mean():.1f}", *summary(one, two)]
     one, two, wall = np.transpose([daily_at_equal_time(seed) for seed in SEEDS])
-    yield ["daily", 40, f"{wall.mean():.1f}", *summary(one, two)]
+    yield ["daily", 60, f"{wall.mean():.1f}", *summary(one, two)]
 
 
 def summary(one: np.ndarray, two: np.ndarray) -> list[str]:

@@ -211,7 +211,8 @@ def _meet(state: Search[C], team: Team, run: Run) -> None:
         currents, bests = zip(*plans, strict=True)
         return min(currents, key=lambda plan: plan.cost), min(bests, key=lambda plan: (not plan.feasible, plan.cost))
 
-    state.current, state.best = team.meet((state.current, state.best), choose, run)
+    if team.lines:
+        state.current, state.best = team.meet((state.current, state.best), choose, run)
 
 
 def _judge(state: Search[C], candidate: C, highest: float) -> Outcome:

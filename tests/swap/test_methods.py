@@ -156,7 +156,7 @@ def test_a_bound_that_is_cut_short_still_holds():
     problem = irplab.generate("swap", 8, 1, sources=3)
     bounds = [Master(problem).optimise(Run(), 0, rounds) for rounds in (1, 3, 10, math.inf)]
     assert bounds == sorted(bounds)
-    assert bounds[0] < bounds[-1]
+    assert 0.5 * bounds[-1] < bounds[0] < bounds[-1]
 
 
 @pytest.mark.parametrize("seconds", [1e-9, math.inf])

@@ -89,7 +89,10 @@ class Master:
                 return bound * self.scale
             # Any mix of duals is as good for a bound. The sources' own part of it is then at least the same mix.
             point = np.append(duals[: self.rows.size], cost - duals[self.rows.size :].sum())
-            point = point if center is None else smoothing * center + (1 - smoothing) * point
+            if center is not None:
+                point = smoothing * center + (1 - smoothing) * point
+            elif (self.decided == OPEN).all():
+                point = self._at_lowest_price()
             found, added = self.price(self._prices(point), duals)
             if point[-1] + found > bound:
                 bound, center = point[-1] + found, point
@@ -97,6 +100,14 @@ class Master:
                 return bound * self.scale
             smoothing, done = SMOOTHING if added else 0.0, done + 1
             run.progress()
+
+    def _at_lowest_price(self) -> np.ndarray:
+        """Duals to start from, and the sources' part of their bound: all stock is worth the lowest price of any."""
+        p, point = self.problem, np.zeros(self.rows.size + 1)
+        price = min(p.prices.min(), p.shortage_cost) / self.scale
+        point[self.rows[STOCK]] = -price * p.tank_capacity
+        point[-1] = -price * sum(tank.stock for tank in p.tanks if tank.site in p.sources)
+        return point
 
     def _solve(self) -> tuple[float, np.ndarray]:
         self.highs.run()
