@@ -29,5 +29,5 @@ class _WithoutMachineCode(Compiler):
 
 INNER_OPTIONS: dict[str, object] = {"no_cpython_wrapper": True}
 # This reaches into numba. A release that it was not tried with compiles in the usual way, which is only slower.
-if (0, 61) <= numba.version_info.short <= (0, 68):
+if numba.version_info.short == (0, 68):
     INNER_OPTIONS["pipeline_class"] = _WithoutMachineCode
