@@ -111,8 +111,11 @@ class Greedy(Policy):
         return best_actions(self.grid, self.values, np.ascontiguousarray(stocks))
 
     def data(self) -> Document:
-        rows = [row[: top + 1] for row, top in zip(self.values, self.problem.levels, strict=True)]
-        return {"values": self.by_site(rows)}
+        return {"values": self._saved(self.values)}
+
+    def _saved(self, values: np.ndarray) -> Document:
+        """By site, without the padding beyond its highest stock."""
+        return self.by_site(row[: top + 1] for row, top in zip(values, self.problem.levels, strict=True))
 
 
 class ByTotal(Greedy):
@@ -138,7 +141,7 @@ class ByTotal(Greedy):
         return actions
 
     def data(self) -> Document:
-        tables = [Greedy(self.problem, table).data()["values"] for table in self.tables]
+        tables = [self._saved(table) for table in self.tables]
         return super().data() | {"tables": tables, "totals": [self.lowest, self.highest]}
 
 

@@ -26,7 +26,7 @@ _LEARNING = (
         "ours: prices stock and vehicles, solves each customer's own MDP, and tunes the prices by simulation. "
         f"Up to {checks.FEW_STATES:,} states, the default is value-iteration instead"
     ),
-    Parameter("trials", 40, "sets of prices to simulate, after ten to start from", "integer", low=1),
+    Parameter("trials", 40, "to simulate after the first ten; moving prices get half", "integer", low=1),
     Parameter("tighten_bound", True, "whether to try moving prices too, for a better bound and policy", "flag"),
     time_limit=120,
     size_limit=_PROGRAM,
