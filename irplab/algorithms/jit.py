@@ -8,8 +8,8 @@ from numba import njit, typeof
 from numba.core.cpu import CPUTargetOptions
 from numba.core.types import unliteral
 
-from irplab.algorithms.inner_kernels import INNER_OPTIONS
 from irplab.algorithms.kernel_cache import KernelCache
+from irplab.algorithms.pipelines import INNER_OPTIONS, OUTER_OPTIONS
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -36,7 +36,8 @@ def compile_for(compiled: Callable[..., object], *arguments: object) -> None:
 def _compiled(function: Function, **options: object) -> Function:
     """A kernel has two forms. Python calls the outer one, which is kept on disk, and other kernels the inner one."""
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
-    outer = njit(nogil=True, **options)(function)
+    # Inlined into its wrapper for Python, the outer one would be compiled twice.
+    outer = njit(**options | {"forceinline": False}, **OUTER_OPTIONS)(function)
     if outer is function:  # NUMBA_DISABLE_JIT is set, as for a debugger
         return function
     with suppress(OSError):  # the kernel has no file

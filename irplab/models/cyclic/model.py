@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
-import pandas as pd
 
 from irplab.algorithms.normal import Normal
 from irplab.core.doubts import weak_depot
@@ -26,6 +25,7 @@ from irplab.models.cyclic.producer.purchasing import MOST_LEVELS
 from irplab.models.cyclic.tables import overview, plan_from_table, to_frame
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 

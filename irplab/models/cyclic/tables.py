@@ -1,8 +1,9 @@
 """A cyclic plan as tables, and back."""
 
-from collections import defaultdict
+from __future__ import annotations
 
-import pandas as pd
+from collections import defaultdict
+from typing import TYPE_CHECKING
 
 from irplab.core.errors import raise_faults, unknown
 from irplab.core.inputs import Document
@@ -16,6 +17,9 @@ from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import CyclicProblem, cyclic_problem
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _COLUMNS = {
     "day": ("period", "weekday"),
     "cluster": ("route", "truck", "tour", "vehicle"),
@@ -28,6 +32,8 @@ _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 
 
 def overview(result: Result) -> dict[str, pd.DataFrame]:
+    import pandas as pd
+
     problem, plan = cyclic_problem(result), result.plan
 
     def days(chosen: list[int]) -> str:
@@ -53,6 +59,8 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
 def to_frame(result: Result) -> pd.DataFrame:
     """A row for each stop on each day. The driver fills the tank up to `base_stock`."""
+    import pandas as pd
+
     problem = cyclic_problem(result)
     rows = [
         (trip.day, number, stop + 1, problem.sites.names[site], trip.base_stocks[stop], trip.quantities.mean[stop])

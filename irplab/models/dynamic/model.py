@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document
@@ -23,6 +22,7 @@ from irplab.models.dynamic.saved import read_policy
 from irplab.models.dynamic.tables import decision, overview, plan_from_table, to_frame
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 

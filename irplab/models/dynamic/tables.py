@@ -1,7 +1,10 @@
 """A policy's results and decisions as tables."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-import pandas as pd
 
 from irplab.core.errors import InputError, raise_faults
 from irplab.core.inputs import Document
@@ -14,15 +17,19 @@ from irplab.io.headers import read_header
 from irplab.io.numbers import NumberReader
 from irplab.io.site_columns import SITE_NAMES
 from irplab.io.spreadsheets import unguarded
-from irplab.models.dynamic.methods.s_s import Reorder
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.referee.rules import Rules, vehicles_needed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _RULE = {"site": ("name", *SITE_NAMES), "reorder_point": ("min",), "up_to": ("order up to", "max")}
 
 
 def to_frame(result: Result) -> pd.DataFrame:
     """Averages per period, and for a policy of simple rules also each customer's rule."""
+    import pandas as pd
+
     frame = pd.DataFrame(result.details.get("sites", [{"site": name} for name in result.problem.sites.names]))
     if result.plan.kind in ("s-S", "power-of-two"):
         rules = pd.DataFrame(result.plan.data()["rules"] or {"site": []}, dtype=object)
@@ -78,4 +85,4 @@ def plan_from_table(problem: Problem, table: Table, reading: Reading) -> Documen
                 faults.append(f"{table.source}, row {number} ({name}): {column} is {cause}")
         rules += [rule] * (len(rule) > 1)
     raise_faults(faults)
-    return {"policy": "power-of-two" if timed else Reorder.kind, "rules": rules}
+    return {"policy": "power-of-two" if timed else "s-S", "rules": rules}

@@ -3,7 +3,7 @@
 from irplab.core.inputs import Parameter
 from irplab.core.method import Search, method
 from irplab.models.cyclic.methods import clusters
-from irplab.models.cyclic.methods.eta_search import EPSILON
+from irplab.models.cyclic.methods.costs import EPSILON
 from irplab.models.cyclic.methods.joint.search import MOST_CUSTOMERS, check_size
 
 _LISTED = (

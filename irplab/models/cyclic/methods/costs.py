@@ -12,6 +12,7 @@ from irplab.models.cyclic.plan import Cluster
 from irplab.models.cyclic.problem import CyclicProblem, base_stock
 from irplab.models.cyclic.schedules import deliveries
 
+EPSILON = 0.0001  # the paper's least weight on uneven loads
 SLACK = 1 + 1e-12  # three times 0.1 must fit in 0.3
 
 

@@ -14,14 +14,13 @@ from irplab.core.inputs import Document
 from irplab.core.method import Proposal
 from irplab.core.run import Run
 from irplab.models.cyclic.methods.clusters import list_clusters
-from irplab.models.cyclic.methods.costs import daily_loads
+from irplab.models.cyclic.methods.costs import EPSILON, daily_loads
 from irplab.models.cyclic.methods.partition import Partition, SetPartitioning, without_shifts
 from irplab.models.cyclic.methods.step_by_step import cheapest_partition, total_bound
 from irplab.models.cyclic.plan import as_plan
 from irplab.models.cyclic.problem import CyclicProblem
 from irplab.models.cyclic.producer.purchasing import prepare, purchasing_cost
 
-EPSILON = 0.0001
 _TIE = 1e-5  # the MDP prices a plan and the same plan a day later only this nearly alike
 
 

@@ -11,7 +11,7 @@ from irplab.models.dynamic.methods.best_action.program import best_action
 def take_action(grid: Grid, stocks: np.ndarray, action: np.ndarray) -> float:
     """Move `stocks` to the post-decision state, and return equation 7."""
     cost = -grid.price * action[0]
-    stocks[0] -= 0 if grid.ample else action.sum()
+    stocks[0] -= 0 if grid.ample else sum(action)
     for site in range(1, len(stocks)):
         stocks[site] += action[site]
         cost += grid.trip[site] * grid.trucks[action[site]]
@@ -49,9 +49,9 @@ def greedy_cost(grid: Grid, values: np.ndarray, outcomes: np.ndarray) -> float:
 @kernel
 def cost_by_total(grid: Grid, tables: np.ndarray, table_at: np.ndarray, outcomes: np.ndarray) -> float:
     """The same with several tables of values, of which the sum of all stocks picks one."""
-    stocks, action = grid.levels // 2, np.zeros_like(grid.levels)
-    total, warm_up = 0.0, min(100, len(outcomes))
+    stocks, action = grid.levels // 2, np.zeros(len(grid.levels), np.int64)
+    cost, warm_up = 0.0, min(100, len(outcomes))
     for period in range(-warm_up, len(outcomes)):
-        best_action(grid, tables[table_at[stocks.sum()]], stocks, action)
-        total += take_period(grid, stocks, action, outcomes[period]) * (period >= 0)
-    return total / len(outcomes)
+        best_action(grid, tables[table_at[sum(stocks)]], stocks, action)
+        cost += take_period(grid, stocks, action, outcomes[period]) * (period >= 0)
+    return cost / len(outcomes)

@@ -15,7 +15,7 @@ from irplab.models.classic.methods.alns.tours import Instance, Tours
 @kernel
 def set_quantities(instance: Instance, tours: Tours, penalty: float, give_up_above: float) -> tuple[float, float]:
     """What deliveries add to the holding cost, and the overload. With its penalty above `give_up_above`, infinity."""
-    limits, visits = len(tours.price), tours.size.sum()
+    limits, visits = len(tours.price), sum(tours.size.ravel())
     arcs, potential = np.empty(2 * (limits + visits), ARC), np.zeros(1 + limits + visits)
     _potentials_from_prices(instance, tours, penalty, potential)
     sent = np.zeros(len(tours.size))
@@ -69,7 +69,7 @@ def _visit_arcs(instance: Instance, tours: Tours, arcs: np.ndarray, potential: n
 def _limit_arcs(instance: Instance, tours: Tours, penalty: float, arcs: np.ndarray, sent: np.ndarray) -> None:
     """The arcs for the depot's supply and the trucks' room. Beside each runs an arc that exceeds it at a penalty."""
     routes, periods = len(sent), len(instance.supply)
-    shipped, most = 0.0, instance.room[:, -1].sum()
+    shipped, most = 0.0, sum(instance.room[:, -1])
     for day in range(periods):
         period = 1 + routes + day
         for route in range(day * instance.vehicles, (day + 1) * instance.vehicles):

@@ -6,6 +6,7 @@ are lowered to what is needed, and as a last resort one delivery is split over t
 
 import numpy as np
 
+from irplab.algorithms.extremes import argmax
 from irplab.algorithms.jit import kernel
 from irplab.models.consistent.methods.alns.stocks import follow, used_by
 from irplab.models.consistent.methods.alns.tours import (
@@ -31,9 +32,9 @@ def plan_slot(
     """
     listed, most, least = _priority_list(case, stops, used, slot, forced)
     _cheapest_insertion(case, stops, slot, listed, most)
-    if balance and listed.any():
+    if balance and max(listed):
         _cheapest_insertion(case, stops, slot, listed, least)
-    if balance and listed.any():
+    if balance and max(listed):
         for vehicle in range(case.vehicles):
             _lighten(stops, departure(case, slot, vehicle), least)
         _cheapest_insertion(case, stops, slot, listed, least)
@@ -123,10 +124,10 @@ def _split(case: Case, stops: np.ndarray, slot: int, site: int, amount: float) -
     for vehicle in range(case.vehicles):
         start = departure(case, slot, vehicle)
         spare[vehicle] = case.truck - stops[start].quantity if cheapest_place(case, stops, site, start)[1] >= 0 else 0
-    one = int(spare.argmax())
+    one = argmax(spare)
     first, spare[one] = spare[one], 0.0
-    if case.most_visits > 1 and spare.max() > 0 and first + spare.max() >= amount * (1 - 1e-12):
-        for vehicle, quantity in ((one, first), (int(spare.argmax()), amount - first)):
+    if case.most_visits > 1 and max(spare) > 0 and first + max(spare) >= amount * (1 - 1e-12):
+        for vehicle, quantity in ((one, first), (argmax(spare), amount - first)):
             _add(case, stops, site, cheapest_place(case, stops, site, departure(case, slot, vehicle))[1], quantity)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from irplab.algorithms.extremes import argmax
 from irplab.algorithms.jit import kernel
 from irplab.models.consistent.methods.alns.tours import ABSENT, Case, departure, remove, remove_customer, visit
 from irplab.routing.tours import detour
@@ -66,8 +67,8 @@ def worst_visits(case: Case, stops: np.ndarray, count: int) -> np.ndarray:
         stop = stops[place]
         costs[k] = detour(case.cost, stops[stop.before].site, stop.site, stops[stop.after].site)
     for k in range(len(worst)):
-        worst[k] = places[costs.argmax()]
-        costs[costs.argmax()] = -np.inf
+        worst[k] = places[argmax(costs)]
+        costs[argmax(costs)] = -np.inf
     return _take_visits(case, stops, worst)
 
 
@@ -143,3 +144,34 @@ def strings(case: Case, stops: np.ndarray, how_many: int) -> np.ndarray:
                 sites[count] = stops[place].site
                 count, length, place = count + 1, length - 1, stops[place].after
     return take_customers(case, stops, sites[:count].copy())
+
+
+# The thesis's eight come first.
+NAMES = (
+    *("worst-visits", "random-visits", "vehicle", "subperiod", "customers", "closest", "farthest", "similar-stock"),
+    *("neighbours", "strings"),
+)
+
+
+@kernel
+def by_number(number: int, case: Case, stops: np.ndarray, count: int) -> np.ndarray:
+    """The operator at this place of NAMES. Called from Python one by one, they would take much longer to compile."""
+    if number == 0:
+        return worst_visits(case, stops, count)
+    if number == 1:
+        return random_visits(case, stops, count)
+    if number == 2:
+        return vehicle(case, stops, count)
+    if number == 3:
+        return subperiod(case, stops, count)
+    if number == 4:
+        return customers(case, stops, count)
+    if number == 5:
+        return customers_and_closest(case, stops, count)
+    if number == 6:
+        return farthest_and_closest(case, stops, count)
+    if number == 7:
+        return similar_stock(case, stops, count)
+    if number == 8:
+        return neighbours(case, stops, count)
+    return strings(case, stops, count)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from irplab.algorithms.extremes import argmin
 from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.consistent.methods.alns.destroy import some
 from irplab.models.consistent.methods.alns.stocks import follow
@@ -76,7 +77,7 @@ def insert_customer(case: Case, stops: np.ndarray, used: np.ndarray, site: int, 
             for slot in range(since, out + 1):
                 if not useless[slot]:
                     options = list_insertions(case, stops, site, slot, found, options)
-            choice, time = _choose(case, stops, site, found[:options], case.shortage_cost * log[1, out:].sum(), rule)
+            choice, time = _choose(case, stops, site, found[:options], case.shortage_cost * sum(log[1, out:]), rule)
             if choice < 0:
                 break
             new = insert(case, stops, site, found[choice].place, time, 0.0)
@@ -111,8 +112,8 @@ def _choose(case: Case, stops: np.ndarray, site: int, found: np.ndarray, stake: 
                 scores[k] = max(0.0, first - times[k], times[k] - last) / case.slot_length + 1e-6 * scores[k] / stake
     choice = -1
     for _ in range(np.random.randint(1, 4) if rule in (BEST, RELATED) else 1):  # one of the three best
-        if len(found) and scores.min() < np.inf:
-            choice = int(scores.argmin())
+        if len(found) and min(scores) < np.inf:
+            choice = argmin(scores)
             scores[choice] = np.inf
     return choice, times[choice] if choice >= 0 else 0.0
 

@@ -64,7 +64,7 @@ def _try_splits(case: Case, stops: np.ndarray, used: np.ndarray, site: int, foun
         if first == ABSENT or np.random.random() < 0.5:
             continue
         excess = stops[stops[first].depot].quantity - case.truck
-        stake = log[1, slot : slot + 2].sum() + (stops[first].quantity if excess > 1e-8 * case.truck else 0.0)
+        stake = sum(log[1, slot : slot + 2]) + (stops[first].quantity if excess > 1e-8 * case.truck else 0.0)
         least, best = case.shortage_cost * stake, -1
         options = list_insertions(case, stops, site, slot, found, 0) if stake > 0 else 0
         for k in range(options):

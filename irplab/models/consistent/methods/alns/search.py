@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -32,17 +32,8 @@ from irplab.models.consistent.problem import ConsistentProblem
 Destroy = Callable[[Draft], np.ndarray]
 Repair = Callable[[Draft, np.ndarray], None]
 
-DESTROY = {
-    "worst-visits": destroy.worst_visits,
-    "random-visits": destroy.random_visits,
-    "vehicle": destroy.vehicle,
-    "subperiod": destroy.subperiod,
-    "customers": destroy.customers,
-    "closest": destroy.customers_and_closest,
-    "farthest": destroy.farthest_and_closest,
-    "similar-stock": destroy.similar_stock,
-}
-OUR_DESTROY = {"neighbours": destroy.neighbours, "strings": destroy.strings}
+_REMOVALS = [(name, partial(destroy.by_number, number)) for number, name in enumerate(destroy.NAMES)]
+DESTROY, OUR_DESTROY = dict(_REMOVALS[:8]), dict(_REMOVALS[8:])
 _SWEEPING = ("vehicle", "subperiod", "farthest")
 REPAIR = {  # how it chooses, and whether it shuffles the customers
     "best": (repair.BEST, False),
@@ -259,7 +250,6 @@ def _call_each_kernel() -> None:
     draft.hopeless(pool, 0)
     tours.two_opt(draft.case, draft.stops, CHAIN)
     operators = Operators(pool[0], 0, 1, ours=True)
-    for each in operators.destroy.values():
-        sites = each(draft)
+    sites = operators.destroy["customers"](draft)
     for name in ("best", "schedule"):
         operators.repair[name](draft, sites)

@@ -94,8 +94,8 @@ def least_shortfall(case: Case, stops: np.ndarray, used: np.ndarray) -> float:
 def mean_shortfall(case: Case, stops: np.ndarray, pool: np.ndarray) -> float:
     """Over a pool of scenarios, each with its own best quantities."""
     total = 0.0
-    for used in pool:
-        total += least_shortfall(case, stops, used)
+    for k in range(len(pool)):  # not `for used in pool`, whose rows have another type and would be compiled for anew
+        total += least_shortfall(case, stops, pool[k])
     return total / len(pool)
 
 

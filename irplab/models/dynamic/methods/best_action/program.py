@@ -6,6 +6,7 @@ shipped as its state, finds the same action. It is in numba, since it skips most
 
 import numpy as np
 
+from irplab.algorithms.extremes import argmin
 from irplab.algorithms.jit import kernel
 from irplab.models.dynamic.grid import Grid
 from irplab.models.dynamic.methods.best_action.shortlist import regrets
@@ -18,7 +19,7 @@ def best_action(grid: Grid, values: np.ndarray, stocks: np.ndarray, action: np.n
     if grid.ample:  # whatever is shipped, the depot is as well off as before
         rest, sold = np.full(grid.ample + 1, rest[0]), np.zeros(grid.ample + 1, dtype=np.int64)
     most = np.minimum(grid.levels - stocks, min(len(rest) - 1, grid.carry[grid.vehicles]))  # constraints 1 to 4
-    gains = np.empty((len(stocks), most.max() + 1))  # what a delivery changes in the objective
+    gains = np.empty((len(stocks), max(most) + 1))  # what a delivery changes in the objective
     for site in range(1, len(stocks)):
         for a in range(most[site] + 1):
             gains[site, a] = (
@@ -27,11 +28,11 @@ def best_action(grid: Grid, values: np.ndarray, stocks: np.ndarray, action: np.n
 
     # Try the deliveries with almost no regret. Only one with less regret than their gap could do better.
     regret, bound = regrets(grid, gains, most, rest)
-    rounding, allowed = 1e-9 * abs(bound), 0.1 * grid.trip.max()
+    rounding, allowed = 1e-9 * abs(bound), 0.1 * max(grid.trip)
     gap = _program(grid, gains, most, rest, regret, allowed + rounding, action) - bound
     if gap > allowed:
         _program(grid, gains, most, rest, regret, gap + rounding, action)
-    action[0] = sold[action.sum()]
+    action[0] = sold[sum(action)]
 
 
 @kernel
@@ -56,7 +57,7 @@ def _program(
 ) -> float:
     """The dynamic program, over the deliveries with no more than the allowed regret. Returns its objective."""
     fleet, supply = grid.vehicles, len(rest) - 1
-    sites = [site for site in range(1, len(most)) if most[site] and regret[site, 1 : most[site] + 1].min() <= allowed]
+    sites = [site for site in range(1, len(most)) if most[site] and min(regret[site, 1 : most[site] + 1]) <= allowed]
     # least[k, v, m]: the first k of those sites get m units in all, with at most v vehicles.
     least = np.empty((len(sites) + 1, fleet + 1, supply + 1))
     least[0] = np.inf
@@ -73,14 +74,14 @@ def _program(
                     reach[v] = max(reach[v], top)
 
     totals = least[len(sites), fleet] + rest
-    shipped, v = int(totals.argmin()), fleet
+    shipped, v = argmin(totals), fleet
     action[:] = 0
     for k in range(len(sites) - 1, -1, -1):  # back through the table, to see how that was reached
         site, a = sites[k], 0
         while least[k, v - grid.trucks[a], shipped - a] + gains[site, a] != least[k + 1, v, shipped]:
             a += 1
         action[site], shipped, v = a, shipped - a, v - grid.trucks[a]
-    return totals.min()
+    return min(totals)
 
 
 @kernel

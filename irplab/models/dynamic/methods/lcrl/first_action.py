@@ -25,7 +25,7 @@ class Futures(NamedTuple):
 
 def price_futures(grid: Grid, values: np.ndarray, scenarios: np.ndarray) -> Futures:
     """`scenarios` are outcomes by scenario, period and site."""
-    top = max(grid.shortage.max(), grid.price) + 1e-9
+    top = max(max(grid.shortage), grid.price) + 1e-9
     stock_prices = grid.price + (top - grid.price) * np.linspace(0, 1, 1 if grid.ample else 14) ** 1.5
     prices = np.array(list(product(stock_prices, grid.trip[1:].mean() * np.array([0, 0.4, 1, 2.5, 6]))))
     tables = []

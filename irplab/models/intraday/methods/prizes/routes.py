@@ -45,9 +45,9 @@ def anneal(
         free, idle = np.random.random() < 0.3, np.random.random() < 0.1
         for k in range(count):
             _put_in(market, draft, chosen[k], labels, free and k == 0, free and idle and k == 0)
-        if _total(draft) < _total(kept) - temperature * np.log(np.random.random()):
+        if sum(draft.costs) < sum(kept.costs) - temperature * np.log(np.random.random()):
             _copy(draft, kept)
-            if _total(kept) < _total(best):
+            if sum(kept.costs) < sum(best.costs):
                 _copy(kept, best)
         else:
             _copy(kept, draft)
@@ -96,14 +96,6 @@ def _put_in(market: Market, routes: Routes, site: int, labels: np.ndarray, at_an
             route[place] = route[place - 1]
         route[best_place], routes.costs[best_vehicle] = site, best_cost
         routes.sizes[best_vehicle] += 1
-
-
-@lean_kernel
-def _total(routes: Routes) -> float:
-    total = 0.0
-    for cost in routes.costs:
-        total += cost
-    return total
 
 
 @lean_kernel

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from irplab.algorithms.jit import compile_for
 from irplab.models.intraday.decision import Decision, Planner
 from irplab.models.intraday.methods.outlook import Outlook
 from irplab.models.intraday.methods.prizes.routes import Routes, anneal
@@ -42,7 +43,12 @@ def planner(problem: IntradayProblem, seed: int, moves: int | None) -> Planner:
         driven = [route[:size] for route, size in zip(best.stops, best.sizes, strict=True) if size]
         return [Route(0, vehicle, _stops(market, offers, route, labels)) for vehicle, route in enumerate(driven)]
 
-    plan(problem.opening, int(outlook.open.any(axis=1).argmax()))  # compiles it
+    # Compile now, with the clock stopped.
+    market, nobody = _market(outlook, worth.offers(problem.opening, 0), 0), np.zeros(0, np.int64)
+    drafts = (_first_routes(problem, market, 0, labels),) * 3
+    compile_for(anneal, market, nobody[None], drafts, labels, np.zeros(0), seed)
+    compile_for(route_cost, market, nobody, labels)
+    compile_for(unit_price, market, nobody)
     return plan
 
 

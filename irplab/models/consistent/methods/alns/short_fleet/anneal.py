@@ -46,7 +46,7 @@ def anneal(
             for slot in range(first, min(last + 1, first + case.subperiods)):
                 part = slot % case.subperiods
                 trial.order.costs[part] = drive(case, trial.order, trial.vehicle, part, worth, ahead)
-            new_cost, new_left = _total(trial.order.costs), left
+            new_cost, new_left = sum(trial.order.costs), left
             highest = cost + case.shortage_cost * left - temperature * np.log(np.random.random())
             if new_cost > highest:
                 continue
@@ -70,7 +70,7 @@ def anneal(
 def _drive_all(case: Case, plan: Plan, worth: np.ndarray, ahead: np.ndarray) -> float:
     for subperiod in range(case.subperiods):
         plan.order.costs[subperiod] = drive(case, plan.order, plan.vehicle, subperiod, worth, ahead)
-    return _total(plan.order.costs)
+    return sum(plan.order.costs)
 
 
 @lean_kernel
@@ -127,11 +127,3 @@ def _copy_plan(source: Plan, target: Plan) -> None:
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     for place in range(source.size):
         target.flat[place] = source.flat[place]
-
-
-@lean_kernel
-def _total(costs: np.ndarray) -> float:
-    total = 0.0
-    for cost in costs:
-        total += cost
-    return total

@@ -1,0 +1,64 @@
+"""Leaves out steps of numba's compiler that cost a first solve its time, and make no kernel faster.
+
+numba optimises every function, and turns it into machine code. For a caller it then links in the code of all that it
+calls, and does both again. A helper five calls deep would so be compiled six times. Here an inner kernel, which another
+kernel calls, only gets as far as the code to link in. The outer kernel, which Python calls, is optimised once.
+"""
+
+import gc
+from typing import Any
+
+import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _Outer(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager(opt=1)  # the thorough pass comes below
+                passes.run(function, builder)
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _Inner(_Outer):
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()  # what callers link in
+        for shared, own in zip(self._shared_module.functions, self._final_module.functions, strict=True):
+            if not own.is_declaration:
+                if shared.linkage.name == "external":
+                    shared.linkage = "linkonce_odr"  # a caller may get it by several ways
+                own.linkage = "available_externally"  # which LLVM makes no machine code for
+
+
+class _InnerPipeline(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing, target, _Inner(target.codegen(), "inner kernel"), *others)
+
+
+class _OuterPipeline(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing, target, _Outer(target.codegen(), "outer kernel"), *others)
+        self.state.library.enable_object_caching()
+
+    def compile_extra(self, function: Any) -> Any:
+        """Compiling makes millions of objects that live on, and Python would search them for garbage all the time."""
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_on:
+                gc.enable()
+
+
+INNER_OPTIONS: dict[str, object] = {"no_cpython_wrapper": True}
+OUTER_OPTIONS: dict[str, object] = {"nogil": True}
+# This reaches into numba. A release that it was not tried with compiles in the usual way, which is only slower.
+if numba.version_info.short == (0, 68):
+    INNER_OPTIONS["pipeline_class"], OUTER_OPTIONS["pipeline_class"] = _InnerPipeline, _OuterPipeline
