@@ -8,6 +8,7 @@
 from irplab import aliases
 from irplab.core.errors import InputError, IrplabError, SolverError
 from irplab.core.inputs import Column, parameter
+from irplab.core.maps import MapRoute, Service, StockCurve
 from irplab.core.method import Proposal
 from irplab.core.model import Model, Verdict
 from irplab.core.problem import Problem
@@ -26,12 +27,15 @@ __all__ = [
     "Column",
     "InputError",
     "IrplabError",
+    "MapRoute",
     "Model",
     "Problem",
     "Proposal",
     "Result",
     "Run",
+    "Service",
     "SolverError",
+    "StockCurve",
     "Verdict",
     "compare",
     "evaluate",

@@ -1,4 +1,4 @@
-"""`irplab lab` in a process of its own, and a browser on it."""
+"""`irplab lab` or `irplab app` in a process of its own, and a browser on it."""
 
 import json
 import os
@@ -11,12 +11,35 @@ import time
 from contextlib import contextmanager
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def app_server(folder):
+    """`irplab app` in the working folder `folder`. Gives the address that it printed, and its process."""
+    log, command = (
+        folder / "app.log",
+        [sys.executable, "-P", "-m", "irplab", "app", "--no-browser", "--port", str(free_port())],
+    )
+    with log.open("w") as output:
+        server = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+    try:
+        while not (address := re.search(r"http://\S+token=\w+\n", log.read_text())):
+            assert server.poll() is None, log.read_text()
+            time.sleep(0.2)
+        yield address[0].strip(), server
+    finally:
+        server.terminate()  # which also ends its kernels
+        server.wait()
+
+
 @contextmanager
 def lab_server(folder):
     """Gives the server's own record of its address and token."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     names = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR")
     environment = os.environ | {name: str(folder / name) for name in names} | {"JUPYTER_TOKEN": ""}
     # The tests stay on this machine: JupyterLab is to look for no news, updates or extensions.
@@ -41,13 +64,17 @@ def lab_server(folder):
 
 
 @contextmanager
-def browser_page(height=2500):
+def browser_page(height=2500, width=1300):
+    """No request leaves this machine. The addresses that were tried are in the page's `blocked`."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1300, "height": height})
-        page.set_default_timeout(240_000)
+        page = browser.new_page(viewport={"width": width, "height": height})
+        page.set_default_timeout(1000 * int(os.environ.get("IRPLAB_PATIENCE", 240)))
+        page.blocked = []
+        outside = re.compile(r"https?://(?!127\.0\.0\.1:)")
+        page.route(outside, lambda route: page.blocked.append(route.request.url) or route.abort())
         yield page
         browser.close()
 

@@ -30,6 +30,14 @@ def lab(arguments: Namespace) -> int:
         return open_lab(Path(arguments.folder), arguments.port, browser=not arguments.no_browser)
 
 
+def app(arguments: Namespace) -> int:
+    from irplab.cli.ahead import compiling_in_background
+    from irplab.teach.app import open_app
+
+    with compiling_in_background():
+        return open_app(arguments.port, browser=not arguments.no_browser)
+
+
 def compile_ahead(arguments: Namespace) -> int:
     from irplab.cli.ahead import Compilers, in_course_order
     from irplab.study.workers import count_jobs

@@ -31,6 +31,10 @@ def build_parser() -> argparse.ArgumentParser:
     lab.add_argument("--no-solutions", action="store_true", help="leave the exercises' solutions out, for graded work")
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
+    app = add("app", commands.app, "open the what-if page in a browser, without a notebook around it")
+    app.add_argument("--port", type=int, help="default: the first free one from 8866")
+    app.add_argument("--no-browser", action="store_true", help="only print the address")
+
     ahead = add("compile", commands.compile_ahead, "compile the searches ahead, so that no first solve has to wait")
     ahead.add_argument("models", nargs="*", metavar="MODEL", help="default: all, in the course's order")
     ahead.add_argument("--jobs", metavar="N", help="processes; default: one for each core")

@@ -7,7 +7,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from irplab.core.doubts import far_sites, ignored_depot_cells
 from irplab.core.errors import InputError, unknown
 from irplab.core.history import Keeping
 from irplab.core.inputs import Column, Document, Parameter, StrPath, declared_parameters
+from irplab.core.maps import MapRoute, Service, StockCurve, plain_routes
 from irplab.core.method import Method, MethodLike
 from irplab.core.problem import Problem
 from irplab.core.reading import Clock, Inputs, Reading
@@ -71,6 +72,7 @@ class Services(NamedTuple):
     export: Callable[[Result, StrPath], list[Path]]
     plot: Callable[[Result, str], Figure]  # with the model's own `draw`, and a word about missing fonts
     draw_map: Callable[[Result], Figure]
+    live_map: Callable[[Result, str | bool | None], Any]
 
 
 class Model(Generic[P]):
@@ -93,6 +95,10 @@ class Model(Generic[P]):
         Further tables, each with a line of help. Those with a row for each record need an entry in `layouts`.
     methods
         Its methods, the default first. `irplab.register` can add any function.
+    key_parameters
+        The three to five that a planner asks about first. The what-if page folds the others away.
+    rule_of_thumb
+        The method that stands for today's practice. With one, that page offers a replay of the history against it.
     """
 
     name: str
@@ -106,6 +112,8 @@ class Model(Generic[P]):
     }
     layouts: Mapping[str, Layout] = {}
     methods: tuple[Method, ...] = ()
+    key_parameters: tuple[str, ...] = ()  # without any, the first few
+    rule_of_thumb: str | None = None
     generator_options: tuple[Parameter, ...] = ()
     plots: tuple[str, ...] = ("map",)  # the default first
     example: str | None = None  # the dataset that a template is filled with. Without one, a random problem
@@ -262,6 +270,18 @@ class Model(Generic[P]):
 
     def plan_from_json(self, problem: P, document: Document) -> object:
         return document
+
+    def map_routes(self, result: Result) -> list[MapRoute]:
+        """For the map and the GeoJSON file. By default, the plan's `routes`."""
+        return plain_routes(result)
+
+    def stock_curves(self, result: Result, site: int) -> list[StockCurve]:
+        """What a click on a customer shows: a curve for each of its tanks."""
+        return []
+
+    def service(self, result: Result) -> Service | None:
+        """The one figure that stands beside the cost."""
+        return None
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         """The kinds of plot that this result has the data for."""

@@ -45,6 +45,18 @@ _OPTIONS = {option.name: option for option in READING_OPTIONS}
 
 
 @dataclass
+class Placing:
+    """How far the columns of one table have been placed. Unlike `columns_read`, it is there when reading fails."""
+
+    table: str  # such as sites or history
+    source: str
+    titles: list[str]
+    names: list[str]  # ours, of the columns that such a table may have
+    placed: dict[str, int]  # by name, the position among the titles
+    lacking: list[str] = field(default_factory=list)  # the names that are needed, and for which none or several fit
+
+
+@dataclass
 class Reading:
     """One load's settings, each None unless the user gave it, and the record of how its files were read."""
 
@@ -62,6 +74,7 @@ class Reading:
     late_start: str | None = None
     columns: dict[str, str | None] = field(default_factory=dict)  # titles by "table.column"; None for no column
     columns_read: list[ColumnRead] = field(default_factory=list)
+    placings: dict[str, Placing] = field(default_factory=dict)  # by table
     parameter_titles: dict[str, str] = field(default_factory=dict)  # as a workbook has them, perhaps with a unit
     depot_in_history: bool = False
     code_page: str | None = None  # as guessed for an earlier file

@@ -7,7 +7,7 @@ import textwrap
 from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import Document, StrPath, shown
@@ -81,12 +81,26 @@ class Result(Generic[PlanType]):
             raise InputError(unknown("plot", kind, model.plots))
         return model.services.plot(self, kind or model.plots[0])
 
+    def map(self, tiles: str | bool | None = None) -> Any:
+        """The routes on a map that can be zoomed, for a notebook. A click on a site shows its stock over time.
+
+        Parameters
+        ----------
+        tiles
+            The background, where sites have `lat` and `lon`. True is OpenStreetMap, and an address with {z}, {x} and
+            {y} is another provider. Fetching it shows the area to them, so by default your own data gets none.
+        """
+        return self._with_plan().problem.model.services.live_map(self, tiles)
+
     def save(self, path: StrPath) -> None:
         """Write the result as JSON, which `irplab.load_result` reads back."""
         self.problem.model.services.save(path, self.to_dict())
 
     def export(self, folder: StrPath) -> list[Path]:
-        """Write the JSON, the plan as CSV and xlsx, the figures and an HTML report. Returns their paths."""
+        """Write the JSON, the plan as CSV and xlsx, the figures and an HTML report. Returns their paths.
+
+        Where sites have `lat` and `lon`, the routes are also written as GeoJSON.
+        """
         return self.problem.model.services.export(self, folder)
 
     def to_dict(self) -> Document:

@@ -14,6 +14,7 @@ from typing import Any
 Listener = Callable[[str, float], None]  # is told what is being done, and the share that is done
 _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _INTERRUPTIBLE = ContextVar("interruptible", default=True)
+_STOP_BUTTON: ContextVar["StopButton | None"] = ContextVar("stop button", default=None)
 _QUIET = ContextVar("quiet", default=False)
 _SAID_COMPILING = threading.Event()
 COMPILING = (
@@ -94,6 +95,8 @@ class Run:
     def watched(self, label: str, progress: bool | None, catch_ctrl_c: bool = True) -> Iterator[None]:
         """Show a progress bar, and let the first Ctrl-C end the search in good order."""
         self._bar, quiet = progress_bar(label, 1.0, progress), _QUIET.set(progress is False)
+        if (button := _STOP_BUTTON.get()) is not None:
+            button.connect(self)
         # Only the main thread may set a handler, and a program's own handler is not ours to replace.
         catch = (
             catch_ctrl_c
@@ -117,6 +120,32 @@ class Run:
         if self.interrupted:
             raise KeyboardInterrupt
         self.interrupted = True
+
+
+class StopButton:
+    """Ends the runs of another thread in good order, as Ctrl-C does those of the main thread."""
+
+    def __init__(self) -> None:
+        self.pressed, self._runs = False, list[Run]()
+
+    def press(self) -> None:
+        self.pressed = True
+        for run in self._runs:
+            run.interrupted = True
+
+    def connect(self, run: Run) -> None:
+        self._runs.append(run)
+        if self.pressed:
+            run.interrupted = True
+
+    @contextmanager
+    def in_reach(self) -> Iterator[None]:
+        """Each run that this thread starts within it is connected."""
+        before = _STOP_BUTTON.set(self)
+        try:
+            yield
+        finally:
+            _STOP_BUTTON.reset(before)
 
 
 @contextmanager

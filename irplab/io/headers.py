@@ -11,7 +11,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from irplab.core.errors import InputError, listing, raise_faults, unknown
-from irplab.core.reading import Reading, column_flag
+from irplab.core.reading import Placing, Reading, column_flag
 from irplab.core.records import ColumnRead
 from irplab.core.table import BrokenCell, Cell, Table, cell_at, label, loose_key, name_key
 from irplab.io.header_row import Aliases, find_header, shifted_rows
@@ -44,6 +44,9 @@ class Header:
         self.foreign: Aliases = {}  # the columns that other models read
         self.how: dict[str, str] = {}
         self.rivals: dict[str, list[int]] = {}  # where several columns fit
+        self.placing = Placing(kind, table.source, self.titles, list(aliases), self.columns)
+        if not table.ours:
+            reading.placings[kind] = self.placing
         raise_faults(shifted_rows(table, row, self.body))
         self._take_units()
 
@@ -182,6 +185,7 @@ class Header:
 
     def require(self, names: Sequence[str], holds: Mapping[str, Test] | None = None, advice: str = "") -> None:
         """Raise an error with the flags to paste, unless all `names` are placed. `holds` tells which could fit."""
+        self.placing.lacking = [name for name in names if name not in self.columns]
         faults = [
             f"{self.where}: {' and '.join(repr(self.titles[column]) for column in self.rivals[name][:10])} could be "
             f"the column {name}. Say which: {' or '.join(self.flag(name, c) for c in self.rivals[name][:10])}"

@@ -44,6 +44,8 @@ def open_source(source: object, model: str, table_names: Sequence[str], reading:
 
 def open_table(source: object, name: str, reading: Reading) -> Table:
     """One table, from a file, a DataFrame or an array. In a workbook: the only sheet, or the one so named."""
+    if isinstance(source, Table):
+        return source
     if not isinstance(source, str | PathLike):
         return _from_memory(source, name)
     content = open_file(source, reading)

@@ -168,7 +168,11 @@ def load_result(path: StrPath) -> Result:
     >>> irplab.load_result("idle.json").plan
     {'routes': []}
     """
-    document, source = read_json(path), Path(path).name
+    return restore_result(read_json(path), Path(path).name)
+
+
+def restore_result(document: Document, source: str) -> Result:
+    """The reverse of `Result.to_dict`. `source` names the file, for messages."""
     status = entry(document, "status", str, source)
     costs = entry(document, "costs", dict, source)
     if status not in get_args(Status) or not all(isinstance(cost, int | float) for cost in costs.values()):

@@ -30,9 +30,19 @@ from irplab.io.titles import split_title, time_units
 from irplab.io.vrp import read_vrplib
 
 
-def load(model: Model, source: object, params: StrPath | None, settings: Document, own_data: bool = True) -> Problem:
-    """Keywords win over the parameter file, and that over what the source itself holds."""
-    reading = Reading()
+def load(
+    model: Model,
+    source: object,
+    params: StrPath | None,
+    settings: Document,
+    own_data: bool = True,
+    reading: Reading | None = None,
+) -> Problem:
+    """Keywords win over the parameter file, and that over what the source itself holds.
+
+    A caller that passes a new `reading` can see in it how far a load came that failed.
+    """
+    reading = reading or Reading()
     tables, parameters = _split(model, settings, reading)
     if params is not None:
         parameters = _checked(model, read_toml(params), str(params), reading) | parameters

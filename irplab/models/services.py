@@ -15,7 +15,7 @@ from irplab.models.loading import replace
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# These import pandas and matplotlib, which `import irplab` must not.
+# These import pandas, matplotlib and widgets, which `import irplab` must not.
 
 
 def _export(result: Result, folder: StrPath) -> list[Path]:
@@ -38,4 +38,11 @@ def _draw_map(result: Result) -> Figure:
     return plain_map(result)
 
 
-SERVICES = Services(replace, write_json, _export, _plot, _draw_map)
+def _live_map(result: Result, tiles: str | bool | None) -> object:
+    from irplab.report.live_map.route_map import RouteMap
+    from irplab.report.live_map.tiles import Tiles
+
+    return RouteMap(Tiles(tiles)).show(result)
+
+
+SERVICES = Services(replace, write_json, _export, _plot, _draw_map, _live_map)

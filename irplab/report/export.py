@@ -1,4 +1,4 @@
-"""Everything that `--out` writes: the result, the plan tables, the figures and a report."""
+"""Everything that `--out` writes: the result, the plan tables, the routes, the figures and a report."""
 
 import base64
 from collections.abc import Iterable
@@ -13,6 +13,7 @@ from irplab.io.files import write_bytes, write_json
 from irplab.io.spreadsheets import csv_bytes, xlsx_bytes
 from irplab.report.figures import png
 from irplab.report.fonts import key_to_numbers
+from irplab.report.geojson import routes_geojson
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
@@ -24,7 +25,7 @@ img { display: block; max-width: 100%; margin: 1.5rem 0; break-inside: avoid }
 
 
 def file_names(kinds: Iterable[str]) -> list[str]:
-    return ["result.json", "plan.csv", "plan.xlsx", *(f"{kind}.png" for kind in kinds), "report.html"]
+    return ["result.json", "plan.csv", "plan.xlsx", "routes.geojson", *(f"{kind}.png" for kind in kinds), "report.html"]
 
 
 def write_all(result: Result, folder: StrPath) -> list[Path]:
@@ -37,6 +38,8 @@ def write_all(result: Result, folder: StrPath) -> list[Path]:
         sheets = {"plan": plan} | {name: _rows(table) for name, table in _sheets(result).items()}
         files = {"plan.csv": csv_bytes(plan), "plan.xlsx": xlsx_bytes(sheets)}
         files |= {name: text.encode() for name, text in model.plan_texts(result).items()}
+        if "lat" in result.problem.sites.columns:
+            files["routes.geojson"] = routes_geojson(result)
         files |= {f"{kind}.png": png(result.plot(kind)) for kind in model.plots_of(result)}
     figures = {name.removesuffix(".png"): data for name, data in files.items() if name.endswith(".png")}
     files["report.html"] = _report(result, figures).encode()

@@ -3,7 +3,6 @@
 import io
 import math
 from typing import Any
-from unicodedata import east_asian_width
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +14,9 @@ from matplotlib.text import Text
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.report.fonts import drawable, families_for
+from irplab.report.lettering import KM_PER_DEGREE
+from irplab.report.map_marks import MapMarks
+from irplab.report.positions import positions
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -97,7 +99,7 @@ def site_names(problem: Problem) -> list[str]:
 
 
 def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
-    """Draw the sites on a map, and return their positions.
+    """Draw the sites on a map with a scale bar, and return their positions.
 
     Parameters
     ----------
@@ -106,22 +108,22 @@ def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
     problem
         Whose sites. Without coordinates, they are placed by their distances.
     names
-        Whether to name the customers too, if there are at most 40.
+        Whether to name the customers too, if there are at most 40. A name that finds no free room is left out.
     """
-    sites = problem.sites
-    if "lat" in sites.columns:
-        points = np.column_stack([sites["lon"], sites["lat"]])
+    sites, points, on_globe = problem.sites, positions(problem), "lat" in problem.sites.columns
+    if on_globe:
         axes.set(xlabel="longitude (°)", ylabel="latitude (°)")
         axes.set_aspect(1 / max(np.cos(np.radians(sites["lat"].mean())), 0.1), adjustable="datalim")
     else:
         has_points = sites.points is not None
-        points = _positions_from(problem.distances) if sites.points is None else sites.points
         axes.set(xlabel="x" if has_points else "positions estimated from the distances", ylabel="y" * has_points)
         axes.set_aspect("equal", adjustable="datalim")
     axes.plot(*points[sites.depots :].T, "o", color="white", markeredgecolor=BLACK, markersize=5, zorder=3)
     axes.plot(*points[: sites.depots].T, "s", color=BLACK, markersize=9, zorder=3)
     axes.margins(0.14)
-    _label_sites(axes, points, drawable(sites.names if names and len(sites) <= 40 else sites.names[: sites.depots]))
+    named = drawable(sites.names if names and len(sites) <= 40 else sites.names[: sites.depots])
+    scale = (KM_PER_DEGREE, "km") if on_globe else (1.0, "")
+    axes.add_artist(MapMarks(axes, points, list(map(literal, named)), *scale))
     return points
 
 
@@ -133,52 +135,10 @@ def draw_tour(axes: Axes, path: np.ndarray, shade: str, dashes: str = "-", label
 
 
 def plain_map(result: Result) -> Figure:
-    """For a model that draws nothing of its own: the sites, and a line for each of the plan's `routes`."""
+    """For a model that draws nothing of its own: the sites, and a line for each route, coloured by vehicle."""
     figure, axes = new_figure(size=(6, 5))
-    points, index = draw_sites(axes, result.problem), result.problem.sites.index
-    routes = result.plan.get("routes", []) if isinstance(result.plan, dict) else []
-    for number, route in enumerate(routes):
-        stops = route.get("stops", []) if isinstance(route, dict) else route
-        names = [str(stop.get("site") if isinstance(stop, dict) else stop) for stop in stops]
-        if names and all(name in index for name in names):
-            draw_tour(axes, points[[0, *(index[name] for name in names), 0]], colour(number))
+    points, routes = draw_sites(axes, result.problem), result.problem.model.map_routes(result)
+    vehicles = list(dict.fromkeys(route.vehicle for route in routes))
+    for route in routes:
+        draw_tour(axes, points[list(route.path)], colour(vehicles.index(route.vehicle)))
     return figure
-
-
-def _label_sites(axes: Axes, points: np.ndarray, names: list[str]) -> None:
-    """Each name takes the place around its site where it covers least."""
-    axes.autoscale_view()
-    axes.apply_aspect()
-    at = axes.transData.transform(points) * 72 / axes.figure.dpi
-    left_edge, right_edge = axes.bbox.intervalx * 72 / axes.figure.dpi
-    taken = [(x - 4, y - 4, x + 4, y + 4) for x, y in at]
-    for site, name in enumerate(names):
-        text = literal(name)
-        width, (x, y) = 4.9 * sum(1 + (east_asian_width(letter) == "W") for letter in text), at[site]
-        offsets = [(dx, dy) for dy in (3, -12, -4.5, 12, -21) for dx in (6, -6 - width)]
-        boxes = np.array([(x + dx, y + dy, x + dx + width, y + dy + 9) for dx, dy in offsets])[:, None]
-        others = np.array(taken)
-        sides = np.minimum(boxes[..., 2:], others[:, 2:]) - np.maximum(boxes[..., :2], others[:, :2])
-        outside = (boxes[:, 0, 2] - right_edge).clip(0) + (left_edge - boxes[:, 0, 0]).clip(0)
-        best = int((sides.clip(0).prod(axis=2).sum(axis=1) + 9 * outside).argmin())
-        taken.append(tuple(boxes[best, 0]))
-        dx, dy = offsets[best]
-        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.3}
-        axes.annotate(
-            text,
-            tuple(points[site]),
-            (6 if dx > 0 else -6, dy),
-            textcoords="offset points",
-            ha="left" if dx > 0 else "right",
-            va="bottom",
-            fontsize=8.5,
-            bbox=backing,
-        ).set_in_layout(False)
-
-
-def _positions_from(distances: np.ndarray) -> np.ndarray:
-    """Points in the plane whose distances come closest (classical scaling)."""
-    squares = ((distances + distances.T) / 2) ** 2
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    weights, directions = np.linalg.eigh(-centred / 2)
-    return directions[:, :-3:-1] * np.sqrt(weights[:-3:-1].clip(0))

@@ -1,38 +1,43 @@
-"""A form for any model: pick or upload data, change parameters, solve, compare with a baseline, and download."""
+"""The what-if page, for any model. This is its layout, and what each of the reader's steps sets going."""
 
-import base64
-import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import ipywidgets as widgets
 
-from irplab.core.errors import InputError, IrplabError
-from irplab.core.inputs import Document, Parameter
+from irplab.core.errors import InputError
+from irplab.core.inputs import Document
 from irplab.core.problem import Problem
-from irplab.core.reading import READING_OPTIONS
 from irplab.core.result import Result
 from irplab.core.text import html_text
-from irplab.io.datasets import datasets
-from irplab.models import api, get_model, model_names, problems
-from irplab.report.figures import png
-from irplab.teach.changes import describe_changes
-from irplab.teach.forms import Form, row, small
-from irplab.teach.uploads import upload_limit
-from irplab.teach.widgets import Progress, with_still
+from irplab.models import get_model, model_names
+from irplab.report.live_map.route_map import RouteMap
+from irplab.report.live_map.tiles import Tiles
+from irplab.teach.forms import button, output, row, set_class
+from irplab.teach.page import downloads
+from irplab.teach.page.case import Case, Found
+from irplab.teach.page.comparison import Comparison
+from irplab.teach.page.curve import Curve
+from irplab.teach.page.entries import Entries, in_front
+from irplab.teach.page.figures import answer
+from irplab.teach.page.file_kinds import SCENARIOS, guess_kind
+from irplab.teach.page.messages import Message, why_unread
+from irplab.teach.page.plan import PlanPanel
+from irplab.teach.page.replay import Replay
+from irplab.teach.page.scenarios import Scenario, Scenarios, read_scenarios
+from irplab.teach.page.solving import Request, Status
+from irplab.teach.page.worker import Job, Worker, running_loop
+from irplab.teach.widgets import with_still
 
-_DOWNLOADS = {"plan.xlsx": "the plan as a workbook", "report.html": "the report", "result.json": "the result"}
-_STYLE = """<style>
-.irplab-output table { border-collapse: collapse } .irplab-output .widget-html-content { line-height: 1.5 }
-.irplab-output td, .irplab-output th { padding: .1em .7em; border-bottom: 1px solid #8884; vertical-align: top }
-.irplab-output p { margin: .7em 0 .2em } .irplab-output a { color: #0072B2; text-decoration: underline }
-</style>"""
+_STYLE = f"<style>{(Path(__file__).parent / 'page' / 'style.css').read_text('utf-8')}</style>"
+Work = Callable[[Job, Request, Problem], None]
 
 
 class WhatIf:
-    """The form. Make it the last value of a notebook's cell to show it.
+    """The page that `irplab app` serves. Make it the last value of a notebook's cell to show it there.
+
+    It opens with the model's example, solved. `result` is the plan on show, and `baseline` the one it is compared with.
 
     Parameters
     ----------
@@ -41,199 +46,279 @@ class WhatIf:
     """
 
     def __init__(self, model: str = "cyclic") -> None:
-        self._folder = TemporaryDirectory(prefix="irplab-")
-        self.files: dict[str, Path] = {}  # uploads, by what they hold
-        self.result: Result | None = None
-        self.baseline: Result | None = None
-        self._build(get_model(model).name)
-        self._pick_model()
+        self._folder, self._scenarios = TemporaryDirectory(prefix="irplab-"), Scenarios()
+        self._current: Scenario | None = None
+        self._solved: object = None  # what was entered when the plan on show was solved
+        self._mapped: object = None  # the data that the map is zoomed to
+        self._message = Message(Path(self._folder.name))
+        self._replaces_plan = False  # whether the work at hand is to give the plan on show
+        self._solver = Worker(self._solve_failed)
+        self._reader, self._uploader, self._saver = (Worker(self._message.failed) for _ in range(3))
+        self._make_parts(get_model(model).name)
+        self._lay_out()
+        self._take_model()
         self.solve()
 
-    def _build(self, model: str) -> None:
-        narrow = {"width": "13em", "flex": "none"}
-        self.model = widgets.Dropdown(options=model_names(), value=model, layout=narrow).add_class("irplab-model")
-        self.data, self.holds, self.method, self.kind = (widgets.Dropdown(layout=narrow) for _ in range(4))
-        self.upload = widgets.FileUpload(description="Upload", layout=narrow)
-        self.question, self.about, self.method_help, self.message, self.template = (_output() for _ in range(5))
-        self.downloads, self.changes, self.summary, self.review = (_output() for _ in range(4))
-        self.figure, self.old_figure = (
-            widgets.Image(layout={"max_width": "100%", "align_self": "flex-start", "display": "none"}) for _ in range(2)
-        )
-        self.progress, self.settings = Progress(), widgets.Accordion()
-        self.buttons = [
-            widgets.Button(description="Solve", button_style="primary"),
-            widgets.Button(description="Pin as baseline"),
-            widgets.Button(description="Forget uploads", layout={"flex": "none"}),
-        ]
-        for button, action in zip(self.buttons, (self.solve, self.pin, self._forget), strict=True):
-            button.on_click(action)
-        reactions = {self.model: self._pick_model, self.data: self._pick_data, self.upload: self._receive}
-        for control, reaction in (reactions | {self.method: self._pick_method, self.kind: self._draw}).items():
-            control.observe(reaction, "value")
-        self.view = widgets.VBox(
-            [
-                widgets.HTML(_STYLE, layout={"display": "none"}),
-                row("Model", self.model, self.question),
-                row("Data", self.data, self.about),
-                row("Or your own file, with", self.holds, self.upload, self.buttons[2], self.template),
-                row("", small(upload_limit())),
-                row("Method", self.method, self.method_help),
-                self.settings,
-                widgets.HBox([*self.buttons[:2], self.progress.view]),
-                *(self.message, self.downloads, self.changes, self.summary),
-                *(row("Figure", self.kind), self.figure, self.old_figure),
-            ]
-        )
+    @property
+    def result(self) -> Result | None:
+        return self._current.result if self._current else None
 
-    def _pick_model(self, _change: object = None) -> None:
-        model = get_model(self.model.value)
-        self.parameters, self.reading = Form(model.parameters), Form(READING_OPTIONS)
-        self.result = self.baseline = None
-        self.question.value = small(model.question).value
-        _offer(self.holds, ["sites", *model.tables, "parameters"])
-        self.options = Form([])
-        _offer(self.method, [method.name for method in model.methods])
-        self._pick_method()
-        with TemporaryDirectory() as folder:
-            self.template.value = _link(problems.template(model.name, Path(folder, f"{model.name}.xlsx")), "a template")
-        self._offer_data()
-        self._show()
-
-    def _pick_method(self, _change: object = None) -> None:
-        model = get_model(self.model.value)
-        if self.method.value is None:
-            return
-        method = model.method(self.method.value)
-        self.options = Form(
-            [Parameter("time_limit", method.time_limit, "seconds", above_low=True, high=math.inf), *method.options]
-        )
-        self.method_help.value = small(method.help).value
-        self.settings.children = [self.parameters.view, self.options.view, self.reading.view, self.review]
-        self.settings.titles = ["Parameters", "Options of the method", "What a file means", "How the data was read"]
-        self.settings.selected_index = 0
-
-    def _offer_data(self) -> None:
-        model = get_model(self.model.value)
-        names = dict.fromkeys([model.example, *(name for name, d in datasets().items() if d.model == model.name)])
-        own = [(self.files["sites"].name, self.files["sites"])] if "sites" in self.files else []
-        if model.example is None:
-            problems.example(model.name).save(random := Path(self._folder.name, f"{model.name}.json"))
-            own.append(("a random example", random))
-        _offer(self.data, [*own, *((name, name) for name in names if name)])
-        self._pick_data()
-
-    def _receive(self, _change: object = None) -> None:
-        if not self.upload.value:
-            return
-        (file,), self.upload.value = self.upload.value, ()  # so that a corrected file of the same name counts as new
-        path = Path(self._folder.name, self.holds.value, Path(file["name"]).name.strip(".") or "upload")
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(file["content"])
-        self.files[self.holds.value] = path
-        self._offer_data() if self.holds.value == "sites" else self._pick_data()
-
-    def _forget(self, _button: object = None) -> None:
-        self.files.clear()
-        self._offer_data()
-
-    def _load(self, changes: dict[str, str]) -> Problem:
-        tables = {name: path for name, path in self.files.items() if name in get_model(self.model.value).tables}
-        settings: Document = {**tables, **self.reading.changes, **changes}
-        return problems.load(self.model.value, self.data.value, self.files.get("parameters"), **settings)
-
-    def _pick_data(self, _change: object = None) -> None:
-        if self.data.value is None:
-            return
-        self.about.value = self.review.value = ""
-        with self._explained():
-            try:
-                problem = self._load({})
-            except InputError:  # a typed parameter may stand in for a missing column
-                problem = self._load(self.parameters.changes)
-            idle = problem.parameters.keys() - problem.given - problem.defaults.keys()
-            self.parameters.show(problem.parameters | dict.fromkeys(idle, "as in the data"))
-            further = [f"{name}: {path.name}." for name, path in self.files.items() if name in self.holds.options[1:]]
-            self.about.value = small(" ".join([f"{len(problem.sites.customers)} customers.", *further])).value
-            self.review.value = problem._repr_html_()
-            self._say("Ready. Press Solve.")
+    @property
+    def baseline(self) -> Result | None:
+        return baseline.result if (baseline := self._scenarios.baselines.get(self.model.value)) else None
 
     def solve(self, _button: object = None) -> None:
-        self.result = None
-        self._say("Solving. The first time, a model may compile for up to a minute.")
-        with self._explained(), self.progress.running(self.buttons):
-            problem, options = self._load(self.parameters.changes), Document(self.options.changes)
-            self.review.value = problem._repr_html_()
-            result = api.solve(problem, self.method.value, **options)
-            if result.cost is None:
-                raise IrplabError("\n".join(["There is no plan.", *result.warnings]))
-            self.result = result
-            self._show()
-            self._say("")
-        if self.result is None:
-            self._show()
+        """Solve what is entered, as the button does, and wait for it."""
+        self._start(self._solve, wait=True)
 
     def pin(self, _button: object = None) -> None:
-        if self.result is None:
-            self._say("Solve first: there is no plan to pin.", wrong=True)
+        """Make the plan on show the baseline."""
+        if self._current is None:
+            self._message.say("Solve first: there is no plan to pin.", wrong=True)
             return
-        self.baseline = self.result
-        self._say("Pinned. Now change something, and solve again.")
-        self.changes.value, self.old_figure.layout.display = "", "none"
+        self._scenarios.baselines[self.model.value] = self._current
+        self._scenarios_changed()
 
-    def _show(self) -> None:
-        result = self.result
-        self.downloads.value = self.changes.value = self.summary.value = ""
-        kinds = get_model(result.model).plots_of(result) if result else ()
-        if kinds != self.kind.options:
-            _offer(self.kind, kinds)
-        self._draw()
-        if result is None:
-            return
-        self.summary.value = result._repr_html_()
-        if self.baseline is not None:
-            self.changes.value = f"{describe_changes(self.baseline, result)}<hr>"
-        with TemporaryDirectory() as folder:
-            result.export(folder)
-            links = ", ".join(_link(Path(folder, name), text) for name, text in _DOWNLOADS.items())
-        self.downloads.value = f"<p>Download {links}.</p>"
-
-    def _draw(self, _change: object = None) -> None:
-        for image, result in [(self.figure, self.result), (self.old_figure, self.result and self.baseline)]:
-            image.layout.display = "none"
-            if result is not None and self.kind.value in get_model(result.model).plots_of(result):
-                figure = result.plot(self.kind.value)
-                if image is self.old_figure:
-                    figure.suptitle("The baseline", fontweight="bold")
-                image.value, image.layout.display = png(figure), "block"
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        """An error in a widget's handler would go to a log that nobody sees."""
-        try:
-            yield
-        except IrplabError as error:
-            self._say(str(error).replace(f"{self._folder.name}/", ""), wrong=True)
-        except Exception as error:
-            self._say(f"Something went wrong in irplab itself. {type(error).__name__}: {error}", wrong=True)
-
-    def _say(self, text: str, wrong: bool = False) -> None:
-        style = f"border-left:4px solid {'#D55E00' if wrong else '#0072B2'}; padding-left:.7em; white-space:pre-wrap"
-        self.message.value = f'<div style="{style}">{html_text(text)}</div>' if text else ""
+    def __getattr__(self, name: str) -> object:
+        """The controls of the entries and the plan are at hand under their own names, such as `data` or `summary`."""
+        for part in ("_entries", "_plan", "_comparison"):
+            if not name.startswith("_") and hasattr(self.__dict__.get(part), name):
+                return getattr(self.__dict__[part], name)
+        raise AttributeError(name)
 
     def _repr_mimebundle_(self, **_: object) -> Document:
-        return with_still(self.view, self.figure.value)
+        return with_still(self.view, self._plan.figure.value)
 
+    # The layout.
 
-def _output() -> widgets.Widget:
-    return widgets.HTML().add_class("irplab-output")
+    def _make_parts(self, model: str) -> None:
+        self._tiles, self._status = Tiles(), Status(self._stop)
+        self.map = RouteMap(self._tiles, size=(880, 400))
+        self._entries = Entries(Path(self._folder.name), self._read, self._other_data, self.map.middle)
+        self._plan, self.files = PlanPanel(), self._entries.files.in_use
+        self._comparison = Comparison(self._scenarios, self._tiles, self._scenarios_changed, self._open)
+        self._curve, self._replay = Curve(self._start, self._status.view), Replay(self._start, self._status.view)
+        options = [(f"{name}: {get_model(name).question}", name) for name in model_names()]
+        self.model = widgets.Dropdown(options=options, value=model, layout={"width": "15em"}).add_class("irplab-model")
+        self.upload = widgets.FileUpload(description="Upload your data", multiple=True, layout={"width": "13em"})
+        self.holds = widgets.Text()  # for a program, to say what its next upload holds. It is not shown
+        self.name = widgets.Text(placeholder="Name this scenario (optional)", continuous_update=False)
+        self.question, self.answer, self.message, self._save = widgets.HTML(), output(), self._message.view, output()
+        solve = button("Solve", lambda: self._start(self._solve), main=True)
+        solve.layout.width, self.name.layout.width = "8em", "100%"
+        self.buttons, self.tabs = [solve, self._curve.button, self._replay.button], widgets.Tab()
+        self.model.observe(self._pick_model, "value")
+        self.upload.observe(self._receive, "value")
+        self.tabs.observe(self._draw_comparison, "selected_index")
+        self.map.on_pick = lambda place: setattr(self._entries.sites.grid, "picked", place)
 
+    def _lay_out(self) -> None:
+        entries = self._entries
+        choices = widgets.HBox([widgets.Label("Model"), self.model, widgets.Label("Data"), entries.data, self.upload])
+        parts = [self.answer, entries.front, widgets.HBox([self.buttons[0], self.name]), self._status.view]
+        side = widgets.VBox([*parts, self.message, self._plan.downloads, self._save]).add_class("irplab-side")
+        top = widgets.HBox([side, self.map.view]).add_class("irplab-top")
+        background = row("map background", self._tiles.address, note="where the map's tiles come from")
+        self._panels = {
+            "Plan": self._plan.view,
+            "Sites": entries.sites.view,
+            "Your data": entries.data_view,
+            "Compare": self._comparison.view,
+            "Curve": self._curve.view,
+            "More settings": widgets.VBox([entries.settings_view, background]),
+            "Replay": self._replay.view,
+        }
+        style = widgets.HTML(_STYLE, layout={"display": "none"})
+        self.view = widgets.VBox([style, self.question, choices, top, self.tabs]).add_class("irplab-page")
 
-def _offer(dropdown: widgets.Widget, options: Sequence[object]) -> None:
-    dropdown.options = options
-    dropdown.index = 0 if options else None
+    def _go_to(self, panel: str) -> None:
+        self.tabs.selected_index = list(self._panels).index(panel)
 
+    # Another model, or other data.
 
-def _link(path: Path, text: str) -> str:
-    """The file is in the link itself, which works wherever the notebook is hosted."""
-    data = base64.b64encode(path.read_bytes()).decode()
-    return f'<a download="{path.name}" href="data:application/octet-stream;base64,{data}">{text}</a>'
+    def _take_model(self) -> None:
+        model = get_model(self.model.value)
+        self._clear()
+        self.question.value = f'<h2 class="irplab-question">{html_text(model.question or model.name)}</h2>'
+        titles = [title for title in self._panels if title != "Replay" or model.rule_of_thumb]
+        self.tabs.children = [self._panels[title] for title in titles]
+        for number, title in enumerate(titles):
+            self.tabs.set_title(number, title)
+        self._entries.take_model(model.name)
+        self._entries.template.value = downloads.template_link(model.name)
+        self._scenarios_changed()
+
+    def _pick_model(self, _change: object) -> None:
+        self._take_model()
+        self._look_at_data()
+
+    def _other_data(self) -> None:
+        """Its first plan will be the baseline. An example that was only looked at is not worth a column."""
+        self._clear()
+        own = self._scenarios.of(self.model.value)
+        if len(own) == 1 and not own[0].result.problem.own_data and own[0].name == own[0].result.problem.sites.source:
+            self._scenarios.remove(own[0])
+        self._scenarios.baselines.pop(self.model.value, None)
+        self._scenarios_changed()
+        self._look_at_data()
+
+    def _look_at_data(self) -> None:
+        """An example is solved at once. With their own files, readers first see how these were read."""
+        if running_loop() and not self.files:
+            self._start(self._solve)
+        else:
+            self._read()
+
+    def _clear(self) -> None:
+        self._solver.drop()
+        self._set_busy(False)
+        self._replay.found.value = ""
+        self._show(None)
+
+    def _receive(self, _change: object) -> None:
+        if not self.upload.value:
+            return
+        paths, tables = self._entries.files.store(self.upload.value), get_model(self.model.value).tables
+        if isinstance(self.upload.value, tuple):  # so that a corrected file of the same name counts as new
+            self.upload.value = ()
+        holds = self.holds.value
+        self._message.say("Reading.")
+
+        def sort_out(job: Job) -> None:
+            kinds = {path: holds or guess_kind(path, tables) for path in paths}
+            if data := {path: kind for path, kind in kinds.items() if kind != SCENARIOS}:
+                job.post(self._go_to, "Your data")
+                job.post(self._entries.files.add, data)
+            for path in (path for path in kinds if path not in data):
+                job.post(self._take_in, read_scenarios(path))
+
+        self._uploader.start(sort_out)
+
+    # Reading what is entered.
+
+    def _read(self) -> None:
+        case = self._entries.case()
+        self._reader.start(lambda job: job.post(self._show_read, case, case.read()))
+
+    def _show_read(self, case: Case, found: Found) -> None:
+        self._show_data(case, found)
+        is_stale = self._current is not None and self._entered() != self._solved
+        set_class(self.answer, "irplab-stale", is_stale)
+        self._message.after_reading(found, self._current is not None, is_stale, bool(self.files))
+
+    def _show_data(self, case: Case, found: Found) -> None:
+        sites = self._entries.sites
+        self._entries.show(case, found)
+        self.map.view.layout.visibility = "hidden" if sites.data is None else "visible"
+        if sites.data is None:
+            return
+        self.map.on_drag, data = (
+            sites.move if sites.can_move else None,
+            (*case.source[:2], tuple(sites.data.sites.columns)),
+        )
+        self.map.show_sites(sites.data, sites.places(), anew=data != self._mapped)
+        if data == self._mapped and sites.grid.picked >= len(sites.data.sites):
+            self.map.pick(sites.grid.picked)  # a new site, ready to be dragged
+        self._mapped = data
+        if found.problem is not None:
+            self._curve.offer(found.problem, in_front(found.problem.model))
+            self._replay.offer(found.problem)
+
+    def _entered(self) -> object:
+        return self._entries.case(), self._entries.method_for_solving(), self._entries.options.changes
+
+    # Solving.
+
+    def _start(self, work: Work, wait: bool = False) -> None:
+        entries = self._entries
+        request = Request(entries.case(), entries.method_for_solving(), entries.options.changes, self._status)
+
+        def read_and_work(job: Job) -> None:
+            found = request.case.read()
+            job.post(self._show_data, request.case, found)
+            if found.problem is None:
+                raise InputError(why_unread(found))
+            work(job, request, found.problem)
+            job.post(self._set_busy, False)
+
+        self._reader.drop()
+        self._replaces_plan = work == self._solve
+        self._message.say("")
+        self._set_busy(True)
+        self._solver.start(read_and_work, wait)
+
+    def _solve(self, job: Job, request: Request, problem: Problem) -> None:
+        result = request.solve(problem=problem)
+        job.post(self._keep, request, result)
+        job.post(self._plan.show_files, downloads.exported(result))
+
+    def _keep(self, request: Request, result: Result) -> None:
+        self._replaces_plan = False
+        self._set_busy(False)
+        scenario, self.name.value = self._scenarios.add(result, request.options, self.name.value), ""
+        self._show(scenario)
+        self._solved = (request.case, request.method, request.options)
+        self._scenarios_changed()
+        if self._entered() != self._solved:
+            self._read()
+        elif result.details.get("interrupted"):
+            self._message.say("Stopped. This is the best plan found so far.")
+        elif result.warnings and result.problem.own_data:
+            self._message.say("The plan comes with warnings: see Plan.")
+
+    def _solve_failed(self, error: Exception) -> None:
+        """No old plan may pass for the answer. It is still among the scenarios."""
+        self._set_busy(False)
+        if self._replaces_plan:
+            self._show(None)
+            self._scenarios_changed()
+        self._message.failed(error)
+
+    def _stop(self) -> None:
+        self._solver.job.stop.press()
+        self._status.stop.disabled = True
+
+    def _set_busy(self, busy: bool) -> None:
+        self._status.show(busy)
+        for each in self.buttons:
+            each.disabled = busy
+
+    # The scenarios.
+
+    def _show(self, scenario: Scenario | None) -> None:
+        self._current = scenario
+        self._plan.show(self.result)
+        self.map.show_routes(self.result)
+        self.answer.remove_class("irplab-stale")
+
+    def _scenarios_changed(self) -> None:
+        model, scenarios = self.model.value, self._scenarios.copy()
+        if self._current not in (None, *scenarios.all):
+            self._show(None)
+        self.answer.value = (
+            answer(self._current, scenarios.baselines.get(model, self._current)) if self._current else ""
+        )
+        self._comparison.show(model, self._current)
+        self._draw_comparison()
+        self._saver.start(lambda job: job.post(setattr, self._save, "value", downloads.scenarios_link(scenarios)))
+
+    def _draw_comparison(self, _change: object = None) -> None:
+        if self.tabs.selected_index == list(self._panels).index("Compare"):
+            self._comparison.draw_maps()
+
+    def _take_in(self, saved: list[tuple[Scenario, bool]]) -> None:
+        self._open(self._scenarios.take_in(saved)[-1])
+        self._go_to("Compare")
+
+    def _open(self, scenario: Scenario) -> None:
+        """Show it again, to work on from there."""
+        self.model.unobserve(self._pick_model, "value")
+        self.model.value = scenario.result.model
+        self.model.observe(self._pick_model, "value")
+        self._take_model()
+        self._entries.take_scenario(scenario)
+        self._show(scenario)
+        self._solved = self._entered()
+        self._scenarios_changed()
+        self._read()
+        self._solver.start(lambda job: job.post(self._plan.show_files, downloads.exported(scenario.result)))

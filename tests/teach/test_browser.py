@@ -41,9 +41,9 @@ def test_what_if_takes_an_upload_and_gives_the_plan(opened):
     chooser.value.set_files(INPUTS / "dutch-excel.csv")
     page.get_by_text("Ready. Press Solve.").wait_for()
     page.get_by_role("button", name="Solve", exact=True).click()
-    page.locator(".irplab-output:visible", has_text="dutch-excel.csv").first.wait_for()
+    page.locator(".irplab-top .irplab-stop").first.wait_for()
     with page.expect_download() as download:
-        page.get_by_text("the plan as a workbook").click()
+        page.get_by_role("link", name="workbook").click()
     assert download.value.suggested_filename == "plan.xlsx"
     plan, sites = (
         pd.read_excel(io.BytesIO(download.value.path().read_bytes()), engine="calamine"),
@@ -54,7 +54,7 @@ def test_what_if_takes_an_upload_and_gives_the_plan(opened):
 
 def test_what_if_takes_a_large_upload_and_refuses_one_that_is_too_large(opened, tmp_path):
     page, rows = opened("11-what-if.ipynb"), (INPUTS / "clean.csv").read_bytes()
-    page.get_by_text("Up to 100 MB.").wait_for()
+    page.get_by_text("Up to 100 MB.").wait_for(state="attached")
     for megabytes, answer in [(30, "Ready. Press Solve."), (101, "larger than the limit of 100 MB")]:
         (file := tmp_path / f"{megabytes}.csv").write_bytes(rows + (b" " * 999 + b"\n") * 1000 * megabytes)
         with page.expect_file_chooser() as chooser:

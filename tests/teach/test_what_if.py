@@ -1,12 +1,23 @@
+import asyncio
 import base64
+import html
+import io
 import json
 import re
+import shlex
 from datetime import datetime
+from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import INPUTS
 
+import irplab
+from irplab.cli import main
 from irplab.models import NAMES, get_model
+from irplab.teach.page.figures import money
+from irplab.teach.page.file_kinds import guess_kind
+from irplab.teach.page.scenarios import read_scenarios
 from irplab.teach.what_if import WhatIf
 
 
@@ -79,3 +90,209 @@ def test_a_default_that_the_table_overrules_is_not_shown_as_in_force(form):
     upload(form, "mine.csv", (INPUTS / "dutch-excel.csv").read_bytes())
     shown = [form.parameters.controls[name].placeholder for name in ("capacity", "cycle_length")]
     assert shown == ["as in the data", "7"]
+
+
+def upload_all(form, **files):
+    form.upload.value = tuple(
+        {
+            "name": f"{name}.csv",
+            "type": "",
+            "size": 0,
+            "content": memoryview(text.encode()),
+            "last_modified": datetime.now(),
+        }
+        for name, text in files.items()
+    )
+
+
+def edit(form, row, column, text):
+    form.sites._entered(None, {"row": row, "column": column, "text": text}, None)
+
+
+def marks(form, row):
+    return {column: kind for column, (kind, _) in form.sites.grid.table["rows"][row]["marks"].items()}
+
+
+def control(view, name):
+    found = [view] if name in view._dom_classes else []
+    return next(iter(found or filter(None, (control(child, name) for child in getattr(view, "children", ())))), None)
+
+
+SITES = "name,x,y,mean,capacity,stock\nD,0,0,,,\nA,10,0,2,5,0\nB,0,10,1,5,0\nC,10,10,2,5,1\n"
+ROADS = "from,to,distance\n" + "".join(f"{a},{b},7\n" for a in "DABC" for b in "DABC" if a != b)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_model_leads_with_three_to_five_of_its_own_parameters(name):
+    model = get_model(name)
+    assert 3 <= len(model.key_parameters) <= 5
+    assert set(model.key_parameters) <= {p.name for p in model.parameters}
+
+
+def test_only_what_was_never_set_is_marked_as_assumed(form):
+    def assumed():
+        return {name for name, mark in form.parameters._marks.items() if mark.value}
+
+    assert assumed() == set(form.result.problem.defaults) and "loading_cost" not in assumed()
+    form.parameters.controls["speed"].value = "2"
+    assert assumed() == set(form.result.problem.defaults) - {"speed"}
+
+
+def test_edits_give_the_problem_that_an_edited_file_would(form):
+    upload_all(form, mine=SITES)
+    edit(form, 1, "mean", "3")
+    form.sites._entered(None, {"row": 2, "closed": True}, None)
+    form.sites.move(3, 12.5, -4.0)
+    form.sites.add()
+    assert marks(form, 4)["mean"] == "wrong"
+    for column, text in {"name": "E", "x": "1", "y": "2", "mean": "1", "capacity": "4", "stock": "0"}.items():
+        edit(form, 4, column, text)
+    form.solve()
+    by_hand = pd.read_csv(
+        io.StringIO("name,x,y,mean,capacity,stock\nD,0,0,,,\nA,10,0,3,5,0\nC,12.5,-4,2,5,1\nE,1,2,1,4,0")
+    )
+    assert form.result.problem == irplab.load("fuel", by_hand)
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "wrong"),
+    [("mean", "-1", "mean"), ("x", "east", "x"), ("stock", "9", "stock"), ("name", "A", "name"), ("mean", "", "mean")],
+)
+def test_a_wrong_cell_is_marked_where_it_is_also_below_a_closed_site(form, column, text, wrong):
+    upload_all(form, mine=SITES)
+    form.sites._entered(None, {"row": 2, "closed": True}, None)
+    edit(form, 3, column, text)
+    assert [marks(form, row) for row in range(4)] == [{}, {}, {}, {wrong: "wrong"}]
+    assert text in form.sites.grid.table["rows"][3]["cells"]
+
+
+def test_an_edit_that_the_model_would_not_use_is_pointed_out(form):
+    upload_all(form, mine=SITES, roads=ROADS)
+    form.parameters.controls["capacity"].value = "6"
+    for column in ("x", "capacity", "mean"):
+        edit(form, 1, column, "4")
+    assert marks(form, 1) == {"x": "idle", "capacity": "idle", "mean": "edited"}
+    edit(form, 2, "name", "Bee")
+    assert marks(form, 2) == {"name": "wrong"}
+
+
+def test_a_column_is_placed_by_its_dropdown_and_the_command_does_the_same(form, tmp_path, monkeypatch, capsys):
+    text = SITES.replace("x,y", "qq,zz's")
+    upload_all(form, **{"my sites": text})
+    assert "which column is" in form.message.value
+    for name, title in [("x", "qq"), ("y", "zz's")]:
+        control(form.columns.view, f"irplab-column-sites-{name}").value = title
+    form.parameters.controls["shortage_cost"].value = "700"
+    form.solve()
+    (tmp_path / "my sites.csv").write_text(text)
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(html.unescape(re.search("<pre>(.*)</pre>", form.command.value)[1]))[1:]) == 0
+    assert irplab.load_result("plan/result.json").problem == form.result.problem
+
+
+def test_a_bad_upload_loses_neither_the_earlier_file_nor_its_edits(form):
+    upload_all(form, mine=SITES)
+    edit(form, 1, "mean", "3")
+    upload_all(form, other="nothing,here\n")
+    assert "irplab-error" in form.message.value
+    form._entries.files.view.children[0].children[1].value = "sites"
+    form.solve()
+    assert form.result.problem.sites["mean"][1] == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "kind"),
+    [
+        ("a.csv", SITES, "sites"),
+        ("history.csv", "name,x,y,opened\nA,1,2,2020-01-01\nB,1,2,2020-01-01\n", "sites"),
+        ("a.csv", "Tag;Kunde;Menge\n01.03.2026;A;5\n02.03.2026;A;6\n", "history"),
+        ("a.csv", "site,2026-03-01,2026-03-02,2026-03-03\nA,1,2,3\n", "history"),
+        ("a.csv", ROADS, "distances"),
+        ("a.csv", ",D,A\nD,0,1\nA,1,0\n", "distances"),
+        ("Our fleet.csv", "name,capacity\nsmall,5\n", "fleet"),
+        ("a.toml", "vehicles = 2", "parameters"),
+        ("a.csv", "", "sites"),
+    ],
+)
+def test_what_a_file_holds_is_guessed(tmp_path, name, text, kind):
+    (tmp_path / name).write_text(text)
+    assert guess_kind(tmp_path / name, get_model("daily").tables) == kind
+
+
+def test_scenarios_are_named_compared_and_open_again(form):
+    form.parameters.controls["vehicles"].value = "3"
+    form.solve()
+    form.solve()  # a repeat gets no column
+    form.name.value, form.options.controls["time_limit"].value = "Mine", "20"
+    form.solve()
+    table = form._comparison.table.value
+    assert re.findall("<th>(.+?)</th>", table.replace("<th></th>", "")) == ["fuel-10", "vehicles 3", "Mine"]
+    assert f"({form.result.cost / form.baseline.cost - 1:+.1%})" in table
+    saved, other = base64.b64decode(re.search('base64,([^"]*)', form._save.value)[1]), WhatIf("fuel")
+    upload(other, "scenarios.json", saved, holds="")
+    assert (other._comparison.table.value, other.result) == (table, form.result)
+    other.parameters.controls["speed"].value = "2"
+    other.solve()
+    assert other.result.problem == form.result.problem.replace(speed=2)
+
+
+def test_a_file_of_scenarios_in_format_1_opens():
+    (first, is_baseline), (second, _) = read_scenarios(Path(__file__).parents[1] / "saved/scenarios-1.json")
+    assert (first.name, is_baseline, second.name, second.options) == (
+        "fuel-10",
+        True,
+        "Three trucks",
+        {"time_limit": "20"},
+    )
+    assert irplab.evaluate(second.result.problem, second.result.plan).cost == pytest.approx(second.result.cost)
+
+
+@pytest.mark.parametrize(
+    "content", ['{"scenarios": 3}', '{"scenarios": []}', '{"scenarios": [1]}', '{"scenarios": [{"result": {}}]}']
+)
+def test_a_damaged_file_of_scenarios_is_refused(form, content):
+    upload(form, "s.json", content.encode(), holds="")
+    assert "s.json" in form.message.value and "went wrong" not in form.message.value
+    assert form.result is not None
+
+
+def test_a_curve_has_each_values_cost_or_the_reason_for_none(form):
+    curve = form._curve
+    curve.parameter.value = "max_duration"
+    curve.values.value = "240, 120"
+    curve.button.click()
+    for value in (120, 240):
+        assert f"{irplab.solve(form.result.problem.replace(max_duration=value)).cost:,.0f}" in curve.table.value
+    curve.values.value = "1,5 2"
+    curve.button.click()
+    assert "decimal point" in form.message.value and form.result is not None
+
+
+def test_a_replay_gives_the_saving_against_the_rule_of_thumb(form):
+    form.model.value = "daily"
+    form._replay.first_day.value = "2019-04-27"
+    form._replay.button.click()
+    problem = irplab.load("daily", "bakery", replay_from="2019-04-27")
+    saving = irplab.solve(problem, "reorder-point").cost - irplab.solve(problem).cost
+    assert (
+        f"In these 4 days, patterns {'saves' if saving > 0 else 'loses'} {money(abs(saving))}"
+        in form._replay.found.value
+    )
+
+
+def test_with_a_kernel_a_solve_leaves_the_page_free_and_stops_with_its_plan():
+    async def until(condition):
+        while not condition():
+            await asyncio.sleep(0.02)
+
+    async def session(form):
+        form.options.controls["rounds"].value, form.options.controls["time_limit"].value = "100000", "3000"
+        form.name.value = "Long"
+        form.buttons[0].click()
+        await until(lambda: "Best so far" in form._status.label.value)
+        assert form.buttons[0].disabled
+        form._status.stop.click()
+        await until(lambda: "Stopped" in form.message.value and form.downloads.value)
+
+    asyncio.run(asyncio.wait_for(session(form := WhatIf()), 300))
+    assert form.result.details["interrupted"] and form.result.status == "feasible"

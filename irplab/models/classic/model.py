@@ -16,6 +16,7 @@ from irplab.io.archetti import read_instance
 from irplab.io.dimacs import read_solution
 from irplab.models.classic import checks, generate
 from irplab.models.classic.evaluate import evaluate
+from irplab.models.classic.maps import map_routes, service, stock_curves
 from irplab.models.classic.methods import METHODS
 from irplab.models.classic.problem import COLUMNS, DEMAND, ClassicProblem
 from irplab.models.classic.tables import dimacs_text, overview, plan_from_table, to_frame
@@ -37,6 +38,7 @@ class Classic(Model[ClassicProblem]):
     }
     layouts = {"demand": DEMAND}
     methods = METHODS
+    key_parameters = ("vehicles", "vehicle_capacity", "periods", "distance_cost")
     generator_options = generate.OPTIONS
     plots = ("routes", "stocks", "search")
     example = "classic-12"
@@ -50,6 +52,9 @@ class Classic(Model[ClassicProblem]):
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)
     plan_from_table = staticmethod(plan_from_table)
+    map_routes = staticmethod(map_routes)
+    stock_curves = staticmethod(stock_curves)
+    service = staticmethod(service)
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         return read_instance(text, source, reading)

@@ -17,6 +17,7 @@ from irplab.core.unset import fleet_used
 from irplab.io.cordeau import Periodic, read_periodic
 from irplab.models.consistent import generate
 from irplab.models.consistent.evaluate import evaluate
+from irplab.models.consistent.maps import map_routes, service, stock_curves
 from irplab.models.consistent.methods import METHODS
 from irplab.models.consistent.problem import COLUMNS, ConsistentProblem
 from irplab.models.consistent.tables import overview, plan_from_table, to_frame
@@ -38,6 +39,7 @@ class Consistent(Model[ConsistentProblem]):
     }
     layouts = {"demand": timed.DEMAND, "windows": timed.WINDOWS}
     methods: tuple[Method, ...] = METHODS
+    key_parameters: tuple[str, ...] = ("vehicles", "vehicle_capacity", "consistency_cost", "shortage_cost")
     generator_options: tuple[Parameter, ...] = generate.OPTIONS
     plots: tuple[str, ...] = ("stocks", "routes", "arrivals", "search")
     example = "bars-8"
@@ -50,6 +52,9 @@ class Consistent(Model[ConsistentProblem]):
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)
     plan_from_table = staticmethod(plan_from_table)
+    map_routes = staticmethod(map_routes)
+    stock_curves = staticmethod(stock_curves)
+    service = staticmethod(service)
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         if (found := read_periodic(text, source)) is None:

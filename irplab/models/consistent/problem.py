@@ -25,7 +25,7 @@ class ConsistentProblem(TimedProblem[RoutePlan]):
     customers: int | None = parameter(None, "keep only the first so many", kind="integer", low=1)
     vehicles: int | None = parameter(
         None,
-        "if not set, enough to carry twice a subperiod's mean demand",
+        "in the fleet; if not set, enough to carry twice a subperiod's mean demand",
         symbol="K",
         kind="integer",
         low=1,

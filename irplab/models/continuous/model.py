@@ -33,6 +33,7 @@ class Continuous(Consistent):
     }
     layouts = {"demand": timed.RANDOM_DEMAND, "windows": timed.WINDOWS}
     methods = METHODS
+    key_parameters = ("vehicles", "vehicle_capacity", "shortage_cost", "recourse")
     generator_options = generate.OPTIONS
     example = "bars-8-random"
     warm_ups = (

@@ -18,6 +18,7 @@ from irplab.core.run import Run
 from irplab.models.cyclic import generate
 from irplab.models.cyclic.checks import obstacles, often_negative
 from irplab.models.cyclic.evaluate import evaluate, trips
+from irplab.models.cyclic.maps import map_routes, service, stock_curves
 from irplab.models.cyclic.methods import METHODS
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import COLUMNS, CyclicProblem
@@ -36,6 +37,7 @@ class Cyclic(Model[CyclicProblem]):
     problem_class = CyclicProblem
     columns = COLUMNS
     methods = METHODS
+    key_parameters = ("vehicle_capacity", "service_level", "trip_cost", "supply_factor")
     generator_options = generate.OPTIONS
     plots = ("routes", "calendar", "stocks", "policy", "eta")
     example = "emmen"
@@ -50,6 +52,9 @@ class Cyclic(Model[CyclicProblem]):
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)
     plan_from_table = staticmethod(plan_from_table)
+    map_routes = staticmethod(map_routes)
+    stock_curves = staticmethod(stock_curves)
+    service = staticmethod(service)
 
     def faults(self, problem: CyclicProblem) -> list[str]:
         found = []

@@ -32,7 +32,7 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
 
 def _replay(policy: Policy, run: Run) -> Verdict:
     problem, started, steps = policy.problem, run.elapsed, count(1)
-    flows, warnings = _recorded_flows(problem)
+    flows, warnings = recorded_flows(problem)
     played = play(problem, policy.decide, flows, run, lambda: run.progress(next(steps) / problem.days_played, "replay"))
     if played.violations:
         return Verdict(policy, {}, played.violations, warnings)
@@ -46,7 +46,7 @@ def _replay(policy: Policy, run: Run) -> Verdict:
     return Verdict(policy, costs, [], warnings, None, details, seconds=run.elapsed - started)
 
 
-def _recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:
+def recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:
     """The history's demand and supply by tank and day, and the doubts."""
     assert problem.history is not None
     actual = problem.history.between(problem.start, problem.date_of(problem.days_played + 1)).rows(problem.tanks.keys)

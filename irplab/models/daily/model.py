@@ -21,6 +21,7 @@ from irplab.io.coelho import read_instance
 from irplab.models.daily import checks, generate
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.evaluate import evaluate
+from irplab.models.daily.maps import map_routes, service, stock_curves
 from irplab.models.daily.methods import METHODS
 from irplab.models.daily.plan import read_routes
 from irplab.models.daily.policy import Policy
@@ -47,6 +48,8 @@ class Daily(Model[DailyProblem]):
     }
     layouts = LAYOUTS
     methods = METHODS
+    key_parameters = ("vehicles", "vehicle_capacity", "shift", "fixed_cost")
+    rule_of_thumb = "reorder-point"
     generator_options = generate.OPTIONS
     plots = ("routes", "forecast", "calibration", "replay")
     example = "bakery"
@@ -57,6 +60,9 @@ class Daily(Model[DailyProblem]):
     to_frame = staticmethod(to_frame)
     more_sheets = staticmethod(driver_sheets)
     plan_from_table = staticmethod(plan_from_table)
+    map_routes = staticmethod(map_routes)
+    stock_curves = staticmethod(stock_curves)
+    service = staticmethod(service)
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         return read_instance(text, source, reading)

@@ -15,6 +15,7 @@ from irplab.core.run import Run
 from irplab.io.stocks import read_stocks
 from irplab.models.dynamic import checks, generate
 from irplab.models.dynamic.evaluate import evaluate
+from irplab.models.dynamic.maps import map_routes, service, stock_curves
 from irplab.models.dynamic.methods import METHODS
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.problem import COLUMNS, DynamicProblem
@@ -33,6 +34,7 @@ class Dynamic(Model[DynamicProblem]):
     problem_class = DynamicProblem
     columns = COLUMNS
     methods = METHODS
+    key_parameters = ("vehicles", "vehicle_capacity", "trip_cost", "shortage_cost")
     generator_options = generate.OPTIONS
     plots = ("policy", "trips", "stocks", "learning")
     example = "emmen-daily"
@@ -47,6 +49,9 @@ class Dynamic(Model[DynamicProblem]):
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)
     plan_from_table = staticmethod(plan_from_table)
+    map_routes = staticmethod(map_routes)
+    stock_curves = staticmethod(stock_curves)
+    service = staticmethod(service)
 
     def best_first(self, problem: DynamicProblem) -> list[str]:
         """On a few small tanks, prices can miss the optimum by a tenth, and it takes about a second to find."""

@@ -16,6 +16,7 @@ from irplab.io.solomon import read_positions
 from irplab.models.fuel import checks
 from irplab.models.fuel.evaluate import delivered, duration, evaluate
 from irplab.models.fuel.generate import random_problem
+from irplab.models.fuel.maps import map_routes, service, stock_curves
 from irplab.models.fuel.methods import METHODS
 from irplab.models.fuel.plan import read_plan
 from irplab.models.fuel.problem import COLUMNS, FLEET, SCENARIOS, FuelProblem
@@ -41,6 +42,7 @@ class Fuel(Model[FuelProblem]):
     }
     layouts = {"scenarios": SCENARIOS, "fleet": FLEET}
     methods = METHODS
+    key_parameters = ("vehicles", "max_duration", "shortage_cost", "loading_cost")
     plots = ("routes", "compartments", "benders")
     example = "fuel-10"
     warm_ups = ({"method": "routes"},)
@@ -53,6 +55,9 @@ class Fuel(Model[FuelProblem]):
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)
     plan_from_table = staticmethod(plan_from_table)
+    map_routes = staticmethod(map_routes)
+    stock_curves = staticmethod(stock_curves)
+    service = staticmethod(service)
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         return read_positions(text, source, reading)

@@ -70,7 +70,9 @@ class FuelProblem(Problem[RoutePlan]):
     capacity: float | None = parameter(None, "every station's; if not set, 5 compartments", symbol="R", unit="quantity")
     stock: float = parameter(0.0, "every station's, in place of the column", symbol="I", unit="quantity")
     holding_cost: float = parameter(40.0, "every station's, in place of the column", symbol="h", unit=_EACH)
-    shortage_cost: float = parameter(1000.0, "every station's, in place of the column", symbol="r", unit=_EACH)
+    shortage_cost: float = parameter(
+        1000.0, "of a lost sale, at every station, in place of the column", symbol="r", unit=_EACH
+    )
     service_time: float = parameter(
         30.0, "every station's, in place of the column", symbol="u", unit="minutes", per_hour=60
     )

@@ -16,6 +16,7 @@ from irplab.core.run import Run
 from irplab.core.unset import fleet_used
 from irplab.models.intraday import generate
 from irplab.models.intraday.evaluate import evaluate
+from irplab.models.intraday.maps import map_routes, service, stock_curves
 from irplab.models.intraday.methods import METHODS, read_policy
 from irplab.models.intraday.policy import Policy
 from irplab.models.intraday.problem import COLUMNS, LAYOUTS, IntradayProblem
@@ -39,6 +40,7 @@ class Intraday(Model[IntradayProblem]):
     }
     layouts = LAYOUTS
     methods = METHODS
+    key_parameters = ("vehicles", "vehicle_capacity", "shortage_cost", "distance_cost")
     generator_options = generate.OPTIONS
     plots = ("routes", "stocks", "demand")
     example = "stores-12"
@@ -48,6 +50,9 @@ class Intraday(Model[IntradayProblem]):
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)
     plan_from_table = staticmethod(plan_from_table)
+    map_routes = staticmethod(map_routes)
+    stock_curves = staticmethod(stock_curves)
+    service = staticmethod(service)
 
     def best_first(self, problem: IntradayProblem) -> list[str]:
         return ["prizes", "lookahead"]

@@ -56,16 +56,25 @@ class IntradayProblem(TimedProblem["Policy"]):
         None, "of period 1, with 1 for Monday, to read a history by weekday", kind="integer", low=1, high=7
     )
     vehicles: int | None = parameter(
-        None, "if not set, one for ten customers, and at least two", symbol="|V|", kind="integer", low=1, high=200
+        None,
+        "in the fleet; if not set, one for ten customers, and at least two",
+        symbol="|V|",
+        kind="integer",
+        low=1,
+        high=200,
     )
     vehicle_capacity: float | None = parameter(
-        None, "if not set, the fleet carries three times a day's demand", symbol="Q", unit="quantity", above_low=True
+        None,
+        "what a vehicle takes; if not set, the fleet carries three times a day's demand",
+        symbol="Q",
+        unit="quantity",
+        above_low=True,
     )
     holding_cost: float = parameter(
         0.2, "every customer's, in place of the column", symbol="h", unit="money per quantity and period"
     )
     shortage_cost: float = parameter(
-        2.0, "every customer's, in place of the column", symbol="φ", unit="money per quantity"
+        2.0, "of a lost sale, at every customer, in place of the column", symbol="φ", unit="money per quantity"
     )
     service_level: float = parameter(
         0.95, "the chance of not running out that policies aim at", symbol="α", low=0.5, high=1, below_high=True

@@ -12,6 +12,7 @@ from irplab.core.model import Model, Verdict
 from irplab.core.result import Result
 from irplab.models.swap import checks, generate
 from irplab.models.swap.evaluate import evaluate
+from irplab.models.swap.maps import map_routes, service, stock_curves
 from irplab.models.swap.methods import METHODS
 from irplab.models.swap.problem import COLUMNS, LAYOUTS, SwapProblem
 from irplab.models.swap.tables import overview, plan_from_table, to_frame
@@ -36,6 +37,7 @@ class Swap(Model[SwapProblem]):
     }
     layouts = LAYOUTS
     methods = METHODS
+    key_parameters = ("tank_capacity", "periods", "shortage_cost", "distance_cost")
     generator_options = generate.OPTIONS
     plots = ("itineraries", "moves", "stocks", "graph")
     example = "swap-6"
@@ -46,6 +48,9 @@ class Swap(Model[SwapProblem]):
     overview = staticmethod(overview)
     to_frame = staticmethod(to_frame)
     plan_from_table = staticmethod(plan_from_table)
+    map_routes = staticmethod(map_routes)
+    stock_curves = staticmethod(stock_curves)
+    service = staticmethod(service)
 
     def faults(self, problem: SwapProblem) -> list[str]:
         return list(checks.faults(problem))

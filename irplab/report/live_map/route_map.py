@@ -1,0 +1,290 @@
+"""The map: sites, routes by day and vehicle, and a card for the site that was clicked."""
+
+import base64
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+import numpy as np
+from ipyleaflet import DivIcon, GeoJSON, Map, Marker, WidgetControl
+
+from irplab.core.inputs import Document
+from irplab.core.maps import MapRoute
+from irplab.core.problem import Problem
+from irplab.core.result import Result
+from irplab.core.text import html_text
+from irplab.report.figures import BLACK, GREY, colour, plain_map, png
+from irplab.report.geojson import collection, feature
+from irplab.report.live_map.card import site_card
+from irplab.report.live_map.ground import Ground, pixels, view_of
+from irplab.report.live_map.overlay import arrows_html, names_html, scale_html
+from irplab.report.live_map.tiles import Tiles
+from irplab.report.positions import positions
+
+ALL_DAYS, ALL_VEHICLES = "All days", "All vehicles"
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
+_MOST_IN_KEY = 4  # vehicles
+_MOST_FAINT = 100  # routes of other days
+_MOST_NUMBERED = 120  # sites. Beyond, the marks are too small for a number, unless one vehicle is picked
+
+
+class Place(NamedTuple):
+    """A site, in its own coordinates."""
+
+    name: str
+    x: float
+    y: float
+    depot: bool = False
+    closed: bool = False
+
+
+def places_of(problem: Problem) -> list[Place]:
+    named = zip(problem.sites.names, positions(problem).tolist(), strict=True)
+    return [Place(name, x, y, site < problem.sites.depots) for site, (name, (x, y)) in enumerate(named)]
+
+
+class RouteMap:
+    """What `result.map()` gives. Make it the last value of a notebook's cell, or put its `view` among other widgets."""
+
+    def __init__(self, tiles: Tiles, size: tuple[int, int] = (800, 460)) -> None:
+        """`size` is in pixels. The map takes the width that it is given, but its first zoom is for this one."""
+        self._tiles, self._size, self._ground = tiles, size, Ground(True)
+        self._places: Sequence[Place] = ()
+        self._result: Result | None = None
+        self._routes: list[MapRoute] = []
+        self._shared_legs: set[tuple[str, str, str]] = set()  # with another plan: day, from and to
+        self._picked: int | None = None
+        self._numbers: dict[str, int] = {}  # by name, a site's place in its route
+        self.on_pick: Callable[[int], None] = lambda place: None
+        self.on_drag: Callable[[int, float, float], None] | None = None
+        self.leaflet: Any = None
+        self.day, self.vehicle = (widgets.Dropdown(layout={"width": "12.5em", "flex": "none"}) for _ in range(2))
+        self._key, self._hint = (widgets.HTML().add_class("irplab-fine") for _ in range(2))
+        self._frame, self._quiet = widgets.Box(), False
+        self._foot = widgets.HBox(
+            [self._hint, tiles.view], layout={"justify_content": "space-between", "flex_flow": "row wrap"}
+        )
+        head = widgets.HBox([self.day, self.vehicle, self._key], layout={"height": "32px", "overflow": "hidden"})
+        style = widgets.HTML(_STYLE, layout={"display": "none"})
+        self.view = widgets.VBox([style, head, self._frame, self._foot]).add_class("irplab-map")
+        for control in (self.day, self.vehicle):
+            control.observe(self._draw, "value")
+        for control in (tiles.switch, tiles.address):
+            control.observe(self._lay_tiles, "value")
+
+    # What it shows.
+
+    def show(self, result: Result, beside: Result | None = None) -> "RouteMap":
+        """The result's own sites and routes. Legs that the plan `beside` it drives too are pale."""
+        self._result, self._routes = None, []
+        self.show_sites(result.problem, places_of(result.problem), anew=True)
+        self.show_routes(result, beside)
+        return self
+
+    def show_sites(self, problem: Problem, places: Sequence[Place], anew: bool) -> None:
+        """`places` may differ from the problem's sites. With `anew`, the map is zoomed to them."""
+        self._places = places
+        if anew or self.leaflet is None:
+            self._start(problem)
+        self._draw()
+
+    def show_routes(self, result: Result | None, beside: Result | None = None) -> None:
+        self._result, self._routes = result, [] if result is None else result.problem.model.map_routes(result)
+        self._shared_legs = set() if beside is None else _legs(beside, beside.problem.model.map_routes(beside))
+        self._quiet = True
+        _offer(self.day, ALL_DAYS, [route.day for route in self._routes])
+        _offer(
+            self.vehicle, ALL_VEHICLES, sorted({r.vehicle for r in self._routes}, key=lambda name: (len(name), name))
+        )
+        if self.day.value == ALL_DAYS and self._routes and self._stop_numbers(self._routes) is None:
+            self.day.value = self._routes[0].day  # the days differ, so only one at a time can show its order
+        self._quiet = False
+        self._draw()
+
+    def pick(self, place: int | None) -> None:
+        """Show its card and, if sites may be dragged, put the handle on it."""
+        self._picked = place if place is not None and place < len(self._places) else None
+        self._card.value, self._card_box.layout.display, self._handle.visible = "", "none", False
+        if self._picked is not None and np.isfinite(at := self._lon_lat()[self._picked]).all():
+            self._card.value = site_card(self._places[self._picked].name, self._result, self._routes)
+            self._quiet, self._card_box.layout.display = True, "flex"
+            self._handle.location, self._handle.visible = at[::-1].tolist(), True
+            self._handle.draggable, self._quiet = self.on_drag is not None, False
+
+    def middle(self) -> tuple[float, float]:
+        """Of what is in view, in the sites' own coordinates."""
+        return self._ground.own(*self.leaflet.center[::-1])
+
+    def _repr_mimebundle_(self, **_: object) -> Document:
+        """With a picture for readers who have no kernel."""
+        still = {"image/png": base64.b64encode(png(plain_map(self._result))).decode()} if self._result else {}
+        return self.view._repr_mimebundle_() | still | {"text/plain": "<map>"}
+
+    # The layers.
+
+    def _start(self, problem: Problem) -> None:
+        """A new map, since Leaflet may lose a change of both its centre and its zoom."""
+        known = np.array([place[1:3] for place in self._places if np.isfinite(place[1:3]).all()])
+        self._ground, self._picked = Ground.under(known, "lat" in problem.sites.columns), None
+        centre, zoom = view_of(self._ground.lon_lat(known), self._size)
+        self._shapes = GeoJSON(data=collection([]), point_style={"radius": 7})
+        self._pin = Marker(location=centre, draggable=False, keyboard=False, icon=_icon("", 0))
+        self._handle = Marker(icon=_icon('<div class="irplab-handle"></div>', 26), visible=False, z_index_offset=1000)
+        self._card, self._scale, close = (
+            widgets.HTML(),
+            widgets.HTML(),
+            widgets.Button(description="×", tooltip="Close"),
+        )
+        close.layout.width, close.layout.padding = "24px", "0"
+        self._card_box = widgets.HBox([self._card, close], layout={"display": "none"})
+        old, layout = self.leaflet, {"height": f"{self._size[1]}px", "width": "100%"}
+        self.leaflet = Map(
+            layers=[self._shapes, self._pin, self._handle],
+            center=centre,
+            zoom=zoom,
+            zoom_snap=0.25,
+            max_zoom=22,
+            layout=layout,
+        )
+        self.leaflet.add(WidgetControl(widget=self._card_box, position="topright"))
+        self.leaflet.add(WidgetControl(widget=self._scale, position="bottomleft", transparent_bg=True))
+        self.leaflet.observe(self._write, "zoom")
+        self._shapes.on_click(self._clicked)
+        self._shapes.on_hover(lambda properties, **_: self._say(self._places[properties["place"]].name))
+        self._handle.observe(self._dragged, "location")
+        close.on_click(lambda _: self.pick(None))
+        self._background = None
+        self._foot.children = [self._hint, self._tiles.view] if self._ground.on_globe else [self._hint]
+        self._tiles.suggest(problem.own_data)
+        self._lay_tiles()
+        self._frame.children = [self.leaflet]
+        if old is not None:
+            old.close()
+
+    def _lay_tiles(self, _change: object = None) -> None:
+        if self.leaflet is None:
+            return
+        if self._background is not None:
+            self.leaflet.remove(self._background)
+        self._background = self._tiles.layer() if self._ground.on_globe else None
+        if self._background is not None:
+            self.leaflet.add(self._background)
+
+    def _lon_lat(self) -> np.ndarray:
+        return self._ground.lon_lat(np.array([place[1:3] for place in self._places], float))
+
+    def _in_view(self) -> list[MapRoute]:
+        day, vehicle = self.day.value, self.vehicle.value
+        return [r for r in self._routes if day in (ALL_DAYS, r.day) and vehicle in (ALL_VEHICLES, r.vehicle)]
+
+    def _shades(self) -> dict[str, str]:
+        return {
+            name: colour(number) for number, name in enumerate(n for n in self.vehicle.options if n != ALL_VEHICLES)
+        }
+
+    def _draw(self, _change: object = None) -> None:
+        if self._quiet or self.leaflet is None:
+            return
+        routes, shades = self._in_view(), self._shades()
+        crowded = len(self._places) > _MOST_NUMBERED and self.vehicle.value == ALL_VEHICLES
+        names = self._result.problem.sites.names if self._result and not crowded else ()
+        self._numbers = {names[site]: n for site, n in (self._stop_numbers(routes) or {}).items()} if names else {}
+        self._shapes.data = collection(self._line_features(routes, shades) + self._mark_features())
+        driving = [name for name in shades if any(route.vehicle == name for route in routes)]
+        keys = [
+            f'<span class="irplab-key" style="background:{shades[name]}"></span>{html_text(name)}' for name in driving
+        ]
+        self._key.value = "".join(keys[:_MOST_IN_KEY]) + (" …" if keys[_MOST_IN_KEY:] else "")
+        if self._result is not None and not routes:
+            self._key.value = "No vehicle needs to drive."
+        self._say("The depot is black. Click a site for its stock" + (", or to drag it." if self.on_drag else "."))
+        self._write()
+        self.pick(self._picked)
+
+    def _stop_numbers(self, routes: Sequence[MapRoute]) -> dict[int, int] | None:
+        """By site, its place in its route. None if a site has several. A direct trip needs no number."""
+        found: dict[int, int] = {}
+        for route in (route for route in routes if len(route.path) > 3):
+            for number, site in enumerate(route.path[1:-1], 1):
+                if found.setdefault(site, number) != number and len({route.day for route in routes}) > 1:
+                    return None
+        return found
+
+    def _line_features(self, routes: Sequence[MapRoute], shades: dict[str, str]) -> list[Document]:
+        """The routes that are not picked lie faintly under the others."""
+        if self._result is None:
+            return []
+        at, names = self._ground.lon_lat(positions(self._result.problem)).tolist(), self._result.problem.sites.names
+        legs = {(GREY, 1.2, 0.35): {leg for route in self._routes[:_MOST_FAINT] for leg in pairwise(route.path)}}
+        for route in routes:
+            for start, end in pairwise(route.path):
+                opacity = 0.25 if (route.day, names[start], names[end]) in self._shared_legs else 0.9
+                legs.setdefault((shades[route.vehicle], 2.5, opacity), set()).add((start, end))
+        features = []
+        for (shade, weight, opacity), its in legs.items():
+            style = {"color": shade, "weight": weight, "opacity": opacity, "interactive": False}
+            features.append(feature("MultiLineString", [[at[start], at[end]] for start, end in its], {"style": style}))
+        return features
+
+    def _mark_features(self) -> list[Document]:
+        features = []
+        for number, (place, at) in enumerate(zip(self._places, self._lon_lat().tolist(), strict=True)):
+            large = place.depot or place.name in self._numbers
+            radius = 8 if large else 6 if len(self._places) <= _MOST_NUMBERED else 4
+            style = {"color": GREY if place.closed else BLACK, "weight": 1.2, "radius": radius, "fillOpacity": 1}
+            style |= {"fillColor": BLACK if place.depot else "#ccc" if place.closed else "white"}
+            if np.isfinite(at).all():
+                features.append(feature("Point", at, {"place": number, "style": style}))
+        return features
+
+    def _write(self, _change: object = None) -> None:
+        """The overlay is in pixels, so it is written anew at each zoom."""
+        zoom, routes, shades = self.leaflet.zoom, self._in_view(), self._shades()
+        pin, lon_lat = pixels(np.array([self._pin.location[::-1]]), zoom), self._lon_lat()
+        known = np.isfinite(lon_lat).all(axis=1)
+        places = [place for place, is_known in zip(self._places, known, strict=True) if is_known]
+        names = [f"{place.name} (closed)" if place.closed else place.name for place in places]
+        numbers = {k: self._numbers[place.name] for k, place in enumerate(places) if place.name in self._numbers}
+        html = names_html(pixels(lon_lat[known], zoom) - pin, names, numbers)
+        if self._result is not None:
+            at = pixels(self._ground.lon_lat(positions(self._result.problem)), zoom) - pin
+            there_and_back = {tuple(r.path[1:]) for r in routes if len(r.path) == 3 and r.path[0] == r.path[2]}
+            legs = {(*leg, shades[r.vehicle]) for r in routes for leg in pairwise(r.path) if leg not in there_and_back}
+            html = arrows_html(at, sorted(legs)) + html
+        old, self._pin.icon = self._pin.icon, _icon(f'<div class="irplab-overlay">{html}</div>', 0)
+        old.close()
+        per_pixel = self._ground.per_pixel(zoom, self._pin.location[0])
+        self._scale.value = scale_html(per_pixel, "km" if self._ground.on_globe else "")
+
+    # What the reader does.
+
+    def _say(self, text: str) -> None:
+        self._hint.value = html_text(text)
+
+    def _clicked(self, properties: Document, **_: object) -> None:
+        self.pick(properties["place"])
+        self.on_pick(properties["place"])
+
+    def _dragged(self, change: Any) -> None:
+        if not self._quiet and self.on_drag is not None and self._picked is not None:
+            self.on_drag(self._picked, *self._ground.own(*change["new"][::-1]))
+
+
+def _icon(html: str, size: int) -> DivIcon:
+    return DivIcon(html=html, icon_size=[size, size], icon_anchor=[size // 2, size // 2])
+
+
+def _offer(dropdown: widgets.Widget, everything: str, names: Sequence[str]) -> None:
+    """The choice is kept if it is still there."""
+    before, distinct = dropdown.value, list(dict.fromkeys(names))
+    options = distinct if len(distinct) == 1 else [everything, *distinct]
+    was_chosen = len(dropdown.options) > 1 and before in options
+    dropdown.options = options
+    dropdown.value, dropdown.disabled = before if was_chosen else options[0], len(options) == 1
+
+
+def _legs(result: Result, routes: Sequence[MapRoute]) -> set[tuple[str, str, str]]:
+    names = result.problem.sites.names
+    return {(route.day, names[start], names[end]) for route in routes for start, end in pairwise(route.path)}

@@ -1,0 +1,81 @@
+"""All that was entered about a problem, as it stood at one moment, and what reading it gives."""
+
+import shlex
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from irplab.core.errors import InputError
+from irplab.core.inputs import Document
+from irplab.core.problem import Problem
+from irplab.core.reading import Placing, Reading
+from irplab.models import get_model, loading
+from irplab.teach.page.edits import Edits, Marks
+
+
+class Source(NamedTuple):
+    """What a load depends on."""
+
+    model: str
+    sites: str | Path  # a dataset's name, or a file
+    files: tuple[tuple[str, Path], ...]  # the others, by what they hold
+    settings: tuple[tuple[str, str], ...]  # parameters, and what the files mean, as typed
+
+
+@dataclass(frozen=True)
+class Found:
+    """With an `error`, there is no `problem`. `data` is the problem before the edits."""
+
+    placings: dict[str, Placing]
+    data: Problem | None = None
+    problem: Problem | None = None
+    error: str = ""
+    wrong: Marks | None = None
+    idle: Marks | None = None
+
+
+class Case(NamedTuple):
+    source: Source
+    edits: Edits
+
+    def read(self) -> Found:
+        found = _load(self.source)
+        if (data := found.data) is None:
+            return found
+        if refused := self.edits.renamings_refused(data):
+            return Found(found.placings, data, None, "\n".join(refused.values()), refused)
+        try:
+            problem = self.edits.applied_to(data)
+        except InputError as error:
+            return Found(found.placings, data, None, str(error), self.edits.cells_named_in(str(error), data))
+        return Found(found.placings, data, problem, idle=self.edits.without_effect(data, problem))
+
+    def command(self, method: str | None, options: Document) -> str:
+        """For a terminal in the folder of the files. The edits are not in it."""
+        source = self.source
+        words = ["irplab", "solve", source.model, Path(source.sites).name]
+        for holds, path in source.files:
+            words += ["--params", path.name] if holds == "parameters" else ["--table", f"{holds}={path.name}"]
+        for name, text in source.settings:
+            if name.startswith("columns."):
+                words += ["--column", f"{name.removeprefix('columns.').removeprefix('sites.')}={text}"]
+            else:
+                words += ["--set", f"{name}={text}"]
+        words += ["--method", method] if method else []
+        for name, text in options.items():
+            words += ["--time-limit", text] if name == "time_limit" else ["--option", f"{name}={text}"]
+        return shlex.join([*words, "--out", "plan"])
+
+
+@lru_cache(maxsize=2)  # each upload has a path of its own, so nothing here can go stale
+def _load(source: Source) -> Found:
+    tables: Document = dict(source.files)
+    params, reading = tables.pop("parameters", None), Reading()
+    try:
+        data = loading.load(
+            get_model(source.model), source.sites, params, tables | dict(source.settings), reading=reading
+        )
+    except InputError as error:
+        return Found(reading.placings, error=str(error))
+    return Found(reading.placings, data)

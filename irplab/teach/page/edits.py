@@ -1,0 +1,120 @@
+"""Changes to the sites. They are kept apart from the data, so that they outlast reading it anew."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from irplab.core.inputs import Document
+from irplab.core.problem import Problem
+from irplab.core.table import Table
+
+Key = str | int  # a site's name in the data, or the number of one that was added
+Marks = dict[tuple[Key, str], str]  # a message for each of some cells
+POSITION = ("x", "y", "lat", "lon")
+
+
+@dataclass(frozen=True)
+class Edits:
+    """Each method that changes something returns a copy. `data` is always the problem as it was read."""
+
+    cells: dict[tuple[Key, str], str] = field(default_factory=dict)  # as typed, by site and column
+    closed: frozenset[Key] = frozenset()
+    added: tuple[int, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.cells or self.closed or self.added)
+
+    def typing(self, key: Key, **texts: str) -> "Edits":
+        return replace(self, cells=self.cells | {(key, column): text for column, text in texts.items()})
+
+    def closing(self, key: Key, closed: bool) -> "Edits":
+        return replace(self, closed=self.closed | {key} if closed else self.closed - {key})
+
+    def adding(self) -> "Edits":
+        number = len(self.added) + 1
+        return replace(self, added=(*self.added, number)).typing(number, name=f"New site {number}")
+
+    def rows(self, data: Problem) -> dict[Key, Document]:
+        """All sites, the closed ones too."""
+        columns = editable_columns(data)
+        own: dict[Key, Document] = {record["name"]: record for record in data.sites.to_records()}
+        own |= {number: {"role": "customer"} for number in self.added}
+        return {
+            key: {"role": record["role"]} | {name: self.cells.get((key, name), record.get(name)) for name in columns}
+            for key, record in own.items()
+        }
+
+    def applied_to(self, data: Problem) -> Problem:
+        """Checked like any file. A message names a row by its place among `rows`, from 1."""
+        if not self:
+            return data
+        kept = [(n, row) for n, (key, row) in enumerate(self.rows(data).items(), 1) if key not in self.closed]
+        titles = ["role", *(c for c in editable_columns(data) if c in ("name", *data.sites.columns) or self._used(c))]
+        cells = [titles, *([row[title] for title in titles] for _, row in kept)]
+        table = Table.numbered(_source(data), cells, [0, *(number for number, _ in kept)], ours=True)
+        edited = data.replace(sites=table)
+        doubts = tuple(dict.fromkeys([*data.reading_warnings, *edited.reading_warnings]))
+        return replace(edited, reading=data.reading, reading_warnings=doubts, columns_read=data.columns_read)
+
+    def _used(self, column: str) -> bool:
+        return any(name == column and text.strip() for (_, name), text in self.cells.items())
+
+    def renamings_refused(self, data: Problem) -> Marks:
+        """Under a new name, a site would lose its rows in the other tables."""
+        if not (data.tables or data.history or any(any(records["site"]) for records in data.records.values())):
+            return {}
+        said = "The other tables know this site as {!r}. Put that back, or rename it in all files."
+        return {
+            (key, column): said.format(key)
+            for (key, column), text in self.cells.items()
+            if column == "name" and key in data.sites.index and text.strip() != key and key not in self.closed
+        }
+
+    def cells_named_in(self, messages: str, data: Problem) -> Marks:
+        """The cell that each line is about: that of the first column which it names, or else the site's name."""
+        keys, columns, found = list(self.rows(data)), editable_columns(data), Marks()
+        for line in messages.splitlines():
+            if about := re.match(rf"{re.escape(_source(data))}, row (\d+)(?: \(.*?\))?: (.*)", line):
+                column = next((word for word in re.findall(r"\w+", about[2]) if word in columns), "name")
+                found.setdefault((keys[int(about[1]) - 1], column), about[2])
+        return found
+
+    def without_effect(self, data: Problem, edited: Problem) -> Marks:
+        """The cells whose new figure the model does not use."""
+        if not self.cells:
+            return {}
+        rows, found = self.rows(data), Marks()
+        places = {key: site for site, key in enumerate(key for key in rows if key not in self.closed)}
+        before, after = _in_force(data), _in_force(edited)
+        for (key, column), text in self.cells.items():
+            if not isinstance(key, str) or key not in places or key not in data.sites.index:
+                continue
+            old, new = data.sites.index[key], places[key]
+            if column in POSITION and "distances" in data.tables:
+                found[key, column] = "This moves it on the map only: the table of distances decides."
+            elif column in before and np.isclose(before[column][old], after[column][new], rtol=1e-12, atol=0):
+                with suppress(ValueError):
+                    if not np.isclose(float(text), before[column][old]):
+                        found[key, column] = f"This has no effect: a parameter or another table gives its {column}."
+        return found
+
+
+def editable_columns(data: Problem) -> list[str]:
+    """Those that it has, and `mean` for a site that is added without a history."""
+    has_mean = any(column.name == "mean" for column in data.model.columns)
+    return list(dict.fromkeys(["name", *data.sites.columns, *(["mean"] if has_mean else [])]))
+
+
+def _source(data: Problem) -> str:
+    return f"{data.sites.source.removesuffix(' as edited')} as edited"
+
+
+def _in_force(problem: Problem) -> dict[str, np.ndarray]:
+    figures = problem.model.site_figures(problem)
+    return (
+        {column.name: problem.column(column.name) for column in problem.model.columns}
+        | figures
+        | {"mean": figures["demand"]}
+    )

@@ -1,0 +1,116 @@
+"""Costs and service in HTML: of one result, and of several side by side."""
+
+from collections.abc import Sequence
+
+from irplab.core.inputs import shown
+from irplab.core.result import Result
+from irplab.core.text import amount, html_text
+from irplab.study.table import difference, slim
+from irplab.teach.forms import in_words
+from irplab.teach.page.scenarios import Scenario, site_changes
+
+
+def money(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else amount(value)
+
+
+def percent(share: float) -> str:
+    """It says 100% only if nothing is missed."""
+    return "100%" if share > 1 - 1e-9 else f"{min(share, 0.999):.1%}"
+
+
+def _parts(result: Result) -> dict[str, float]:
+    """Those that are more than a solver's rounding."""
+    return {
+        name: part for name, part in result.costs.items() if abs(part) > 1e-7 * sum(map(abs, result.costs.values()))
+    }
+
+
+def gap_between(result: Result, baseline: Result) -> tuple[float, float | None]:
+    """Of the costs, with the half-width of its 95% interval where they are simulated."""
+    gap, width = difference(
+        *(slim({"cost": r.cost, "half_width": r.half_width, "details": r.details}) for r in (result, baseline))
+    )
+    return gap or 0.0, width
+
+
+def answer(scenario: Scenario, baseline: Scenario) -> str:
+    """The cost and the service, large."""
+    result, model = scenario.result, scenario.result.problem.model
+    spread = f" ± {money(result.half_width)}" if result.half_width else ""
+    cost = f"<strong>{money(result.cost or 0)}</strong>{spread}<br>cost {html_text(model.cost_unit_of(result.problem))}"
+    tiles = [cost]
+    if service := model.service(result):
+        tiles.append(f"<strong>{percent(service.share)}</strong><br>{html_text(service.meaning)}")
+    parts = " · ".join(f"{in_words(name).lower()}\u00a0{money(part)}" for name, part in _parts(result).items())
+    html = f"<p>{html_text(parts)}</p>"
+    if scenario is not baseline:
+        change = _change(*gap_between(result, baseline.result), baseline.result.cost or 0)
+        html = f"<p><b>{change or 'No change'}</b> against {html_text(baseline.name)}</p>{html}"
+    return f'<div class="irplab-tiles">{"".join(f"<div>{tile}</div>" for tile in tiles)}</div>{html}'
+
+
+def side_by_side(scenarios: Sequence[Scenario]) -> str:
+    """A column for each. The first is the baseline, and the others have their change from it."""
+    results, rows = [scenario.result for scenario in scenarios], []
+    first = results[0]
+    for name in dict.fromkeys(name for result in results for name in _parts(result)):
+        base, parts = _parts(first).get(name, 0.0), [_parts(result).get(name, 0.0) for result in results]
+        rows.append((html_text(in_words(name)), [_cell(money(p), _change(p - base, None, base)) for p in parts]))
+    totals = [_cell(f"<b>{money(r.cost or 0)}</b>", _change(*gap_between(r, first), first.cost or 0)) for r in results]
+    rows += [("<b>Total cost</b>", totals), *_service_rows(results), *_setting_rows(scenarios)]
+    head = "".join(f"<th>{html_text(scenario.name)}</th>" for scenario in scenarios)
+    body = "".join(f"<tr><td>{title}</td>{''.join(f'<td>{c}</td>' for c in cells)}</tr>" for title, cells in rows)
+    return f'<table class="irplab-side-by-side"><thead><tr><th></th>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def _service_rows(results: Sequence[Result]) -> list[tuple[str, list[str]]]:
+    services = [result.problem.model.service(result) for result in results]
+    if (known := next(filter(None, services), None)) is None:
+        return []
+    cells = []
+    for service in services:
+        points = round(100 * (service.share - services[0].share), 2) if service and services[0] else 0
+        cells.append(
+            _cell(percent(service.share), f"{points:+g} points".replace("-", "−") if points else "") if service else ""
+        )
+    return [(f"<b>Service</b> <small>% {html_text(known.meaning)}</small>", cells)]
+
+
+def _setting_rows(scenarios: Sequence[Scenario]) -> list[tuple[str, list[str]]]:
+    """Those in which they differ."""
+    first = scenarios[0].result.problem
+    settings = [
+        {"method": each.result.method, **each.options, **each.result.problem.parameters}
+        | {
+            "sites": site_changes(first, each.result.problem),
+            "cost_counted": first.model.cost_unit_of(each.result.problem),
+        }
+        | {"other_tables": "" if _same_tables(each.result, scenarios[0].result) else "changed"}
+        | {"search": "stopped early" if each.result.details.get("interrupted") else ""}
+        for each in scenarios
+    ]
+    texts = {name: [shown(own.get(name, "")) for own in settings] for other in settings for name in other}
+    return [(in_words(name), list(map(html_text, row))) for name, row in texts.items() if len(set(row)) > 1]
+
+
+def _same_tables(one: Result, other: Result) -> bool:
+    """Tables follow the sites, so with other sites this says nothing more."""
+    old, new = one.problem, other.problem
+    if old.sites.names != new.sites.names:
+        return True
+    same_matrices = old.tables.keys() == new.tables.keys() and all(
+        (old.tables[n] == new.tables[n]).all() for n in old.tables
+    )
+    return same_matrices and (old.records, old.history) == (new.records, new.history)
+
+
+def _cell(figure: str, change: str) -> str:
+    return f"{figure} <small>{change}</small>" if change else figure
+
+
+def _change(gap: float, width: float | None, base: float) -> str:
+    if abs(gap) <= 1e-5 * abs(base):
+        return ""
+    size = ("+" if gap > 0 else "−") + money(abs(gap)) + (f" ± {money(width)}" if width else "")
+    return f"{size} ({gap / abs(base):+.1%})".replace("-", "−") if base else size

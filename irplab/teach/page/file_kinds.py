@@ -1,0 +1,52 @@
+"""A guess at what an uploaded file holds. The page shows it, and the reader can correct it."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from irplab.core.errors import InputError
+from irplab.core.reading import Reading
+from irplab.core.table import Table, label
+from irplab.io.dates import is_date
+from irplab.io.numbers import is_number
+from irplab.io.sheets import Sheets
+from irplab.io.sources import open_file
+from irplab.io.titles import fit
+
+SCENARIOS = "scenarios file"  # a model may have a table called scenarios
+_ROWS = 30  # that are looked at
+
+
+def guess_kind(path: Path, tables: Collection[str]) -> str:
+    """ "sites", "parameters", SCENARIOS, or one of a model's `tables`."""
+    if path.suffix.lower() == ".toml":
+        return "parameters"
+    try:
+        content = open_file(path, Reading())
+    except InputError:  # reading it as the sites will say what is wrong
+        return "sites"
+    if isinstance(content, dict):
+        return SCENARIOS if "scenarios" in content else "sites"
+    if isinstance(content, Sheets) and len(content.by_title) == 1:
+        (content,) = content.by_title.values()
+    if not isinstance(content, Table) or _has_positions(content):
+        return "sites"
+    named = [word for word in re.findall("[a-z]+", path.stem.lower()) if word in tables]
+    guess = named[-1] if named else "history" if _has_dates(content) else "distances" if _has_pairs(content) else ""
+    return guess if guess in tables else "sites"
+
+
+def _has_positions(table: Table) -> bool:
+    return any(fit(axis, label(cell)) == "whole" for row in table.top(3) for cell in row[:50] for axis in ("lat", "x"))
+
+
+def _has_dates(table: Table) -> bool:
+    rows = table.top(_ROWS)
+    dates = sum(not is_number(cell) and is_date(cell) for row in rows for cell in row[:_ROWS])
+    return 2 * dates >= len(rows) > 0
+
+
+def _has_pairs(table: Table) -> bool:
+    """The same names stand across the top and down the side, or its titles are from and to."""
+    titles, *rows = [[label(cell).lower() for cell in row] for row in table.top(_ROWS)] or [[]]
+    return {"from", "to"} <= set(titles) or (len(rows) > 1 and all(row[0] in titles for row in rows))
