@@ -19,6 +19,7 @@ SCRIPTS = [
     "swap",
     "intraday",
     "reading",
+    "page",
 ]
 
 if __name__ == "__main__":

@@ -50,6 +50,7 @@ def redraws(page: Any, folder: Path) -> Iterator[list[Any]]:
     irplab.generate("classic", SITES, seed=1).sites.to_frame().to_csv(folder / "sites.csv", index=False)
     pick_model(page, "classic")
     page.locator(".irplab-vehicles input").fill("8")
+    page.locator(".irplab-periods input").fill("8")
     with page.expect_file_chooser() as chooser:
         page.locator("button.widget-upload").click()
     chooser.value.set_files(folder / "sites.csv")
@@ -60,7 +61,7 @@ def redraws(page: Any, folder: Path) -> Iterator[list[Any]]:
     day, cell = page.locator(".irplab-top .irplab-map select").first, page.locator("input[name=x]").nth(1)
     zooms = [page.locator(f".irplab-top .leaflet-control-zoom-{way}") for way in ("in", "out")]
     actions = {
-        "Another day, or all days": lambda repeat: day.select_option(index=2 * (repeat % 2)),
+        "Another day, or all days": lambda repeat: day.select_option(index=0 if repeat % 2 else 2),
         "Zooming": lambda repeat: zooms[repeat % 2].click(),
         "A site is moved, with the check of all data": lambda repeat: (cell.fill(str(repeat)), cell.press("Enter")),
     }

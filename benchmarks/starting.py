@@ -55,6 +55,17 @@ def later(packages: list[Path], caches: Path) -> Iterator[list[Any]]:
         yield with_ratio(
             model, *(outside_search(package, caches / model / package.name, model) for package in packages)
         )
+    bare = [
+        sys.executable,
+        "-c",
+        "import gc, os; gc.disable(); import jax, numba, scipy.special; jax.devices(); os._exit(0)",
+    ]
+    yield [
+        "Only importing JAX, numba and SciPy",
+        f"{min(timed(subprocess.run, bare)[1] for _ in range(4)):.1f}",
+        "",
+        "",
+    ]
 
 
 if __name__ == "__main__":

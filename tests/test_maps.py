@@ -104,10 +104,8 @@ def test_ones_own_sites_get_a_background_only_on_request(monkeypatch):
     def addresses(shown):
         return [layer.url for layer in shown.leaflet.layers if hasattr(layer, "url")]
 
-    own, example = (
-        "https://tiles.example/{z}/{x}/{y}.png",
-        irplab.evaluate(irplab.load("cyclic", "emmen"), {"clusters": []}),
-    )
+    own, emmen = "https://tiles.example/{z}/{x}/{y}.png", irplab.load("cyclic", "emmen")
+    example = irplab.evaluate(emmen, {"clusters": [{"sites": [name], "days": [1]} for name in emmen.sites.names[1:]]})
     assert (addresses(on_the_globe().map()), addresses(on_the_globe().map(own))) == ([], [own])
     assert "tiles.example" in on_the_globe().map(own)._tiles.notice.value
     assert (len(addresses(example.map())), addresses(example.map(False)), addresses(result_of("fuel").map(True))) == (

@@ -12,6 +12,7 @@ from irplab.core.text import html_text
 from irplab.report.lettering import place_labels, round_length
 
 _LONGEST = 26  # letters of a name
+_CROWDED = 0.3  # the share of names without room, at which the others wait for a closer zoom too
 _SHORTEST_LEG = 36  # pixels, for an arrow
 
 
@@ -19,9 +20,12 @@ def names_html(at: np.ndarray, names: Sequence[str], numbers: dict[int, int]) ->
     """`numbers` has the place of some sites in their route. Where there is no room for a name, only that is shown."""
     texts = [name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…" for name in names]
     sizes = [(6.3 * sum(1 + (east_asian_width(letter) == "W") for letter in text) + 4, 14.0) for text in texts]
+    boxes = list(place_labels(at, sizes, gap=9))
+    if boxes.count(None) > _CROWDED * len(boxes):  # nobody could tell whose name is whose. The depot comes first
+        boxes = boxes[:1]
     parts = [
         f'<span class="irplab-name" style="left:{box[0]:.0f}px;top:{box[1]:.0f}px">{html_text(text)}</span>'
-        for text, box in zip(texts, place_labels(at, sizes, gap=9), strict=True)
+        for text, box in zip(texts, boxes, strict=False)
         if box is not None
     ]
     parts += [

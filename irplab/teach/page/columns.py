@@ -67,7 +67,7 @@ class Columns:
             ("(not used)", ""),
             *((f"{name}: {meanings.get(name, '')}".rstrip(": "), name) for name in placing.names),
         ]
-        rows = []
+        rows: list[widgets.Widget] = []
         for place, title in enumerate(placing.titles):
             if title and place not in placing.placed.values() and len(rows) < _MOST_UNUSED:
                 dropdown = widgets.Dropdown(options=options, layout={"width": "26em"}).add_class("irplab-unplaced")
