@@ -3,13 +3,22 @@ BIN := .venv/bin
 
 BENCHMARKS ?= ../shared/benchmarks
 
-.PHONY: lab test test-browser test-wheel test-binder notebooks site benchmarks lint
+.PHONY: lab test test-slow test-widgets-7 test-browser test-wheel test-binder notebooks site benchmarks lint
 
 lab: .venv/.installed
 	$(BIN)/irplab lab
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+test-slow: .venv/.installed-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m slow
+
+# Colab's release goes into a folder of its own, which comes first on the path.
+test-widgets-7: .venv/.installed-dev
+	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/widgets-7 ipywidgets==7.7.1 ipython-genutils
+	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python -m pytest -n 2 tests/teach/test_what_if.py tests/test_maps.py
+	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python tools/execute.py --widgets 7
 
 # Takes the chromium on the PATH, or else installs Playwright's own.
 test-browser: .venv/.installed-dev
@@ -27,7 +36,9 @@ notebooks: .venv/.installed-dev
 	$(BIN)/python tools/execute.py
 
 site: notebooks
-	$(BIN)/python tools/build_site.py
+	rm -rf build/site build/doctrees
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --keep-going -c docs -d build/doctrees . build/site
+	@echo Open build/site/index.html
 
 benchmarks: .venv/.installed-dev
 	$(BIN)/python benchmarks/everything.py $(BENCHMARKS)

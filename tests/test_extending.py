@@ -185,5 +185,5 @@ def test_an_old_path_gives_the_same_module():
 
 
 def test_the_method_in_the_manual(capsys):
-    exec((ROOT / "docs/developing.md").read_text("utf-8").split("```python")[1].split("```")[0], {})
+    exec((ROOT / "docs/extending.md").read_text("utf-8").split("```python")[1].split("```")[0], {})
     assert re.search(r"every_period +feasible", capsys.readouterr().out)

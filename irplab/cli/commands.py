@@ -21,13 +21,20 @@ def lab(arguments: Namespace) -> int:
     from irplab.cli.ahead import compiling_in_background
     from irplab.teach.lab import copy_notebooks, open_lab
 
-    for name in copy_notebooks(Path(arguments.folder), solutions=not arguments.no_solutions):
+    folder = Path(arguments.folder)
+    if arguments.nbgrader:
+        from irplab.teach.course import write_course
+
+        changed = write_course(folder)
+    else:
+        changed = copy_notebooks(folder, solutions=not arguments.no_solutions)
+    for name in changed:
         tell(f"Kept your changed {name}. Delete or rename it to get a fresh copy.")
     if arguments.copy_only:
         tell(f"The notebooks are in {arguments.folder}.")
         return 0
     with compiling_in_background():
-        return open_lab(Path(arguments.folder), arguments.port, browser=not arguments.no_browser)
+        return open_lab(folder, arguments.port, browser=not arguments.no_browser)
 
 
 def app(arguments: Namespace) -> int:

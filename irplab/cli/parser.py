@@ -29,6 +29,7 @@ def build_parser() -> argparse.ArgumentParser:
     lab.add_argument("--port", type=int, help="default: the first free one from 8888")
     lab.add_argument("--no-browser", action="store_true", help="only print the address")
     lab.add_argument("--no-solutions", action="store_true", help="leave the exercises' solutions out, for graded work")
+    lab.add_argument("--nbgrader", action="store_true", help="write a course folder with assignments for nbgrader")
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
     app = add("app", commands.app, "open the what-if page in a browser, without a notebook around it")

@@ -84,6 +84,7 @@ def open_app(port: int | None, browser: bool) -> int:
         notebook.write_text(json.dumps(_NOTEBOOK), encoding="utf-8")
         settings = Config()
         settings.VoilaConfiguration.file_allowlist = []
+        settings.VoilaConfiguration.extension_denylist = ["@jupyter/nbgrader"]  # it needs the whole of JupyterLab
         settings.MappingKernelManager.cull_idle_timeout = 3600  # once its page is closed, and has not said so
         app = _App(
             config=settings,

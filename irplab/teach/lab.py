@@ -11,6 +11,7 @@ from irplab.io.documents import read_json
 from irplab.io.files import check_folder, write_bytes, write_json
 from irplab.teach.uploads import allow_large_uploads
 
+FIRST = "00-start.ipynb"
 _RECORD = ".irplab-copies.json"  # a digest of each copy, to tell an outdated notebook from a changed one
 
 
@@ -58,6 +59,7 @@ def open_lab(folder: Path, port: int | None, browser: bool) -> int:
     from jupyterlab.labapp import LabApp
 
     flags = ["--ip=127.0.0.1", f"--ServerApp.root_dir={folder.resolve()}"]
+    flags += [f"--LabApp.default_url=/lab/tree/{FIRST}"] if (folder / FIRST).exists() else []
     flags += [] if port is None else [f"--port={port}"]
     flags += [] if browser else ["--no-browser"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in a container

@@ -14,6 +14,7 @@ from irplab.core.text import html_text
 from irplab.models import get_model, model_names
 from irplab.report.live_map.route_map import RouteMap
 from irplab.report.live_map.tiles import Tiles
+from irplab.report.stills import with_still
 from irplab.teach.forms import button, output, row, set_class
 from irplab.teach.page import downloads
 from irplab.teach.page.case import Case, Found
@@ -28,7 +29,6 @@ from irplab.teach.page.replay import Replay
 from irplab.teach.page.scenarios import Scenario, Scenarios, read_scenarios
 from irplab.teach.page.solving import Request, Status
 from irplab.teach.page.worker import Job, Worker, running_loop
-from irplab.teach.widgets import with_still
 
 _STYLE = f"<style>{(Path(__file__).parent / 'page' / 'style.css').read_text('utf-8')}</style>"
 Work = Callable[[Job, Request, Problem], None]

@@ -1,6 +1,5 @@
 """Controls that redraw a figure."""
 
-import base64
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from irplab.core.problem import Problem
 from irplab.core.run import reporting_to
 from irplab.core.text import html_text
 from irplab.report.figures import png
+from irplab.report.stills import with_still
 
 Drawing = Figure | tuple[Figure | None, str]  # a figure, with or without a caption
 
@@ -41,12 +41,6 @@ class Progress:
     def _move(self, label: str, done: float) -> None:
         if time.monotonic() > self._shown_at + 0.1:  # Jupyter drops messages that come too fast
             self.bar.value, self.label.value, self._shown_at = done, label, time.monotonic()
-
-
-def with_still(view: widgets.Widget, picture: bytes) -> Document:
-    """A widget as a cell's output, with a picture for readers who have no kernel."""
-    still = {"image/png": base64.b64encode(picture).decode()} if picture else {}
-    return view._repr_mimebundle_() | still | {"text/plain": "<interactive figure>"}
 
 
 class Explorer:
@@ -131,7 +125,7 @@ def slider(problem: Problem, name: str, low: float, high: float, step: float) ->
         raise IrplabError(unknown("parameter", name, declared))
     p = declared[name]
     control = number_slider(f"{name} ({p.symbol})" if p.symbol else name, getattr(problem, name), low, high, step)
-    control.tooltip = p.help
+    control.tooltip = p.help  # ipywidgets 7 ignores it
     return control
 
 

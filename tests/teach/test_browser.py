@@ -61,3 +61,9 @@ def test_what_if_takes_a_large_upload_and_refuses_one_that_is_too_large(opened, 
             page.locator("button.widget-upload").click()
         chooser.value.set_files(file)
         page.get_by_text(answer).wait_for()
+
+
+def test_lab_opens_on_the_first_notebook(tmp_path):
+    with lab_server(tmp_path) as server, browser_page() as page:
+        page.goto(f"{server['url']}?token={server['token']}")
+        page.get_by_role("heading", name="0. Start here").wait_for()

@@ -1,7 +1,9 @@
 """The notebooks as files, and their exercises. `make notebooks` executes them in full."""
 
+import importlib.util
 import json
 import re
+import subprocess
 from functools import cache
 
 import pytest
@@ -100,7 +102,7 @@ WRONG = [
 @pytest.mark.parametrize("notebook", NOTEBOOKS)
 def test_a_notebook_has_three_exercises_no_outputs_and_working_links(notebook):
     exercises = cells(notebook, "exercise")
-    if "what-if" not in notebook:  # which is for those who write no code
+    if notebook not in ("11-what-if.ipynb", "13-project.ipynb"):  # one has no code to write, and one is all exercise
         assert len(cells(notebook, "solution")) == len(exercises) >= 3
         assert any("def " in cell for cell in exercises)
         assert cells(notebook, "setup")[0].startswith("FULL = False")
@@ -129,3 +131,14 @@ def test_a_wrong_answer_hears_why(notebook, number, answer, words):
 
 def test_every_exercise_is_tried_with_a_wrong_answer():
     assert {(notebook, number) for notebook, number, *_ in WRONG} == set(EXERCISES)
+
+
+def test_every_notebook_starts_with_the_same_cell_which_installs_only_where_the_kit_is_missing(monkeypatch):
+    firsts = {"".join(next(c["source"] for c in cells(name) if c["cell_type"] == "code")) for name in NOTEBOOKS}
+    (install,), commands = firsts, []
+    monkeypatch.setattr(subprocess, "check_call", commands.append)
+    exec(install, {})
+    assert commands == [] and cells(NOTEBOOKS[0], "install") == [install]
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    exec(install, {"input": lambda question: " https://example.org/irplab "})
+    assert [command[-1] for command in commands] == ["git+https://example.org/irplab"]

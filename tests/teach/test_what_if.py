@@ -26,17 +26,18 @@ def form():
     return WhatIf("fuel")
 
 
+def send(form, files):
+    """As the browser does, in the form of the release of ipywidgets at hand."""
+    if isinstance(form.upload.value, dict):
+        form.upload.set_trait("value", {name: {"metadata": {}, "content": content} for name, content in files.items()})
+        return
+    about = {"type": "", "size": 0, "last_modified": datetime.now()}
+    form.upload.value = tuple(about | {"name": name, "content": memoryview(content)} for name, content in files.items())
+
+
 def upload(form, name, content, holds="sites"):
     form.holds.value = holds
-    form.upload.value = (
-        {
-            "name": name,
-            "type": "",
-            "size": len(content),
-            "content": memoryview(content),
-            "last_modified": datetime.now(),
-        },
-    )
+    send(form, {name: content})
 
 
 def download(form, name):
@@ -93,16 +94,7 @@ def test_a_default_that_the_table_overrules_is_not_shown_as_in_force(form):
 
 
 def upload_all(form, **files):
-    form.upload.value = tuple(
-        {
-            "name": f"{name}.csv",
-            "type": "",
-            "size": 0,
-            "content": memoryview(text.encode()),
-            "last_modified": datetime.now(),
-        }
-        for name, text in files.items()
-    )
+    send(form, {f"{name}.csv": text.encode() for name, text in files.items()})
 
 
 def edit(form, row, column, text):

@@ -13,7 +13,8 @@ from irplab.models.classic.problem import ClassicProblem
 MOST_ARCS = 20_000
 _MOST_CUSTOMERS, _MOST_VISITS, _MOST_PLACES = 2_000, 15_000, 10**6
 SEARCH_LIMIT = (
-    f"{_MOST_CUSTOMERS:,} customers, {_MOST_VISITS:,} for customers × periods, {_MOST_PLACES:,} for that × vehicles"
+    f"{_MOST_CUSTOMERS:,} customers. Customers × periods may be at most {_MOST_VISITS:,}, "
+    f"and customers × periods × vehicles at most {_MOST_PLACES:,}"
 )
 
 

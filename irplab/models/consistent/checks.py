@@ -5,7 +5,7 @@ from irplab.models.consistent.problem import ConsistentProblem
 
 MOST_ARCS = 60_000
 _MOST_CUSTOMERS, _MOST_VISITS = 500, 4_000
-SEARCH_LIMIT = f"{_MOST_CUSTOMERS} customers, and {_MOST_VISITS:,} for customers × periods × subperiods"
+SEARCH_LIMIT = f"{_MOST_CUSTOMERS} customers. Customers × periods × subperiods may be at most {_MOST_VISITS:,}"
 
 
 def fits_mip(problem: ConsistentProblem) -> None:

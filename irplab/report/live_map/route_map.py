@@ -1,6 +1,5 @@
 """The map: sites, routes by day and vehicle, and a card for the site that was clicked."""
 
-import base64
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -22,6 +21,7 @@ from irplab.report.live_map.ground import Ground, pixels, view_of
 from irplab.report.live_map.overlay import arrows_html, names_html, scale_html
 from irplab.report.live_map.tiles import Tiles
 from irplab.report.positions import positions
+from irplab.report.stills import with_still
 
 ALL_DAYS, ALL_VEHICLES = "All days", "All vehicles"
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
@@ -119,8 +119,7 @@ class RouteMap:
 
     def _repr_mimebundle_(self, **_: object) -> Document:
         """With a picture for readers who have no kernel."""
-        still = {"image/png": base64.b64encode(png(plain_map(self._result))).decode()} if self._result else {}
-        return self.view._repr_mimebundle_() | still | {"text/plain": "<map>"}
+        return with_still(self.view, png(plain_map(self._result)) if self._result else b"")
 
     # The layers.
 

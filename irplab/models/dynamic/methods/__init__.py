@@ -7,7 +7,7 @@ from irplab.core.method import Method, Search, method
 from irplab.models.dynamic import checks
 
 _ANY = f"{checks.MOST_CUSTOMERS} customers"
-_PROGRAM = f"{checks.MOST_WORK:,} for customers × vehicles × the depot's levels × a vehicle's"
+_PROGRAM = f"a size of {checks.MOST_WORK:,}: customers × vehicles × the depot's stock levels × a vehicle's load levels"
 _LEARNING = (
     Parameter("periods", 100_000, "of training", "integer", low=1, high=10**8),
     Parameter("learning_rate", 40.0, "α is this over 5000 + t − 1", above_low=True, high=5000),
@@ -42,7 +42,7 @@ def _price() -> Search:
     "value-iteration",
     "the paper's Algorithm 3: the optimal policy",
     time_limit=300,
-    size_limit=f"{checks.MOST_STATES:,} for states × (vehicles + 1)",
+    size_limit=f"a size of {checks.MOST_STATES:,}: the number of states × (vehicles + 1)",
     check_size=checks.check_states,
 )
 def _value_iteration() -> Search:

@@ -16,7 +16,7 @@ def _with_useful_tanks(search: Search) -> Search:
     "ours: column generation for a bound and a first plan, and then a few days or stations at a time anew",
     *_GAP,
     time_limit=30,
-    size_limit=f"{checks.MOST_PRICED_ARCS:,} for 2 × days × sources × stations",
+    size_limit=f"a size of {checks.MOST_PRICED_ARCS:,}: 2 × days × sources × stations",
     check_size=checks.fits_priced,
     solver="highs",
 )
@@ -31,7 +31,7 @@ def _improve() -> Search:
     "the paper's heuristic: plans the transport with stock pooled at each source, and then the refills",
     *_GAP,
     time_limit=30,
-    size_limit=f"{checks.MOST_POOLED_ARCS:,} for 2 × days × sources × stations",
+    size_limit=f"a size of {checks.MOST_POOLED_ARCS:,}: 2 × days × sources × stations",
     check_size=checks.fits_pooled,
 )
 def _two_step() -> Search:
@@ -45,7 +45,7 @@ def _two_step() -> Search:
     "the flow model with an arc for each slot; exact, given time",
     *_GAP,
     time_limit=30,
-    size_limit=f"{checks.MOST_SLOT_ARCS:,} for 2 × days × slots × stations",
+    size_limit=f"a size of {checks.MOST_SLOT_ARCS:,}: 2 × days × slots × stations",
     check_size=checks.fits_slots,
 )
 def _mip() -> Search:
@@ -58,7 +58,7 @@ def _mip() -> Search:
     "greedy",
     "a baseline: swaps when a tank is about to run dry",
     time_limit=30,
-    size_limit=f"{checks.MOST_STATION_DAYS:,} for sites × days",
+    size_limit=f"a size of {checks.MOST_STATION_DAYS:,}: sites × days",
 )
 def _greedy() -> Search:
     from irplab.models.swap.methods.greedy import greedy

@@ -1,0 +1,86 @@
+"""Cases of a student's own, and the closing project: a method is ranked beside the kit's."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from irplab.core.errors import InputError, unknown
+from irplab.core.inputs import Document
+from irplab.core.problem import Problem
+from irplab.models.problems import generate
+from irplab.study.studies import compare
+
+SECONDS = 3  # for each instance; in `daily`, for each morning
+YOURS = "yours"
+# By model: the kit's best method, and the simple rule that a student should beat.
+RIVALS = {"classic": ("alns", "customer-managed"), "daily": ("patterns", "reorder-point")}
+_RECIPES: dict[str, Document] = {
+    "classic": {"customers": 12, "periods": 6, "vehicles": 2},
+    "daily": {"customers": 10, "plain": True, "replay_days": 28},
+}
+
+
+def own_instance(student: object) -> Problem:
+    """A case of the classic model that is small enough to solve by hand. The same id always gives the same one.
+
+    Parameters
+    ----------
+    student
+        Their id. Capitals, and spaces around it, make no difference.
+    """
+    if student is ... or not (name := str(student).strip().lower()):
+        raise InputError('Give your student id, as in own_instance("s2026117").')
+    seed = int.from_bytes(hashlib.sha256(name.encode()).digest()[:4])
+    return generate("classic", customers=3, seed=seed, periods=3)
+
+
+def instances(model: str, count: int = 3, seed: int = 0) -> dict[str, Problem]:
+    """Random problems of the kind on which the project is marked, by name.
+
+    Parameters
+    ----------
+    model
+        "classic" or "daily".
+    count
+        How many.
+    seed
+        Another seed gives others.
+    """
+    if model not in _RECIPES:
+        raise InputError(unknown("project", model, _RECIPES))
+    return {f"case {k + 1}": generate(model, seed=(seed * count + k) % 2**32, **_RECIPES[model]) for k in range(count)}
+
+
+def rank(method: Callable[..., object], problems: Mapping[str, Problem]) -> pd.DataFrame:
+    """Run your method and the kit's on each problem. Returns a row for each method, the best first.
+
+    Parameters
+    ----------
+    method
+        A function from a problem to a plan or a policy.
+    problems
+        From `instances`.
+    """
+    return ranking(runs_of(method, problems))
+
+
+def runs_of(method: Callable[..., object], problems: Mapping[str, Problem]) -> pd.DataFrame:
+    """A row for each method and problem. A plan that breaks a rule has no cost."""
+    rivals = RIVALS[next(iter(problems.values())).model.name]
+    kit, own = (compare(problems, methods, time_limit=SECONDS, jobs=1) for methods in (list(rivals), [method]))
+    runs = pd.concat([kit, own.assign(method=YOURS)], ignore_index=True)
+    keeps_rules = runs["status"].isin(["feasible", "optimal"])
+    # An exception's own words are the last line of its traceback.
+    fault = runs["warnings"].str.strip().str.rpartition("\n")[2].where(~keeps_rules, "")
+    return runs[["method", "problem"]].assign(cost=runs["cost"].where(keeps_rules), fault=fault)
+
+
+def ranking(runs: pd.DataFrame) -> pd.DataFrame:
+    """By the number of valid plans, and then by how far they lie above each problem's best."""
+    above = 100 * (runs["cost"] / runs.groupby("problem")["cost"].transform("min") - 1)
+    by_method = runs.assign(above=above, fault=runs["fault"].fillna("").str[:150]).groupby("method")
+    table = by_method.agg(valid=("cost", "count"), above=("above", "mean"), fault=("fault", "max"))
+    table = table.sort_values(["valid", "above"], ascending=[False, True]).round(1).reset_index()
+    table.index = pd.RangeIndex(1, len(table) + 1, name="rank")
+    return table.rename(columns={"valid": "valid plans", "above": "% above the best"})
