@@ -33,6 +33,8 @@ book_parts = {
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # tools/execute.py has done that, on one core each
+highlight_language = "none"  # for a block that names none
+nb_merge_streams = True
 default_role = "code"  # for `names` in docstrings
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
@@ -43,7 +45,7 @@ html_title = "irplab"
 html_math_renderer = "mathml"
 html_static_path, html_css_files = ["_static"], ["book.css"]
 html_show_copyright = False
-html_theme_options: dict[str, object] = {"use_download_button": False, "show_toc_level": 2}
+html_theme_options: dict[str, object] = {"use_download_button": False, "show_toc_level": 2, "navbar_persistent": []}
 
 # As in https://github.com/OWNER/NAME. Each notebook then gets buttons that open it on Binder and Colab.
 if repository := os.environ.get("IRPLAB_REPOSITORY"):

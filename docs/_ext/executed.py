@@ -25,6 +25,8 @@ def without_widgets(outputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """A widget leaves the picture of its starting position. One without a picture is a progress bar."""
     kept = []
     for output in outputs:
+        if "text" in output and not "".join(output["text"]):  # it only said that it compiles
+            continue
         if output.get("data", {}).pop(WIDGET, None) is None:
             kept.append(output)
         elif "image/png" in output["data"]:

@@ -52,7 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _pairs(solve, "--option", "NAME=VALUE", "an option of the method")
     solve.add_argument("--time-limit", metavar="S", help="seconds; then the best plan so far is returned")
-    solve.add_argument("--seed", default=0, metavar="N")
+    solve.add_argument("--seed", default=0, metavar="N", help="for the random choices of the search; default: 0")
     solve.add_argument("--jobs", metavar="N", help="cores for the search, where the method has that option; default: 1")
     _solver_argument(solve)
 

@@ -18,7 +18,7 @@ _STOP_BUTTON: ContextVar["StopButton | None"] = ContextVar("stop button", defaul
 _QUIET = ContextVar("quiet", default=False)
 _SAID_COMPILING = threading.Event()
 COMPILING = (
-    "Compiling the search, which can take half a minute. It is kept for all later runs. "
+    "Compiling the search, which can take up to a minute. It is kept for all later runs. "
     "`irplab compile` does this ahead for all models."
 )
 

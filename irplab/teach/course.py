@@ -77,7 +77,7 @@ def _own_instance(install: list[Document]) -> list[Document]:
         "The figures come from your student id, so everyone has others. Find the cheapest plan. Its form is\n\n"
         '```python\n{"routes": [{"period": 1, "stops": [{"site": "C1", "quantity": 60}]}]}\n```'
     )
-    show = "mine = own_instance(student)\nprint(mine.parameters, mine.distances.round(1), sep='\\n')\nmine.sites.to_frame()"
+    show = "mine = own_instance(student)\nprint(mine.parameters)\nprint(mine.distances.round(1))\nmine.sites.to_frame()"
     hidden = (
         f"{imports}\nfrom irplab.teach.marking import marked_student\n\n"
         "feedback = check_optimal_plan(plan, own_instance(marked_student(student)))\n"
@@ -94,8 +94,8 @@ def _own_instance(install: list[Document]) -> list[Document]:
 def _project(model: str, install: list[Document]) -> list[Document]:
     task = (
         f"# The closing project: `{model}`\n\nThe lesson `13-project.ipynb` has the task, and a function to start "
-        "from. Yours is marked on instances that you have not seen. It earns one point if all its plans keep the rules, "
-        f"and one more if it beats `{RIVALS[model][1]}`. Put all that it needs into its cell."
+        "from. Yours is marked on instances that you have not seen. It earns one point if all its plans keep the "
+        f"rules, and one more if it beats `{RIVALS[model][1]}`. Put all that it needs into its cell."
     )
     run = "from irplab.teach.marking import all_valid, beats_simple_rule, run_on_kept\n\n"
     run += f'runs = run_on_kept(my_method, "{model}")\nassert all_valid(runs), "A plan is missing, or breaks a rule."'

@@ -48,7 +48,9 @@ class WhatIf:
     def __init__(self, model: str = "cyclic") -> None:
         self._folder, self._scenarios = TemporaryDirectory(prefix="irplab-"), Scenarios()
         self._current: Scenario | None = None
-        self._solved: object = None  # what was entered when the plan on show was solved
+        self._made_for: dict[widgets.Widget, object] = {}  # for the answer, the curve and the replay: what was entered
+        self._data_key: object = None
+        self._baselines: dict[object, Scenario | None] = {}  # those of other data
         self._mapped: object = None  # the data that the map is zoomed to
         self._message = Message(Path(self._folder.name))
         self._replaces_plan = False  # whether the work at hand is to give the plan on show
@@ -69,7 +71,7 @@ class WhatIf:
 
     def solve(self, _button: object = None) -> None:
         """Solve what is entered, as the button does, and wait for it."""
-        self._start(self._solve, wait=True)
+        self._start(self._solve, self.answer, wait=True)
 
     def pin(self, _button: object = None) -> None:
         """Make the plan on show the baseline."""
@@ -104,7 +106,7 @@ class WhatIf:
         self.holds = widgets.Text()  # for a program, to say what its next upload holds. It is not shown
         self.name = widgets.Text(placeholder="Name this scenario (optional)", continuous_update=False)
         self.question, self.answer, self.message, self._save = widgets.HTML(), output(), self._message.view, output()
-        solve = button("Solve", lambda: self._start(self._solve), main=True)
+        solve = button("Solve", lambda: self._start(self._solve, self.answer), main=True)
         solve.layout.width, self.name.layout.width = "8em", "100%"
         self.buttons, self.tabs = [solve, self._curve.button, self._replay.button], widgets.Tab()
         self.model.observe(self._pick_model, "value")
@@ -145,6 +147,7 @@ class WhatIf:
         for number, title in enumerate(titles):
             self.tabs.set_title(number, title)
         self._entries.take_model(model.name)
+        self._data_key = self._entries.data_key
         self._entries.template.value = downloads.template_link(model.name)
         self._scenarios_changed()
 
@@ -153,19 +156,22 @@ class WhatIf:
         self._look_at_data()
 
     def _other_data(self) -> None:
-        """Its first plan will be the baseline. An example that was only looked at is not worth a column."""
+        """Other data have another baseline. An example that was only looked at is not worth a column."""
         self._clear()
         own = self._scenarios.of(self.model.value)
         if len(own) == 1 and not own[0].result.problem.own_data and own[0].name == own[0].result.problem.sites.source:
             self._scenarios.remove(own[0])
-        self._scenarios.baselines.pop(self.model.value, None)
+        self._baselines[self._data_key] = self._scenarios.baselines.pop(self.model.value, None)
+        self._data_key = self._entries.data_key
+        if (earlier := self._baselines.get(self._data_key)) is not None and earlier in self._scenarios.all:
+            self._scenarios.baselines[self.model.value] = earlier
         self._scenarios_changed()
         self._look_at_data()
 
     def _look_at_data(self) -> None:
         """An example is solved at once. With their own files, readers first see how these were read."""
         if running_loop() and not self.files:
-            self._start(self._solve)
+            self._start(self._solve, self.answer)
         else:
             self._read()
 
@@ -173,6 +179,7 @@ class WhatIf:
         self._solver.drop()
         self._set_busy(False)
         self._replay.found.value = ""
+        self._curve.clear()
         self._show(None)
 
     def _receive(self, _change: object) -> None:
@@ -202,13 +209,13 @@ class WhatIf:
 
     def _show_read(self, case: Case, found: Found) -> None:
         self._show_data(case, found)
-        is_stale = self._current is not None and self._entered() != self._solved
-        set_class(self.answer, "irplab-stale", is_stale)
+        is_stale = self._current is not None and self._entered() != self._made_for.get(self.answer)
         self._message.after_reading(found, self._current is not None, is_stale, bool(self.files))
 
     def _show_data(self, case: Case, found: Found) -> None:
         sites = self._entries.sites
         self._entries.show(case, found)
+        self._fade_stale()
         self.map.view.layout.visibility = "hidden" if sites.data is None else "visible"
         if sites.data is None:
             return
@@ -224,12 +231,17 @@ class WhatIf:
             self._curve.offer(found.problem, in_front(found.problem.model))
             self._replay.offer(found.problem)
 
+    def _fade_stale(self) -> None:
+        """What was found for other entries must not look like the answer to these."""
+        for outcome, entered in self._made_for.items():
+            set_class(outcome, "irplab-stale", entered != self._entered())
+
     def _entered(self) -> object:
         return self._entries.case(), self._entries.method_for_solving(), self._entries.options.changes
 
     # Solving.
 
-    def _start(self, work: Work, wait: bool = False) -> None:
+    def _start(self, work: Work, outcome: widgets.Widget, wait: bool = False) -> None:
         entries = self._entries
         request = Request(entries.case(), entries.method_for_solving(), entries.options.changes, self._status)
 
@@ -240,9 +252,13 @@ class WhatIf:
                 raise InputError(why_unread(found))
             work(job, request, found.problem)
             job.post(self._set_busy, False)
+            if job.stop.pressed and outcome is not self.answer:
+                job.post(self._message.say, "Stopped.")
 
         self._reader.drop()
-        self._replaces_plan = work == self._solve
+        self._replaces_plan = outcome is self.answer
+        if not self._replaces_plan:  # the answer stays that of the last plan until there is a new one
+            self._made_for[outcome] = self._entered()
         self._message.say("")
         self._set_busy(True)
         self._solver.start(read_and_work, wait)
@@ -257,9 +273,10 @@ class WhatIf:
         self._set_busy(False)
         scenario, self.name.value = self._scenarios.add(result, request.options, self.name.value), ""
         self._show(scenario)
-        self._solved = (request.case, request.method, request.options)
+        self._made_for[self.answer] = (request.case, request.method, request.options)
+        self._fade_stale()
         self._scenarios_changed()
-        if self._entered() != self._solved:
+        if self._entered() != self._made_for[self.answer]:
             self._read()
         elif result.details.get("interrupted"):
             self._message.say("Stopped. This is the best plan found so far.")
@@ -289,7 +306,6 @@ class WhatIf:
         self._current = scenario
         self._plan.show(self.result)
         self.map.show_routes(self.result)
-        self.answer.remove_class("irplab-stale")
 
     def _scenarios_changed(self) -> None:
         model, scenarios = self.model.value, self._scenarios.copy()
@@ -318,7 +334,7 @@ class WhatIf:
         self._take_model()
         self._entries.take_scenario(scenario)
         self._show(scenario)
-        self._solved = self._entered()
+        self._made_for[self.answer], self._data_key = self._entered(), self._entries.data_key
         self._scenarios_changed()
         self._read()
         self._solver.start(lambda job: job.post(self._plan.show_files, downloads.exported(scenario.result)))

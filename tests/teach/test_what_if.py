@@ -288,3 +288,59 @@ def test_with_a_kernel_a_solve_leaves_the_page_free_and_stops_with_its_plan():
 
     asyncio.run(asyncio.wait_for(session(form := WhatIf()), 300))
     assert form.result.details["interrupted"] and form.result.status == "feasible"
+
+
+def test_files_uploaded_onto_an_opened_scenario_count_and_earlier_ones_do_not(form):
+    upload_all(form, mine=SITES)
+    form.parameters.controls["speed"].value = "2"
+    form.solve()
+    form._open(form._current)
+    upload_all(form, roads=ROADS)
+    form.solve()
+    assert (form.result.problem.speed, form.result.problem.distances[0, 1]) == (2, 7)
+    assert "/" not in form._current.name + form.result.problem.sites.source
+
+
+def test_what_is_said_of_a_file_holds_for_its_correction_but_for_no_other(form):
+    upload_all(form, mine=SITES)
+    control(form.columns.others, "irplab-column-sites-stock").value = ""
+    edit(form, 1, "mean", "3")
+    form.solve()
+    first = form.result
+    upload_all(form, other=SITES)
+    form.solve()
+    assert ("stock" in form.result.problem.sites.columns, form.baseline) == (True, form.result)
+    upload_all(form, mine=SITES.replace("C,10,10", "C,20,10"))
+    form.solve()
+    sites = form.result.problem.sites
+    assert ("stock" in sites.columns, sites["mean"][1], sites["x"][3], form.baseline) == (False, 3, 20, first)
+
+
+def test_a_curve_and_a_cost_for_other_entries_are_faded(form):
+    form._curve.values.value = "6 7"
+    form._curve.button.click()
+    outcomes = (form.answer, form._curve.found)
+    assert not any("irplab-stale" in each._dom_classes for each in outcomes)
+    form.parameters.controls["speed"].value = "2"
+    assert all("irplab-stale" in each._dom_classes for each in outcomes)
+    form.solve()
+    assert ["irplab-stale" in each._dom_classes for each in outcomes] == [False, True]
+
+
+def test_a_new_site_gets_its_rows_of_the_uploaded_tables(form):
+    form.model.value = "daily"
+    sales = "date,site,quantity\n" + "".join(f"2026-03-{day:02},{s},2\n" for day in range(1, 21) for s in "ABC")
+    upload_all(form, mine="name,capacity,stock\nD,,\nA,9,0\nB,9,0\n", roads=ROADS, sales=sales)
+    form.sites.add()
+    for column, text in {"name": "C", "capacity": "9", "stock": "0"}.items():
+        edit(form, 3, column, text)
+    problem = form._entries.case().read().problem
+    assert (problem.distances[0, 3], problem.model.site_figures(problem)["demand"][3]) == (7, pytest.approx(2))
+
+
+def test_the_method_and_the_data_are_still_there_after_another_model(form):
+    form.model.value = "cyclic"
+    form.method.value, form.data.value = "step-by-step", "cyclic-example"
+    form.model.value = "fuel"
+    form.model.value = "cyclic"
+    assert (form.method.value, form.data.value) == ("step-by-step", "cyclic-example")

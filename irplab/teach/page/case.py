@@ -1,7 +1,7 @@
 """All that was entered about a problem, as it stood at one moment, and what reading it gives."""
 
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -9,9 +9,11 @@ from typing import NamedTuple
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document
 from irplab.core.problem import Problem
-from irplab.core.reading import Placing, Reading
+from irplab.core.reading import HISTORY_OPTIONS, Placing, Reading
 from irplab.models import get_model, loading
 from irplab.teach.page.edits import Edits, Marks
+
+_NO_OTHER_TABLES = "If another table needs rows for a new site, add them in its file, and upload that."
 
 
 class Source(NamedTuple):
@@ -46,10 +48,24 @@ class Case(NamedTuple):
         if refused := self.edits.renamings_refused(data):
             return Found(found.placings, data, None, "\n".join(refused.values()), refused)
         try:
-            problem = self.edits.applied_to(data)
+            problem = self.edits.applied_to(data, self._to_read_again(data))
         except InputError as error:
-            return Found(found.placings, data, None, str(error), self.edits.cells_named_in(str(error), data))
+            said = f"{error}\n{_NO_OTHER_TABLES}" if self.edits.added and (data.records or data.tables) else str(error)
+            return Found(found.placings, data, None, said, self.edits.cells_named_in(str(error), data))
         return Found(found.placings, data, problem, idle=self.edits.without_effect(data, problem))
+
+    def _to_read_again(self, data: Problem) -> Document:
+        """A site that is added may have rows in the uploaded distances or history, which the load has skipped."""
+        kept = {*data.tables, *(["history"] if data.history else [])} if self.edits.added else set()
+        tables: Document = {name: path for name, path in self.source.files if name in kept}
+        about = {
+            "decimal",
+            "encoding",
+            "day_first",
+            *(option.name for option in HISTORY_OPTIONS if "history" in tables),
+        }
+        starts = tuple(f"columns.{name}." for name in tables)
+        return tables | {name: text for name, text in self.source.settings if name in about or name.startswith(starts)}
 
     def command(self, method: str | None, options: Document) -> str:
         """For a terminal in the folder of the files. The edits are not in it."""
@@ -78,4 +94,6 @@ def _load(source: Source) -> Found:
         )
     except InputError as error:
         return Found(reading.placings, error=str(error))
+    if data.sites.source == str(source.sites):  # a saved problem goes by its whole path, which is a temporary one
+        data = replace(data, sites=replace(data.sites, source=Path(source.sites).name))
     return Found(reading.placings, data)

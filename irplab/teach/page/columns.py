@@ -1,6 +1,6 @@
 """A dropdown for each of our columns, with the titles of the reader's table."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 import ipywidgets as widgets
 
@@ -30,24 +30,27 @@ class Columns:
 
     def __init__(self, changed: Callable[[], None]) -> None:
         self._changed = changed
-        self._said: dict[tuple[str, str], str] = {}  # a title by table and name; "" for none
+        self._by_file: dict[tuple[str, str], dict[str, str]] = {}  # by table and file name: a title, or "", by our name
+        self._said: dict[str, dict[str, str]] = {}  # the same by table, for the files on show
         self._shown: object = None
         self.view, self.others = widgets.VBox(layout={"flex": "none"}), widgets.VBox()
 
-    def settings(self, tables: Collection[str]) -> dict[str, str]:
-        """As `load` takes them."""
-        return {f"columns.{table}.{name}": title for (table, name), title in self._said.items() if table in tables}
+    def settings(self, files: dict[str, str]) -> dict[str, str]:
+        """As `load` takes them. `files` has the name of each table's file."""
+        said = {table: self._by_file.get((table, file), {}) for table, file in files.items()}
+        return {f"columns.{table}.{name}": title for table in said for name, title in said[table].items()}
 
     def forget(self) -> None:
-        self._said.clear()
+        self._by_file.clear()
 
-    def show(self, model: Model, placings: dict[str, Placing]) -> None:
-        if (placings, self._said) == self._shown:
+    def show(self, model: Model, placings: dict[str, Placing], files: dict[str, str]) -> None:
+        self._said = {table: self._by_file.setdefault((table, file), {}) for table, file in files.items()}
+        if (placings, self.settings(files)) == self._shown:
             return
-        self._shown = placings, dict(self._said)
+        self._shown = placings, self.settings(files)
         meanings, asked, others = _MEANINGS | {column.name: column.help for column in model.columns}, [], []
         for placing in placings.values():
-            urgent = [name for name in placing.names if name in placing.lacking or (placing.table, name) in self._said]
+            urgent = [name for name in placing.names if name in placing.lacking or name in self._said[placing.table]]
             if {"x", "y", "lat", "lon"} & set(placing.lacking):  # either pair will do
                 urgent = list(dict.fromkeys([*urgent, "lat", "lon", "x", "y"]))
             asked += self._by_name(placing, urgent, meanings) + (
@@ -85,14 +88,16 @@ class Columns:
         options = [
             (title or f"column {place + 1}", _called(placing.titles, place)) for place, title in enumerate(titles)
         ]
-        if key in self._said:
+        if name in self._said[placing.table]:
             automatic = "(find it for me)"
         elif name in placing.placed:
             automatic = f"({placing.titles[placing.placed[name]]})"
         else:
             automatic = "(choose)" if name in placing.lacking else "(not found)"
         options = [(automatic, _AUTOMATIC), *options, ("there is none", "")]
-        if (said := self._said.get(key, _AUTOMATIC)) not in dict(options).values():  # it was of an earlier file
+        if (said := self._said[placing.table].get(name, _AUTOMATIC)) not in dict(
+            options
+        ).values():  # it was of an earlier file
             options.append((f"{said} (not in this file)", said))
         dropdown = widgets.Dropdown(options=options, value=said, layout={"width": "16em", "flex": "none"})
         dropdown.observe(lambda change: self._say(key, change["new"]), "value")
@@ -100,9 +105,10 @@ class Columns:
         return dropdown.add_class(f"irplab-column-{placing.table}-{name}")
 
     def _say(self, key: tuple[str, str], title: str) -> None:
-        self._said[key] = title
+        table, name = key
+        self._said[table][name] = title
         if title == _AUTOMATIC:
-            del self._said[key]
+            del self._said[table][name]
         self._changed()
 
 

@@ -24,20 +24,23 @@ Point = tuple[float, Result | str]  # a value, with its result or the reason why
 
 
 class Curve:
-    """`start` runs a piece of work on what is entered in the page."""
+    """`start` runs a piece of work on what is entered in the page. It is also given the widget for the outcome."""
 
     def __init__(self, start: Callable[..., None], status: widgets.Widget) -> None:
         self._problem: Problem | None = None
         self._suggested = ""
         self.parameter = widgets.Dropdown(layout={"width": "15em"}).add_class("irplab-swept")
         self.values = widgets.Text(continuous_update=False, layout={"width": "22em"}).add_class("irplab-values")
-        self.button = button("Draw the curve", lambda: start(self._work(self.parameter.value, self.values.value)), True)
+        self.button = button(
+            "Draw the curve", lambda: start(self._work(self.parameter.value, self.values.value), self.found), True
+        )
         self.table, self.image = output(), widgets.Image(layout={"max_width": "60%", "align_self": "flex-start"})
         self.parameter.observe(lambda _: self._suggest(anew=True), "value")
         line = widgets.HBox([widgets.Label("Vary"), self.parameter, widgets.Label("over"), self.values, self.button])
         note = small("Each value is solved with all else as it is now. Put spaces between the values.")
-        self.view = widgets.VBox([line, note, status, widgets.HBox([self.image, self.table])])
-        self._show(b"", "")
+        self.found = widgets.HBox([self.image, self.table])
+        self.view = widgets.VBox([line, note, status, self.found])
+        self.clear()
 
     def offer(self, problem: Problem, first: Sequence[str]) -> None:
         """`first` are the parameters to lead the list."""
@@ -47,8 +50,10 @@ class Curve:
             names = dict.fromkeys([*(name for name in first if name in numbers), *numbers])
             self.parameter.options = [(in_words(name), name) for name in names]
             self.parameter.index = 0 if names else None
-            self._show(b"", "")
         self._suggest(anew=other_model)
+
+    def clear(self) -> None:
+        self._show(b"", "")
 
     def _suggest(self, anew: bool) -> None:
         """What the reader typed stays, as long as it is for the same parameter."""
@@ -63,6 +68,7 @@ class Curve:
             if not 2 <= len(values) <= MOST_VALUES:
                 raise InputError(f"Give 2 to {MOST_VALUES} values, with spaces between them, as in: 1 2 3")
             points: list[Point] = []
+            job.post(self.clear)
             for number, value in enumerate(values, 1):
                 point = _solve_at(request, name, value, f"{number} of {len(values)}")
                 if job.stop.pressed:  # a search that was cut short would bend the curve

@@ -46,15 +46,15 @@ class Edits:
             for key, record in own.items()
         }
 
-    def applied_to(self, data: Problem) -> Problem:
-        """Checked like any file. A message names a row by its place among `rows`, from 1."""
+    def applied_to(self, data: Problem, tables: Document) -> Problem:
+        """Checked like any file, with the `tables` read anew. A message counts the `rows` from 1."""
         if not self:
             return data
         kept = [(n, row) for n, (key, row) in enumerate(self.rows(data).items(), 1) if key not in self.closed]
         titles = ["role", *(c for c in editable_columns(data) if c in ("name", *data.sites.columns) or self._used(c))]
         cells = [titles, *([row[title] for title in titles] for _, row in kept)]
         table = Table.numbered(_source(data), cells, [0, *(number for number, _ in kept)], ours=True)
-        edited = data.replace(sites=table)
+        edited = data.replace(sites=table, **tables)
         doubts = tuple(dict.fromkeys([*data.reading_warnings, *edited.reading_warnings]))
         return replace(edited, reading=data.reading, reading_warnings=doubts, columns_read=data.columns_read)
 

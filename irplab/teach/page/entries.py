@@ -48,7 +48,9 @@ class Entries:
         self._edits: dict[object, Edits] = {}
         self._edited: object = None  # the model and the data whose edits the table has
         self._saved: dict[str, list[tuple[str, Path]]] = {}  # by model: problems of scenarios that were opened
-        self._method_chosen = False
+        self._chosen_methods: dict[str, str] = {}  # by model, unless it is left to the model
+        self._chosen_data: dict[str, object] = {}
+        self._sites_file: Path | None = None
         self.data = widgets.Dropdown(layout={"width": "15em"}).add_class("irplab-data")
         self.method = widgets.Dropdown(layout={"width": "13em", "flex": "none"}).add_class("irplab-method")
         self.files, self.columns = Files(folder, self._files_changed), Columns(changed)
@@ -85,13 +87,26 @@ class Entries:
     def case(self) -> Case:
         takes = (*self.model.tables, "parameters")
         files = {holds: path for holds, path in self.files.in_use.items() if holds in takes}
-        if self._opened():  # a saved problem has its tables within it
-            files = {}
-        reading = self.reading.changes | self.columns.settings({*self.model.tables, "sites"})
+        reading = self.reading.changes | self.columns.settings(self._origins())
         if not files and self.data.value != self.files.in_use.get("sites"):
             reading = {}
         settings = tuple((reading | self.parameters.changes).items())
         return Case(Source(self.model.name, self.data.value, tuple(files.items()), settings), self.sites.edits)
+
+    def _origins(self) -> dict[str, str]:
+        """By table, the name of the upload that may hold it. A workbook of sites may have all others as sheets."""
+        in_use = self.files.in_use
+        book = in_use["sites"] if self.data.value == in_use.get("sites") else None
+        return {table: path.name for table in ("sites", *self.model.tables) if (path := self._file_of(table) or book)}
+
+    def _file_of(self, table: str) -> Path | None:
+        return None if table == "sites" else self.files.in_use.get(table)
+
+    @property
+    def data_key(self) -> object:
+        """The same for a file that is corrected and uploaded again."""
+        chosen = self.data.value
+        return self.model.name, chosen.name if isinstance(chosen, Path) and not self._opened() else chosen
 
     def _opened(self) -> bool:
         return any(self.data.value == path for _, path in self._saved.get(self.model.name, ()))
@@ -104,19 +119,23 @@ class Entries:
         self.front.children, self._more.children = [self.parameters.front], [self.parameters.view]
         self.files.offer(["sites", *self.model.tables, "parameters"])
         self.method.options = [method.name for method in self.model.methods]
-        self.method.index, self._method_chosen = 0 if self.model.methods else None, False
+        self.method.value = self._chosen_methods.get(name, next(iter(self.method.options), None))
         self._show_method()
-        self._offer_data(self.files.in_use.get("sites"))
+        self._offer_data(self.files.in_use.get("sites") or self._chosen_data.get(name))
 
     def take_scenario(self, scenario: Scenario) -> None:
-        """Its problem becomes the data, with nothing typed over it."""
+        """Its problem becomes the data, with nothing typed over it. It has its tables within it."""
         saved = self._saved.setdefault(self.model.name, [])
         path = self._folder / f"opened-{self.model.name}-{len(saved)}" / "result.json"
         scenario.result.problem.save(path)
         saved.append((f"scenario: {scenario.name}", path))
         self.parameters.fill({})
+        self.files.set_aside()
+        self._sites_file = None
         if scenario.result.method in self.method.options:
-            self.method.value, self._method_chosen = scenario.result.method, True
+            self._quiet = True
+            self.method.value = self._chosen_methods[self.model.name] = str(scenario.result.method)
+            self._show_method()
             self.options.fill(scenario.options)
         self._offer_data(path)
 
@@ -141,7 +160,7 @@ class Entries:
 
     def _switch_edits(self) -> None:
         self._edits[self._edited] = self.sites.edits
-        self._edited = (self.model.name, self.data.value)
+        self._edited, self._chosen_data[self.model.name] = self.data_key, self.data.value
         self.sites.edits = self._edits.get(self._edited, Edits())
         self.sites.show(None)
         self.parameters.show({p.name: p.default for p in self.model.parameters})  # until the data is read
@@ -153,12 +172,13 @@ class Entries:
 
     def _files_changed(self) -> None:
         before, sites = self.data.value, self.files.in_use.get("sites")
-        self._offer_data(sites or before)
+        is_new, self._sites_file = sites not in (None, self._sites_file), sites
+        self._offer_data(sites if is_new else before)
         self._changed() if self.data.value == before else self._other_data()
 
     def _pick_method(self, _change: object) -> None:
         if not self._quiet:
-            self._method_chosen = True
+            self._chosen_methods[self.model.name] = self.method.value
             self._show_method()
             self._changed()
 
@@ -177,14 +197,13 @@ class Entries:
 
     def method_for_solving(self) -> str | None:
         """None leaves it to the model, whose best may depend on the problem."""
-        return self.method.value if self._method_chosen or self.options.changes else None
+        return self.method.value if self.model.name in self._chosen_methods or self.options.changes else None
 
     # What reading it gave.
 
     def show(self, case: Case, found: Found) -> None:
-        uploaded = isinstance(case.source.sites, Path) and not self._opened()
-        own = {"sites", *self.model.tables} if uploaded else dict(case.source.files).keys()
-        self.columns.show(self.model, {table: placing for table, placing in found.placings.items() if table in own})
+        own = self._origins()
+        self.columns.show(self.model, {table: found.placings[table] for table in found.placings if table in own}, own)
         set_visible(self.reading.front, "history" in own and "history" in found.placings)
         set_visible(self._forget, self.files.view.children)
         self.sites.show(found.data or self.sites.data, found.wrong, found.idle)

@@ -43,8 +43,6 @@ class Files:
 
     def add(self, kinds: dict[Path, str]) -> None:
         """If several are of one kind, the first is used."""
-        names = {path.name for path in kinds}
-        self._holds = {path: dropdown for path, dropdown in self._holds.items() if path.name not in names}
         for path, kind in kinds.items():
             first = next(other for other in kinds if kinds[other] == kind)
             dropdown = widgets.Dropdown(options=[*self._kinds, UNUSED], value=kind if path == first else UNUSED)
@@ -54,13 +52,25 @@ class Files:
         self._list()
         self._assign(*kinds)
 
+    def set_aside(self) -> None:
+        """Use none of them for now, without a call of `changed`."""
+        self._quiet = True
+        for dropdown in self._holds.values():
+            dropdown.value = UNUSED
+        self.in_use.clear()
+        self._quiet = False
+
     def forget(self) -> None:
         self._holds.clear()
         self._list()
         self._assign()
 
     def _list(self) -> None:
-        self.view.children = [row(path.name, holds, note="what this file holds") for path, holds in self._holds.items()]
+        latest = {path.name: path for path in self._holds}
+        self.view.children = [
+            row(path.name, holds, note="what this file holds" if latest[path.name] == path else "an earlier upload")
+            for path, holds in self._holds.items()
+        ]
 
     def _assign(self, *chosen: Path) -> None:
         if self._quiet:

@@ -18,12 +18,12 @@ DAYS = 28  # that are replayed unless a day is given, but at most a third of the
 
 
 class Replay:
-    """`start` runs a piece of work on what is entered in the page."""
+    """`start` runs a piece of work on what is entered in the page. It is also given the widget for the outcome."""
 
     def __init__(self, start: Callable[..., None], status: widgets.Widget) -> None:
         self.first_day = widgets.Text(continuous_update=False, layout={"width": "9em"})
         self.button = button(
-            "Replay", lambda: start(self._work(self.first_day.value or self.first_day.placeholder)), True
+            "Replay", lambda: start(self._work(self.first_day.value or self.first_day.placeholder), self.found), True
         )
         self._note, self.found = widgets.HTML(), output()
         line = widgets.HBox([widgets.Label("What would it have saved since"), self.first_day, self.button])

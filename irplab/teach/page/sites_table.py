@@ -9,7 +9,7 @@ import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from irplab.core.inputs import Document
+from irplab.core.inputs import LARGEST, Document
 from irplab.core.problem import Problem
 from irplab.report.live_map.route_map import Place, places_of
 from irplab.teach.forms import button, small
@@ -110,6 +110,7 @@ def _text(cell: object, on_clock: bool) -> str:
 
 def _number(cell: object) -> float:
     try:
-        return float(str(cell).replace(",", "."))
+        number = float(str(cell).replace(",", "."))
     except ValueError:
         return math.nan
+    return number if abs(number) <= LARGEST else math.nan
