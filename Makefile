@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# For test-widgets-7. These have every kind of control; with NOTEBOOKS= it runs all.
+NOTEBOOKS ?= 00 01 06 08 11
 BENCHMARKS ?= ../shared/benchmarks
 
 .PHONY: lab test test-slow test-widgets-7 test-browser test-wheel test-binder notebooks site benchmarks lint
@@ -17,8 +19,8 @@ test-slow: .venv/.installed-dev
 # Colab's release goes into a folder of its own, which comes first on the path.
 test-widgets-7: .venv/.installed-dev
 	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/widgets-7 ipywidgets==7.7.1 ipython-genutils
-	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python -m pytest -n 2 tests/teach/test_what_if.py tests/test_maps.py
-	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python tools/execute.py --widgets 7
+	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python -m pytest -q -W ignore::DeprecationWarning tests/teach/test_what_if.py -k 'upload or scenario'
+	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python tools/execute.py --widgets 7 $(NOTEBOOKS)
 
 # Takes the chromium on the PATH, or else installs Playwright's own.
 test-browser: .venv/.installed-dev

@@ -55,7 +55,7 @@ class WhatIf:
         self._message = Message(Path(self._folder.name))
         self._replaces_plan = False  # whether the work at hand is to give the plan on show
         self._solver = Worker(self._solve_failed)
-        self._reader, self._uploader, self._saver = (Worker(self._message.failed) for _ in range(3))
+        self._reader, self._uploader, self._exporter, self._saver = (Worker(self._message.failed) for _ in range(4))
         self._make_parts(get_model(model).name)
         self._lay_out()
         self._take_model()
@@ -266,7 +266,7 @@ class WhatIf:
     def _solve(self, job: Job, request: Request, problem: Problem) -> None:
         result = request.solve(problem=problem)
         job.post(self._keep, request, result)
-        job.post(self._plan.show_files, downloads.exported(result))
+        job.post(self._export, result, job.awaited)
 
     def _keep(self, request: Request, result: Result) -> None:
         self._replaces_plan = False
@@ -291,6 +291,9 @@ class WhatIf:
             self._scenarios_changed()
         self._message.failed(error)
 
+    def _export(self, result: Result, wait: bool = False) -> None:
+        self._exporter.start(lambda job: job.post(self._plan.show_files, downloads.exported(result)), wait)
+
     def _stop(self) -> None:
         self._solver.job.stop.press()
         self._status.stop.disabled = True
@@ -304,6 +307,7 @@ class WhatIf:
 
     def _show(self, scenario: Scenario | None) -> None:
         self._current = scenario
+        self._exporter.drop()
         self._plan.show(self.result)
         self.map.show_routes(self.result)
 
@@ -337,4 +341,4 @@ class WhatIf:
         self._made_for[self.answer], self._data_key = self._entered(), self._entries.data_key
         self._scenarios_changed()
         self._read()
-        self._solver.start(lambda job: job.post(self._plan.show_files, downloads.exported(scenario.result)))
+        self._export(scenario.result)

@@ -50,6 +50,7 @@ def course(tmp_path_factory):
 
 def nbgrader(course, *words):
     own = {name: str(course / f".{name}") for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")}
+    own["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"  # as in an activated environment
     done = subprocess.run(
         [sys.executable, "-m", "nbgrader", *words], cwd=course, env=os.environ | own, capture_output=True, text=True
     )
@@ -62,8 +63,7 @@ def answer_cells(notebook):
 
 @pytest.fixture(scope="module")
 def released(course):
-    for assignment in sorted((course / "source").iterdir()):
-        nbgrader(course, "generate_assignment", assignment.name)
+    nbgrader(course, "generate_assignment", "*")
     return course
 
 

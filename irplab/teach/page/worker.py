@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 
 from irplab.core.run import StopButton
 
@@ -11,6 +12,7 @@ class Job:
     """What a piece of work gets to tell the page with, and to hear of a stop."""
 
     def __init__(self, loop: asyncio.AbstractEventLoop | None, failed: Callable[[Exception], None]) -> None:
+        self.awaited = loop is None
         self.stop, self.dropped, self._loop, self._failed = StopButton(), False, loop, failed
 
     def post(self, action: Callable[..., object], *arguments: object) -> None:
@@ -26,7 +28,8 @@ class Job:
         if self._loop is None:
             act()
         else:
-            self._loop.call_soon_threadsafe(act)
+            with suppress(RuntimeError):  # the kernel is ending
+                self._loop.call_soon_threadsafe(act)
 
 
 class Worker:
