@@ -55,7 +55,7 @@ class WhatIf:
         self._message = Message(Path(self._folder.name))
         self._replaces_plan = False  # whether the work at hand is to give the plan on show
         self._solver = Worker(self._solve_failed)
-        self._reader, self._uploader, self._exporter, self._saver = (Worker(self._message.failed) for _ in range(4))
+        self._reader, self._exporter, self._saver = (Worker(self._message.failed) for _ in range(3))
         self._make_parts(get_model(model).name)
         self._lay_out()
         self._take_model()
@@ -199,7 +199,7 @@ class WhatIf:
             for path in (path for path in kinds if path not in data):
                 job.post(self._take_in, read_scenarios(path))
 
-        self._uploader.start(sort_out)
+        Worker(self._message.failed).start(sort_out)  # one of its own, so that no upload drops another
 
     # Reading what is entered.
 
@@ -219,10 +219,8 @@ class WhatIf:
         self.map.view.layout.visibility = "hidden" if sites.data is None else "visible"
         if sites.data is None:
             return
-        self.map.on_drag, data = (
-            sites.move if sites.can_move else None,
-            (*case.source[:2], tuple(sites.data.sites.columns)),
-        )
+        self.map.on_drag = sites.move if sites.can_move else None
+        data = (case.source.model, case.source.sites, tuple(sites.data.sites.columns))
         self.map.show_sites(sites.data, sites.places(), anew=data != self._mapped)
         if data == self._mapped and sites.grid.picked >= len(sites.data.sites):
             self.map.pick(sites.grid.picked)  # a new site, ready to be dragged

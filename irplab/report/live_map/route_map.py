@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
@@ -14,11 +14,12 @@ from irplab.core.maps import MapRoute
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import html_text
-from irplab.report.figures import BLACK, GREY, colour, plain_map, png
-from irplab.report.geojson import collection, feature
+from irplab.report.figures import colour, plain_map, png
+from irplab.report.geojson import collection
 from irplab.report.live_map.card import site_card
 from irplab.report.live_map.ground import Ground, pixels, view_of
 from irplab.report.live_map.overlay import arrows_html, names_html, scale_html
+from irplab.report.live_map.shapes import MANY_SITES, Leg, Place, lines, marks, stop_numbers
 from irplab.report.live_map.tiles import Tiles
 from irplab.report.positions import positions
 from irplab.report.stills import with_still
@@ -26,18 +27,6 @@ from irplab.report.stills import with_still
 ALL_DAYS, ALL_VEHICLES = "All days", "All vehicles"
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 _MOST_IN_KEY = 4  # vehicles
-_MOST_FAINT = 100  # routes of other days
-_MOST_NUMBERED = 120  # sites. Beyond, the marks are too small for a number, unless one vehicle is picked
-
-
-class Place(NamedTuple):
-    """A site, in its own coordinates."""
-
-    name: str
-    x: float
-    y: float
-    depot: bool = False
-    closed: bool = False
 
 
 def places_of(problem: Problem) -> list[Place]:
@@ -54,7 +43,7 @@ class RouteMap:
         self._places: Sequence[Place] = ()
         self._result: Result | None = None
         self._routes: list[MapRoute] = []
-        self._shared_legs: set[tuple[str, str, str]] = set()  # with another plan: day, from and to
+        self._shared_legs: set[Leg] = set()  # with another plan
         self._picked: int | None = None
         self._numbers: dict[str, int] = {}  # by name, a site's place in its route
         self.on_pick: Callable[[int], None] = lambda place: None
@@ -92,13 +81,13 @@ class RouteMap:
 
     def show_routes(self, result: Result | None, beside: Result | None = None) -> None:
         self._result, self._routes = result, [] if result is None else result.problem.model.map_routes(result)
-        self._shared_legs = set() if beside is None else _legs(beside, beside.problem.model.map_routes(beside))
+        self._shared_legs = set() if result is None or beside is None else _legs_of(beside, result.problem)
         self._quiet = True
         _offer(self.day, ALL_DAYS, [route.day for route in self._routes])
         _offer(
             self.vehicle, ALL_VEHICLES, sorted({r.vehicle for r in self._routes}, key=lambda name: (len(name), name))
         )
-        if self.day.value == ALL_DAYS and self._routes and self._stop_numbers(self._routes) is None:
+        if self.day.value == ALL_DAYS and self._routes and stop_numbers(self._routes) is None:
             self.day.value = self._routes[0].day  # the days differ, so only one at a time can show its order
         self._quiet = False
         self._draw()
@@ -187,10 +176,14 @@ class RouteMap:
         if self._quiet or self.leaflet is None:
             return
         routes, shades = self._in_view(), self._shades()
-        crowded = len(self._places) > _MOST_NUMBERED and self.vehicle.value == ALL_VEHICLES
+        crowded = len(self._places) > MANY_SITES and self.vehicle.value == ALL_VEHICLES
         names = self._result.problem.sites.names if self._result and not crowded else ()
-        self._numbers = {names[site]: n for site, n in (self._stop_numbers(routes) or {}).items()} if names else {}
-        self._shapes.data = collection(self._line_features(routes, shades) + self._mark_features())
+        self._numbers = {names[site]: n for site, n in (stop_numbers(routes) or {}).items()} if names else {}
+        features = marks(self._lon_lat(), self._places, self._numbers)
+        if self._result is not None:
+            at = self._ground.lon_lat(positions(self._result.problem))
+            features = lines(at, routes, self._routes, shades, self._shared_legs) + features
+        self._shapes.data = collection(features)
         driving = [name for name in shades if any(route.vehicle == name for route in routes)]
         keys = [
             f'<span class="irplab-key" style="background:{shades[name]}"></span>{html_text(name)}' for name in driving
@@ -201,42 +194,6 @@ class RouteMap:
         self._say("The depot is black. Click a site for its stock" + (", or to drag it." if self.on_drag else "."))
         self._write()
         self.pick(self._picked)
-
-    def _stop_numbers(self, routes: Sequence[MapRoute]) -> dict[int, int] | None:
-        """By site, its place in its route. None if a site has several. A direct trip needs no number."""
-        found: dict[int, int] = {}
-        for route in (route for route in routes if len(route.path) > 3):
-            for number, site in enumerate(route.path[1:-1], 1):
-                if found.setdefault(site, number) != number and len({route.day for route in routes}) > 1:
-                    return None
-        return found
-
-    def _line_features(self, routes: Sequence[MapRoute], shades: dict[str, str]) -> list[Document]:
-        """The routes that are not picked lie faintly under the others."""
-        if self._result is None:
-            return []
-        at, names = self._ground.lon_lat(positions(self._result.problem)).tolist(), self._result.problem.sites.names
-        legs = {(GREY, 1.2, 0.35): {leg for route in self._routes[:_MOST_FAINT] for leg in pairwise(route.path)}}
-        for route in routes:
-            for start, end in pairwise(route.path):
-                opacity = 0.25 if (route.day, names[start], names[end]) in self._shared_legs else 0.9
-                legs.setdefault((shades[route.vehicle], 2.5, opacity), set()).add((start, end))
-        features = []
-        for (shade, weight, opacity), its in legs.items():
-            style = {"color": shade, "weight": weight, "opacity": opacity, "interactive": False}
-            features.append(feature("MultiLineString", [[at[start], at[end]] for start, end in its], {"style": style}))
-        return features
-
-    def _mark_features(self) -> list[Document]:
-        features = []
-        for number, (place, at) in enumerate(zip(self._places, self._lon_lat().tolist(), strict=True)):
-            large = place.depot or place.name in self._numbers
-            radius = 8 if large else 6 if len(self._places) <= _MOST_NUMBERED else 4
-            style = {"color": GREY if place.closed else BLACK, "weight": 1.2, "radius": radius, "fillOpacity": 1}
-            style |= {"fillColor": BLACK if place.depot else "#ccc" if place.closed else "white"}
-            if np.isfinite(at).all():
-                features.append(feature("Point", at, {"place": number, "style": style}))
-        return features
 
     def _write(self, _change: object = None) -> None:
         """The overlay is in pixels, so it is written anew at each zoom."""
@@ -284,6 +241,8 @@ def _offer(dropdown: widgets.Widget, everything: str, names: Sequence[str]) -> N
     dropdown.value, dropdown.disabled = before if was_chosen else options[0], len(options) == 1
 
 
-def _legs(result: Result, routes: Sequence[MapRoute]) -> set[tuple[str, str, str]]:
-    names = result.problem.sites.names
-    return {(route.day, names[start], names[end]) for route in routes for start, end in pairwise(route.path)}
+def _legs_of(result: Result, other: Problem) -> set[Leg]:
+    """With the sites numbered as in the `other` problem, where that has them."""
+    number = [other.sites.index.get(name, -1) for name in result.problem.sites.names]
+    routes = result.problem.model.map_routes(result)
+    return {(route.day, number[start], number[end]) for route in routes for start, end in pairwise(route.path)}

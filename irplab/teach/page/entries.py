@@ -22,12 +22,12 @@ from irplab.teach.page.scenarios import Scenario
 from irplab.teach.page.sites_table import SitesTable
 from irplab.teach.uploads import upload_limit
 
-MOST_IN_FRONT = 5
+IN_FRONT = 4  # parameters, of a model that names none
 
 
 def in_front(model: Model) -> Sequence[str]:
     """The parameters on the first screen."""
-    return model.key_parameters or [p.name for p in model.parameters if p.name != "detour"][: MOST_IN_FRONT - 1]
+    return model.key_parameters or [p.name for p in model.parameters if p.name != "detour"][:IN_FRONT]
 
 
 class Entries:
@@ -96,11 +96,10 @@ class Entries:
     def _origins(self) -> dict[str, str]:
         """By table, the name of the upload that may hold it. A workbook of sites may have all others as sheets."""
         in_use = self.files.in_use
-        book = in_use["sites"] if self.data.value == in_use.get("sites") else None
-        return {table: path.name for table in ("sites", *self.model.tables) if (path := self._file_of(table) or book)}
-
-    def _file_of(self, table: str) -> Path | None:
-        return None if table == "sites" else self.files.in_use.get(table)
+        in_book = dict.fromkeys(("sites", *self.model.tables), self.data.value)
+        origins = in_book if self.data.value == in_use.get("sites") else {}
+        origins |= {table: in_use[table] for table in self.model.tables if table in in_use}
+        return {table: path.name for table, path in origins.items()}
 
     @property
     def data_key(self) -> object:
@@ -162,6 +161,7 @@ class Entries:
         self._edits[self._edited] = self.sites.edits
         self._edited, self._chosen_data[self.model.name] = self.data_key, self.data.value
         self.sites.edits = self._edits.get(self._edited, Edits())
+        self.sites.grid.picked = -1
         self.sites.show(None)
         self.parameters.show({p.name: p.default for p in self.model.parameters})  # until the data is read
 
@@ -218,7 +218,8 @@ class Entries:
 
     def _show_values(self, problem: Problem, case: Case) -> None:
         idle = problem.parameters.keys() - problem.given - problem.defaults.keys()
-        values = problem.parameters | dict.fromkeys(idle, "as in the data")
+        stand_ins = {name for column in self.model.columns for name in (column.for_customers, column.for_depots)}
+        values = problem.parameters | dict.fromkeys(idle & stand_ins, "as in the data")
         typed = dict(case.source.settings)  # their boxes keep the value that would count without them
         self.parameters.show({name: value for name, value in values.items() if name not in typed}, problem.defaults)
         if self.model.methods and self.method_for_solving() is None:

@@ -37,7 +37,8 @@ class Files:
         self._kinds, self._quiet = kinds, True
         for dropdown in self._holds.values():
             before = dropdown.value
-            dropdown.options = list(dict.fromkeys([*kinds, before, UNUSED]))
+            foreign = [] if before in (*kinds, UNUSED) else [(f"{before}: not used in this model", before)]
+            dropdown.options = [*((kind, kind) for kind in (*kinds, UNUSED)), *foreign]
             dropdown.value = before
         self._quiet = False
 

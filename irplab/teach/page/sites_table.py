@@ -11,7 +11,8 @@ import traitlets
 
 from irplab.core.inputs import LARGEST, Document
 from irplab.core.problem import Problem
-from irplab.report.live_map.route_map import Place, places_of
+from irplab.report.live_map.route_map import places_of
+from irplab.report.live_map.shapes import Place
 from irplab.teach.forms import button, small
 from irplab.teach.page.edits import POSITION, Edits, Key, Marks, editable_columns
 

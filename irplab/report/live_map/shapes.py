@@ -1,0 +1,69 @@
+"""The lines and the marks of the map, as GeoJSON features that carry their own style."""
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from irplab.core.inputs import Document
+from irplab.core.maps import MapRoute
+from irplab.report.figures import BLACK, GREY
+from irplab.report.geojson import feature
+
+MANY_SITES = 120  # beyond these, the marks are small
+_MOST_FAINT = 100  # routes of other days
+Leg = tuple[str, int, int]  # a day, and the sites from and to
+
+
+class Place(NamedTuple):
+    """A site, in its own coordinates."""
+
+    name: str
+    x: float
+    y: float
+    depot: bool = False
+    closed: bool = False
+
+
+def stop_numbers(routes: Sequence[MapRoute]) -> dict[int, int] | None:
+    """By site, its place in its route. None if that differs between days. A direct trip needs no number."""
+    found, several_days = dict[int, int](), len({route.day for route in routes}) > 1
+    for route in (route for route in routes if len(route.path) > 3):
+        for number, site in enumerate(route.path[1:-1], 1):
+            if found.setdefault(site, number) != number and several_days:
+                return None
+    return found
+
+
+def lines(
+    at: np.ndarray,
+    picked: Sequence[MapRoute],
+    every: Sequence[MapRoute],
+    shades: Mapping[str, str],
+    pale: Collection[Leg],
+) -> list[Document]:
+    """The `picked` routes in their vehicles' colours, over a faint drawing of `every` route."""
+    by_style = {(GREY, 1.2, 0.35): {leg for route in every[:_MOST_FAINT] for leg in pairwise(route.path)}}
+    for route in picked:
+        for start, end in pairwise(route.path):
+            opacity = 0.25 if (route.day, start, end) in pale else 0.9
+            by_style.setdefault((shades[route.vehicle], 2.5, opacity), set()).add((start, end))
+    features = []
+    for (shade, weight, opacity), legs in by_style.items():
+        style = {"color": shade, "weight": weight, "opacity": opacity, "interactive": False}
+        features.append(feature("MultiLineString", [at[list(leg)].tolist() for leg in legs], {"style": style}))
+    return features
+
+
+def marks(at: np.ndarray, places: Sequence[Place], numbered: Collection[str]) -> list[Document]:
+    """Those that are `numbered` are large enough to hold the number."""
+    features = []
+    for number, place in enumerate(places):
+        radius = 8 if place.depot or place.name in numbered else 6 if len(places) <= MANY_SITES else 4
+        fill = BLACK if place.depot else "#ccc" if place.closed else "white"
+        style = {"color": GREY if place.closed else BLACK, "weight": 1.2, "radius": radius}
+        if np.isfinite(at[number]).all():
+            about = {"place": number, "style": style | {"fillColor": fill, "fillOpacity": 1}}
+            features.append(feature("Point", at[number].tolist(), about))
+    return features
