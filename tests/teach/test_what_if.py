@@ -20,6 +20,8 @@ from irplab.teach.page.file_kinds import guess_kind
 from irplab.teach.page.scenarios import read_scenarios
 from irplab.teach.what_if import WhatIf
 
+pytestmark = pytest.mark.slow  # each builds a whole page
+
 
 @pytest.fixture
 def form():
@@ -199,6 +201,7 @@ def test_a_bad_upload_loses_neither_the_earlier_file_nor_its_edits(form):
         ("history.csv", "name,x,y,opened\nA,1,2,2020-01-01\nB,1,2,2020-01-01\n", "sites"),
         ("a.csv", "Tag;Kunde;Menge\n01.03.2026;A;5\n02.03.2026;A;6\n", "history"),
         ("a.csv", "site,2026-03-01,2026-03-02,2026-03-03\nA,1,2,3\n", "history"),
+        ("a.csv", "Datum;Kunde;Menge\n46082;A;5\n46083;A;6\n", "history"),
         ("a.csv", ROADS, "distances"),
         ("a.csv", ",D,A\nD,0,1\nA,1,0\n", "distances"),
         ("Our fleet.csv", "name,capacity\nsmall,5\n", "fleet"),

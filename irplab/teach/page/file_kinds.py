@@ -43,7 +43,10 @@ def _has_positions(table: Table) -> bool:
 def _has_dates(table: Table) -> bool:
     rows = table.top(_ROWS)
     dates = sum(not is_number(cell) and is_date(cell) for row in rows for cell in row[:_ROWS])
-    return 2 * dates >= len(rows) > 0
+    titled = any(
+        fit("date", label(cell)) == "whole" for row in rows[:3] for cell in row[:50]
+    )  # its cells may be numbers
+    return titled or 2 * dates >= len(rows) > 0
 
 
 def _has_pairs(table: Table) -> bool:
