@@ -19,7 +19,7 @@ test-slow: .venv/.installed-dev
 # Colab's release goes into a folder of its own, which comes first on the path.
 test-widgets-7: .venv/.installed-dev
 	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/widgets-7 ipywidgets==7.7.1 ipython-genutils
-	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python -m pytest -q -W ignore::DeprecationWarning tests/teach/test_what_if.py -k 'upload or scenario'
+	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python -m pytest -q -m slow -W ignore::DeprecationWarning tests/teach/test_what_if.py -k 'upload or scenario'
 	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python tools/execute.py --widgets 7 $(NOTEBOOKS)
 
 # Takes the chromium on the PATH, or else installs Playwright's own.
