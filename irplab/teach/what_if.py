@@ -102,7 +102,7 @@ class WhatIf:
         self._curve, self._replay = Curve(self._start, self._status.view), Replay(self._start, self._status.view)
         options = [(f"{name}: {get_model(name).question}", name) for name in model_names()]
         self.model = widgets.Dropdown(options=options, value=model, layout={"width": "15em"}).add_class("irplab-model")
-        self.upload = widgets.FileUpload(description="Upload your data", multiple=True, layout={"width": "13em"})
+        self.upload = widgets.FileUpload(description="Upload your data", multiple=True, layout={"width": "auto"})
         self.holds = widgets.Text()  # for a program, to say what its next upload holds. It is not shown
         self.name = widgets.Text(placeholder="Name this scenario (optional)", continuous_update=False)
         self.question, self.answer, self.message, self._save = widgets.HTML(), output(), self._message.view, output()

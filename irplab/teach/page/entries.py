@@ -219,7 +219,8 @@ class Entries:
     def _show_values(self, problem: Problem, case: Case) -> None:
         idle = problem.parameters.keys() - problem.given - problem.defaults.keys()
         stand_ins = {name for column in self.model.columns for name in (column.for_customers, column.for_depots)}
-        values = problem.parameters | dict.fromkeys(idle & stand_ins, "as in the data")
+        values = problem.parameters | {name: "not used" for name in idle if type(getattr(problem, name)) is float}
+        values |= dict.fromkeys(idle & stand_ins, "as in the data")
         typed = dict(case.source.settings)  # their boxes keep the value that would count without them
         self.parameters.show({name: value for name, value in values.items() if name not in typed}, problem.defaults)
         if self.model.methods and self.method_for_solving() is None:
