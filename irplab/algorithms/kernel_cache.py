@@ -34,7 +34,7 @@ from irplab.core.run import say_compiling
 
 # By module, as it was when imported: its file may change while a notebook is open.
 _SOURCES: dict[str, bytes] = {}
-_OPTIONS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "pipelines.py"))
+_OPTIONS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "pipelines.py", "by_address.py"))
 _ANY_PROCESSOR = ("generic", "")  # a name and features, as `irplab compile --portable` sets them
 
 

@@ -6,11 +6,15 @@ kernel calls, only gets as far as the code to link in. The outer kernel, which P
 """
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
+from llvmlite.binding import parse_assembly
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.targetconfig import ConfigStack
 
 
 class _Outer(JITCodeLibrary):
@@ -28,12 +32,13 @@ class _Outer(JITCodeLibrary):
 
 class _Inner(_Outer):
     def _optimize_final_module(self) -> None:
-        self._shared_module = self._final_module.clone()  # what callers link in
-        for shared, own in zip(self._shared_module.functions, self._final_module.functions, strict=True):
-            if not own.is_declaration:
-                if shared.linkage.name == "external":
-                    shared.linkage = "linkonce_odr"  # a caller may get it by several ways
-                own.linkage = "available_externally"  # which LLVM makes no machine code for
+        code = self._shared_module = self._final_module  # what callers link in
+        for function in code.functions:
+            if not function.is_declaration and function.linkage.name == "external":
+                function.linkage = "linkonce_odr"  # a caller may get it by several ways
+        # Nothing is left to make machine code for. Only a variable must stay, in which numba notes the function.
+        variables = [str(each) for each in code.global_variables if each.linkage.name == "common"]
+        self._final_module = parse_assembly("\n".join(variables))
 
 
 class _InnerPipeline(Compiler):
@@ -47,14 +52,36 @@ class _OuterPipeline(Compiler):
         self.state.library.enable_object_caching()
 
     def compile_extra(self, function: Any) -> Any:
-        """Compiling makes millions of objects that live on, and Python would search them for garbage all the time."""
-        was_on = gc.isenabled()
-        gc.disable()
-        try:
+        with _no_garbage_search(), _linking_in_helpers(self.state.targetctx.codegen()):
             return super().compile_extra(function)
-        finally:
-            if was_on:
-                gc.enable()
+
+
+@contextmanager
+def _no_garbage_search() -> Iterator[None]:
+    """Compiling makes millions of objects that live on, and Python would search them for garbage all the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@contextmanager
+def _linking_in_helpers(codegen: Any) -> Iterator[None]:
+    """numba's own `np.zeros`, `min` and so on are nested functions that Python cannot call. Treat them as inner too."""
+
+    def create_library(name: str) -> JITCodeLibrary:
+        flags = ConfigStack.top_or_none()
+        is_helper = "<locals>" in name and flags is not None and flags.no_cpython_wrapper
+        return _Inner(codegen, name) if is_helper else JITCodeLibrary(codegen, name)
+
+    codegen.create_library = create_library  # no other thread is compiling: numba holds a lock
+    try:
+        yield
+    finally:
+        vars(codegen).pop("create_library", None)
 
 
 INNER_OPTIONS: dict[str, object] = {"no_cpython_wrapper": True}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irplab.algorithms.by_address import by_address
 from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.routing.tours import detour
@@ -21,6 +22,7 @@ STOP = np.dtype([(name, np.int64) for name in _LINKS] + [(name, float) for name 
 ABSENT = -1
 
 
+@by_address
 class Case(NamedTuple):
     """A problem as arrays, without its demand."""
 
