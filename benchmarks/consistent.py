@@ -64,12 +64,13 @@ def long(cordeau: str) -> Iterator[list[Any]]:
 
 def short_fleet(cordeau: str) -> Iterator[list[Any]]:
     """The instance 48d, for which a plan of 20272 was the best known to the first release."""
-    costs = list(on_all_cores(solve, [(cordeau, "48d", 60, seed) for seed in range(3, 7)]))
-    yield ["48d", 60, ", ".join(f"{cost:.0f}" for cost in costs), ", ".join(f"{c / 20272 - 1:+.2%}" for c in costs)]
+    costs = list(on_all_cores(solve, [(cordeau, "48d", 60, seed) for seed in range(3, 11)]))
+    gaps = [cost / 20272 - 1 for cost in costs]
+    yield ["48d", 60, f"{min(costs):.0f}", f"{sum(gaps) / len(gaps):+.1%}", ", ".join(f"{gap:+.1%}" for gap in gaps)]
 
 
 PARTS = {
-    "short-fleet": (short_fleet, ["Instance", "Seconds", "Costs of four seeds", "Against 20272"]),
+    "short-fleet": (short_fleet, ["Instance", "Seconds", "Best cost", "Mean against 20272", "By seed"]),
     "small": (small, ["Group", "Policy", "Instances", "Worst gap", "Most seconds"]),
     "mip": (mip, ["Instance", "alns", "alns, the thesis's rule", "construction", "mip"]),
     "long": (long, ["Instance", "Seconds", "Cost in ten times as long", "Gaps of three seeds", "Peak MB"]),

@@ -33,3 +33,24 @@ def test_with_a_count_it_repeats_and_beats_the_construction():
     one, two = (search.regular_draft(case, pool, Run(), 500).cost for _ in range(2))
     assert one == two < first_draft(problem).cost
     assert irplab.solve(problem, iterations=500, time_limit=100).cost <= one * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(("iterations", "fields"), [(100, [1]), (700, [2, 1]), (3000, [8, 4, 2, 1])])
+def test_the_cheaper_half_goes_on_and_the_rounds_share_the_budget(monkeypatch, iterations, fields):
+    problem = irplab.generate("consistent", 6, 1, group="d", vehicles=1, vehicle_capacity=200)
+    case, pool = Case.of(problem), stocks.cumulative(problem.demand[None])
+    cool, entered, left, moves = search._Annealer.cool, [], [], []
+
+    def watched(annealer, entrant, *schedule):
+        entered.append(entrant.cost)
+        left.append((cooled := cool(annealer, entrant, *schedule)).cost)
+        moves.append(annealer.moves)
+        return cooled
+
+    monkeypatch.setattr(search._Annealer, "cool", watched)
+    search.regular_draft(case, pool, Run(), iterations)
+    assert len(left) == sum(fields)
+    assert moves[-1] == pytest.approx(100 * iterations, abs=2000)
+    for field in fields[:-1]:
+        assert entered[field : field + field // 2] == sorted(left[:field])[: field // 2]
+        del entered[:field], left[:field]

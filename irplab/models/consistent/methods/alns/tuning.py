@@ -28,8 +28,12 @@ def tuning_for(case: Case, used: np.ndarray) -> Tuning:
     return SHORT_FLEET if used[:, -1].sum() > case.truck * case.vehicles * len(case.ready) else USUAL
 
 
+def least_seconds(case: Case) -> float:
+    """With less time, `short_fleet` does worse than the ALNS alone."""
+    return 2e-5 * case.opens.size**2  # both the moves that it needs and the work of each grow with sites × slots
+
+
 def suits_regular_start(case: Case, used: np.ndarray, seconds: float) -> bool:
     """Whether to start from a plan of `short_fleet`. Under order-up-to there are no quantities to share out."""
-    # Both the moves that it needs and the work of each grow with sites × slots. Cut short, it does worse than the ALNS.
-    in_time = seconds >= 2e-5 * case.opens.size**2
+    in_time = seconds >= least_seconds(case)
     return tuning_for(case, used) is SHORT_FLEET and len(used) > MANY_CUSTOMERS and in_time and not case.order_up_to
