@@ -32,6 +32,7 @@ book_parts = {
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+smartquotes_action = "qe"  # no dashes, or --out in a help text would lose its two hyphens
 nb_execution_mode = "off"  # tools/execute.py has done that, on one core each
 highlight_language = "none"  # for a block that names none
 nb_merge_streams = True

@@ -89,9 +89,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     generate = add("generate", commands.generate, "write a random problem")
     _model_argument(generate)
-    generate.add_argument("--customers", default=15, metavar="N")
-    generate.add_argument("--seed", default=0, metavar="N")
-    generate.add_argument("--out", required=True, metavar="FILE.json")
+    generate.add_argument("--customers", default=15, metavar="N", help="how many; default: 15")
+    generate.add_argument("--seed", default=0, metavar="N", help="the same seed gives the same problem; default: 0")
+    generate.add_argument("--out", required=True, metavar="FILE.json", help="where to write it")
     _pairs(generate, "--set", "NAME=VALUE", "a parameter of the problem or of the generator")
 
     template = add("template", commands.template, "write a filled-in workbook to start from")
@@ -99,7 +99,7 @@ def build_parser() -> argparse.ArgumentParser:
     template.add_argument("--out", metavar="FILE.xlsx", help="default: MODEL.xlsx")
 
     listing = add("list", commands.list_models, "show the models, or one model's inputs and methods")
-    listing.add_argument("model", nargs="?", metavar="MODEL")
+    listing.add_argument("model", nargs="?", metavar="MODEL", help="default: a line for each model")
     listing.add_argument("--json", action="store_true", help="print JSON")
     return parser
 

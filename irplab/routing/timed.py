@@ -19,7 +19,7 @@ from irplab.routing.ways import Reach, reach
 MOST_SUBPERIODS = 48
 MEAN = Column("mean", "demand per period", "quantity", customers_only=True)
 STD = Column("std", "standard deviation of a period's demand", "quantity", customers_only=True)
-CAPACITY = Column("capacity", "storage", "quantity", for_customers="capacity")
+CAPACITY = Column("capacity", "size of the storage", "quantity", for_customers="capacity")
 STOCK = Column("stock", "opening stock", "quantity", for_customers="stock")
 TIMES = (
     Column("open", "earliest delivery; blank is the period's start", "time", optional=True, per_hour=60),
@@ -47,13 +47,24 @@ class TimedProblem(Problem[PlanType]):
     random_demand: ClassVar[bool] = False
 
     periods: int = parameter(
-        4, "periods to plan; with a demand table, its last", kind="integer", low=1, high=MOST_PERIODS
+        4, "periods to plan; if not set, a demand table decides", kind="integer", low=1, high=MOST_PERIODS
     )
-    subperiods: int = parameter(1, "equal parts of a period", kind="integer", low=1, high=MOST_SUBPERIODS)
+    subperiods: int = parameter(
+        1,
+        "number of equal parts of a period, such as morning and afternoon",
+        kind="integer",
+        low=1,
+        high=MOST_SUBPERIODS,
+    )
     period_length: float = parameter(
-        1440.0, "a time such as 08:00 is read as minutes", symbol="T", unit="time", above_low=True, per_hour=60
+        1440.0,
+        "length of a period; a time such as 08:00 is read as minutes",
+        symbol="T",
+        unit="time",
+        above_low=True,
+        per_hour=60,
     )
-    speed: float = parameter(1.0, "of a vehicle", unit="distance per time", above_low=True)
+    speed: float = parameter(1.0, "how fast a vehicle drives", unit="distance per time", above_low=True)
     distance_cost: float = parameter(1.0, "cost of driving", unit="money per distance")
     service_time: float = parameter(
         0.0, "every customer's, in place of the column", symbol="s", unit="time", per_hour=60

@@ -68,9 +68,9 @@ def as_markdown(rows: Rows, size: str) -> str:
         f"Here are {len(rows)} claims of the texts beside what irplab finds. The verdicts: {_tally(rows)}.",
     ]
     for model, own in by_model.items():
-        # The summaries were written from the large run, and another size may not bear them out.
-        summary = f"{claims_of(model).SUMMARY} " if size == "large" else ""
-        blocks.append(f"**[{model}](#{model})**. {summary}*Rows: {_tally(own)}.*")
+        blocks.append(f"**[{model}](#{model})**: {_tally(own)}.")
+        if size == "large":  # the summaries were written from that run, and another size may not bear them out
+            blocks.append("\n".join(f"- {finding}" for finding in claims_of(model).SUMMARY))
     blocks += [
         "## How a claim is judged",
         TOLERANCES,

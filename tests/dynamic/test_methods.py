@@ -72,7 +72,7 @@ def test_price_beats_the_best_known_cost_and_a_plain_simulation_confirms_it():
     result = irplab.solve(problem, trials=5, tighten_bound=False)
     assert result.cost <= 1.02 * 362
     assert result.half_width < 0.005 * result.cost
-    assert result.bound == pytest.approx(180, abs=0.5)  # as a separate implementation finds
+    assert result.bound == pytest.approx(180, abs=0.5)  # the value that came with this file
 
     rng, x, paid = np.random.default_rng(0), problem.levels // 2, []
     for phi in np.array([rng.choice(len(p), 30_000, p=p) for p in problem.chances]).T:

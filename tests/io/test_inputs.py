@@ -1,4 +1,4 @@
-"""The files in `tests/inputs`, each against the result of a separate implementation."""
+"""The files in `tests/inputs`, each against the right result that came with it."""
 
 import json
 

@@ -151,8 +151,9 @@ def test_an_experiment_that_does_not_finish_is_not_judged_and_resumes(monkeypatc
 
 def test_the_page_is_that_of_a_whole_large_run_with_todays_rule_and_summaries():
     page = (ROOT / "docs" / "reproduction.md").read_text(encoding="utf-8")
-    assert all(f"## {name}\n" in page and len(claims_of(name).SUMMARY) > 50 for name in FROM_PAPERS)
-    assert all(text in page for text in (TOLERANCES, *(claims_of(name).SUMMARY for name in FROM_PAPERS)))
+    assert all(f"## {name}\n" in page and claims_of(name).SUMMARY for name in FROM_PAPERS)
+    assert TOLERANCES in page
+    assert all(f"\n- {finding}\n" in page for name in FROM_PAPERS for finding in claims_of(name).SUMMARY)
     assert "did not finish" not in page and "--benchmarks names" not in page
 
 

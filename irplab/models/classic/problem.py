@@ -31,9 +31,11 @@ class ClassicProblem(Problem[RoutePlan]):
     """Site 0 is the depot. Plans count periods from 1, and arrays from 0."""
 
     periods: int = parameter(
-        3, "periods to plan; with a demand table, its last", symbol="T", kind="integer", low=1, high=MOST_PERIODS
+        3, "periods to plan; if not set, a demand table decides", symbol="T", kind="integer", low=1, high=MOST_PERIODS
     )
-    vehicles: int = parameter(1, "each drives at most one route a period", symbol="K", kind="integer", low=1, high=1000)
+    vehicles: int = parameter(
+        1, "number of vehicles; each drives at most one route a period", symbol="K", kind="integer", low=1, high=1000
+    )
     vehicle_capacity: float | None = parameter(
         None, "what a vehicle takes; if not set, 1.5 periods of all demand", symbol="Q", unit="quantity", above_low=True
     )
@@ -52,7 +54,9 @@ class ClassicProblem(Problem[RoutePlan]):
     minimum: float = parameter(0.0, "every customer's, in place of the column", symbol="L", unit="quantity")
     holding_cost: float = parameter(0.3, "every customer's, in place of the column", symbol="h", unit=_HOLDING)
     depot_stock: float = parameter(0.0, "the depot's opening stock, in place of its cell", unit="quantity")
-    depot_holding_cost: float = parameter(0.3, "the depot's, in place of its cell", symbol="h0", unit=_HOLDING)
+    depot_holding_cost: float = parameter(
+        0.3, "cost of the depot's stock, in place of its cell", symbol="h0", unit=_HOLDING
+    )
 
     def distance(self, start: SiteNumbers, end: SiteNumbers) -> np.ndarray:
         exact = super().distance(start, end)

@@ -22,10 +22,12 @@ class ConsistentProblem(TimedProblem[RoutePlan]):
 
     splits: ClassVar[bool] = True  # whether two vehicles may serve a customer in one subperiod
 
-    customers: int | None = parameter(None, "keep only the first so many", kind="integer", low=1)
+    customers: int | None = parameter(
+        None, "how many customers to keep, from the top of the table", kind="integer", low=1
+    )
     vehicles: int | None = parameter(
         None,
-        "in the fleet; if not set, enough to carry twice a subperiod's mean demand",
+        "number of vehicles; if not set, enough for twice a subperiod's mean demand",
         symbol="K",
         kind="integer",
         low=1,
@@ -34,10 +36,13 @@ class ConsistentProblem(TimedProblem[RoutePlan]):
     vehicle_capacity: float = parameter(2000.0, "what a vehicle takes", symbol="Q", unit="quantity", above_low=True)
     loading_factor: float = parameter(0.0, "time to load a route, as a share of its service times", symbol="β")
     consistency_cost: float = parameter(
-        1.0, "on a customer's latest less its earliest arrival, in each subperiod", symbol="α", unit="money per time"
+        1.0, "cost of the gap between a customer's earliest and latest arrival time", symbol="α", unit="money per time"
     )
     shortage_cost: float = parameter(
-        3.0, "of a lost sale, and of closing below the opening stock", symbol="L", unit="money per quantity"
+        3.0,
+        "cost of a lost sale, and of ending with less stock than at the start",
+        symbol="L",
+        unit="money per quantity",
     )
     policy: str = parameter(
         "maximum-level",

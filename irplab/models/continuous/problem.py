@@ -9,7 +9,7 @@ from irplab.models.consistent.problem import ConsistentProblem
 from irplab.routing import timed
 
 COLUMNS = (timed.MEAN, timed.STD, timed.CAPACITY, timed.STOCK, *timed.TIMES)
-_NONE = "chapter 3 has none"
+_NONE = "keep the default: this model has none"
 
 
 class ContinuousProblem(ConsistentProblem):
@@ -21,7 +21,9 @@ class ContinuousProblem(ConsistentProblem):
     # Declared so that the settings of a consistent problem carry over wherever they can.
     subperiods: int = parameter(1, _NONE, kind="integer", low=1, high=1)
     loading_factor: float = parameter(0.0, _NONE, symbol="β", high=0)
-    policy: str = parameter("maximum-level", "chapter 3 has no other", kind="text", choices=("maximum-level",))
+    policy: str = parameter(
+        "maximum-level", "keep the default: this model has no other", kind="text", choices=("maximum-level",)
+    )
     recourse: str = parameter(
         "none",
         "what is done each morning for customers who are about to run out (section 3.4.3)",

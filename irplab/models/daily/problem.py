@@ -73,26 +73,32 @@ class DailyProblem(Problem["Policy"]):
         low=1,
         high=10 * MOST_PERIODS,
     )
-    vehicles: int | None = parameter(None, "of a uniform fleet; auto: as many as needed", kind="integer", high=10**6)
+    vehicles: int | None = parameter(
+        None, "number of vehicles, all of one kind; auto: as many as needed", kind="integer", high=10**6
+    )
     vehicle_capacity: float | None = parameter(
         None, "what a vehicle takes on a route; auto: no limit", unit="quantity", above_low=True
     )
-    fixed_cost: float = parameter(0.0, "for each vehicle and day used", unit="money")
+    fixed_cost: float = parameter(0.0, "cost of using a vehicle for a day", unit="money")
     shift: float | None = parameter(
         None, "the longest time from a vehicle's first leaving to its last return; auto: no limit", **_MINUTES
     )
-    max_routes: int | None = parameter(None, "of one vehicle on one day; auto: no limit", kind="integer", low=1)
-    reload_time: float = parameter(0.0, "at the depot, between two routes", **_MINUTES)
+    max_routes: int | None = parameter(
+        None, "the most routes that a vehicle drives in a day; auto: no limit", kind="integer", low=1
+    )
+    reload_time: float = parameter(0.0, "time at the depot between two routes", **_MINUTES)
     day_start: float | None = parameter(
         None, "no vehicle leaves earlier; auto: the depot's open, else 08:00 or as early as a window needs", **_MINUTES
     )
     closed_days: str = parameter("none", "weekdays on which no vehicle drives", kind="weekdays")
-    speed: float = parameter(1.0, "without a table of times", unit="distance per minute", above_low=True)
+    speed: float = parameter(
+        1.0, "how fast a vehicle drives, unless there is a table of times", unit="distance per minute", above_low=True
+    )
     distance_cost: float = parameter(1.0, "cost of driving", unit="money per distance")
     stop_cost: float = parameter(0.0, "a fee for each stop", unit="money")
     holding_cost: float = parameter(0.0, "at every customer, in place of the column", unit="money per quantity and day")
     shortage_cost: float | None = parameter(
-        None, "of lost demand, in place of the column; auto: service_level decides", unit="money per quantity"
+        None, "cost of lost demand, in place of the column; auto: service_level decides", unit="money per quantity"
     )
     service_level: float = parameter(
         0.98, "the share of demand to meet, where no shortage cost is known", low=0.5, high=1, below_high=True
@@ -101,8 +107,10 @@ class DailyProblem(Problem["Policy"]):
     stock: float = parameter(0.0, "this morning's at every customer, in place of the column", unit="quantity")
     service_time: float = parameter(0.0, "at every customer, in place of the column", **_MINUTES)
     minimum_drop: float = parameter(0.0, "at every customer, in place of the column", unit="quantity")
-    depot_stock: float = parameter(0.0, "this morning's, in place of the depot's cell", unit="quantity")
-    depot_holding_cost: float = parameter(0.0, "in place of the depot's cell", unit="money per quantity and day")
+    depot_stock: float = parameter(0.0, "the depot's stock this morning, in place of its cell", unit="quantity")
+    depot_holding_cost: float = parameter(
+        0.0, "cost of the depot's stock, in place of its cell", unit="money per quantity and day"
+    )
     collection: bool = parameter(False, "whether stock rises, as in a bin, and vehicles take it away", kind="flag")
     unit: float | None = parameter(
         None,
@@ -110,9 +118,11 @@ class DailyProblem(Problem["Policy"]):
         unit="quantity",
         above_low=True,
     )
-    round_distances: bool = parameter(False, "to whole numbers, as benchmarks do", kind="flag")
+    round_distances: bool = parameter(
+        False, "whether distances are rounded to whole numbers, as benchmarks do", kind="flag"
+    )
     last_period: int | None = parameter(
-        None, "for benchmarks: the policy knows that all ends after it; auto: business goes on", kind="integer", low=1
+        None, "for benchmarks: a period after which no stock is needed; auto: none", kind="integer", low=1
     )
 
     def _idle_parameters(self) -> set[str]:

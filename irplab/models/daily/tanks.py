@@ -19,15 +19,15 @@ TANK_COLUMNS = (
     Column("mean", "demand per day, where there is no history; on the depot's row, supply", "quantity", optional=True),
     Column("std", "standard deviation of that demand or supply", "quantity", optional=True),
     Column("capacity", "size of the storage", "quantity", for_customers="capacity", optional=True),
-    Column("stock", "this morning's", "quantity", for_customers="stock", for_depots="depot_stock", optional=True),
+    Column("stock", "this morning's stock", "quantity", for_customers="stock", for_depots="depot_stock", optional=True),
     Column(
         "holding_cost",
-        "per quantity of closing stock and day",
+        "cost of a unit that is left in stock at the end of a day",
         for_customers="holding_cost",
         for_depots="depot_holding_cost",
         optional=True,
     ),
-    Column("shortage_cost", "per quantity of lost demand", for_customers="shortage_cost", optional=True),
+    Column("shortage_cost", "cost of a unit of lost demand", for_customers="shortage_cost", optional=True),
 )
 _COSTS = ("holding_cost", "shortage_cost")  # a tank takes these from its site, if it has none of its own
 

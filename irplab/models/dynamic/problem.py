@@ -17,8 +17,13 @@ COLUMNS = (
     Column("mean", "demand per period; on the depot's row, supply, or blank if it has enough", "quantity"),
     Column("std", "standard deviation of that demand or supply", "quantity"),
     Column("capacity", "size of the storage", "quantity", for_customers="capacity", for_depots="depot_capacity"),
-    Column("holding_cost", "per quantity and period", for_customers="holding_cost", for_depots="depot_holding_cost"),
-    Column("shortage_cost", "per quantity of lost sales", for_customers="shortage_cost"),
+    Column(
+        "holding_cost",
+        "cost of holding a unit for a period",
+        for_customers="holding_cost",
+        for_depots="depot_holding_cost",
+    ),
+    Column("shortage_cost", "cost of a unit of lost sales", for_customers="shortage_cost"),
 )
 DUST = 1e-9  # 0.3 holds three units of 0.1
 
@@ -26,7 +31,9 @@ DUST = 1e-9  # 0.3 holds three units of 0.1
 class DynamicProblem(Problem["Policy"]):
     """Site 0 is the supplier. Arrays go by site."""
 
-    vehicles: int = parameter(4, "each makes at most one trip a period", symbol="q", kind="integer", high=200)
+    vehicles: int = parameter(
+        4, "number of vehicles; each makes at most one trip a period", symbol="q", kind="integer", high=200
+    )
     vehicle_capacity: float | None = parameter(
         None,
         "what a vehicle takes; auto: the fleet takes twice the demand",
@@ -42,13 +49,13 @@ class DynamicProblem(Problem["Policy"]):
         0.2, "at every customer, in place of the column", symbol="hc", unit="money per quantity and period"
     )
     depot_holding_cost: float = parameter(
-        0.1, "at the depot, in place of its cell", symbol="hs", unit="money per quantity and period"
+        0.1, "cost of the depot's stock, in place of its cell", symbol="hs", unit="money per quantity and period"
     )
     capacity: float | None = parameter(
         None, "at every customer, in place of the column; auto: 10 times its mean", symbol="U", unit="quantity"
     )
     depot_capacity: float | None = parameter(
-        None, "at the depot, in place of its cell; auto: 2.5 times its mean", symbol="U0", unit="quantity"
+        None, "the depot's storage, in place of its cell; auto: 2.5 times its mean", symbol="U0", unit="quantity"
     )
     unit: float = parameter(1.0, "all quantities are whole multiples of this", unit="quantity", above_low=True)
     lump_tails: bool = parameter(

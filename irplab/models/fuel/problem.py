@@ -16,8 +16,10 @@ COLUMNS = (
     Column("mean", "mean of the Poisson demand", "quantity", for_customers="mean", customers_only=True),
     Column("capacity", "size of the station's tank", "quantity", for_customers="capacity"),
     Column("stock", "opening stock", "quantity", for_customers="stock"),
-    Column("holding_cost", "per compartment left at the end of the day", _EACH, for_customers="holding_cost"),
-    Column("shortage_cost", "per compartment of unmet demand", _EACH, for_customers="shortage_cost"),
+    Column(
+        "holding_cost", "cost of a compartment that is left at the end of the day", _EACH, for_customers="holding_cost"
+    ),
+    Column("shortage_cost", "cost of a compartment of unmet demand", _EACH, for_customers="shortage_cost"),
     Column("service_time", "time at a stop", "minutes", for_customers="service_time", per_hour=60),
 )
 SCENARIOS = Layout(
@@ -57,21 +59,29 @@ class FuelProblem(Problem[RoutePlan]):
     )
     vehicles: int | None = parameter(None, "the most trucks of all types together", symbol="K", kind="integer")
     distance_cost: float = parameter(1.0, "cost of driving", unit="money per distance")
-    speed: float = parameter(1.0, "without a table of times", unit="distance per minute", above_low=True)
+    speed: float = parameter(
+        1.0, "how fast a vehicle drives, unless there is a table of times", unit="distance per minute", above_low=True
+    )
     compartment_size: float = parameter(
-        1.0, "in the unit of mean, capacity, stock and demand. Costs and plans stay in compartments", above_low=True
+        1.0, "what a compartment holds, in your data's unit. Costs and plans stay in compartments", above_low=True
     )
     scenario_count: int | None = parameter(
-        None, "draw so many scenarios; if not set, Poisson demand is exact", kind="integer", low=1, high=10_000
+        None,
+        "how many scenarios to draw; if not set, Poisson demand is taken exactly",
+        kind="integer",
+        low=1,
+        high=10_000,
     )
-    scenario_seed: int = parameter(0, "of those draws", kind="integer", high=2**32 - 1)
-    customers: int | None = parameter(None, "keep only the first so many stations", kind="integer", low=1)
+    scenario_seed: int = parameter(0, "seed for drawing the scenarios", kind="integer", high=2**32 - 1)
+    customers: int | None = parameter(
+        None, "how many stations to keep, from the top of the table", kind="integer", low=1
+    )
     mean: float | None = parameter(None, "every station's; if not set, 2 compartments", symbol="λ", unit="quantity")
     capacity: float | None = parameter(None, "every station's; if not set, 5 compartments", symbol="R", unit="quantity")
     stock: float = parameter(0.0, "every station's, in place of the column", symbol="I", unit="quantity")
     holding_cost: float = parameter(40.0, "every station's, in place of the column", symbol="h", unit=_EACH)
     shortage_cost: float = parameter(
-        1000.0, "of a lost sale, at every station, in place of the column", symbol="r", unit=_EACH
+        1000.0, "cost of a lost sale at every station, in place of the column", symbol="r", unit=_EACH
     )
     service_time: float = parameter(
         30.0, "every station's, in place of the column", symbol="u", unit="minutes", per_hour=60

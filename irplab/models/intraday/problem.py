@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 COLUMNS = (
     *(timed.MEAN, timed.STD, timed.CAPACITY, timed.STOCK),
-    Column("holding_cost", "per quantity and period", "money", for_customers="holding_cost"),
-    Column("shortage_cost", "per quantity lost", "money", for_customers="shortage_cost"),
+    Column("holding_cost", "cost of holding a unit for a period", "money", for_customers="holding_cost"),
+    Column("shortage_cost", "cost of a unit of lost sales", "money", for_customers="shortage_cost"),
     *timed.TIMES,
 )
 LAYOUTS = {
@@ -36,11 +36,11 @@ class IntradayProblem(TimedProblem["Policy"]):
     random_demand: ClassVar[bool] = True
 
     periods: int = parameter(
-        6, "days to plan; with a demand table, its last", kind="integer", symbol="|T|", low=1, high=MOST_PERIODS
+        6, "days to plan; if not set, a demand table decides", kind="integer", symbol="|T|", low=1, high=MOST_PERIODS
     )
     subperiods: int = parameter(
         5,
-        "equal parts of a day; with a demand table or a profile, as many as that has",
+        "number of equal parts of a day; if not set, a demand table or profile decides",
         kind="integer",
         symbol="|U|",
         low=1,
@@ -53,11 +53,11 @@ class IntradayProblem(TimedProblem["Policy"]):
         None, "if set, all times are minutes on the clock, and a day starts at this one", high=1439, per_hour=60
     )
     first_weekday: int | None = parameter(
-        None, "of period 1, with 1 for Monday, to read a history by weekday", kind="integer", low=1, high=7
+        None, "the weekday of period 1, with 1 for Monday, to read a history by weekday", kind="integer", low=1, high=7
     )
     vehicles: int | None = parameter(
         None,
-        "in the fleet; if not set, one for ten customers, and at least two",
+        "number of vehicles; if not set, one for ten customers, and at least two",
         symbol="|V|",
         kind="integer",
         low=1,
@@ -74,13 +74,17 @@ class IntradayProblem(TimedProblem["Policy"]):
         0.2, "every customer's, in place of the column", symbol="h", unit="money per quantity and period"
     )
     shortage_cost: float = parameter(
-        2.0, "of a lost sale, at every customer, in place of the column", symbol="φ", unit="money per quantity"
+        2.0, "cost of a lost sale at every customer, in place of the column", symbol="φ", unit="money per quantity"
     )
     service_level: float = parameter(
         0.95, "the chance of not running out that policies aim at", symbol="α", low=0.5, high=1, below_high=True
     )
     replications: int | None = parameter(
-        None, "simulated horizons; if not set, 50, and fewer for large problems", kind="integer", low=2, high=10**6
+        None,
+        "how many runs to simulate; if not set, 50, and fewer for large problems",
+        kind="integer",
+        low=2,
+        high=10**6,
     )
 
     def _idle_parameters(self) -> set[str]:

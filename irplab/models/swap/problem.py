@@ -15,7 +15,13 @@ from irplab.core.sites import frozen
 HOURS = 24
 COLUMNS = (
     Column("mean", "a station's demand per day", "quantity", customers_only=True),
-    Column("stock", "in a station's tank, without a table of tanks", "quantity", for_customers="stock", optional=True),
+    Column(
+        "stock",
+        "opening stock of a station's tank, unless there is a table of tanks",
+        "quantity",
+        for_customers="stock",
+        optional=True,
+    ),
     Column("slots", "tanks that a source can keep overnight", for_depots="slots", optional=True, whole=True),
     Column("price", "what a source charges", "money per quantity", for_depots="price"),
     Column("daily_limit", "the most that a source sells in a day", "quantity", for_depots="daily_limit", optional=True),
@@ -46,12 +52,16 @@ class SwapPlan(TypedDict):
 class SwapProblem(Problem[SwapPlan]):
     """The sources are the first sites. Plans count days from 1, and arrays from 0."""
 
-    periods: int = parameter(7, "days to plan; with a demand table, its last", kind="integer", low=1, high=MOST_PERIODS)
+    periods: int = parameter(
+        7, "days to plan; if not set, a demand table decides", kind="integer", low=1, high=MOST_PERIODS
+    )
     tank_capacity: float = parameter(300.0, "what every tank holds", unit="quantity", above_low=True)
     departure_hour: float = parameter(8.0, "when loading starts, each morning", **_TIME)
-    load_hours: float = parameter(1.0, "to put a tank on the truck", **_TIME)
-    swap_hours: float = parameter(1.0, "to change tanks at a station", **_TIME)
-    speed: float = parameter(60.0, "without a table of times", unit="distance per hour", above_low=True)
+    load_hours: float = parameter(1.0, "time to put a tank on the truck", **_TIME)
+    swap_hours: float = parameter(1.0, "time to change tanks at a station", **_TIME)
+    speed: float = parameter(
+        60.0, "how fast a vehicle drives, unless there is a table of times", unit="distance per hour", above_low=True
+    )
     distance_cost: float = parameter(2.5, "cost of driving", unit="money per distance")
     shortage_cost: float = parameter(30.0, "cost of demand that finds an empty tank", unit="money per quantity")
     profile: tuple[float, ...] = parameter((), "24 weights that spread a day's demand; if none, even", kind="numbers")

@@ -16,7 +16,7 @@ SOURCE = (
 )
 SLIPS = ("The thesis's Table 2.4 swaps the columns of high and low holding cost for six periods.",)
 ASSUMED = ()
-SUMMARY = "The published optima come back to the cent, in seconds."
+SUMMARY = ("We find the published optima to the cent, within seconds.",)
 _OPTIMA, _BEST_KNOWN = "archetti2007/optima.csv", "dimacs/best_known.csv"
 _SETS = ("lowcost_H3", "highcost_H3", "lowcost_H6", "highcost_H6")
 _FEW = ("abs3n5", "abs3n10", "abs3n15")  # of the series on which nothing was tuned

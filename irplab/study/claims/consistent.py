@@ -27,11 +27,12 @@ ASSUMED = (
     "The instances: its recipe on customers drawn from the first Cordeau file, and a made-up city for Vienna.",
 )
 SUMMARY = (
-    "The worked examples hold, and for 10 customers dropping the time windows saves about a third, as published. The "
-    "large losses from other settings of the search (Tables 2.9 and 2.10) do not appear at equal time, but do when "
-    "those settings get less time. With 2 s for the thesis's 30 minutes, its search is too weak for 15 or 20 "
-    "customers under order-up-to; our annealing finds the published tie. Most gaps to the MIP need more runs, and "
-    "CPLEX on 48 customers has no free stand-in."
+    "The worked examples hold. With 10 customers, dropping the time windows saves about a third, as published.",
+    "The thesis finds large losses from other settings of its search (Tables 2.9 and 2.10). They do not appear when "
+    "all settings get the same time. They do appear when those settings get less time.",
+    "The thesis finds that order-up-to costs no more than free quantities. We give its search 2 s in place of 30 "
+    "minutes, which is too little to show that for 15 or 20 customers. Our own annealing does show it.",
+    "Most gaps to the MIP need more runs to be judged. With 48 customers, no free solver can stand in for CPLEX.",
 )
 CORDEAU = "cordeau/pr01.txt"
 SIZES = (5, 10, 15, 20, 48)

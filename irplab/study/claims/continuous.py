@@ -24,10 +24,12 @@ ASSUMED = (
     "The operators' scores, the size of the set of plans, and the number of samples in branch and regret.",
 )
 SUMMARY = (
-    "The ranking holds: multi-solution ALNS is cheapest, and saves most on lost sales. The sizes of its lead are "
-    "often off, either way. With 48 customers it is about 25% under branch-and-regret, not 41%; it comes near that if "
-    "the baseline has few samples, whose number the thesis does not give. The recourse as printed does not pay even "
-    "at high deviation. With 48 customers it does if an extra visit fills the customer up."
+    "The ranking holds: multi-solution ALNS is the cheapest method, and it saves most on lost sales.",
+    "The size of its lead is often larger or smaller than published. With 48 customers it is about 25% under "
+    "branch-and-regret, not 41%. It comes near 41% if branch-and-regret has few samples. The thesis does not say how "
+    "many it had.",
+    "Extra visits to customers who are about to run out do not pay as the thesis describes them, even where demand "
+    "varies much. With 48 customers they do pay if such a visit fills the customer up.",
 )
 _BASE, _OTHERS = "branch-and-regret", ("msa", "deterministic-alns", "stochastic-alns", "multi-solution-alns")
 _LEVELS = ("low", "medium", "high")

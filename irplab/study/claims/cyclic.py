@@ -38,11 +38,15 @@ ASSUMED = (
     "The line search's increments, and how `step-by-step` breaks ties.",
 )
 SUMMARY = (
-    "The worked example and Emmen's loads come back to the printed digits, except Table 13 and the share of emergency "
-    "shipments, which turn on rounding. The three sensitivities have the published shape. Most costs of Table 4 are "
-    "within 10%; at high uncertainty ours are lower, for no known reason. What planning blind to supply loses depends "
-    "on how ties are broken, which the paper does not say: random ties often lose less than published, and the "
-    "earliest days about as much or more. Emmen's purchasing is dearer here, partly since we keep the normal's tails."
+    "The worked example and the loads of the Emmen case agree to the printed digits. The exceptions are Table 13 and "
+    "the share of emergency shipments, which depend on rounding.",
+    "The three sensitivity curves have the published shape.",
+    "Most costs of Table 4 are within 10%. At high uncertainty ours are lower, and we do not know why.",
+    "A plan that ignores the supply has many equally cheap choices of days, and the paper does not say which it "
+    "takes. With days drawn at random, such a plan often loses less than published. With the earliest days, it loses "
+    "about as much or more.",
+    "Purchasing in the Emmen case is dearer here. That is partly because we do not cut off the normal distribution "
+    "at zero.",
 )
 _CASES = ("emmen", "eemshaven-1", "eemshaven-2")
 _RECIPE = "the recipe of section 5.1, with a producer's storage of 300 for each customer"

@@ -35,11 +35,14 @@ ASSUMED = (
     "The instance of section 6.2, which is not printed. All settings of REINFORCE, TD(λ) and A3C.",
 )
 SUMMARY = (
-    "Lookahead improves on learning alone, deep learning does worse, and power-of-two is far behind, but mostly "
-    "because a visit is one vehicle: [see it with spare ones](performance.md#dynamic). With the plain features, "
-    "learning works for 9 customers and often fails for 12 or 15, so that (s, S) beats it on average. With the "
-    "features recombined, the paper's order returns; it does not state its scaling. A longer lookahead helps where "
-    "the paper finds harm, and Table 3 loses less without √s or s³. We do not know why."
+    "As published, looking ahead improves on learning alone, and deep learning does worse.",
+    "The baseline power-of-two is far behind, as published. But that is mostly because it may send only one vehicle "
+    "to a customer. [Performance](performance.md#dynamic) shows it with spare vehicles.",
+    "With the features as printed, learning works for 9 customers, but often fails for 12 or 15. The simple (s, S) "
+    "rule then beats it on average. With our recombined features, the methods rank as in the paper. The paper does "
+    "not say how it scales its features.",
+    "A longer lookahead helps here, where the paper finds that it harms. And leaving out the feature √s or s³ loses "
+    "less than in Table 3. We do not know why.",
 )
 _RECIPE = "the recipe of Appendix 9"
 _OURS = "recombining the features, whose scaling the paper does not state,"

@@ -26,9 +26,10 @@ SLIPS = (
 )
 ASSUMED = ("The scenarios, which are drawn anew from the paper's Poisson demand.",)
 SUMMARY = (
-    "Many cuts beat one, a time limit on the master speeds up both, and the fleet's sensitivities hold. Two-phase's "
-    "lead over the MIP cannot be tested, as CBC finds hardly any plan for it. The totals rest on scenarios that are "
-    "not published."
+    "As published, Benders decomposition does better with many cuts in a round than with one, and a time limit on "
+    "its master problem speeds up both. The findings on the fleet hold too.",
+    "We cannot test whether two-phase beats the MIP, since CBC finds hardly any plan for that MIP.",
+    "The totals cannot be compared, since the paper's scenarios are not published.",
 )
 _R101 = "solomon/R101.txt"
 _DRAWN = "the first {} stations of Solomon's R101, each time with scenarios drawn anew"

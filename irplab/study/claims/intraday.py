@@ -26,10 +26,11 @@ ASSUMED = (
     "The lookahead's reward, reset, sample size and percentage.",
 )
 SUMMARY = (
-    "Every lookahead beats every fixed rule, and planning by subperiod beats planning by day. The rules' gaps differ, "
-    "mainly because driving is cheap in our made-up town: with twice the distance cost, most move at least half way "
-    "to the published ones. Planning by subperiod saves 15%, not 24.5%, for no known reason. Here it saves stock but "
-    "drives more, where the thesis saves on both."
+    "As published, every lookahead beats every fixed rule, and planning by subperiod beats planning by day.",
+    "The rules are behind by other amounts than published, mainly because driving is cheap in our made-up town. With "
+    "twice the distance cost, most of them move at least half way to the published figures.",
+    "Planning by subperiod saves 15%, not 24.5%, and we do not know why. Here it saves stock but drives more, "
+    "whereas in the thesis it saves on both.",
 )
 _PRINTED = {"as_printed": True}
 _METHODS: dict[str, tuple[str, Document]] = {  # by the thesis's names

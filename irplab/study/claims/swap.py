@@ -16,7 +16,8 @@ ASSUMED = (
     "Our copy ends in section 4.1.2. The formulation is rebuilt from its description, and all data are made up.",
 )
 SUMMARY = (
-    "Nothing can be judged. Our copy ends before the results, and in seconds HiGHS does not improve on the MIP's start."
+    "Nothing can be judged. Our copy of the paper ends before its results. And within seconds, HiGHS does not "
+    "improve on the plan that the MIP starts from.",
 )
 
 
