@@ -45,7 +45,11 @@ def with_ratio(name: str, now: float, then: float) -> list[Any]:
 def first(packages: list[Path], caches: Path) -> Iterator[list[Any]]:
     found = []
     for model, arguments in TINY.items():
-        found.append([solve(package, caches / model / package.name, model, arguments)[0] for package in packages])
+        turns = []
+        for _ in range(2):  # the machine's speed drifts, so the two sides take turns
+            shutil.rmtree(caches / model, ignore_errors=True)
+            turns.append([solve(package, caches / model / package.name, model, arguments)[0] for package in packages])
+        found.append(list(map(min, *turns)))
         yield with_ratio(model, *found[-1])
     yield with_ratio("Together", *map(sum, zip(*found, strict=True)))
 

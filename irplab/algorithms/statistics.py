@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 
 class Estimate(NamedTuple):
@@ -22,6 +21,8 @@ def estimate(replications: np.ndarray) -> Estimate:
     replications
         The figure in each of at least two independent runs.
     """
+    from scipy.special import stdtrit  # only here, since it would double the time of `import irplab`
+
     count = len(replications)
     half_width = stdtrit(count - 1, 0.975) * np.std(replications, ddof=1) / np.sqrt(count)
     return Estimate(float(np.mean(replications)), float(half_width))

@@ -67,7 +67,7 @@ class Parameter:
         noun = {"number": "a number", "integer": "a whole number", "numbers": "a list of numbers"}
         words = noun.get(self.kind, "a list of whole numbers")
         words += f" above {self.low:g}" if self.above_low else f" from {self.low:g}"
-        if self.high == LARGEST:
+        if self.high >= LARGEST:
             return words if self.above_low else f"{words} up"
         return f"{words} to {'below ' * self.below_high}{self.high:g}"
 
