@@ -31,6 +31,8 @@ class _Outer(JITCodeLibrary):
 
 
 class _Inner(_Outer):
+    _final_module: Any
+
     def _optimize_final_module(self) -> None:
         code = self._shared_module = self._final_module  # what callers link in
         for function in code.functions:
