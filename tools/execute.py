@@ -21,6 +21,7 @@ from typing import Any
 import ipywidgets
 import nbformat
 from nbclient import NotebookClient
+from traitlets.config import Config
 
 from irplab.core.run import COMPILING
 
@@ -38,6 +39,8 @@ def execute(path: Path, keep: bool) -> list[str]:
     notebook.cells.append(nbformat.v4.new_code_cell((ROOT / "tools" / "probe.py").read_text(encoding="utf-8")))
     with TemporaryDirectory() as folder:
         settings = {"timeout": 900, "store_widget_state": False, "resources": {"metadata": {"path": folder}}}
+        if os.name == "posix":  # two kernels that start at once can pick the same port, but not the same file
+            settings["config"] = Config(KernelManager={"transport": "ipc", "ip": str(Path(folder, "kernel"))})
         NotebookClient(notebook, on_cell_executed=lambda **_: ends.append(time.perf_counter()), **settings).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     if stray := [output.text for output in outputs if output.get("name") == "stderr"]:
