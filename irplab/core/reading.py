@@ -33,13 +33,16 @@ SITES_OPTIONS = (
     Parameter("sheet", None, "the sheet of a workbook that holds the sites", "text"),
     Parameter("depot", None, "its position, as 52.99,6.56, where every row is a customer; or its name", "text"),
 )
+FILE_OPTIONS = (  # they hold for every file
+    Parameter("decimal", None, "the decimal mark, where 1.234 could be either", "text", choices=("point", "comma")),
+    Parameter("encoding", None, "the encoding of text files, such as cp1250", "text"),
+    Parameter("day_first", None, "whether 03/04/2026 is the 3rd of April", "flag"),
+)
 READING_OPTIONS = (
     Parameter("columns", None, "which column is which, as in lat=Shop Latitude; history.site=Machine", "text"),
     *SITES_OPTIONS,
     *HISTORY_OPTIONS,
-    Parameter("decimal", None, "the decimal mark, where 1.234 could be either", "text", choices=("point", "comma")),
-    Parameter("encoding", None, "the encoding of text files, such as cp1250", "text"),
-    Parameter("day_first", None, "whether 03/04/2026 is the 3rd of April", "flag"),
+    *FILE_OPTIONS,
 )
 _OPTIONS = {option.name: option for option in READING_OPTIONS}
 

@@ -231,8 +231,9 @@ class WhatIf:
 
     def _fade_stale(self) -> None:
         """What was found for other entries must not look like the answer to these."""
+        now = self._entered()
         for outcome, entered in self._made_for.items():
-            set_class(outcome, "irplab-stale", entered != self._entered())
+            set_class(outcome, "irplab-stale", entered != now)
 
     def _entered(self) -> object:
         return self._entries.case(), self._entries.method_for_solving(), self._entries.options.changes

@@ -36,7 +36,10 @@ class ConsistentProblem(TimedProblem[RoutePlan]):
     vehicle_capacity: float = parameter(2000.0, "what a vehicle takes", symbol="Q", unit="quantity", above_low=True)
     loading_factor: float = parameter(0.0, "time to load a route, as a share of its service times", symbol="β")
     consistency_cost: float = parameter(
-        1.0, "cost of the gap between a customer's earliest and latest arrival time", symbol="α", unit="money per time"
+        1.0,
+        "cost of the gap between a customer's earliest and latest arrival, in each subperiod",
+        symbol="α",
+        unit="money per time",
     )
     shortage_cost: float = parameter(
         3.0,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document
 from irplab.core.problem import Problem
-from irplab.core.reading import HISTORY_OPTIONS, Placing, Reading
+from irplab.core.reading import FILE_OPTIONS, HISTORY_OPTIONS, Placing, Reading
 from irplab.models import get_model, loading
 from irplab.teach.page.edits import Edits, Marks
 
@@ -58,12 +58,8 @@ class Case(NamedTuple):
         """A site that is added may have rows in the uploaded distances or history, which the load has skipped."""
         kept = {*data.tables, *(["history"] if data.history else [])} if self.edits.added else set()
         tables: Document = {name: path for name, path in self.source.files if name in kept}
-        about = {
-            "decimal",
-            "encoding",
-            "day_first",
-            *(option.name for option in HISTORY_OPTIONS if "history" in tables),
-        }
+        options = FILE_OPTIONS + HISTORY_OPTIONS if "history" in tables else FILE_OPTIONS
+        about = {option.name for option in options}
         starts = tuple(f"columns.{name}." for name in tables)
         return tables | {name: text for name, text in self.source.settings if name in about or name.startswith(starts)}
 

@@ -45,9 +45,9 @@ class Columns:
 
     def show(self, model: Model, placings: dict[str, Placing], files: dict[str, str]) -> None:
         self._said = {table: self._by_file.setdefault((table, file), {}) for table, file in files.items()}
-        if (placings, self.settings(files)) == self._shown:
+        if (to_show := (placings, self.settings(files))) == self._shown:
             return
-        self._shown = placings, self.settings(files)
+        self._shown = to_show
         meanings, asked, others = _MEANINGS | {column.name: column.help for column in model.columns}, [], []
         for placing in placings.values():
             urgent = [name for name in placing.names if name in placing.lacking or name in self._said[placing.table]]
@@ -95,9 +95,8 @@ class Columns:
         else:
             automatic = "(choose)" if name in placing.lacking else "(not found)"
         options = [(automatic, _AUTOMATIC), *options, ("there is none", "")]
-        if (said := self._said[placing.table].get(name, _AUTOMATIC)) not in dict(
-            options
-        ).values():  # it was of an earlier file
+        said = self._said[placing.table].get(name, _AUTOMATIC)
+        if said not in dict(options).values():  # it was of an earlier file
             options.append((f"{said} (not in this file)", said))
         dropdown = widgets.Dropdown(options=options, value=said, layout={"width": "16em", "flex": "none"})
         dropdown.observe(lambda change: self._say(key, change["new"]), "value")

@@ -29,24 +29,22 @@ def guess_kind(path: Path, tables: Collection[str]) -> str:
         return SCENARIOS if "scenarios" in content else "sites"
     if isinstance(content, Sheets) and len(content.by_title) == 1:
         (content,) = content.by_title.values()
-    if not isinstance(content, Table) or _has_positions(content):
+    if not isinstance(content, Table) or _has_title(content, "lat", "x"):
         return "sites"
     named = [word for word in re.findall("[a-z]+", path.stem.lower()) if word in tables]
     guess = named[-1] if named else "history" if _has_dates(content) else "distances" if _has_pairs(content) else ""
     return guess if guess in tables else "sites"
 
 
-def _has_positions(table: Table) -> bool:
-    return any(fit(axis, label(cell)) == "whole" for row in table.top(3) for cell in row[:50] for axis in ("lat", "x"))
+def _has_title(table: Table, *names: str) -> bool:
+    """Whether a cell near the top is a title for one of these columns."""
+    return any(fit(name, label(cell)) == "whole" for row in table.top(3) for cell in row[:50] for name in names)
 
 
 def _has_dates(table: Table) -> bool:
     rows = table.top(_ROWS)
     dates = sum(not is_number(cell) and is_date(cell) for row in rows for cell in row[:_ROWS])
-    titled = any(
-        fit("date", label(cell)) == "whole" for row in rows[:3] for cell in row[:50]
-    )  # its cells may be numbers
-    return titled or 2 * dates >= len(rows) > 0
+    return _has_title(table, "date") or 2 * dates >= len(rows) > 0  # under that title, dates may be numbers
 
 
 def _has_pairs(table: Table) -> bool:
