@@ -14,7 +14,7 @@ from typing import Any, Literal
 import numpy as np
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.weekdays import read_weekdays, weekdays_text
+from irplab.core.weekdays import closed_days_text, read_closed_days
 
 # Sums of squares stay finite below this, and no real quantity in any unit is above it.
 LARGEST = 1e15
@@ -27,10 +27,11 @@ _IN_WORDS = {
     "anything": "any value",
     "flag": "true or false",
     "date": "a date, as in 2026-03-31",
-    "weekdays": "weekdays, as in Sat Sun",
+    "weekdays": "weekdays or dates, as in Sat Sun 2026-12-25",
 }
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
+_ENDS = ("close", "use_until")  # times that end a part of the day
 _FIRST_DAYS = (datetime(1899, 12, 31), datetime(1904, 1, 1))  # of the two calendars that workbooks use
 
 
@@ -92,7 +93,7 @@ class Parameter:
             return date(*map(int, written.groups()[:3])).isoformat()
         if self.kind == "weekdays":
             words = map(str, value) if isinstance(value, list | tuple) else [str(value)]
-            return weekdays_text(read_weekdays(" ".join(words))) or "none"
+            return closed_days_text(*read_closed_days(" ".join(words))) or "none"
         if self.kind == "text":
             value = os.fspath(value) if isinstance(value, os.PathLike) else value
             if not isinstance(value, str) or (self.choices and value not in self.choices):
@@ -105,7 +106,7 @@ class Parameter:
         return tuple(map(self._number, value if isinstance(value, Iterable) else [value]))
 
     def _number(self, value: object) -> float:
-        value = from_clock(value, self.per_hour)
+        value = from_clock(value, self.per_hour, is_end=self.name in _ENDS)
         if isinstance(value, bool | np.bool_) or not isinstance(value, Real | str):
             raise ValueError
         number = float(narrow(value) if isinstance(value, str) else value)
@@ -161,6 +162,10 @@ class Column:
     whole: bool = False
     per_hour: int = 0
 
+    def from_clock(self, cell: object) -> Any:
+        """Return a time such as 08:30 as a number, and any other cell as it is."""
+        return from_clock(cell, self.per_hour, is_end=self.name in _ENDS)
+
 
 def _literal(text: str) -> object:
     try:
@@ -179,9 +184,14 @@ def as_it_looks(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
-def from_clock(value: object, per_hour: int) -> Any:
-    """A time such as 08:30, typed or as a workbook stores it, as a number. Anything else is returned as it is."""
+def from_clock(value: object, per_hour: int, is_end: bool = False) -> Any:
+    """A time such as 08:30, typed or as a workbook stores it, as a number. Anything else is returned as it is.
+
+    Where a time `is_end` of a window, 00:00 means the coming midnight.
+    """
     seconds = _seconds(value) if per_hour else None
+    if is_end and seconds == 0:
+        return 24 * per_hour
     # A workbook keeps a time as a share of a day, which is a hair off.
     return value if seconds is None else round(seconds, 2) * per_hour / 3600
 

@@ -7,7 +7,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -138,6 +138,10 @@ class Model(Generic[P]):
         """A model that simulates overrides this, in place of `evaluate`. `run` shows its progress."""
         return self.evaluate(problem, plan)
 
+    def as_far_as_played(self, problem: P, plan: Any) -> Any:
+        """Return a method's plan without what lies after the end of a replay, which the method could not know."""
+        return plan
+
     # The methods.
 
     def method(self, chosen: MethodLike | None = None) -> Method:
@@ -203,6 +207,10 @@ class Model(Generic[P]):
     def cost_unit_of(self, problem: P) -> str:
         """What follows the cost in a result's headline."""
         return self.cost_unit
+
+    def cost_unit_of_result(self, result: Result) -> str:
+        """The same, for a model whose results may cover less time than was asked for."""
+        return self.cost_unit_of(cast(P, result.problem))
 
     def site_figures(self, problem: P) -> dict[str, np.ndarray]:
         """For `irplab check`, by site: the `demand` of a mean period, and what else the model has of these."""

@@ -80,10 +80,16 @@ class Problem(_Declared, Generic[PlanType]):
 
     @cached_property
     def as_known(self) -> Self:
-        """What a method may see: the problem without the days of a replay."""
+        """What a method may see: the problem without the days of a replay, and without a hint of when it ends."""
         if self.history is None or self.replay_start is None or self.history.end <= self.replay_start:
             return self
-        return replace(self, history=self.history.before(self.replay_start))
+        # The account of the reading names the history's last date, and so may a column's title.
+        known = replace(self, history=self.history.before(self.replay_start), columns_read=())
+        return replace(known._without_end(), reading=(), reading_warnings=())
+
+    def _without_end(self) -> Self:
+        """Return the problem without any parameter that says how long a replay lasts."""
+        return self
 
     def _idle_parameters(self) -> set[str]:
         """Parameters with nothing to do, because the tables say it all."""

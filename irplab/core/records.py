@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_PERIODS = 366
+STOCK_IN_PERCENT = "stock (%)"  # the column stock, where its title says that it is a share of the capacity
 
 
 class ColumnRead(NamedTuple):
@@ -35,6 +36,8 @@ class Layout:
     key: tuple[str, ...]  # no two rows may agree in all of these
     replaces: tuple[str, ...] = ()  # columns of the sites table that may then be left out
     optional_labels: tuple[str, ...] = ()  # further columns of text, which may be absent or blank
+    aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # further titles that a column may have here
+    takes_percent: bool = False  # whether the model converts a stock in percent
 
 
 @dataclass(frozen=True)

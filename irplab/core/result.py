@@ -126,7 +126,7 @@ class Result(Generic[PlanType]):
         if self.cost is not None:
             spread = "" if self.half_width is None else f" ± {self.half_width:.2f}"
             parts = ", ".join(f"{name} {value:.2f}" for name, value in self.costs.items())
-            lines.append(f"Cost {self.cost:.2f}{spread} {self.problem.model.cost_unit_of(self.problem)}: {parts}")
+            lines.append(f"Cost {self.cost:.2f}{spread} {self.problem.model.cost_unit_of_result(self)}: {parts}")
         if replay := self.details.get("replay"):
             days, cost, fill_rate = replay["periods"], replay["cost"], replay["fill_rate"]
             lines.append(

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from irplab.core.inputs import Document
-from irplab.core.weekdays import CLOSED_DAYS, weekdays_text
+from irplab.core.weekdays import CLOSED_DAYS, closed_days_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +37,7 @@ class Sites:
     columns: Mapping[str, np.ndarray]
     source: str  # the file and rows they came from, for messages
     rows: tuple[int, ...]  # 0 for a depot that has no row
+    closed_dates: Mapping[str, tuple[date, ...]] = field(default_factory=dict)  # by name. The column has the weekdays
 
     def __len__(self) -> int:
         return len(self.names)
@@ -59,7 +61,7 @@ class Sites:
         """The depots and the first so many customers."""
         end = self.depots + count
         columns = {name: cells[:end] for name, cells in self.columns.items()}
-        return Sites(self.names[:end], self.depots, columns, self.source, self.rows[:end])
+        return replace(self, names=self.names[:end], columns=columns, rows=self.rows[:end])
 
     def where(self, site: int) -> str:
         """The start of a message about a site."""
@@ -85,7 +87,7 @@ class Sites:
     def to_records(self) -> list[Document]:
         return [
             {"name": name, "role": "depot" if site < self.depots else "customer"}
-            | {key: _cell(key, cells[site]) for key, cells in self.columns.items()}
+            | {column: self._cell(column, site) for column in self.columns}
             for site, name in enumerate(self.names)
         ]
 
@@ -95,8 +97,8 @@ class Sites:
 
         return pd.DataFrame(self.to_records()).astype(dict.fromkeys(self.columns.keys() - {CLOSED_DAYS}, float))
 
-
-def _cell(column: str, value: float) -> float | str | None:
-    if np.isnan(value):
-        return None
-    return weekdays_text(value) if column == CLOSED_DAYS else float(value)
+    def _cell(self, column: str, site: int) -> float | str | None:
+        if np.isnan(value := self[column][site]):
+            return None
+        dates = self.closed_dates.get(self.names[site], ())
+        return closed_days_text(value, dates) if column == CLOSED_DAYS else float(value)

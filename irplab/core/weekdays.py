@@ -1,7 +1,9 @@
-"""Sets of weekdays, such as `Sat Sun`. A column keeps one as a number, with a bit for each day from Monday on."""
+"""Closed days, such as `Sat Sun 2026-12-25`. Weekdays are kept as a number, with a bit for each from Monday on."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from datetime import date, timedelta
 
 CLOSED_DAYS = "closed_days"
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -13,6 +15,21 @@ _OTHER_LANGUAGES = (
     "lunes martes miercoles jueves viernes sabado domingo",
 )
 _NONE = ("", "-", "none", "never", "no")
+_DATE = r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[ T]00:00(?::00)?)?"  # a workbook's dates come with a time
+_DATES = re.compile(rf"(?<!\d){_DATE}(?:\s*(?:to|-|–)\s*{_DATE})?(?!\d)")
+_LONGEST_RUN = 366  # days
+
+
+def read_closed_days(text: str) -> tuple[int, tuple[date, ...]]:
+    """Return the weekdays and the dates, which may come as `2026-12-24 to 2026-12-26`. Else raise a ValueError."""
+    dates = set()
+    for written in _DATES.finditer(text):
+        first = date(*map(int, written.groups()[:3]))
+        last = date(*map(int, written.groups()[3:])) if written[4] else first
+        if not 0 <= (last - first).days <= _LONGEST_RUN:
+            raise ValueError(written[0])
+        dates |= {first + timedelta(day) for day in range((last - first).days + 1)}
+    return read_weekdays(_DATES.sub(" ", text)), tuple(sorted(dates))
 
 
 def read_weekdays(text: str) -> int:
@@ -43,3 +60,8 @@ def _weekday(word: str) -> int:
 def weekdays_text(days: float) -> str:
     """The reverse of `read_weekdays`."""
     return " ".join(name for day, name in enumerate(WEEKDAYS) if int(days) >> day & 1)
+
+
+def closed_days_text(weekdays: float, dates: Iterable[date]) -> str:
+    """The reverse of `read_closed_days`."""
+    return " ".join([*weekdays_text(weekdays).split(), *map(str, dates)])

@@ -92,7 +92,7 @@ def with_depot(sites: Sites, depot: str, position: Sequence[Column], has_distanc
     columns = {
         key: frozen([cells.get(key, np.nan), *values]) for key, values in sites.columns.items() if key not in unplaced
     }
-    return Sites((name, *sites.names), 1, columns, sites.source, (0, *sites.rows))
+    return Sites((name, *sites.names), 1, columns, sites.source, (0, *sites.rows), sites.closed_dates)
 
 
 def _point(text: str) -> tuple[float, float] | None:

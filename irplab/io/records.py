@@ -4,16 +4,17 @@ import math
 from collections.abc import Iterable
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.inputs import Column, Document, from_clock
+from irplab.core.inputs import Column, Document
 from irplab.core.reading import Reading
-from irplab.core.records import Layout, Records
+from irplab.core.records import STOCK_IN_PERCENT, Layout, Records
 from irplab.core.sites import Sites
-from irplab.core.table import Cell, Table, label, name_key
+from irplab.core.table import Cell, Table, label, loose_key, name_key
 from irplab.io.dates import is_date, read_dates
 from irplab.io.headers import Header
 from irplab.io.numbers import NumberReader, is_figure, is_number
 from irplab.io.site_columns import OTHER_NAMES, SITE_NAMES, holds_site_names
 from irplab.io.spreadsheets import unguarded
+from irplab.io.titles import plain_unit
 
 _OTHER_NAMES = {
     "site": ("name", *SITE_NAMES),
@@ -28,6 +29,7 @@ _OTHER_NAMES = {
     "daily_limit": OTHER_NAMES["daily_limit"],
     "subperiod": ("sub period", "shift"),
     "std": OTHER_NAMES["std"],
+    "minimum": OTHER_NAMES["minimum"],
     "open": OTHER_NAMES["open"],
     "close": OTHER_NAMES["close"],
     "count": ("number", "available"),
@@ -38,6 +40,7 @@ _OTHER_NAMES = {
     "stop": ("order", "sequence"),
     "quantity": ("qty", "delivery", "delivered", "amount"),
 }
+_DATES = ("date", "until")
 
 
 def read_records(
@@ -52,7 +55,7 @@ def read_records(
     cells = {name: list(header.cells(name)) for name in present}
     reader = NumberReader(table, (cell for column in numbers for cell in cells[column.name]), reading)
     site_names = {name_key(name): name for name in sites.names}
-    dates = read_dates(cells.get("date", ()), table.source, reading)
+    dates = read_dates((cell for name in _DATES for cell in cells.get(name, ())), table.source, reading)
     kept: dict[tuple[object, ...], tuple[int, Document]] = {}
     faults = []
     for position, row in enumerate(header.numbers()):
@@ -60,10 +63,10 @@ def read_records(
             record: Document = {name: _label(name, cells[name][position], table) for name in layout.labels}
             for name in (name for name in layout.optional_labels if name in cells):
                 record[name] = _label(name, cells[name][position], table) if cells[name][position] != "" else None
-            if record.get("date") is not None:
-                if (day := dates[cells["date"][position]]) is None:
-                    raise ValueError(f"{record['date'][:40]!r} is not a date. Write it as in 2026-03-31.")
-                record["date"] = day.isoformat()
+            for name in filter(record.get, _DATES):
+                if (day := dates[cells[name][position]]) is None:
+                    raise ValueError(f"{record[name][:40]!r} is not a date. Write it as in 2026-03-31.")
+                record[name] = day.isoformat()
             if "site" in record:
                 if record["site"] not in site_names and skip_others:
                     continue
@@ -81,6 +84,14 @@ def read_records(
         whose = f" for the sites of {sites.source}" * ("site" in names)
         raise InputError(f"{table.source} has no rows{whose}. Fill it in, or leave it out.")
     columns = {name: tuple(record[name] for _, record in kept.values()) for name in present}
+    for name in columns.keys() & {"vehicle", "type", "route"}:  # else Van and van would split one route in two
+        spelling: dict[str, Cell] = {}
+        columns[name] = tuple(cell and spelling.setdefault(loose_key(cell), cell) for cell in columns[name])
+    for name in ("stock", "minimum", "quantity"):
+        if name in columns and plain_unit(header.unit(name)) == "%":
+            if name != "stock" or not layout.takes_percent:
+                raise InputError(f"{header.where}: {header.title(name)!r} is in percent. Give it as a quantity.")
+            columns[STOCK_IN_PERCENT] = columns.pop(name)
     return Records(columns, table.source, tuple(row for row, _ in kept.values()))
 
 
@@ -92,20 +103,29 @@ def as_table(source: str, records: Iterable[Document]) -> Table:
 
 
 def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Sites, reading: Reading) -> Header:
-    aliases = {name: [other for other in _OTHER_NAMES.get(name, ()) if other not in names] for name in names}
+    others = {name: (*_OTHER_NAMES.get(name, ()), *layout.aliases.get(name, ())) for name in names}
+    aliases = {name: [other for other in others[name] if other not in names] for name in names}
     header = Header(table, kind, aliases, reading)
     header.place_known(first_wins=["site"])
+    holds_dates = header.mostly(lambda cell: is_date(cell) and not is_number(cell))
     if "date" in names and "period" in header.columns and header.is_open("date"):
         position = header.columns["period"]
-        if header.mostly(lambda cell: is_date(cell) and not is_number(cell))(position):
+        if holds_dates(position):
             header.release("period")
             header.place("date", [position], "it holds dates")
     if "date" in names:
         header.guess_by_words("date", header.mostly(is_date))
+    if (
+        "date" in names and "period" not in header.columns
+    ):  # else a column of dates would be dropped, and all be today's
+        header.guess_by_content("date", holds_dates)
+        header.require([name for name in header.rivals if name == "date"])
     if "site" in names:
         header.guess_by_content("site", holds_site_names(header, sites))
     for column in layout.numbers:
         header.guess_by_words(column.name, header.has_numbers)
+    if kind == "stocks":
+        header.guess_by_words("stock", header.has_numbers, "levels")
     needed = [*layout.labels, *(column.name for column in layout.numbers if not column.optional)]
     header.require(needed, {column.name: header.mostly(is_figure) for column in layout.numbers})
     header.drop_totals(needed, sites.names)
@@ -129,7 +149,7 @@ def _site(name: str, site_names: dict[str, str]) -> str:
 
 def _number(column: Column, cell: Cell, reader: NumberReader) -> float | None:
     try:
-        value = reader.read(from_clock(cell, column.per_hour), column.low, column.high)
+        value = reader.read(column.from_clock(cell), column.low, column.high)
     except ValueError as cause:
         raise ValueError(f"{column.name} is {cause}") from None
     if math.isnan(value):

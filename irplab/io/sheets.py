@@ -48,13 +48,16 @@ def pick_table(sheets: Sheets, name: str, source: str, title: str | None = None)
 
 
 def split_workbook(
-    sheets: Sheets, source: str, names: Sequence[str], reading: Reading
+    sheets: Sheets, source: str, names: Sequence[str], reading: Reading, taken: Sequence[str] = ()
 ) -> tuple[Table, dict[str, Table], Document]:
-    """The sites, the further tables among `names`, and the parameters. Settings about reading go to `reading`."""
+    """The sites, the further tables among `names`, and the parameters. Settings about reading go to `reading`.
+
+    `taken` are the titles of sheets that the user named as tables.
+    """
     tables = {
         name: pick_table(sheets, name, source) for name in [*names, "parameters", "columns"] if sheets.called(name)
     }
-    used = list(tables.values())
+    used = [*tables.values(), *(pick_table(sheets, title, source, title) for title in taken)]
     settings = _parameter_rows(tables.pop("parameters"), reading) if "parameters" in tables else {}
     titles = dict(_column_rows(tables.pop("columns"), reading)) if "columns" in tables else {}
     with in_file(source):
@@ -63,7 +66,6 @@ def split_workbook(
 
     if reading.sheet is not None:
         sites = pick_table(sheets, "sites", source, reading.sheet)
-        tables = {name: table for name, table in tables.items() if table is not sites}
     else:
         others = {title: table for title, table in sheets.by_title.items() if table not in used}
         if not sheets.called("sites"):
@@ -72,7 +74,10 @@ def split_workbook(
                 t: table for t, table in others.items() if header_by_titles(table, site_aliases([]), told) is not None
             }
             others = titled or others
+        # The sites themselves may stand on a sheet that is called Stocks.
+        others = others or {title: sheets.by_title[title] for title in [*sheets.called("stocks"), *taken]}
         sites = pick_table(Sheets(others), "sites", source)
+    tables = {name: table for name, table in tables.items() if table is not sites}
     if ignored := [repr(title) for title, table in sheets.by_title.items() if table not in (sites, *used)]:
         tell = reading.warnings if reading.sheet is None else reading.notes
         tell.append(

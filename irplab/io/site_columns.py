@@ -43,6 +43,8 @@ OTHER_NAMES: dict[str, tuple[str, ...]] = {
     "minimum": ("min", "min stock", "minimum stock", "safety stock"),
     CLOSED_DAYS: ("closed", "closed on", "days closed", "closed day", "closed weekdays", "closing days", "days off"),
     "minimum_drop": ("min drop", "minimum delivery", "min delivery", "minimum order", "min order"),
+    "use_from": ("usage from", "sales from", "demand from"),
+    "use_until": ("use to", "usage until", "sales until", "demand until"),
     **dict.fromkeys(["holding_cost", "shortage_cost", "slots", "price"], ()),
 }
 QUANTITIES = ("mean", "std", "capacity", "stock", "minimum")
@@ -93,10 +95,11 @@ def holds_site_names(header: Header, sites: Sites) -> Test:
     """For another table: the test that a column has the sites' names. Mere numbers may match by chance."""
     names = set(map(name_key, sites.names))
     has_names = header.mostly(lambda cell: name_key(cell) in names)
+    as_in_sites = [each.title for each in header.reading.columns_read if (each.table, each.name) == ("sites", "name")]
 
     def test(column: int) -> bool:
         is_label = header.mostly(is_text)(column) or bool(concepts(header.titles[column]) & {"id", "site", "name"})
-        return is_label and has_names(column)
+        return (is_label or header.titles[column] in as_in_sites) and has_names(column)
 
     return test
 

@@ -1,15 +1,16 @@
 """From a table of cells to validated sites."""
 
 from collections.abc import Collection, Sequence
+from datetime import date
 
 import numpy as np
 
 from irplab.core.errors import InputError, raise_faults
-from irplab.core.inputs import Column, from_clock
+from irplab.core.inputs import Column
 from irplab.core.reading import Reading, column_flag
 from irplab.core.sites import Sites, frozen
 from irplab.core.table import Cell, Table, label, name_key
-from irplab.core.weekdays import CLOSED_DAYS, read_weekdays
+from irplab.core.weekdays import CLOSED_DAYS, read_closed_days
 from irplab.io.depots import depot_rows, if_depot, with_depot
 from irplab.io.headers import Header
 from irplab.io.margins import says_total
@@ -54,6 +55,7 @@ def read_sites(
         columns={name: frozen(cells[order]) for name, cells in values.items()},
         source=table.source,
         rows=tuple(found.rows[site] for site in order),
+        closed_dates=found.closed_dates,
     )
     return with_depot(sites, depot, position, has_distances) if depot is not None and not sites.depots else sites
 
@@ -65,6 +67,7 @@ class _Rows:
         self.header, self.source = header, header.table.source
         self.names, self.rows = [label(cell) for cell in header.cells("name")], header.numbers()
         self.faults: list[tuple[int, str]] = []
+        self.closed_dates: dict[str, tuple[date, ...]] = {}
         self.is_depot = depot_rows(header, self.names, depot) if self.names else np.zeros(0, bool)
         if self.is_depot.all():
             raise InputError(f"{self.source} needs a row for the depot and one for each customer, at least one.")
@@ -136,22 +139,27 @@ class _Rows:
 
     def _read(self, column: Column, cells: list[Cell], reader: NumberReader) -> np.ndarray:
         if column.name == CLOSED_DAYS:
-            return np.array([self._weekdays(site, cell) for site, cell in enumerate(cells)])
+            return np.array([self._closed_days(site, cell) for site, cell in enumerate(cells)])
         values, advice = np.full(len(cells), np.nan), ""
         if (stand_in := column.for_customers) and not any(map(is_figure, cells)):
             advice = f" Or set {stand_in} for all, or leave the column out with {column_flag('sites', column.name, '')}"
         for site, cell in enumerate(cells):
             try:
-                values[site] = reader.read(from_clock(cell, column.per_hour), column.low, column.high)
+                values[site] = reader.read(column.from_clock(cell), column.low, column.high)
             except ValueError as cause:
                 self.fault(site, f"{column.name} is {cause}{advice}")
             if column.whole and values[site] % 1 > 0:
                 self.fault(site, f"{column.name} is {cell}, but must be a whole number. Correct it.")
         return values
 
-    def _weekdays(self, site: int, cell: Cell) -> float:
+    def _closed_days(self, site: int, cell: Cell) -> float:
+        """Return the weekdays, and keep the dates."""
         try:
-            return (not is_blank(cell) and read_weekdays(label(cell))) or np.nan
+            weekdays, dates = (0, ()) if is_blank(cell) else read_closed_days(label(cell))
         except ValueError:
-            self.fault(site, f"{CLOSED_DAYS} is {label(cell)[:40]!r}. Write weekdays by name, as in Sat Sun.")
+            advice = "Write weekdays by name and dates with the year first, as in Sat Sun 2026-12-25."
+            self.fault(site, f"{CLOSED_DAYS} is {label(cell)[:40]!r}. {advice}")
             return np.nan
+        if dates:
+            self.closed_dates[self.names[site]] = dates
+        return weekdays if weekdays or dates else np.nan

@@ -1,6 +1,6 @@
 """Whatever a user names as a source, as plain tables and parameters."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -26,8 +26,18 @@ from irplab.io.workbook import is_workbook, read_workbook
 Format = Callable[[str, str, Reading], Any]  # from a file's text and name to its content; None for another format
 
 
-def open_source(source: object, model: str, table_names: Sequence[str], reading: Reading, special: Format) -> Inputs:
-    """A DataFrame, a sites table, a workbook, a saved problem or result, a dataset's name, or a `special` file."""
+def open_source(
+    source: object,
+    model: str,
+    table_names: Sequence[str],
+    reading: Reading,
+    special: Format,
+    other_sources: Iterable[object] = (),
+) -> Inputs:
+    """A DataFrame, a sites table, a workbook, a saved problem or result, a dataset's name, or a `special` file.
+
+    `other_sources` are those of the further tables, which may be sheets of the same workbook.
+    """
     if not isinstance(source, str | PathLike):
         return Inputs(open_table(source, "sites", reading))
     if isinstance(source, str) and Path(source).name == source and not Path(source).suffix and not _is_file(source):
@@ -38,7 +48,9 @@ def open_source(source: object, model: str, table_names: Sequence[str], reading:
     if isinstance(content, Table):
         return Inputs(content)
     if isinstance(content, Sheets):
-        return Inputs(*split_workbook(content, str(source), table_names, reading))
+        named = [str(other).rpartition("#") for other in other_sources if isinstance(other, str | PathLike)]
+        taken = [sheet for file, _, sheet in named if Path(file) == Path(source)]
+        return Inputs(*split_workbook(content, str(source), table_names, reading, taken))
     return from_document(content, str(source), model, reading)
 
 
@@ -89,6 +101,9 @@ def _from_memory(source: object, name: str) -> Table:
 
     if isinstance(source, np.ndarray) and source.ndim == 2:
         source = source.tolist()
+    if name == "stocks" and isinstance(source, Mapping | pd.Series):  # by site, or by site and product
+        rows = [[*(key if isinstance(key, tuple) else (key, "")), stock] for key, stock in source.items()]
+        return Table.of("the stocks dict", [["site", "product", "stock"], *rows], separator=",")
     if isinstance(source, pd.DataFrame):
         return from_frame(source, f"the {name} DataFrame")
     if isinstance(source, list) and all(isinstance(row, list | tuple) for row in source):

@@ -94,7 +94,10 @@ def solve(
             run.warn(f"The time limit of {run.time_limit:g} s ended the search. More time may give a cheaper plan.")
         if found is None:
             run.warn(f"{chosen.name} returned None, and no plan.")
-        verdict = None if proposal.plan is None else _judged(problem, proposal.plan, None, EVALUATION_SEED, run)
+        verdict = None
+        if proposal.plan is not None:
+            plan = model.as_far_as_played(problem, _opened(problem, proposal.plan, run))
+            verdict = model.referee(problem, plan, None, EVALUATION_SEED, run)
     if run.interrupted:
         run.warn("Interrupted: this is the best plan found so far.")
         proposal.details["interrupted"] = True
@@ -142,16 +145,16 @@ def evaluate(
     model, run = checked(problem).model, Run(seed=SEED.check(seed))
     samples = Parameter("samples", None, "", "integer", low=model.least_samples, high=10**7).check(samples)
     with run.watched("evaluate", progress):
-        verdict = _judged(problem, plan, samples, run.seed, run)
+        verdict = model.referee(problem, _opened(problem, plan, run), samples, run.seed, run)
     header = {"problem": problem, "method": None, "seed": run.seed, "seconds": run.elapsed}
     return _result(header, verdict, Proposal(verdict.plan), run.warnings)
 
 
-def _judged(problem: Problem, plan: object, samples: int | None, seed: int, run: Run) -> Verdict:
+def _opened(problem: Problem, plan: object, run: Run) -> Any:
     reading = Reading()
     opened = _open_plan(problem, plan, reading)
     run.warnings += reading.warnings
-    return problem.model.referee(problem, opened, samples, seed, run)
+    return opened
 
 
 def load_result(path: StrPath) -> Result:

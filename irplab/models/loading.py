@@ -50,7 +50,7 @@ def load(
     def special(text: str, name: str, reading: Reading) -> Inputs | None:
         return model.read_benchmark(text, name, reading) or read_vrplib(text, name, reading)
 
-    inputs = open_source(source, model.name, list(model.tables), reading, special)
+    inputs = open_source(source, model.name, list(model.tables), reading, special, tables.values())
     inputs.tables |= {name: open_table(table, name, reading) for name, table in tables.items()}
     inputs.own_data &= own_data
     offered = {p.name: inputs.offered[p.name] for p in model.parameters if p.name in inputs.offered}
@@ -152,6 +152,7 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
         name: read_records(tables[name], name, layout, sites, reading, skip_others=name in inputs.inherited)
         for name, layout in layouts.items()
     }
+    records = {name: table for name, table in records.items() if len(table)}  # a day may have no orders
     settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
     history = inputs.history
     if keeping := model.keeping(settings, records):

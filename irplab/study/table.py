@@ -25,11 +25,19 @@ def slim(record: Record) -> Record:
     return kept | {"costs": record.get("costs", {})}
 
 
+def _comparable(record: Record) -> float:
+    """A plan that runs the tanks down would look cheap, so a cost with the change in stock valued comes first."""
+    return record["figures"].get("cost_with_stock", record["cost"])
+
+
 def difference(record: Record, baseline: Record) -> tuple[float | None, float | None]:
     """Of the costs, with the half-width of its 95% interval. Luck that both runs share drops out of that."""
     if record["cost"] is None or baseline["cost"] is None:
         return None, None
-    gap, widths = record["cost"] - baseline["cost"], [r["half_width"] for r in (record, baseline) if r["half_width"]]
+    gap, widths = (
+        _comparable(record) - _comparable(baseline),
+        [r["half_width"] for r in (record, baseline) if r["half_width"]],
+    )
     ours, theirs = record["replications"], baseline["replications"]
     if ours and theirs and len(ours) == len(theirs):
         return gap, estimate(np.subtract(ours, theirs)).half_width

@@ -154,7 +154,9 @@ def _check_wide_titles(header: Header, across: str, titles: dict[int, Cell], fin
     if twice := [header.titles[column] for column, key in zip(titles, keys, strict=True) if keys.count(key) > 1]:
         raise InputError(f"{header.where}: {listing(map(repr, twice))} are the same {across}. Keep one column of it.")
     others = [header.titles[column] for column in header.unused if header.has_numbers(column)]
-    if others := [repr(title) for title in others if not says_total(title)]:
+    # The same sheet may have given the stocks.
+    read = [c.title for c in header.reading.columns_read if c.source == header.table.source and c.name]
+    if others := [repr(title) for title in others if not says_total(title) and title not in read]:
         header.reading.warnings.append(f"{header.table.source}: ignored {listing(others)}, not among the {across}s.")
 
 

@@ -57,10 +57,14 @@ def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading) -> 
 def _with_closed_days(log: Log, sites: Sites) -> Log:
     """A site that is closed, and has no row for that day, sold nothing."""
     closed, added = np.nan_to_num(sites.or_blank(CLOSED_DAYS)).astype(int), [log.records]
-    for site in filter(closed.__getitem__, sites.customers):
+    for site in sites.customers:
+        dates = [day.toordinal() for day in sites.closed_dates.get(sites.names[site], ())]
+        if not (closed[site] or dates):
+            continue
         for records in split(log.by_site.get(site, log.records[:0]), "series").values():
             absent = np.setdiff1d(np.arange(records["day"].min(), log.days[-1] + 1), records["day"])
-            absent = absent[closed[site] >> (absent - 1) % 7 & 1 == 1]  # day 1 was a Monday
+            by_weekday = closed[site] >> (absent - 1) % 7 & 1 == 1  # day 1 was a Monday
+            absent = absent[by_weekday | np.isin(absent, dates)]
             zeros = np.repeat(records[:1], len(absent))
             zeros["row"], zeros["day"], zeros["quantity"] = 0, absent, 0
             added.append(zeros)

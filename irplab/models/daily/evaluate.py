@@ -1,6 +1,7 @@
 """The referee: what a policy costs in a replay of the history, or else on demand drawn from the forecast."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -16,18 +17,35 @@ from irplab.models.daily.plan import route_entries
 from irplab.models.daily.policy import Policy, Timetable
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.referee.fixed import carried_on
-from irplab.models.daily.referee.play import PARTS, Day, Played, play
+from irplab.models.daily.referee.play import Played, play
+from irplab.models.daily.referee.rules import as_driven, route_faults
+from irplab.models.daily.referee.shortages import fill_rate, service_warnings
+from irplab.models.daily.routes import deliveries
+from irplab.models.daily.state import PARTS, Day
+from irplab.models.daily.valuation import stock_adjustment
 
 TANK_DAYS = 5000  # about how many a simulation plays by default, within the limits below
 LEAST_RUNS, MOST_RUNS = 2, 12
 
 
 def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdict:
-    """`samples` is the number of simulated runs. A replay needs none."""
-    problem = policy.problem
-    if isinstance(policy, Timetable) and (last := max(policy.days, default=0) + 1) > problem.days_played:
-        return Verdict(policy, {}, [f"The plan has routes in period {last}, but {problem.days_played} are played out."])
-    return _replay(policy, run) if problem.replay_from else _simulate(policy, samples, seed, run)
+    """Judge a policy. `samples` is the number of simulated runs; a replay needs none."""
+    if isinstance(policy, Timetable) and (faults := _timetable_faults(policy)):
+        return Verdict(policy, {}, faults)
+    return _replay(policy, run) if policy.problem.replay_from else _simulate(policy, samples, seed, run)
+
+
+def _timetable_faults(timetable: Timetable) -> list[str]:
+    """A simulation cuts later deliveries to what fits, so it must first check the routes as they were given."""
+    problem = timetable.problem
+    if (last := max(timetable.days, default=1)) > problem.days_played:
+        return [f"The plan has routes in period {last}, but {problem.days_played} are played out."]
+    return [
+        fault
+        for period, routes in timetable.days.items()
+        if period > 1 and not problem.replay_from
+        for fault in route_faults(problem, period, [as_driven(problem, route) for route in routes])
+    ]
 
 
 def _replay(policy: Policy, run: Run) -> Verdict:
@@ -36,14 +54,21 @@ def _replay(policy: Policy, run: Run) -> Verdict:
     played = play(problem, policy.decide, flows, run, lambda: run.progress(next(steps) / problem.days_played, "replay"))
     if played.violations:
         return Verdict(policy, {}, played.violations, warnings)
-    costs, figures = _costs(played), _figures(problem, [played])
-    routes = route_entries(problem, [route for day in played.days for route in day.decision.routes])
-    replay = {"cost": sum(costs.values()), "costs": costs, "fill_rate": figures["fill_rate"], "routes": routes}
-    details = {"replay": replay | {"periods": len(played.days), "days": _days(problem, played.days)}} | _shared_details(
-        problem, [played]
-    )
-    warnings += _service_doubts(problem, [played])
-    return Verdict(policy, costs, [], warnings, None, details, seconds=run.elapsed - started)
+    seconds, days, costs, details = run.elapsed - started, played.days, _costs(played), _details(problem, [played])
+    cost = sum(costs.values())
+    with_stock = cost + stock_adjustment(problem, days)
+    details["figures"]["cost_with_stock"] = with_stock
+    replay = {"cost": cost, "costs": costs, "cost_with_stock": with_stock, "fill_rate": details["figures"]["fill_rate"]}
+    replay["routes"] = route_entries(problem, {day.morning.period: day.routes for day in days})
+    replay |= {"periods": len(days), "days": _days(problem, days)}
+    warnings = [*_cut_short(problem, len(days)), *warnings]
+    warnings += service_warnings(problem, [days], details["today"]["others"])
+    return Verdict(policy, costs, [], warnings, None, {"replay": replay} | details, seconds=seconds)
+
+
+def _cut_short(problem: DailyProblem, days: int) -> list[str]:
+    said = f"Interrupted after {days} of {problem.days_played} days. All figures are for the days that were played."
+    return [said] if days < problem.days_played else []
 
 
 def recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:
@@ -67,11 +92,20 @@ def _simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdi
         )
         if runs[-1].violations:
             return Verdict(policy, {}, runs[-1].violations)
+    runs = _equally_long(runs)
     by_run = list(map(_costs, runs))
     totals = np.array([sum(costs.values()) for costs in by_run])
     costs = {part: float(np.mean([each[part] for each in by_run])) for part in PARTS}
-    details = {"runs": len(runs), "replications": batch_means(totals)} | _shared_details(problem, runs)
-    return Verdict(policy, costs, [], _service_doubts(problem, runs), estimate(totals).half_width, details)
+    details: Document = {"runs": len(runs), "replications": batch_means(totals), **_details(problem, runs)}
+    warnings = _cut_short(problem, details["periods"])
+    warnings += service_warnings(problem, [played.days for played in runs], details["today"]["others"])
+    return Verdict(policy, costs, [], warnings, estimate(totals).half_width, details)
+
+
+def _equally_long(runs: list[Played]) -> list[Played]:
+    """After Ctrl-C, the last runs are short. Return the whole ones if those are enough, and else cut all alike."""
+    days = sorted((len(played.days) for played in runs), reverse=True)[LEAST_RUNS - 1]
+    return [replace(played, days=played.days[:days]) for played in runs if len(played.days) >= days]
 
 
 def _costs(played: Played) -> dict[str, float]:
@@ -80,47 +114,32 @@ def _costs(played: Played) -> dict[str, float]:
 
 def _figures(problem: DailyProblem, runs: Sequence[Played]) -> dict[str, float]:
     """Means over the runs."""
-    days, customers = [day for played in runs for day in played.days], problem.tanks.site > 0
+    days, customers = [day for played in runs for day in played.days], ~problem.tanks.at_depot
     return {
         "distance": float(sum(day.distance for day in days) / len(runs)),
         "stops": sum(day.stops for day in days) / len(runs),
-        "fill_rate": _fill_rate(days, customers),
+        "fill_rate": fill_rate(days, customers),
         "closing_stock": float(np.mean([played.days[-1].closing[customers].sum() for played in runs])),
     }
 
 
-def _fill_rate(days: Sequence[Day], tanks: np.ndarray) -> float:
-    demand = sum(day.demand[tanks].sum() for day in days)
-    return float(1 - sum(day.lost[tanks].sum() for day in days) / demand) if demand else 1.0
-
-
-def _shared_details(problem: DailyProblem, runs: Sequence[Played]) -> Document:
-    first = runs[0].days[0]
+def _details(problem: DailyProblem, runs: Sequence[Played]) -> Document:
+    first = runs[0].first
+    assert first is not None
     today = {
         "date": problem.start.isoformat() if problem.has_dates else None,
-        "routes": route_entries(problem, first.decision.routes),
-        "others": outlook(problem, first.decision),
+        "routes": route_entries(problem, {1: first.routes}),
+        "others": outlook(problem, first),
     }
-    return {"periods": problem.days_played, "figures": _figures(problem, runs), "today": today}
+    return {"periods": len(runs[0].days), "figures": _figures(problem, runs), "today": today}
 
 
 def _days(problem: DailyProblem, days: Sequence[Day]) -> list[Document]:
-    customers = problem.tanks.site > 0
+    customers = ~problem.tanks.at_depot
     return [
         {"period": period, "date": problem.date_of(period).isoformat(), "cost": float(sum(day.costs.values()))}
-        | {"routes": len(day.decision.routes), "stops": day.stops, "distance": float(day.distance)}
-        | {"delivered": float(sum(route.load for route in day.decision.routes)), "demand": float(day.demand.sum())}
+        | {"routes": sum(len(route.trips) for route in day.routes), "stops": day.stops, "distance": float(day.distance)}
+        | {"delivered": float(sum(each.quantity for each in deliveries(day.routes))), "demand": float(day.demand.sum())}
         | {"lost": float(day.lost.sum()), "closing_stock": float(day.closing[customers].sum())}
         for period, day in enumerate(days, 1)
-    ]
-
-
-def _service_doubts(problem: DailyProblem, runs: Sequence[Played]) -> list[str]:
-    """A service level is an aim, and lost demand may have no price. So a cost alone could hide that it is missed."""
-    reached = _fill_rate([day for played in runs for day in played.days], problem.by_service_level)
-    if 1 - reached <= 1.25 * (1 - problem.service_level):
-        return []
-    return [
-        f"The plan meets {reached:.2%} of the demand, where service_level is {problem.service_level:.4g}. See whether "
-        "tanks, fleet and opening days allow more. If they do, ask for a higher service_level or give a shortage_cost."
     ]

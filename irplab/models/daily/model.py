@@ -20,11 +20,12 @@ from irplab.core.run import Run
 from irplab.io.coelho import read_instance
 from irplab.models.daily import checks, generate
 from irplab.models.daily.demand import forecast
+from irplab.models.daily.doubts import doubts
 from irplab.models.daily.evaluate import evaluate
 from irplab.models.daily.maps import map_routes, service, stock_curves
 from irplab.models.daily.methods import METHODS
 from irplab.models.daily.plan import read_routes
-from irplab.models.daily.policy import Policy
+from irplab.models.daily.policy import Policy, Timetable
 from irplab.models.daily.problem import COLUMNS, LAYOUTS, DailyProblem
 from irplab.models.daily.saved import read_policy
 from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, route_table, to_frame
@@ -43,13 +44,15 @@ class Daily(Model[DailyProblem]):
         "fleet": "name and capacity, and optionally count, fixed_cost and shift, in place of a uniform fleet",
         "tanks": "site, product, capacity and stock, and optionally mean, std and the costs, for several products",
         "demand": "site, period or date, and mean, and optionally std and product: your own forecast",
+        "orders": "site, date and quantity, and optionally product and until: what must be delivered",
+        "stocks": "site and stock, and product if there are several: this morning's, in place of all others",
         "distances": Model.tables["distances"],
         "times": "minutes from each site to each other, in place of distance over speed",
     }
     layouts = LAYOUTS
     methods = METHODS
     key_parameters = ("vehicles", "vehicle_capacity", "shift", "fixed_cost")
-    rule_of_thumb = "reorder-point"
+    rule_of_thumb = "top-up"
     generator_options = generate.OPTIONS
     plots = ("routes", "forecast", "calibration", "replay")
     example = "bakery"
@@ -78,11 +81,16 @@ class Daily(Model[DailyProblem]):
         return list(checks.faults(problem))
 
     def doubts(self, problem: DailyProblem) -> list[str]:
-        return [*super().doubts(problem), *checks.doubts(problem)]
+        return [*super().doubts(problem), *doubts(problem)]
+
+    def obstacles(self, problem: DailyProblem) -> list[str]:
+        return list(checks.impossible_orders(problem))
 
     def cost_unit_of(self, problem: DailyProblem) -> str:
-        days = "1 day" if problem.days_played == 1 else f"{problem.days_played} days"
-        return f"in {days}" if problem.replay_from else f"expected in {days} from today"
+        return _in_days(problem, problem.days_played)
+
+    def cost_unit_of_result(self, result: Result) -> str:
+        return _in_days(result.problem_as(DailyProblem), result.details["periods"])
 
     def site_figures(self, problem: DailyProblem) -> dict[str, np.ndarray]:
         tanks, week = problem.tanks, forecast(problem)
@@ -100,6 +108,12 @@ class Daily(Model[DailyProblem]):
     def referee(self, problem: DailyProblem, plan: Document, samples: int | None, seed: int, run: Run) -> Verdict:
         return evaluate(read_policy(problem, plan), samples, seed, run)
 
+    def as_far_as_played(self, problem: DailyProblem, plan: object) -> object:
+        policy = read_policy(problem, plan)
+        if isinstance(policy, Timetable) and problem.replay_from:
+            policy.days = {period: routes for period, routes in policy.days.items() if period <= problem.days_played}
+        return policy
+
     def plan_to_json(self, result: Result) -> Document:
         return result.plan.to_dict()
 
@@ -116,7 +130,7 @@ class Daily(Model[DailyProblem]):
 
     def decision_tables(self, result: Result, decision: Document) -> dict[str, pd.DataFrame]:
         problem = result.problem_as(DailyProblem)
-        return route_table(problem, decision["period"], read_routes(problem, decision))
+        return route_table(problem, decision["period"], read_routes(problem, decision).get(decision["period"], []))
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
         from irplab.models.daily.plots import LEAST_DAYS_TO_TEST, days_to_test
@@ -129,6 +143,11 @@ class Daily(Model[DailyProblem]):
         from irplab.models.daily.plots import FIGURES
 
         return FIGURES[kind](result)
+
+
+def _in_days(problem: DailyProblem, count: int) -> str:
+    days = "1 day" if count == 1 else f"{count} days"
+    return f"in {days}" if problem.replay_from else f"expected in {days} from today"
 
 
 MODEL = Daily()

@@ -7,6 +7,7 @@ from irplab.core.inputs import Document
 from irplab.models.daily.demand import chance_of_running_out, forecast
 from irplab.models.daily.policy import Decision
 from irplab.models.daily.problem import DailyProblem
+from irplab.models.daily.routes import deliveries
 
 DAYS = 28
 DUE_AT = 0.05  # the risk of running out
@@ -17,15 +18,15 @@ def outlook(problem: DailyProblem, decision: Decision) -> list[Document]:
 
     `risk` is its chance of running out before its next open day. `due` is the last open period in which a delivery
     comes before that chance has passed 5%. `planned` is the period in which the policy expects to come. Both may be
-    None: later than four weeks, and not known.
+    None: later than four weeks, and not known. A tank that is down to its `minimum` counts as empty.
     """
     tanks = problem.tanks
-    visited = {(stop.site, stop.product) for route in decision.routes for stop in route.stops if stop.quantity > 0}
-    others = [tank for tank in tanks.customers if (tanks.site[tank], tanks.keys[tank][1]) not in visited]
-    lasting = (tanks.capacity - tanks.stock if problem.collection else tanks.stock)[others]
+    visited = {delivery.tank for delivery in deliveries(decision.routes) if delivery.quantity > 0}
+    others = [tank for tank in tanks.customers if tank not in visited and not tanks.orders_only[tank]]
+    lasting = problem.usable(tanks.stock)[others]
     expected = Forecast(*(values[others] for values in forecast(problem, 1, DAYS)))
     is_open, rows = problem.is_open(1, DAYS), []
-    for tank, short in zip(others, chance_of_running_out(expected, lasting), strict=True):
+    for tank, short in zip(others, chance_of_running_out(expected, lasting.clip(0)), strict=True):
         site, (name, product) = int(tanks.site[tank]), tanks.keys[tank]
         open_days = np.flatnonzero(is_open[site])
         next_chance = open_days[open_days > 0].min(initial=DAYS)

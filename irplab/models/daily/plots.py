@@ -15,7 +15,6 @@ from irplab.core.errors import InputError, unknown
 from irplab.core.result import Result
 from irplab.core.weekdays import WEEKDAYS
 from irplab.models.daily.demand import forecast
-from irplab.models.daily.plan import by_vehicle
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.tables import driven
 from irplab.report.figures import (
@@ -33,8 +32,6 @@ from irplab.report.figures import (
     new_panels,
     site_names,
 )
-from irplab.routing.drawing import draw_small_map
-from irplab.routing.route import by_slot
 
 LEAST_DAYS_TO_TEST = 42
 _DASHES = ("-", "--", ":", "-.")
@@ -42,28 +39,33 @@ _DASHES = ("-", "--", ":", "-.")
 
 def routes(result: Result) -> Figure:
     """Today's, or those of the first week of a replay."""
-    problem, by_day = result.problem_as(DailyProblem), by_slot(driven(result))
+    problem, by_day = result.problem_as(DailyProblem), driven(result)
     if "replay" in result.details:
         days = min(result.details["periods"], 8)
         figure, panels = new_panels(days, 4, (2.6, 2.7), "days")
         for day, axes in enumerate(panels):
-            draw_small_map(axes, problem, by_day.get(day, []), names=False)
+            points = draw_sites(axes, problem, False)
+            for route in by_day.get(day + 1, []):
+                for trip in route.trips:
+                    draw_tour(axes, points[trip.path(route.vehicle_type.depot)], colour(route.vehicle))
+            axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
             axes.set_title(problem.day_name(day + 1), fontsize=10)
         figure.supxlabel(
             f"The first {days} of {result.details['periods']} days; a colour for each vehicle", fontsize=10
         )
         return figure
     figure, axes = new_figure(size=(8, 6.5))
-    points, vehicles = draw_sites(axes, problem), by_vehicle(by_day.get(0, []))
-    for number, of_vehicle in enumerate(vehicles):
-        for trip, route in enumerate(of_vehicle):
-            label = f"vehicle {route.vehicle + 1}" + (f", route {trip + 1}" if len(of_vehicle) > 1 else "")
-            draw_tour(axes, points[[0, *route.tour, 0]], colour(number), _DASHES[trip % len(_DASHES)], label)
+    points, vehicles = draw_sites(axes, problem), by_day.get(1, [])
+    for number, route in enumerate(vehicles):
+        for place, trip in enumerate(route.trips):
+            label = f"vehicle {route.vehicle + 1}" + (f", route {place + 1}" if len(route.trips) > 1 else "")
+            path = points[trip.path(route.vehicle_type.depot)]
+            draw_tour(axes, path, colour(number), _DASHES[place % len(_DASHES)], label)
     if soon := [problem.sites.index[row["site"]] for row in result.details["today"]["others"] if row["due"] in (1, 2)]:
         axes.plot(
             *points[soon].T, "o", color=ORANGE, markeredgecolor=BLACK, zorder=4, label="waits, but due by tomorrow"
         )
-    if 0 < len(by_day.get(0, [])) + bool(soon) <= 16:
+    if 0 < sum(len(route.trips) for route in vehicles) + bool(soon) <= 16:
         figure.legend(loc="outside lower center", ncols=3, frameon=False)
     axes.set_title(f"Routes of {problem.day_name(1)}" if vehicles else f"No vehicle drives on {problem.day_name(1)}")
     return figure

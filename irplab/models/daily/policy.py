@@ -9,18 +9,19 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-import numpy as np
-
-from irplab.core.errors import InputError
+from irplab.core.errors import InputError, listing
 from irplab.core.history import History
 from irplab.core.inputs import Document, Parameter
 from irplab.core.reading import Reading
 from irplab.core.run import Run
+from irplab.models.daily.demand import forecast
+from irplab.models.daily.orders import Order
 from irplab.models.daily.plan import read_routes, route_entries
 from irplab.models.daily.problem import DailyProblem
+from irplab.models.daily.routes import Route
+from irplab.models.daily.state import State, first_state, step
 from irplab.models.daily.stocks import read_tank_stocks
 from irplab.models.daily.timetable import with_arrivals
-from irplab.routing.route import Route, by_slot
 
 _PERIOD = Parameter("period", 1, "", "integer", low=1, high=36_500)
 
@@ -28,16 +29,24 @@ _PERIOD = Parameter("period", 1, "", "integer", low=1, high=36_500)
 class Morning(NamedTuple):
     """All that a policy may know."""
 
-    problem: DailyProblem  # without the days of a replay
-    period: int
-    stock: np.ndarray  # by tank. The depot's includes today's supply
+    problem: DailyProblem  # without the days of a replay, and without its end
+    state: State
     history: History  # of the days before, by tank
     simulated: bool = False  # a later day of a simulation, of which there are many, and which nobody will drive
 
 
 class Decision(NamedTuple):
+    """A policy's answer."""
+
     routes: list[Route]
     next_visits: Mapping[int, int] = MappingProxyType({})  # by site, the period in which it expects to come
+
+
+def this_morning(problem: DailyProblem) -> Morning:
+    """Return the morning of period 1, with the supply that is expected for it."""
+    known = problem.as_known
+    supply = forecast(known, 1, 1).mean[:, 0] if known.tanks.depots else known.tanks.stock * 0
+    return Morning(known, first_state(known, supply), known.history_before(1))
 
 
 class Policy(ABC):
@@ -59,10 +68,24 @@ class Policy(ABC):
         period
             The day, with 1 for today. It tells the weekday.
         """
-        problem, period = self.problem, _PERIOD.check(period)
-        stock = read_tank_stocks(stocks, problem, reading)
-        decision = self.decide(Morning(problem.as_known, period, stock, problem.history_before(period)), Run())
-        return {"routes": route_entries(problem, with_arrivals(problem, decision.routes))}
+        problem, period, reading = self.problem, _PERIOD.check(period), reading or Reading()
+        state = State(period, read_tank_stocks(stocks, problem, reading), self._open_orders(period, reading))
+        decision = self.decide(Morning(problem.as_known, state, problem.history_before(period)), Run())
+        return {"routes": route_entries(problem, {period: [with_arrivals(problem, r) for r in decision.routes]})}
+
+    def _open_orders(self, period: int, reading: Reading) -> tuple[Order, ...]:
+        """Return the orders of a morning. Those that period 1's routes deliver count as done."""
+        problem, orders = self.problem, self.problem.orders
+        if period > 1 and any(order.first <= 1 and order.last >= period for order in orders):
+            today = this_morning(problem)
+            routes = [with_arrivals(problem, route) for route in self.decide(today, Run()).routes]
+            orders = step(problem, today.state, routes, 0 * today.state.stock)[0].orders
+        orders = tuple(order for order in orders if order.last >= period)
+        if period > 2 and (unsure := [order.in_words(problem) for order in orders if order.first < period]):
+            reading.warnings.append(
+                f"Taken as still open: {listing(unsure)}. If one was delivered since, solve again without it."
+            )
+        return orders
 
     @abstractmethod
     def decide(self, morning: Morning, run: Run) -> Decision:
@@ -85,19 +108,20 @@ class Timetable(Policy):
 
     def __init__(self, problem: DailyProblem, plan: object) -> None:
         super().__init__(problem)
-        self.days = by_slot(read_routes(problem, plan))
+        self.days = read_routes(problem, plan)
 
     def decide(self, morning: Morning, run: Run) -> Decision:
-        return Decision(self.days.get(morning.period - 1, []))
+        return Decision(self.days.get(morning.state.period, []))
 
     def to_dict(self) -> Document:
-        return {"routes": [entry for routes in self.days.values() for entry in route_entries(self.problem, routes)]}
+        return {"routes": route_entries(self.problem, self.days)}
 
 
 class Function(Policy):
     """A user's own `policy(stocks)`, `policy(stocks, period)` or `policy(stocks, period, history)`.
 
-    `stocks` is a dict by name, `history` a DataFrame of the days before, and the answer a dict with `routes`.
+    `stocks` is a dict by name, `history` a DataFrame of the days before, and the answer a dict with `routes`. An
+    argument called `orders` gets those that are still open.
     """
 
     kind = "function"
@@ -106,25 +130,30 @@ class Function(Policy):
         super().__init__(problem)
         self.function = function
         arguments = list(inspect.signature(function).parameters.values())[1:]
+        known = ("period", "history", "orders")
         self.wants = [
-            argument.name if argument.name in ("period", "history") else ("period", "history")[min(place, 1)]
+            argument.name if argument.name in known else known[min(place, 1)]
             for place, argument in enumerate(arguments)
-            if argument.name in ("period", "history")
+            if argument.name in known
             or (argument.default is argument.empty and argument.kind is argument.POSITIONAL_OR_KEYWORD)
         ]
 
     def decide(self, morning: Morning, run: Run) -> Decision:
-        problem = self.problem
+        problem, period = self.problem, morning.state.period
         names = [site if product is None else (site, product) for site, product in problem.tanks.keys]
-        stocks = dict(zip(names, morning.stock.tolist(), strict=True))
+        stocks = dict(zip(names, morning.state.stock.tolist(), strict=True))
         if problem.depot_has_enough and not problem.tanks.has_products:
-            stocks = {problem.sites.names[0]: math.inf} | stocks
-        others = [morning.period if name == "period" else morning.history.to_frame() for name in self.wants]
-        answer = self.function(stocks, *others)
+            stocks = dict.fromkeys(problem.sites.names[: problem.sites.depots], math.inf) | stocks
+        offered: dict[str, Callable[[], object]] = {
+            "period": lambda: period,
+            "history": morning.history.to_frame,
+            "orders": lambda: [order.to_dict(problem) for order in morning.state.orders],
+        }
+        answer = self.function(stocks, *(offered[name]() for name in self.wants))
         try:
-            return Decision(read_routes(problem, answer, morning.period))
+            return Decision(read_routes(problem, answer, period).get(period, []))
         except InputError as error:
-            raise InputError(f"In the policy's answer for period {morning.period}: {error}") from None
+            raise InputError(f"In the policy's answer for period {period}: {error}") from None
 
     def to_dict(self) -> Document:
         raise InputError("A policy that is a Python function cannot be saved. Keep the function's code instead.")

@@ -3,44 +3,46 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from irplab.core.errors import InputError
 from irplab.core.history import History
-from irplab.core.inputs import Column, Document, parameter
+from irplab.core.inputs import Column, Document, Figures, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
 from irplab.core.sites import SiteNumbers, frozen
-from irplab.core.weekdays import CLOSED_DAYS, read_weekdays
-from irplab.models.daily.tanks import TANK_COLUMNS, Tanks, read_tanks
+from irplab.core.weekdays import CLOSED_DAYS, read_closed_days
+from irplab.models.daily.fleet import FLEET, VehicleType, read_vehicle_types
+from irplab.models.daily.orders import ORDERS, Order, read_orders
+from irplab.models.daily.tanks import STOCKS, TANK_COLUMNS, Tanks, read_tanks
 
 if TYPE_CHECKING:
     from irplab.models.daily.policy import Policy  # noqa: F401
 
 _MINUTES: Document = {"unit": "minutes", "per_hour": 60}
+_USE_HOURS: Document = _MINUTES | {"added_later": True}
 COLUMNS = (
     *TANK_COLUMNS,
     Column("open", "earliest delivery; on the depot's row, the start of the day", optional=True, **_MINUTES),
     Column("close", "latest delivery; on the depot's row, the latest return", optional=True, **_MINUTES),
     Column("service_time", "time at a stop", for_customers="service_time", optional=True, **_MINUTES),
-    Column(CLOSED_DAYS, "weekdays without deliveries, as in Sat Sun", optional=True),
+    Column(CLOSED_DAYS, "weekdays and dates without deliveries, as in Sun 2026-12-25", optional=True),
     Column("minimum_drop", "the least that a visit brings", "quantity", for_customers="minimum_drop", optional=True),
-)
-_TRUCK = (
-    Column("capacity", "", low=1e-9),
-    Column("count", "", high=10**6, whole=True, optional=True),
-    Column("fixed_cost", "", optional=True),
-    Column("shift", "", optional=True, per_hour=60),
+    Column("use_from", "when the day's demand begins", for_customers="use_from", optional=True, **_MINUTES),
+    Column("use_until", "when the day's demand ends", for_customers="use_until", optional=True, **_MINUTES),
 )
 _FORECAST = (replace(PERIOD_COLUMN, optional=True), Column("mean", ""), Column("std", "", optional=True))
 LAYOUTS = {
-    "fleet": Layout(("name",), _TRUCK, key=("name",)),
-    "tanks": Layout(("site", "product"), TANK_COLUMNS, key=("site", "product")),
+    "fleet": FLEET,
+    "tanks": Layout(("site", "product"), TANK_COLUMNS, key=("site", "product"), takes_percent=True),
+    "orders": ORDERS,
+    "stocks": STOCKS,
     "demand": Layout(
         ("site",), _FORECAST, key=("site", "product", "period", "date"), optional_labels=("product", "date")
     ),
@@ -51,18 +53,8 @@ SOME_MONDAY = date(2001, 1, 1)  # stands for today where no date is known
 SIMULATED_DAYS = 14
 
 
-class Truck(NamedTuple):
-    """A type of vehicle. A limit that does not exist is infinite."""
-
-    name: str
-    capacity: float
-    available: float
-    fixed_cost: float
-    shift: float
-
-
 class DailyProblem(Problem["Policy"]):
-    """Site 0 is the depot, and period 1 is today. Times are minutes after midnight."""
+    """The depot comes first among the sites, and period 1 is today. Times are minutes after midnight."""
 
     today: str | None = parameter(None, "the day to plan; auto: the day after the history", kind="date")
     replay_from: str | None = parameter(None, "play out the history from this day on", kind="date")
@@ -90,7 +82,7 @@ class DailyProblem(Problem["Policy"]):
     day_start: float | None = parameter(
         None, "no vehicle leaves earlier; auto: the depot's open, else 08:00 or as early as a window needs", **_MINUTES
     )
-    closed_days: str = parameter("none", "weekdays on which no vehicle drives", kind="weekdays")
+    closed_days: str = parameter("none", "weekdays and dates on which no vehicle drives", kind="weekdays")
     speed: float = parameter(
         1.0, "how fast a vehicle drives, unless there is a table of times", unit="distance per minute", above_low=True
     )
@@ -101,12 +93,25 @@ class DailyProblem(Problem["Policy"]):
         None, "cost of lost demand, in place of the column; auto: service_level decides", unit="money per quantity"
     )
     service_level: float = parameter(
-        0.98, "the share of demand to meet, where no shortage cost is known", low=0.5, high=1, below_high=True
+        0.98,
+        "the share of each site's demand to meet, where no shortage cost is known",
+        low=0.5,
+        high=1,
+        below_high=True,
     )
     capacity: float | None = parameter(None, "at every customer, in place of the column", unit="quantity")
     stock: float = parameter(0.0, "this morning's at every customer, in place of the column", unit="quantity")
     service_time: float = parameter(0.0, "at every customer, in place of the column", **_MINUTES)
     minimum_drop: float = parameter(0.0, "at every customer, in place of the column", unit="quantity")
+    minimum: float = parameter(
+        0.0, "a safety stock at every customer, in place of the column", unit="quantity", added_later=True
+    )
+    use_from: float | None = parameter(
+        None, "at every customer, in place of the column; auto: demand comes after all deliveries", **_USE_HOURS
+    )
+    use_until: float | None = parameter(
+        None, "at every customer, in place of the column; auto: demand comes after all deliveries", **_USE_HOURS
+    )
     depot_stock: float = parameter(0.0, "the depot's stock this morning, in place of its cell", unit="quantity")
     depot_holding_cost: float = parameter(
         0.0, "cost of the depot's stock, in place of its cell", unit="money per quantity and day"
@@ -127,6 +132,8 @@ class DailyProblem(Problem["Policy"]):
 
     def _idle_parameters(self) -> set[str]:
         idle = super()._idle_parameters() | {"last_period", "round_distances", "collection"}
+        idle |= {"minimum", "use_from", "use_until"}  # each brings a rule that does not exist without it
+        idle |= {"stock"} if "stocks" in self.records else set()
         idle |= {"vehicles", "vehicle_capacity"} if "fleet" in self.records else set()
         for table in ("fleet", "tanks"):
             idle |= {
@@ -135,6 +142,14 @@ class DailyProblem(Problem["Policy"]):
         idle |= {"today"} if self.replay_from else set()
         idle |= {"stock"} if not np.isnan(self.tanks.read).all() else set()
         return idle | (set() if self.by_service_level.any() else {"service_level"})
+
+    def _without_end(self) -> Self:
+        return replace(self, periods=None, given=self.given - {"periods"})
+
+    @cached_property
+    def is_depot(self) -> np.ndarray:
+        """By site."""
+        return np.arange(len(self.sites)) < self.sites.depots
 
     # The calendar.
 
@@ -182,12 +197,28 @@ class DailyProblem(Problem["Policy"]):
     def closed(self) -> np.ndarray:
         """By site and weekday, whether it takes no delivery. When the depot is closed, all are."""
         days = np.nan_to_num(self.sites.or_blank(CLOSED_DAYS)).astype(int)
-        days |= days[0] | read_weekdays(self.closed_days)
+        days |= np.bitwise_and.reduce(days[self.is_depot]) | read_closed_days(self.closed_days)[0]
         return days[:, None] >> np.arange(7) & 1 == 1
 
+    @cached_property
+    def closed_dates(self) -> dict[date, np.ndarray]:
+        """For each date that `closed_days` names, which sites take no delivery. When the depot is closed, all are."""
+        sites, closed = self.sites, defaultdict[date, np.ndarray](lambda: np.zeros(len(self.sites), bool))
+        for site, name in enumerate(sites.names):
+            for day in sites.closed_dates.get(name, ()):
+                closed[day][site] = True
+        for day in read_closed_days(self.closed_days)[1]:
+            closed[day][:] = True
+        return {day: by_site | by_site[self.is_depot].all() for day, by_site in closed.items()}
+
     def is_open(self, period: int, days: int = 1) -> np.ndarray:
-        """By site, for so many days from `period` on."""
-        return ~self.closed[:, (self.date_of(period).weekday() + np.arange(days)) % 7]
+        """Return whether deliveries are taken, by site and for so many days from `period` on."""
+        first = self.date_of(period)
+        is_open = ~self.closed[:, (first.weekday() + np.arange(days)) % 7]
+        for day, closed in self.closed_dates.items():
+            if 0 <= (day - first).days < days:
+                is_open[closed, (day - first).days] = False
+        return is_open
 
     # The stock.
 
@@ -195,14 +226,22 @@ class DailyProblem(Problem["Policy"]):
     def tanks(self) -> Tanks:
         return read_tanks(self)
 
+    @cached_property
+    def orders(self) -> tuple[Order, ...]:
+        return read_orders(self)
+
     @property
     def depot_has_enough(self) -> bool:
         return self.tanks.depots == 0
 
+    def usable(self, stock: np.ndarray) -> np.ndarray:
+        """Return by tank how much demand a stock meets before it is down to the minimum. In a bin, that is room."""
+        return (self.tanks.capacity - stock if self.collection else stock) - self.tanks.minimum
+
     @cached_property
     def by_service_level(self) -> np.ndarray:
         """By tank, whether `service_level` counts: where it has no shortage cost, or the user has set both."""
-        return (self.tanks.site > 0) & (np.isnan(self.tanks.shortage_cost) | ("service_level" in self.given))
+        return ~self.tanks.at_depot & (np.isnan(self.tanks.shortage_cost) | ("service_level" in self.given))
 
     def history_before(self, period: int) -> History:
         """What is known on that morning, with a row for each tank. Only a replay learns anything after today."""
@@ -226,34 +265,30 @@ class DailyProblem(Problem["Policy"]):
     @cached_property
     def lot(self) -> float:
         """The parameter `unit`, given or worked out."""
-        sizes = [*self.tanks.capacity[self.tanks.depots :], *(truck.capacity for truck in self.trucks)]
+        sizes = [*self.tanks.capacity[self.tanks.depots :], *(each.capacity for each in self.vehicle_types)]
         smallest = min((size for size in sizes if size > 0), default=1)
         fine = 10.0 ** math.floor(math.log10(min(smallest / 100, 1)))
         return self.unit or (1.0 if self.is_counted and smallest >= 1 else fine)
 
     @cached_property
     def least_drop(self) -> np.ndarray:
-        return frozen(np.append(0, self.column("minimum_drop")[1:]))
+        return frozen(np.where(self.is_depot, 0, self.column("minimum_drop")))
 
     # The roads and the clock.
 
     @cached_property
-    def trucks(self) -> tuple[Truck, ...]:
-        def limit(*values: float | None) -> float:
-            return next((value for value in values if value is not None), math.inf)
+    def vehicle_types(self) -> tuple[VehicleType, ...]:
+        return read_vehicle_types(self)
 
-        uniform: Document = {"name": "truck", "capacity": self.vehicle_capacity, "count": self.vehicles}
-        rows = self.records.get("fleet") or [uniform]
-        return tuple(
-            Truck(
-                row["name"],
-                limit(row["capacity"]),
-                limit(row.get("count")),
-                limit(row.get("fixed_cost"), self.fixed_cost),
-                limit(row.get("shift"), self.shift),
-            )
-            for row in rows
-        )
+    @property
+    def trucks(self) -> tuple[VehicleType, ...]:
+        """Another name for `vehicle_types`."""
+        return self.vehicle_types
+
+    @property
+    def usable_types(self) -> list[VehicleType]:
+        """Those of which there is a vehicle."""
+        return [each for each in self.vehicle_types if each.available > 0]
 
     def distance(self, start: SiteNumbers, end: SiteNumbers) -> np.ndarray:
         exact = super().distance(start, end)
@@ -264,31 +299,67 @@ class DailyProblem(Problem["Policy"]):
         return self.travel_times(self.speed)
 
     @cached_property
+    def distances_into(self) -> np.ndarray:
+        """The transpose of `distances`, for reading all ways into one site from one row."""
+        is_symmetric = np.array_equal(self.distances, self.distances.T)
+        return self.distances if is_symmetric else frozen(self.distances.T.copy())
+
+    @cached_property
+    def nearest(self) -> np.ndarray:
+        """For each site, all customers by the way there and back. A customer is its own nearest."""
+        apart = self.distances + self.distances_into
+        np.fill_diagonal(apart, -1)
+        depots = self.sites.depots
+        return np.array([row[depots:].argsort(kind="stable") + depots for row in apart], np.int32)
+
+    @cached_property
     def service(self) -> np.ndarray:
-        """By site, the time at a stop. At the depot it is that of reloading."""
-        return frozen(np.append(self.reload_time, self.column("service_time")[1:]))
+        """By site, the time at a stop."""
+        return frozen(np.where(self.is_depot, 0, self.column("service_time")))
+
+    @cached_property
+    def has_use_hours(self) -> np.ndarray:
+        """By site, whether its demand is spread over some hours. If not, it comes after all deliveries."""
+        return ~self.is_depot & ~(np.isnan(self.column("use_from")) & np.isnan(self.column("use_until")))
+
+    @cached_property
+    def use_hours(self) -> tuple[np.ndarray, np.ndarray]:
+        """By site, when its demand begins and ends. Where only one of the two is given, the other is midnight."""
+        return np.nan_to_num(self.column("use_from")), _or_midnight(self.column("use_until"), MIDNIGHT)
+
+    def share_used(self, site: SiteNumbers, time: Figures) -> np.ndarray:
+        """Return the share of a day's demand that has come to a site by a time of day. Arrays broadcast."""
+        begins, ends = (times[site] for times in self.use_hours)
+        return np.clip((time - begins) / (ends - begins), 0, 1) * self.has_use_hours[site]
 
     @cached_property
     def has_clock(self) -> bool:
         """Whether times mean anything. With bare x and y they do not, and midnight is no limit."""
         columns = {"lat", "open", "close", "service_time"} & self.sites.columns.keys()
         parameters = {"speed", "shift", "service_time", "day_start", "reload_time"} & self.given
-        return bool(columns or parameters or "times" in self.tables or any(t.shift < math.inf for t in self.trucks))
+        has_shifts = "fleet" in self.records and any(shift is not None for shift in self.records["fleet"]["shift"])
+        return bool(columns or parameters or "times" in self.tables or has_shifts or self.has_use_hours.any())
 
     @cached_property
     def closes(self) -> np.ndarray:
         """By site, the latest arrival."""
-        return frozen(np.nan_to_num(self.sites.or_blank("close"), nan=MIDNIGHT if self.has_clock else math.inf))
+        return frozen(_or_midnight(self.sites.or_blank("close"), MIDNIGHT if self.has_clock else math.inf))
 
     @cached_property
     def opens(self) -> np.ndarray:
         """By site, the earliest arrival. At the depot it is the start of the working day."""
         opens = self.sites.or_blank("open")
-        if self.day_start is not None:
-            opens[0] = np.fmax(opens[0], self.day_start)
-        elif np.isnan(opens[0]):
-            # A site that closes in the morning gets the last three hours of its window.
-            needed = np.fmax(opens, self.closes - 180)[1:] - self.times[0, 1:]
-            earliest = needed[self.closes[1:] <= 660].min(initial=USUAL_START)
-            opens[0] = max(0, earliest // 15 * 15)
+        for depot in range(self.sites.depots):
+            if self.day_start is not None:
+                opens[depot] = np.fmax(opens[depot], self.day_start)
+            elif np.isnan(opens[depot]):
+                # A site that closes in the morning gets the last three hours of its window.
+                needed = np.fmax(opens, self.closes - 180) - self.times[depot]
+                earliest = needed[~self.is_depot & (self.closes <= 660)].min(initial=USUAL_START)
+                opens[depot] = max(0, earliest // 15 * 15)
         return frozen(np.nan_to_num(opens))
+
+
+def _or_midnight(ends: np.ndarray, blank: float) -> np.ndarray:
+    """Return times that end a part of the day, where 0 is the coming midnight. `blank` stands in for NaN."""
+    return np.where(np.isnan(ends), blank, np.where(ends == 0, MIDNIGHT, ends))

@@ -6,34 +6,45 @@ from os import PathLike
 
 import numpy as np
 
-from irplab.core.errors import InputError
-from irplab.core.inputs import Column
+from irplab.core.errors import InputError, in_file
 from irplab.core.reading import Reading
-from irplab.core.records import Layout
+from irplab.core.records import STOCK_IN_PERCENT
 from irplab.core.table import loose_key
 from irplab.io.records import read_records
 from irplab.io.sources import open_table
 from irplab.io.stocks import read_stocks
 from irplab.models.daily.problem import DailyProblem
+from irplab.models.daily.tanks import STOCKS
 
-_BY_PRODUCT = Layout(("site", "product"), (Column("stock", ""),), key=("site", "product"))
 
-
-def read_tank_stocks(source: object, problem: DailyProblem, reading: Reading | None) -> np.ndarray:
-    tanks, reading = problem.tanks, reading or Reading()
-    names = tuple(map(tanks.name, range(len(tanks.keys))))
-    if not tanks.has_products:
-        capacity = np.append([np.inf] * problem.depot_has_enough, tanks.capacity)
-        by_site = read_stocks(source, problem.sites, capacity, reading, with_depots=not problem.depot_has_enough)
-        return np.minimum(by_site[tanks.site], tanks.capacity)
-    if isinstance(source, str | PathLike) or hasattr(source, "columns"):
-        rows = read_records(open_table(source, "stocks", reading), "stocks", _BY_PRODUCT, problem.sites, reading)
-        source = {(row["site"], row["product"]): row["stock"] for row in rows}
-    if isinstance(source, Mapping):
+def read_tank_stocks(source: object, problem: DailyProblem, reading: Reading) -> np.ndarray:
+    """Return them by tank. A bin may overflow, and then counts as full."""
+    tanks, may_overflow = problem.tanks, problem.collection
+    if tanks.has_products and (isinstance(source, str | PathLike) or hasattr(source, "columns")):
+        source = _from_table(source, problem, reading)
+    if tanks.has_products and isinstance(source, Mapping):
         if not all(isinstance(key, tuple) and len(key) == 2 for key in source):
             raise InputError(f"With several products, give the stocks by site and product, as in {tanks.keys[-1]}.")
         products = {loose_key(product): product for _, product in tanks.keys}
         source = {f"{site}, {products.get(loose_key(kind), kind)}": stock for (site, kind), stock in source.items()}
-    # Each tank is read as if it were a site.
-    as_sites = replace(problem.sites, names=names, depots=0, columns={}, rows=(0,) * len(names))
-    return np.minimum(read_stocks(source, as_sites, tanks.capacity, reading), tanks.capacity)
+    # Each tank is read as if it were a site. A depot that has enough may be listed too, but need not be.
+    extra = problem.sites.names[: problem.sites.depots * (problem.depot_has_enough and not tanks.has_products)]
+    names = (*extra, *map(tanks.name, range(len(tanks.keys))))
+    as_sites = replace(problem.sites, names=names, depots=len(extra), columns={}, rows=(0,) * len(names))
+    capacity = np.append([np.inf] * len(extra), np.where(tanks.orders_only, np.inf, tanks.capacity))
+    spared = [tanks.name(tank) for tank in np.flatnonzero(tanks.orders_only).tolist()]
+    stock = read_stocks(source, as_sites, capacity, reading, not extra, may_overflow, spared)
+    return np.minimum(stock[len(extra) :], tanks.capacity)
+
+
+def _from_table(source: object, problem: DailyProblem, reading: Reading) -> dict[tuple[str, str | None], object]:
+    tanks, stocks = problem.tanks, dict[tuple[str, str | None], object]()
+    table = read_records(open_table(source, "stocks", reading), "stocks", STOCKS, problem.sites, reading)
+    for record, row in enumerate(table):
+        if tanks.of_site(site := problem.sites.index[row["site"]]):  # a depot that has enough has no tank
+            with in_file(table.where(record)):
+                tank = tanks.find(site, row.get("product"))
+            percent = row.get(STOCK_IN_PERCENT)
+            stock = row.get("stock") if percent is None else percent / 100 * tanks.capacity[tank]
+            stocks[tanks.keys[tank]] = "" if stock is None else stock
+    return stocks

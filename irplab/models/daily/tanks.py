@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from irplab.core.errors import InputError, listing, unknown
 from irplab.core.history import Key, plain_key
 from irplab.core.inputs import Column, Document
+from irplab.core.records import STOCK_IN_PERCENT, Layout
 from irplab.core.sites import frozen
+from irplab.core.table import loose_key
+from irplab.io.stocks import STOCK_TITLES
 
 if TYPE_CHECKING:
     from irplab.models.daily.problem import DailyProblem
@@ -28,11 +35,24 @@ TANK_COLUMNS = (
         optional=True,
     ),
     Column("shortage_cost", "cost of a unit of lost demand", for_customers="shortage_cost", optional=True),
+    Column(
+        "minimum", "a safety stock, which the methods take as empty", "quantity", for_customers="minimum", optional=True
+    ),
 )
+STOCKS = Layout(
+    ("site",),
+    (Column("stock", "", optional=True),),
+    key=("site", "product"),
+    optional_labels=("product",),
+    aliases={"stock": STOCK_TITLES},
+    takes_percent=True,
+)
+_STOCK = next(column for column in TANK_COLUMNS if column.name == "stock")
 _COSTS = ("holding_cost", "shortage_cost")  # a tank takes these from its site, if it has none of its own
 
 
-class Tanks(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Tanks:
     """Arrays by tank, in the order of the sites. NaN is a figure that nobody gave."""
 
     keys: tuple[Key, ...]  # the site's name and the product
@@ -41,18 +61,25 @@ class Tanks(NamedTuple):
     source: np.ndarray  # the depot's tank that it is filled from; -1 where the depot has enough
     read: np.ndarray  # the days since its stock was read, where that comes from a history of levels
     blanks: dict[str, np.ndarray]  # by column, where a default stands in for a cell that was left blank
+    in_stocks_table: np.ndarray  # whether its stock comes from there
+    orders_only: np.ndarray  # whether it has orders and no other demand. It then keeps no stock
     mean: np.ndarray
     std: np.ndarray
     capacity: np.ndarray
     stock: np.ndarray
     holding_cost: np.ndarray
     shortage_cost: np.ndarray
+    minimum: np.ndarray
+
+    @cached_property
+    def at_depot(self) -> np.ndarray:
+        return np.arange(len(self.keys)) < self.depots
 
     @property
     def customers(self) -> range:
         return range(self.depots, len(self.keys))
 
-    @property
+    @cached_property
     def has_products(self) -> bool:
         return any(product is not None for _, product in self.keys)
 
@@ -60,21 +87,82 @@ class Tanks(NamedTuple):
         site, product = self.keys[tank]
         return site if product is None else f"{site}, {product}"
 
+    def product(self, tank: int) -> str | None:
+        """Return what a tank holds, or None where the problem names no products."""
+        return self.keys[tank][1]
+
+    def of_site(self, site: int) -> range:
+        """Return a site's tanks."""
+        return range(*np.searchsorted(self.site, [site, site + 1]))
+
+    def find(self, site: int, product: object) -> int:
+        """Return a site's tank for a product, which may be None where the site has only one."""
+        own = self.of_site(site)
+        if not self.has_products or (product is None and len(own) == 1):
+            return own[0]
+        name, products = self.keys[own[0]][0], [str(self.product(tank)) for tank in own]
+        if product is None:
+            raise InputError(f"product is missing. {name} has {listing(products)}.")
+        if (wanted := loose_key(product)) not in map(loose_key, products):
+            raise InputError(f"at {name}: {unknown('product', product, products)}")
+        return own[list(map(loose_key, products)).index(wanted)]
+
 
 def read_tanks(problem: DailyProblem) -> Tanks:
     rows = sorted(_rows(problem), key=lambda row: problem.sites.index[row["site"]])
     keys = tuple((row["site"], row["product"]) for row in rows)
     site = np.array([problem.sites.index[name] for name, _ in keys], int)
-    cells = {column.name: np.array([row.get(column.name) for row in rows], float) for column in TANK_COLUMNS}
-    cells["stock"], read = _with_readings(problem, keys, cells["stock"])
+    at_depot = problem.is_depot[site]
+
+    def cells(name: str, rows: list[Document] = rows) -> np.ndarray:
+        return np.array([row.get(name) for row in rows], float)
+
     values, blanks = {}, {}
     for column in TANK_COLUMNS:
-        values[column.name], blanks[column.name] = _filled(problem, column, cells[column.name], site == 0)
-    values["capacity"][(site == 0) & np.isnan(values["capacity"])] = np.inf
-    values["stock"] = np.where(np.isnan(read), values["stock"], np.fmin(values["stock"], values["capacity"]))
-    at_depot = {product: tank for tank, (_, product) in enumerate(keys) if site[tank] == 0}
-    source = np.array([at_depot.get(product, -1) for _, product in keys], int)
-    return Tanks(keys, site, len(at_depot), source, read, blanks, **{n: frozen(v) for n, v in values.items()})
+        values[column.name], blanks[column.name] = _filled(problem, column, cells(column.name), at_depot)
+    values["capacity"][at_depot & np.isnan(values["capacity"])] = np.inf
+    values["minimum"] = np.where(at_depot, 0, values["minimum"])
+
+    def stocks_in(rows: list[Document]) -> np.ndarray:
+        return np.fmax(cells("stock", rows), cells(STOCK_IN_PERCENT, rows) / 100 * values["capacity"])
+
+    stock, read = _with_readings(problem, keys, stocks_in(rows))
+    stock, blanks["stock"] = _filled(problem, _STOCK, stock, at_depot)
+    listed = stocks_in(_rows_by_tank(problem, "stocks", keys))
+    is_listed, orders_only = ~np.isnan(listed), _orders_only(problem, keys, values["mean"])
+    # A reading may be a little off, and a bin may overflow.
+    may_exceed = np.where(is_listed, problem.collection, ~np.isnan(read))
+    stock = np.where(is_listed, listed, stock)
+    values["stock"] = np.where(may_exceed, np.fmin(stock, values["capacity"]), stock)
+    read[is_listed], blanks["stock"][is_listed] = np.nan, False
+    for name in ("stock", "capacity", "minimum", "holding_cost"):
+        values[name][orders_only], blanks[name][orders_only] = 0, False
+
+    supplied = {product: tank for tank, (_, product) in enumerate(keys) if at_depot[tank]}
+    source = np.array([supplied.get(product, -1) for _, product in keys], int)
+    figures = {name: frozen(by_tank) for name, by_tank in values.items()}
+    return Tanks(keys, site, len(supplied), source, read, blanks, is_listed, orders_only, **figures)
+
+
+def _rows_by_tank(problem: DailyProblem, table: str, keys: tuple[Key, ...]) -> list[Document]:
+    """Return a row of the table for each tank, or an empty one. A site with one tank need not name its product."""
+    rows = list(problem.records.get(table, ()))
+    named = {plain_key(row["site"], row.get("product")): row for row in rows}
+    tanks_at, any_row = Counter(site for site, _ in keys), {row["site"]: row for row in rows}
+    return [
+        named.get(plain_key(site, product))
+        or (any_row.get(site) if product is None else named.get(plain_key(site, None)) if tanks_at[site] == 1 else None)
+        or {}
+        for site, product in keys
+    ]
+
+
+def _orders_only(problem: DailyProblem, keys: tuple[Key, ...], mean: np.ndarray) -> np.ndarray:
+    recorded = {plain_key(*key) for key in (problem.history.series if problem.history else ())}
+    ordered, forecast = (_rows_by_tank(problem, table, keys) for table in ("orders", "demand"))
+    return ~(mean > 0) & [
+        bool(ordered[tank]) and not forecast[tank] and plain_key(*key) not in recorded for tank, key in enumerate(keys)
+    ]
 
 
 def _rows(problem: DailyProblem) -> Iterator[Document]:
@@ -87,7 +175,7 @@ def _rows(problem: DailyProblem) -> Iterator[Document]:
     for row in rows:
         key = plain_key(row["site"], row["product"])
         has_supply = (row.get("mean") is not None or key in forecast or key in recorded) and not problem.collection
-        if row["site"] != problem.sites.names[0] or has_supply:
+        if not problem.is_depot[problem.sites.index[row["site"]]] or has_supply:
             costs = {name: sites[row["site"]].get(name) for name in _COSTS if row.get(name) is None}
             yield row | costs | {"product": spelling.setdefault(key[1], row["product"])}
 

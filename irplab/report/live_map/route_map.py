@@ -190,7 +190,7 @@ class RouteMap:
         ]
         self._key.value = "".join(keys[:_MOST_IN_KEY]) + (" …" if keys[_MOST_IN_KEY:] else "")
         if self._result is not None and not routes:
-            self._key.value = "No vehicle needs to drive."
+            self._key.value = "No vehicle drives."
         self._say("The depot is black. Click a site for its stock" + (", or to drag it." if self.on_drag else "."))
         self._write()
         self.pick(self._picked)

@@ -38,7 +38,7 @@ def answer(scenario: Scenario, baseline: Scenario) -> str:
     """The cost and the service, large."""
     result, model = scenario.result, scenario.result.problem.model
     spread = f" ± {money(result.half_width)}" if result.half_width else ""
-    cost = f"<strong>{money(result.cost or 0)}</strong>{spread}<br>cost {html_text(model.cost_unit_of(result.problem))}"
+    cost = f"<strong>{money(result.cost or 0)}</strong>{spread}<br>cost {html_text(model.cost_unit_of_result(result))}"
     tiles = [cost]
     if service := model.service(result):
         tiles.append(f"<strong>{percent(service.share)}</strong><br>{html_text(service.meaning)}")
@@ -84,7 +84,7 @@ def _setting_rows(scenarios: Sequence[Scenario]) -> list[tuple[str, list[str]]]:
         {"method": each.result.method, **each.options, **each.result.problem.parameters}
         | {
             "sites": site_changes(first, each.result.problem),
-            "cost_counted": first.model.cost_unit_of(each.result.problem),
+            "cost_counted": first.model.cost_unit_of_result(each.result),
         }
         | {"other_tables": "" if _same_tables(each.result, scenarios[0].result) else "changed"}
         | {"search": "stopped early" if each.result.details.get("interrupted") else ""}

@@ -11,6 +11,7 @@ ITERATIONS = Parameter(
 )
 HORIZON = Parameter("horizon", 4, "the days whose routes are planned, today included", "integer", low=1, high=8)
 RISK = Parameter("risk", None, "of running out, above which a site is visited; auto: tuned", high=1, below_high=True)
+PRIZE = Parameter("prize", None, "for filling an empty tank, over a usual visit's cost; auto: tuned", high=100)
 EARLY = Parameter("early", None, "open days by which a site is visited sooner; auto: tuned", "integer", high=6)
 
 
@@ -31,6 +32,22 @@ def _patterns() -> Search:
 
 
 @method(
+    "top-up",
+    "the must-go and may-go rule of practice: visits who may run out, and fills neighbours whose detour is worth it",
+    ITERATIONS,
+    PRIZE,
+    EARLY,
+    time_limit=TIME_LIMIT,
+    size_limit=_SIZE,
+    check_size=checks.check_size,
+)
+def _top_up() -> Search:
+    from irplab.models.daily.methods.start import top_up
+
+    return top_up
+
+
+@method(
     "reorder-point",
     "a careful planner's rule: visits who may run out before the next chance, fills up, and routes well",
     ITERATIONS,
@@ -46,4 +63,4 @@ def _reorder_point() -> Search:
     return reorder_point
 
 
-METHODS = (_patterns, _reorder_point)
+METHODS = (_patterns, _top_up, _reorder_point)

@@ -1,99 +1,160 @@
-"""Rough prices, for what lies beyond the routes that are planned: a later visit, and a unit of lost demand."""
+"""Rough prices for what lies beyond the routes that are planned: a later visit, and a unit of lost demand.
 
+They come from formulas. `tuning.py` corrects them by what the policy's own simulated routes cost and achieve.
+"""
+
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from irplab.models.daily.methods.calls import Calls, Lines, usable_trucks
-from irplab.models.daily.problem import DailyProblem, Truck
+from irplab.core.errors import InputError
+from irplab.core.inputs import Document, Parameter
+from irplab.models.daily.fleet import VehicleType
+from irplab.models.daily.methods.clients import Clients, Items
+from irplab.models.daily.problem import DailyProblem
+from irplab.models.daily.reach import DirectTrips
 
+FLOOR = 1
 USUAL_FILL = 0.7  # the share of a tank that a visit brings
+_FACTOR = Parameter("a factor in prices", 1.0, "", above_low=True)
 
 
 class Estimates(NamedTuple):
-    """Arrays by line."""
+    """The first three arrays go by item, and the others by client."""
 
     visit: np.ndarray  # the cost of one more stop on some route
-    unit: np.ndarray  # of carrying one more unit, whose room in a vehicle means more routes
-    alone: np.ndarray  # of a route for this call alone
+    unit: np.ndarray  # of carrying one more unit, whose room in a vehicle means more trips
     shortage: np.ndarray  # of a unit of lost demand
+    usual_visit: np.ndarray  # of a stop with its usual drop
+    own_trip: np.ndarray  # of a vehicle that drives for this client alone
+    vehicles: float  # the working days of a vehicle that a mean day's deliveries take
 
 
-def estimate_costs(problem: DailyProblem, calls: Calls) -> Estimates:
-    """After Daganzo: a route costs the way out and back, shared by its load, and a short leg for each stop."""
-    lines, sites = calls.lines, calls.site
-    rate = calls.total(lines.rate)
-    dearest = problem.distance_cost * (problem.distances[0, sites] + problem.distances[sites, 0]) + problem.stop_cost
-    dearest += max(truck.fixed_cost for truck in usable_trucks(problem))
-    drop = calls.total(usual_drop(lines, dearest[lines.call], USUAL_FILL))
+class Corrections(NamedTuple):
+    """Factors on the formulas' prices."""
+
+    visit: float = 1.0
+    shortage: np.ndarray | None = None  # by tank. They apply where a service level sets the price
+
+    def to_dict(self, problem: DailyProblem) -> Document:
+        """Return them for a saved policy, with the tanks by name."""
+        factors = [] if self.shortage is None else self.shortage.tolist()
+        by_name = {problem.tanks.name(t): factor for t, factor in enumerate(factors) if problem.by_service_level[t]}
+        return {"visit": self.visit, "shortage": by_name}
+
+
+def read_corrections(problem: DailyProblem, saved: object) -> Corrections:
+    """Return them from a saved policy. A tank that it does not know gets the median of the others."""
+    if not (isinstance(saved, Mapping) and isinstance(by_name := saved.get("shortage"), Mapping)):
+        raise InputError("prices must have the keys visit and shortage, as they were saved.")
+    factors = {name: _FACTOR.check(factor) for name, factor in by_name.items()}
+    usual = float(np.median(list(factors.values()) or [1.0]))
+    shortage = [factors.get(problem.tanks.name(tank), usual) for tank in range(len(problem.tanks.keys))]
+    return Corrections(_FACTOR.check(saved.get("visit")), np.array(shortage) if factors else None)
+
+
+def estimate_costs(problem: DailyProblem, clients: Clients, corrections: Corrections | None = None) -> Estimates:
+    """Return the prices of one morning."""
+    items, corrections = clients.items, corrections or Corrections()
+    visit, unit, drop, own_trip, vehicles = _delivery_costs(problem, clients)
+    visit, unit = visit * corrections.visit, unit * corrections.visit
+    item_visit, item_unit = np.maximum(visit[items.client] * items.part, 1e-9), unit[items.client]
+    shortage, aimed = np.nan_to_num(problem.tanks.shortage_cost[items.tank]), problem.by_service_level[items.tank]
+    if aimed.any():
+        implied = implied_price(items, item_visit, item_unit, problem.service_level)
+        implied *= 1 if corrections.shortage is None else corrections.shortage[items.tank]
+        implied = np.maximum(implied, FLOOR * cost_of_a_sale(items, item_visit, item_unit))
+        shortage = np.where(aimed, np.maximum(shortage, implied), shortage)
+    return Estimates(item_visit, item_unit, shortage, np.maximum(visit + unit * drop, 1e-9), own_trip + 1e-9, vehicles)
+
+
+def _delivery_costs(
+    problem: DailyProblem, clients: Clients
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]:
+    """Return by client the cost of a stop, of a unit, its usual drop and a trip of its own; and the vehicles needed.
+
+    This follows Daganzo, "Logistics Systems Analysis": a trip costs a short leg for each stop, and the way out and
+    back, which all its stops share. How many those are depends on the vehicle's capacity and on its hours.
+    """
+    items, site, loads = clients.items, clients.site, clients.loads
+    pairs = list(zip(problem.usable_types, loads.trips, strict=True))
+    alone = [each.distance_cost * own.distance[site] + each.fixed_cost + problem.stop_cost for each, own in pairs]
+    own_trip = np.where(loads.counts_on[:, site], alone, np.inf).min(axis=0)
+    rate, drop = clients.total(items.rate), clients.total(usual_drop(items, own_trip[items.client], USUAL_FILL))
+    drop[clients.first_shipment :] = clients.shipments.quantity
+    rate[clients.first_shipment :] = clients.shipments.quantity / 7
+
     # If each site is visited every k days, the nearest on the same day is about its k-th nearest.
+    count, customers = len(site) - 1, problem.nearest.shape[1]
     interval = 1 / np.minimum(rate[1:] / drop[1:], 1).mean()
-    neighbour = int(np.clip(round(interval), 1, len(sites) - 1))
+    neighbour = problem.nearest[site, min(round(interval * customers / count), customers - 1)]
+    leg, leg_time = (
+        (matrix[site, neighbour] + matrix[neighbour, site]) / 2 * (1 - 1 / count)  # n stops have n - 1 legs between
+        for matrix in (problem.distances, problem.times)
+    )
 
-    def legs(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        between = matrix[np.ix_(sites, sites)]
-        both_ways = between + between.T
-        nearest = np.partition(both_ways, neighbour, axis=1)[:, neighbour] / 2
-        return nearest * (1 - 1 / (len(sites) - 1)), both_ways[0]  # n stops have n - 1 legs between them
+    def with_vehicle(vehicle: VehicleType, trips: DirectTrips) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        load, hours = min(vehicle.capacity, max(drop.sum(), rate.sum())), max(vehicle.hours, 1e-9)
+        way_time, stop_time = trips.duration[site] - problem.service[site], leg_time + problem.service[site]
+        # The parts of the vehicle's day that the way out and back takes, and that a stop does.
+        way_share = np.maximum(way_time / hours, max(1 / vehicle.max_trips, min(load / rate.sum(), 1))).clip(0, 1)
+        stop_share = np.minimum(stop_time / hours, 1)
+        way = vehicle.distance_cost * trips.distance[site]
+        unit = (way + vehicle.fixed_cost * way_share) / load
+        # Where time runs out before the vehicle is full, fewer stops share the way.
+        one_of_few = np.minimum(stop_time / np.maximum(hours - way_time, 1e-9), 1)
+        for_time = ((way + vehicle.fixed_cost * np.minimum(way_time / hours, 1)) * one_of_few - unit * drop).clip(0)
+        visit = problem.stop_cost + vehicle.distance_cost * leg + vehicle.fixed_cost * stop_share + for_time
+        return visit, unit, stop_share + way_time / hours * np.maximum(one_of_few, drop / load)
 
-    (leg, round_trip), (leg_time, trip_time) = legs(problem.distances), legs(problem.times)
-
-    def with_truck(truck: Truck) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        load = min(truck.capacity, max(drop.sum(), rate.sum()))
-        hours = max(min(truck.shift, problem.closes[0] - problem.opens[0]), 1e-9)
-        # The part of the vehicle's day that a route takes.
-        route_share = np.maximum(trip_time / hours, max(1 / (problem.max_routes or np.inf), min(load / rate.sum(), 1)))
-        stop_share = np.minimum((leg_time + problem.service[sites]) / hours, 1)
-        visit = problem.stop_cost + problem.distance_cost * leg + truck.fixed_cost * stop_share
-        unit = (problem.distance_cost * round_trip + truck.fixed_cost * np.minimum(route_share, 1)) / load
-        return visit, unit, problem.stop_cost + problem.distance_cost * round_trip + truck.fixed_cost
-
-    by_truck = np.array(list(map(with_truck, usable_trucks(problem))))
-    best = (by_truck[:, 0] + by_truck[:, 1] * drop).argmin(axis=0)
-    visit, unit, alone = by_truck[best, :, np.arange(len(sites))][lines.call].T
-    part = lines.rate / rate[lines.call]
-    visit = np.maximum(visit * part, 1e-9)
-    return Estimates(visit, unit, alone * part, _shortage_prices(problem, calls, visit, unit))
+    visit, unit, working_time = np.array([with_vehicle(*pair) for pair in pairs]).transpose(1, 0, 2)
+    best = np.where(loads.counts_on[:, site], visit + unit * drop, np.inf).argmin(axis=0), np.arange(len(site))
+    return visit[best], unit[best], drop, own_trip, float(working_time[best][1:] @ np.minimum(rate[1:] / drop[1:], 1))
 
 
-def usual_drop(lines: Lines, visit_cost: np.ndarray, fill: float) -> np.ndarray:
-    """By line, the economic order quantity: at least a day's demand, and at most this share of the tank."""
-    economic = np.sqrt(2 * visit_cost * lines.rate / np.maximum(lines.holding, 1e-200))
+def usual_drop(items: Items, visit_cost: np.ndarray, fill: float) -> np.ndarray:
+    """Return by item the economic order quantity: at least a day's demand, and at most this share of the tank."""
+    economic = np.sqrt(2 * visit_cost * items.rate / np.maximum(abs(items.holding), 1e-200))
     return np.minimum(
-        np.maximum(economic, np.maximum(lines.rate, lines.least)), np.minimum(fill * lines.top, lines.most)
+        np.maximum(economic, np.maximum(items.rate, items.least)), np.minimum(fill * items.top, items.most)
     )
 
 
-def _shortage_prices(problem: DailyProblem, calls: Calls, visit: np.ndarray, unit: np.ndarray) -> np.ndarray:
-    given = np.nan_to_num(problem.tanks.shortage_cost[calls.lines.tank])
-    aimed = problem.by_service_level[calls.lines.tank]
-    if not aimed.any():
-        return given
-    return np.where(aimed, np.maximum(given, implied_price(calls, visit, unit, problem.service_level)), given)
+def cost_of_a_sale(items: Items, visit: np.ndarray, unit: np.ndarray) -> np.ndarray:
+    """Return by item what a unit costs to deliver and hold. At any lower price of lost demand, it would be given up."""
+    drop = np.maximum(usual_drop(items, visit, USUAL_FILL), items.rate)
+    return visit / drop + unit + items.holding.clip(0) * drop / items.rate / 2
 
 
-def implied_price(calls: Calls, visit: np.ndarray, unit: np.ndarray, service_level: float) -> np.ndarray:
-    """By line, the shortage cost at which a site that weighs its own costs meets that share of its demand.
+def implied_price(items: Items, visit: np.ndarray, unit: np.ndarray, service_level: float) -> np.ndarray:
+    """Return by item the shortage cost at which a site that weighs its own costs meets that share of its demand.
 
     A site is left one more day as long as that day's expected loss costs less than a day's share of a visit. So the
     price sets the stock at which it is visited, and that stock sets the loss in each cycle.
     """
-    lines = calls.lines
-    values, chances = (each[:, :7].reshape(len(visit), 1, -1) for each in lines.demand.outcomes())
-    chances = chances / chances.sum(axis=2, keepdims=True)
-    stocks = values.max(axis=2) * np.linspace(0, 0.98, 50)
-    excess = np.maximum(values - stocks[..., None], 0)
-    loss = (chances * excess).sum(axis=2)  # of one day that starts with each stock
-    cycle_loss = (chances * excess**2).sum(axis=2) / (2 * lines.rate[:, None])  # if it is visited below each stock
+    drop = np.maximum(usual_drop(items, visit, USUAL_FILL), items.rate)
+    allowed, holding = (1 - service_level) * drop, np.maximum(items.holding, 0)
+    values, chances = (each[:, :7].reshape(len(visit), -1) for each in items.demand.outcomes())
+    chances = chances / chances.sum(axis=1, keepdims=True)
 
-    drop = np.maximum(usual_drop(lines, visit, USUAL_FILL), lines.rate)
-    too_much = cycle_loss > (1 - service_level) * drop[:, None]
-    line, threshold = np.arange(len(visit)), np.minimum(too_much.sum(axis=1), stocks.shape[1] - 1)
-    day_of_a_visit = (visit + np.maximum(lines.holding, 0) * drop) * lines.rate / drop
-    by_visits = day_of_a_visit / np.maximum(loss[line, threshold], 1e-4 * lines.rate)
-    # Where holding is dear, it is the height of the stock that is weighed, as by a newsvendor.
-    level = np.minimum((loss > (1 - service_level) * drop[:, None]).sum(axis=1), stocks.shape[1] - 1)
-    runs_out = (chances[:, 0] * (excess[line, level] > 0)).sum(axis=1)
-    by_holding = np.maximum(lines.holding, 0) * drop / lines.rate / np.maximum(runs_out, 1e-3)
+    def moment(stock: np.ndarray, power: int) -> np.ndarray:
+        """Of what a day's demand lacks, if it starts with this stock."""
+        excess = np.maximum(values - stock[:, None], 0)
+        return np.einsum("ij,ij->i", chances, excess > 0 if power == 0 else excess**power)
+
+    def least_stock(power: int, limit: np.ndarray) -> np.ndarray:
+        stock, step = np.zeros(len(visit)), values.max(axis=1)
+        for _ in range(7):  # bisection
+            step = step / 2
+            stock += step * (moment(stock + step, power) > limit)
+        return stock
+
+    # If a site is visited below some stock, a cycle loses half the second moment there, over the daily demand.
+    reorder_point = least_stock(2, 2 * items.rate * allowed)
+    day_of_a_visit = (visit + holding * drop) * items.rate / drop
+    by_visits = day_of_a_visit / np.maximum(moment(reorder_point, 1), 1e-4 * items.rate)
+    # Where holding is expensive, it is the height of the stock that is weighed, as by a newsvendor.
+    by_holding = holding * drop / items.rate / np.maximum(moment(least_stock(1, allowed), 0), 1e-3)
     # A sale must be worth clearly more than its delivery, or a site would be given up.
     return np.maximum(np.maximum(by_visits, by_holding) + unit, 2 * (visit / drop + unit))

@@ -1,17 +1,20 @@
-"""What the methods' policies share: the forecast, the effort of a search, and their saved form."""
+"""What the methods' policies share: the forecast, the prices, the effort of a search, and their saved form."""
 
 from abc import abstractmethod
 from typing import NamedTuple
 
+import numpy as np
+
+from irplab.algorithms.forecast import Forecast
 from irplab.core.inputs import JOBS, Document, as_in_format_1
 from irplab.core.run import Run
-from irplab.models.daily.demand import Learnt
-from irplab.models.daily.methods.calls import Calls, make_calls
-from irplab.models.daily.methods.estimates import Estimates, estimate_costs
+from irplab.models.daily.demand import Learnt, chance_of_running_out
+from irplab.models.daily.methods.clients import Clients, make_clients
+from irplab.models.daily.methods.estimates import Corrections, Estimates, estimate_costs
 from irplab.models.daily.policy import Decision, Morning, Policy
 from irplab.models.daily.problem import DailyProblem
 
-SIMULATED_SHARE, MOST_SIMULATED = 0.1, 1000  # of the iterations, on a later day of a simulation
+SIMULATED_SHARE = 0.1  # of the iterations, on a later day of a simulation
 
 
 class Effort(NamedTuple):
@@ -34,8 +37,9 @@ class Budget(NamedTuple):
     seconds: float
 
     def iterations(self, usual: int) -> float:
+        """Return how many to do, where a full search would do the `usual` number."""
         full = self.effort.iterations or usual
-        return min(SIMULATED_SHARE * full, MOST_SIMULATED) if self.simulated else full
+        return SIMULATED_SHARE * min(full, usual) if self.simulated else full
 
     @property
     def used(self) -> float:
@@ -44,46 +48,71 @@ class Budget(NamedTuple):
 
 
 class Planner(Policy):
-    """A policy that searches each morning."""
+    """A policy with a rolling horizon: it searches anew each morning."""
 
     days_ahead: int  # that it needs a forecast of
 
-    def __init__(self, problem: DailyProblem, effort: Effort) -> None:
+    def __init__(self, problem: DailyProblem, effort: Effort, corrections: Corrections | None = None) -> None:
         super().__init__(problem)
-        self.effort = effort
+        self.effort, self.corrections = effort, corrections
         self._learnt: Learnt | None = None
         self._today: tuple[Morning, Decision] | None = None
 
     @abstractmethod
-    def plan(self, morning: Morning, calls: Calls, estimates: Estimates, budget: Budget) -> Decision: ...
+    def plan(self, morning: Morning, clients: Clients, estimates: Estimates, budget: Budget) -> Decision:
+        """Return one morning's decision."""
 
     @abstractmethod
     def settings(self) -> Document:
-        """The arguments that are its own."""
+        """Return the arguments that are its own."""
 
     def decide(self, morning: Morning, run: Run, seconds: float | None = None) -> Decision:
         """`seconds` stands in for the time limit, where some of it is spent already."""
-        problem, effort = morning.problem, self.effort
+        problem, effort, period = morning.problem, self.effort, morning.state.period
         seconds = effort.time_limit if seconds is None else seconds
-        budget = Budget(effort, (effort.seed, morning.period), morning.simulated, run, run.elapsed, seconds)
+        budget = Budget(effort, (effort.seed, period), morning.simulated, run, run.elapsed, seconds)
         # The method, each run of the referee and the user all ask about today.
-        if self._today is not None and morning.period == 1:
+        is_today = period == 1 and not morning.simulated
+        if is_today and self._today is not None:
             asked, decision = self._today
-            if asked.problem is problem and (asked.stock == morning.stock).all():
+            if asked.problem is problem and (asked.state.stock == morning.state.stock).all():
                 return decision
+        decision, clients = Decision([]), self.clients(morning)
+        # A day on which nobody takes a delivery needs a plan only to tell what comes next.
+        if clients is not None and (is_today or problem.is_open(period)[clients.site[1:]].any()):
+            decision = self.plan(morning, clients, estimate_costs(problem, clients, self.corrections), budget)
+        if is_today and self._today is None:
+            self._today = morning, decision
+        return decision
+
+    def clients(self, morning: Morning) -> Clients | None:
+        """Return the morning's clients, under the forecast from its history."""
+        problem, period = morning.problem, morning.state.period
         if self._learnt is None or self._learnt.history is not morning.history:
             self._learnt = Learnt(problem, morning.history)
         days = self.days_ahead
         if problem.last_period is not None:
-            days = min(days, problem.last_period - morning.period + 1)
-        calls = make_calls(morning, self._learnt.forecast(morning.period, days)) if days > 0 else None
-        decision = Decision([])
-        if calls is not None and (morning.period == 1 or calls.lines.is_open[:, 0].any()):
-            decision = self.plan(morning, calls, estimate_costs(problem, calls), budget)
-        if morning.period == 1 and not morning.simulated and self._today is None:
-            self._today = morning, decision
-        return decision
+            days = min(days, problem.last_period - period + 1)
+        return make_clients(morning, self._learnt.forecast(period, days)) if days > 0 else None
 
     def to_dict(self) -> Document:
         effort = self.effort._replace(time_limit=min(self.effort.time_limit, 1e9))
-        return {"policy": self.kind, **self.settings(), **as_in_format_1([JOBS], effort._asdict())}
+        saved = {"policy": self.kind, **self.settings(), **as_in_format_1([JOBS], effort._asdict())}
+        return saved | ({} if self.corrections is None else {"prices": self.corrections.to_dict(self.problem)})
+
+
+def due_before_holiday(morning: Morning, clients: Clients) -> np.ndarray:
+    """Return by client whether it is likely to run dry while a closed date keeps all vehicles away from it.
+
+    A service level's price is tuned to hold over many weeks. It must not be spent on days when nobody can step in.
+    """
+    problem, items, period = morning.problem, clients.items, morning.state.period
+    if not any(0 < (day - problem.date_of(period)).days < items.is_open.shape[1] for day in problem.closed_dates):
+        return np.zeros(len(clients.site), bool)
+    by_weekday = ~problem.closed[:, (problem.date_of(period).weekday() + np.arange(items.is_open.shape[1])) % 7]
+    site = clients.site[items.client]
+    is_open = problem.is_open(period, items.is_open.shape[1])[site]
+    until_next_chance = np.cumsum(is_open, axis=1) == is_open[:, :1]
+    has_holiday = (until_next_chance & by_weekday[site] & ~is_open).any(axis=1) & items.is_open[:, 0]
+    risk = chance_of_running_out(Forecast(items.demand.chance * until_next_chance, items.demand.quantiles), items.stock)
+    return clients.total(has_holiday & (risk[:, -1] > 0.5) & problem.by_service_level[items.tank]) > 0

@@ -6,77 +6,64 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from irplab.core.run import Run
-from irplab.models.daily.plan import by_vehicle, visits
+from irplab.models.daily.assignment import ROUNDING
+from irplab.models.daily.demand import forecast
+from irplab.models.daily.plan import NO_TANK
 from irplab.models.daily.policy import Decision, Morning
 from irplab.models.daily.problem import DailyProblem
-from irplab.models.daily.referee.rules import broken_rules, delivered
-from irplab.models.daily.timetable import with_arrivals
-from irplab.routing.route import Route
+from irplab.models.daily.referee.rules import as_driven, route_faults, stock_faults
+from irplab.models.daily.routes import Route, deliveries
+from irplab.models.daily.state import Day, first_state, step
 
-PARTS = ("transport", "fixed", "stop_fees", "holding", "shortage")
 Decide = Callable[[Morning, Run], Decision]
 
 
 @dataclass
-class Day:
-    """What happened on one day. Arrays go by tank."""
-
-    decision: Decision  # with all arrivals
-    morning: np.ndarray
-    demand: np.ndarray
-    lost: np.ndarray
-    closing: np.ndarray
-    distance: float
-    stops: int
-    costs: dict[str, float]
-
-
-@dataclass
 class Played:
+    """One replay, or one run of a simulation."""
+
     days: list[Day] = field(default_factory=list)
+    first: Decision | None = None  # of period 1, as planned and with all arrivals
     violations: list[str] = field(default_factory=list)  # of the day on which it had to stop
 
 
 def play(problem: DailyProblem, decide: Decide, flows: np.ndarray, run: Run, done: Callable[[], None]) -> Played:
-    """`flows` go by tank and day: demand, and at the depot supply. `done` is called after each day."""
-    tanks, played = problem.tanks, Played()
-    stock, at_depot = tanks.stock.copy(), tanks.site == 0
-    for period, flow in enumerate(flows.T, 1):
-        stock = np.where(at_depot, np.minimum(stock + flow, tanks.capacity), stock)
+    """Play all days, or those up to a broken rule or Ctrl-C.
+
+    `flows` go by tank and day: demand, and at the depot supply. `done` is called after each day.
+    """
+    played, state = Played(), first_state(problem, flows[:, 0])
+    for period, demand in enumerate(flows.T, 1):
         simulated = period > 1 and not problem.replay_from
-        decision = decide(
-            Morning(problem.as_known, period, stock.copy(), problem.history_before(period), simulated), run
-        )
-        routes = with_arrivals(problem, decision.routes)
-        played.violations = broken_rules(problem, period, stock, routes)
+        seen = state._replace(stock=state.stock.copy())
+        decision = decide(Morning(problem.as_known, seen, problem.history_before(period), simulated), run)
+        if run.interrupted and played.days:
+            break  # this morning's search was cut short, so it would not show what the policy does
+        routes = [as_driven(problem, route) for route in decision.routes]
+        played.violations = route_faults(problem, period, routes)
+        if all(tank != NO_TANK and quantity >= 0 for tank, quantity in deliveries(routes)):
+            state, day = step(problem, state, routes, demand, flows[:, period] if period < flows.shape[1] else 0.0)
+            played.violations[:0] = stock_faults(problem, routes, day, _too_much(problem, routes, day))
         if played.violations:
             break
-        played.days.append(_day(problem, decision._replace(routes=routes), stock, np.where(at_depot, 0, flow)))
-        stock = played.days[-1].closing
+        played.days.append(day)
+        played.first = played.first or decision._replace(routes=routes)
         done()
     return played
 
 
-def _day(problem: DailyProblem, decision: Decision, stock: np.ndarray, demand: np.ndarray) -> Day:
-    tanks, routes = problem.tanks, decision.routes
-    moved = delivered(problem, routes)
-    if problem.collection:
-        unbounded = stock - moved + demand
-        lost = np.maximum(unbounded - tanks.capacity, 0)
-    else:
-        unbounded = stock + np.where(tanks.site == 0, -moved, moved) - demand
-        lost = np.minimum(np.maximum(-unbounded, 0), demand)
-    closing = unbounded.clip(0, tanks.capacity)
-    distance, stops = sum(_length(problem, route) for route in routes), sum(len(visits(route)) for route in routes)
-    costs = {
-        "transport": problem.distance_cost * distance,
-        "fixed": sum(problem.trucks[of_vehicle[0].kind].fixed_cost for of_vehicle in by_vehicle(routes)),
-        "stop_fees": problem.stop_cost * stops,
-        "holding": float(tanks.holding_cost @ closing),
-        "shortage": float(np.nan_to_num(tanks.shortage_cost) @ lost),
-    }
-    return Day(decision, stock, demand, lost, closing, distance, stops, costs)
+def _too_much(problem: DailyProblem, routes: list[Route], day: Day) -> np.ndarray:
+    """Return by tank what a plan is to blame for, of all that did not fit.
 
-
-def _length(problem: DailyProblem, route: Route) -> float:
-    return problem.tour_length([visit[0].site for visit in visits(route)])
+    With hours of use, the room at an arrival depends on demand that nobody knew in the morning. So a plan may count
+    on the forecast's mean, and the driver takes back the rest.
+    """
+    tanks = problem.tanks
+    has_hours = problem.has_use_hours[tanks.site]
+    if not (day.refused * has_hours).any():
+        return day.refused
+    mean = forecast(problem, day.morning.period, 1).mean[:, 0]
+    refused = np.minimum(day.refused, step(problem, day.morning, routes, mean)[1].refused)
+    begins, ends = (times[tanks.site] for times in problem.use_hours)
+    by_rounding = np.maximum(mean, day.demand) * ROUNDING / (ends - begins)
+    return np.where(has_hours & (refused <= by_rounding), 0, refused)

@@ -7,99 +7,128 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from irplab.core.text import amount
-from irplab.models.daily.plan import by_vehicle, visits
+from irplab.models.daily.assignment import ROUNDING
+from irplab.models.daily.fleet import VehicleType
 from irplab.models.daily.problem import DailyProblem
-from irplab.models.daily.timetable import clock, leaves, returns
-from irplab.routing.route import Route
+from irplab.models.daily.routes import Route, Trip, deliveries
+from irplab.models.daily.state import Day
+from irplab.models.daily.timetable import clock, leaves, returns, scheduled, window, with_arrivals
 
 
 def exceeds(value: float, limit: float) -> bool:
-    """By more than the rounding of a plan that was written down."""
+    """Return whether a value is above a limit, by more than the rounding of a plan that was written down."""
     return value > limit + 1e-9 * abs(limit) + 1e-12 * abs(value)
 
 
-def delivered(problem: DailyProblem, routes: Sequence[Route]) -> np.ndarray:
-    """By tank, what the routes bring to it, or take from a bin. For a depot's tank, what leaves it."""
-    tanks = problem.tanks
-    number = {
-        (site, product): tank for tank, (site, (_, product)) in enumerate(zip(tanks.site, tanks.keys, strict=True))
-    }
-    moved = np.zeros(len(tanks.keys))
-    for stop in (stop for route in routes for stop in route.stops if stop.site > 0):
-        tank = number[stop.site, stop.product]
-        moved[tank] += stop.quantity
-        if tanks.source[tank] >= 0:
-            moved[tanks.source[tank]] += stop.quantity
-    return moved
+def as_driven(problem: DailyProblem, route: Route) -> Route:
+    """Return the route with all arrivals. Whole minutes may have been rounded, and then move by up to half a minute."""
+    timed = with_arrivals(problem, route)
+    if any(visit.arrival % 1 == 0 for visit in route.visits) and any(_time_faults(problem, timed)):
+        windows = [window(problem, visit, ROUNDING * (visit.arrival % 1 == 0)) for visit in route.visits]
+        moved = scheduled(problem, route, windows)
+        is_near = all(visit.arrival <= latest + 1e-6 for visit, (_, latest) in zip(moved.visits, windows, strict=True))
+        if is_near and not any(_time_faults(problem, moved)):
+            return moved
+    return timed
 
 
-def broken_rules(problem: DailyProblem, period: int, stock: np.ndarray, routes: Sequence[Route]) -> list[str]:
-    """`routes` have all their arrivals, and `stock` goes by tank."""
-    faults = list(_stock_faults(problem, stock, delivered(problem, routes)))
-    vehicles = by_vehicle(routes)
-    for kind, used in Counter(of_vehicle[0].kind for of_vehicle in vehicles).items():
-        if used > (truck := problem.trucks[kind]).available:
-            faults.append(f"{used} vehicles of the type {truck.name!r} drive, but there are {truck.available:g}.")
-    for of_vehicle in vehicles:
-        found = [fault for route in of_vehicle for fault in _route_faults(problem, period, route)]
-        found += _time_faults(problem, of_vehicle)
-        if len(of_vehicle) > (problem.max_routes or math.inf):
-            found.append(f"it drives {len(of_vehicle)} routes, but max_routes is {problem.max_routes}.")
-        faults += [f"vehicle {of_vehicle[0].vehicle + 1}: {fault}" for fault in found]
-    return [
-        f"Period {period}, {fault}" if fault.startswith("vehicle ") else f"Period {period}: {fault}" for fault in faults
-    ]
-
-
-def _stock_faults(problem: DailyProblem, stock: np.ndarray, moved: np.ndarray) -> Iterator[str]:
-    tanks = problem.tanks
-    for tank in np.flatnonzero(moved).tolist():
-        name, quantity = repr(tanks.name(tank)), amount(moved[tank])
-        if tank < tanks.depots or problem.collection:
-            if exceeds(moved[tank], stock[tank]):
-                yield f"{quantity} is taken from {name}, which holds only {amount(stock[tank])}."
-        elif exceeds(stock[tank] + moved[tank], tanks.capacity[tank]):
-            yield f"{name} gets {quantity}, but has room for {amount(tanks.capacity[tank] - stock[tank])}."
-
-
-def _route_faults(problem: DailyProblem, period: int, route: Route) -> Iterator[str]:
-    is_open, truck = problem.is_open(period)[:, 0], problem.trucks[route.kind]
-    weekday = problem.date_of(period).ctime()[:3]
-    if not is_open[0]:
-        yield f"no vehicle drives on {weekday}."
-    if exceeds(route.load, truck.capacity):
-        yield f"its load of {amount(route.load)} is above its capacity of {truck.capacity:g}."
-    for visit in visits(route):
-        site, quantity = visit[0].site, sum(stop.quantity for stop in visit)
-        name = repr(problem.sites.names[site])
-        if site == 0:
-            yield f"{name} is the depot. To reload, start another route with the same vehicle."
-        elif is_open[0] and not is_open[site]:
-            yield f"{name} is closed on {weekday}."
-        if any(stop.quantity < 0 for stop in visit):
-            yield f"the quantity for {name} is negative."
-        elif quantity > 0 and exceeds(problem.least_drop[site], quantity):
-            yield f"{name} gets {amount(quantity)}, less than its minimum_drop of {problem.least_drop[site]:g}."
-
-
-def _time_faults(problem: DailyProblem, routes: Sequence[Route]) -> Iterator[str]:
-    """For all routes of one vehicle."""
-    ready = problem.opens[0]
+def route_faults(problem: DailyProblem, period: int, routes: Sequence[Route]) -> list[str]:
+    """Return what is wrong with routes whatever the stocks. They have all their arrivals."""
+    faults = [f"Period {period}: {fault}" for fault in _fleet_faults(problem, routes)]
+    is_open = problem.is_open(period)[:, 0]
     for route in routes:
-        here = 0
-        for stop, *_ in visits(route):
-            name, soonest = repr(problem.sites.names[stop.site]), ready + problem.times[here, stop.site]
-            arrival = clock(stop.arrival)
-            if exceeds(soonest, stop.arrival):
-                yield f"it cannot be at {name} at {arrival}, but at {clock(soonest)} at the earliest."
-            if exceeds(problem.opens[stop.site], stop.arrival):
-                yield f"it comes to {name} at {arrival}, which opens at {clock(problem.opens[stop.site])}."
-            if exceeds(stop.arrival, problem.closes[stop.site]):
-                yield f"it comes to {name} at {arrival}, which closes at {clock(problem.closes[stop.site])}."
-            here, ready = stop.site, stop.arrival + problem.service[stop.site]
-        ready = returns(problem, route) + problem.reload_time
-    start, end, shift = leaves(problem, routes[0]), returns(problem, routes[-1]), problem.trucks[routes[0].kind].shift
-    if exceeds(end, problem.closes[0]):
-        yield f"it is back at {clock(end)}, after the day's end at {clock(problem.closes[0])}."
-    if exceeds(end, start + shift):
-        yield f"it works for {amount(end - start)} minutes, but its shift is {shift:g}."
+        vehicle = route.vehicle_type
+        found = [fault for trip in route.trips for fault in _trip_faults(problem, period, is_open, vehicle, trip)]
+        found += _time_faults(problem, route)
+        if len(route.trips) > vehicle.max_trips:
+            found.append(f"it drives {len(route.trips)} routes, but max_routes is {vehicle.max_trips:g}.")
+        faults += [f"Period {period}, vehicle {route.vehicle + 1}: {fault}" for fault in found]
+    return faults
+
+
+def stock_faults(problem: DailyProblem, routes: Sequence[Route], day: Day, refused: np.ndarray) -> list[str]:
+    """Return what is wrong with the quantities of routes that gave this day. `refused` did not fit, by tank."""
+    tanks, faults = problem.tanks, []
+    brought = np.zeros(len(tanks.keys))
+    for tank, quantity in deliveries(routes):
+        brought[tank] += quantity
+    for depot in range(tanks.depots):
+        if exceeds(taken := brought[tanks.source == depot].sum(), stock := day.morning.stock[depot]):
+            faults.append(f"{amount(taken)} is taken from {tanks.name(depot)!r}, which holds only {amount(stock)}.")
+    for tank in np.flatnonzero(refused).tolist():
+        name, planned, fitting = repr(tanks.name(tank)), amount(brought[tank]), amount(brought[tank] - refused[tank])
+        when = " when the vehicle comes" if problem.has_use_hours[tanks.site[tank]] else ""
+        if tanks.orders_only[tank]:
+            faults.append(f"{name} gets {planned}, but has orders only, and those open today are for {fitting}.")
+        elif problem.collection:
+            faults.append(f"{planned} is taken from {name}, which holds only {fitting}{when}.")
+        else:
+            faults.append(f"{name} gets {planned}, but has room for {fitting}{when}.")
+    faults += [
+        f"{tanks.name(order.tank)!r} has not got {amount(order.quantity)} that it ordered, and this is the last day."
+        for order in day.missed
+    ]
+    return [f"Period {day.morning.period}: {fault}" for fault in faults]
+
+
+def _fleet_faults(problem: DailyProblem, routes: Sequence[Route]) -> Iterator[str]:
+    too_many = {
+        vehicle_type: used
+        for vehicle_type, used in Counter(route.vehicle_type for route in routes).items()
+        if used > vehicle_type.available
+    }
+    for vehicle_type, used in too_many.items():
+        yield f"{used} vehicles of the type {vehicle_type.name!r} drive, but there are {vehicle_type.available:g}."
+    fleet = sum(each.available for each in problem.vehicle_types)
+    for vehicle, count in Counter(route.vehicle for route in routes).items():
+        if count > 1:
+            types = " and a ".join(repr(route.vehicle_type.name) for route in routes if route.vehicle == vehicle)
+            yield f"vehicle {vehicle + 1} is both a {types}. Number the vehicles through the whole fleet."
+        elif vehicle < 0:
+            yield f"there is no vehicle {vehicle + 1}. They count from 1."
+        elif vehicle >= fleet and not too_many:
+            yield f"there is no vehicle {vehicle + 1}, since the fleet has {fleet:g}. They count from 1."
+
+
+def _trip_faults(
+    problem: DailyProblem, period: int, is_open: np.ndarray, vehicle: VehicleType, trip: Trip
+) -> Iterator[str]:
+    day = problem.day_name(period) if problem.has_dates else problem.date_of(period).ctime()[:3]
+    ordered = {order.tank for order in problem.orders if order.first <= period <= order.last}
+    if not is_open[vehicle.depot]:
+        yield f"no vehicle drives on {day}."
+    if exceeds(trip.load, vehicle.capacity):
+        yield f"its load of {amount(trip.load)} is above its capacity of {vehicle.capacity:g}."
+    for visit in trip.visits:
+        name, least = repr(problem.sites.names[visit.site]), problem.least_drop[visit.site]
+        if problem.is_depot[visit.site]:
+            yield f"{name} is the depot. To reload, start another route with the same vehicle."
+        elif is_open[vehicle.depot] and not is_open[visit.site]:
+            yield f"{name} is closed on {day}."
+        if any(delivery.quantity < 0 for delivery in visit.deliveries):
+            yield f"the quantity for {name} is negative."
+        elif visit.quantity > 0 and exceeds(least, visit.quantity) and ordered.isdisjoint(dict(visit.deliveries)):
+            yield f"{name} gets {amount(visit.quantity)}, less than its minimum_drop of {least:g}."
+
+
+def _time_faults(problem: DailyProblem, route: Route) -> Iterator[str]:
+    """Check the arrivals one by one, so as to share nothing with the segments that planned them."""
+    vehicle = route.vehicle_type
+    ready = vehicle.start
+    for trip in route.trips:
+        here = vehicle.depot
+        for site, _, arrival in trip.visits:
+            name, soonest = repr(problem.sites.names[site]), ready + problem.times[here, site]
+            if exceeds(soonest, arrival):
+                yield f"it cannot be at {name} at {clock(arrival)}, but at {clock(soonest)} at the earliest."
+            if exceeds(problem.opens[site], arrival):
+                yield f"it comes to {name} at {clock(arrival)}, which opens at {clock(problem.opens[site])}."
+            if exceeds(arrival, problem.closes[site]):
+                yield f"it comes to {name} at {clock(arrival)}, which closes at {clock(problem.closes[site])}."
+            here, ready = site, arrival + problem.service[site]
+        ready = returns(problem, trip, vehicle.depot) + vehicle.reload_time
+    start, end = leaves(problem, route.trips[0], vehicle.depot), returns(problem, route.trips[-1], vehicle.depot)
+    if exceeds(end, vehicle.end):
+        yield f"it is back at {clock(end)}, after the day's end at {clock(vehicle.end)}."
+    if math.isfinite(vehicle.shift) and exceeds(end, start + vehicle.shift):
+        yield f"it works for {amount(end - start)} minutes, but its shift is {vehicle.shift:g}."

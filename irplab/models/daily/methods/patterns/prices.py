@@ -7,7 +7,7 @@ is by then. The program runs backwards, so patterns that end alike share their w
 After the patterns' days comes a tail in which the tank orders for itself, at the estimated cost of a visit. That gives
 a value to the stock that is left, and so nothing is gained by running the tank down.
 
-Tomorrow all is planned anew, so a pattern may not be kept. Each night it holds with the chance `trust`, and otherwise
+Tomorrow all is planned anew, so a pattern may not be kept. Each night it holds with the chance `survival`, and if not,
 the tail starts early. Without this a visit brings just enough to last until the pattern's next, which may never come.
 """
 
@@ -26,12 +26,15 @@ class Tank(NamedTuple):
     least: float  # that a visit brings
     holding_cost: float
     shortage_cost: float
-    visit_cost: float  # in the tail
     unit_cost: float  # of delivering, where no planned route does it
-    rescue_cost: float  # of a visit that the pattern lacks, if demand turns out high
-    demands: np.ndarray  # by day and outcome
+    usual_limit: float  # on a drop in the tail
+    extra_weeks: int  # for which the tail's last week repeats
+    visit_costs: np.ndarray  # in the tail. Each is as likely on any day
+    rescue_costs: np.ndarray  # of a visit that the pattern lacks, if demand turns out high
+    demands: np.ndarray  # by day and outcome, in rising order
     chances: np.ndarray
     is_open: np.ndarray  # by day
+    receipts: np.ndarray  # by day, from orders
 
 
 class Prices(NamedTuple):
@@ -51,7 +54,7 @@ def grid(top: np.ndarray, rate: np.ndarray) -> np.ndarray:
 
 @kernel
 def price_patterns(
-    tank: Tank, stocks: np.ndarray, final: np.ndarray, limits: np.ndarray, trust: float, out: Prices
+    tank: Tank, stocks: np.ndarray, final: np.ndarray, limits: np.ndarray, survival: float, out: Prices
 ) -> None:
     """Fill `out`. `stocks` is the grid, and `final` the value of each stock after the last day of the tail."""
     days, horizon = len(tank.demands), out.drops.shape[2]
@@ -60,7 +63,7 @@ def price_patterns(
         _one_day(tank, day, stocks, moves[day], costs[day])
     # Values go by the rest of the pattern, and by stock: `value` in the morning, `after` once the vehicle has been.
     value, later = np.empty((2**horizon, POINTS)), np.empty((2**horizon, POINTS))
-    unplanned = _ordering_for_itself(tank, stocks, moves, costs, final, limits[0])
+    unplanned = _ordering_for_itself(tank, stocks, moves, costs, final, tank.usual_limit)
     levels = np.zeros((horizon, 2**horizon))
 
     for variant, limit in enumerate(limits):
@@ -72,11 +75,11 @@ def price_patterns(
                 _expect(moves[day], costs[day], value[rest], after[rest])
                 levels[day, rest] = _best_level(stocks, after[rest], 0.0)
             for rest in range(2 ** (horizon - 1 - day) if day else 0):  # today, only the real stock matters
-                _order_if_it_pays(tank, day, stocks, after[rest], tank.rescue_cost, limit, value[2 * rest])
+                _order_if_it_pays(tank, day, stocks, after[rest], tank.rescue_costs, limit, value[2 * rest])
                 _visit(tank, stocks, after[rest], levels[day, rest], limit, value[2 * rest + 1])
             for rest in range(2 ** (horizon - day) if day else 0):
                 for point in range(POINTS):
-                    value[rest, point] = trust * value[rest, point] + (1 - trust) * unplanned[day, point]
+                    value[rest, point] = survival * value[rest, point] + (1 - survival) * unplanned[day, point]
         for pattern in range(2**horizon):
             drops = out.drops[variant, pattern]
             _expected_drops(tank, pattern, levels, limit, drops)
@@ -92,20 +95,29 @@ def _ordering_for_itself(
     value, after = np.empty((days + 1, POINTS)), np.empty(POINTS)
     for point in range(POINTS):
         value[days, point] = final[point]
+    for step in range(7 * tank.extra_weeks):
+        day = days - 1 - step % 7
+        _expect(moves[day], costs[day], value[days], after)
+        _order_if_it_pays(tank, day, stocks, after, tank.visit_costs, limit, value[days])
     for day in range(days - 1, -1, -1):
         _expect(moves[day], costs[day], value[day + 1], after)
-        _order_if_it_pays(tank, day, stocks, after, tank.visit_cost, limit, value[day])
+        _order_if_it_pays(tank, day, stocks, after, tank.visit_costs, limit, value[day])
     return value
 
 
 @lean_kernel
 def _one_day(tank: Tank, day: int, stocks: np.ndarray, moves: np.ndarray, costs: np.ndarray) -> None:
     """By the stock after delivery: the day's expected cost. And in `moves[j, i]`, the chance to go from i to j."""
-    for point, stock in enumerate(stocks):
+    for point in range(POINTS):
+        stock, below = min(stocks[point] + tank.receipts[day], tank.top), POINTS - 2
         for outcome, demand in enumerate(tank.demands[day]):
             chance, left = tank.chances[day, outcome], max(stock - demand, 0.0)
             costs[point] += chance * (tank.holding_cost * left + tank.shortage_cost * max(demand - stock, 0.0))
-            below, share = _between(stocks, left)
+            if outcome == 0:
+                below = _between(stocks, left)[0]
+            while stocks[below] > left:  # the demands rise, so what is left falls
+                below -= 1
+            share = (left - stocks[below]) / (stocks[below + 1] - stocks[below])
             moves[below, point] += chance * (1 - share)
             moves[below + 1, point] += chance * share
 
@@ -123,15 +135,18 @@ def _expect(moves: np.ndarray, costs: np.ndarray, tomorrow: np.ndarray, after: n
 
 @lean_kernel
 def _order_if_it_pays(
-    tank: Tank, day: int, stocks: np.ndarray, after: np.ndarray, price: float, limit: float, value: np.ndarray
+    tank: Tank, day: int, stocks: np.ndarray, after: np.ndarray, prices: np.ndarray, limit: float, value: np.ndarray
 ) -> None:
-    """The value of each stock on a morning when a visit can be had at `price`."""
+    """Find the value of each stock on a morning when a visit can be had at one of the `prices`, drawn at random."""
     level = _best_level(stocks, after, tank.unit_cost)
+    at_level = _at(after, stocks, level)
     for point, stock in enumerate(stocks):
         value[point] = after[point]
         if tank.is_open[day] and stock < level:
             filled = _filled(tank, stock, level, limit)
-            value[point] = min(after[point], price + tank.unit_cost * (filled - stock) + _at(after, stocks, filled))
+            served = tank.unit_cost * (filled - stock) + (at_level if filled == level else _at(after, stocks, filled))
+            for price in prices:
+                value[point] -= max(after[point] - served - price, 0.0) / len(prices)
 
 
 @lean_kernel
@@ -155,7 +170,7 @@ def _filled(tank: Tank, stock: float, level: float, limit: float) -> float:
     """The stock after a visit that aims at `level`."""
     if stock + tank.least > tank.top:
         return stock
-    return stock + max(min(level - stock, limit), tank.least)
+    return max(min(level, stock + limit), stock + tank.least)
 
 
 @lean_kernel
@@ -163,9 +178,9 @@ def _expected_drops(tank: Tank, pattern: int, levels: np.ndarray, limit: float, 
     stock = tank.stock
     for day in range(len(drops)):
         drops[day] = _filled(tank, stock, levels[day, pattern >> (day + 1)], limit) - stock if pattern >> day & 1 else 0
-        left = 0.0
+        filled, left = min(stock + drops[day] + tank.receipts[day], tank.top), 0.0
         for outcome, demand in enumerate(tank.demands[day]):
-            left += tank.chances[day, outcome] * max(stock + drops[day] - demand, 0.0)
+            left += tank.chances[day, outcome] * max(filled - demand, 0.0)
         stock = left
 
 

@@ -1,10 +1,15 @@
-"""Ruin and recreate with annealing, over the routes of several days and each call's choice among its offers.
+"""Ruin and recreate with simulated annealing, over multi-trip routes for several days and each client's visit options.
 
-`case` sets up the arrays, `schedule` holds and prices the routes, `ruin` takes calls out, `recreate` puts them back,
-`anneal` decides what to keep, and `driver` runs it all and watches the clock.
+`data` sets up the arrays, `solution` holds and prices the routes, `ruin` takes clients out, `recreate` puts them back,
+`anneal` decides what to keep, `routes` reads the result, and `driver` runs it all and watches the clock.
+
+References
+----------
+Christiaens and Vanden Berghe, "Slack induction by string removals for vehicle routing problems".
 """
 
-from irplab.models.daily.methods.search.case import Offers
-from irplab.models.daily.methods.search.driver import Found, Trip, search
+from irplab.models.daily.methods.search.data import VisitOptions
+from irplab.models.daily.methods.search.driver import SearchResult, search
+from irplab.models.daily.methods.search.routes import PlannedRoute
 
-__all__ = ["Found", "Offers", "Trip", "search"]
+__all__ = ["PlannedRoute", "SearchResult", "VisitOptions", "search"]

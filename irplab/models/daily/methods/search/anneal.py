@@ -1,136 +1,185 @@
-"""The loop: ruin a part of the draft, recreate it, and keep the result if it is cheaper, or by chance if it is not."""
+"""The loop: ruin a part of the solution, recreate it, and keep the result if it is cheaper, or else by chance."""
 
 import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.algorithms.lots import below
-from irplab.models.daily.methods.search.recreate import Places, put_back
-from irplab.models.daily.methods.search.ruin import neighbours, strings, swap_rows, take_out, untangle, whole_rows
-from irplab.models.daily.methods.search.schedule import Case, Draft, Notes, copy_row, refresh, ship, total_cost
+from irplab.models.daily.methods.search.recreate import BLINK, NONE, Bias, Insertions, put_back
+from irplab.models.daily.methods.search.ruin import (
+    close_gaps,
+    nearest,
+    strings,
+    swap_vehicles,
+    take_out,
+    two_opt,
+    whole_routes,
+)
+from irplab.models.daily.methods.search.solution import (
+    RouteCache,
+    SearchData,
+    Solution,
+    copy_route,
+    options_cost,
+    shared_cost,
+    ship,
+    update,
+)
 
-USUAL_RUIN, LARGE_RUIN = 12, 30  # calls at most
+USUAL_RUIN, LARGE_RUIN = 12, 30  # clients at most
 # The moves, each as the upper end of its share.
-NEIGHBOURS, STRINGS, OPEN_ROUTE, CLOSE_VEHICLE, CLOSE_DAY, OTHER_TYPE = 0.40, 0.80, 0.88, 0.92, 0.94, 0.97
-NONE = -1
+NEAREST, STRINGS, OPEN_TRIP, HOPEFUL, CLOSE_VEHICLE, CLOSE_DAY, OTHER_TYPE = 0.40, 0.80, 0.86, 0.88, 0.92, 0.94, 0.97
+SHUFFLED, URGENT_FIRST, FAR_FIRST = range(3)  # the orders in which clients are put back
 
 
 @kernel
 def anneal(
-    case: Case, drafts: tuple[Draft, Draft, Draft], notes: Notes, places: Places, temperatures: np.ndarray, seed: int
+    data: SearchData,
+    solutions: tuple[Solution, Solution, Solution],
+    cache: RouteCache,
+    insertions: Insertions,
+    temperatures: np.ndarray,
+    hopeful: bool,
+    seed: int,
 ) -> float:
-    """One iteration for each temperature. Returns the cost of the best draft that it has met.
+    """Do one iteration for each temperature, and return the cost of the best solution that was met.
 
-    The drafts are the one to work on, a copy of the last that was kept, and room for the best. Calls that have no
-    choice yet are put in first.
+    The solutions are the one to work on, room for the last that was kept, and room for the best. Clients that have no
+    option yet are put in first, with that `hopeful` in their `Bias`.
     """
     np.random.seed(seed)
-    (draft, kept, best), out = drafts, np.empty(len(case.costs), np.int64)
-    count = _start(case, draft, notes, out)
-    current = lowest = np.inf
+    (solution, kept, best), out = solutions, np.empty(len(data.clients), np.int64)
+    count, bias = _start(data, solution, cache, out), Bias(NONE, NONE, hopeful, 0.0)
+    current, lowest, of_options = np.inf, np.inf, 0.0
     for iteration in range(-1, len(temperatures)):
-        closed_day = free_row = NONE
         if iteration >= 0:
-            count, closed_day, free_row = _ruin(case, draft, notes, out)
-            take_out(case, draft, notes, out[:count])
-        _refresh_touched(case, draft, notes)
-        _shuffle(out[:count])
-        for call in out[:count]:
-            if put_back(case, draft, notes, places, call, closed_day, free_row):
-                free_row = NONE
+            count, bias = _ruin(data, solution, cache, insertions, out)
+            take_out(data, solution, cache, out[:count])
+            _update_changed(data, solution, cache)
+        removed = out[:count]
+        _order(data, removed, FAR_FIRST if iteration < 0 else max(below(4) - 1, SHUFFLED))
+        for client in removed:
+            if put_back(data, solution, cache, insertions, client, bias):
+                bias = Bias(bias.closed_day, NONE, False, bias.blink)
 
-        cost = total_cost(case, draft, notes)
-        if iteration < 0 or cost < current - temperatures[iteration] * np.log(np.random.random()):
-            current = cost
-            _copy(draft, kept, notes.touched)
+        if iteration < 0:
+            new_options = options_cost(data, solution, data.active)
         else:
-            _undo(case, draft, kept, notes, out[:count])
-        for row in range(len(notes.touched)):
-            notes.touched[row] = current < lowest
-        if current < lowest:
+            new_options = of_options + options_cost(data, solution, removed) - options_cost(data, kept, removed)
+        cost = shared_cost(data, cache) + new_options
+        if iteration < 0 or cost < current - temperatures[iteration] * np.log(np.random.random()):
+            current, of_options = cost, new_options
+            _copy(solution, kept, data.active if iteration < 0 else removed, cache.changed)
+        else:
+            _undo(data, solution, kept, cache, removed)
+        if current < lowest or iteration < 0:
             lowest = current
-            _copy(draft, best, notes.touched)
-            notes.touched[:] = False
+            cache.changed[:] = True
+            _copy(solution, best, data.active, cache.changed)
+        cache.changed[:] = False
     return lowest
 
 
 @lean_kernel
-def _start(case: Case, draft: Draft, notes: Notes, out: np.ndarray) -> int:
-    """Lists the calls without a choice, and has all notes made anew."""
+def _start(data: SearchData, solution: Solution, cache: RouteCache, out: np.ndarray) -> int:
+    """Fill the cache, and list the clients without an option. A route that breaks a hard limit loses its clients."""
+    is_broken = True
+    while is_broken:
+        is_broken = False
+        cache.route_of[:] = NONE
+        for route in range(len(solution.sizes)):
+            close_gaps(solution, route)
+            update(data, solution, cache, route)
+            if cache.cost[route] == np.inf:
+                is_broken = True
+                for client in out[: whole_routes(solution, route, route, out)]:
+                    solution.option[client] = NONE
+    for day, supply in enumerate(data.supply):
+        cache.spare[day] = supply
     count = 0
-    notes.touched[:] = True
-    for day, supply in enumerate(case.supply):
-        notes.spare[day] = supply
-    for call in range(1, len(draft.choice)):
-        if draft.choice[call] >= 0:
-            ship(case, notes, call, draft.choice[call], 1.0)
-        else:
-            out[count] = call
+    for client in data.active:
+        if solution.option[client] == NONE:
+            out[count] = client
             count += 1
+        else:
+            ship(data, cache, client, solution.option[client], 1.0)
     return count
 
 
 @lean_kernel
-def _ruin(case: Case, draft: Draft, notes: Notes, out: np.ndarray) -> tuple[int, int, int]:
-    """Chooses a move. Returns how many calls are to go, the day that is closed to them, and the row that is free."""
-    days, vehicles = len(notes.spare), len(case.kind)
-    near, day, move = case.near[case.active[below(len(case.active))]], below(days), np.random.random()
-    call, few, many = near[0], 1 + below(USUAL_RUIN), 1 + below(LARGE_RUIN)
-    if move < NEIGHBOURS:
-        return neighbours(near, few, out), NONE, NONE
+def _ruin(
+    data: SearchData, solution: Solution, cache: RouteCache, insertions: Insertions, out: np.ndarray
+) -> tuple[int, Bias]:
+    """Choose a move. Return how many clients are to go, and how they are to be put back."""
+    days = len(cache.spare)
+    fleet, plain = len(data.vehicles) // days, Bias(NONE, NONE, False, BLINK)
+    near, day, move = data.neighbours[data.active[below(len(data.active))]], below(days), np.random.random()
+    few, many, route = 1 + below(USUAL_RUIN), 1 + below(LARGE_RUIN), cache.route_of[day, near[0]]
+    other = day * fleet + below(fleet)
+    if move < NEAREST:
+        return nearest(near, few, out), plain
     if move < STRINGS:
-        return strings(draft, notes, near, day, few, out), NONE, NONE
-    # No single call would pay for a new route, or a new day. So the first gets it free, and others may follow.
-    if move < OPEN_ROUTE or notes.row_of[day, call] < 0:
-        return neighbours(near, many, out), NONE, day * vehicles + below(vehicles)
-    row = notes.row_of[day, call]
+        return strings(solution, cache, near, day, few, out), plain
+    if OPEN_TRIP <= move < HOPEFUL:
+        return nearest(near, many, out), Bias(NONE, NONE, True, BLINK)
+    if move < OPEN_TRIP or route == NONE:
+        return nearest(near, many, out), Bias(NONE, other, False, BLINK)
     if move < CLOSE_DAY:
-        first, last = (row, row) if move < CLOSE_VEHICLE else (day * vehicles, (day + 1) * vehicles - 1)
-        count = whole_rows(draft, first, last, out)
+        first, last = (route, route) if move < CLOSE_VEHICLE else (day * fleet, (day + 1) * fleet - 1)
+        count = whole_routes(solution, first, last, out)
         if below(count) >= LARGE_RUIN:  # the larger it is, the more it costs to try and the less it is likely to gain
-            return neighbours(near, few, out), NONE, NONE
-        instead = below(len(draft.sizes)) if np.random.random() < 0.5 else NONE
-        return count, day if np.random.random() < 0.7 else NONE, instead
-    other = day * vehicles + below(vehicles)
-    if move < OTHER_TYPE and case.kind[other % vehicles] != case.kind[row % vehicles]:
-        swap_rows(draft, notes, row, other)
-        for swapped in (row, other):
-            for each in draft.tours[swapped, 1 : draft.sizes[swapped] + 1]:
-                notes.row_of[day, each] = swapped
-        return neighbours(near, few, out), NONE, NONE
-    untangle(case, draft, notes, row)
-    return 0, NONE, NONE
+            return nearest(near, few, out), plain
+        instead = below(len(solution.sizes)) if np.random.random() < 0.5 else NONE
+        return count, Bias(day if np.random.random() < 0.7 else NONE, instead, False, BLINK)
+    if move < OTHER_TYPE and data.vehicles[other].type != data.vehicles[route].type:
+        swap_vehicles(solution, cache, day, route, other)
+        return nearest(near, few, out), plain
+    two_opt(data, solution, cache, route, insertions.trial)
+    return 0, plain
 
 
 @lean_kernel
-def _refresh_touched(case: Case, draft: Draft, notes: Notes) -> None:
-    for row in range(len(draft.sizes)):
-        if notes.touched[row]:
-            refresh(case, draft, notes, row)
+def _update_changed(data: SearchData, solution: Solution, cache: RouteCache) -> None:
+    for route in range(len(solution.sizes)):
+        if cache.changed[route]:
+            update(data, solution, cache, route)
 
 
 @lean_kernel
-def _shuffle(calls: np.ndarray) -> None:
-    for place in range(len(calls) - 1, 0, -1):
-        other = below(place + 1)
-        calls[place], calls[other] = calls[other], calls[place]
+def _order(data: SearchData, clients: np.ndarray, order: int) -> None:
+    """With the urgent first, a short fleet serves the right ones. With the far first, the near fill their routes."""
+    for place in range(1, len(clients)):
+        if order != SHUFFLED:
+            while place and _key(data, clients[place], order) > _key(data, clients[place - 1], order):
+                clients[place], clients[place - 1] = clients[place - 1], clients[place]
+                place -= 1
+        else:
+            other = below(place + 1)
+            clients[place], clients[other] = clients[other], clients[place]
 
 
 @lean_kernel
-def _copy(source: Draft, target: Draft, rows: np.ndarray) -> None:
-    """All choices, and the rows that are marked."""
-    for call, option in enumerate(source.choice):
-        target.choice[call] = option
-    for row in range(len(rows)):
-        if rows[row]:
-            copy_row(source, target, row)
+def _key(data: SearchData, client: int, order: int) -> float:
+    if order == URGENT_FIRST:
+        return data.costs[client, 0]  # of passing it by
+    return data.distances[data.vehicles[0].depot, data.clients[client].site]
 
 
 @lean_kernel
-def _undo(case: Case, draft: Draft, kept: Draft, notes: Notes, calls: np.ndarray) -> None:
-    for call in calls:
-        ship(case, notes, call, draft.choice[call], -1.0)
-        ship(case, notes, call, kept.choice[call], 1.0)
-        for day in range(len(notes.spare)):
-            notes.row_of[day, call] = -1
-    _copy(kept, draft, notes.touched)
-    _refresh_touched(case, draft, notes)
+def _copy(source: Solution, target: Solution, clients: np.ndarray, routes: np.ndarray) -> None:
+    """Copy these clients' options, and the routes that are marked."""
+    for client in clients:
+        target.option[client] = source.option[client]
+    for route in range(len(routes)):
+        if routes[route]:
+            copy_route(source, target, route)
+
+
+@lean_kernel
+def _undo(data: SearchData, solution: Solution, kept: Solution, cache: RouteCache, clients: np.ndarray) -> None:
+    for client in clients:
+        ship(data, cache, client, solution.option[client], -1.0)
+        ship(data, cache, client, kept.option[client], 1.0)
+        for day in range(len(cache.spare)):
+            cache.route_of[day, client] = NONE
+    _copy(kept, solution, clients, cache.changed)
+    _update_changed(data, solution, cache)

@@ -1,112 +1,141 @@
-"""From one morning's calls and offers to today's routes."""
+"""From one morning's clients and their options to today's routes."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from irplab.algorithms.jit import compile_for
-from irplab.models.daily.methods.calls import Calls
+from irplab.models.daily.methods.clients import Clients
 from irplab.models.daily.methods.estimates import Estimates
 from irplab.models.daily.methods.planner import Budget
 from irplab.models.daily.methods.search.anneal import anneal
-from irplab.models.daily.methods.search.case import Offers, for_today, make_case
-from irplab.models.daily.methods.search.recreate import MOST_PLACES, Places
-from irplab.models.daily.methods.search.schedule import Case, Draft, Notes
-from irplab.models.daily.problem import DailyProblem
+from irplab.models.daily.methods.search.data import LAST_DAY, VisitOptions, for_today, make_data, spread_fixed_costs
+from irplab.models.daily.methods.search.recreate import INSERTION, MOST_INSERTIONS, NONE, Insertions
+from irplab.models.daily.methods.search.routes import PlannedRoute, empty_solution, planned_routes
+from irplab.models.daily.methods.search.solution import POSITION, RouteCache, SearchData, Solution
+from irplab.models.daily.policy import Morning
 
 HOT, COLD = 5.0, 0.05  # temperatures, as shares of what a visit costs
 WARM = 2.0  # to start with where only today's routes are searched
+MILD = 1.0  # and on a simulated day, whose search is too short to recover from more
 POLISH = 0.5  # the further iterations for today's routes alone, as a share
+FIRM_AT = 0.7  # the share of the search after which today's vehicles cost their whole fixed cost
+UNSURE = 0.2  # for each day further ahead, the part of the spread fixed cost that stays spread to the end
 CHUNK = 500  # iterations between two looks at the clock
 
 
-class Trip(NamedTuple):
-    """One of today's routes."""
+class SearchResult(NamedTuple):
+    """What a search has found."""
 
-    kind: int
-    vehicle: int
-    calls: list[int]
-
-
-class Found(NamedTuple):
-    choice: np.ndarray  # by call, its option
-    trips: list[Trip]  # each vehicle's in driving order
+    option: np.ndarray  # by client
+    today: list[PlannedRoute]
     allowance: float  # the most that may leave the depot today, if the later days are to get theirs
+    later: list[PlannedRoute]
 
 
-def usual_iterations(calls: int) -> int:
-    return int(np.clip(400 * calls, 4000, 14_000 + 20 * calls))
+def usual_iterations(clients: int) -> int:
+    """Return the length of a full search."""
+    return int(np.clip(400 * clients, 4000, 14_000 + 20 * clients))
 
 
-def search(problem: DailyProblem, calls: Calls, estimates: Estimates, offers: Offers, budget: Budget) -> Found:
-    """First over all days of the offers. Then today's routes, which alone are driven, get some more care."""
-    case, days = make_case(problem, calls, estimates, offers), offers.drops.shape[2]
-    if not len(case.active):
-        return Found(np.zeros(len(calls.site), int), [], math.inf)
-    iterations, alone = budget.iterations(usual_iterations(len(case.active))), calls.total(estimates.alone)
-    # Among few calls, each bears a real part of the way out and back.
-    visit_cost = float(np.mean(calls.total(estimates.visit)[1:] + 0.5 * alone[1:] / len(case.active)))
-    annealer = _Annealer(budget, visit_cost)
+def search(
+    morning: Morning, clients: Clients, estimates: Estimates, options: VisitOptions, budget: Budget
+) -> SearchResult:
+    """Search all days of the options. Then today's routes, which alone are driven, get some more care."""
+    problem, days = morning.problem, options.drops.shape[2]
+    data = make_data(problem, clients, estimates, options)
+    if not len(data.active):
+        return SearchResult(np.zeros(len(clients.site), int), [], math.inf, [])
+    count = len(data.active)
+    iterations = budget.iterations(usual_iterations(count))
+    # Among few clients, each bears a real part of the way out and back.
+    stop = clients.total(estimates.visit)[data.active] + 0.5 * estimates.own_trip[data.active] / count
+    annealer = _Annealer(budget, float(stop.mean()), _spread_share(estimates) if problem.has_clock else 0.0)
 
-    hot, until = (HOT, 0.8) if days > 1 else (WARM, 1)
-    best = today = annealer.cool(case, _empty_draft(case), iterations, hot, until)
-    drops = case.drops[np.arange(len(calls.site)), best.choice]
-    if days > 1 and drops[:, 0].any():
-        rows = slice(len(case.kind))
-        start = Draft(best.tours[rows].copy(), best.sizes[rows].copy(), (drops[:, 0] > 0).astype(np.int64))
-        one_day = for_today(case, drops[:, 0], skipping=1000 * (alone + visit_cost))
-        today = annealer.cool(one_day, start, POLISH * iterations, WARM, until=1)
-    spare = case.supply - drops.sum(axis=0).cumsum()
-    return Found(best.choice, _trips(case, today), drops[:, 0].sum() + max(0, spare.min()))
+    hot, warm = (MILD, MILD) if budget.simulated else (HOT if days > 1 else WARM, WARM)
+    best = annealer.cool(data, empty_solution(data), iterations, hot, until=0.8 if days > 1 else 1)
+    best = annealer.fill_in(data, best)
+    routes, drops = planned_routes(data, best), data.drops[np.arange(len(clients.site)), best.option]
+    today = [route for route in routes if route.day == 0]
+    if days > 1 and today:
+        one_day = for_today(problem, data, drops[:, 0], skipping=LAST_DAY * estimates.own_trip.max())
+        fleet = slice(len(one_day.vehicles))
+        start = Solution(best.tours[fleet], best.sizes[fleet], (drops[:, 0] > 0).astype(np.int64))
+        today = planned_routes(one_day, annealer.cool(one_day, start, POLISH * iterations, warm, until=1))
+    allowance = drops[:, 0].sum() + max(0, (data.supply - drops.sum(axis=0).cumsum()).min())
+    return SearchResult(best.option, today, allowance, [route for route in routes if route.day > 0])
 
 
-def _empty_draft(case: Case) -> Draft:
-    """A row has room for every call on a route of its own."""
-    rows, choice = len(case.supply) * len(case.kind), np.where(case.largest_drop.any(axis=1), -1, 0)
-    return Draft(np.zeros((rows, 2 * len(case.active) + 4), np.int32), np.zeros(rows, np.int64), choice)
+def _spread_share(estimates: Estimates) -> float:
+    """Return how much of the fixed costs to charge by the minute at first.
+
+    No single move saves a vehicle of a large fleet, so the search would not care how long the routes take. Charging
+    for time leads it to fewer vehicles. This is slope scaling. With one vehicle it would only hide the days off.
+    """
+    return float(np.clip(1.3 * (1 - 1 / max(estimates.vehicles, 1)), 0, 0.95))
 
 
 class _Chain:
     """One line of search, for one core."""
 
-    def __init__(self, case: Case, start: Draft) -> None:
-        self.case, self.lowest = case, math.inf  # of its last stretch
-        self.draft, self.kept, self.met = (Draft(*map(np.copy, start)) for _ in range(3))
-        self.notes, self.places = _scratch(start, len(case.supply))
+    def __init__(self, data: SearchData, start: Solution, hopeful: bool) -> None:
+        self.data, self.hopeful, self.lowest = data, hopeful, math.inf  # of its last chunk
+        self.solution, self.kept, self.best = (_copy(start) for _ in range(3))
+        (routes, width), days = start.tours.shape, len(data.supply)
+        self.cache = RouteCache(
+            cost=np.zeros(routes),
+            trips=np.zeros(routes, np.int64),
+            duration=np.zeros(routes),
+            late_cost=np.zeros(routes),
+            changed=np.zeros(routes, bool),
+            positions=np.zeros((routes, width), POSITION).view(np.recarray),
+            heads=np.zeros((routes, width, 3)),
+            tails=np.zeros((routes, width, 3)),
+            route_of=np.zeros((days, len(start.option)), np.int64),
+            spare=np.zeros(days),
+        )
+        found = np.zeros((days, MOST_INSERTIONS), INSERTION).view(np.recarray)
+        self.insertions = Insertions(np.zeros(days, np.int64), found, np.zeros(routes, bool), np.zeros(width, np.int32))
 
-    @property
-    def arguments(self) -> tuple[Case, tuple[Draft, Draft, Draft], Notes, Places]:
-        return self.case, (self.draft, self.kept, self.met), self.notes, self.places
+    def arguments(self, temperatures: np.ndarray, seed: int) -> tuple[object, ...]:
+        solutions = self.solution, self.kept, self.best
+        return self.data, solutions, self.cache, self.insertions, temperatures, self.hopeful, seed
 
     def go_on(self, temperatures: np.ndarray, seed: int) -> None:
-        self.lowest = anneal(*self.arguments, temperatures, seed)
+        self.lowest = anneal(*self.arguments(temperatures, seed))  # type: ignore[arg-type]
 
 
 class _Annealer:
     """Runs the kernel in chunks, between which it looks at the clock. With several `jobs`, each runs a chain."""
 
-    def __init__(self, budget: Budget, visit_cost: float) -> None:
-        self.budget, self.visit_cost, self.seeds = budget, visit_cost, np.random.default_rng(budget.seed)
+    def __init__(self, budget: Budget, visit_cost: float, spread: float) -> None:
+        self.budget, self.visit_cost, self.spread = budget, visit_cost, spread
+        self.seeds = np.random.default_rng(budget.seed)
 
-    def cool(self, case: Case, draft: Draft, iterations: float, hot: float, until: float) -> Draft:
-        """The best draft. `until` is the share of the morning's time at which it must end."""
-        effort, run = self.budget.effort, self.budget.run
-        chains = [_Chain(case, draft) for _ in range(1 if self.budget.simulated else effort.jobs)]
-        best, lowest, done, total = draft, math.inf, 0, math.ceil(iterations)
+    def cool(self, data: SearchData, start: Solution, iterations: float, hot: float, until: float) -> Solution:
+        """Return the best solution. `until` is the share of the morning's time at which it must end."""
+        effort, run, is_new = self.budget.effort, self.budget.run, not start.sizes.any()
+        chains = [_Chain(data, start, hopeful=is_new) for _ in range(1 if self.budget.simulated else effort.jobs)]
+        best, lowest, shares, done, total = start, math.inf, None, 0, math.ceil(iterations)
+        chunk = min(CHUNK, total // 8 + 1) if self.spread else CHUNK
         with run.compiling():
-            compile_for(anneal, *chains[0].arguments, np.zeros(0), 0)
+            compile_for(anneal, *chains[0].arguments(np.zeros(0), 0))
         while True:
             used = self.budget.used / until
             # If time runs short, it must still end cold. A given number of iterations is to repeat exactly, though.
             hurry = 0 if effort.iterations else 2 * used - 1
-            count = 0 if used >= 1 or run.interrupted else min(CHUNK, total - done)
+            count = 0 if used >= 1 or run.interrupted else min(chunk, total - done)
             progress = np.maximum((done + np.arange(count)) / total, hurry)
+            before, shares = shares, self._spread_by_day(len(data.supply), progress[0] if count and is_new else 1)
+            if shares != before:  # the costs so far can no longer be compared
+                lowest, priced = math.inf, spread_fixed_costs(data, np.array(shares))
+                for chain in chains:
+                    chain.data = priced
             leader = self._go_on(chains, self.visit_cost * hot * (COLD / hot) ** progress)
-            if leader.lowest < lowest:
-                lowest, best = leader.lowest, Draft(*map(np.copy, leader.met))
+            if leader.lowest < lowest or lowest == math.inf:
+                lowest, best = leader.lowest, _copy(leader.best)
             done += count
             run.progress()
             if used >= 1:
@@ -115,30 +144,26 @@ class _Annealer:
             if done == total or count == 0:
                 return best
 
+    def _spread_by_day(self, days: int, progress: float) -> list[float]:
+        """Return the shares of the fixed costs that are charged by the minute, so far into a search."""
+        return [self.spread * max(min(day * UNSURE, 1), 1 - progress / FIRM_AT) for day in range(days)]
+
+    def fill_in(self, data: SearchData, solution: Solution) -> Solution:
+        """Give each client without a visit one more look, so that none is left out by the luck of the search."""
+        chain = _Chain(data, solution, hopeful=False)
+        chain.solution.option[data.active[solution.option[data.active] == 0]] = NONE
+        chain.go_on(np.zeros(0), 0)
+        return chain.best
+
     def _go_on(self, chains: list[_Chain], temperatures: np.ndarray) -> _Chain:
         """All chains do a chunk at once. The others then join the one that did best, which is returned."""
         seeds = [int(self.seeds.integers(2**31)) for _ in chains]
         with ThreadPoolExecutor(len(chains)) as threads:  # a kernel lets other threads run
             list((threads.map if len(chains) > 1 else map)(_Chain.go_on, chains, [temperatures] * len(chains), seeds))
         leader = min(chains, key=lambda chain: chain.lowest)
-        chains[:] = [chain if chain is leader else _Chain(leader.case, leader.draft) for chain in chains]
+        chains[:] = [c if c is leader else _Chain(leader.data, leader.solution, leader.hopeful) for c in chains]
         return leader
 
 
-def _scratch(draft: Draft, days: int) -> tuple[Notes, Places]:
-    rows, width = draft.tours.shape
-    by_row = np.zeros(rows), np.zeros(rows, np.int64), np.zeros(rows, bool)
-    by_place = np.zeros((rows, width)), np.zeros((rows, width)), np.zeros((rows, width, 3)), np.zeros((rows, width, 3))
-    notes = Notes(*by_row, *by_place, np.full((days, len(draft.choice)), -1), np.zeros(days))
-    extra, room = np.zeros((2, days, MOST_PLACES))
-    row, place = np.zeros((2, days, MOST_PLACES), np.int64)
-    return notes, Places(np.zeros(days, np.int64), extra, room, row, place, np.zeros(rows, bool))
-
-
-def _trips(case: Case, draft: Draft) -> list[Trip]:
-    return [
-        Trip(int(kind), vehicle, list(calls))
-        for vehicle, kind in enumerate(case.kind)
-        for is_call, calls in groupby(draft.tours[vehicle, 1 : draft.sizes[vehicle] + 1].tolist(), bool)
-        if is_call
-    ]
+def _copy(solution: Solution) -> Solution:
+    return Solution(*map(np.copy, solution))

@@ -1,159 +1,251 @@
-"""Putting a call back: find its good places on each day, and then the option that is cheapest with them."""
+"""Putting a client back: find its good insertions on each day, and then the option that is cheapest with them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
-from irplab.models.daily.methods.search.schedule import Case, Draft, Notes, fits, overload_cost, refresh, ship
+from irplab.models.daily.methods.search.solution import (
+    RouteCache,
+    SearchData,
+    Solution,
+    concatenate,
+    late_cost,
+    overload_cost,
+    ship,
+    stop_segment,
+    stored,
+    update,
+)
+from irplab.models.daily.segments import DurationSegment
 from irplab.routing.tours import insert
 
-BLINK = 0.03  # the chance to overlook a good place, so that the same ruin can end differently
-MOST_PLACES = 12
+BLINK = 0.03  # the chance to overlook a good insertion, so that the same ruin can end differently
+MOST_INSERTIONS = 12
 FEW_VEHICLES = 8
+NONE = -1
+
+INSERTION = np.dtype(
+    [
+        ("cost", float),  # that it adds to the route, but for any overload
+        ("room", float),
+        ("firm_room", float),
+        ("route", np.int64),
+        ("position", np.int64),  # after which the client goes
+        ("own_trip", np.int64),  # 1 if it starts a trip there
+    ]
+)
 
 
-class Places(NamedTuple):
-    """By day, the places for one call of which none is both cheaper and roomier than another."""
+class Insertions(NamedTuple):
+    """For one client and by day, those that no other dominates by being both cheaper and roomier."""
 
-    found: np.ndarray  # how many
-    extra: np.ndarray  # the cost of the detour
-    room: np.ndarray
-    row: np.ndarray
-    place: np.ndarray  # after which the call goes; -1 - place for a new route from the depot at that place
-    nearby: np.ndarray  # just by row: whether it serves a site near the call. Others are not worth a look
+    sizes: np.ndarray  # how many there are
+    found: np.ndarray  # records of INSERTION
+    nearby: np.ndarray  # by route, whether it serves a neighbour. Others are not worth a look
+    trial: np.ndarray  # room for one tour
+
+
+class Bias(NamedTuple):
+    """What keeps the greedy insertion from merely undoing a ruin.
+
+    No single client would pay for a new trip, a vehicle or a day of driving, although many together might.
+    """
+
+    closed_day: int  # on which there is no visit
+    free_route: int  # in which the first new trip seems to cost nothing
+    hopeful: bool  # whether no visit seems to cost more than usual
+    blink: float
 
 
 @lean_kernel
-def put_back(case: Case, draft: Draft, notes: Notes, places: Places, call: int, closed_day: int, free_row: int) -> bool:
-    """Without a visit on `closed_day`. In `free_row` a new route seems to cost nothing; returns whether it took one."""
-    days = len(places.found)
+def put_back(
+    data: SearchData, solution: Solution, cache: RouteCache, insertions: Insertions, client: int, bias: Bias
+) -> bool:
+    """Give a client its best option and its visits. Return whether it took the free trip."""
+    days = len(insertions.sizes)
     for day in range(days):
-        places.found[day] = 0
-        if day != closed_day and case.largest_drop[call, day] > 0:
-            _find_places(case, draft, notes, places, call, day, free_row)
-    option = draft.choice[call] = _best_option(case, notes, places, call)
-    ship(case, notes, call, option, 1.0)
+        insertions.sizes[day] = 0
+        if day != bias.closed_day and data.largest_drop[client, day] > 0:
+            _find_insertions(data, solution, cache, insertions, client, day, bias)
+    option = solution.option[client] = _best_option(data, cache, insertions, client, bias)
+    ship(data, cache, client, option, 1.0)
     took_free = False
     for day in range(days):
-        if case.drops[call, option, day] > 0:
-            _, best = _best_place(case, places, day, case.drops[call, option, day])
-            row, place = places.row[day, best], places.place[day, best]
-            took_free |= row == free_row and (place < 0 or draft.sizes[row] == 0)
-            _insert(draft, row, place, call)
-            refresh(case, draft, notes, row)
+        drop = data.drops[client, option, day]
+        if drop > 0:
+            best = insertions.found[day, _best_insertion(data, insertions, client, day, drop)[1]]
+            route = best.route
+            took_free |= route == bias.free_route and best.own_trip == 1
+            size = _insert(solution.tours[route], solution.sizes[route], best.position, best.own_trip == 1, client)
+            solution.sizes[route] = size
+            update(data, solution, cache, route)
     return took_free
 
 
 @lean_kernel
-def _find_places(case: Case, draft: Draft, notes: Notes, places: Places, call: int, day: int, free_row: int) -> None:
-    vehicles, enough = len(case.kind), case.largest_drop[call, day]
-    into, out_of = case.legs_into[call], case.legs[call]
-    idle_kind = -1  # of the last idle vehicle that was tried. Its like need not be
-    ceiling = np.inf  # the cheapest detour with room for any drop. Most places are ruled out by this alone
-    _mark_nearby(case, notes, places, call, day)
-    for vehicle in range(vehicles):
-        row = day * vehicles + vehicle
-        tour, size, legs = draft.tours[row], draft.sizes[row], notes.leg[row]
-        if size == 0 and case.kind[vehicle] == idle_kind and row != free_row:
+def _find_insertions(
+    data: SearchData, solution: Solution, cache: RouteCache, insertions: Insertions, client: int, day: int, bias: Bias
+) -> None:
+    fleet, site, enough = (
+        len(data.vehicles) // len(cache.spare),
+        data.clients[client].site,
+        data.largest_drop[client, day],
+    )
+    into, out_of = data.distances_into[site], data.distances[site]
+    idle_type = NONE  # of the last idle vehicle that was tried. Its like need not be
+    ceiling = np.inf  # the cheapest insertion with room for any drop. Most are ruled out by their detour alone
+    _mark_nearby(data, cache, insertions, client, day)
+    for route in range(day * fleet, (day + 1) * fleet):
+        vehicle, size, positions = data.vehicles[route], solution.sizes[route], cache.positions[route]
+        is_full = size + 4 > solution.tours.shape[1]
+        if is_full or (size == 0 and vehicle.type == idle_type and route != bias.free_route):
             continue
-        idle_kind = case.kind[vehicle] if size == 0 else idle_kind
-        new_route = 0.0 if row == free_row else into[0] + out_of[0] + (case.fixed_cost[vehicle] if size == 0 else 0.0)
-        if new_route < ceiling and notes.routes[row] < case.max_routes:
-            _try_new_route(case, draft, notes, places, call, row, new_route)
-            ceiling = _to_beat(places, day, enough)
-        for place in range(size + 1 if places.nearby[row] else 0):
-            # As `tours.detour`, but from rows that stay in the processor's cache.
-            extra = into[tour[place]] + out_of[tour[place + 1]] - legs[place]
-            if extra < ceiling:
-                room = min(notes.room[row, place], enough)
-                is_better = extra < _to_beat(places, day, room) and fits(
-                    case, draft, notes, row, place, call, place + 1
-                )
-                if is_better and np.random.random() > BLINK:
-                    _add(places, day, extra, room, row, place)
-                    ceiling = extra if room == enough else ceiling
+        idle_type = vehicle.type if size == 0 else idle_type
+
+        for position in range(size + 1 if insertions.nearby[route] else 0):
+            here = positions[position]
+            cost = vehicle.distance_cost * (into[here.site] + out_of[positions[position + 1].site] - here.leg)
+            room = min(here.room, enough)
+            if cost < ceiling and here.firm_room > 0 and cost < _to_beat(insertions, day, room):
+                cost += _cost_in_time(data, solution, cache, insertions, client, route, position, False)
+                if cost < _to_beat(insertions, day, room) and np.random.random() >= bias.blink:
+                    _add(insertions, day, cost, room, here.firm_room, route, position, 0)
+                    ceiling = cost if room == enough else ceiling
+
+        trip = vehicle.distance_cost * (into[vehicle.depot] + out_of[vehicle.depot])
+        trip += vehicle.fixed_cost if size == 0 else 0.0
+        room, is_free = min(vehicle.capacity, enough), route == bias.free_route
+        if cache.trips[route] < vehicle.max_trips and (is_free or trip < min(ceiling, _to_beat(insertions, day, room))):
+            for position in range(size + 2 if size else 1):  # before, between or after the vehicle's trips
+                if solution.tours[route, position] == 0:
+                    cost = trip + _cost_in_time(data, solution, cache, insertions, client, route, position, True)
+                    cost = 0.0 if is_free and cost < np.inf else cost
+                    if cost < _to_beat(insertions, day, room):
+                        _add(insertions, day, cost, room, vehicle.capacity, route, position, 1)
+                        ceiling = cost if room == enough else ceiling
 
 
 @lean_kernel
-def _mark_nearby(case: Case, notes: Notes, places: Places, call: int, day: int) -> None:
-    """With few routes, all count as near."""
-    vehicles = len(case.kind)
-    for row in range(day * vehicles, (day + 1) * vehicles):
-        places.nearby[row] = notes.routes[row] > 0 and vehicles <= FEW_VEHICLES
-    for other in case.near[call, : 0 if vehicles <= FEW_VEHICLES else case.near.shape[1]]:
-        if notes.row_of[day, other] >= 0:
-            places.nearby[notes.row_of[day, other]] = True
+def _mark_nearby(data: SearchData, cache: RouteCache, insertions: Insertions, client: int, day: int) -> None:
+    """With few vehicles, all routes count as near."""
+    fleet = len(data.vehicles) // len(cache.spare)
+    for route in range(day * fleet, (day + 1) * fleet):
+        insertions.nearby[route] = fleet <= FEW_VEHICLES and cache.trips[route] > 0
+    for other in data.neighbours[client, : 0 if fleet <= FEW_VEHICLES else data.neighbours.shape[1]]:
+        if cache.route_of[day, other] != NONE:
+            insertions.nearby[cache.route_of[day, other]] = True
 
 
 @lean_kernel
-def _try_new_route(case: Case, draft: Draft, notes: Notes, places: Places, call: int, row: int, extra: float) -> None:
-    """Before, between or after a vehicle's routes, wherever its time allows."""
-    (day, vehicle), size = divmod(row, len(case.kind)), draft.sizes[row]
-    room = min(case.capacity[vehicle], case.largest_drop[call, day])
-    if extra >= _to_beat(places, day, room):
-        return
-    for place in range(size + 2 if size else 1):
-        if draft.tours[row, place] == 0 and fits(case, draft, notes, row, place, call, place):
-            _add(places, day, extra, room, row, -1 - place if size else 0)
-            return
+def _cost_in_time(
+    data: SearchData,
+    solution: Solution,
+    cache: RouteCache,
+    insertions: Insertions,
+    client: int,
+    route: int,
+    position: int,
+    own_trip: bool,
+) -> float:
+    """Return what an insertion adds in working time and late arrivals. It is infinite if time does not allow it."""
+    if not data.timed:
+        return 0.0
+    vehicle, size = data.vehicles[route], solution.sizes[route]
+    whole = _segment_with(data, cache, client, route, size, position, own_trip and size > 0)
+    if whole.duration > vehicle.shift or whole.duration == np.inf:
+        return np.inf
+    cost = vehicle.time_cost * (whole.duration - cache.duration[route])
+    if data.late_costs.shape[1] and vehicle.day == 0:
+        for place in range(size + 2):
+            insertions.trial[place] = solution.tours[route, place]
+        longer = _insert(insertions.trial, size, position, own_trip, client)
+        cost += late_cost(data, route, insertions.trial, longer, whole) - cache.late_cost[route]
+    return cost
 
 
 @lean_kernel
-def _to_beat(places: Places, day: int, room: float) -> float:
-    """The cheapest detour so far that comes with at least this room."""
+def _segment_with(
+    data: SearchData, cache: RouteCache, client: int, route: int, size: int, position: int, reloads: bool
+) -> DurationSegment:
+    """Return the segment of a route with the client in it. With `reloads`, the client has a trip of its own."""
+    site, depot, positions = data.clients[client].site, data.vehicles[route].depot, cache.positions[route]
+    last = min(position, size)
+    head, before = stored(cache.heads, route, last), positions[last].site
+    tail, after = stored(cache.tails, route, last + 1), positions[last + 1].site
+    if reloads and position > size:  # after the last trip
+        head, before = concatenate(head, positions[last].travel, stop_segment(data, route, 0)), depot
+    elif reloads:
+        tail, after = concatenate(stop_segment(data, route, 0), positions[last].travel, tail), depot
+    head = concatenate(head, data.times[before, site], stop_segment(data, route, client))
+    return concatenate(head, data.times[site, after], tail)
+
+
+@lean_kernel
+def _to_beat(insertions: Insertions, day: int, room: float) -> float:
+    """Return the cost of the cheapest insertion so far that has at least this room."""
     least = np.inf
-    for each in range(places.found[day]):
-        if places.room[day, each] >= room:
-            least = min(least, places.extra[day, each])
+    for each in range(insertions.sizes[day]):
+        if insertions.found[day, each].room >= room:
+            least = min(least, insertions.found[day, each].cost)
     return least
 
 
 @lean_kernel
-def _add(places: Places, day: int, extra: float, room: float, row: int, place: int) -> None:
-    """In place of those that are no cheaper and no roomier."""
-    kept = 0
-    for each in range(places.found[day]):
-        if (places.extra[day, each] < extra or places.room[day, each] > room) and kept < MOST_PLACES - 1:
-            places.extra[day, kept], places.room[day, kept] = places.extra[day, each], places.room[day, each]
-            places.row[day, kept], places.place[day, kept] = places.row[day, each], places.place[day, each]
+def _add(
+    insertions: Insertions, day: int, cost: float, room: float, firm_room: float, route: int, position: int, own: int
+) -> None:
+    """Add an insertion in place of those that it dominates."""
+    found, kept = insertions.found[day], 0
+    for each in range(insertions.sizes[day]):
+        if (found[each].cost < cost or found[each].room > room) and kept < MOST_INSERTIONS - 1:
+            found[kept] = found[each]
             kept += 1
-    places.extra[day, kept], places.room[day, kept] = extra, room
-    places.row[day, kept], places.place[day, kept] = row, place
-    places.found[day] = kept + 1
+    new = found[kept]
+    new.cost, new.room, new.firm_room, new.route, new.position, new.own_trip = (
+        cost,
+        room,
+        firm_room,
+        route,
+        position,
+        own,
+    )
+    insertions.sizes[day] = kept + 1
 
 
 @lean_kernel
-def _best_place(case: Case, places: Places, day: int, drop: float) -> tuple[float, int]:
-    """For a drop of this size: the least cost, which is infinite if there is no place, and where."""
+def _best_insertion(data: SearchData, insertions: Insertions, client: int, day: int, drop: float) -> tuple[float, int]:
+    """Return the least cost for a drop of this size, which is infinite if nothing fits, and which insertion has it."""
     least, best = np.inf, 0
-    for each in range(places.found[day]):
-        cost, room = places.extra[day, each], places.room[day, each]
+    for each in range(insertions.sizes[day]):
+        insertion = insertions.found[day, each]
+        cost, room, capacity = insertion.cost, insertion.room, data.vehicles[insertion.route].capacity
         if drop > room:
-            capacity = case.capacity[places.row[day, each] % len(case.kind)]
-            cost += overload_cost(case, drop - room, capacity) - overload_cost(case, -room, capacity)
-        if cost < least:
+            cost += overload_cost(data, drop - room, capacity) - overload_cost(data, -room, capacity)
+        if cost < least and min(drop, data.firm_drop[client, day]) <= insertion.firm_room:
             least, best = cost, each
     return least, best
 
 
 @lean_kernel
-def _best_option(case: Case, notes: Notes, places: Places, call: int) -> int:
+def _best_option(data: SearchData, cache: RouteCache, insertions: Insertions, client: int, bias: Bias) -> int:
     """Option 0 has no visit, so there always is one."""
-    least, best = case.costs[call, 0], 0
-    for option in case.cheapest_first[call]:
-        cost, shipped = case.costs[call, option], 0.0
+    least, best = data.costs[client, 0], 0
+    for option in data.cheapest_first[client]:
+        cost, shipped = data.costs[client, option], 0.0
         if cost >= least:
             break  # routes can only add to it, and to those that follow
-        for day in range(len(places.found)):
-            drop, spare = case.drops[call, option, day], notes.spare[day]
+        for day in range(len(insertions.sizes)):
+            drop, spare = data.drops[client, option, day], cache.spare[day]
             shipped += drop
             if drop > 0:
-                cost += case.weight[day] * _best_place(case, places, day, drop)[0]
+                visit = _best_insertion(data, insertions, client, day, drop)[0]
+                if bias.hopeful and visit < np.inf:
+                    visit = min(visit, data.clients[client].usual_visit)
+                cost += data.weight[day] * visit
             if shipped > spare:
-                cost += overload_cost(case, shipped - spare, case.usual_load) - overload_cost(
-                    case, -spare, case.usual_load
-                )
+                cost += overload_cost(data, shipped - spare, data.usual_load)
+                cost -= overload_cost(data, -spare, data.usual_load)
             if cost >= least:
                 break
         if cost < least:
@@ -162,12 +254,10 @@ def _best_option(case: Case, notes: Notes, places: Places, call: int) -> int:
 
 
 @lean_kernel
-def _insert(draft: Draft, row: int, place: int, call: int) -> None:
-    """`place` is as in `Places`."""
-    tour = draft.tours[row]
-    if place < 0:  # a second depot goes beside the one that is there, and the call between the two
-        place = -1 - place
-        insert(tour, draft.sizes[row], max(place, 1), 0)
-        draft.sizes[row] += 1
-    insert(tour, draft.sizes[row], place + 1, call)
-    draft.sizes[row] += 1
+def _insert(tour: np.ndarray, size: int, position: int, own_trip: bool, client: int) -> int:
+    """Put the client after a position, and return the tour's new size."""
+    if own_trip and size:  # a second call at the depot goes beside the one that is there, and the client between them
+        insert(tour, size, max(position, 1), 0)
+        size += 1
+    insert(tour, size, position + 1, client)
+    return size + 1

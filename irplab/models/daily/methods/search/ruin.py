@@ -1,109 +1,117 @@
-"""Choosing calls to take out of all their days, and the two moves that change a row as a whole.
+"""Choosing clients to take out of all their days, and the two moves that change a route as a whole.
 
-Each chooser writes calls to `out` and returns their number.
+Each chooser writes clients to `out` and returns their number.
 """
 
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
 from irplab.algorithms.lots import below
-from irplab.models.daily.methods.search.schedule import Case, Draft, Notes, ship
+from irplab.models.daily.methods.search.solution import RouteCache, SearchData, Solution, ship, site_of
 from irplab.routing.tours import reversal_gain, reverse, turning
 
 
 @lean_kernel
-def neighbours(near: np.ndarray, wanted: int, out: np.ndarray) -> int:
-    count = min(wanted, len(near))
+def nearest(neighbours: np.ndarray, wanted: int, out: np.ndarray) -> int:
+    """Choose the first of some neighbours."""
+    count = min(wanted, len(neighbours))
     for each in range(count):
-        out[each] = near[each]
+        out[each] = neighbours[each]
     return count
 
 
 @lean_kernel
-def strings(draft: Draft, notes: Notes, near: np.ndarray, day: int, wanted: int, out: np.ndarray) -> int:
-    """Runs of stops from routes that pass close by one another, as in Christiaens and Vanden Berghe's SISR."""
+def strings(solution: Solution, cache: RouteCache, near: np.ndarray, day: int, wanted: int, out: np.ndarray) -> int:
+    """Choose runs of stops from trips that pass close by one another, as Christiaens and Vanden Berghe do."""
     count = 0
-    for call in near:
-        if count < wanted and notes.row_of[day, call] >= 0 and not _among(out, count, call):
-            tour, length = draft.tours[notes.row_of[day, call]], 1 + below(wanted - count)
-            place = 1
-            while tour[place] != call:
-                place += 1
+    for client in near:
+        if count < wanted and cache.route_of[day, client] >= 0 and not _among(out, count, client):
+            tour, length = solution.tours[cache.route_of[day, client]], 1 + below(wanted - count)
+            position = 1
+            while tour[position] != client:
+                position += 1
             for _ in range(below(length)):
-                place -= tour[place - 1] != 0
-            while length and tour[place] and not _among(out, count, tour[place]):
-                out[count] = tour[place]
-                count, place, length = count + 1, place + 1, length - 1
+                position -= tour[position - 1] != 0
+            while length and tour[position] and not _among(out, count, tour[position]):
+                out[count] = tour[position]
+                count, position, length = count + 1, position + 1, length - 1
     return count
 
 
 @lean_kernel
-def _among(calls: np.ndarray, count: int, call: int) -> bool:
+def _among(clients: np.ndarray, count: int, client: int) -> bool:
     for each in range(count):  # noqa: SIM110  numba compiles no generator
-        if calls[each] == call:
+        if clients[each] == client:
             return True
     return False
 
 
 @lean_kernel
-def whole_rows(draft: Draft, first: int, last: int, out: np.ndarray) -> int:
-    """All calls of one vehicle's day, or of the rows of a whole day."""
+def whole_routes(solution: Solution, first: int, last: int, out: np.ndarray) -> int:
+    """Choose all clients of one route, or of all routes of one day."""
     count = 0
-    for row in range(first, last + 1):
-        for call in draft.tours[row, 1 : draft.sizes[row] + 1]:
-            if call:
-                out[count] = call
+    for route in range(first, last + 1):
+        for client in solution.tours[route, 1 : solution.sizes[route] + 1]:
+            if client:
+                out[count] = client
                 count += 1
     return count
 
 
 @lean_kernel
-def take_out(case: Case, draft: Draft, notes: Notes, calls: np.ndarray) -> None:
-    """The rows that change are marked as touched, and still need a refresh."""
-    for call in calls:
-        for day in range(len(notes.spare)):
-            if notes.row_of[day, call] >= 0:
-                notes.touched[notes.row_of[day, call]] = True
-                notes.row_of[day, call] = -1
-        ship(case, notes, call, draft.choice[call], -1.0)
-        draft.choice[call] = -1
-    for row in range(len(draft.sizes)):
-        if notes.touched[row]:
-            _close_gaps(draft, row)
+def take_out(data: SearchData, solution: Solution, cache: RouteCache, clients: np.ndarray) -> None:
+    """Remove clients from their routes, which are marked as changed and still need an `update`."""
+    for client in clients:
+        for day in range(len(cache.spare)):
+            if cache.route_of[day, client] >= 0:
+                cache.changed[cache.route_of[day, client]] = True
+                cache.route_of[day, client] = -1
+        ship(data, cache, client, solution.option[client], -1.0)
+        solution.option[client] = -1
+    for route in range(len(solution.sizes)):
+        if cache.changed[route]:
+            close_gaps(solution, route)
 
 
 @lean_kernel
-def _close_gaps(draft: Draft, row: int) -> None:
-    """A route that has lost all its calls goes too."""
-    tour, size = draft.tours[row], 0
-    for place in range(1, draft.sizes[row] + 1):
-        call = tour[place]
-        if draft.choice[call] >= 0 if call else tour[size] != 0:
+def close_gaps(solution: Solution, route: int) -> None:
+    """Drop the clients that have no option from a route. A trip that has lost all its clients goes too."""
+    tour, size = solution.tours[route], 0
+    for position in range(1, solution.sizes[route] + 1):
+        stop = tour[position]
+        if solution.option[stop] >= 0 if stop else tour[size] != 0:
             size += 1
-            tour[size] = call
+            tour[size] = stop
     if size and tour[size] == 0:
         size -= 1
-    tour[size + 1], draft.sizes[row] = 0, size
+    tour[size + 1], solution.sizes[route] = 0, size
 
 
 @lean_kernel
-def swap_rows(draft: Draft, notes: Notes, one: int, other: int) -> None:
-    """Two vehicles of one day trade their routes, which matters if they are of different types."""
-    for place in range(max(draft.sizes[one], draft.sizes[other]) + 2):
-        draft.tours[one, place], draft.tours[other, place] = draft.tours[other, place], draft.tours[one, place]
-    draft.sizes[one], draft.sizes[other] = draft.sizes[other], draft.sizes[one]
-    notes.touched[one] = notes.touched[other] = True
+def swap_vehicles(solution: Solution, cache: RouteCache, day: int, one: int, other: int) -> None:
+    """Let two vehicles of one day trade their routes, which matters if they are of different types."""
+    tours, sizes = solution.tours, solution.sizes
+    for position in range(max(sizes[one], sizes[other]) + 2):
+        tours[one, position], tours[other, position] = tours[other, position], tours[one, position]
+    sizes[one], sizes[other] = sizes[other], sizes[one]
+    for route in (one, other):
+        cache.changed[route] = True
+        for client in tours[route, 1 : sizes[route] + 1]:
+            cache.route_of[day, client] = route
 
 
 @lean_kernel
-def untangle(case: Case, draft: Draft, notes: Notes, row: int) -> None:
-    """2-opt within each route. Taking out a few calls at a time cannot turn a long stretch round."""
-    tour = draft.tours[row]
-    for first in range(1, draft.sizes[row]):
+def two_opt(data: SearchData, solution: Solution, cache: RouteCache, route: int, sites: np.ndarray) -> None:
+    """Reverse parts of trips where that is shorter, which taking out a few clients cannot do. `sites` is scratch."""
+    tour = solution.tours[route]
+    for position in range(solution.sizes[route] + 2):
+        sites[position] = site_of(data, route, tour[position])
+    for first in range(1, solution.sizes[route]):
         last = first + 1
         while tour[first] and tour[last]:
-            gain = reversal_gain(case.legs, tour, first, last)
-            if gain > 1e-12 and gain > turning(case.legs, tour, first, last) + 1e-12:
+            gain = reversal_gain(data.distances, sites, first, last)
+            if gain > 1e-12 and gain > turning(data.distances, sites, first, last) + 1e-12:
                 reverse(tour, first, last)
+                reverse(sites, first, last)
             last += 1
-    notes.touched[row] = True
+    cache.changed[route] = True
