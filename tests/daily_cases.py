@@ -9,6 +9,16 @@ import pandas as pd
 import irplab
 
 START = pd.Timestamp("2026-03-02")  # a Monday
+METHODS = {
+    "patterns": {"iterations": 300},
+    "top-up": {"iterations": 300, "prize": 1, "early": 0},
+    "reorder-point": {"iterations": 300, "risk": 0.1, "early": 0},
+}
+
+
+def solve(problem, method="patterns", **options):
+    """With a short search, which no clock steers."""
+    return irplab.solve(problem, method, time_limit=600, **METHODS[method] | options)
 
 
 def history(columns, start=START, past=0):

@@ -133,6 +133,8 @@ class Result(Generic[PlanType]):
                 f"Replay of {days} days from {self.problem.replay_start}: cost {cost:.2f}, or {cost / days:.2f} a day; "
                 f"{fill_rate:.2%} of the demand is met"
             )
+            if replay.get("cost_with_stock", cost) != cost:
+                lines.append(f"With the change in stock valued, it costs {replay['cost_with_stock']:.2f}")
         if self.bound is not None:
             lines.append(f"No plan costs less than {self.bound:.2f}")
         return lines

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from irplab.study.cases import Case, Record
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from irplab.core.result import Result
 
 _FIGURES = ("bound", "half_width", "seconds")
 
@@ -25,23 +27,39 @@ def slim(record: Record) -> Record:
     return kept | {"costs": record.get("costs", {})}
 
 
-def _comparable(record: Record) -> float:
-    """A plan that runs the tanks down would look cheap, so a cost with the change in stock valued comes first."""
-    return record["figures"].get("cost_with_stock", record["cost"])
+def with_stock_valued(*records: Record) -> list[float] | None:
+    """Return the costs with the change in stock valued, if all records have one, as replays do."""
+    costs = [record["figures"].get("cost_with_stock") for record in records]
+    return None if None in costs else costs
 
 
 def difference(record: Record, baseline: Record) -> tuple[float | None, float | None]:
     """Of the costs, with the half-width of its 95% interval. Luck that both runs share drops out of that."""
     if record["cost"] is None or baseline["cost"] is None:
         return None, None
-    gap, widths = (
-        _comparable(record) - _comparable(baseline),
-        [r["half_width"] for r in (record, baseline) if r["half_width"]],
-    )
+    # A plan that runs the tanks down would otherwise look cheap.
+    cost, base = with_stock_valued(record, baseline) or (record["cost"], baseline["cost"])
+    gap, widths = cost - base, [r["half_width"] for r in (record, baseline) if r["half_width"]]
     ours, theirs = record["replications"], baseline["replications"]
     if ours and theirs and len(ours) == len(theirs):
         return gap, estimate(np.subtract(ours, theirs)).half_width
     return gap, math.hypot(*widths) if widths else None
+
+
+class Gap(NamedTuple):
+    """By how much a result's cost lies above a baseline's."""
+
+    size: float
+    half_width: float | None  # of its 95% interval, where the costs are simulated
+    base: float  # the baseline's cost
+    is_stock_valued: bool
+
+
+def gap_between(result: Result, baseline: Result) -> Gap:
+    """Return the `difference` of two results."""
+    records = [slim({"cost": r.cost, "half_width": r.half_width, "details": r.details}) for r in (result, baseline)]
+    (size, width), valued = difference(*records), with_stock_valued(*records)
+    return Gap(size or 0.0, width, valued[1] if valued else baseline.cost or 0.0, valued is not None)
 
 
 def tidy(cases: Sequence[Case], records: Mapping[str, Record]) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import pandas as pd
 from irplab.core.inputs import shown
 from irplab.core.result import Result
 from irplab.core.text import amount, html_table, html_text
-from irplab.study.table import difference, slim
+from irplab.study.table import gap_between
 
 
 def describe_changes(baseline: Result, result: Result) -> str:
@@ -22,12 +22,12 @@ def describe_changes(baseline: Result, result: Result) -> str:
 
 
 def _headline(baseline: Result, result: Result) -> str:
-    records = ({"cost": r.cost, "half_width": r.half_width, "details": r.details} for r in (result, baseline))
-    gap, width = difference(*map(slim, records))
-    if not gap or not baseline.cost or abs(gap) < 1e-9 * abs(baseline.cost):
-        return f"The cost changes by {amount(round(gap or 0, 9))}."
-    size = amount(abs(gap)) + (f" ± {amount(width)}" if width else "")
-    return f"The cost is {size} {'above' if gap > 0 else 'under'} the baseline's ({gap / abs(baseline.cost):+.1%})."
+    gap = gap_between(result, baseline)
+    cost = "With the change in stock valued, the cost" if gap.is_stock_valued else "The cost"
+    if not gap.size or not gap.base or abs(gap.size) < 1e-9 * abs(gap.base):
+        return f"{cost} changes by {amount(round(gap.size, 9))}."
+    size = amount(abs(gap.size)) + (f" ± {amount(gap.half_width)}" if gap.half_width else "")
+    return f"{cost} is {size} {'above' if gap.size > 0 else 'under'} the baseline's ({gap.size / abs(gap.base):+.1%})."
 
 
 def _settings(baseline: Result, result: Result) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from irplab.study.studies import compare
 SECONDS = 3  # for each instance; in `daily`, for each morning
 YOURS = "yours"
 # By model: the kit's best method, and the simple rule that a student should beat.
-RIVALS = {"classic": ("alns", "customer-managed"), "daily": ("patterns", "reorder-point")}
+RIVALS = {"classic": ("alns", "customer-managed"), "daily": ("patterns", "top-up")}
 _RECIPES: dict[str, Document] = {
     "classic": {"customers": 12, "periods": 6, "vehicles": 2},
     "daily": {"customers": 10, "plain": True, "replay_days": 28},
@@ -73,7 +73,8 @@ def runs_of(method: Callable[..., object], problems: Mapping[str, Problem]) -> p
     keeps_rules = runs["status"].isin(["feasible", "optimal"])
     # An exception's own words are the last line of its traceback.
     fault = runs["warnings"].str.strip().str.rpartition("\n")[2].where(~keeps_rules, "")
-    return runs[["method", "problem"]].assign(cost=runs["cost"].where(keeps_rules), fault=fault)
+    cost = runs.get("cost_with_stock", runs["cost"])  # so that running the tanks down gains nothing
+    return runs[["method", "problem"]].assign(cost=cost.where(keeps_rules), fault=fault)
 
 
 def ranking(runs: pd.DataFrame) -> pd.DataFrame:

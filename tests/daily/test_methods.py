@@ -1,4 +1,4 @@
-"""The two policies, against a second referee, brute force and exact value iteration."""
+"""The policies, against a second referee, brute force and exact value iteration."""
 
 import json
 from functools import cache
@@ -8,18 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import tiny
-from daily_cases import START, history, random_case, second_opinion, two_shops
+from daily_cases import METHODS, START, history, random_case, second_opinion, solve, two_shops
 from daily_exact import SmallCase
 from scipy.stats import binom
 
 import irplab
 from irplab.models.daily.methods.patterns import prices
-
-METHODS = {"patterns": {"iterations": 300}, "reorder-point": {"iterations": 300, "risk": 0.1, "early": 0}}
-
-
-def solve(problem, method="patterns", **options):
-    return irplab.solve(problem, method, time_limit=600, **METHODS[method] | options)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -42,7 +36,7 @@ def test_later_demand_changes_no_earlier_decision(method):
     for figures in (sales, other, sales[:34]):
         settings = {"history": history(figures.to_dict("list"), past=28), "replay_from": START, "outliers": "skip"}
         problem = irplab.load("daily", sites, capacity=90, stock=40, vehicle_capacity=150, **settings)
-        routes.append(irplab.solve(problem, method, iterations=200, time_limit=600).details["replay"]["routes"])
+        routes.append(solve(problem, method).details["replay"]["routes"])
     before, after, shorter = routes
     assert [r for r in before if r["period"] <= 7] == [r for r in after if r["period"] <= 7] and before != after
     # Nor does it matter when the history ends, so nothing is saved by running the tanks down.
@@ -74,8 +68,9 @@ def test_pattern_prices_against_a_plain_recursion(trust):
         costs = 0.3 * left + 4 * np.maximum(demands - level, 0) + later
         return chances @ costs
 
-    by_day = np.tile(demands, (4, 1)), np.tile(chances, (4, 1)), np.ones(4, bool)
-    tank, points = prices.Tank(9.0, float(top), 0.0, 0.3, 4.0, 0.0, 0.0, np.inf, *by_day), prices.POINTS
+    by_day = np.tile(demands, (4, 1)), np.tile(chances, (4, 1)), np.ones(4, bool), np.zeros(4)
+    visit_costs = np.zeros(1), np.full(1, np.inf)
+    tank, points = prices.Tank(9.0, float(top), 0.0, 0.3, 4.0, 0.0, 30.0, 0, *visit_costs, *by_day), prices.POINTS
     found = prices.Prices(np.zeros((1, 16)), np.zeros((1, 16, 4)), np.zeros((1, 8, points)))
     prices.price_patterns(
         tank, prices.grid(np.array(30.0), np.array(8.0)), np.zeros(points), np.array([30.0]), trust, found
@@ -93,7 +88,7 @@ def test_todays_routes_are_the_shortest(seed):
         sum(problem.tour_length(order[a:b]) for a, b in pairwise(cuts))
         for order, cuts in product(permutations(range(1, 7)), [(0, 3, 6), (0, 2, 4, 6), (0, 1, 3, 6)])
     )
-    assert [solve(problem, method).cost for method in METHODS] == pytest.approx([shortest] * 2)
+    assert [solve(problem, method).cost for method in METHODS] == pytest.approx([shortest] * len(METHODS))
 
 
 def test_what_a_full_vehicle_leaves_over_is_not_worth_a_stop():
@@ -113,7 +108,9 @@ def test_it_comes_within_two_percent_of_value_iteration():
 def test_looking_ahead_saves_where_the_rules_are_many():
     problem = irplab.generate("daily", 15, seed=11, replay_days=28)
     table = irplab.compare(problem, jobs=1, time_limit=600, options={"iterations": 1500}).set_index("method")
-    assert table["cost"]["patterns"] < 0.95 * table["cost"]["reorder-point"]
+    cost = table["cost_with_stock"]
+    assert cost["patterns"] < cost["top-up"] < cost["reorder-point"]
+    assert table["difference"].tolist() == pytest.approx(cost - cost["patterns"])
     assert table[["distance", "stops", "fill_rate", "closing_stock"]].notna().all(axis=None)
 
 
@@ -131,7 +128,7 @@ def test_a_site_that_needs_several_loads_a_day_gets_them():
 def test_a_site_out_of_reach_stops_no_other():
     result = solve(two_shops(shift=90, shortage_cost=100))
     assert {stop["site"] for each in result.details["replay"]["routes"] for stop in each["stops"]} == {"A"}
-    assert "(B): no vehicle can reach it in a shift" in result.warnings[0] and "Lengthen shift" in result.warnings[0]
+    assert any("(B): no vehicle can reach it in a shift" in each and "Lengthen shift" in each for each in result.warnings)
 
 
 def test_a_new_site_is_served_once_it_has_sold():

@@ -1,5 +1,8 @@
 """The rules of the daily model, on cases that can be checked by hand."""
 
+import signal
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,8 +27,10 @@ def test_a_replay_by_hand():
     assert (replay["cost"], replay["costs"], replay["fill_rate"]) == (result.cost, result.costs, pytest.approx(8 / 9))
     stops = [{"site": "A", "quantity": 30, "arrival": 510}, {"site": "B", "quantity": 30, "arrival": 550}]
     assert replay["routes"] == [{"period": 1, "vehicle": 1, "type": "truck", "stops": stops}]
+    # The stock has fallen by 20, and delivering 60 has cost 149.
+    valued = result.cost + 20 * 149 / 60
     assert result.details["figures"] == pytest.approx(
-        {"distance": 120, "stops": 2, "fill_rate": 8 / 9, "closing_stock": 15}
+        {"distance": 120, "stops": 2, "fill_rate": 8 / 9, "closing_stock": 15, "cost_with_stock": valued}
     )
 
 
@@ -56,6 +61,10 @@ def test_a_replay_by_hand():
         ({"collection": True}, [route(("A", 16))], "16 is taken from 'A', which holds only 15"),
         ({"fleet": FLEET}, [BOTH | {"type": "van"}], "capacity of 40"),
         ({"fleet": FLEET}, [route(("A", 1), type="van", vehicle=v) for v in (1, 2)], "the type 'van'"),
+        ({"fleet": FLEET}, [route(("A", 1), type=t, vehicle=1) for t in FLEET["name"]], "both a 'van' and a 'lorry'"),
+        ({"vehicles": 2}, [route(("A", 1), vehicle=7)], "no vehicle 7, since the fleet has 2"),
+        ({"replay_from": None}, [route(("A", 5000), period=2)], "load of 5000 is above its capacity of 100"),
+        ({"closed_days": "2026-03-03"}, [route(("A", 1), period=2)], "no vehicle drives on Tue 2026-03-03"),
     ],
 )
 def test_each_rule(changes, routes, words):
@@ -167,3 +176,60 @@ def test_a_plan_table_may_go_by_date_and_by_the_vehicles_names():
 def test_routes_under_one_name_share_a_shift():
     routes = [route(("A", 1), vehicle="red"), route(("B", 1), vehicle="red"), route(("B", 1), vehicle=1)]
     assert "vehicle 2: it works for 160" in irplab.evaluate(two_shops(shift=150), {"routes": routes}).warnings[0]
+
+
+def test_arrivals_may_be_rounded_as_they_are_printed():
+    problem = two_shops(speed=0.79)  # A is reached at 08:37.97, and B at 09:28.6
+    assert irplab.evaluate(problem, {"routes": [route(("A", 1, "08:38"), ("B", 1, "09:29"))]}).status == "feasible"
+    problem = two_shops(speed=0.8)  # at 08:37.5, and at 09:27.5
+    assert irplab.evaluate(problem, {"routes": [route(("A", 1, "08:37"), ("B", 1, "09:27"))]}).status == "feasible"
+    assert irplab.evaluate(problem, {"routes": [route(("A", 1, "08:36"))]}).status == "infeasible"
+
+
+@pytest.mark.parametrize("order", list(permutations("ABC")))
+def test_routes_without_vehicles_are_packed_into_the_shifts(order):
+    sites = pd.DataFrame({"name": list("DABC"), "x": [0, 45, 20, -20], "y": 0, "mean": [None, 1, 1, 1]})
+    problem = irplab.load("daily", sites, capacity=9, vehicles=2, shift=100, periods=1, shortage_cost=1)
+    assert irplab.evaluate(problem, {"routes": [route((name, 5)) for name in order]}, samples=2).status == "feasible"
+
+
+def test_the_spelling_of_a_type_does_not_split_a_route():
+    rows = pd.DataFrame({"vehicle": 1, "type": ["Van", "van"], "route": 1, "site": ["A", "B"], "quantity": 30})
+    assert "load of 60 is above" in irplab.evaluate(two_shops(fleet=FLEET), rows).warnings[0]
+
+
+def test_a_plans_date_is_read_under_any_usual_title():
+    rows = pd.DataFrame({"Delivery day": ["2026-03-03"], "site": "A", "quantity": 30})
+    assert [each["period"] for each in irplab.evaluate(two_shops(), rows).details["replay"]["routes"]] == [2]
+
+
+@pytest.mark.parametrize("periods", [None, 2])
+def test_a_method_cannot_tell_when_a_replay_ends(periods):
+    def seen_by_a_method(days):
+        seen = []
+        sales = history({"A": [10] * (14 + days), "B": [20] * (14 + days)}, past=14)
+        problem = two_shops(history=sales, periods=periods and days - 1)
+        irplab.solve(problem, lambda problem: seen.append(problem) or {"routes": []})
+        return seen[0].periods, seen[0].reading, seen[0].days_played, seen[0].to_dict()
+
+    assert seen_by_a_method(3) == seen_by_a_method(9)
+
+
+def test_running_the_tanks_down_gains_nothing():
+    def filling(last_fill):
+        routes = [route(("A", 35), ("B", 40)), route(("A", last_fill), ("B", 2 * last_fill), period=3)]
+        return irplab.evaluate(two_shops(holding_cost=0), {"routes": routes}).details["replay"]
+
+    full, low = filling(20), filling(1)
+    assert low["cost"] == full["cost"] and low["cost_with_stock"] > full["cost_with_stock"]
+
+
+def test_an_interrupted_replay_reports_the_days_that_it_played():
+    def policy(stocks, period):
+        if period == 3:
+            signal.raise_signal(signal.SIGINT)
+        return {"routes": [route(("A", 5))]}
+
+    result = irplab.evaluate(two_shops(), policy)
+    assert (result.details["replay"]["periods"], result.costs["transport"]) == (2, 120)
+    assert "after 2 of 3 days" in " ".join(result.warnings) and "in 2 days" in result.summary()

@@ -24,7 +24,7 @@ class DurationSegment(NamedTuple):
 def concatenate(first: DurationSegment, travel: float, second: DurationSegment) -> DurationSegment:
     """Return the segment that does `first`, drives for `travel` minutes, and then does `second`."""
     gap = first.duration + travel  # from the start of the first to that of the second, without waiting
-    if first.earliest + gap > second.latest:
+    if gap == math.inf or first.earliest + gap > second.latest:
         return DurationSegment(math.inf, first.earliest, first.latest)
     wait = max(second.earliest - gap - first.latest, 0.0)
     earliest = max(second.earliest - gap, first.earliest) - wait

@@ -8,9 +8,10 @@ import pandas as pd
 from irplab.algorithms.normal import Normal
 from irplab.models.api import evaluate, solve
 from irplab.models.daily.problem import DailyProblem
+from irplab.study.table import gap_between
 from irplab.teach.exercises.feedback import Feedback, check, number
 
-NEAR_ENOUGH = 1.25  # times the cost of reorder-point
+NEAR_ENOUGH = 1.25  # times the cost of top-up
 
 
 @check
@@ -55,11 +56,11 @@ def check_policy(policy: Callable[..., object], problem: DailyProblem) -> Feedba
     result = evaluate(problem, policy, progress=False)
     if result.cost is None:
         return Feedback(False, result.warnings[0])
-    yardstick = solve(problem, "reorder-point", iterations=1000, progress=False)
-    ratio, found = result.cost / sum(yardstick.costs.values()), f"Your policy costs {result.cost:.0f}"
+    yardstick = solve(problem, "top-up", iterations=1000, progress=False)
+    gap = gap_between(result, yardstick)
+    ratio = 1 + gap.size / gap.base
+    found = f"Your policy costs {result.cost:.0f}. With the change in stock valued, that is {ratio:.0%} of top-up."
     if ratio > NEAR_ENOUGH:
         part = max(result.costs, key=lambda part: result.costs[part] - yardstick.costs[part])
-        return Feedback(
-            False, f"{found}, {ratio:.0%} of reorder-point. Get below {NEAR_ENOUGH:.0%}: it loses most on {part}."
-        )
-    return Feedback(True, f"{found}, {ratio:.0%} of reorder-point. Can you get below 100%?")
+        return Feedback(False, f"{found} Get below {NEAR_ENOUGH:.0%}: it loses most on {part}.")
+    return Feedback(True, f"{found} Can you get below 100%?")

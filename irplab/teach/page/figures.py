@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from irplab.core.inputs import shown
 from irplab.core.result import Result
 from irplab.core.text import amount, html_text
-from irplab.study.table import difference, slim
+from irplab.study.table import gap_between
 from irplab.teach.forms import in_words
 from irplab.teach.page.scenarios import Scenario, site_changes
 
@@ -26,14 +26,6 @@ def _parts(result: Result) -> dict[str, float]:
     }
 
 
-def gap_between(result: Result, baseline: Result) -> tuple[float, float | None]:
-    """Of the costs, with the half-width of its 95% interval where they are simulated."""
-    gap, width = difference(
-        *(slim({"cost": r.cost, "half_width": r.half_width, "details": r.details}) for r in (result, baseline))
-    )
-    return gap or 0.0, width
-
-
 def answer(scenario: Scenario, baseline: Scenario) -> str:
     """The cost and the service, large."""
     result, model = scenario.result, scenario.result.problem.model
@@ -45,8 +37,9 @@ def answer(scenario: Scenario, baseline: Scenario) -> str:
     parts = " · ".join(f"{in_words(name).lower()}\u00a0{money(part)}" for name, part in _parts(result).items())
     html = f"<p>{html_text(parts)}</p>"
     if scenario is not baseline:
-        change = _change(*gap_between(result, baseline.result), baseline.result.cost or 0)
-        html = f"<p><b>{change or 'No change'}</b> against {html_text(baseline.name)}</p>{html}"
+        gap = gap_between(result, baseline.result)
+        against = html_text(baseline.name) + (", with the change in stock valued" if gap.is_stock_valued else "")
+        html = f"<p><b>{_change(gap.size, gap.half_width, gap.base) or 'No change'}</b> against {against}</p>{html}"
     return f'<div class="irplab-tiles">{"".join(f"<div>{tile}</div>" for tile in tiles)}</div>{html}'
 
 
@@ -57,11 +50,23 @@ def side_by_side(scenarios: Sequence[Scenario]) -> str:
     for name in dict.fromkeys(name for result in results for name in _parts(result)):
         base, parts = _parts(first).get(name, 0.0), [_parts(result).get(name, 0.0) for result in results]
         rows.append((html_text(in_words(name)), [_cell(money(p), _change(p - base, None, base)) for p in parts]))
-    totals = [_cell(f"<b>{money(r.cost or 0)}</b>", _change(*gap_between(r, first), first.cost or 0)) for r in results]
-    rows += [("<b>Total cost</b>", totals), *_service_rows(results), *_setting_rows(scenarios)]
+    rows += [*_total_rows(results), *_service_rows(results), *_setting_rows(scenarios)]
     head = "".join(f"<th>{html_text(scenario.name)}</th>" for scenario in scenarios)
     body = "".join(f"<tr><td>{title}</td>{''.join(f'<td>{c}</td>' for c in cells)}</tr>" for title, cells in rows)
     return f'<table class="irplab-side-by-side"><thead><tr><th></th>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def _total_rows(results: Sequence[Result]) -> list[tuple[str, list[str]]]:
+    base, gaps = results[0].cost or 0, [gap_between(result, results[0]) for result in results]
+    totals = [
+        _cell(f"<b>{money(result.cost or 0)}</b>", _change((result.cost or 0) - base, gap.half_width, base))
+        for result, gap in zip(results, gaps, strict=True)
+    ]
+    valued = [
+        _cell(f"<b>{money(gap.base + gap.size)}</b>", _change(gap.size, None, gap.base)) if gap.is_stock_valued else ""
+        for gap in gaps
+    ]
+    return [("<b>Total cost</b>", totals)] + [("<b>With the change in stock valued</b>", valued)] * any(valued)
 
 
 def _service_rows(results: Sequence[Result]) -> list[tuple[str, list[str]]]:

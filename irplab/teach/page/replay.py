@@ -8,6 +8,7 @@ import ipywidgets as widgets
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import amount, html_text
+from irplab.study.table import gap_between
 from irplab.teach.forms import button, fine_print, output
 from irplab.teach.page.figures import money, side_by_side
 from irplab.teach.page.scenarios import Scenario
@@ -51,13 +52,13 @@ class Replay:
 
 
 def _saving(ours: Result, by_rule: Result) -> str:
-    saved, days = (by_rule.cost or 0) - (ours.cost or 0), ours.details["replay"]["periods"]
-    share = f" ({abs(saved) / abs(by_rule.cost):.1%})" if by_rule.cost else ""
-    verb = "saves" if saved >= 0 else "loses"
-    headline = f"In these {days} days, {ours.method} {verb} {money(abs(saved))}{share} against {by_rule.method}."
+    gap, days = gap_between(ours, by_rule), ours.details["replay"]["periods"]
+    share = f" ({abs(gap.size / gap.base):.1%})" if gap.base else ""
+    verb = "loses" if gap.size > 0 else "saves"
+    headline = f"In these {days} days, {ours.method} {verb} {money(abs(gap.size))}{share} against {by_rule.method}."
     lines = [f"<b>{html_text(headline)}</b>"]
-    left = [result.details.get("figures", {}).get("closing_stock") for result in (ours, by_rule)]
-    if None not in left:  # a plan can look cheap by leaving the tanks empty
-        lines.append(html_text(f"It ends with {amount(left[0])} in stock, against {amount(left[1])}."))
+    if gap.is_stock_valued:
+        left = [amount(result.details["figures"]["closing_stock"]) for result in (ours, by_rule)]
+        lines.append(html_text(f"It ends with {left[0]} in stock, against {left[1]}. That is counted in."))
     table = side_by_side([Scenario(str(result.method), result, {}) for result in (by_rule, ours)])
     return f"<p>{' '.join(lines)}</p>{table}"

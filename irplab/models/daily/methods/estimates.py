@@ -15,7 +15,7 @@ from irplab.models.daily.methods.clients import Clients, Items
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import DirectTrips
 
-FLOOR = 1
+URGENCY = 5.0  # the price of lost demand doubles with each 14% of the demand that is at empty tanks
 USUAL_FILL = 0.7  # the share of a tank that a visit brings
 _FACTOR = Parameter("a factor in prices", 1.0, "", above_low=True)
 
@@ -36,6 +36,18 @@ class Corrections(NamedTuple):
 
     visit: float = 1.0
     shortage: np.ndarray | None = None  # by tank. They apply where a service level sets the price
+
+    def for_stocks(self, problem: DailyProblem, items: Items) -> "Corrections":
+        """Return them for one morning: the more tanks are empty, the more a lost sale counts.
+
+        At a fixed price, waiting one more day for a fuller vehicle pays either always or never, so a small error in
+        the forecast would move the service a lot. This feedback holds it steady.
+        """
+        aimed = problem.by_service_level[items.tank]
+        if self.shortage is None or not aimed.any():
+            return self
+        empty = min(np.average(items.stock[aimed] <= 0, weights=items.rate[aimed]), 0.5)
+        return self._replace(shortage=self.shortage * np.exp(URGENCY * (empty - (1 - problem.service_level))))
 
     def to_dict(self, problem: DailyProblem) -> Document:
         """Return them for a saved policy, with the tanks by name."""
@@ -64,7 +76,7 @@ def estimate_costs(problem: DailyProblem, clients: Clients, corrections: Correct
     if aimed.any():
         implied = implied_price(items, item_visit, item_unit, problem.service_level)
         implied *= 1 if corrections.shortage is None else corrections.shortage[items.tank]
-        implied = np.maximum(implied, FLOOR * cost_of_a_sale(items, item_visit, item_unit))
+        implied = np.maximum(implied, cost_of_a_sale(items, item_visit, item_unit))  # so that no site is given up
         shortage = np.where(aimed, np.maximum(shortage, implied), shortage)
     return Estimates(item_visit, item_unit, shortage, np.maximum(visit + unit * drop, 1e-9), own_trip + 1e-9, vehicles)
 
@@ -156,5 +168,5 @@ def implied_price(items: Items, visit: np.ndarray, unit: np.ndarray, service_lev
     by_visits = day_of_a_visit / np.maximum(moment(reorder_point, 1), 1e-4 * items.rate)
     # Where holding is expensive, it is the height of the stock that is weighed, as by a newsvendor.
     by_holding = holding * drop / items.rate / np.maximum(moment(least_stock(1, allowed), 0), 1e-3)
-    # A sale must be worth clearly more than its delivery, or a site would be given up.
+    # Near the cost of its delivery, a sale's price would make all the difference. So the tuning starts well above.
     return np.maximum(np.maximum(by_visits, by_holding) + unit, 2 * (visit / drop + unit))

@@ -80,7 +80,8 @@ class Planner(Policy):
         decision, clients = Decision([]), self.clients(morning)
         # A day on which nobody takes a delivery needs a plan only to tell what comes next.
         if clients is not None and (is_today or problem.is_open(period)[clients.site[1:]].any()):
-            decision = self.plan(morning, clients, estimate_costs(problem, clients, self.corrections), budget)
+            corrections = self.corrections and self.corrections.for_stocks(problem, clients.items)
+            decision = self.plan(morning, clients, estimate_costs(problem, clients, corrections), budget)
         if is_today and self._today is None:
             self._today = morning, decision
         return decision

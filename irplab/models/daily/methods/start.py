@@ -13,10 +13,9 @@ from irplab.models.daily.methods.planner import Effort, Planner
 from irplab.models.daily.methods.reorder_point import EARLY, RISKS, ReorderPoint
 from irplab.models.daily.methods.top_up import PRIZES, TopUp
 from irplab.models.daily.methods.trial import TANK_DAYS, Trial
-from irplab.models.daily.methods.tuning import AIM, tune_prices
+from irplab.models.daily.methods.tuning import loss_aimed_at, tune_prices
 from irplab.models.daily.policy import this_morning
 from irplab.models.daily.problem import DailyProblem
-from irplab.models.daily.referee.shortages import fill_rate
 from irplab.models.daily.state import Day
 
 TUNING_TIME = 0.75  # of the time limit, at most
@@ -78,8 +77,8 @@ def reorder_point(
         if len(policies) > 1 and (trial := _trial(policies[0], TANK_DAYS / 3)):
             for number, policy in enumerate(policies):
                 if len(days := list(trial.days(policy, run))) == trial.length:
-                    lost = 1 - fill_rate(trial.settled(days), problem.by_service_level)
-                    missed_by = round(max(lost - AIM * (1 - problem.service_level), 0), 3)
+                    lost = trial.share_short(trial.settled(days))
+                    missed_by = round(max(lost - loss_aimed_at(problem.service_level), 0), 3)
                     scores.append((missed_by, trial.cost(trial.settled(days)), number))
     return _with_today(policies[min(scores)[-1] if scores else 0], run)
 

@@ -68,6 +68,12 @@ class Trial:
         """Return by tank the demand that was lost, or met out of the safety stock. The methods take both alike."""
         return np.minimum(day.lost + (-self.problem.usable(day.closing)).clip(0), day.demand)
 
+    def share_short(self, days: Sequence[Day]) -> float:
+        """Return that as a share of these days' demand, over the tanks that have a service level."""
+        aimed = self.problem.by_service_level
+        demand = sum(day.demand[aimed].sum() for day in days)
+        return float(sum(self.short(day)[aimed].sum() for day in days) / demand) if demand else 0.0
+
     def settled(self, days: Sequence[Day]) -> Sequence[Day]:
         """Return the days after the warm-up, in which the stocks find their own rhythm."""
         return days if self.problem.last_period else days[len(days) // 4 :]

@@ -20,9 +20,12 @@ from irplab.models.daily.routes import deliveries
 from irplab.models.daily.state import Day
 from irplab.models.daily.valuation import DRIVING
 
-AIM = 0.9  # of the loss that the level allows. Real demand has surprises that the forecast's samples lack
-CARRY = 1
 MEASURED_AFTER = 7  # days, so that a visit's cost is not that of one weekday
+
+
+def loss_aimed_at(service_level: float) -> float:
+    """Return a little less than the level allows, since real demand has surprises that the forecast's samples lack."""
+    return max(0.9 * (1 - service_level), 1 - service_level - 0.005)
 
 
 def tune_prices(policy: Planner, trial: Trial, run: Run) -> list[Day]:
@@ -62,7 +65,7 @@ class _ShortagePrices:
 
     def __init__(self, trial: Trial) -> None:
         problem, tanks = trial.problem, trial.problem.tanks
-        self.trial, self.share = trial, AIM * (1 - problem.service_level)
+        self.trial, self.share = trial, loss_aimed_at(problem.service_level)
         self.aimed = problem.by_service_level & (trial.by_tank(trial.clients.items.rate) > 0)
         self.rate, self.best_stock = trial.rate[self.aimed], tanks.capacity - tanks.minimum
         self.common, self.pending, self.own = 0.0, 0.0, np.zeros(len(self.rate))
@@ -76,7 +79,7 @@ class _ShortagePrices:
             # A bad day would throw the price far off, so its step is spread over the next days.
             self.pending += 3 / (period + 9) * excess.sum() / allowed.sum()
             step = float(np.clip(self.pending, -0.5, 0.5))
-            self.common, self.pending = float(np.clip(self.common + step, -5, 5)), CARRY * (self.pending - step)
+            self.common, self.pending = float(np.clip(self.common + step, -5, 5)), self.pending - step
             # One tank loses nothing for weeks and then a day's demand, so it moves in smaller steps.
             steps = 30 / (period + 29) * excess / (20 * allowed + 1.5 * self.rate)
             self.own = np.clip(self.own + steps - np.average(steps, weights=self.rate), -3, 5)
