@@ -253,7 +253,9 @@ class Header:
         for name in [name for name in self.told if name in self.aliases and name not in self.columns]:
             self.reading.columns_read.append(ColumnRead(self.kind, source, "", "", name, "there is no such column"))
         renamed = [f"{self.titles[c]!r} as {names[c]}" for c in listed if c in names and self.titles[c] != names[c]]
-        ignored = [repr(self.titles[column]) for column in listed if column not in names]
+        unused = [self.titles[column] for column in listed if column not in names]
+        # The stocks may be a column on the history's sheet, whose dates are read too.
+        ignored = [repr(title) for title in unused if not (self.kind == "stocks" and re.match(r"\d{4}-\d\d-", title))]
         parts = [f"read {listing(renamed, 20)}"] * bool(renamed) + [f"ignored {listing(ignored)}"] * bool(ignored)
         if briefly or parts:
             self.reading.notes.append(f"{source} {briefly}." if briefly else f"{source}: {'; '.join(parts)}.")

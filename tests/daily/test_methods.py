@@ -128,7 +128,9 @@ def test_a_site_that_needs_several_loads_a_day_gets_them():
 def test_a_site_out_of_reach_stops_no_other():
     result = solve(two_shops(shift=90, shortage_cost=100))
     assert {stop["site"] for each in result.details["replay"]["routes"] for stop in each["stops"]} == {"A"}
-    assert any("(B): no vehicle can reach it in a shift" in each and "Lengthen shift" in each for each in result.warnings)
+    assert any(
+        "(B): no vehicle can reach it in a shift" in each and "Lengthen shift" in each for each in result.warnings
+    )
 
 
 def test_a_new_site_is_served_once_it_has_sold():

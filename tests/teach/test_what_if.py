@@ -268,7 +268,8 @@ def test_a_replay_gives_the_saving_against_the_rule_of_thumb(form):
     form._replay.first_day.value = "2019-04-27"
     form._replay.button.click()
     problem = irplab.load("daily", "bakery", replay_from="2019-04-27")
-    saving = irplab.solve(problem, "reorder-point").cost - irplab.solve(problem).cost
+    its, ours = (irplab.solve(problem, each).details["replay"]["cost_with_stock"] for each in ("top-up", "patterns"))
+    saving = its - ours
     assert (
         f"In these 4 days, patterns {'saves' if saving > 0 else 'loses'} {money(abs(saving))}"
         in form._replay.found.value

@@ -4,7 +4,7 @@ from irplab.core.inputs import JOBS, Parameter
 from irplab.core.method import Search, method
 from irplab.models.daily import checks
 
-TIME_LIMIT = 30.0  # for each morning
+TIME_LIMIT = 60.0  # for each morning. The first also has the tuning in it
 _SIZE = f"{checks.MOST_TANKS:,} tanks"
 ITERATIONS = Parameter(
     "iterations", None, "of each morning's search; with it, a run repeats exactly", "integer", low=1, high=10**9

@@ -15,7 +15,6 @@ from irplab.models.daily.methods.clients import Clients, Items
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import DirectTrips
 
-URGENCY = 5.0  # the price of lost demand doubles with each 14% of the demand that is at empty tanks
 USUAL_FILL = 0.7  # the share of a tank that a visit brings
 _FACTOR = Parameter("a factor in prices", 1.0, "", above_low=True)
 
@@ -46,8 +45,10 @@ class Corrections(NamedTuple):
         aimed = problem.by_service_level[items.tank]
         if self.shortage is None or not aimed.any():
             return self
-        empty = min(np.average(items.stock[aimed] <= 0, weights=items.rate[aimed]), 0.5)
-        return self._replace(shortage=self.shortage * np.exp(URGENCY * (empty - (1 - problem.service_level))))
+        empty = np.average(items.stock[aimed] <= 0, weights=items.rate[aimed])
+        allowed, noise = 1 - problem.service_level, 0.6 / np.sqrt(aimed.sum())  # among few tanks, an empty one is luck
+        gain = min(1 / (allowed + noise), 20)  # with more, days off and days with many vehicles would take turns
+        return self._replace(shortage=self.shortage * np.exp(min(gain * (empty - allowed), 3)))
 
     def to_dict(self, problem: DailyProblem) -> Document:
         """Return them for a saved policy, with the tanks by name."""

@@ -25,7 +25,7 @@ MEASURED_AFTER = 7  # days, so that a visit's cost is not that of one weekday
 
 def loss_aimed_at(service_level: float) -> float:
     """Return a little less than the level allows, since real demand has surprises that the forecast's samples lack."""
-    return max(0.9 * (1 - service_level), 1 - service_level - 0.005)
+    return max(0.75 * (1 - service_level), 1 - service_level - 0.005)
 
 
 def tune_prices(policy: Planner, trial: Trial, run: Run) -> list[Day]:
