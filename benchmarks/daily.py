@@ -6,22 +6,18 @@ FOLDER holds Coelho's instances, in `standard`, and the costs of hgs_dsirp in `r
 import subprocess
 import sys
 from collections.abc import Iterator
-from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pyvrp
-from measure import in_fresh_process, table, use_one_core
+from measure import in_fresh_process, median_and_range, table, use_one_core
 
 import irplab
 from irplab.algorithms.backtest import backtest
 from irplab.cli import main
-from irplab.models.daily.methods import planner
-from irplab.models.daily.methods.reorder_point import EARLY, RISKS
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from daily_exact import SmallCase
@@ -50,32 +46,15 @@ def coelho() -> Iterator[list[Any]]:
 
 
 def savings() -> Iterator[list[Any]]:
+    """Where lost demand has a price. `daily_real.py` has the cases with a service level."""
     cases = {f"{n} generated": [irplab.generate("daily", n, s, replay_days=56) for s in SEEDS] for n in (15, 30, 60)}
     cases["bakery"] = [irplab.load("daily", "bakery", replay_from="2019-03-04")]
     for name, problems in cases.items():
-        found = np.array(list(map(saving, problems)))
-        plain, even, hindsight, driving, *fill_rates = found.mean(axis=0)
-        shares = plain, found[:, 0].min(), even, hindsight, driving
-        yield [name, *(f"{each:.1%}" for each in shares), *(f"{each:.2%}" for each in fill_rates)]
-
-
-def saving(problem: irplab.Problem) -> list[float]:
-    """Against reorder-point: as it is, with closing stocks made even, with hindsight, and in the driving alone."""
-    ours, tuned = solve(problem), solve(problem, "reorder-point")
-    settings = [{"early": early, "risk": risk} for early, risk in product(EARLY, RISKS)]
-    best = min(settings, key=lambda each: solve(problem, "reorder-point", iterations=500, **each).cost)
-    hindsight = min(tuned.cost, solve(problem, "reorder-point", **best).cost)
-    our_figures, its_figures = ours.details["figures"], tuned.details["figures"]
-    our_driving, driving = (each.cost - each.costs["holding"] - each.costs["shortage"] for each in (ours, tuned))
-    per_unit = driving / tuned.to_frame()["quantity"].sum()
-    to_make_even = per_unit * (its_figures["closing_stock"] - our_figures["closing_stock"])
-    ratios = (
-        ours.cost / tuned.cost,
-        (ours.cost + to_make_even) / tuned.cost,
-        ours.cost / hindsight,
-        our_driving / driving,
-    )
-    return [*(1 - ratio for ratio in ratios), our_figures["fill_rate"], its_figures["fill_rate"]]
+        ours, *rules = (
+            np.array([solve(problem, method).details["replay"]["cost_with_stock"] for problem in problems])
+            for method in ("patterns", "top-up", "reorder-point")
+        )
+        yield [name, *(median_and_range(1 - ours / rule) for rule in rules)]
 
 
 def optimum() -> Iterator[list[Any]]:
@@ -99,7 +78,7 @@ def by_pyvrp(result: irplab.Result, seconds: float) -> float:
     reload = round(SCALE * problem.reload_time)
     day = times(0) | {"tw_early": times(0)["tw_early"] - reload}
     depot = model.add_depot(places[0], service_duration=reload, **day)
-    for truck in problem.trucks:
+    for truck in problem.vehicle_types:
         limits = {"capacity": round(truck.capacity), "shift_duration": round(SCALE * truck.shift) + reload}
         model.add_vehicle_type(
             int(truck.available), fixed_cost=round(SCALE * truck.fixed_cost), reload_depots=[depot], **limits, **day
@@ -124,24 +103,6 @@ def routing() -> Iterator[list[Any]]:
         yield [customers, seconds, f"{np.mean(gaps):+.2%}", f"{max(gaps):+.2%}"]
 
 
-def service() -> Iterator[list[Any]]:
-    for level in (0.9, 0.95, 0.98, 0.995):
-        aim = {"shortage_cost": None, "service_level": level}
-        problems = [irplab.generate("daily", 20, seed, replay_days=56, **aim) for seed in SEEDS]
-        problems.append(irplab.load("daily", "bakery", replay_from="2019-03-04", **aim))
-        *generated, bakery = (solve(problem).details["replay"]["fill_rate"] for problem in problems)
-        yield [f"{level:.1%}", f"{np.mean(generated):.2%}", f"{bakery:.2%}"]
-
-
-def simulation() -> Iterator[list[Any]]:
-    """What the shorter search on later simulated days adds to the cost."""
-    for customers in (20, 100):
-        problem = irplab.generate("daily", customers, SEEDS[0])
-        quick = solve(problem)
-        with patch.multiple(planner, SIMULATED_SHARE=1, MOST_SIMULATED=10**9):
-            yield [customers, f"{quick.cost / solve(problem).cost - 1:+.1%}"]
-
-
 def calibration() -> Iterator[list[Any]]:
     days = backtest(irplab.load("daily", "bakery").history, days=58, levels=(0.5, 0.8, 0.95, 0.99))
     for level, own in days.groupby("level"):
@@ -156,12 +117,13 @@ def from_files(folder: str) -> int:
     return main(["solve", "daily", f"{folder}/sites.csv", *tables, "--params", f"{folder}/params.toml"])
 
 
-def write_files(folder: str, customers: int) -> None:
-    problem = irplab.generate("daily", customers, SEEDS[0], history_days=730)
+def write_files(folder: str, customers: int, aim: dict[str, None]) -> None:
+    problem = irplab.generate("daily", customers, SEEDS[0], history_days=730, **aim)
     problem.sites.to_frame().to_csv(Path(folder, "sites.csv"), index=False)
     problem.records["fleet"].to_frame().to_csv(Path(folder, "fleet.csv"), index=False)
     problem.history.to_frame().stack().rename_axis(["date", "site"]).rename("sold").to_csv(Path(folder, "history.csv"))
-    Path(folder, "params.toml").write_text("".join(f"{name} = {getattr(problem, name)!r}\n" for name in problem.given))
+    given = {name: value for name in problem.given if (value := getattr(problem, name)) is not None}
+    Path(folder, "params.toml").write_text("".join(f"{name} = {value!r}\n" for name, value in given.items()))
 
 
 def size() -> Iterator[list[Any]]:
@@ -169,26 +131,21 @@ def size() -> Iterator[list[Any]]:
     subprocess.run(
         [sys.executable, "-m", "irplab", "solve", "daily", "bakery"], capture_output=True, check=True
     )  # compile
-    for customers in (100, 1000):
+    for customers, aim in [(100, {}), (1000, {}), (1000, {"shortage_cost": None})]:
         with TemporaryDirectory() as folder:
-            in_fresh_process(write_files, folder, customers)
+            in_fresh_process(write_files, folder, customers, aim)
             status, seconds, megabytes = in_fresh_process(from_files, folder)
         assert status == 0
-        yield [customers, f"{seconds:.1f}", f"{megabytes:.0f}"]
+        yield [customers, "service level" if aim else "shortage cost", f"{seconds:.1f}", f"{megabytes:.0f}"]
 
 
 PARTS = {
     "coelho": (coelho, ["Customers", "Series 1 and 2", "Series 3", "All", "Worst", "Most seconds a day"]),
-    "savings": (
-        savings,
-        ["Sites", "Saving", "Least", "Stocks even", "In hindsight", "In driving", "Fill rate", "Its fill rate"],
-    ),
+    "savings": (savings, ["Sites", "Against top-up, %", "Against reorder-point, %"]),
     "optimum": (optimum, ["Customers", "Cases", "Most states", "Mean gap", "Worst"]),
     "routing": (routing, ["Sites", "PyVRP's seconds", "Mean gap", "Worst"]),
-    "service": (service, ["Asked", "Generated", "Bakery"]),
-    "simulation": (simulation, ["Sites", "Above a full search"]),
     "calibration": (calibration, ["Promised", "Ours", "Normal", "Ours, weekends", "Normal, weekends"]),
-    "size": (size, ["Sites", "Seconds", "Peak MB"]),
+    "size": (size, ["Sites", "Given", "Seconds", "Peak MB"]),
 }
 
 if __name__ == "__main__":

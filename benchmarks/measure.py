@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import platform
 import resource
+import statistics
 import subprocess
 import sys
 import time
@@ -71,6 +72,12 @@ def use_one_core() -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     print(f"Python {platform.python_version()} on {platform.machine()}, one core")
+
+
+def median_and_range(shares: Iterable[float]) -> str:
+    """In percent."""
+    percent = sorted(100 * share for share in shares)
+    return f"{statistics.median(percent):.1f}" + f" ({percent[0]:.1f} to {percent[-1]:.1f})" * (len(percent) > 1)
 
 
 def table(title: str, header: list[str], rows: Iterable[list[Any]]) -> None:

@@ -59,7 +59,7 @@ def test_a_site_that_is_left_dry_is_named_with_what_a_visit_costs():
     result = solve(problem)
     trip = 300 + problem.tour_length([problem.sites.index["Alder"]])
     assert served(result) == set() and "needs to drive" not in result.summary()
-    assert f"'Alder' (risk 8" in (said := warning(result, "Not served today")) and f"a visit costs {trip:.0f}" in said
+    assert "'Alder' (risk 8" in (said := warning(result, "Not served today")) and f"a visit costs {trip:.0f}" in said
     assert "raise shortage_cost" in said
 
 
