@@ -78,8 +78,17 @@ def estimate_costs(problem: DailyProblem, clients: Clients, corrections: Correct
         implied = implied_price(items, item_visit, item_unit, problem.service_level)
         implied *= 1 if corrections.shortage is None else corrections.shortage[items.tank]
         implied = np.maximum(implied, cost_of_a_sale(items, item_visit, item_unit))  # so that no site is given up
-        shortage = np.where(aimed, np.maximum(shortage, implied), shortage)
+        shortage = np.where(aimed, np.maximum(shortage, _raised_if_empty(items, item_visit, implied)), shortage)
     return Estimates(item_visit, item_unit, shortage, np.maximum(visit + unit * drop, 1e-9), own_trip + 1e-9, vehicles)
+
+
+def _raised_if_empty(items: Items, visit: np.ndarray, price: np.ndarray) -> np.ndarray:
+    """Return the prices, so that a day's loss at an empty tank weighs at least as much as at most other tanks.
+
+    A tank that lasts for months loses so little in a day that it would wait for a cheaper visit for ever.
+    """
+    weight = price * items.rate / visit
+    return np.where(items.stock <= 0, np.maximum(price, np.quantile(weight, 0.75) * visit / items.rate), price)
 
 
 def _delivery_costs(

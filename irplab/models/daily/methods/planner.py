@@ -14,7 +14,7 @@ from irplab.models.daily.methods.estimates import Corrections, Estimates, estima
 from irplab.models.daily.policy import Decision, Morning, Policy
 from irplab.models.daily.problem import DailyProblem
 
-SIMULATED_SHARE = 0.1  # of the iterations, on a later day of a simulation
+SIMULATED_SHARE = 0.08  # of the iterations, on a later day of a simulation
 
 
 class Effort(NamedTuple):

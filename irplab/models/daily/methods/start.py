@@ -78,7 +78,7 @@ def reorder_point(
             for number, policy in enumerate(policies):
                 if len(days := list(trial.days(policy, run))) == trial.length:
                     lost = trial.share_short(trial.settled(days))
-                    missed_by = round(max(lost - loss_aimed_at(problem.service_level), 0), 3)
+                    missed_by = round(max(lost - loss_aimed_at(problem), 0), 3)
                     scores.append((missed_by, trial.cost(trial.settled(days)), number))
     return _with_today(policies[min(scores)[-1] if scores else 0], run)
 

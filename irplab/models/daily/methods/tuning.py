@@ -16,16 +16,22 @@ from irplab.core.run import Run
 from irplab.models.daily.methods.estimates import Corrections
 from irplab.models.daily.methods.planner import Planner
 from irplab.models.daily.methods.trial import Trial
+from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.routes import deliveries
 from irplab.models.daily.state import Day
 from irplab.models.daily.valuation import DRIVING
 
+LARGE = 300  # tanks
 MEASURED_AFTER = 7  # days, so that a visit's cost is not that of one weekday
 
 
-def loss_aimed_at(service_level: float) -> float:
-    """Return a little less than the level allows, since real demand has surprises that the forecast's samples lack."""
-    return max(0.75 * (1 - service_level), 1 - service_level - 0.005)
+def loss_aimed_at(problem: DailyProblem) -> float:
+    """Return the share of demand that a trial may lose. It is a little less than the service level allows."""
+    allowed = 1 - problem.service_level
+    margin = min(0.25 * allowed, 0.005)  # real demand has surprises that the forecast's samples lack
+    if len(problem.tanks.keys) > LARGE:  # a trial's short searches keep vehicles, and visits, that a full one saves
+        margin += min(0.2 * allowed, 0.005)
+    return allowed - margin
 
 
 def tune_prices(policy: Planner, trial: Trial, run: Run) -> list[Day]:
@@ -65,7 +71,7 @@ class _ShortagePrices:
 
     def __init__(self, trial: Trial) -> None:
         problem, tanks = trial.problem, trial.problem.tanks
-        self.trial, self.share = trial, loss_aimed_at(problem.service_level)
+        self.trial, self.share = trial, loss_aimed_at(problem)
         self.aimed = problem.by_service_level & (trial.by_tank(trial.clients.items.rate) > 0)
         self.rate, self.best_stock = trial.rate[self.aimed], tanks.capacity - tanks.minimum
         self.common, self.pending, self.own = 0.0, 0.0, np.zeros(len(self.rate))

@@ -63,7 +63,8 @@ def search(
         one_day = for_today(problem, data, drops[:, 0], skipping=LAST_DAY * estimates.own_trip.max())
         fleet = slice(len(one_day.vehicles))
         start = Solution(best.tours[fleet], best.sizes[fleet], (drops[:, 0] > 0).astype(np.int64))
-        today = planned_routes(one_day, annealer.cool(one_day, start, POLISH * iterations, warm, until=1))
+        polish = POLISH * iterations / (2 if budget.simulated else 1)
+        today = planned_routes(one_day, annealer.cool(one_day, start, polish, warm, until=1))
     allowance = drops[:, 0].sum() + max(0, (data.supply - drops.sum(axis=0).cumsum()).min())
     return SearchResult(best.option, today, allowance, [route for route in routes if route.day > 0])
 
