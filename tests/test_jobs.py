@@ -49,7 +49,7 @@ def test_daily_runs_a_chain_for_each_job_but_one_on_a_simulated_day(monkeypatch)
     monkeypatch.setattr(
         _Annealer,
         "_go_on",
-        lambda own, chains, *rest: counts.add((own.budget.simulated, len(chains))) or go_on(own, chains, *rest),
+        lambda own, chains, *rest: counts.add((own.budget.short is not None, len(chains))) or go_on(own, chains, *rest),
     )
     irplab.solve(irplab.generate("daily", 10, 1, periods=2), jobs=3)
     assert counts == {(False, 3), (True, 1)}

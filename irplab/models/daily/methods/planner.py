@@ -14,7 +14,21 @@ from irplab.models.daily.methods.estimates import Corrections, Estimates, estima
 from irplab.models.daily.policy import Decision, Morning, Policy
 from irplab.models.daily.problem import DailyProblem
 
-SIMULATED_SHARE = 0.08  # of the iterations, on a later day of a simulation
+SHORT_SHARE = 0.1  # of the iterations, on a later day of a simulation
+LARGE = 80  # tanks, above which a short search cannot sort the visits of many days
+
+
+class ShortSearch(NamedTuple):
+    """What stands in for a full search on a later day of a simulation."""
+
+    horizon: int  # at most
+    polish: float  # the further iterations for today's routes alone, as a share of the others
+    temperature: float  # to start with, as a share of what a visit costs
+
+
+def short_search(problem: DailyProblem) -> ShortSearch:
+    """Return the one whose costs come nearest to a full search's, in about a fifth of its time."""
+    return ShortSearch(2, 2.0, 4.0) if len(problem.tanks.keys) > LARGE else ShortSearch(4, 1.0, 1.0)
 
 
 class Effort(NamedTuple):
@@ -31,7 +45,7 @@ class Budget(NamedTuple):
 
     effort: Effort
     seed: tuple[int, int]
-    simulated: bool
+    short: ShortSearch | None  # on a later day of a simulation
     run: Run  # has the clock, the progress bar and Ctrl-C
     started: float  # by that clock
     seconds: float
@@ -39,7 +53,7 @@ class Budget(NamedTuple):
     def iterations(self, usual: int) -> float:
         """Return how many to do, where a full search would do the `usual` number."""
         full = self.effort.iterations or usual
-        return SIMULATED_SHARE * min(full, usual) if self.simulated else full
+        return SHORT_SHARE * min(full, usual) if self.short else full
 
     @property
     def used(self) -> float:
@@ -70,7 +84,8 @@ class Planner(Policy):
         """`seconds` stands in for the time limit, where some of it is spent already."""
         problem, effort, period = morning.problem, self.effort, morning.state.period
         seconds = effort.time_limit if seconds is None else seconds
-        budget = Budget(effort, (effort.seed, period), morning.simulated, run, run.elapsed, seconds)
+        short = short_search(problem) if morning.simulated else None
+        budget = Budget(effort, (effort.seed, period), short, run, run.elapsed, seconds)
         # The method, each run of the referee and the user all ask about today.
         is_today = period == 1 and not morning.simulated
         if is_today and self._today is not None:

@@ -21,17 +21,13 @@ from irplab.models.daily.routes import deliveries
 from irplab.models.daily.state import Day
 from irplab.models.daily.valuation import DRIVING
 
-LARGE = 300  # tanks
 MEASURED_AFTER = 7  # days, so that a visit's cost is not that of one weekday
 
 
 def loss_aimed_at(problem: DailyProblem) -> float:
-    """Return the share of demand that a trial may lose. It is a little less than the service level allows."""
+    """Return a little less than the level allows, since real demand has surprises that the forecast's samples lack."""
     allowed = 1 - problem.service_level
-    margin = min(0.25 * allowed, 0.005)  # real demand has surprises that the forecast's samples lack
-    if len(problem.tanks.keys) > LARGE:  # a trial's short searches keep vehicles, and visits, that a full one saves
-        margin += min(0.2 * allowed, 0.005)
-    return allowed - margin
+    return allowed - min(allowed / 4, 0.005)
 
 
 def tune_prices(policy: Planner, trial: Trial, run: Run) -> list[Day]:

@@ -23,7 +23,6 @@ MARGINAL = 0.6  # of a unit's mean cost of carriage, what one more costs: vehicl
 TAIL = 8  # days after the patterns', in which each tank orders for itself
 CYCLES = 1.5  # between two visits, that the tail covers at least. For that, its last week repeats
 DETOURS = (0.5, 1.0, 1.5, 2.5)  # what a visit in the tail may cost, over the usual: a route may pass near, or not
-SIMULATED_HORIZON = 4  # at most, on a later day of a simulation
 LIMITS = (1.0, 0.7, 0.45)  # on a drop, as shares of the largest. Smaller ones let more sites share a vehicle
 
 
@@ -43,7 +42,7 @@ class Patterns(Planner):
 
     def plan(self, morning: Morning, clients: Clients, estimates: Estimates, budget: Budget) -> Decision:
         problem, items, period = morning.problem, clients.items, morning.state.period
-        horizon = min(self.horizon, items.is_open.shape[1], SIMULATED_HORIZON if morning.simulated else self.horizon)
+        horizon = min(self.horizon, items.is_open.shape[1], budget.short.horizon if budget.short else self.horizon)
         ends = problem.last_period is not None and period + self.days_ahead > problem.last_period
         prices = price_items(clients, estimates, horizon, ends, budget.run)
         options = as_options(clients, prices, due_before_holiday(morning, clients))

@@ -19,7 +19,6 @@ from irplab.models.daily.policy import Morning
 
 HOT, COLD = 5.0, 0.05  # temperatures, as shares of what a visit costs
 WARM = 2.0  # to start with where only today's routes are searched
-MILD = 1.0  # and on a simulated day, whose search is too short to recover from more
 POLISH = 0.5  # the further iterations for today's routes alone, as a share
 FIRM_AT = 0.7  # the share of the search after which today's vehicles cost their whole fixed cost
 UNSURE = 0.2  # for each day further ahead, the part of the spread fixed cost that stays spread to the end
@@ -54,7 +53,9 @@ def search(
     stop = clients.total(estimates.visit)[data.active] + 0.5 * estimates.own_trip[data.active] / count
     annealer = _Annealer(budget, float(stop.mean()), _spread_share(estimates) if problem.has_clock else 0.0)
 
-    hot, warm = (MILD, MILD) if budget.simulated else (HOT if days > 1 else WARM, WARM)
+    hot, warm, polish = HOT if days > 1 else WARM, WARM, POLISH
+    if short := budget.short:
+        hot, warm, polish = short.temperature, short.temperature, short.polish
     best = annealer.cool(data, empty_solution(data), iterations, hot, until=0.8 if days > 1 else 1)
     best = annealer.fill_in(data, best)
     routes, drops = planned_routes(data, best), data.drops[np.arange(len(clients.site)), best.option]
@@ -63,8 +64,7 @@ def search(
         one_day = for_today(problem, data, drops[:, 0], skipping=LAST_DAY * estimates.own_trip.max())
         fleet = slice(len(one_day.vehicles))
         start = Solution(best.tours[fleet], best.sizes[fleet], (drops[:, 0] > 0).astype(np.int64))
-        polish = POLISH * iterations / (2 if budget.simulated else 1)
-        today = planned_routes(one_day, annealer.cool(one_day, start, polish, warm, until=1))
+        today = planned_routes(one_day, annealer.cool(one_day, start, polish * iterations, warm, until=1))
     allowance = drops[:, 0].sum() + max(0, (data.supply - drops.sum(axis=0).cumsum()).min())
     return SearchResult(best.option, today, allowance, [route for route in routes if route.day > 0])
 
@@ -118,7 +118,7 @@ class _Annealer:
     def cool(self, data: SearchData, start: Solution, iterations: float, hot: float, until: float) -> Solution:
         """Return the best solution. `until` is the share of the morning's time at which it must end."""
         effort, run, is_new = self.budget.effort, self.budget.run, not start.sizes.any()
-        chains = [_Chain(data, start, hopeful=is_new) for _ in range(1 if self.budget.simulated else effort.jobs)]
+        chains = [_Chain(data, start, hopeful=is_new) for _ in range(1 if self.budget.short else effort.jobs)]
         best, lowest, shares, done, total = start, math.inf, None, 0, math.ceil(iterations)
         chunk = min(CHUNK, total // 8 + 1) if self.spread else CHUNK
         with run.compiling():
