@@ -18,7 +18,7 @@ ORDERS = Layout(
     key=(),
     optional_labels=("product", "date", "until"),
     aliases={
-        "quantity": ("ordered", "order", "order quantity", "volume"),
+        "quantity": ("ordered", "order", "order quantity", "order qty", "qty", "volume"),
         "date": ("delivery date", "from", "earliest", "first day"),
         "until": ("latest", "deadline", "last day", "to", "by"),
     },
