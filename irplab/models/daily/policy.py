@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -14,6 +13,7 @@ from irplab.core.history import History
 from irplab.core.inputs import Document, Parameter
 from irplab.core.reading import Reading
 from irplab.core.run import Run
+from irplab.core.user_policy import UserPolicy
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.orders import Order
 from irplab.models.daily.plan import read_routes, route_entries
@@ -117,26 +117,16 @@ class Timetable(Policy):
         return {"routes": route_entries(self.problem, self.days)}
 
 
-class Function(Policy):
+class Function(UserPolicy, Policy):
     """A user's own `policy(stocks)`, `policy(stocks, period)` or `policy(stocks, period, history)`.
 
     `stocks` is a dict by name, `history` a DataFrame of the days before, and the answer a dict with `routes`. An
     argument called `orders` gets those that are still open.
     """
 
-    kind = "function"
-
     def __init__(self, problem: DailyProblem, function: Callable[..., object]) -> None:
-        super().__init__(problem)
-        self.function = function
-        arguments = list(inspect.signature(function).parameters.values())[1:]
-        known = ("period", "history", "orders")
-        self.wants = [
-            argument.name if argument.name in known else known[min(place, 1)]
-            for place, argument in enumerate(arguments)
-            if argument.name in known
-            or (argument.default is argument.empty and argument.kind is argument.POSITIONAL_OR_KEYWORD)
-        ]
+        Policy.__init__(self, problem)
+        UserPolicy.__init__(self, function, offered=["period", "history", "orders"])
 
     def decide(self, morning: Morning, run: Run) -> Decision:
         problem, period = self.problem, morning.state.period
@@ -144,19 +134,13 @@ class Function(Policy):
         stocks = dict(zip(names, morning.state.stock.tolist(), strict=True))
         if problem.depot_has_enough and not problem.tanks.has_products:
             stocks = dict.fromkeys(problem.sites.names[: problem.sites.depots], math.inf) | stocks
-        offered: dict[str, Callable[[], object]] = {
-            "period": lambda: period,
-            "history": morning.history.to_frame,
-            "orders": lambda: [order.to_dict(problem) for order in morning.state.orders],
-        }
-        answer = self.function(stocks, *(offered[name]() for name in self.wants))
+        answer = self.ask(
+            stocks,
+            period=lambda: period,
+            history=morning.history.to_frame,
+            orders=lambda: [order.to_dict(problem) for order in morning.state.orders],
+        )
         try:
             return Decision(read_routes(problem, answer, period).get(period, []))
         except InputError as error:
             raise InputError(f"In the policy's answer for period {period}: {error}") from None
-
-    def to_dict(self) -> Document:
-        raise InputError("A policy that is a Python function cannot be saved. Keep the function's code instead.")
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Function) and self.function == other.function

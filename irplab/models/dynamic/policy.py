@@ -1,6 +1,5 @@
 """A plan of the dynamic model: a rule from today's stocks to today's action."""
 
-import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import LARGEST, PERIOD, Document
+from irplab.core.user_policy import UserPolicy
 from irplab.io.stocks import read_stocks
 from irplab.models.dynamic.grid import Grid, build_grid, decision_effort
 from irplab.models.dynamic.problem import DUST, DynamicProblem
@@ -145,25 +145,23 @@ class ByTotal(Greedy):
         return super().data() | {"tables": tables, "totals": [self.lowest, self.highest]}
 
 
-class Function(Policy):
+class Function(UserPolicy, Policy):
     """A user's own `policy(stocks)` or `policy(stocks, period)`. It must keep nothing from call to call."""
 
-    kind = "function"
     effort = 200.0
 
     def __init__(self, problem: DynamicProblem, function: Callable[..., object]) -> None:
-        super().__init__(problem)
-        self.function, self.rounded = function, False
-        parameters = inspect.signature(function).parameters
-        required = [p for p in parameters.values() if p.default is p.empty]
-        self.takes_period = "period" in parameters or len(required) > 1
+        Policy.__init__(self, problem)
+        UserPolicy.__init__(self, function, offered=["period"])
+        self.rounded = False
 
     def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
-        names, unit, extra = self.problem.sites.names, self.problem.unit, [period] * self.takes_period
+        names, unit = self.problem.sites.names, self.problem.unit
         rows = (stocks * (int(unit) if unit.is_integer() else unit)).tolist()
         if self.problem.depot_has_enough:
             rows = [[math.inf, *row[1:]] for row in rows]
-        given = np.array([self._quantities(self.function(dict(zip(names, row, strict=True)), *extra)) for row in rows])
+        answers = (self.ask(dict(zip(names, row, strict=True)), period=lambda: period) for row in rows)
+        given = np.array([self._quantities(answer) for answer in answers])
         whole = self.problem.units(given)
         self.rounded |= bool((given / unit - whole > 1000 * DUST).any())
         return whole
@@ -189,7 +187,4 @@ class Function(Policy):
         return super().phases()
 
     def data(self) -> Document:
-        raise InputError("A policy that is a Python function cannot be saved. Keep the function's code instead.")
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Function) and self.function == other.function
+        return self.to_dict()

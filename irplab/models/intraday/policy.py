@@ -1,14 +1,13 @@
 """A plan of the intraday model: a rule from this morning's stocks to today's routes."""
 
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
 
-from irplab.core.errors import InputError
 from irplab.core.inputs import Document, Parameter
 from irplab.core.reading import Reading
+from irplab.core.user_policy import UserPolicy
 from irplab.io.stocks import read_stocks
 from irplab.models.intraday.decision import SHAPE, Decision, as_routes, read_decision, read_route
 from irplab.models.intraday.problem import IntradayProblem
@@ -64,21 +63,13 @@ class Timetable(Policy):
         return {"routes": [r for period, day in self.days.items() for r in as_routes(self.problem, day, period)]}
 
 
-class Function(Policy):
+class Function(UserPolicy, Policy):
     """A user's own `policy(stocks, period)` or `policy(stocks)`, which returns a dict with `routes`."""
 
-    kind = "function"
-
     def __init__(self, problem: IntradayProblem, function: Callable[..., object]) -> None:
-        super().__init__(problem)
-        self.function, self.takes_period = function, len(inspect.signature(function).parameters) > 1
+        Policy.__init__(self, problem)
+        UserPolicy.__init__(self, function, offered=["period"])
 
     def decide(self, stocks: np.ndarray, period: int) -> Decision:
         named = dict(zip(self.problem.sites.names[1:], stocks[1:].tolist(), strict=True))
-        return read_decision(self.problem, self.function(named, *[period + 1] * self.takes_period))
-
-    def to_dict(self) -> Document:
-        raise InputError("A policy that is a Python function cannot be saved. Keep the function's code instead.")
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Function) and self.function == other.function
+        return read_decision(self.problem, self.ask(named, period=lambda: period + 1))
