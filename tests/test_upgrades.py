@@ -24,7 +24,7 @@ print(tours.end_of(tour), sum(operators.cheapest_insertion.stats.cache_hits.valu
 """
 
 
-def test_a_change_to_a_called_kernel_reaches_its_callers(tmp_path):
+def test_a_kernel_is_compiled_anew_if_one_that_it_calls_changes_or_its_cache_is_damaged(tmp_path):
     copy = shutil.copytree(ROOT / "irplab", tmp_path / "irplab", ignore=shutil.ignore_patterns("__pycache__"))
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
 
@@ -41,7 +41,10 @@ def test_a_change_to_a_called_kernel_reaches_its_callers(tmp_path):
     assert run() == ["3", "1"]
     edit("models/intraday/methods/dispatch/tours.py", "load > day.truck", "load > 0")  # in another file than its caller
     assert run() == ["1", "0"]
-    assert len(list(copy.glob("**/operators.cheapest_insertion-*.nbc"))) == 1
+    (cached,) = copy.glob("**/operators.cheapest_insertion-*.nbc")
+    content = cached.read_bytes()
+    cached.write_bytes(content[:2000] + bytes(500) + content[2500:])  # as after a crash of the disk
+    assert run() == ["1", "0"]
 
 
 def test_a_kernels_fingerprint_covers_constants_of_other_files(monkeypatch):

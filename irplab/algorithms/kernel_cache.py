@@ -4,7 +4,8 @@ A kernel's machine code includes that of the kernels it calls, and the constants
 only at the file that the kernel stands in. After an upgrade it would go on running the old code of the other files.
 
 Its index of signatures can also be mixed up by two processes that write at once. So here each signature has a file of
-its own, whose name says all that the code depends on, and which appears whole or not at all.
+its own, whose name says all that the code depends on, and which appears whole or not at all. It begins with a
+checksum, since damaged machine code would crash every later run.
 """
 
 import hashlib
@@ -35,6 +36,7 @@ from irplab.core.run import say_compiling
 # By module, as it was when imported: its file may change while a notebook is open.
 _SOURCES: dict[str, bytes] = {}
 _OPTIONS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "pipelines.py", "by_address.py"))
+_CHECKSUM_SIZE = hashlib.sha256().digest_size
 _ANY_PROCESSOR = ("generic", "")  # a name and features, as `irplab compile --portable` sets them
 
 
@@ -63,10 +65,9 @@ class KernelCache(NullCache):
         system, *processor = context.codegen().magic_tuple()
         for target in (processor, _ANY_PROCESSOR):
             for folder in self._folders:
-                with suppress(OSError, EOFError, pickle.UnpicklingError):  # missing or damaged
-                    saved = pickle.loads((folder / self._file(signature, system, *target)).read_bytes())
+                if content := _read_if_sound(folder / self._file(signature, system, *target)):
                     rtsys.initialize(context)  # all that finished code needs. The whole compiler takes 0.5 s to load
-                    return CompileResult._rebuild(context, *saved)
+                    return CompileResult._rebuild(context, *pickle.loads(content))
         say_compiling()
         return None
 
@@ -87,13 +88,23 @@ class KernelCache(NullCache):
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
         try:
-            draft.write_bytes(content)
+            draft.write_bytes(hashlib.sha256(content).digest() + content)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
         for other in path.parent.glob(f"{self._name}-*"):
             if self._mark not in other.name:  # of code that has changed since
                 other.unlink(missing_ok=True)
+
+
+def _read_if_sound(path: Path) -> bytes | None:
+    """Return what follows a file's checksum, or None if the file is missing or damaged."""
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return None
+    checksum, content = data[:_CHECKSUM_SIZE], data[_CHECKSUM_SIZE:]
+    return content if hashlib.sha256(content).digest() == checksum else None
 
 
 def _digest(value: object) -> str:
