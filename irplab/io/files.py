@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import tempfile
 from pathlib import Path
@@ -12,6 +13,7 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import StrPath
 
 LARGEST_FILE = 100 * 10**6  # bytes
+_SAVED = re.compile(rb'\{\s*"format":')  # how a saved problem or result begins
 
 
 def read_bytes(path: StrPath) -> bytes:
@@ -19,6 +21,8 @@ def read_bytes(path: StrPath) -> bytes:
         if Path(path).is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         with Path(path).open("rb") as file:
+            if Path(path).is_file() and _SAVED.match(file.peek(100)):  # irplab opens whatever it has written
+                return file.read()
             # A pipe has no size, so the reading is capped as well.
             too_large = os.fstat(file.fileno()).st_size > LARGEST_FILE
             data = b"" if too_large else file.read(LARGEST_FILE + 1)

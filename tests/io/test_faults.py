@@ -93,6 +93,15 @@ def test_a_file_past_the_size_limit(tmp_path):
     assert "limit of 100 MB" in message(tmp_path / "huge.csv")
 
 
+def test_what_irplab_saved_opens_whatever_its_size(tmp_path, monkeypatch):
+    result = irplab.solve(irplab.load("classic", "classic-3"), "every-period")
+    result.save(tmp_path / "result.json")
+    result.problem.save(tmp_path / "problem.json")
+    monkeypatch.setattr("irplab.io.files.LARGEST_FILE", 100)
+    assert irplab.load_result(tmp_path / "result.json").cost == result.cost
+    assert irplab.load("classic", tmp_path / "problem.json") == result.problem
+
+
 def test_a_small_workbook_that_unpacks_past_the_limit(write):
     path = write(workbook(), "s.xlsx")
     with (
