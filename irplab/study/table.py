@@ -24,7 +24,15 @@ def slim(record: Record) -> Record:
     kept = {key: record.get(key) for key in ("status", "warnings", "cost", *_FIGURES)}
     details = record.get("details", {})
     kept |= {"replications": details.get("replications"), "figures": details.get("figures", {})}
-    return kept | {"costs": record.get("costs", {})}
+    kept |= {"costs": record.get("costs", {})}
+    return _without_costs(kept) if kept["status"] == "infeasible" and kept["cost"] is not None else kept
+
+
+def _without_costs(record: Record) -> Record:
+    """Return an infeasible run's record without its costs. Breaking a rule is cheap, and must never look best."""
+    note = f"The plan is infeasible, so its cost of {record['cost']:.6g} is left out."
+    blanks: Record = {"cost": None, "half_width": None, "costs": dict.fromkeys(record["costs"])}
+    return record | blanks | {"figures": dict.fromkeys(record["figures"]), "warnings": [*record["warnings"], note]}
 
 
 def with_stock_valued(*records: Record) -> list[float] | None:

@@ -1,8 +1,13 @@
 """Where work is done: in this process, on this machine's cores, or on a Dask cluster."""
 
+import signal
 import sys
+import threading
 import time
+import warnings
 from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any
 
 from irplab.core.errors import InputError
@@ -21,10 +26,37 @@ def count_jobs(jobs: int | None, tasks: int) -> int:
 
 
 def work(tasks: Tasks, jobs: int, scheduler: str | None, on_death: Callable[[str], object]) -> Outcomes:
-    """Each task's name and value, once each, as they end. `on_death` makes the value of one that kills its worker."""
-    if scheduler is not None and tasks:
-        return _on_cluster(tasks, scheduler, on_death)
-    return _on_cores(tasks, jobs, on_death) if jobs > 1 else ((name, task()) for name, task in tasks.items())
+    """Each task's name and value, once each, as they end. `on_death` makes the value of one that kills its worker.
+
+    If the scheduler is lost, a warning says so, and the tasks that were left are not named.
+    """
+    with _sigterm_as_ctrl_c():
+        if scheduler is not None and tasks:
+            yield from _on_cluster(tasks, scheduler, on_death)
+        elif jobs > 1:
+            yield from _on_cores(tasks, jobs, on_death)
+        else:
+            yield from ((name, task()) for name, task in tasks.items())
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """By default SIGTERM, which `kill` and SLURM send, would end this process and leave its workers running."""
+    # Only the main thread may set a handler, and a program's own handler is not ours to replace.
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    is_ours = in_main_thread and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    if is_ours:
+        signal.signal(signal.SIGTERM, _press_ctrl_c)
+    try:
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _press_ctrl_c(number: int, frame: Any) -> None:
+    handler = signal.getsignal(signal.SIGINT)  # a search that is under way has its own; a background job has none
+    (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
 
 
 def _named(name: str, task: Callable[[], object]) -> tuple[str, Any]:
@@ -55,7 +87,7 @@ def _on_cores(tasks: Tasks, jobs: int, on_death: Callable[[str], object]) -> Out
 
 def _on_cluster(tasks: Tasks, scheduler: str, on_death: Callable[[str], object]) -> Outcomes:
     try:
-        from distributed import Client
+        from distributed.client import Client, ClosedClientError
     except ImportError:
         raise InputError("A scheduler needs Dask. Install irplab with its extra: pip install '.[cluster]'") from None
     try:
@@ -65,12 +97,22 @@ def _on_cluster(tasks: Tasks, scheduler: str, on_death: Callable[[str], object])
     with client:
         # The scheduler hands a dead worker's task to another, and gives up on one that kills several.
         futures = {client.submit(task, pure=False): name for name, task in tasks.items()}
-        for future in _as_they_end(client, list(futures), scheduler):
-            try:
-                value = future.result()
-            except Exception as error:
-                value = on_death(f"{type(error).__name__}: {error}")
-            yield futures.pop(future), value
+        try:
+            for future in _as_they_end(client, list(futures), scheduler):
+                value = _value_of(future, on_death)
+                yield futures.pop(future), value
+        except (OSError, CancelledError, ClosedClientError):
+            message = f"The scheduler at {scheduler} was lost, and {len(futures)} runs were not done."
+            warnings.warn(message, stacklevel=2)
+
+
+def _value_of(future: Any, on_death: Callable[[str], object]) -> object:
+    try:
+        return future.result()
+    except Exception as error:
+        if future.status != "error":  # it is not this task that failed
+            raise CancelledError from error
+        return on_death(f"{type(error).__name__}: {error}")
 
 
 def _as_they_end(client: Any, futures: list[object], scheduler: str) -> Iterator[Any]:

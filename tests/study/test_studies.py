@@ -28,6 +28,14 @@ def test_a_study_has_a_row_for_each_problem_value_method_and_seed(shops):
     assert table["difference_half_width"].isna().all()
 
 
+def test_an_infeasible_plan_never_looks_best(shops):
+    table = irplab.compare(shops, ["every-period", lambda problem: {"routes": []}], jobs=1)
+    assert table.sort_values("cost")["status"].tolist() == ["feasible", "infeasible"]
+    assert table.loc[1, ["cost", "transport", "difference"]].isna().all()
+    assert "infeasible, so its cost of" in table["warnings"][1]
+    assert png(irplab.plot_study(table))
+
+
 def test_an_option_can_be_swept_and_plotted(shops):
     table = irplab.sweep(shops, iterations=[0, 300], jobs=1)
     assert table["cost"][1] < table["cost"][0]
