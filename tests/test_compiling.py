@@ -87,6 +87,30 @@ def test_a_damaged_file_is_compiled_anew(start, tmp_path):
     assert printed(start("1")) == ["2", "1"]
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del numba.core.runtime.rtsys",
+        "numba.core.compiler.CompileResult._rebuild = None",
+        "numba.version_info = numba.version_info._replace(short=(0, 99)); del numba.core.codegen.JITCodeLibrary",
+    ],
+)
+def test_a_kernel_runs_where_a_later_numba_has_changed_its_private_names(start, change):
+    script = f"import numba.core.runtime, numba.core.codegen\n{change}\n{CALL}"
+    assert [printed(start("1", script=script))[0] for _ in range(2)] == ["2", "2"]
+
+
+@pytest.mark.slow
+def test_plain_numba_gives_the_same_plan(start):
+    script = """
+import irplab
+problem = irplab.generate("cyclic", 12, 1)
+print(irplab.solve(problem, "joint", rounds=1, moves=5000, time_limit=1000).plan)
+"""
+    usual, plain = map(printed, [start(script=script), start(script=script, IRPLAB_PLAIN_NUMBA="1")])
+    assert usual and usual == plain
+
+
 def test_after_the_command_a_solve_has_nothing_to_compile(tmp_path):
     def run(*arguments):
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

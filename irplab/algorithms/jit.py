@@ -1,17 +1,23 @@
-"""Compiling search loops with numba. Import this only where a search is about to start."""
+"""Compiling search loops with numba. Import this only where a search is about to start.
 
+Some short cuts reach into numba, so each has a plain way beside it, which gives the same results more slowly. With
+IRPLAB_PLAIN_NUMBA=1, only numba's documented interface is used.
+"""
+
+import os
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from importlib import import_module
+from typing import Any, TypeVar
 
-from numba import njit, typeof
-from numba.core.cpu import CPUTargetOptions
-from numba.core.types import unliteral
-
-from irplab.algorithms.kernel_cache import KernelCache
-from irplab.algorithms.pipelines import INNER_OPTIONS, OUTER_OPTIONS
+import numba
 
 Function = TypeVar("Function", bound=Callable[..., object])
+Fields = TypeVar("Fields", bound=type[tuple[Any, ...]])
+
+PLAIN = os.environ.get("IRPLAB_PLAIN_NUMBA") == "1"
+# These change the machine code, where a mistake might not show. So they need the release that they were tested with.
+SHORT_CUTS = not PLAIN and numba.version_info.short == (0, 68)
 
 
 def kernel(function: Function) -> Function:
@@ -24,26 +30,49 @@ def lean_kernel(function: Function) -> Function:
 
     With tuples of arrays as arguments, the counting would cost more than a small function's own work.
     """
-    return _compiled(function, forceinline=True, **({"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}))
+    with suppress(ImportError, AttributeError):
+        if not PLAIN and import_module("numba.core.cpu").CPUTargetOptions._nrt:
+            return _compiled(function, forceinline=True, _nrt=False)
+    return _compiled(function, forceinline=True)
+
+
+def by_address(fields: Fields) -> Fields:
+    """Mark a NamedTuple of arrays and numbers that is made in Python, so that kernels hand it on as one address.
+
+    Kernels read its fields and change its arrays. They cannot make, unpack or return such a tuple. Nor may they return
+    one of its arrays to Python, or a part of one, since nothing would keep that alive.
+    """
+    if SHORT_CUTS:
+        from irplab.algorithms.addresses import register
+
+        register(fields)
+    return fields
 
 
 def compile_for(compiled: Callable[..., object], *arguments: object) -> None:
     """Have a kernel ready for such arguments without running it, so that a clock can be stopped meanwhile."""
     if not getattr(compiled, "signatures", True):
-        compiled.compile(tuple(map(typeof, arguments)))  # type: ignore[attr-defined]
+        compiled.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
 
 
 def _compiled(function: Function, **options: object) -> Function:
-    """A kernel has two forms. Python calls the outer one, which is kept on disk, and other kernels the inner one."""
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
-    # Inlined into its wrapper for Python, the outer one would be compiled twice.
-    outer = njit(**options | {"forceinline": False}, **OUTER_OPTIONS)(function)
-    if outer is function:  # NUMBA_DISABLE_JIT is set, as for a debugger
+    if numba.config.DISABLE_JIT:  # as for a debugger
         return function
-    with suppress(OSError):  # the kernel has no file
-        outer._cache = KernelCache(function)
-    inner = njit(**options, **INNER_OPTIONS)(function)
-    # Without `unliteral`, numba would compile a kernel anew for each constant that another passes to it, such as 0.
-    outer.get_call_template = lambda given, keywords: inner.get_call_template(tuple(map(unliteral, given)), keywords)
-    outer.get_overload = inner.get_overload
-    return outer
+    options |= {"error_model": "numpy"}
+    if SHORT_CUTS:
+        from irplab.algorithms.pipelines import in_two_forms
+
+        compiled = in_two_forms(function, options)
+    else:
+        compiled = numba.njit(**options, nogil=True)(function)
+    _keep_on_disk(compiled, function)
+    return compiled
+
+
+def _keep_on_disk(compiled: Any, function: Callable[..., object]) -> None:
+    """The plain way is to compile in each process, since numba's own cache would run old code after an edit."""
+    if not PLAIN:
+        with suppress(ImportError, OSError):  # numba has moved its names, or the kernel has no file
+            from irplab.algorithms.kernel_cache import KernelCache
+
+            compiled._cache = KernelCache(function)

@@ -35,8 +35,9 @@ from irplab.core.run import say_compiling
 
 # By module, as it was when imported: its file may change while a notebook is open.
 _SOURCES: dict[str, bytes] = {}
-_OPTIONS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "pipelines.py", "by_address.py"))
+_OPTIONS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "pipelines.py", "addresses.py"))
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
+_NUMBA_HAS_CHANGED = (AttributeError, TypeError)  # then each process compiles for itself
 _ANY_PROCESSOR = ("generic", "")  # a name and features, as `irplab compile --portable` sets them
 
 
@@ -62,16 +63,26 @@ class KernelCache(NullCache):
         """The code for this processor, or else for any processor. None if it has to be compiled."""
         # Not in `__init__`: the kernel's module is not yet whole then.
         self._mark = fingerprint(self._module)
+        with suppress(*_NUMBA_HAS_CHANGED):
+            if compiled := self._load(signature, context):
+                return compiled
+        say_compiling()
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(*_NUMBA_HAS_CHANGED):
+            self._save(signature, compiled)
+
+    def _load(self, signature: Any, context: Any) -> Any:
         system, *processor = context.codegen().magic_tuple()
         for target in (processor, _ANY_PROCESSOR):
             for folder in self._folders:
                 if content := _read_if_sound(folder / self._file(signature, system, *target)):
                     rtsys.initialize(context)  # all that finished code needs. The whole compiler takes 0.5 s to load
                     return CompileResult._rebuild(context, *pickle.loads(content))
-        say_compiling()
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def _save(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # addresses that hold in this process only
             return
         name, content = self._file(signature, *compiled.codegen.magic_tuple()), dumps(compiled._reduce())

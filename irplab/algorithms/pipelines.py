@@ -6,7 +6,7 @@ kernel calls, only gets as far as the code to link in. The outer kernel, which P
 """
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,6 +15,7 @@ from llvmlite.binding import parse_assembly
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.targetconfig import ConfigStack
+from numba.core.types import unliteral
 
 
 class _Outer(JITCodeLibrary):
@@ -86,8 +87,13 @@ def _linking_in_helpers(codegen: Any) -> Iterator[None]:
         vars(codegen).pop("create_library", None)
 
 
-INNER_OPTIONS: dict[str, object] = {"no_cpython_wrapper": True}
-OUTER_OPTIONS: dict[str, object] = {"nogil": True}
-# This reaches into numba. A release that it was not tried with compiles in the usual way, which is only slower.
-if numba.version_info.short == (0, 68):
-    INNER_OPTIONS["pipeline_class"], OUTER_OPTIONS["pipeline_class"] = _InnerPipeline, _OuterPipeline
+def in_two_forms(function: Callable[..., object], options: dict[str, object]) -> Any:
+    """Return the outer kernel. Where another kernel calls it, numba gets the inner one."""
+    options = options | {"no_cfunc_wrapper": True}
+    # Inlined into its wrapper for Python, the outer one would be compiled twice.
+    outer = numba.njit(**options | {"forceinline": False}, nogil=True, pipeline_class=_OuterPipeline)(function)
+    inner = numba.njit(**options, no_cpython_wrapper=True, pipeline_class=_InnerPipeline)(function)
+    # Without `unliteral`, numba would compile a kernel anew for each constant that another passes to it, such as 0.
+    outer.get_call_template = lambda given, keywords: inner.get_call_template(tuple(map(unliteral, given)), keywords)
+    outer.get_overload = inner.get_overload
+    return outer

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from irplab.algorithms.by_address import by_address
-from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.algorithms.jit import by_address, kernel, lean_kernel
 
 
 @by_address

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.by_address import by_address
+from irplab.algorithms.jit import by_address
 from irplab.models.consistent.evaluate import replay
 from irplab.models.consistent.plan import visits_by_site
 from irplab.models.consistent.rules import SLACK

@@ -7,8 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from irplab.algorithms.by_address import by_address
-from irplab.algorithms.jit import lean_kernel
+from irplab.algorithms.jit import by_address, lean_kernel
 from irplab.models.classic import limits
 from irplab.models.classic.problem import ClassicProblem
 from irplab.routing import tours as rows

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.by_address import by_address
-from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.algorithms.jit import by_address, kernel, lean_kernel
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.routing.tours import detour
 

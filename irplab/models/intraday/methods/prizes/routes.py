@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.by_address import by_address
-from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.algorithms.jit import by_address, kernel, lean_kernel
 from irplab.algorithms.lots import below
 from irplab.models.intraday.methods.prizes.timing import Market, route_cost
 

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.by_address import by_address
-from irplab.algorithms.jit import lean_kernel
+from irplab.algorithms.jit import by_address, lean_kernel
 
 LABEL = np.dtype([("time", float), ("cost", float), ("part", np.int64), ("before", np.int64)])
 

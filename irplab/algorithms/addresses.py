@@ -6,28 +6,20 @@ arrays. The code for that takes long to compile. A kernel's own text is the same
 
 import zlib
 from itertools import accumulate
-from typing import Any, TypeVar
+from typing import Any
 
 from llvmlite.ir import Argument
 from numba import extending, typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 
-Fields = TypeVar("Fields", bound=type[tuple[Any, ...]])
 
-
-def by_address(fields: Fields) -> Fields:
-    """Mark a NamedTuple of arrays and numbers that is made in Python. Kernels read its fields and change its arrays.
-
-    They cannot make, unpack or return such a tuple. Nor may they return one of its arrays to Python, or a part of one,
-    since nothing would keep that alive.
-    """
+def register(fields: type[tuple[Any, ...]]) -> None:
+    """Have numba take the tuples of this class for addresses."""
 
     @extending.typeof_impl.register(fields)
     def _(value: tuple[Any, ...], context: Any) -> _Address:
         return _Address(types.NamedTuple([typeof(field) for field in value], fields))
-
-    return fields
 
 
 class _Address(types.Type):
