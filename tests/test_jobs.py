@@ -13,7 +13,7 @@ CASES = {
     "classic": ({}, {"iterations": 300}),
     "consistent": ({}, {"iterations": 300}),
     "continuous": ({}, {"iterations": 300}),
-    "daily": ({"periods": 2}, {"iterations": 600}),
+    "daily": ({"periods": 2}, {"iterations": 100}),
 }
 
 
@@ -37,7 +37,7 @@ def test_two_jobs_search_differently_but_repeat_and_leave_no_process(model, chil
     one, two, again = (irplab.solve(problem, jobs=jobs, time_limit=1000, **options) for jobs in (1, 2, 2))
     assert two.status == "feasible"
     assert two.cost == again.cost
-    assert two.cost != one.cost or model == "daily"  # where today's few routes are soon the same for any search
+    assert two.cost != one.cost
     assert not [warning for warning in two.warnings if "ended early" in warning]
     assert all(child.poll() is not None for child in children)
 

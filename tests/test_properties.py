@@ -34,7 +34,8 @@ def solved(model, seed):
         return keywords, partial(topping_up, quantity=min(1, keywords["source"]["mean"][1]))
     result = tiny.solve(problem)
     if result.cost is None:
-        pytest.skip("the case has no plan")
+        assert irplab.solve(problem, "mip", time_limit=120).status == "infeasible", "the default method missed a plan"
+        pytest.skip("the case is proven to have no plan")
     if model == "daily":  # whose later days would be planned anew
         return keywords | {"periods": 1}, {"routes": result.details["today"]["routes"]}
     return keywords, {"routes": result.details["routes"]} if model == "intraday" else result.plan
@@ -161,7 +162,9 @@ EXACT = {
 @pytest.mark.parametrize(("model", "seed"), CASES)
 def test_the_default_comes_near_the_optimum_and_no_bound_is_above_it(model, seed, huge):
     if huge and model == "dynamic":
-        pytest.skip("it refuses a grid of that size")
+        with pytest.raises(irplab.InputError):
+            tiny.solve(tiny.load(model, tiny.case(model, seed, huge)))
+        return
     problem = tiny.load(model, tiny.case(model, seed, huge))
     ours = tiny.solve(problem)
     if model == "dynamic":  # whose default is exact at this size, so the bound of the other is put to the test

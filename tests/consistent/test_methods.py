@@ -57,7 +57,8 @@ def test_the_mip_equals_the_best_of_all_routes(seed):
 @pytest.mark.parametrize("method", ["mip", "alns", "construction"])
 def test_a_customer_who_needs_more_than_a_truck_gets_two(method, policy):
     problem = one_bar(periods=1, stock=5, capacity=15, vehicles=2, vehicle_capacity=8, policy=policy)
-    result = irplab.solve(problem.replace(windows=[["site", "open", "close"], ["Bar", 2, 2]]), method, time_limit=2)
+    options = {"iterations": 200} if method == "alns" else {}
+    result = irplab.solve(problem.replace(windows=[["site", "open", "close"], ["Bar", 2, 2]]), method, **options)
     assert (result.status != "infeasible", len(result.plan["routes"])) == (True, 2)
     assert result.cost == pytest.approx(4)
 

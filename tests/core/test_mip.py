@@ -66,9 +66,9 @@ def test_a_stop_at_a_gap_is_no_proof(run):
 
 
 def test_a_stop_at_the_time_limit_is_no_proof(run):
-    for seconds in (1.5, 3, 6):  # on a busy machine, a solver may have no plan to hand in yet
+    for seconds in (2**n for n in range(10)):  # as long as this machine needs for a first plan and bound
         solution = market_split(slack=None)[0].solve(run, time_limit=seconds)
-        if solution.status != "no_plan":
+        if solution.status != "no_plan" and solution.bound is not None and solution.bound > 0:
             break
     assert solution.status == "feasible"
     assert 49.99 <= solution.bound < solution.objective
