@@ -1,3 +1,8 @@
-"""The one place of the version. The build reads it too."""
+"""The version, which the build takes from git."""
 
-__version__ = "0.1.0"
+from importlib import metadata
+
+try:
+    __version__ = metadata.version("irplab")
+except metadata.PackageNotFoundError:  # a copy of the folder that was never installed
+    __version__ = "0+unknown"

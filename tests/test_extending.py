@@ -152,7 +152,6 @@ def test_one_version(cli, capsys):
     with pytest.raises(SystemExit):
         cli("--version")
     assert capsys.readouterr().out == f"irplab {irplab.__version__}\n"
-    assert f"version: {irplab.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", [*irplab.__all__, "Problem.replace"])

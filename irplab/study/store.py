@@ -35,7 +35,7 @@ class Store:
             return None
         if not record.keys() >= self.whole:
             return None
-        if record.get("irplab") != ORIGIN:
+        if record.get("irplab", {}).get("code") != ORIGIN["code"]:  # the version rises with every commit
             self.from_other_code += 1
             return None if self.stale == "redo" else record
         return record
