@@ -1,11 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# An Intel Mac cannot have the tested versions of JAX and numba.
+TESTED := $(if $(filter Darwin-x86_64,$(shell uname -s)-$(shell uname -m)),,--constraint constraints.txt)
 
-# For test-widgets-7. These have every kind of control; with NOTEBOOKS= it runs all.
+# For test-colab. These have every kind of control; with NOTEBOOKS= it runs all.
 NOTEBOOKS ?= 00 01 06 08 11
 BENCHMARKS ?= ../shared/benchmarks
 
-.PHONY: lab test test-slow test-widgets-7 test-browser test-wheel test-binder notebooks site benchmarks lint
+.PHONY: lab test test-slow test-kernels test-colab test-browser test-wheel test-binder notebooks site benchmarks lint
 
 lab: .venv/.installed
 	$(BIN)/irplab lab
@@ -16,11 +18,12 @@ test: .venv/.installed-dev
 test-slow: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile -m slow
 
-# Colab's release goes into a folder of its own, which comes first on the path.
-test-widgets-7: .venv/.installed-dev
-	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/widgets-7 ipywidgets==7.7.1 ipython-genutils
-	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python -m pytest -q -m slow -W ignore::DeprecationWarning tests/teach/test_what_if.py -k 'upload or scenario'
-	PYTHONPATH=$(CURDIR)/build/widgets-7 $(BIN)/python tools/execute.py --widgets 7 $(NOTEBOOKS)
+# The compiled searches without any short cut into numba, and with every index checked.
+test-kernels: .venv/.installed-dev
+	IRPLAB_PLAIN_NUMBA=1 NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q tests/test_properties.py tests/core/test_by_address.py
+
+test-colab: | $(BIN)/pip
+	tools/try_colab.sh $(NOTEBOOKS)
 
 # Takes the chromium on the PATH, or else installs Playwright's own.
 test-browser: .venv/.installed-dev
@@ -29,6 +32,7 @@ test-browser: .venv/.installed-dev
 
 test-wheel: .venv/.installed-dev
 	tools/try_wheel.sh
+	tools/try_upgrade.sh
 
 test-binder: | $(BIN)/pip
 	tools/try_binder.sh
@@ -54,10 +58,10 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "irplab needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
-.venv/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install -e .
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m pip install $(TESTED) -e .
 	touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install -e '.[dev]'
+.venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m pip install $(TESTED) -e '.[dev]'
 	touch $@ .venv/.installed

@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 from functools import cache
+from importlib.machinery import ModuleSpec
 
 import pytest
 from helpers import ROOT
@@ -139,6 +140,7 @@ def test_every_notebook_starts_with_the_same_cell_which_installs_only_where_the_
     monkeypatch.setattr(subprocess, "check_call", commands.append)
     exec(install, {})
     assert commands == [] and cells(NOTEBOOKS[0], "install") == [install]
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    exec(install, {"input": lambda question: " https://example.org/irplab "})
-    assert [command[-1] for command in commands] == ["git+https://example.org/irplab"]
+    for found in (None, ModuleSpec("irplab", None, is_package=True)):  # nothing, or a mere folder of that name
+        monkeypatch.setattr(importlib.util, "find_spec", lambda name, found=found: found)
+        exec(install, {"input": lambda question: " https://example.org/irplab "})
+    assert [command[-1] for command in commands] == ["git+https://example.org/irplab"] * 2
