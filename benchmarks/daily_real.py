@@ -111,7 +111,7 @@ def short_against_full(folder: Path, case: int | str) -> list[Any]:
     else:
         problem = from_the_forecast(real_problem(folder, case, REPORTED_ON[case][0], True, 0.98), periods=14)
     short = irplab.solve(problem, time_limit=3600, progress=False)
-    with patch.object(planner, "short_search", lambda problem: None):
+    with patch.object(planner, "short_search", lambda morning: None):
         full = irplab.evaluate(problem, short.plan, progress=False)
     fill_rates = (f"{result.details['figures']['fill_rate']:.2%}" for result in (short, full))
     return [case, *fill_rates, f"{short.cost / full.cost - 1:+.1%}"]

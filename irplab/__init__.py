@@ -6,6 +6,7 @@
 """
 
 from irplab import aliases
+from irplab.core.diagnostics import Diagnostic, Remedy
 from irplab.core.errors import InputError, IrplabError, SolverError
 from irplab.core.inputs import Column, parameter
 from irplab.core.maps import MapRoute, Service, StockCurve
@@ -25,12 +26,14 @@ aliases.install()
 
 __all__ = [
     "Column",
+    "Diagnostic",
     "InputError",
     "IrplabError",
     "MapRoute",
     "Model",
     "Problem",
     "Proposal",
+    "Remedy",
     "Result",
     "Run",
     "Service",

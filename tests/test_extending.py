@@ -20,7 +20,11 @@ from helpers import ROOT
 import irplab
 from irplab import aliases, models
 
-IMPORTS = [line.split() for line in (ROOT / "tests/saved/format-1/imports.txt").read_text().splitlines()]
+IMPORTS = [
+    line.split()
+    for path in sorted((ROOT / "tests/saved").rglob("imports*.txt"))
+    for line in path.read_text().splitlines()
+]
 
 
 @pytest.fixture(autouse=True)
@@ -177,6 +181,13 @@ def test_what_released_notebooks_import_is_there_and_explains_its_parameters(mod
         if arguments := [each for each in signature.parameters if not each.startswith("_")]:
             section = inspect.getdoc(found).partition("Parameters\n---")[2]
             assert section and (found is irplab.Run or all(argument in section for argument in arguments))
+
+
+@pytest.mark.parametrize("package", ["irplab.teach", *(f"irplab.models.{name}" for name in irplab.models.NAMES)])
+def test_all_that_a_package_offers_is_there(package):
+    module = importlib.import_module(package)
+    found = {name: getattr(module, name) for name in module.__all__}
+    assert not hasattr(module, "nothing") and found == {name: getattr(module, name) for name in found}
 
 
 def test_an_old_path_gives_the_same_module():

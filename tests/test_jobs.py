@@ -2,12 +2,14 @@
 
 import os
 import signal
-import subprocess
+import time
+from functools import partial
 
+import psutil
 import pytest
 
 import irplab
-from irplab.algorithms import team
+from irplab.algorithms.multistart import on_several_cores
 
 CASES = {
     "classic": ({}, {"iterations": 300}),
@@ -17,29 +19,22 @@ CASES = {
 }
 
 
-@pytest.fixture
-def children(monkeypatch):
-    started, popen = [], subprocess.Popen
-
-    def noting(command, **settings):
-        child = popen(command, **settings)
-        started.extend([child] if team.__name__ in " ".join(map(str, command)) else [])
-        return child
-
-    monkeypatch.setattr(subprocess, "Popen", noting)
-    return started
-
-
-@pytest.mark.parametrize("model", CASES)
-def test_two_jobs_search_differently_but_repeat_and_leave_no_process(model, children):
+@pytest.mark.parametrize("model", ["classic", "consistent"])
+def test_two_jobs_give_the_better_of_two_seeds(model):
     settings, options = CASES[model]
-    problem = irplab.generate(model, 60, 1, **settings)
-    one, two, again = (irplab.solve(problem, jobs=jobs, time_limit=1000, **options) for jobs in (1, 2, 2))
-    assert two.status == "feasible"
-    assert two.cost == again.cost
-    assert two.cost != one.cost
-    assert not [warning for warning in two.warnings if "ended early" in warning]
-    assert all(child.poll() is not None for child in children)
+    solve = partial(irplab.solve, irplab.generate(model, 40, 1, **settings), time_limit=1000, **options)
+    for seed in range(3):
+        alone = [solve(seed=each).cost for each in (seed, seed + 1000)]
+        assert alone[0] != alone[1] and solve(seed=seed, jobs=2).cost == min(alone)
+
+
+@pytest.mark.parametrize("model", ["continuous", "daily"])
+def test_two_jobs_search_differently_but_repeat(model):
+    settings, options = CASES[model]
+    solve = partial(irplab.solve, irplab.generate(model, 40, 1, **settings), time_limit=1000, **options)
+    seed = next(seed for seed in range(8) if solve(seed=seed, jobs=2).cost != solve(seed=seed).cost)
+    two, again = solve(seed=seed, jobs=2), solve(seed=seed, jobs=2)
+    assert (two.status, two.cost) == ("feasible", again.cost)
 
 
 def test_daily_runs_a_chain_for_each_job_but_one_on_a_simulated_day(monkeypatch):
@@ -55,34 +50,35 @@ def test_daily_runs_a_chain_for_each_job_but_one_on_a_simulated_day(monkeypatch)
     assert counts == {(False, 3), (True, 1)}
 
 
-def test_a_helper_that_dies_costs_no_plan(children, monkeypatch):
-    meet, met = team.Team.meet, []
+def solved_while(elsewhere, here=lambda: None):
+    """Solve with two jobs, where the search in the other process does `elsewhere`, and that in this one `here`."""
 
-    def meeting(*arguments):
-        met.append(1)
-        if len(met) == 3:
-            children[0].kill()
-        return meet(*arguments)
+    def search(problem, run):
+        elsewhere() if run.seed else here()
+        return irplab.Proposal({"routes": []})
 
-    monkeypatch.setattr(team.Team, "meet", meeting)
-    result = irplab.solve(irplab.generate("classic", 10, 1), jobs=2, iterations=200)
-    assert result.status == "feasible"
-    assert "went on with one core" in result.warnings[0]
+    several = on_several_cores(search)
+    return irplab.solve(irplab.load("fuel", "fuel-10"), lambda problem, run: several(problem, run, jobs=2))
 
 
-def test_ctrl_c_keeps_the_plan_and_ends_the_helpers(children, monkeypatch):
-    meet, met = team.Team.meet, []
+def test_a_process_that_dies_costs_no_plan():
+    result = solved_while(lambda: os._exit(1))
+    assert result.status == "feasible" and "ended early" in result.warnings[0]
 
-    def meeting(*arguments):
-        met.append(1)
-        if len(met) == 3:
-            os.kill(os.getpid(), signal.SIGINT)
-        return meet(*arguments)
 
-    monkeypatch.setattr(team.Team, "meet", meeting)
-    result = irplab.solve(irplab.generate("classic", 10, 1), jobs=2, iterations=2000)
-    assert (result.status, result.details["interrupted"], len(met)) == ("feasible", True, 3)
-    assert children[0].poll() is not None
+def test_ctrl_c_keeps_the_plan_and_ends_the_other_processes(tmp_path):
+    def work_for_ever():
+        (tmp_path / str(os.getpid())).touch()
+        time.sleep(3600)
+
+    def press_ctrl_c():
+        while not any(tmp_path.iterdir()):
+            time.sleep(0.01)
+        signal.raise_signal(signal.SIGINT)
+
+    result = solved_while(work_for_ever, press_ctrl_c)
+    assert (result.status, result.details["interrupted"]) == ("feasible", True)
+    assert not psutil.pid_exists(int(next(tmp_path.iterdir()).name))
 
 
 def test_a_daily_policy_keeps_its_jobs_only_where_they_are_set():

@@ -64,7 +64,7 @@ if __name__ == "__main__":
     paths = sorted({path for name in asked.names or [""] for path in (ROOT / "notebooks").glob(f"{name}*.ipynb")})
     if asked.widgets:
         assert ipywidgets.__version__.startswith(asked.widgets), f"This is ipywidgets {ipywidgets.__version__}."
-        paths = [path for path in paths if re.search(r"teach\.(widgets|what_if|game)", path.read_text("utf-8"))]
+        paths = [path for path in paths if re.search(r"\b(Explorer|WhatIf|Game)\b", path.read_text("utf-8"))]
     count = 1 if asked.alone or not hasattr(os, "sched_getaffinity") else min(4, len(os.sched_getaffinity(0)))
     context = multiprocessing.get_context("spawn")
     cores = context.Queue()

@@ -12,13 +12,11 @@ from dataclasses import dataclass, field
 from itertools import accumulate, product
 from typing import Any, Generic, Literal, Protocol, Self, TypeVar
 
-from irplab.algorithms.team import Team, current_team
 from irplab.core.inputs import Document
 from irplab.core.run import Run
 
 Outcome = Literal["best", "better", "accepted", "rejected"]
 Pair = tuple[str, str]  # the names of a destroy and a repair operator
-MEETINGS = 50  # of a search on several cores
 
 
 class Candidate(Protocol):
@@ -178,15 +176,9 @@ def search(
         For the seed, the progress bar and Ctrl-C.
     """
     run, choice, pairs = run or Run(), choice or Roulette(), list(product(destroy, repair))
-    team, met, logged = current_team(), 0, -1.0
-    state = Search(start, start, random.Random(f"{run.seed} {team.member}" if team.member else run.seed))
-    with run.compiling():  # the others may still be starting
-        _meet(state, team, run)
+    state, logged = Search(start, start, random.Random(run.seed)), -1.0
     while (spent := stop(state)) < 1 and not run.over:
         state.spent = spent
-        if spent * MEETINGS >= met + 1:
-            _meet(state, team, run)
-            met += 1
         if spent >= logged + 0.002:
             logged = _log(state, run)
         pair, highest = choice.pick(pairs, state.rng), accept(state)
@@ -198,21 +190,8 @@ def search(
         choice.learn(pair, outcome)
         state.outcomes[pair, outcome] += 1
         state.iteration += 1
-    for _ in range(met, 0 if run.interrupted else MEETINGS):  # each member must come to every meeting
-        _meet(state, team, run)
     _log(state, run)
     return state
-
-
-def _meet(state: Search[C], team: Team, run: Run) -> None:
-    """On several cores, all go on from the cheapest of their plans."""
-
-    def choose(plans: list[tuple[C, C]]) -> tuple[C, C]:
-        currents, bests = zip(*plans, strict=True)
-        return min(currents, key=lambda plan: plan.cost), min(bests, key=lambda plan: (not plan.feasible, plan.cost))
-
-    if team.lines:
-        state.current, state.best = team.meet((state.current, state.best), choose, run)
 
 
 def _judge(state: Search[C], candidate: C, highest: float) -> Outcome:

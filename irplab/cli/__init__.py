@@ -25,9 +25,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status = arguments.command(arguments)
         sys.stdout.flush()
+    except InputError as error:
+        print(error.worded("terminal"), file=sys.stderr)
+        return 2
     except IrplabError as error:
         print(error, file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 3
+        return 3
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130

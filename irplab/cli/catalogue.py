@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from irplab.core.inputs import Document, Parameter, shown
 from irplab.core.model import Model
-from irplab.core.reading import READING_OPTIONS
 from irplab.io.datasets import datasets
+from irplab.io.options import READING_OPTIONS
 from irplab.models import get_model
 
 

@@ -5,15 +5,17 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import PERIOD, Document, check_values, shown
 from irplab.core.problem import Problem
-from irplab.core.reading import READING_OPTIONS, Reading
 from irplab.core.result import Result
 from irplab.core.text import text_table
 from irplab.io.files import check_folder, plain
+from irplab.io.options import READING_OPTIONS
+from irplab.io.reading import Reading
 from irplab.models import api, get_model, model_names, problems
 
 
@@ -46,8 +48,8 @@ def app(arguments: Namespace) -> int:
 
 
 def compile_ahead(arguments: Namespace) -> int:
+    from irplab.algorithms.workers import count_jobs
     from irplab.cli.ahead import Compilers, in_course_order
-    from irplab.study.workers import count_jobs
 
     names = [get_model(name).name for name in dict.fromkeys(arguments.models or in_course_order())]
     jobs, failed = count_jobs(arguments.jobs, len(names)), False
@@ -91,12 +93,11 @@ def decide(arguments: Namespace) -> int:
     import pandas as pd
 
     result, period = api.load_result(arguments.result), PERIOD.check(arguments.period)
-    reading = Reading()
-    reading.take({f"columns.stocks.{name.removeprefix('stocks.')}": title for name, title in arguments.column})
-    reading.take(check_values(READING_OPTIONS, dict(arguments.set), "setting"))
+    titles = {f"columns.stocks.{name.removeprefix('stocks.')}": title for name, title in arguments.column}
+    reading = Reading().with_settings(titles | check_values(READING_OPTIONS, dict(arguments.set), "setting"))
     decision = get_model(result.model).decide(result, arguments.stocks, period, reading)
-    for message in reading.notes + reading.warnings:
-        tell(message)
+    for finding in reading.diagnostics:
+        tell(finding.worded("terminal"))
     if arguments.json:
         print(json.dumps(decision))
         return 0
@@ -152,7 +153,8 @@ def read_problem(arguments: Namespace) -> Problem:
     settings |= {name: title for name, title in arguments.set if name.startswith("columns.")}
     others = {name: value for name, value in arguments.set if not name.startswith("columns.")}
     settings |= check_values([*model.parameters, *READING_OPTIONS], others, "parameter")
-    return problems.load(model.name, arguments.source, arguments.params, **settings, **dict(arguments.table))
+    problem = problems.load(model.name, arguments.source, arguments.params, **settings, **dict(arguments.table))
+    return replace(problem, wording="terminal")
 
 
 def _result_files(arguments: Namespace) -> Iterator[str]:

@@ -2,7 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from difflib import get_close_matches
+
+from irplab.core.diagnostics import Diagnostic, Finding, Wording, as_diagnostics, merged
+from irplab.core.text import listing
 
 MOST_FAULTS = 200
 
@@ -12,7 +16,22 @@ class IrplabError(Exception):
 
 
 class InputError(IrplabError, ValueError):
-    """A file, parameter or plan is wrong or ambiguous. The message gives the place, cause and remedy."""
+    """A file, parameter or plan is wrong or ambiguous. The message gives the place, cause and remedy.
+
+    Parameters
+    ----------
+    *faults
+        Each is a `Diagnostic` or a sentence. `diagnostics` has them all as data.
+    """
+
+    def __init__(self, *faults: Finding) -> None:
+        sentences = (each if isinstance(each, Diagnostic) else str(each) for each in faults)
+        self.diagnostics = tuple(merged(as_diagnostics(sentences, "bad-input", "error")))
+        super().__init__(self.worded())
+
+    def worded(self, wording: Wording = "python") -> str:
+        """Return a line for each fault. `wording` is "python", "terminal" or "page"."""
+        return "\n".join(shortened([each.worded(wording) for each in self.diagnostics], MOST_FAULTS))
 
 
 class TooLargeError(InputError):
@@ -23,10 +42,10 @@ class SolverError(IrplabError):
     """A MIP solver failed, or returned a point that breaks the model."""
 
 
-def raise_faults(faults: Sequence[str]) -> None:
+def raise_faults(faults: Sequence[Finding]) -> None:
     """Report all faults at once, so that one round of edits can fix a file."""
     if faults:
-        raise InputError("\n".join(shortened(faults, MOST_FAULTS)))
+        raise InputError(*faults)
 
 
 @contextmanager
@@ -35,12 +54,13 @@ def in_file(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError("\n".join(f"{source}: {fault}" for fault in str(error).splitlines())) from None
+        raise InputError(*(replace(each, text=f"{source}: {each.text}") for each in error.diagnostics)) from None
 
 
 def shortened(messages: Sequence[str], most: int = 20) -> list[str]:
-    """The first few, and how many more there are."""
-    return [*messages[:most], *[f"... and {len(messages) - most:,} more."] * (len(messages) > most)]
+    """Return the first few messages, and how many more there are."""
+    more = [f"... and {len(messages) - most:,} more."] if len(messages) > most else []
+    return [*messages[:most], *more]
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
@@ -51,9 +71,3 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     if close:
         return f"Unknown {kind} {name!r}. Did you mean {by_lower[close[0]]!r}?"
     return f"Unknown {kind} {name!r}. " + (f"Choose from {listing(names, 30)}." if names else "There are none.")
-
-
-def listing(items: Iterable[object], most: int = 10) -> str:
-    """Items separated by commas, cut short where there are many."""
-    words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

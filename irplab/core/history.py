@@ -9,14 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from irplab.core.errors import listing
 from irplab.core.inputs import Column, Document
-from irplab.core.table import loose_key
+from irplab.core.names import loose_key
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from irplab.core.problem import Problem
 
 Key = tuple[str, str | None]  # a site's name, and the product where it has several
 # What a model of the long run reads too, if it is to replay a history.
@@ -35,6 +33,16 @@ class Keeping(NamedTuple):
     products: Mapping[str, Sequence[str]] = {}  # by site, where products are followed apart
     rising: bool = False  # whether levels rise with use, as in a bin
     gives_moments: bool = True  # whether it fills the columns mean and std
+
+
+class Clock(NamedTuple):
+    """How periods lie on the calendar."""
+
+    start: float  # minutes after midnight
+    length: float  # minutes
+    subperiods: int
+    periods: int
+    first_weekday: int | None  # with 1 for Monday. None if all days count alike
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,50 +171,3 @@ class History:
 
 def _with_nulls(values: np.ndarray) -> list[float | None]:
     return [None if value != value else int(value) if value.is_integer() else value for value in values.tolist()]
-
-
-def replay_faults(history: History | None, start: date | None) -> list[str]:
-    """Whether there is anything to play out from `start` on."""
-    if start is None:
-        return []
-    if history is None:
-        return ["replay_from is set, but there is no history to play out. Give one, as with --table history=FILE."]
-    if not history.first <= start < history.end:
-        last = history.end - timedelta(1)
-        return [
-            f"replay_from is {start}, but {history.source} runs from {history.first} to {last}. Choose a day in it."
-        ]
-    return []
-
-
-def with_gaps_filled(actual: History, expected: np.ndarray, customers: range) -> tuple[np.ndarray, list[str]]:
-    """The days to play out, with the `expected` figure where the history has none. Also what is doubtful in that."""
-    missing, warnings = np.isnan(actual.use), []
-    # A depot without any history simply has the supply that was stated.
-    if gaps := [row for row, days in enumerate(missing) if days.any() and (row in customers or not days.all())]:
-        names = listing(repr(", ".join(filter(None, actual.series[row]))) for row in gaps)
-        warnings.append(
-            f"{actual.source} lacks {missing[gaps].sum():,} days of the replay, for {names}. The expected demand is "
-            "played in their place."
-        )
-    if actual.joined.any():
-        warnings.append(
-            f"{actual.source} tells only the sum of some days, which is spread evenly over them. Real demand is "
-            "rougher, so the replay may show too little shortage."
-        )
-    return np.where(missing, expected, actual.use), warnings
-
-
-def recorded_flows(problem: Problem) -> tuple[np.ndarray, list[str]]:
-    """For a model with one `mean` a site: supply and demand by site and day of the replay, and the doubts."""
-    history, sites = problem.history, problem.sites
-    assert history is not None and problem.replay_start is not None
-    actual = history.between(problem.replay_start, history.end).rows([(name, None) for name in sites.names])
-    return with_gaps_filled(actual, np.nan_to_num(sites["mean"])[:, None], sites.customers)
-
-
-def replay_details(costs: dict[str, float], demand: float, lost: float, routes: list[Document], days: int) -> Document:
-    """For a result's details. `figures` are what `compare` shows beside the cost."""
-    cost, fill_rate = sum(costs.values()), float(1 - lost / demand) if demand else 1.0
-    replay = {"cost": cost, "costs": costs, "fill_rate": fill_rate, "routes": routes, "periods": days}
-    return {"replay": replay, "figures": {"replay_cost": cost, "fill_rate": fill_rate}}

@@ -4,7 +4,6 @@ import json
 import math
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime, time, timedelta
@@ -13,6 +12,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from irplab.core.diagnostics import Diagnostic
 from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.weekdays import closed_days_text, read_closed_days
 
@@ -79,8 +79,8 @@ class Parameter:
         try:
             return self._convert(value)
         except (ValueError, KeyError, OverflowError):
-            message = f"{self.name} is {value!r}, but must be {self.allowed}."
-            raise InputError(message + self._hint(value)) from None
+            message = f"{self.name} is {value!r}, but must be {self.allowed}.{self._hint(value)}"
+            raise InputError(Diagnostic.error("bad-value", message)) from None
 
     def _convert(self, value: object) -> Any:
         if self.kind == "anything":  # but a command line gives text, where the default is a number
@@ -179,11 +179,6 @@ def narrow(text: str) -> str:
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
-def as_it_looks(name: str) -> str:
-    """One spelling for all names that look the same: accents and spaces can be stored in several ways."""
-    return " ".join(unicodedata.normalize("NFC", name).split())
-
-
 def from_clock(value: object, per_hour: int, is_end: bool = False) -> Any:
     """A time such as 08:30, typed or as a workbook stores it, as a number. Anything else is returned as it is.
 
@@ -254,15 +249,15 @@ def declared_parameters(problem_class: type) -> tuple[Parameter, ...]:
 def check_values(declared: Sequence[Parameter], given: Document, kind: str) -> Document:
     """The given values, checked and converted. Every fault is reported at once."""
     by_name = {p.name: p for p in declared}
-    checked, faults = {}, []
+    checked, faults = {}, list[Diagnostic]()
     for name, value in given.items():
         if name not in by_name:
-            faults.append(unknown(kind, name, by_name))
+            faults.append(Diagnostic.error("unknown-setting", unknown(kind, name, by_name)))
             continue
         try:
             checked[name] = by_name[name].check(value)
         except InputError as error:
-            faults.append(str(error))
+            faults += error.diagnostics
     raise_faults(faults)
     return checked
 

@@ -11,24 +11,24 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar, c
 
 import numpy as np
 
-from irplab.core.doubts import far_sites, ignored_depot_cells
+from irplab.core.diagnostics import Finding
 from irplab.core.errors import InputError, unknown
-from irplab.core.history import Keeping
+from irplab.core.history import Clock, Keeping
 from irplab.core.inputs import Column, Document, Parameter, StrPath, declared_parameters
 from irplab.core.maps import MapRoute, Service, StockCurve, plain_routes
 from irplab.core.method import Method, MethodLike
 from irplab.core.problem import Problem
-from irplab.core.reading import Clock, Inputs, Reading
 from irplab.core.records import Layout, Records
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.core.table import Table
 from irplab.core.text import plan_frame
-from irplab.core.unset import unused_numbers
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from irplab.io.reading import Inputs, Reading
+    from irplab.io.tables.table import Table
 
 P = TypeVar("P", bound=Problem)
 
@@ -68,6 +68,9 @@ class Services(NamedTuple):
     """The work with files and figures that is the same for every model. `irplab.models.services` supplies it."""
 
     replace: Callable[[Problem, Mapping[str, object]], Problem]
+    doubts: Callable[[Problem], list[Finding]]  # those that any problem may get
+    review: Callable[[Problem, bool], str]  # how it was read, as text with or without the warnings
+    review_html: Callable[[Problem], str]
     save: Callable[[StrPath, Document], Path]
     export: Callable[[Result, StrPath], list[Path]]
     plot: Callable[[Result, str], Figure]  # with the model's own `draw`, and a word about missing fonts
@@ -180,13 +183,13 @@ class Model(Generic[P]):
         """Whether a depot's `mean` is its supply. In the other models a depot always has enough."""
         return not any(column.customers_only for column in self.columns if column.name == "mean")
 
-    def faults(self, problem: P) -> list[str]:
-        """Inputs that are each in range but do not fit together."""
+    def faults(self, problem: P) -> list[Finding]:
+        """Return the inputs that are each in range but do not fit together, as diagnostics or sentences."""
         return []
 
-    def doubts(self, problem: P) -> list[str]:
-        """Inputs that are allowed, but more often a mistake than meant."""
-        return far_sites(problem) + ignored_depot_cells(problem) + unused_numbers(problem)
+    def doubts(self, problem: P) -> list[Finding]:
+        """Return the inputs that are allowed but more often a mistake than meant, as diagnostics or sentences."""
+        return self.services.doubts(problem)
 
     def obstacles(self, problem: P) -> list[str]:
         """Why no plan can exist, with the site or limit at fault and the value that would do."""

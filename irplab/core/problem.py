@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Generic, Self, TypeVar, cast, dataclass_transf
 
 import numpy as np
 
-from irplab.core import review
+from irplab.core.diagnostics import Diagnostic, Severity, Wording, as_diagnostics, merged
 from irplab.core.history import History
 from irplab.core.inputs import Column, Document, StrPath, declared_parameters, describe_parameters, parameter, shown
 from irplab.core.records import ColumnRead, Records
@@ -50,8 +50,8 @@ class Problem(_Declared, Generic[PlanType]):
     records: Mapping[str, Records] = field(default_factory=dict)  # the other tables
     history: History | None = None  # day by day, where a model forecasts from it or plays it out
     given: frozenset[str]  # the parameters that did not come from a default
-    reading: tuple[str, ...] = ()  # how the files were understood
-    reading_warnings: tuple[str, ...] = ()
+    findings: tuple[Diagnostic, ...] = ()  # of reading the files
+    wording: Wording = "python"  # in which remedies are told
     columns_read: tuple[ColumnRead, ...] = ()  # how each column of the user's tables was taken
     own_data: bool = False  # False for a dataset, a benchmark or a random problem, which the defaults are made for
 
@@ -85,7 +85,7 @@ class Problem(_Declared, Generic[PlanType]):
             return self
         # The account of the reading names the history's last date, and so may a column's title.
         known = replace(self, history=self.history.before(self.replay_start), columns_read=())
-        return replace(known._without_end(), reading=(), reading_warnings=())
+        return replace(known._without_end(), findings=())
 
     def _without_end(self) -> Self:
         """Return the problem without any parameter that says how long a replay lasts."""
@@ -140,19 +140,37 @@ class Problem(_Declared, Generic[PlanType]):
         return self.tables["times"] if "times" in self.tables else frozen(self.distances / speed)
 
     @cached_property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """How the files were understood, and what is doubtful about the input, as data."""
+        return (*self.findings, *merged(as_diagnostics(self.model.doubts(self), "doubt", "warning")))
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """What is doubtful about the input."""
-        return (*self.reading_warnings, *self.model.doubts(self))
+        """What is doubtful about the input, in words."""
+        return self._worded(self.diagnostics, "warning")
+
+    @property
+    def reading(self) -> tuple[str, ...]:
+        """How the files were understood, in words."""
+        return self._worded(self.findings, "note")
+
+    @property
+    def reading_warnings(self) -> tuple[str, ...]:
+        """Those `warnings` that arose in reading the files."""
+        return self._worded(self.findings, "warning")
+
+    def _worded(self, findings: Sequence[Diagnostic], severity: Severity) -> tuple[str, ...]:
+        return tuple(each.worded(self.wording) for each in findings if each.severity == severity)
 
     def summary(self, *, warnings: bool = True) -> str:
         """How each column was read, each customer's demand and cover, and the defaults that will count.
 
         This is what `irplab check` prints. `warnings` says whether to end with those.
         """
-        return review.as_text(self, warnings)
+        return self.model.services.review(self, warnings)
 
     def _repr_html_(self) -> str:
-        return review.as_html(self)
+        return self.model.services.review_html(self)
 
     def replace(self, **changes: object) -> Self:
         """A what-if copy, which is checked afresh.
@@ -186,6 +204,7 @@ class Problem(_Declared, Generic[PlanType]):
             "defaults": {name: values[name] for name in self.defaults},
             "reading": list(self.reading),
             "warnings": list(self.reading_warnings),
+            "diagnostics": [each.to_dict() for each in self.findings],
             "columns": [column._asdict() for column in self.columns_read],
             "own_data": self.own_data,
         } | ({} if self.history is None else {"history": self.history.to_dict()})

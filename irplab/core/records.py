@@ -4,16 +4,42 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
+from irplab.core.diagnostics import Diagnostic, in_row
 from irplab.core.inputs import Column, Document
-from irplab.core.table import Cell
+from irplab.core.names import Cell
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_PERIODS = 366
 STOCK_IN_PERCENT = "stock (%)"  # the column stock, where its title says that it is a share of the capacity
+
+
+class How(StrEnum):
+    """Why a column was taken as it was. Saved problems hold these words."""
+
+    TOLD = "as you said"
+    TITLE = "by its title"
+    WORDS = "by the words of its title"
+    PART_OF_TITLE = "guessed from part of its title"
+    CONTENT = "guessed from what it holds"
+    SITE_NAMES = "it holds the sites' names"
+    DATES = "it holds dates"
+    TITLE_IS_PRODUCT = "its title is the product"
+    TITLE_IS_SITE = "its title is a site"
+    TITLE_IS_DATE = "its title is a date"
+    ABSENT = "there is no such column"
+    # What an unused column holds.
+    NUMBERS = "numbers"
+    TEXT = "text"
+    TIMES = "times"
+    LABELS = "holds labels"
+
+
+GUESSES = (How.PART_OF_TITLE, How.CONTENT)
 
 
 class ColumnRead(NamedTuple):
@@ -24,7 +50,7 @@ class ColumnRead(NamedTuple):
     title: str
     unit: str
     name: str | None  # ours; None if it is unused
-    how: str  # how it was placed or, if it is unused, what it holds: numbers or text
+    how: str  # one of `How`, or another reason why it is unused
 
 
 @dataclass(frozen=True)
@@ -67,6 +93,10 @@ class Records:
     def where(self, record: int) -> str:
         """The start of a message about a record."""
         return f"{self.source}, row {self.rows[record]}"
+
+    def fault(self, record: int, code: str, text: str, column: str | None = None) -> Diagnostic:
+        """Return an error about one record, which lies in a `column` if it names one."""
+        return in_row(code, text, self.source, self.rows[record], column=column)
 
     def to_frame(self) -> pd.DataFrame:
         """A copy to look at, or to edit and pass to `problem.replace`."""

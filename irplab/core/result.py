@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
+from irplab.core.diagnostics import Diagnostic
 from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import Document, StrPath, shown
 from irplab.core.problem import FORMAT, PlanType, Problem
@@ -48,6 +49,8 @@ class Result(Generic[PlanType]):
         What is doubtful. For the status "infeasible", the reasons come first.
     details
         What is particular to the model and the method.
+    diagnostics
+        The `warnings` as data, in the same order.
     """
 
     problem: Problem[PlanType]
@@ -61,6 +64,7 @@ class Result(Generic[PlanType]):
     seed: int = 0
     warnings: list[str] = field(default_factory=list)
     details: Document = field(default_factory=dict)
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def cost(self) -> float | None:
@@ -108,7 +112,7 @@ class Result(Generic[PlanType]):
         values = {key: deepcopy(getattr(self, key)) for key in keys}
         plan = None if self.plan is None else self.problem.model.plan_to_json(self)
         rest = {"plan": plan, "details": deepcopy(self.details), "problem": self.problem.to_dict()}
-        return {"format": FORMAT, **values, **rest}
+        return {"format": FORMAT, **values, "diagnostics": [each.to_dict() for each in self.diagnostics], **rest}
 
     def problem_as(self, kind: type[Kind]) -> Kind:
         """For a model's own tables and figures: the problem, if it is of that model and there is a plan to show."""

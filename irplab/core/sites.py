@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from irplab.core.diagnostics import Diagnostic, Remedy
 from irplab.core.inputs import Document
 from irplab.core.weekdays import CLOSED_DAYS, closed_days_text
 
@@ -67,6 +68,20 @@ class Sites:
         """The start of a message about a site."""
         row = f", row {self.rows[site]}" if self.rows[site] else ""
         return f"{self.source}{row} ({self.names[site]})"
+
+    def fault(self, site: int, code: str, text: str, *remedies: Remedy, column: str | None = None) -> Diagnostic:
+        """Return an error about one site, which lies in a `column` if it names one."""
+        place = {"source": self.source, "table": "sites", "rows": (self.rows[site],), "sites": (self.names[site],)}
+        return Diagnostic.error(code, text, *remedies, column=column, **place)
+
+    def doubt(self, site: int, code: str, text: str, *remedies: Remedy, column: str | None = None) -> Diagnostic:
+        """Return a warning about one site, which lies in a `column` if it names one."""
+        return replace(self.fault(site, code, text, *remedies, column=column), severity="warning")
+
+    def overfull(self, site: int, stock: float, capacity: float) -> Diagnostic:
+        """Return the error for an opening stock that does not fit."""
+        text = f"stock is {stock:g}, above the capacity of {capacity:g}. Correct either."
+        return self.fault(site, "above-capacity", text, column="stock")
 
     @cached_property
     def points(self) -> np.ndarray | None:

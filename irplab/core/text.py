@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -100,3 +101,9 @@ def plan_frame(plan: object) -> pd.DataFrame:
         return inner or ([cells] if cells else [])
 
     return pd.DataFrame(rows(plan, "plan"))
+
+
+def listing(items: Iterable[object], most: int = 10) -> str:
+    """Items separated by commas, cut short where there are many."""
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from irplab.core.inputs import Document
-from irplab.io.documents import read_toml
+from irplab.io.tables.documents import read_toml
 
 
 def bundled(name: str) -> Path:

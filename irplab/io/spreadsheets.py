@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 
-from irplab.core.table import Cell
+from irplab.core.names import Cell
 
 Rows = Sequence[Sequence[Cell]]  # the header first
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

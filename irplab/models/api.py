@@ -2,23 +2,26 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
+from irplab.core.diagnostics import Diagnostic, as_diagnostics
 from irplab.core.errors import InputError
 from irplab.core.inputs import SEED, Document, Parameter, StrPath, with_defaults
 from irplab.core.method import MethodLike, Proposal
 from irplab.core.model import Verdict
 from irplab.core.problem import PlanType, Problem
-from irplab.core.reading import Reading
 from irplab.core.result import Result, Status
 from irplab.core.run import Run
-from irplab.core.unset import blocking_defaults, deciding_defaults
-from irplab.io.documents import entry, read_json
-from irplab.io.sheets import Sheets, pick_table
-from irplab.io.sources import open_file, open_table
+from irplab.io.reading import Reading
+from irplab.io.sources import saved_diagnostics
+from irplab.io.tables.documents import entry, read_json
+from irplab.io.tables.opening import open_file, open_table
+from irplab.io.tables.sheets import Sheets, pick_table
+from irplab.io.unset import blocking_defaults, deciding_defaults
 from irplab.models import get_model, loading
 
 # The same for every method, and apart from the seeds that searches get.
@@ -72,7 +75,7 @@ def solve(
     if misplaced := sorted(options.keys() & problem.parameters.keys() - {option.name for option in chosen.options}):
         raise InputError(
             f"{misplaced[0]} is no option of {chosen.name}, but a parameter of the problem. "
-            f"Use problem.replace({misplaced[0]}=...), or --set on the command line."
+            f"Use problem.replace({misplaced[0]}=...)."
         )
     options = with_defaults(chosen.options, options, f"{chosen.name} option")
     limit = TIME_LIMIT.check(time_limit) or chosen.time_limit
@@ -82,7 +85,8 @@ def solve(
         chosen.check_size(problem)
     if obstacles := model.obstacles(problem):
         unset = blocking_defaults(problem, obstacles) if problem.own_data else []
-        return Result(**header, status="infeasible", warnings=[*obstacles, *unset, *problem.warnings])
+        reasons = as_diagnostics(obstacles, "no-plan-exists", "error") + as_diagnostics(unset, "default", "warning")
+        return Result(**header, status="infeasible", **_told(problem, *reasons, *_doubts(problem)))
 
     with run.watched(chosen.name, progress, catch_ctrl_c=chosen.watches_clock):
         with run.compiling():
@@ -102,13 +106,14 @@ def solve(
         run.warn("Interrupted: this is the best plan found so far.")
         proposal.details["interrupted"] = True
     if verdict is None:
-        warnings = [*run.warnings, *problem.warnings]
+        told = _told(problem, *as_diagnostics(run.warnings, "run", "warning"), *_doubts(problem))
         status: Status = "infeasible" if proposal.infeasible else "no_plan"
-        return Result(**header, status=status, bound=proposal.bound, warnings=warnings, details=proposal.details)
+        return Result(**header, status=status, bound=proposal.bound, details=proposal.details, **told)
     header["seconds"] += verdict.seconds
     result = _result(header, verdict, proposal, run.warnings)
     if problem.own_data and not verdict.violations:
-        result.warnings.extend(deciding_defaults(problem, result.costs, model.priced_by, model.limits_used(result)))
+        unset = deciding_defaults(problem, result.costs, model.priced_by, model.limits_used(result))
+        return replace(result, **_told(problem, *result.diagnostics, *as_diagnostics(unset, "default", "warning")))
     return result
 
 
@@ -153,8 +158,17 @@ def evaluate(
 def _opened(problem: Problem, plan: object, run: Run) -> Any:
     reading = Reading()
     opened = _open_plan(problem, plan, reading)
-    run.warnings += reading.warnings
+    run.warnings += [each.worded(problem.wording) for each in reading.diagnostics if each.severity == "warning"]
     return opened
+
+
+def _doubts(problem: Problem) -> list[Diagnostic]:
+    return [each for each in problem.diagnostics if each.severity == "warning"]
+
+
+def _told(problem: Problem, *findings: Diagnostic) -> Document:
+    """Return a result's fields for its findings."""
+    return {"diagnostics": findings, "warnings": [each.worded(problem.wording) for each in findings]}
 
 
 def load_result(path: StrPath) -> Result:
@@ -189,7 +203,8 @@ def restore_result(document: Document, source: str) -> Result:
     if saved["plan"] is not None:
         saved["plan"] = model.plan_from_json(problem, saved["plan"])
     details = entry(document, "details", dict, source, {})
-    return Result(problem=problem, status=status, costs=costs, details=details, **saved)
+    diagnostics = tuple(saved_diagnostics(document, source))
+    return Result(problem=problem, status=status, costs=costs, details=details, diagnostics=diagnostics, **saved)
 
 
 def checked(problem: object) -> Problem:
@@ -230,6 +245,12 @@ def _result(header: Document, verdict: Verdict, proposal: Proposal, warnings: li
         costs={part: float(cost) for part, cost in verdict.costs.items()},
         bound=bound,
         half_width=verdict.half_width,
-        warnings=[*verdict.violations, *verdict.warnings, *warnings, *header["problem"].warnings],
         details=proposal.details | verdict.details,
+        **_told(
+            header["problem"],
+            *as_diagnostics(verdict.violations, "broken-rule", "error"),
+            *as_diagnostics(verdict.warnings, "plan", "warning"),
+            *as_diagnostics(warnings, "run", "warning"),
+            *_doubts(header["problem"]),
+        ),
     )

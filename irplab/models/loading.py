@@ -2,32 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import dataclasses
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from irplab.core.errors import InputError, in_file, listing, raise_faults, unknown
-from irplab.core.history import OPENING_STOCK, History, replay_faults
+from irplab.core.diagnostics import Finding
+from irplab.core.errors import InputError, in_file, raise_faults, unknown
+from irplab.core.history import OPENING_STOCK, History
 from irplab.core.inputs import Document, StrPath, check_values, with_defaults
 from irplab.core.model import Model
 from irplab.core.problem import Problem
-from irplab.core.reading import HISTORY_OPTIONS, READING_OPTIONS, SITES_OPTIONS, Inputs, Reading
 from irplab.core.records import Records
 from irplab.core.sites import Sites
-from irplab.core.table import Table
-from irplab.io.depots import first_row_doubt
-from irplab.io.documents import read_toml
-from irplab.io.history import apply_history, read_history
-from irplab.io.history.kept import with_moments, without_moments
-from irplab.io.matrix import labelled, read_matrix
-from irplab.io.pairs import also_holds
-from irplab.io.records import as_table, read_records
-from irplab.io.scales import other_time_unit
-from irplab.io.sites import read_sites
-from irplab.io.sources import from_document, open_source, open_table
-from irplab.io.tanks import split_tanks
-from irplab.io.titles import split_title, time_units
-from irplab.io.vrp import read_vrplib
+from irplab.core.text import listing
+from irplab.io.benchmarks.vrp import read_vrplib
+from irplab.io.columns.depots import first_row_doubt
+from irplab.io.columns.matrix import labelled, read_matrix
+from irplab.io.columns.pairs import also_holds
+from irplab.io.columns.records import as_table, read_records
+from irplab.io.columns.scales import other_time_unit
+from irplab.io.columns.sites import read_sites
+from irplab.io.columns.tanks import split_tanks
+from irplab.io.columns.titles import split_title, time_units
+from irplab.io.history import apply_history, open_log
+from irplab.io.history.kept import keep_history
+from irplab.io.history.log import Log
+from irplab.io.history.moments import with_moments, without_moments
+from irplab.io.options import HISTORY_OPTIONS, READING_OPTIONS, SITES_OPTIONS, ReadOptions, not_about_reading
+from irplab.io.reading import Inputs, Reading
+from irplab.io.sources import from_document, open_source
+from irplab.io.tables.documents import read_toml
+from irplab.io.tables.opening import open_table
+from irplab.io.tables.table import Table
+from irplab.models.replay import replay_faults
 
 
 def load(
@@ -42,26 +50,32 @@ def load(
 
     A caller that passes a new `reading` can see in it how far a load came that failed.
     """
-    reading = reading or Reading()
-    tables, parameters = _split(model, settings, reading)
+    reading = (reading or Reading()).with_settings(settings)
+    tables, parameters = _split(model, settings)
     if params is not None:
-        parameters = _checked(model, read_toml(params), str(params), reading) | parameters
+        reading, from_file = _from_file(model, read_toml(params), str(params), reading)
+        parameters = from_file | parameters
 
     def special(text: str, name: str, reading: Reading) -> Inputs | None:
         return model.read_benchmark(text, name, reading) or read_vrplib(text, name, reading)
 
     inputs = open_source(source, model.name, list(model.tables), reading, special, tables.values())
-    inputs.tables |= {name: open_table(table, name, reading) for name, table in tables.items()}
-    inputs.own_data &= own_data
     offered = {p.name: inputs.offered[p.name] for p in model.parameters if p.name in inputs.offered}
     place = str(source) if isinstance(source, str) else inputs.sites.source
-    inputs.parameters = _checked(model, offered | inputs.parameters, place, reading) | parameters
+    reading, from_source = _from_file(model, offered | inputs.parameters, place, reading)
+    inputs = dataclasses.replace(
+        inputs,
+        tables=inputs.tables | {name: open_table(table, name, reading) for name, table in tables.items()},
+        parameters=from_source | parameters,
+        own_data=inputs.own_data and own_data,
+    )
     if not inputs.saved:  # a parameter file that served to read a problem may come along with its saved copy
-        reading.warnings += _without_effect(reading, {"sites", *inputs.tables})
+        for text in _without_effect(reading.options, {"sites", *inputs.tables}):
+            reading.warn("unused-setting", text)
     for parameter in (p for p in model.parameters if p.per_hour and p.name not in parameters):
-        title = reading.parameter_titles.get(parameter.name, "")
+        title = inputs.parameter_titles.get(parameter.name, "")
         if time_units(title, split_title(title)[1]) - {parameter.per_hour}:
-            reading.warnings.append(f"{place}: {other_time_unit(title, parameter.per_hour)}")
+            reading.warn("other-unit", f"{place}: {other_time_unit(title, parameter.per_hour)}")
     return _build(model, inputs, reading)
 
 
@@ -71,14 +85,21 @@ def restore(model: Model, document: Document, source: str) -> Problem:
 
 
 def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:
-    model, reading = problem.model, Reading()
-    tables, parameters = _split(model, {name: v for name, v in changes.items() if name != "sites"}, reading)
+    """Do the work of `Problem.replace`."""
+    changed = _changed(problem, changes)
+    return changed if changed.wording == problem.wording else dataclasses.replace(changed, wording=problem.wording)
+
+
+def _changed(problem: Problem, changes: Mapping[str, object]) -> Problem:
+    settings = {name: value for name, value in changes.items() if name != "sites"}
+    model, reading = problem.model, Reading().with_settings(settings)
+    tables, parameters = _split(model, settings)
     anew = {*tables, *changes.keys() & {"sites"}}
-    raise_faults([f"{fault} Give that table too, or load anew." for fault in _without_effect(reading, anew)])
+    raise_faults([f"{fault} Give that table too, or load anew." for fault in _without_effect(reading.options, anew)])
     parameters = {name: getattr(problem, name) for name in problem.given} | parameters
-    reading.columns_read = [column for column in problem.columns_read if column.table not in anew]
+    reading.columns_read.extend(column for column in problem.columns_read if column.table not in anew)
     if "sites" not in changes:
-        reading.notes, reading.warnings = list(problem.reading), list(problem.reading_warnings)
+        reading.tell(*problem.findings)
         if not tables and "replay_from" not in changes:
             parts = (problem.sites, problem.tables, problem.records, problem.history)
             return _assemble(model, *parts, parameters, problem.defaults, reading, problem.own_data)
@@ -92,8 +113,9 @@ def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:
     new = {name: open_table(table, name, reading) for name, table in tables.items()}
     sites = open_table(changes["sites"], "sites", reading) if "sites" in changes else _as_table(old)
     inherited = frozenset(kept.keys() - new)
-    inputs = Inputs(sites, kept | new, parameters, problem.defaults, inherited, own_data=problem.own_data)
-    inputs.history = problem.history
+    inputs = Inputs(
+        sites, kept | new, parameters, problem.defaults, inherited, own_data=problem.own_data, history=problem.history
+    )
     return _build(model, inputs, reading)
 
 
@@ -104,76 +126,101 @@ def _as_table(sites: Sites) -> Table:
     return Table.numbered(sites.source, rows, [1, *(row for row, _ in records)], ours=True)
 
 
-def _checked(model: Model, settings: Document, source: str, reading: Reading) -> Document:
-    """The parameters among a file's settings. Those about reading go to `reading`."""
+def _from_file(model: Model, settings: Document, source: str, reading: Reading) -> tuple[Reading, Document]:
+    """Return the reading with those of a file's settings that are about it, and the file's parameters."""
     with in_file(source):
-        return check_values([*model.parameters, *READING_OPTIONS], reading.take(settings), "parameter")
+        reading = reading.with_settings(settings)
+        return reading, check_values([*model.parameters, *READING_OPTIONS], not_about_reading(settings), "parameter")
 
 
-def _split(model: Model, settings: Document, reading: Reading) -> tuple[Document, Document]:
-    """The tables and the parameters among keywords. Those about reading go to `reading`."""
+def _split(model: Model, settings: Document) -> tuple[Document, Document]:
+    """Return the tables and the parameters among keywords."""
     tables = {name: value for name, value in settings.items() if name in model.tables and value is not None}
-    others = reading.take({name: value for name, value in settings.items() if name not in model.tables})
+    others = not_about_reading({name: value for name, value in settings.items() if name not in model.tables})
     known = [*(p.name for p in (*model.parameters, *READING_OPTIONS)), *model.tables]
     raise_faults([unknown("parameter", name, known) for name in others if name not in known])
     return tables, check_values(model.parameters, others, "parameter")
 
 
-def _without_effect(reading: Reading, tables: set[str]) -> list[str]:
+def _without_effect(options: ReadOptions, tables: set[str]) -> list[str]:
     """The settings that are about other tables than those being read."""
     about = {option.name: "history" for option in HISTORY_OPTIONS} | {option.name: "sites" for option in SITES_OPTIONS}
-    about = {name: table for name, table in about.items() if getattr(reading, name) is not None}
-    about |= {f"the column {key}": key.partition(".")[0] for key in reading.columns}
+    about = {name: table for name, table in about.items() if getattr(options, name) is not None}
+    about |= {f"the column {key}": key.partition(".")[0] for key in options.columns}
     tables = tables | ({"distances", "times"} if tables & {"distances", "times"} else set())
     return [f"{name} is set, but no {table} table is read." for name, table in about.items() if table not in tables]
 
 
 def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
+    """Take the tables of cells through the second and third steps of reading."""
     raise_faults([unknown("table", name, model.tables) for name in inputs.tables if name not in model.tables])
     parameters = check_values(model.parameters, inputs.parameters, "parameter")
     defaults = dict(inputs.defaults) | model.implied(parameters)
     tables = _with_both_of_pairs(model, inputs.tables, parameters, reading)
-    log = tables.pop("history", None)
-    tables |= _tanks_among_sites(model, inputs, tables, parameters, reading)
-    site_rows = tables.pop("sites", inputs.sites)
-    layouts = {name: model.layouts[name] for name in tables if name in model.layouts}
-    later = [name for layout in layouts.values() for name in layout.replaces]
-    later += ["mean", "std"] if log or inputs.history else []
-    has_distances = "distances" in tables
-    needs_stock = parameters.get("replay_from") and all(column.name != "stock" for column in model.columns)
-    columns = (*model.columns, OPENING_STOCK) if needs_stock else model.columns
-    sites = read_sites(site_rows, columns, reading, has_distances=has_distances, later=later, given=parameters)
-    if sites.depots > 1 and not model.several_depots:
-        raise InputError(
-            f"{sites.source}, rows {listing(sites.rows[: sites.depots])} ({listing(sites.names[: sites.depots])}): "
-            f"each is a depot, but the {model.name} model takes one. Keep one."
-        )
-    records = {
-        name: read_records(tables[name], name, layout, sites, reading, skip_others=name in inputs.inherited)
-        for name, layout in layouts.items()
-    }
-    records = {name: table for name, table in records.items() if len(table)}  # a day may have no orders
+    history_table = tables.pop("history", None)
+    with reading.about("sites", inputs.sites.source):
+        tables |= _tanks_among_sites(model, inputs, tables, parameters, reading)
+        if "tanks" in model.layouts:  # it has served to tell the tanks apart
+            reading = dataclasses.replace(reading, options=reading.options.without_column("sites.product"))
+        has_history = history_table is not None or inputs.history is not None
+        sites = _sites(model, tables.pop("sites", inputs.sites), tables, has_history, parameters, reading)
+    records = _records(model, tables, sites, inputs.inherited, reading)
+
     settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
-    history = inputs.history
-    if keeping := model.keeping(settings, records):
-        history = read_history(log, sites, _capacity(sites, parameters), keeping, reading) if log else history
-        if history and keeping.gives_moments:
-            raise_faults(replay_faults(history, keeping.known_until))
-            sites = with_moments(sites, history.before(keeping.known_until or history.end), model.columns)
-    elif history and not log:  # it is no longer replayed, so all of it is known
+    history, keeping, log = inputs.history, model.keeping(settings, records), None
+    if history_table is not None:
+        with reading.about("history", history_table.source):
+            with_times, apart = (False, bool(keeping.products)) if keeping else (bool(model.clock(settings)), False)
+            log = open_log(history_table, sites, _capacity(sites, parameters), reading, with_times, apart)
+            if keeping:
+                history = keep_history(log, sites, keeping, reading)
+            else:
+                sites, from_history = _with_history(model, log, sites, parameters, settings, reading)
+                for name in from_history.keys() & tables.keys() - inputs.inherited:
+                    raise InputError(f"{log.source} and {tables[name].source} both give the {name}. Keep one.")
+                records, history = records | from_history, None
+    if history and not keeping:  # it is no longer replayed, so all of it is known
         sites, history = with_moments(sites, history, model.columns), None
-    elif log:
-        sites, from_history = _with_history(model, log, sites, parameters, settings, reading)
-        for name in from_history.keys() & tables.keys() - inputs.inherited:
-            raise InputError(f"{log.source} and {tables[name].source} both give the {name}. Keep one.")
-        records, history = records | from_history, None
+    elif history and keeping and keeping.gives_moments:
+        raise_faults(replay_faults(history, keeping.known_until))
+        sites = with_moments(sites, history.before(keeping.known_until or history.end), model.columns)
+
     if inputs.own_data and not inputs.sites.ours:
-        _doubt_first_row(model, sites, reading)
-    matrices = {n: read_matrix(t, n, sites, reading, model.per_hour) for n, t in tables.items() if n not in layouts}
+        _doubt_first_row(model, sites, log is not None and log.has_depot, reading)
+    matrices = {}
+    for name in (name for name in tables if name not in model.layouts):
+        with reading.about(name, tables[name].source):
+            matrices[name] = read_matrix(tables[name], name, sites, reading, model.per_hour)
     for column in ("period", "subperiod"):
         if "demand" in records and any(records["demand"][column]) and not keeping:
             defaults[f"{column}s"] = max(filter(None, records["demand"][column]))
     return _assemble(model, sites, matrices, records, history, parameters, defaults, reading, inputs.own_data)
+
+
+def _sites(
+    model: Model, table: Table, others: Collection[str], has_history: bool, parameters: Document, reading: Reading
+) -> Sites:
+    """Read the sites table. The `others`, and a history, may stand in for some of its columns."""
+    later = [column for name in others if name in model.layouts for column in model.layouts[name].replaces]
+    later += ["mean", "std"] if has_history else []
+    needs_stock = parameters.get("replay_from") and all(column.name != "stock" for column in model.columns)
+    columns = (*model.columns, OPENING_STOCK) if needs_stock else model.columns
+    sites = read_sites(table, columns, reading, has_distances="distances" in others, later=later, given=parameters)
+    if sites.depots > 1 and not model.several_depots:
+        text = f"each is a depot, but the {model.name} model takes one. Keep one."
+        raise_faults([sites.fault(depot, "several-depots", text, column="role") for depot in range(sites.depots)])
+    return sites
+
+
+def _records(
+    model: Model, tables: Mapping[str, Table], sites: Sites, inherited: Collection[str], reading: Reading
+) -> dict[str, Records]:
+    """Read the tables that have a record in each row. One without any is left out: a day may have no orders."""
+    records = {}
+    for name in (name for name in tables if name in model.layouts):
+        with reading.about(name, tables[name].source):
+            records[name] = read_records(tables[name], name, model.layouts[name], sites, reading, name in inherited)
+    return {name: table for name, table in records.items() if len(table)}
 
 
 def _tanks_among_sites(
@@ -199,9 +246,9 @@ def _with_both_of_pairs(
     tables = dict(tables)
     for kind, other, instead in [("times", "distances", "speed"), ("distances", "times", "detour")]:
         wanted = kind in model.tables and kind not in tables and instead not in parameters and other in tables
-        if wanted and (reading.titles_for(kind) or also_holds(tables[other], kind, model.per_hour)):
+        if wanted and (reading.options.titles_for(kind) or also_holds(tables[other], kind, model.per_hour)):
             tables[kind] = tables[other]
-            reading.notes.append(f"{tables[kind].source} gave the {kind} too.")
+            reading.note("both-matrices", f"{tables[kind].source} gave the {kind} too.")
     return tables
 
 
@@ -213,30 +260,31 @@ def _capacity(sites: Sites, parameters: Document) -> np.ndarray:
 
 
 def _with_history(
-    model: Model, history: Table, sites: Sites, parameters: Document, settings: Document, reading: Reading
+    model: Model, log: Log, sites: Sites, parameters: Document, settings: Document, reading: Reading
 ) -> tuple[Sites, dict[str, Records]]:
     """Where the history gives only some sites an opening stock, the default for the others joins `parameters`."""
     capacity = _capacity(sites, parameters)
-    filled, tables = apply_history(history, sites, model.columns, capacity, reading, model.clock(settings))
+    filled, tables = apply_history(log, sites, model.columns, capacity, reading, model.clock(settings))
     for column in model.columns:
         if column.name == "stock" and "stock" in filled.columns.keys() - sites.columns.keys() and not column.optional:
             unread = [sites.names[site] for site in sites.customers if np.isnan(filled["stock"][site])]
             if unread and "stock" not in parameters:
                 parameters["stock"] = settings["stock"]
-                reading.warnings.append(
-                    f"{history.source} has no reading for {listing(map(repr, unread))}, which so starts with the "
-                    "default. Set stock, or give it in a column."
+                reading.warn(
+                    "no-stock",
+                    f"{log.source} has no reading for {listing(map(repr, unread))}, which so starts with the "
+                    "default. Set stock, or give it in a column.",
                 )
             if column.for_depots and not np.isnan(sites.columns.get("mean", [np.nan])[0]):
                 parameters.setdefault(column.for_depots, settings[column.for_depots])
     return filled, tables
 
 
-def _doubt_first_row(model: Model, sites: Sites, reading: Reading) -> None:
+def _doubt_first_row(model: Model, sites: Sites, in_history: bool, reading: Reading) -> None:
     has_role = any(column.table == "sites" and column.name == "role" for column in reading.columns_read)
-    doubt = first_row_doubt(sites, model.has_supply, reading.depot_in_history)
-    if doubt and not has_role and reading.depot is None:
-        reading.warnings.append(doubt)
+    doubt = first_row_doubt(sites, model.has_supply, in_history)
+    if doubt and not has_role and reading.options.depot is None:
+        reading.tell(doubt)
 
 
 def _assemble(
@@ -265,8 +313,7 @@ def _assemble(
         records=dict(records),
         history=history,
         given=frozenset(parameters),
-        reading=tuple(dict.fromkeys(reading.notes)),
-        reading_warnings=tuple(dict.fromkeys(reading.warnings)),
+        findings=reading.diagnostics,
         columns_read=tuple(reading.columns_read),
         own_data=own_data,
         **check_values(model.parameters, {**defaults, **parameters}, "parameter"),
@@ -276,13 +323,14 @@ def _assemble(
     return problem
 
 
-def _unfilled(problem: Problem) -> list[str]:
+def _unfilled(problem: Problem) -> list[Finding]:
     """A default stands in for a whole column, but not for a cell that someone forgot."""
-    sites, faults = problem.sites, []
+    sites, faults = problem.sites, list[Finding]()
     for column in problem.model.columns:
         for site in np.flatnonzero(np.isnan(sites.columns.get(column.name, []))).tolist():
             stand_in = column.for_depots if site < sites.depots else column.for_customers
             spared = column.optional or (site < sites.depots and problem.model.has_supply and problem.depot_has_enough)
             if stand_in and stand_in not in problem.given and not spared:
-                faults.append(f"{sites.where(site)}: {column.name} is blank. Fill it in, or set {stand_in}.")
+                text = f"{column.name} is blank. Fill it in, or set {stand_in}."
+                faults.append(sites.fault(site, "blank-cell", text, column=column.name))
     return faults

@@ -6,14 +6,24 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from irplab.core.diagnostics import Finding
 from irplab.core.inputs import StrPath
 from irplab.core.model import Services
+from irplab.core.problem import Problem
 from irplab.core.result import Result
+from irplab.io.doubts import far_sites, ignored_depot_cells
 from irplab.io.files import write_json
+from irplab.io.unset import unused_numbers
 from irplab.models.loading import replace
+from irplab.report import review
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _doubts(problem: Problem) -> list[Finding]:
+    return far_sites(problem) + ignored_depot_cells(problem) + unused_numbers(problem)
+
 
 # These import pandas, matplotlib and widgets, which `import irplab` must not.
 
@@ -45,4 +55,4 @@ def _live_map(result: Result, tiles: str | bool | None) -> object:
     return RouteMap(Tiles(tiles)).show(result)
 
 
-SERVICES = Services(replace, write_json, _export, _plot, _draw_map, _live_map)
+SERVICES = Services(replace, _doubts, review.as_text, review.as_html, write_json, _export, _plot, _draw_map, _live_map)

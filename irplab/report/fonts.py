@@ -6,7 +6,7 @@ from functools import cache
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from irplab.core.errors import listing
+from irplab.core.text import listing
 
 
 @cache

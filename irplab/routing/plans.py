@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.inputs import LARGEST, Document, Parameter, as_it_looks
+from irplab.core.inputs import LARGEST, Document, Parameter
+from irplab.core.names import as_it_looks
 from irplab.core.sites import Sites
 from irplab.routing.route import Route, Stop, by_slot
 

@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from irplab.core.inputs import LARGEST, Column, Document
-from irplab.core.reading import Reading
 from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.sites import Sites
-from irplab.core.table import Table
-from irplab.io.records import read_records
+from irplab.io.columns.records import read_records
+from irplab.io.reading import Reading
+from irplab.io.tables.table import Table
 from irplab.routing.timed import SUBPERIOD
 
 Row = Document

@@ -32,7 +32,7 @@ class Case:
     def key(self) -> str:
         """Equal for runs that do the same work, whichever file or study they come from."""
         data: Document = self.problem.to_dict() | {"reading": None, "warnings": None}
-        del data["columns"], data["own_data"]
+        del data["columns"], data["own_data"], data["diagnostics"]
         name = self.method.name if self.method.built_in else f"own: {self.labels['method']}"
         # So that a run which was stored before a setting existed is still found.
         data["defaults"] = as_in_format_1(self.problem.model.parameters, data["defaults"])
@@ -55,6 +55,8 @@ class Case:
         except Exception as error:
             if not self.resumable:  # its author needs the line
                 return failure(traceback.format_exc())
+            if isinstance(error, InputError):
+                return failure(error.worded(self.problem.wording))
             return failure(str(error) if isinstance(error, IrplabError) else f"{type(error).__name__}: {error}")
 
 

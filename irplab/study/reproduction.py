@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from irplab.algorithms.workers import count_jobs, work
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document, StrPath
 from irplab.core.run import progress_bar, reporting_to
 from irplab.models import NAMES, get_model
 from irplab.study.origin import ORIGIN
 from irplab.study.store import Store
-from irplab.study.workers import count_jobs, work
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import Parameter, StrPath
-from irplab.io.documents import read_json
 from irplab.io.files import check_folder, write_json
+from irplab.io.tables.documents import read_json
 from irplab.study.cases import Record
 from irplab.study.origin import ORIGIN
 

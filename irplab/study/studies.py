@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
+from irplab.algorithms.workers import count_jobs, work
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document, StrPath
 from irplab.core.method import MethodLike
@@ -15,7 +16,6 @@ from irplab.core.run import progress_bar
 from irplab.study.cases import Case, failure, list_cases
 from irplab.study.store import Store
 from irplab.study.table import slim, tidy
-from irplab.study.workers import count_jobs, work
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,1 +1,45 @@
-"""For the notebooks: handing them out, and their widgets."""
+"""All that a notebook may import, apart from `irplab` itself and a model's own package."""
+
+from irplab.core.lazy import on_first_use
+
+_FOR_NOTEBOOKS = {
+    "classic_exercises": ".exercises.classic",
+    "consistent_exercises": ".exercises.consistent",
+    "continuous_exercises": ".exercises.continuous",
+    "cyclic_exercises": ".exercises.cyclic",
+    "daily_exercises": ".exercises.daily",
+    "dynamic_exercises": ".exercises.dynamic",
+    "fuel_exercises": ".exercises.fuel",
+    "intraday_exercises": ".exercises.intraday",
+    "check_optimal_plan": ".exercises.plans:check_optimal_plan",
+    "check_interval": ".exercises.start:check_interval",
+    "check_shared_trip": ".exercises.start:check_shared_trip",
+    "swap_exercises": ".exercises.swap",
+    "Game": ".game:Game",
+    "all_valid": ".marking:all_valid",
+    "beats_simple_rule": ".marking:beats_simple_rule",
+    "class_ranking": ".marking:class_ranking",
+    "marked_student": ".marking:marked_student",
+    "run_on_kept": ".marking:run_on_kept",
+    "instances": ".project:instances",
+    "own_instance": ".project:own_instance",
+    "rank": ".project:rank",
+    "WhatIf": ".what_if:WhatIf",
+    "DayPicker": ".widgets:DayPicker",
+    "Explorer": ".widgets:Explorer",
+    "choice": ".widgets:choice",
+    "number_slider": ".widgets:number_slider",
+    "slider": ".widgets:slider",
+    "Iterations": "irplab.algorithms.alns:Iterations",
+    "hill_climbing": "irplab.algorithms.alns:hill_climbing",
+    "search": "irplab.algorithms.alns:search",
+    "Mip": "irplab.algorithms.mip:Mip",
+    "estimate": "irplab.algorithms.statistics:estimate",
+    "BLUE": "irplab.report.figures:BLUE",
+    "GREY": "irplab.report.figures:GREY",
+    "RED": "irplab.report.figures:RED",
+    "draw_sites": "irplab.report.figures:draw_sites",
+    "new_figure": "irplab.report.figures:new_figure",
+}
+__getattr__ = on_first_use(__name__, _FOR_NOTEBOOKS)
+__all__ = list(_FOR_NOTEBOOKS)

@@ -69,9 +69,7 @@ def _exercises(cells: list[Document]) -> Iterator[Document]:
 
 
 def _own_instance(install: list[Document]) -> list[Document]:
-    imports = (
-        "from irplab.teach.exercises.plans import check_optimal_plan\nfrom irplab.teach.project import own_instance"
-    )
+    imports = "from irplab.teach import check_optimal_plan, own_instance"
     task = (
         "# A case of your own\n\nThree customers and three periods, under the rules of the lesson `01-classic.ipynb`. "
         "The figures come from your student id, so everyone has others. Find the cheapest plan. Its form is\n\n"
@@ -79,7 +77,7 @@ def _own_instance(install: list[Document]) -> list[Document]:
     )
     show = "mine = own_instance(student)\nprint(mine.parameters)\nprint(mine.distances.round(1))\nmine.sites.to_frame()"
     hidden = (
-        f"{imports}\nfrom irplab.teach.marking import marked_student\n\n"
+        f"{imports}\nfrom irplab.teach import marked_student\n\n"
         "feedback = check_optimal_plan(plan, own_instance(marked_student(student)))\n"
         "assert feedback.right, feedback.message"
     )
@@ -97,10 +95,10 @@ def _project(model: str, install: list[Document]) -> list[Document]:
         "from. Yours is marked on instances that you have not seen. It earns one point if all its plans keep the "
         f"rules, and one more if it beats `{RIVALS[model][1]}`. Put all that it needs into its cell."
     )
-    run = "from irplab.teach.marking import all_valid, beats_simple_rule, run_on_kept\n\n"
+    run = "from irplab.teach import all_valid, beats_simple_rule, run_on_kept\n\n"
     run += f'runs = run_on_kept(my_method, "{model}")\nassert all_valid(runs), "A plan is missing, or breaks a rule."'
     return [
-        *(_words(task), *install, _given("import irplab\nfrom irplab.teach.project import instances, rank")),
+        *(_words(task), *install, _given("import irplab\nfrom irplab.teach import instances, rank")),
         _answer("method", "def my_method(problem):\n    return ...", f'my_method = "{RIVALS[model][0]}"\n'),
         _check("valid", f'rank(my_method, instances("{model}"))', run),
         _check(

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from irplab.core.errors import InputError
 from irplab.io.datasets import bundled
-from irplab.io.documents import read_json
 from irplab.io.files import check_folder, write_bytes, write_json
+from irplab.io.tables.documents import read_json
 from irplab.teach.uploads import allow_large_uploads
 
 FIRST = "00-start.ipynb"

@@ -44,7 +44,7 @@ def test_one_table_of_pairs_gives_distances_and_times(run, times):
 
 def test_levels(run):
     line = "check cyclic levels/sites.csv --table history=levels/levels.csv"
-    assert warned(run(line), "looks like levels", "history_kind=levels, which gives 100", "738 a day")
+    assert warned(run(line), "looks like levels", "--set history_kind=levels (100 a day)", "738 a day")
     told = run(f"{line} --set history_kind=levels")
     assert (by_name(told)["Quarry"], told["warnings"]) == (100, [])
 
@@ -58,7 +58,7 @@ def test_deliveries(run):
 
 def test_no_depot_row(run):
     line = "cyclic no-depot/stations.csv --table history=no-depot/sales.csv"
-    assert warned(run(f"check {line}"), "(Alder) is taken as the depot", "set depot=")
+    assert warned(run(f"check {line}"), "(Alder): it is taken as the depot", "--set depot=")
     result = run(f"solve {line} --set depot=50.02,8.05 --method step-by-step")
     assert {site for cluster in result["plan"]["clusters"] for site in cluster["sites"]} == {"Alder", "Birch", "Cedar"}
     assert (by_name(result["problem"], "lat")["Depot"], result["costs"]["purchasing"]) == (50.02, 0)

@@ -93,7 +93,7 @@ def test_aligned_columns_of_text(write):
 def test_another_code_page_is_named_and_can_be_set(write, encoding, name):
     path = write(f"name,x,y,mean,std\nD,0,0,1,0\n{name},1,1,1,0\n".encode(encoding))
     guessed = irplab.load("cyclic", path)
-    assert "set encoding" in " ".join(guessed.reading + guessed.warnings)
+    assert "use encoding=" in " ".join(guessed.reading + guessed.warnings)
     assert irplab.load("cyclic", path, encoding=encoding).sites.names[1] == name
 
 

@@ -8,11 +8,11 @@ import pytest
 
 import irplab
 from irplab.core.inputs import Column
-from irplab.core.reading import Reading
-from irplab.core.table import Table
+from irplab.io.columns.sites import read_sites
 from irplab.io.files import LARGEST_FILE
-from irplab.io.sites import read_sites
-from irplab.io.workbook import LARGEST_UNPACKED
+from irplab.io.reading import Reading
+from irplab.io.tables.table import Table
+from irplab.io.tables.workbook import LARGEST_UNPACKED
 
 HEAD = "name,lat,lon,mean,std,capacity\nPlant,53,6,300,30,900\n"
 
@@ -44,7 +44,7 @@ def test_all_wrong_rows_are_listed_at_once(write):
         (HEAD + '"A,53,6,5,1,9\nB,53,6,5,1,9\n', "row 3: a quote"),
         (HEAD + "A,53,6,5,1,", "row 3 (A): capacity is blank"),
         (HEAD + "A,53,6,inf,1,9", "not a number"),
-        (HEAD.replace("mean", "meen") + "A,53,6,5,1,9", "If 'meen' is that column"),
+        (HEAD.replace("mean", "meen") + "A,53,6,5,1,9", 'use columns={"mean": "meen"}'),
         (HEAD.replace("capacity", "mean") + "A,53,6,5,1,9", "could be the column mean"),
         (HEAD.replace("mean,std", "mean (t),std (kg)") + "A,53,6,5,1,9", "units"),
         ("name,role,x,y,mean,std\nA,depot,0,0,1,0\nB,depot,0,0,1,0\nC,,1,1,1,0", "takes one"),

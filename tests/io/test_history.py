@@ -60,7 +60,7 @@ def test_each_kind_gives_the_true_use(kind, seed):
 @pytest.mark.parametrize("kind", ["sales", "levels", "deliveries"])
 def test_a_kind_that_was_not_announced_is_told_by_its_figures_alone(kind, seed):
     warnings = " ".join(load(simulated(kind, seed)[0]).warnings)
-    assert [other for other in ("levels", "deliveries") if f"history_kind={other}" in warnings] == (
+    assert [other for other in ("levels", "deliveries") if f'history_kind="{other}"' in warnings] == (
         [] if kind == "sales" else [kind]
     )
 
@@ -107,7 +107,7 @@ def test_a_stock_of_the_sites_table_wins_over_the_last_reading():
 def test_levels_in_percent():
     log = both(90, 80, 70).rename(columns={"quantity": "Fill (%)"})
     assert load(log, history_kind="levels").sites["mean"][1] == pytest.approx(100)
-    with pytest.raises(irplab.InputError, match="history_kind=levels"):
+    with pytest.raises(irplab.InputError, match='history_kind="levels"'):
         load(log)
     with pytest.raises(irplab.InputError, match="give the capacity"):
         load(log, sites=SITES.drop(columns="capacity"), history_kind="levels")
@@ -127,7 +127,7 @@ def test_levels_through_the_day_give_demand_by_subperiod():
 
 def test_days_without_a_row():
     log = frame([("2026-03-01", "A", 6), ("2026-03-04", "A", 6), *((f"2026-03-0{d}", "B", 2) for d in range(1, 5))])
-    assert "missing_days=zero (3 a day)" in load(log).warnings[0]
+    assert 'missing_days="zero" (3 a day)' in load(log).warnings[0]
     for setting, mean in [("unknown", 6), ("zero", 3)]:
         problem = load(log, missing_days=setting)
         assert problem.sites["mean"][1] == mean and not any("skips" in warning for warning in problem.warnings)
@@ -159,7 +159,7 @@ def test_one_history_in_many_shapes(write, text):
 
 def test_of_two_columns_that_fit_none_is_taken(write):
     log = write("date,site,foo,bar\n2026-03-01,A,4,7\n2026-03-02,A,6,7\n2026-03-01,B,1,7\n2026-03-02,B,1,7\n")
-    with pytest.raises(irplab.InputError, match=r'--column history.quantity="foo" or --column history.quantity="bar"'):
+    with pytest.raises(irplab.InputError, match=r'{"history.quantity": "foo"} or columns={"history.quantity": "bar"}'):
         load(log)
     assert load(log, columns={"history.quantity": "foo"}).sites["mean"][1] == 5
 

@@ -115,7 +115,7 @@ def test_numbers_that_go_unused_beside_a_default(write, model):
         told = " ".join(irplab.load(model, sites).warnings)
     except irplab.InputError as error:  # where capacity has no default
         told = str(error)
-    assert "capacity" in told and re.search('--column (capacity|NAME)="Zed"', told)
+    assert "capacity" in told and 'columns={"capacity": "Zed"}' in told
     assert not any("'Zed'" in w for w in irplab.load(model, sites, columns={"capacity": "Zed"}).warnings)
 
 
@@ -242,7 +242,7 @@ def test_figures_that_would_be_lost_or_misread_are_told(write, titles, cells, wo
 
 def test_degrees_under_x_and_y(write):
     sites = write("name,X,Y,mean,capacity\nDepot,4.8952,52.3702,,\nA,5.1214,52.0907,10,100\n")
-    assert '--column lon="X" --column lat="Y"' in irplab.load("classic", sites).warnings[0]
+    assert 'columns={"lon": "X", "lat": "Y"}' in irplab.load("classic", sites).warnings[0]
     assert irplab.load("classic", sites, columns={"lon": "X", "lat": "Y"}).distances[0, 1] == pytest.approx(34.7, 0.01)
 
 
@@ -252,7 +252,7 @@ def test_a_station_called_total_stays(write):
 
 
 def test_a_depot_in_the_last_row_gets_the_right_advice(write):
-    with pytest.raises(irplab.InputError, match='set depot="Depot"'):
+    with pytest.raises(irplab.InputError, match='use depot="Depot"'):
         irplab.load("classic", write("name,x,y,mean,capacity\nA,1,2,10,100\nB,3,4,20,100\nDepot,0,0,,\n"))
 
 

@@ -8,8 +8,9 @@ import pytest
 from scipy.stats import ttest_rel
 
 import irplab
+from irplab.algorithms import workers
 from irplab.report.figures import png
-from irplab.study import cases, workers
+from irplab.study import cases
 
 QUICK = {"options": {"iterations": 50}, "jobs": 1}
 

@@ -10,6 +10,8 @@ from importlib.machinery import ModuleSpec
 import pytest
 from helpers import ROOT
 
+from irplab.models import NAMES
+
 NOTEBOOKS = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -144,3 +146,13 @@ def test_every_notebook_starts_with_the_same_cell_which_installs_only_where_the_
         monkeypatch.setattr(importlib.util, "find_spec", lambda name, found=found: found)
         exec(install, {"input": lambda question: " https://example.org/irplab "})
     assert [command[-1] for command in commands] == ["git+https://example.org/irplab"] * 2
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS)
+def test_a_notebook_imports_only_what_the_packages_offer(notebook):
+    allowed = {"irplab", "irplab.teach", *(f"irplab.models.{name}" for name in NAMES)}
+    text = "\n".join("".join(cell["source"]) for cell in cells(notebook))
+    assert not re.findall(r"import irplab\.|irplab\.(?:core|io|algorithms|report|routing|study|models\.\w+)\.\w", text)
+    for module, in_brackets, on_one_line in re.findall(r"from (irplab\S*) import (?:\(([^)]*)\)|(.*))", text):
+        names = {each.split()[0] for each in (in_brackets or on_one_line).split(",") if each.strip()}
+        assert module in allowed and names <= set(importlib.import_module(module).__all__)

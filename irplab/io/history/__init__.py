@@ -1,71 +1,78 @@
-"""From a history of sales, tank levels or deliveries to each site's demand.
+"""The third step of reading: from a history of sales, tank levels or deliveries to each site's use by day.
 
-`columns` finds what is where, `log` turns the cells into numbers, and `use` turns those into use per day.
-`daily` sums that up in a mean and a deviation, and `kept` keeps it day by day.
+`log` turns the cells into numbers, `use` and `by_site` turn those into spans of known use, and `kept` makes a
+`History` of them. `moments` takes means from that. Only `timed` goes by the log itself, for the time of day.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from irplab.core.diagnostics import Diagnostic, Remedy
 from irplab.core.errors import InputError
-from irplab.core.history import History, Keeping
+from irplab.core.history import Clock, Keeping
 from irplab.core.inputs import Column
-from irplab.core.reading import Clock, Reading
 from irplab.core.records import Records
 from irplab.core.sites import Sites
-from irplab.core.table import Table
-from irplab.io.history.daily import with_daily_use
+from irplab.io.columns.history import read_cells
+from irplab.io.columns.scales import look_like_shares
+from irplab.io.columns.site_columns import QUANTITIES
+from irplab.io.columns.titles import plain_unit
 from irplab.io.history.kept import keep_history
 from irplab.io.history.levels import from_percent, with_last_levels
 from irplab.io.history.log import Log, read_log
+from irplab.io.history.moments import with_daily_use
 from irplab.io.history.timed import demand_by_subperiod
-from irplab.io.scales import look_like_shares
-from irplab.io.site_columns import QUANTITIES
-from irplab.io.titles import plain_unit
+from irplab.io.reading import Reading
+from irplab.io.tables.table import Table
+
+
+def open_log(
+    table: Table, sites: Sites, capacity: np.ndarray, reading: Reading, with_times: bool = False, apart: bool = False
+) -> Log:
+    """Return a history's records.
+
+    `capacity` is each site's, or NaN where the user gave none. Times of day are read if the history holds levels, or if
+    `with_times` asks for them. `apart` says that its products will not be added up.
+    """
+    with_times = with_times or reading.options.history_kind == "levels"
+    log = read_log(read_cells(table, sites, reading, with_times), sites, reading, with_times, apart)
+    return _checked(log, sites, capacity, reading)
 
 
 def apply_history(
-    table: Table,
-    sites: Sites,
-    columns: Sequence[Column],
-    capacity: np.ndarray,
-    reading: Reading,
-    clock: Clock | None = None,
+    log: Log, sites: Sites, columns: Sequence[Column], capacity: np.ndarray, reading: Reading, clock: Clock | None
 ) -> tuple[Sites, dict[str, Records]]:
-    """The sites with a model's `columns` filled in from a history, and any tables that it gives.
+    """Return the sites with a model's `columns` filled in from a history, and any tables that it gives.
 
-    `capacity` is each site's, or NaN where the user gave none. A model with a `clock` gets a table of demand by
-    subperiod, if the history has times of day.
+    A model with a `clock` gets a table of demand by subperiod, if the history has times of day.
     """
-    log = _checked(read_log(table, sites, reading, with_times=clock is not None), sites, capacity, reading)
     sites = with_last_levels(log, sites, columns, capacity, reading)
     if clock is not None:
         if (demand := demand_by_subperiod(log, sites, clock, reading)) is not None:
             return sites, {"demand": demand}
-        lacks = "times of day" if reading.history_kind in (None, "sales") else "use by time of day"
-        reading.warnings.append(f"{table.source} has no {lacks}, so profile spreads each day's demand.")
-    return with_daily_use(log, sites, columns, reading), {}
-
-
-def read_history(table: Table, sites: Sites, capacity: np.ndarray, keeping: Keeping, reading: Reading) -> History:
-    """A history day by day. `capacity` is as for `apply_history`."""
-    log = read_log(table, sites, reading, apart=bool(keeping.products))
-    return keep_history(_checked(log, sites, capacity, reading), sites, keeping, reading)
+        lacks = "times of day" if reading.options.history_kind in (None, "sales") else "use by time of day"
+        reading.warn("no-times", f"{log.source} has no {lacks}, so profile spreads each day's demand.")
+    history = keep_history(log, sites, Keeping(), reading, by_tank=True)
+    return with_daily_use(sites, history, columns, reading), {}
 
 
 def _checked(log: Log, sites: Sites, capacity: np.ndarray, reading: Reading) -> Log:
     """With the sites that count, and with levels as quantities."""
-    if reading.history_kind in ("levels", "deliveries"):
+    if reading.options.history_kind in ("levels", "deliveries"):
         log = log.of_customers(sites)  # a depot's would not show its supply
         if not len(log.records):
-            raise InputError(f"{log.source} has {reading.history_kind} only for the depot. Add those of the customers.")
-    if reading.history_kind == "levels" and plain_unit(log.unit) == "%":
+            text = f"{log.source} has {reading.options.history_kind} only for the depot. Add those of the customers."
+            raise InputError(Diagnostic.error("no-rows", text))
+    if reading.options.history_kind == "levels" and plain_unit(log.unit) == "%":
         log = from_percent(log, sites, capacity)
-    elif reading.history_kind == "levels" and look_like_shares(log.records["quantity"], capacity[log.records["site"]]):
-        reading.warnings.append(
+    elif reading.options.history_kind == "levels" and look_like_shares(
+        log.records["quantity"], capacity[log.records["site"]]
+    ):
+        reading.warn(
+            "other-unit",
             f"{log.source}: no level is above 1, and they are read as quantities. If they are shares of the capacity, "
-            "add (%) to their title."
+            "add (%) to their title.",
         )
     _check_unit(log, reading)
     return log
@@ -75,13 +82,15 @@ def _check_unit(log: Log, reading: Reading) -> None:
     """Nothing is converted, so a history in litres must not pass beside tanks in tonnes."""
     unit = plain_unit(log.unit)
     if unit == "%":
-        raise InputError(f"{log.source}: {log.title!r} is in percent. If it holds levels, set history_kind=levels.")
+        remedy = Remedy.setting("If it holds levels", history_kind="levels")
+        raise InputError(Diagnostic.error("other-unit", f"{log.source}: {log.title!r} is in percent.", remedy))
     if unit in ("mm", "cm"):
-        reading.warnings.append(f"{log.source}: {log.title!r} is a height, and is not converted to a volume.")
+        reading.warn("other-unit", f"{log.source}: {log.title!r} is a height, and is not converted to a volume.")
     for column in reading.columns_read:
         other = plain_unit(column.unit) if column.table == "sites" and column.name in QUANTITIES else ""
         if unit and other and unit != other:
-            raise InputError(
+            text = (
                 f"{log.source} is in {unit}, but {column.title!r} of {column.source} is in {other}. "
                 "Give all quantities in one unit, the same as in the parameters."
             )
+            raise InputError(Diagnostic.error("mixed-units", text))

@@ -6,13 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from irplab.core.errors import listing
-from irplab.core.reading import Reading
+from irplab.core.diagnostics import Diagnostic, Remedy
 from irplab.core.sites import Sites
-from irplab.core.text import amount
+from irplab.core.text import amount, listing
+from irplab.io.columns.titles import concepts, fit
 from irplab.io.history.log import Log, split, tanks_of
 from irplab.io.history.use import Spans, from_deliveries, from_levels, from_sales, in_time_order, pooled
-from irplab.io.titles import concepts, fit
+from irplab.io.reading import Reading
 
 FAR_ABOVE = 5  # times what nine days in ten stay under
 LEAST_DAYS = 8  # with some use, before one of them can be called odd
@@ -26,32 +26,39 @@ def named(sites: Sites, chosen: Iterable[int]) -> str:
 def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
     """For a history that is read as sales."""
     by_site = {site: records for site, records in log.by_site.items() if site >= sites.depots}
-    if reading.history_kind is None and by_site:
+    if reading.options.history_kind is None and by_site:
         site = max(by_site, key=lambda site: len(by_site[site]))
         trend = _trend(by_site)
         if sign := _sign_of_levels(log, trend):
             use = sum(pooled(from_levels(records).clear).mean for records in tanks_of(by_site[site]))
-            reading.warnings.append(_other_kind(log, sign, "levels", sites.names[site], by_site[site], use))
+            reading.tell(_other_kind(log, sign, "levels", sites.names[site], by_site[site], use))
             return  # among levels, a day without a reading does no harm
         if sign := _sign_of_deliveries(log, by_site):
             use = from_deliveries(by_site[site]).mean
-            reading.warnings.append(_other_kind(log, sign, "deliveries", sites.names[site], by_site[site], use))
+            reading.tell(_other_kind(log, sign, "deliveries", sites.names[site], by_site[site], use))
         elif trend == "rises":
-            reading.warnings.append(
+            reading.warn(
+                "history-kind",
                 f"{log.source} nearly always rises, like a meter or a bin that fills up, but is read as each day's "
-                "sales. Give the differences, or the room left with history_kind=levels; or set history_kind=sales."
+                "sales. Give the differences, or the room left as levels.",
+                Remedy.setting("If they are sales", history_kind="sales"),
             )
     _warn_of_repeats(log, sites, reading)
-    if reading.missing_days is None:
+    if reading.options.missing_days is None:
         _warn_of_gaps(log, sites, reading)
 
 
-def _other_kind(log: Log, sign: str, kind: str, name: str, records: np.ndarray, use: float) -> str:
-    instead = "" if math.isnan(use) else f", which gives {amount(use)}"
-    return (
+def _other_kind(log: Log, sign: str, kind: str, name: str, records: np.ndarray, use: float) -> Diagnostic:
+    """Return the warning that sales may be another `kind`, which would give the site `name` that `use`."""
+    text = (
         f"{log.source} looks like {kind}: {sign}. It is read as sales, so {name!r} uses "
-        f"{amount(from_sales(records).mean)} a day. Set history_kind={kind}{instead}, or else history_kind=sales."
+        f"{amount(from_sales(records).mean)} a day."
     )
+    if math.isnan(use):
+        text, other = f"{text} As {kind}, it would have too few records.", []
+    else:
+        other = [Remedy.setting(f"If they are {kind}", f"{amount(use)} a day", history_kind=kind)]
+    return Diagnostic.warning("history-kind", text, *other, Remedy.setting("If they are sales", history_kind="sales"))
 
 
 def _sign_of_levels(log: Log, trend: str | None) -> str | None:
@@ -107,9 +114,10 @@ def _warn_of_repeats(log: Log, sites: Sites, reading: Reading) -> None:
             pairs = records["quantity"][np.argsort(day, kind="stable")][np.repeat(rows, rows) == 2].reshape(-1, 2)
             repeated += [site] * bool((pairs[:, 0] == pairs[:, 1]).all() and len(np.unique(pairs)) >= 2)
     if repeated:
-        reading.warnings.append(
+        reading.warn(
+            "repeated-row",
             f"{log.source} has the same quantity twice on some days for {named(sites, repeated)}. Both rows count. "
-            "If they are copies, remove them."
+            "If they are copies, remove them.",
         )
 
 
@@ -123,15 +131,19 @@ def _warn_of_gaps(log: Log, sites: Sites, reading: Reading) -> None:
     records = by_site[worst]
     if math.isnan(mean := from_sales(records).mean):
         return
-    whose = f" for {sites.names[worst]!r}" * (len(gaps) > 1)
-    message = (
+    whose = f" for {sites.names[worst]!r}" if len(gaps) > 1 else ""
+    text = (
         f"{log.source} skips days for {named(sites, gaps)}: {skipped[worst]:.0%} of them{whose}. "
-        f"They count as missing, which gives it {amount(mean)} a day. If nothing was sold on them, set "
-        f"missing_days=zero ({amount(from_sales(records, log.days).mean)} a day)."
+        f"They count as missing, which gives it {amount(mean)} a day."
     )
-    if reading.history_kind is None and not math.isnan(spread := from_deliveries(records).mean):
-        message += f" If the rows are deliveries, set history_kind=deliveries ({amount(spread)} a day)."
-    reading.warnings.append(f"{message} If they are missing, set missing_days=unknown.")
+    with_zeros = f"{amount(from_sales(records, log.days).mean)} a day"
+    remedies = [Remedy.setting("If nothing was sold on them", with_zeros, missing_days="zero")]
+    if reading.options.history_kind is None and not math.isnan(spread := from_deliveries(records).mean):
+        remedies.append(
+            Remedy.setting("If the rows are deliveries", f"{amount(spread)} a day", history_kind="deliveries")
+        )
+    remedies.append(Remedy.setting("If they are missing", missing_days="unknown"))
+    reading.warn("missing-days", text, *remedies, sites=tuple(sites.names[site] for site in gaps))
 
 
 class OddDays:
@@ -150,7 +162,7 @@ class OddDays:
                 f"{name!r} uses nothing until {date.fromordinal(int(since.end.min()))}, which lowers its mean from "
                 f"{amount(since.mean)} to {amount(spans.mean)}"
             )
-            spans = since if self.reading.late_start == "skip" else spans
+            spans = since if self.reading.options.late_start == "skip" else spans
         if (far := _far_above(spans)).any():
             others, top = spans.where(~far), int((spans.used / spans.length).argmax())
             self.far.append(
@@ -158,20 +170,19 @@ class OddDays:
                 f"a day, which lifts the mean from {amount(others.mean)} to {amount(spans.mean)} and the std from "
                 f"{amount(math.sqrt(others.variance))} to {amount(math.sqrt(spans.variance))}"
             )
-            spans = others if self.reading.outliers == "skip" else spans
+            spans = others if self.reading.options.outliers == "skip" else spans
         return spans
 
     def tell(self) -> None:
-        for setting, found in [("late_start", self.late), ("outliers", self.far)]:
+        for setting, code, found in [("late_start", "late-start", self.late), ("outliers", "outliers", self.far)]:
             if not found:
                 continue
             text = f"{self.source}: {'; '.join(found[:5])}{f'; {len(found) - 5} more sites' * (len(found) > 5)}."
-            if (choice := getattr(self.reading, setting)) is None:
-                self.reading.warnings.append(
-                    f"{text} To leave such days out, set {setting}=skip. If they are right, set {setting}=keep."
-                )
+            if (choice := getattr(self.reading.options, setting)) is None:
+                skip = Remedy("To leave such days out", {setting: "skip"})
+                self.reading.warn(code, text, skip, Remedy("If they are right", {setting: "keep"}))
             else:
-                self.reading.notes.append(f"{text} Such days are {'left out' if choice == 'skip' else 'kept'}.")
+                self.reading.note(code, f"{text} Such days are {'left out' if choice == 'skip' else 'kept'}.")
 
 
 def _before_start(spans: Spans) -> np.ndarray:

@@ -6,49 +6,64 @@ from datetime import date
 
 import numpy as np
 
-from irplab.core.errors import InputError, listing, raise_faults
+from irplab.core.diagnostics import Diagnostic, Remedy
+from irplab.core.errors import InputError
 from irplab.core.history import History, Keeping, Key
-from irplab.core.inputs import Column
-from irplab.core.reading import Reading, column_flag
-from irplab.core.sites import Sites, frozen
-from irplab.core.table import loose_key
+from irplab.core.names import loose_key
+from irplab.core.sites import Sites
+from irplab.core.text import listing
 from irplab.core.weekdays import CLOSED_DAYS
-from irplab.io.history.daily import idle_sites, use_by_site
+from irplab.io.history.by_site import idle_sites, use_by_site
 from irplab.io.history.doubts import named
 from irplab.io.history.log import RECORD, Log, split, tanks_of
 from irplab.io.history.use import Spans, day_after, times_of
+from irplab.io.reading import Reading
 
 MOST_FIGURES = 20_000_000  # series times days
 
 
-def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading) -> History:
-    """A series for each site, or each of its products, of which the log tells anything."""
-    kind = reading.history_kind or "sales"
+def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading, by_tank: bool = False) -> History:
+    """Return a series for each site, or each of its products, of which the log tells anything.
+
+    With `by_tank`, a site's tanks are not added up, but are numbered series of their own. No day of one is then lost
+    because another is unknown.
+    """
+    kind = reading.options.history_kind or "sales"
     if kind == "sales":
         log = _with_closed_days(log, sites)
     first = log.days[0]
     end = int(day_after(kind, np.nan_to_num(log.records["minute"]) / 1440 + log.records["day"]).max())
     days = max(end, log.days[-1] + (kind == "deliveries")) - first
     if days * len(log.by_site) > MOST_FIGURES:
-        raise InputError(
+        text = (
             f"{log.source} runs from {date.fromordinal(first)} to {date.fromordinal(log.days[-1])}, which is too long "
             "to keep day by day. Check those dates, or leave out the oldest rows."
         )
+        raise InputError(Diagnostic.error("too-large", text))
     if keeping.rising and kind == "levels":
-        reading.notes.append(f"{log.source} has the levels of bins, so it is the room left in them that is followed.")
+        reading.note("levels", f"{log.source} has the levels of bins, so it is the room left in them that is followed.")
     found: dict[Key, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
     for product, part in _by_product(log, sites, keeping, reading):
         falling = _as_room(part) if keeping.rising and kind == "levels" else part
         for site, tanks in use_by_site(falling, sites, reading, keeping.known_until).items():
-            if tanks:
+            if by_tank:
+                for number, spans in enumerate(tanks, 1):
+                    found[sites.names[site], str(number)] = (
+                        *_by_day(spans, kind, first, days),
+                        np.full(days + 1, np.nan),
+                    )
+            elif tanks:
                 use, joined = zip(*(_by_day(spans, kind, first, days) for spans in tanks), strict=True)
                 levels = _mornings(part.by_site[site], first, days) if kind == "levels" else np.full(days + 1, np.nan)
                 found[sites.names[site], product] = *_added_up(use, joined), levels
     for site in [] if keeping.products else idle_sites(log, sites, reading):
         found[sites.names[site], None] = np.zeros(days), np.zeros(days, bool), np.full(days + 1, np.nan)
     if not found:
-        raise InputError(f"{log.source} has no rows for the sites' products. Spell the products alike in both tables.")
-    reading.notes.append(f"{log.source} has {kind} from {date.fromordinal(first)} to {date.fromordinal(log.days[-1])}.")
+        text = f"{log.source} has no rows for the sites' products. Spell the products alike in both tables."
+        raise InputError(Diagnostic.error("no-rows", text))
+    reading.note(
+        "history-dates", f"{log.source} has {kind} from {date.fromordinal(first)} to {date.fromordinal(log.days[-1])}."
+    )
     series = sorted(found, key=lambda key: (sites.index[key[0]], key[1] or ""))
     arrays = map(np.array, zip(*map(found.__getitem__, series), strict=True))
     return History(log.source, date.fromordinal(first), tuple(series), *arrays)
@@ -77,10 +92,12 @@ def _by_product(log: Log, sites: Sites, keeping: Keeping, reading: Reading) -> I
         yield next(iter(wanted.values()), None), log
         return
     if not log.products:
-        raise InputError(
+        text = (
             f"The sites have the products {listing(wanted.values())}, but {log.source} does not say which was used. "
-            f"Add a column product, or name it with {column_flag('history', 'product', 'TITLE')}"
+            "Add a column product."
         )
+        remedy = Remedy.columns("If it has another title", "history", product=None)
+        raise InputError(Diagnostic.error("missing-column", text, remedy, column="product"))
     tanks = {(sites.index[site], loose_key(each)) for site, products in keeping.products.items() for each in products}
     keys, strays = np.array(list(map(loose_key, log.products))), []
     for key in dict.fromkeys(keys.tolist()):
@@ -91,7 +108,7 @@ def _by_product(log: Log, sites: Sites, keeping: Keeping, reading: Reading) -> I
         if len(records := records[~np.isin(records["site"], without_tank)]):
             yield wanted[key], replace(log, records=records)
     if strays:
-        reading.warnings.append(f"{log.source}: ignored {'; '.join(strays[:5])}, for which there is no tank.")
+        reading.warn("ignored-product", f"{log.source}: ignored {'; '.join(strays[:5])}, for which there is no tank.")
 
 
 def _as_room(log: Log) -> Log:
@@ -106,7 +123,8 @@ def _as_room(log: Log) -> Log:
 def _by_day(spans: Spans, kind: str, first: int, days: int) -> tuple[np.ndarray, np.ndarray]:
     """Each day's use, and whether it is joined to the next day's."""
     use, joined = np.full(days, np.nan), np.zeros(days, bool)
-    ends, rates = day_after(kind, spans.end) - first, np.maximum(spans.used / spans.length, 0)
+    # The last day's readings may have no times of day, and are then spread over a day that is not over.
+    ends, rates = np.minimum(day_after(kind, spans.end) - first, days), np.maximum(spans.used / spans.length, 0)
     lengths = np.minimum(np.maximum(np.rint(spans.length), 1), ends).astype(int)
     use[ends[lengths == 1] - 1] = rates[lengths == 1]
     for span in np.flatnonzero(lengths > 1):
@@ -130,33 +148,3 @@ def _mornings(records: np.ndarray, first: int, days: int) -> np.ndarray:
         levels[np.minimum(day_after("levels", times_of(tank)) - first, days)] = tank["quantity"]
         total += levels
     return total
-
-
-def without_moments(sites: Sites, past: History) -> Sites:
-    """The reverse of `with_moments`, so that they can be learnt anew from other days."""
-    learnt = (past.rows([(name, None) for name in sites.names]).lengths > 0).sum(axis=1) >= 2
-    blank = {name: frozen(np.where(learnt, np.nan, sites.or_blank(name))) for name in ("mean", "std")}
-    return replace(sites, columns={**sites.columns, **blank})
-
-
-def with_moments(sites: Sites, past: History, columns: Sequence[Column]) -> Sites:
-    """The sites with `mean` and `std` from the days of `past`, for each site of which it has two figures or more."""
-    past = past.rows([(name, None) for name in sites.names])
-    mean, std = sites.or_blank("mean"), sites.or_blank("std")
-    for site, (use, lengths) in enumerate(zip(past.use, past.lengths, strict=True)):
-        if len(starts := np.flatnonzero(lengths)) >= 2:
-            spans = Spans(starts, starts, lengths[starts], use[starts] * lengths[starts])
-            mean[site], std[site] = spans.mean, np.sqrt(spans.variance)
-    found = {name: cells for name, cells in [("mean", mean), ("std", std)] if name in (c.name for c in columns)}
-    needing = [
-        site for site in range(len(sites)) if site >= sites.depots or not np.isnan([mean[site], *past.use[site]]).all()
-    ]
-    raise_faults(
-        [
-            f"{sites.where(site)}: {past.source} has fewer than two figures for it before {past.end}. "
-            f"Choose a later replay_from, or fill in its {' and '.join(found)}."
-            for site in needing
-            if any(np.isnan(cells[site]) for cells in found.values())
-        ]
-    )
-    return replace(sites, columns={**sites.columns, **{name: frozen(cells) for name, cells in found.items()}})

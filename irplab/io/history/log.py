@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from irplab.core.errors import MOST_FAULTS, InputError, listing, raise_faults, unknown
-from irplab.core.reading import Reading, column_flag
+from irplab.core.diagnostics import Diagnostic, Remedy, in_row
+from irplab.core.errors import InputError, raise_faults, unknown
+from irplab.core.names import label, loose_key
 from irplab.core.sites import Sites
-from irplab.core.table import Table, label, loose_key
-from irplab.io.dates import read_dates, read_minutes
-from irplab.io.headers import Header
-from irplab.io.history.columns import Cells, read_cells, site_finder
+from irplab.core.text import listing
+from irplab.io.columns.history import Cells, site_finder
 from irplab.io.history.use import in_time_order
-from irplab.io.numbers import NumberReader, is_blank
-from irplab.io.titles import concepts
+from irplab.io.reading import Reading
+from irplab.io.tables.dates import read_dates, read_minutes
+from irplab.io.tables.numbers import CellError, NumberReader, is_blank
 
 RECORD = np.dtype(
     [
@@ -43,6 +44,7 @@ class Log:
     unit: str
     beside_capacity: bool  # whether the file has a column for the tank's size, as logs of levels do
     without_product: frozenset[int]  # sites that have records of other products only
+    has_depot: bool  # whether the file has figures for a depot
     products: tuple[str, ...] = ()  # as the file writes them, if it has such a column
 
     @cached_property
@@ -72,15 +74,12 @@ def _only_among(values: np.ndarray, these: np.ndarray, others: np.ndarray) -> np
     return found[~np.isin(found, values[others])] if len(found) else found
 
 
-def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = False, apart: bool = False) -> Log:
-    """Read and check a history.
+def read_log(cells: Cells, sites: Sites, reading: Reading, with_times: bool, apart: bool) -> Log:
+    """Turn a history's cells into numbers, and check them.
 
-    Its times of day are read if it holds levels, or if `with_times` asks for them. `apart` says that its products
-    will not be added up.
+    `with_times` says whether times of day are read, and `apart` that its products will not be added up.
     """
-    with_times = with_times or reading.history_kind == "levels"
-    cells = read_cells(table, sites, reading, with_times)
-    header, find = cells.header, site_finder(sites)
+    table, find = cells.table, site_finder(sites)
     records = np.zeros(len(cells.rows), RECORD)
     records["row"] = cells.rows
     records["site"] = cells.site.by_row((-1 if (s := find(cell)) is None else s for cell in cells.site.cells), int)
@@ -91,50 +90,53 @@ def read_log(table: Table, sites: Sites, reading: Reading, with_times: bool = Fa
     for labels in filter(None, (cells.product, cells.tank)):
         records["series"] = records["series"] * len(labels.cells) + labels.codes
     records["product"] = cells.product.codes if cells.product else 0
-    if reading.history_kind == "levels" and not (apart and cells.product) and _is_one_tank(header, records):
+    if (
+        reading.options.history_kind == "levels"
+        and not (apart and cells.product)
+        and _is_one_tank(cells, records, reading)
+    ):
         records["series"], cells = 0, cells._replace(product=None, tank=None)
 
-    blank, is_wide = cells.quantity.where(is_blank), "quantity" not in header.columns
+    blank, is_wide = cells.quantity.where(is_blank), "quantity" not in cells.titles
     unnamed, known = cells.site.where(lambda cell: cell == ""), records["site"] >= 0
     filled = ~blank if is_wide else ~(blank & unnamed)  # a blank in a grid is like a day without a row
     kept = filled & known
-    if not apart or reading.product is not None:
+    if not apart or reading.options.product is not None:
         kept = kept & _of_product(cells, kept, reading)
     _check(cells, records, (kept & ((records["day"] == 0) | (np.isnan(records["quantity"]) & ~blank))), causes, sites)
-    raise_faults(
-        [
-            f"{table.source}, row {row}: the site is blank. Fill it in, or remove the row."
-            for row in np.unique(cells.rows[filled & unnamed]).tolist()
-        ]
-    )
-    _tell_of_skipped(cells, records[kept & blank], _only_among(cells.rows, ~filled, filled), sites)
+    if rows := tuple(np.unique(cells.rows[filled & unnamed]).tolist()):
+        text = "the site is blank. Fill it in, or remove the row."
+        raise InputError(Diagnostic.error("blank-cell", text, source=table.source, rows=rows, column="site"))
+    _tell_of_skipped(cells, records[kept & blank], _only_among(cells.rows, ~filled, filled), sites, reading)
     if others := [repr(label(cell)) for cell in cells.site.cells if cell != "" and find(cell) is None]:
-        reading.warnings.append(f"{table.source}: ignored {listing(others)}, not among the sites of {sites.source}.")
+        reading.warn(
+            "ignored-sites", f"{table.source}: ignored {listing(others)}, not among the sites of {sites.source}."
+        )
     if not (kept & ~blank).any():
-        raise InputError(f"{table.source} has no quantity for any site of {sites.source}. Check its names and rows.")
+        text = f"{table.source} has no quantity for any site of {sites.source}. Check its names and rows."
+        raise InputError(Diagnostic.error("no-rows", text))
 
     dated = records["day"][~blank & (records["day"] > 0)]
-    units = {header.unit(name) for name in header.columns if name.startswith("quantity")}
-    reading.depot_in_history = bool((kept & ~blank & (records["site"] < sites.depots)).any())
     return Log(
         source=table.source,
         records=records if kept.all() else records[kept],
         days=range(dated.min(), dated.max() + 1),
-        title="" if is_wide else header.title("quantity"),
-        unit=units.pop() if len(units) == 1 else "",
-        beside_capacity=any("capacity" in concepts(header.titles[column]) for column in header.unused),
+        title=cells.titles.get("quantity", ""),
+        unit=next(iter(cells.units)) if len(cells.units) == 1 else "",
+        beside_capacity=cells.beside_capacity,
+        has_depot=bool((kept & ~blank & (records["site"] < sites.depots)).any()),
         without_product=frozenset(_only_among(records["site"], filled & known & ~kept, kept).tolist()),
         products=tuple(map(label, cells.product.cells)) if cells.product else (),
     )
 
 
-def _is_one_tank(header: Header, records: np.ndarray) -> bool:
-    """Where a column was only guessed to tell tanks apart. It may as well tell the shifts that read one tank.
+def _is_one_tank(cells: Cells, records: np.ndarray, reading: Reading) -> bool:
+    """Decide whether a column that was only guessed to tell tanks apart tells the shifts that read one tank.
 
     The readings of two tanks, taken as those of one, jump up and down far more than each does alone.
     """
-    present = [name for name in ("product", "tank") if name in header.columns]
-    if len(present) != 1 or header.how[present[0]] != "guessed from what it holds" or header.reading.product:
+    present = [name for name in ("product", "tank") if name in cells.titles]
+    if len(present) != 1 or present[0] not in cells.guessed or reading.options.product:
         return False
 
     def travel(readings: np.ndarray) -> float:
@@ -143,11 +145,12 @@ def _is_one_tank(header: Header, records: np.ndarray) -> bool:
     by_site = split(records, "site").values()
     one = sum(map(travel, by_site)) <= sum(travel(tank) for site in by_site for tank in split(site, "series").values())
     if one or present == ["tank"]:
-        reading = "the readings of one tank" if one else "different tanks, whose use is added up"
-        header.reading.warnings.append(
-            f"{header.table.source}: a site's rows that differ in {header.title(present[0])!r} are taken as {reading}. "
-            f"Say which with {header.flag('tank', header.columns[present[0]])}, or for one tank with "
-            f"{column_flag('history', present[0], '')}"
+        taken_as = "the readings of one tank" if one else "different tanks, whose use is added up"
+        reading.warn(
+            "guessed-tanks",
+            f"{cells.table.source}: a site's rows that differ in {cells.titles[present[0]]!r} are taken as {taken_as}.",
+            Remedy.columns("If they are different tanks", "history", tank=cells.guessed[present[0]]),
+            Remedy.columns("If they are one", "history", **{present[0]: ""}),
         )
     return one
 
@@ -158,17 +161,17 @@ def _minutes(cells: Cells) -> np.ndarray:
     return times.by_row((math.nan if minute is None else minute for minute in found), float)
 
 
-def _quantities(cells: Cells, reading: Reading) -> tuple[np.ndarray, dict[int, str]]:
+def _quantities(cells: Cells, reading: Reading) -> tuple[np.ndarray, dict[int, CellError]]:
     """Each record's quantity, and what is wrong with those distinct cells that give none."""
-    reader = NumberReader(cells.header.table, cells.quantity.cells, reading)
-    in_percent = any(cells.header.unit(name) == "%" for name in cells.header.columns)
+    reader = NumberReader(cells.table, cells.quantity.cells, reading)
+    in_percent = "%" in cells.units
     values, causes = [], {}
     for code, cell in enumerate(cells.quantity.cells):
         try:
             values.append(reader.read(cell.rstrip("% ") if in_percent and isinstance(cell, str) else cell))
-        except ValueError as cause:
+        except CellError as cause:
             values.append(math.nan)
-            causes[code] = str(cause)
+            causes[code] = cause
     return cells.quantity.by_row(values, float), causes
 
 
@@ -176,38 +179,52 @@ def _of_product(cells: Cells, known: np.ndarray, reading: Reading) -> np.ndarray
     """Which records count. Without the setting `product`, all do."""
     if cells.product is None:
         return known
-    header, source = cells.header, cells.header.table.source
+    source, title = cells.table.source, cells.titles["product"]
     present = [label(cells.product.cells[code]) for code in np.unique(cells.product.codes[known])]
-    if reading.product is not None:
-        if loose_key(reading.product) not in map(loose_key, present):
-            raise InputError(f"{source}, {header.title('product')!r}: {unknown('product', reading.product, present)}")
-        return cells.product.where(lambda cell: loose_key(cell) == loose_key(reading.product))
+    if reading.options.product is not None:
+        if loose_key(reading.options.product) not in map(loose_key, present):
+            text = f"{source}, {title!r}: {unknown('product', reading.options.product, present)}"
+            raise InputError(Diagnostic.error("unknown-product", text, column="product"))
+        return cells.product.where(lambda cell: loose_key(cell) == loose_key(reading.options.product))
     if len(set(map(loose_key, present))) > 1:
-        reading.warnings.append(
-            f"{source}: {listing(map(repr, present), 5)} in {header.title('product')!r} are added up. To plan for one, "
-            f'set product="{present[0]}". If the sum is right, say so with {column_flag("history", "product", "")}'
+        reading.warn(
+            "products-added-up",
+            f"{source}: {listing(map(repr, present), 5)} in {title!r} are added up.",
+            Remedy.setting("To plan for one", product=present[0]),
+            Remedy.columns("If the sum is right", "history", product=""),
         )
     return known
 
 
-def _check(cells: Cells, records: np.ndarray, wrong: np.ndarray, causes: dict[int, str], sites: Sites) -> None:
-    faults = []
-    for record in np.flatnonzero(wrong)[:MOST_FAULTS].tolist():
-        place = f"{cells.header.table.source}, row {cells.rows[record]} ({sites.names[records['site'][record]]})"
-        if cause := causes.get(cells.quantity.codes[record]):
-            faults.append(f"{place}: quantity is {cause}")
-        else:
-            written = label(cells.date.cells[cells.date.codes[record]])[:40]
-            faults.append(f"{place}: {written!r} is not a date. Write it as in 2026-03-31.")
-    raise_faults(faults + [""] * (int(wrong.sum()) - len(faults)))  # those past the limit are only counted
+def _check(cells: Cells, records: np.ndarray, wrong: np.ndarray, causes: dict[int, CellError], sites: Sites) -> None:
+    """Raise an error for the `wrong` records. Of a million, each distinct cell is looked at only once."""
+    source, faults = cells.table.source, []
+    unread = wrong & np.isin(cells.quantity.codes, list(causes))
+    for column, chosen in [(cells.quantity, np.flatnonzero(unread)), (cells.date, np.flatnonzero(wrong & ~unread))]:
+        chosen = chosen[np.argsort(column.codes[chosen], kind="stable")]
+        for same in filter(len, np.split(chosen, np.flatnonzero(np.diff(column.codes[chosen])) + 1)):
+            code = column.codes[same[0]]
+            if column is cells.quantity:
+                fault = causes[code].at(source, 0, "", "quantity")
+            else:
+                text = f"{label(column.cells[code])[:40]!r} is not a date. Write it as in 2026-03-31."
+                fault = in_row("not-a-date", text, source, 0, column="date")
+            faults.append(replace(fault, **_place(records[same], sites)))
+    raise_faults(sorted(faults, key=lambda fault: fault.rows[0]))
 
 
-def _tell_of_skipped(cells: Cells, blanks: np.ndarray, empty_rows: np.ndarray, sites: Sites) -> None:
-    source, reading = cells.header.table.source, cells.header.reading
+def _place(records: np.ndarray, sites: Sites) -> dict[str, Any]:
+    """Return the rows and the sites of some records, for a finding."""
+    rows, numbers = (dict.fromkeys(records[field].tolist()) for field in ("row", "site"))
+    return {"rows": tuple(rows), "sites": tuple(sites.names[site] for site in numbers)}
+
+
+def _tell_of_skipped(cells: Cells, blanks: np.ndarray, empty_rows: np.ndarray, sites: Sites, reading: Reading) -> None:
+    source = cells.table.source
     if len(empty_rows):
-        reading.notes.append(f"{source}: skipped row {listing(empty_rows.tolist())}, with a date and nothing else.")
-    if len(blanks):
-        places = (f"row {row} ({sites.names[site]})" for row, site in blanks[["row", "site"]].tolist())
-        reading.warnings.append(
-            f"{source}: the quantity is blank in {listing(places)}. It counts as missing, not as zero."
+        reading.note(
+            "empty-rows", "skipped, with a date and nothing else.", source=source, rows=tuple(empty_rows.tolist())
         )
+    if len(blanks):
+        text = "the quantity is blank. It counts as missing, not as zero."
+        reading.warn("blank-cell", text, source=source, column="quantity", **_place(blanks, sites))

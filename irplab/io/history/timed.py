@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.core.errors import InputError, listing, raise_faults
-from irplab.core.reading import Clock, Reading
+from irplab.core.diagnostics import Diagnostic
+from irplab.core.errors import InputError
+from irplab.core.history import Clock
 from irplab.core.records import Records
 from irplab.core.sites import Sites
-from irplab.io.history.daily import idle_sites, use_by_site
+from irplab.core.text import listing
+from irplab.io.history.by_site import idle_sites, use_by_site
 from irplab.io.history.doubts import named
 from irplab.io.history.levels import falls_by_site
 from irplab.io.history.log import Log
 from irplab.io.history.use import Spans
+from irplab.io.reading import Reading
 
 
 class Days(NamedTuple):
@@ -26,10 +29,10 @@ class Days(NamedTuple):
 
 def demand_by_subperiod(log: Log, sites: Sites, clock: Clock, reading: Reading) -> Records | None:
     """A demand table. None if the history cannot tell how a day's demand is spread."""
-    if reading.history_kind == "deliveries" or not np.nan_to_num(log.records["minute"]).any():
+    if reading.options.history_kind == "deliveries" or not np.nan_to_num(log.records["minute"]).any():
         return None
     log = log.of_customers(sites)
-    if reading.history_kind != "levels":
+    if reading.options.history_kind != "levels":
         by_site = _sales(log, sites, clock, reading)
     elif (by_site := _levels(log, sites, clock, reading)) == {}:
         return None
@@ -42,12 +45,15 @@ def _sales(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int, 
     """A subperiod without records sold nothing. A day with a blank is missing."""
     records = log.records.copy()
     untimed = records["row"][np.isnan(records["minute"])].tolist()
-    raise_faults([f"{log.source}, row {row}: it has no time of day. Add it, as 14:30." for row in untimed])
+    if untimed:
+        text = "there is no time of day. Add it, as 14:30."
+        raise InputError(Diagnostic.error("blank-cell", text, source=log.source, rows=tuple(untimed), column="time"))
     days_back, since = np.divmod(records["minute"].astype(float) - clock.start, 1440)  # a day may run past midnight
     if (outside := since > clock.length).any():
-        reading.warnings.append(
+        reading.warn(
+            "outside-the-day",
             f"{log.source}: {listing(f'row {row}' for row in records['row'][outside])} lie outside the day, and count "
-            "for the nearest subperiod. Check day_start and period_length."
+            "for the nearest subperiod. Check day_start and period_length.",
         )
     early = outside & (1440 - since < since - clock.length)
     records["day"] += (days_back + early).astype(int)
@@ -128,10 +134,14 @@ def _records(log: Log, by_site: dict[int, Days], sites: Sites, clock: Clock, rea
         )
     if thin:
         remedy = "all days count alike" if clock.first_weekday else f"{sites.source} is used"
-        reading.warnings.append(
-            f"{log.source} has too few days for {named(sites, sorted(thin))}. Where there are not two, {remedy}."
+        reading.warn(
+            "too-few-days",
+            f"{log.source} has too few days for {named(sites, sorted(thin))}. Where there are not two, {remedy}.",
         )
     names = listing(map(repr, dict.fromkeys(row[0] for row in rows)))
-    reading.notes.append(f"{log.source} gave the mean and std in each of {clock.subperiods} subperiods for {names}.")
+    reading.note(
+        "means-from-history",
+        f"{log.source} gave the mean and std in each of {clock.subperiods} subperiods for {names}.",
+    )
     columns = dict(zip(("site", "period", "subperiod", "mean", "std"), zip(*rows, strict=True), strict=True))
     return Records(columns, log.source, tuple(range(2, len(rows) + 2)))

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from irplab.core.errors import TooLargeError, listing
-from irplab.core.text import amount, amount_needed
-from irplab.core.unset import no_column
+from irplab.core.diagnostics import Diagnostic, Finding
+from irplab.core.errors import TooLargeError
+from irplab.core.text import amount, amount_needed, listing
+from irplab.io.unset import no_column
 from irplab.models.classic import limits
 from irplab.models.classic.problem import ClassicProblem
 
@@ -33,25 +34,33 @@ def fits_search(problem: ClassicProblem) -> None:
         )
 
 
-def faults(problem: ClassicProblem) -> Iterator[str]:
+def faults(problem: ClassicProblem) -> Iterator[Finding]:
     sites = problem.sites
     if np.isnan(problem.highest).any() and "capacity" not in sites.columns:
         yield no_column(problem, "capacity")
     for site in np.flatnonzero(problem.opening > problem.highest).tolist():
         stock, capacity = problem.opening[site], problem.highest[site]
-        yield f"{sites.where(site)}: stock is {stock:g}, above the capacity of {capacity:g}. Correct either."
+        yield sites.overfull(site, stock, capacity)
     gaps = np.isnan(np.vstack([problem.production, problem.demand[1:]]))
     for site in np.flatnonzero(gaps.any(axis=1)).tolist():
         yield (
-            f"{sites.where(site)}: the demand table has no {'demand' if site else 'production'} for period "
-            f"{listing(np.flatnonzero(gaps[site]) + 1)}. Add those rows, or fill in its mean."
+            sites.fault(
+                site,
+                "missing-demand",
+                f"the demand table has no {'demand' if site else 'production'} for period "
+                f"{listing(np.flatnonzero(gaps[site]) + 1)}. Add those rows, or fill in its mean.",
+                column="mean",
+            )
         )
 
 
-def doubts(problem: ClassicProblem) -> Iterator[str]:
+def doubts(problem: ClassicProblem) -> Iterator[Finding]:
     if "demand" in problem.records and (last := max(problem.records["demand"]["period"])) != problem.periods:
         fate = "The rest is ignored" if last > problem.periods else "After it, mean is used"
-        yield f"{problem.records['demand'].source} ends with period {last}, but periods is {problem.periods}. {fate}."
+        yield Diagnostic.warning(
+            "other-periods",
+            f"{problem.records['demand'].source} ends with period {last}, but periods is {problem.periods}. {fate}.",
+        )
 
 
 def obstacles(problem: ClassicProblem) -> list[str]:

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from irplab.core.diagnostics import Finding
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
-from irplab.core.reading import Inputs, Reading
 from irplab.core.result import Result
-from irplab.core.unset import fleet_used
-from irplab.io.archetti import read_instance
-from irplab.io.dimacs import read_solution
+from irplab.io.benchmarks.archetti import read_instance
+from irplab.io.benchmarks.dimacs import read_solution
+from irplab.io.reading import Inputs, Reading
+from irplab.io.unset import fleet_used
 from irplab.models.classic import checks, generate
 from irplab.models.classic.evaluate import evaluate
 from irplab.models.classic.maps import map_routes, service, stock_curves
@@ -59,10 +60,10 @@ class Classic(Model[ClassicProblem]):
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         return read_instance(text, source, reading)
 
-    def faults(self, problem: ClassicProblem) -> list[str]:
+    def faults(self, problem: ClassicProblem) -> list[Finding]:
         return list(checks.faults(problem))
 
-    def doubts(self, problem: ClassicProblem) -> list[str]:
+    def doubts(self, problem: ClassicProblem) -> list[Finding]:
         return [*super().doubts(problem), *checks.doubts(problem)]
 
     def site_figures(self, problem: ClassicProblem) -> dict[str, np.ndarray]:

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from irplab.core.inputs import LARGEST, Column, Document
-from irplab.core.reading import Reading
 from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.result import Result
-from irplab.core.table import Table
 from irplab.core.text import amount, stop_amount, with_stops_noted
-from irplab.io.dimacs import solution_text
-from irplab.io.records import read_records
+from irplab.io.benchmarks.dimacs import solution_text
+from irplab.io.columns.records import read_records
+from irplab.io.reading import Reading
+from irplab.io.tables.table import Table
 from irplab.models.classic.evaluate import replay
 from irplab.models.classic.plan import read_plan
 from irplab.models.classic.problem import ClassicProblem

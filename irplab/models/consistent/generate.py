@@ -10,10 +10,10 @@ import numpy as np
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document, Parameter
-from irplab.core.reading import Reading
 from irplab.core.records import MOST_PERIODS
-from irplab.io.cordeau import Periodic, read_periodic
-from irplab.io.sources import open_file
+from irplab.io.benchmarks.cordeau import Periodic, read_periodic
+from irplab.io.reading import Reading
+from irplab.io.tables.opening import open_file
 from irplab.models.consistent.checks import SEARCH_LIMIT
 from irplab.models.consistent.problem import MOST_VEHICLES
 

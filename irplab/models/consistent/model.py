@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from irplab.core.diagnostics import Finding
 from irplab.core.inputs import Column, Document, Parameter
 from irplab.core.method import Method
 from irplab.core.model import Model, Verdict
-from irplab.core.reading import Inputs, Reading
 from irplab.core.result import Result
-from irplab.core.table import from_frame
-from irplab.core.unset import fleet_used
-from irplab.io.cordeau import Periodic, read_periodic
+from irplab.io.benchmarks.cordeau import Periodic, read_periodic
+from irplab.io.reading import Inputs, Reading
+from irplab.io.tables.table import from_frame
+from irplab.io.unset import fleet_used
 from irplab.models.consistent import generate
 from irplab.models.consistent.evaluate import evaluate
 from irplab.models.consistent.maps import map_routes, service, stock_curves
@@ -61,16 +62,16 @@ class Consistent(Model[ConsistentProblem]):
             return None
         sites, settings = self.adapt(found, np.random.default_rng(0))
         del settings["vehicles"]  # so that it follows `customers`
-        reading.notes.append(f"{source} was read as a Cordeau file, and given stocks by the thesis's recipe.")
+        reading.note("file-format", f"{source} was read as a Cordeau file, and given stocks by the thesis's recipe.")
         return Inputs(from_frame(sites, source), parameters=settings)
 
     def adapt(self, found: Periodic, rng: np.random.Generator) -> tuple[pd.DataFrame, Document]:
         return generate.adapt(found, rng, "a", 4)
 
-    def faults(self, problem: ConsistentProblem) -> list[str]:
+    def faults(self, problem: ConsistentProblem) -> list[Finding]:
         return list(timed_checks.faults(problem))
 
-    def doubts(self, problem: ConsistentProblem) -> list[str]:
+    def doubts(self, problem: ConsistentProblem) -> list[Finding]:
         stranded = timed_checks.out_of_reach(problem, problem.reachable)
         lost = timed_checks.beyond_fleet(
             problem, problem.fleet, problem.vehicle_capacity, problem.slots, problem.most_visits

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from irplab.core.diagnostics import Finding
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
 from irplab.core.run import Run
-from irplab.io.cordeau import Periodic
+from irplab.io.benchmarks.cordeau import Periodic
 from irplab.models.consistent.model import Consistent
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.continuous import generate
@@ -49,7 +50,7 @@ class Continuous(Consistent):
         sites, settings = super().adapt(found, rng)
         return generate.with_deviation(sites, rng), settings
 
-    def doubts(self, problem: ConsistentProblem) -> list[str]:
+    def doubts(self, problem: ConsistentProblem) -> list[Finding]:
         return [*super().doubts(problem), *timed_checks.often_cut_off(problem)]
 
     def generate(self, customers: int, seed: int, options: Document) -> tuple[pd.DataFrame, Document]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from irplab.algorithms.normal import Normal
-from irplab.core.errors import listing
+from irplab.core.diagnostics import Finding
 from irplab.core.text import amount, amount_needed
 from irplab.models.cyclic.methods.costs import SLACK, Totals, days_of_storage, truck_load
 from irplab.models.cyclic.problem import CyclicProblem, base_stock
@@ -57,16 +57,18 @@ def _smallest_truck(problem: CyclicProblem, gap: int) -> np.ndarray:
     return smallest
 
 
-def often_negative(problem: CyclicProblem, per_period: Normal) -> list[str]:
+def often_negative(problem: CyclicProblem, per_period: Normal) -> list[Finding]:
     sites = problem.sites
     chance = per_period.negated().chance_above(0)
     doubtful = np.flatnonzero(chance > OFTEN).tolist()
-    messages = [
-        f"{sites.where(site)}: a normal {'supply' if site < sites.depots else 'demand'} with mean "
-        f"{amount(per_period.mean[site])} and std {amount(per_period.std[site])} is negative {chance[site]:.0%} of "
-        "the time. That tail is kept, so the costs are approximate."
-        for site in doubtful[:5]
+    return [
+        sites.doubt(
+            site,
+            "often-negative",
+            f"a normal {'supply' if site < sites.depots else 'demand'} with mean {amount(per_period.mean[site])} and "
+            f"std {amount(per_period.std[site])} is negative {chance[site]:.0%} of the time. That tail is kept, so the "
+            "costs are approximate.",
+            column="std",
+        )
+        for site in doubtful
     ]
-    if doubtful[5:]:
-        messages.append(f"Demand is also often negative at {listing(sites.names[site] for site in doubtful[5:])}.")
-    return messages

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from irplab.algorithms.normal import Normal
-from irplab.core.doubts import weak_depot
-from irplab.core.errors import listing
+from irplab.core.diagnostics import Diagnostic, Finding
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.run import Run
+from irplab.core.text import listing
+from irplab.io.doubts import weak_depot
 from irplab.models.cyclic import generate
 from irplab.models.cyclic.checks import obstacles, often_negative
 from irplab.models.cyclic.evaluate import evaluate, trips
@@ -56,25 +57,34 @@ class Cyclic(Model[CyclicProblem]):
     stock_curves = staticmethod(stock_curves)
     service = staticmethod(service)
 
-    def faults(self, problem: CyclicProblem) -> list[str]:
-        found = []
+    def faults(self, problem: CyclicProblem) -> list[Finding]:
+        found: list[Finding] = []
         if late := [day for day in problem.closed_days if day > problem.cycle_length]:
             found.append(
-                f"closed_days has {listing(late)}, but cycle_length is {problem.cycle_length}. Correct either."
+                Diagnostic.error(
+                    "conflicting-settings",
+                    f"closed_days has {listing(late)}, but cycle_length is {problem.cycle_length}. Correct either.",
+                )
             )
         if problem.sell_price > problem.buy_price:
             found.append(
-                f"sell_price {problem.sell_price:g} is above buy_price {problem.buy_price:g}, so trading alone would "
-                "earn without end. Lower sell_price or raise buy_price."
+                Diagnostic.error(
+                    "conflicting-settings",
+                    f"sell_price {problem.sell_price:g} is above buy_price {problem.buy_price:g}, so trading alone "
+                    "would earn without end. Lower sell_price or raise buy_price.",
+                )
             )
         if problem.step is not None and problem.tank[0] >= problem.step * (MOST_LEVELS - 1):
             found.append(
-                f"A step of {problem.step:g} gives more than the limit of {MOST_LEVELS:,} stock levels in a storage of "
-                f"{problem.tank[0]:g}. Raise step, or leave it out."
+                Diagnostic.error(
+                    "too-large",
+                    f"A step of {problem.step:g} gives more than the limit of {MOST_LEVELS:,} stock levels in a "
+                    f"storage of {problem.tank[0]:g}. Raise step, or leave it out.",
+                )
             )
         return found
 
-    def doubts(self, problem: CyclicProblem) -> list[str]:
+    def doubts(self, problem: CyclicProblem) -> list[Finding]:
         flows = Normal(
             *(np.append(supply, demand[1:]) for supply, demand in zip(problem.supply, problem.demand, strict=True))
         )

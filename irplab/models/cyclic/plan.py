@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import Document, Parameter
-from irplab.core.table import name_key
+from irplab.core.names import name_key
 from irplab.models.cyclic.problem import CyclicProblem
 from irplab.models.cyclic.schedules import Schedule
 from irplab.routing.shortest import Tour

@@ -13,12 +13,12 @@ import numpy as np
 from irplab.algorithms.doubles import Array, double_precision
 from irplab.algorithms.normal import Normal
 from irplab.algorithms.statistics import Estimate, estimate
-from irplab.core.history import recorded_flows, replay_details
 from irplab.core.inputs import Document
 from irplab.core.result import Result
 from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import cyclic_problem
+from irplab.models.replay import recorded_flows, replay_details
 
 if TYPE_CHECKING:
     import pandas as pd

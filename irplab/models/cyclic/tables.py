@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 from irplab.core.errors import raise_faults, unknown
 from irplab.core.inputs import Document
-from irplab.core.reading import Reading
+from irplab.core.names import Cell, label, name_key
 from irplab.core.result import Result
-from irplab.core.table import Cell, Table, label, name_key
-from irplab.io.headers import read_header
-from irplab.io.site_columns import SITE_NAMES
+from irplab.io.columns.headers import read_header
+from irplab.io.columns.site_columns import SITE_NAMES
+from irplab.io.reading import Reading
 from irplab.io.spreadsheets import unguarded
+from irplab.io.tables.table import Table
 from irplab.models.cyclic.evaluate import trips
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import CyclicProblem, cyclic_problem

@@ -5,6 +5,9 @@ after which no stock is above its capacity. Then the day's demand is met or lost
 the vehicles used, the stops, the closing stock and the lost demand.
 """
 
+from irplab.core.lazy import on_first_use
 from irplab.models.daily.problem import DailyProblem
 
-__all__ = ["DailyProblem"]
+_FOR_NOTEBOOKS = {"calibration_figure": ".plots:calibration_figure", "forecast_figure": ".plots:forecast_figure"}
+__getattr__ = on_first_use(__name__, _FOR_NOTEBOOKS)
+__all__ = ["DailyProblem", *_FOR_NOTEBOOKS]

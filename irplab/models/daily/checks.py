@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from irplab.core.errors import InputError, TooLargeError, in_file, listing, shortened
+from irplab.core.diagnostics import Diagnostic, Finding, Remedy, in_row
+from irplab.core.errors import InputError, TooLargeError, in_file
 from irplab.core.history import plain_key
-from irplab.core.unset import no_column
+from irplab.core.text import listing
+from irplab.io.unset import no_column, other_titles
 from irplab.models.daily.demand import own_forecast
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import direct_trips
@@ -24,50 +26,68 @@ def check_size(problem: DailyProblem) -> None:
         )
 
 
-def faults(problem: DailyProblem) -> Iterator[str]:
+def faults(problem: DailyProblem) -> Iterator[Finding]:
     sites = problem.sites
     if problem.today and problem.replay_from and problem.today != problem.replay_from:
-        yield f"today is {problem.today}, but a replay starts with replay_from, {problem.replay_from}. Leave today out."
+        yield Diagnostic.error(
+            "conflicting-settings",
+            f"today is {problem.today}, but a replay starts with replay_from, {problem.replay_from}. Leave today out.",
+        )
     if table := problem.records.get("tanks"):
         for site in (site for site in sites.customers if site not in problem.tanks.site):
-            yield f"{sites.where(site)}: {table.source} has no tank for it. Add one, or remove the site."
+            yield sites.fault(site, "missing-site", f"{table.source} has no tank for it. Add one, or remove the site.")
     yield from list(_stocks_table_faults(problem)) or _tank_faults(problem)
     yield from _hours_faults(problem)
     yield from _order_faults(problem)
     for depot in range(sites.depots):
         if problem.depot_has_enough and not problem.collection and not np.isnan(sites.or_blank("mean")[depot]):
             yield (
-                f"{sites.where(depot)}: the depot's mean does not say of which product. Give the depot a tank for each "
-                "product that can run short, with its mean and stock. Or leave its mean blank if it has enough."
+                sites.fault(
+                    depot,
+                    "unclear-product",
+                    "the depot's mean does not say of which product. Give the depot a tank for each "
+                    "product that can run short, with its mean and stock. Or leave its mean blank if it has enough.",
+                    column="mean",
+                )
             )
     if wrong_rows := list(_forecast_faults(problem)):
-        yield from shortened(wrong_rows, 5)
+        yield from wrong_rows
     elif len(without_demand(problem)) == len(problem.tanks.customers):
         yield _no_demand_at_all(problem)
 
 
-def _hours_faults(problem: DailyProblem) -> Iterator[str]:
+def _hours_faults(problem: DailyProblem) -> Iterator[Finding]:
     sites = problem.sites
     for site in np.flatnonzero((sites.or_blank("open") > problem.closes) & ~np.isnan(sites.or_blank("close"))).tolist():
         opens, closes = clock(sites["open"][site]), clock(sites["close"][site])
-        yield f"{sites.where(site)}: open is {opens}, after close at {closes}. A window cannot run past midnight."
+        yield sites.fault(
+            site,
+            "bad-window",
+            f"open is {opens}, after close at {closes}. A window cannot run past midnight.",
+            column="open",
+        )
     begins, ends = problem.use_hours
     wrong = [
-        f"{sites.where(site)}: use_from is {clock(begins[site])}, not before use_until at {clock(ends[site])}. For "
-        "demand that runs past midnight, write that end as in 26:00."
+        sites.fault(
+            site,
+            "bad-window",
+            f"use_from is {clock(begins[site])}, not before use_until at {clock(ends[site])}. For "
+            "demand that runs past midnight, write that end as in 26:00.",
+            column="use_from",
+        )
         for site in np.flatnonzero(begins >= ends).tolist()
     ]
-    yield from shortened(wrong, 3)
+    yield from wrong
 
 
-def _order_faults(problem: DailyProblem) -> Iterator[str]:
+def _order_faults(problem: DailyProblem) -> Iterator[Finding]:
     try:
         problem.orders  # noqa: B018  reading them checks them
     except InputError as error:
-        yield str(error)
+        yield from error.diagnostics
 
 
-def _stocks_table_faults(problem: DailyProblem) -> Iterator[str]:
+def _stocks_table_faults(problem: DailyProblem) -> Iterator[Finding]:
     tanks, table = problem.tanks, problem.records.get("stocks")
     if table is None:
         return
@@ -78,71 +98,82 @@ def _stocks_table_faults(problem: DailyProblem) -> Iterator[str]:
             with in_file(table.where(record)):
                 tank = tanks.find(site, row.get("product"))
         except InputError as error:
-            yield str(error)
+            yield from error.diagnostics
             continue
         if tanks.stock[tank] > (capacity := tanks.capacity[tank]):
-            stock = f"stock is {tanks.stock[tank]:g}"
-            row_name = f"{table.where(record)} ({tanks.name(tank)})"
-            yield f"{row_name}: {stock}, above the capacity of {capacity:g}. Correct either."
+            text = f"stock is {tanks.stock[tank]:g}, above the capacity of {capacity:g}. Correct either."
+            yield in_row("above-capacity", text, table.source, table.rows[record], tanks.name(tank), "stock")
     missing = [tank for tank in tanks.customers if not (tanks.in_stocks_table[tank] or tanks.orders_only[tank])]
     if not np.isnan(tanks.capacity[missing]).all():  # without a capacity, a stock in percent has no meaning yet
-        yield f"{table.source}: no stock for {named(problem, missing)}. Give one for every customer."
+        yield Diagnostic.error(
+            "missing-site", f"{table.source}: no stock for {named(problem, missing)}. Give one for every customer."
+        )
 
 
-def _forecast_faults(problem: DailyProblem) -> Iterator[str]:
+def _forecast_faults(problem: DailyProblem) -> Iterator[Finding]:
     known, table = {plain_key(*key) for key in problem.tanks.keys}, problem.records.get("demand")
     for record, row in enumerate(table or ()):
         assert table is not None
         site, product = row["site"], row.get("product")
         if plain_key(site, product) not in known and not problem.is_depot[problem.sites.index[site]]:
             what = f"no tank for {product!r}" if product else "several products. Say which in a column product"
-            yield f"{table.where(record)}: {site!r} has {what}."
+            yield table.fault(record, "unclear-product", f"{site!r} has {what}.", column="product")
         elif plain_key(site, product) not in known and not problem.collection:
-            yield f"{table.where(record)}: the depot has no tank for this supply. Give it one for that product."
+            yield table.fault(
+                record,
+                "unclear-product",
+                "the depot has no tank for this supply. Give it one for that product.",
+                column="product",
+            )
         try:
             if problem.period_of(row.get("period"), row.get("date")) is None:
-                yield f"{table.where(record)}: it has neither a period nor a date. Give one; today is period 1."
+                yield table.fault(
+                    record,
+                    "blank-cell",
+                    "it has neither a period nor a date. Give one; today is period 1.",
+                    column="date",
+                )
         except InputError as error:
-            yield f"{table.where(record)}: {error}"
+            yield table.fault(record, "not-a-date", str(error), "date")
 
 
-def _no_demand_at_all(problem: DailyProblem) -> str:
+def _no_demand_at_all(problem: DailyProblem) -> Diagnostic:
     if problem.history:
-        return f"{problem.history.source} tells nothing of the days before {problem.start}. Choose a later day."
-    unused = [c.title for c in problem.columns_read if (c.table, c.name, c.how) == ("sites", None, "numbers")]
-    flags = " or ".join(f'--column mean="{title}"' for title in unused[:10])
-    other_title = f" If the mean has another title, say which: {flags}" if unused else ""
-    return (
-        f"{problem.sites.source} gives no demand. Add the columns mean and std, or --table history=FILE.{other_title}"
-    )
+        text = f"{problem.history.source} tells nothing of the days before {problem.start}. Choose a later day."
+        return Diagnostic.error("too-few-days", text)
+    text = f"{problem.sites.source} gives no demand. Add the columns mean and std."
+    from_history = Remedy.table("To take it from a history", "history")
+    return Diagnostic.error("missing-column", text, from_history, *other_titles(problem, "mean"), column="mean")
 
 
-def _tank_faults(problem: DailyProblem) -> Iterator[str]:
+def _tank_faults(problem: DailyProblem) -> Iterator[Finding]:
     tanks = problem.tanks
     if np.isnan(tanks.capacity[tanks.depots :]).all() and "tanks" not in problem.records:
         yield no_column(problem, "capacity")
         return
     for tank in range(len(tanks.keys)):
         if np.isnan(tanks.capacity[tank]):
-            yield f"{where(problem, tank)}: capacity is blank. Fill it in, or set capacity."
+            yield tank_fault(problem, tank, "capacity", "blank-cell", "capacity is blank. Fill it in, or set capacity.")
         for name in (name for name in ("stock", "holding_cost") if tanks.blanks[name][tank]):
             stand_in = f"depot_{name}" if tank < tanks.depots else name
-            yield f"{where(problem, tank)}: {name} is blank. Fill it in, or set {stand_in}."
+            yield tank_fault(problem, tank, name, "blank-cell", f"{name} is blank. Fill it in, or set {stand_in}.")
         if tanks.stock[tank] > tanks.capacity[tank]:
             stock, capacity = tanks.stock[tank], tanks.capacity[tank]
-            yield f"{where(problem, tank)}: stock is {stock:g}, above the capacity of {capacity:g}. Correct either."
+            text = f"stock is {stock:g}, above the capacity of {capacity:g}. Correct either."
+            yield tank_fault(problem, tank, "stock", "above-capacity", text)
         if tanks.minimum[tank] >= tanks.capacity[tank] > 0:
             minimum, capacity = tanks.minimum[tank], tanks.capacity[tank]
-            yield f"{where(problem, tank)}: minimum is {minimum:g}, not below the capacity of {capacity:g}. Lower it."
+            text = f"minimum is {minimum:g}, not below the capacity of {capacity:g}. Lower it."
+            yield tank_fault(problem, tank, "minimum", "above-capacity", text)
 
 
-def where(problem: DailyProblem, tank: int) -> str:
-    """Return the start of a message about a tank."""
+def tank_fault(problem: DailyProblem, tank: int, column: str, code: str, text: str) -> Diagnostic:
+    """Return an error in a tank's row, in the table of tanks if there is one."""
     site, product = problem.tanks.keys[tank]
     if table := problem.records.get("tanks"):
         record = [plain_key(row["site"], row["product"]) for row in table].index(plain_key(site, product))
-        return f"{table.where(record)} ({site}, {product})"
-    return problem.sites.where(problem.sites.index[site])
+        return in_row(code, text, table.source, table.rows[record], f"{site}, {product}", column)
+    return problem.sites.fault(problem.sites.index[site], code, text, column=column)
 
 
 def without_demand(problem: DailyProblem) -> list[int]:

@@ -1,72 +1,104 @@
 """Input of the daily model that is allowed, but more often a mistake than meant."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from irplab.core.errors import listing, shortened
-from irplab.core.text import amount
-from irplab.models.daily.checks import MOST_LOADS, MOST_TANKS, named, where, without_demand
+from irplab.core.diagnostics import Diagnostic, Finding, Remedy
+from irplab.core.records import How
+from irplab.core.text import amount, listing
+from irplab.models.daily.checks import MOST_LOADS, MOST_TANKS, named, tank_fault, without_demand
 from irplab.models.daily.demand import LEAST_DAYS, forecast, own_forecast
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import direct_trips
 from irplab.models.daily.timetable import clock
 
 
-def doubts(problem: DailyProblem) -> Iterator[str]:
+def doubts(problem: DailyProblem) -> Iterator[Finding]:
     yield from _demand_doubts(problem)
     yield from _stock_doubts(problem)
     yield from _fleet_doubts(problem)
     yield from _order_doubts(problem)
     # Times that were meant as hours would put every site out of reach, for no fault of its own.
-    yield from list(_hours_doubts(problem)) or shortened(list(_out_of_reach(problem)), 10)
+    yield from list(_hours_doubts(problem)) or _out_of_reach(problem)
     if (problem.closed.any() or problem.closed_dates) and not problem.has_dates:
         dates = ", and no date is closed" if problem.closed_dates else ""
-        yield f"No date is known, so today is taken to be a Monday{dates}. Set today, as in today=2026-03-31."
+        text = f"No date is known, so today is taken to be a Monday{dates}."
+        yield Diagnostic.warning("no-date", text, Remedy.setting("", "a date, as in 2026-03-31", today=None))
     for column in problem.columns_read:
-        if (column.table, column.name, column.how) == ("sites", None, "text") and "days" in column.title.lower():
+        if (column.table, column.name, column.how) == ("sites", None, How.TEXT) and "days" in column.title.lower():
             yield (
-                f"{column.source}: {column.title!r} is not used. For the weekdays without deliveries, give a column "
-                "closed_days."
+                Diagnostic.warning(
+                    "ignored-column",
+                    f"{column.source}: {column.title!r} is not used. For the weekdays without deliveries, give a "
+                    "column closed_days.",
+                )
             )
 
 
-def _demand_doubts(problem: DailyProblem) -> Iterator[str]:
+def _demand_doubts(problem: DailyProblem) -> Iterator[Finding]:
     tanks, history = problem.tanks, problem.history_before(1)
     if unknown := without_demand(problem):
         yield (
-            f"No history and no mean tell the demand of {named(problem, unknown)}, which so gets nothing until some "
-            "is known. Spell its name alike in all tables, or fill in its mean and std."
+            Diagnostic.warning(
+                "missing-demand",
+                f"No history and no mean tell the demand of {named(problem, unknown)}, which so gets nothing until "
+                "some is known. Spell its name alike in all tables, or fill in its mean and std.",
+            )
         )
     days = (~np.isnan(history.use)).sum(axis=1)
     if thin := [tank for tank in tanks.customers if 0 < days[tank] < LEAST_DAYS and np.isnan(tanks.mean[tank])]:
-        yield f"{history.source} has less than a week for {named(problem, thin)}, so that forecast is rough."
+        yield Diagnostic.warning(
+            "too-few-days",
+            f"{history.source} has less than a week for {named(problem, thin)}, so that forecast is rough.",
+        )
     given = own_forecast(problem).mean
     if idle := [t for t in tanks.customers if days[t] and not np.nansum([*history.use[t], *given[t], tanks.mean[t]])]:
-        yield f"{history.source} shows no demand at all for {named(problem, idle)}, which so gets nothing."
+        yield Diagnostic.warning(
+            "no-use", f"{history.source} shows no demand at all for {named(problem, idle)}, which so gets nothing."
+        )
     alone = [tank for tank in tanks.customers if not days[tank] and np.isnan(tanks.mean[tank]) and tank not in unknown]
     alone = [tank for tank in alone if not tanks.orders_only[tank]]
     lacking = np.isnan(np.pad(given, [(0, 0), (0, 7)], constant_values=np.nan)[alone, : max(7, given.shape[1])])
     if lacking.any():
         yield (
-            f"{problem.records['demand'].source} lacks period {listing(np.flatnonzero(lacking.any(axis=0)) + 1)} for "
-            f"{named(problem, np.array(alone)[lacking.any(axis=1)].tolist())}. The mean of its other rows stands in. "
-            "Add those days, with 0 where nothing is sold."
+            Diagnostic.warning(
+                "missing-demand",
+                f"{problem.records['demand'].source} lacks period {listing(np.flatnonzero(lacking.any(axis=0)) + 1)} "
+                f"for {named(problem, np.array(alone)[lacking.any(axis=1)].tolist())}. The mean of its other rows "
+                "stands in. Add those days, with 0 where nothing is sold.",
+            )
         )
     if certain := [t for t in tanks.customers if days[t] < LEAST_DAYS and tanks.mean[t] > 0 and np.isnan(tanks.std[t])]:
-        yield f"There is no std for {named(problem, certain)}, so its demand counts as certain. Add one."
+        yield Diagnostic.warning(
+            "certain-demand",
+            f"There is no std for {named(problem, certain)}, so its demand counts as certain. Add one.",
+            column="std",
+        )
     if problem.history and (gap := (problem.start - history.end).days) > 7:
-        yield f"{history.source} ends {gap} days before {problem.start}, so the forecast knows nothing of those."
+        yield Diagnostic.warning(
+            "old-history",
+            f"{history.source} ends {gap} days before {problem.start}, so the forecast knows nothing of those.",
+        )
 
 
-def _stock_doubts(problem: DailyProblem) -> Iterator[str]:
+def _stock_doubts(problem: DailyProblem) -> Iterator[Finding]:
     tanks = problem.tanks
     if "stock" in problem.defaults and not tanks.stock[tanks.depots :].any() and not tanks.orders_only.all():
-        yield "No stock is given, so every site starts empty. Give this morning's in a column stock."
+        yield Diagnostic.warning(
+            "no-stock",
+            "No stock is given, so every site starts empty. Give this morning's in a column stock.",
+            column="stock",
+        )
     if stale := [tank for tank in tanks.customers if tanks.read[tank] > 1]:
         yield (
-            f"The stock of {named(problem, stale)} is its last reading, up to {np.nanmax(tanks.read):g} days before "
-            f"{problem.start}. Give this morning's in a column stock."
+            Diagnostic.warning(
+                "old-reading",
+                f"The stock of {named(problem, stale)} is its last reading, up to {np.nanmax(tanks.read):g} days "
+                f"before {problem.start}. Give this morning's in a column stock.",
+                column="stock",
+            )
         )
     yield from _stocks_table_doubts(problem)
     room = np.bincount(tanks.site, np.where(tanks.orders_only, np.inf, tanks.capacity), len(problem.sites))
@@ -74,8 +106,13 @@ def _stock_doubts(problem: DailyProblem) -> Iterator[str]:
     for site in np.flatnonzero(problem.least_drop > np.minimum(room, largest))[:10].tolist():
         limit = f"its capacity of {room[site]:g}" if room[site] < largest else f"the largest vehicle's {largest:g}"
         yield (
-            f"{problem.sites.where(site)}: its minimum_drop of {problem.least_drop[site]:g} is above {limit}, so it "
-            "gets nothing. Lower minimum_drop."
+            problem.sites.doubt(
+                site,
+                "no-delivery",
+                f"its minimum_drop of {problem.least_drop[site]:g} is above {limit}, so it "
+                "gets nothing. Lower minimum_drop.",
+                column="minimum_drop",
+            )
         )
     if len(tanks.keys) > MOST_TANKS:
         return
@@ -86,29 +123,42 @@ def _stock_doubts(problem: DailyProblem) -> Iterator[str]:
         if expected[tank].mean() > tanks.capacity[tank] and not problem.has_use_hours[tanks.site[tank]]
     ]:
         yield (
-            f"A mean day's demand is more than the capacity of {named(problem, small)}. All visits count as coming "
-            "before that demand, so some is lost. To plan several visits a day, give the hours of demand in use_from "
-            "and use_until. Or raise the capacity, or check that all quantities are in one unit."
+            Diagnostic.warning(
+                "small-tank",
+                f"A mean day's demand is more than the capacity of {named(problem, small)}. All visits count as coming "
+                "before that demand, so some is lost. To plan several visits a day, give the hours of demand in "
+                "use_from and use_until. Or raise the capacity, or check that all quantities are in one unit.",
+                column="capacity",
+            )
         )
     yield from _supply_doubts(problem, expected.mean(axis=1), largest)
 
 
-def _stocks_table_doubts(problem: DailyProblem) -> Iterator[str]:
+def _stocks_table_doubts(problem: DailyProblem) -> Iterator[Finding]:
     if (table := problem.records.get("stocks")) is None:
         return
     tanks = problem.tanks
     if "stock" in problem.given:
-        yield f"{table.source} gives the stocks, so the parameter stock is not used."
+        yield Diagnostic.warning(
+            "unused-setting", f"{table.source} gives the stocks, so the parameter stock is not used."
+        )
     sites = [problem.sites.index[name] for name in map(str, table["site"])]
     listed = [(tanks.find(s, row.get("product")), row) for s, row in zip(sites, table, strict=True) if tanks.of_site(s)]
     if over := [t for t, row in listed if (row.get("stock") or 0) > tanks.capacity[t] and not tanks.orders_only[t]]:
-        yield f"{table.source}: the stock of {named(problem, over)} is above the capacity, and counts as full."
+        yield Diagnostic.warning(
+            "above-capacity",
+            f"{table.source}: the stock of {named(problem, over)} is above the capacity, and counts as full.",
+            column="stock",
+        )
 
 
-def _order_doubts(problem: DailyProblem) -> Iterator[str]:
+def _order_doubts(problem: DailyProblem) -> Iterator[Finding]:
     tanks = problem.tanks
     if past := [order.in_words(problem) for order in problem.orders if order.last < 1]:
-        yield f"Past, and so left out: {listing(past)}. If one is still to be delivered, give it a later until."
+        yield Diagnostic.warning(
+            "past-order",
+            f"Past, and so left out: {listing(past)}. If one is still to be delivered, give it a later until.",
+        )
     room = tanks.stock if problem.collection else tanks.capacity - tanks.stock
     if large := [
         order.in_words(problem)
@@ -118,18 +168,24 @@ def _order_doubts(problem: DailyProblem) -> Iterator[str]:
         and order.quantity > (room if order.last == 1 else tanks.capacity)[order.tank]
     ]:
         yield (
-            f"Too large for its storage: {listing(large)}. It is delivered all the same, and the rest counts as used "
-            "at once. Check the quantity, the stock and the capacity."
+            Diagnostic.warning(
+                "large-order",
+                f"Too large for its storage: {listing(large)}. It is delivered all the same, and the rest counts as "
+                "used at once. Check the quantity, the stock and the capacity.",
+            )
         )
 
 
-def _supply_doubts(problem: DailyProblem, rate: np.ndarray, largest: float) -> Iterator[str]:
+def _supply_doubts(problem: DailyProblem, rate: np.ndarray, largest: float) -> Iterator[Finding]:
     tanks = problem.tanks
     by_site = np.bincount(tanks.site, rate * ~tanks.at_depot)
     if hungry := np.flatnonzero(by_site > MOST_LOADS * largest).tolist():
         yield (
-            f"{listing(repr(problem.sites.names[site]) for site in hungry)} uses more than {MOST_LOADS} vehicle loads "
-            "a day, which is the most that a plan brings. Check that all quantities are in one unit."
+            Diagnostic.warning(
+                "other-unit",
+                f"{listing(repr(problem.sites.names[site]) for site in hungry)} uses more than {MOST_LOADS} vehicle "
+                "loads a day, which is the most that a plan brings. Check that all quantities are in one unit.",
+            )
         )
     most = sum(
         each.available * each.capacity * each.max_trips * (~problem.closed[each.depot]).mean()
@@ -138,41 +194,64 @@ def _supply_doubts(problem: DailyProblem, rate: np.ndarray, largest: float) -> I
     )
     if 0 < most < by_site.sum():
         yield (
-            f"The fleet carries at most {amount(most)} a day, but the sites use {amount(by_site.sum())}. Add vehicles, "
-            "or raise max_routes."
+            Diagnostic.warning(
+                "small-fleet",
+                f"The fleet carries at most {amount(most)} a day, but the sites use {amount(by_site.sum())}. Add "
+                "vehicles, or raise max_routes.",
+            )
         )
     for depot in range(tanks.depots):
         wanted = rate[(tanks.source == depot) & ~tanks.at_depot].sum()
         if tanks.stock[depot] + problem.days_played * rate[depot] < problem.days_played * wanted / 2:
-            yield (
-                f"{where(problem, depot)} is the depot, but its supply of {amount(rate[depot])} a day is under "
+            text = (
+                f"it is the depot, but its supply of {amount(rate[depot])} a day is under "
                 f"half the demand of {amount(wanted)}. If it has enough, leave its mean blank and give it no "
-                "history. If another row is the depot, say so with depot=NAME."
+                "history."
             )
+            other = Remedy.setting("If another row is the depot", "its name", depot=None)
+            yield replace(tank_fault(problem, depot, "mean", "weak-depot", text), severity="warning", remedies=(other,))
 
 
-def _fleet_doubts(problem: DailyProblem) -> Iterator[str]:
+def _fleet_doubts(problem: DailyProblem) -> Iterator[Finding]:
     if not problem.usable_types:
-        yield "There is no vehicle, so nothing is delivered. Raise vehicles, or a count in the fleet."
+        yield Diagnostic.warning(
+            "no-delivery", "There is no vehicle, so nothing is delivered. Raise vehicles, or a count in the fleet."
+        )
     if problem.closed[problem.is_depot].all():
-        yield "The depot is closed on every day, so nothing is delivered. Correct closed_days."
+        yield Diagnostic.warning(
+            "no-delivery", "The depot is closed on every day, so nothing is delivered. Correct closed_days."
+        )
     if "fleet" in problem.records and (idle := sorted(problem.given & {"vehicles", "vehicle_capacity"})):
-        yield f"{problem.records['fleet'].source} gives the fleet, so {' and '.join(idle)} is not used."
+        yield Diagnostic.warning(
+            "unused-setting", f"{problem.records['fleet'].source} gives the fleet, so {' and '.join(idle)} is not used."
+        )
     if "vehicle_capacity" in problem.defaults and problem.own_data:
-        yield "You never set vehicle_capacity, so a vehicle takes any load. Set it, or give --table fleet=FILE."
+        either = Remedy.setting("", vehicle_capacity=None), Remedy.table("", "fleet")
+        yield Diagnostic.warning("default", "You never set vehicle_capacity, so a vehicle takes any load.", *either)
 
 
-def _hours_doubts(problem: DailyProblem) -> Iterator[str]:
+def _hours_doubts(problem: DailyProblem) -> Iterator[Finding]:
     if short := [each for each in problem.vehicle_types if 0 < each.shift <= 24]:
-        yield f"A shift of {short[0].shift:g} is read as minutes. For hours, write {clock(60 * short[0].shift)}."
+        yield Diagnostic.warning(
+            "other-unit",
+            f"A shift of {short[0].shift:g} is read as minutes. For hours, write {clock(60 * short[0].shift)}.",
+        )
     closes = problem.sites.or_blank("close")
     if 0 < np.nanmax(closes, initial=0) <= 24:
-        yield f"A close of {np.nanmax(closes):g} is read as minutes after midnight. Write times as in 17:00."
+        yield Diagnostic.warning(
+            "other-unit",
+            f"A close of {np.nanmax(closes):g} is read as minutes after midnight. Write times as in 17:00.",
+            column="close",
+        )
     if 0 < (until := np.nanmax(problem.column("use_until"), initial=0)) <= 24:
-        yield f"A use_until of {until:g} is read as minutes after midnight. Write times as in 17:00."
+        yield Diagnostic.warning(
+            "other-unit",
+            f"A use_until of {until:g} is read as minutes after midnight. Write times as in 17:00.",
+            column="use_until",
+        )
 
 
-def _out_of_reach(problem: DailyProblem) -> Iterator[str]:
+def _out_of_reach(problem: DailyProblem) -> Iterator[Finding]:
     """Yield the sites that no vehicle can serve, with what stops the type that has the longest shift."""
     if len(problem.sites) > MOST_TANKS + 1:
         return
@@ -180,26 +259,48 @@ def _out_of_reach(problem: DailyProblem) -> Iterator[str]:
     trips = [direct_trips(problem, each) for each in types]
     vehicle, (_, duration, earliest, _, _) = types[0], trips[0]
     for site in problem.sites.customers:
-        place, needed = problem.sites.where(site), f"There and back takes {amount(duration[site])} minutes"
+        needed = f"There and back takes {amount(duration[site])} minutes"
         reaching = [each for each, own in zip(types, trips, strict=True) if own.in_time[site]]
         least = problem.least_drop[site]
         if problem.closed[site].all() and not problem.closed[vehicle.depot].all():
-            yield f"{place}: it is closed whenever vehicles drive, so it gets nothing. Correct closed_days."
+            yield problem.sites.doubt(
+                site,
+                "no-delivery",
+                "it is closed whenever vehicles drive, so it gets nothing. Correct closed_days.",
+                column="closed_days",
+            )
         elif reaching:
             if max(each.capacity for each in reaching) < least <= max(each.capacity for each in types):
-                yield f"{place}: the vehicles that can reach it in time hold less than its minimum_drop of {least:g}."
+                yield problem.sites.doubt(
+                    site,
+                    "no-delivery",
+                    f"the vehicles that can reach it in time hold less than its minimum_drop of {least:g}.",
+                    column="minimum_drop",
+                )
         elif duration[site] > vehicle.shift + 1e-9:
             yield (
-                f"{place}: no vehicle can reach it in a shift. {needed}, and the longest shift is {vehicle.shift:g}. "
-                "Lengthen shift, or check speed and its position."
+                problem.sites.doubt(
+                    site,
+                    "out-of-reach",
+                    f"no vehicle can reach it in a shift. {needed}, and the longest shift is {vehicle.shift:g}. "
+                    "Lengthen shift, or check speed and its position.",
+                )
             )
         elif earliest[site] > problem.closes[site]:
             yield (
-                f"{place}: no vehicle can reach it before it closes at {clock(problem.closes[site])}, as the earliest "
-                f"arrival is {clock(earliest[site])}. Set an earlier day_start, or check speed and its window."
+                problem.sites.doubt(
+                    site,
+                    "out-of-reach",
+                    f"no vehicle can reach it before it closes at {clock(problem.closes[site])}, as the earliest "
+                    f"arrival is {clock(earliest[site])}. Set an earlier day_start, or check speed and its window.",
+                )
             )
         else:
             yield (
-                f"{place}: no vehicle can reach it and be back by {clock(vehicle.end)}. {needed}. Set an earlier "
-                "day_start, or check speed and its position."
+                problem.sites.doubt(
+                    site,
+                    "out-of-reach",
+                    f"no vehicle can reach it and be back by {clock(vehicle.end)}. {needed}. Set an earlier "
+                    "day_start, or check speed and its position.",
+                )
             )

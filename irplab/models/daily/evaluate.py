@@ -7,7 +7,6 @@ from itertools import count
 import numpy as np
 
 from irplab.algorithms.statistics import batch_means, estimate
-from irplab.core.history import with_gaps_filled
 from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.core.run import Run
@@ -23,6 +22,7 @@ from irplab.models.daily.referee.shortages import fill_rate, service_warnings
 from irplab.models.daily.routes import deliveries
 from irplab.models.daily.state import PARTS, Day
 from irplab.models.daily.valuation import stock_adjustment
+from irplab.models.replay import with_gaps_filled
 
 TANK_DAYS = 5000  # about how many a simulation plays by default, within the limits below
 LEAST_RUNS, MOST_RUNS = 2, 12

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from irplab.core.diagnostics import Finding
 from irplab.core.errors import InputError
 from irplab.core.history import Keeping
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
-from irplab.core.reading import Inputs, Reading
 from irplab.core.records import Records
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.io.coelho import read_instance
+from irplab.io.benchmarks.coelho import read_instance
+from irplab.io.reading import Inputs, Reading
 from irplab.models.daily import checks, generate
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.doubts import doubts
@@ -77,10 +78,10 @@ class Daily(Model[DailyProblem]):
         start = settings["replay_from"] or settings["today"]
         return Keeping(start and date.fromisoformat(start), products, settings["collection"], gives_moments=False)
 
-    def faults(self, problem: DailyProblem) -> list[str]:
+    def faults(self, problem: DailyProblem) -> list[Finding]:
         return list(checks.faults(problem))
 
-    def doubts(self, problem: DailyProblem) -> list[str]:
+    def doubts(self, problem: DailyProblem) -> list[Finding]:
         return [*super().doubts(problem), *doubts(problem)]
 
     def obstacles(self, problem: DailyProblem) -> list[str]:
@@ -125,7 +126,7 @@ class Daily(Model[DailyProblem]):
             raise InputError("This result has no policy that keeps to the rules. Solve the problem again.")
         problem, decision = result.problem_as(DailyProblem), result.plan(stocks, period, reading)
         if period == 1:
-            reading.notes.append(f"These routes are for {problem.day_name(1)}. For the day after it, add --period 2.")
+            reading.note("period", f"These routes are for {problem.day_name(1)}. For the day after it, add --period 2.")
         return {"period": period, "date": problem.date_of(period).isoformat() if problem.has_dates else None} | decision
 
     def decision_tables(self, result: Result, decision: Document) -> dict[str, pd.DataFrame]:

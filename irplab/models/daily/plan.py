@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import count
 
-from irplab.core.errors import InputError, listing, unknown
+from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import LARGEST, PERIOD, Document, Parameter
-from irplab.core.table import loose_key
+from irplab.core.names import loose_key
+from irplab.core.text import listing
 from irplab.models.daily.assignment import LooseTrip, assign_vehicles
 from irplab.models.daily.fleet import VehicleType
 from irplab.models.daily.problem import DailyProblem

@@ -8,12 +8,13 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from irplab.core.errors import InputError, listing
+from irplab.core.errors import InputError
 from irplab.core.history import History
 from irplab.core.inputs import Document, Parameter
-from irplab.core.reading import Reading
 from irplab.core.run import Run
+from irplab.core.text import listing
 from irplab.core.user_policy import UserPolicy
+from irplab.io.reading import Reading
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.orders import Order
 from irplab.models.daily.plan import read_routes, route_entries
@@ -33,6 +34,7 @@ class Morning(NamedTuple):
     state: State
     history: History  # of the days before, by tank
     simulated: bool = False  # a later day of a simulation, of which there are many, and which nobody will drive
+    in_tuning: bool = False  # such a day that a method plays to find its own settings
 
 
 class Decision(NamedTuple):
@@ -82,8 +84,9 @@ class Policy(ABC):
             orders = step(problem, today.state, routes, 0 * today.state.stock)[0].orders
         orders = tuple(order for order in orders if order.last >= period)
         if period > 2 and (unsure := [order.in_words(problem) for order in orders if order.first < period]):
-            reading.warnings.append(
-                f"Taken as still open: {listing(unsure)}. If one was delivered since, solve again without it."
+            reading.warn(
+                "open-orders",
+                f"Taken as still open: {listing(unsure)}. If one was delivered since, solve again without it.",
             )
         return orders
 

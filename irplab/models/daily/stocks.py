@@ -7,12 +7,12 @@ from os import PathLike
 import numpy as np
 
 from irplab.core.errors import InputError, in_file
-from irplab.core.reading import Reading
+from irplab.core.names import loose_key
 from irplab.core.records import STOCK_IN_PERCENT
-from irplab.core.table import loose_key
-from irplab.io.records import read_records
-from irplab.io.sources import open_table
-from irplab.io.stocks import read_stocks
+from irplab.io.columns.records import read_records
+from irplab.io.columns.stocks import read_stocks
+from irplab.io.reading import Reading
+from irplab.io.tables.opening import open_table
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.tanks import STOCKS
 

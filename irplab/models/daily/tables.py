@@ -8,12 +8,12 @@ import pandas as pd
 
 from irplab.core.errors import in_file
 from irplab.core.inputs import LARGEST, Column, Document
-from irplab.core.reading import Reading
 from irplab.core.records import Layout
 from irplab.core.result import Result
-from irplab.core.table import Table
 from irplab.core.text import stop_amount, with_stops_noted
-from irplab.io.records import read_records
+from irplab.io.columns.records import read_records
+from irplab.io.reading import Reading
+from irplab.io.tables.table import Table
 from irplab.models.daily.plan import period_given, read_routes
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.routes import Delivery, Route, Trip, Visit

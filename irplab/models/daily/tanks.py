@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from irplab.core.errors import InputError, listing, unknown
+from irplab.core.errors import InputError, unknown
 from irplab.core.history import Key, plain_key
 from irplab.core.inputs import Column, Document
+from irplab.core.names import loose_key
 from irplab.core.records import STOCK_IN_PERCENT, Layout
 from irplab.core.sites import frozen
-from irplab.core.table import loose_key
-from irplab.io.stocks import STOCK_TITLES
+from irplab.core.text import listing
+from irplab.io.columns.stocks import STOCK_TITLES
 
 if TYPE_CHECKING:
     from irplab.models.daily.problem import DailyProblem

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from irplab.core.doubts import beyond_limits, weak_depot
-from irplab.core.errors import TooLargeError, listing
-from irplab.core.text import amount
+from irplab.core.diagnostics import Diagnostic, Finding
+from irplab.core.errors import TooLargeError
+from irplab.core.text import amount, listing
+from irplab.io.doubts import beyond_limits, weak_depot
 from irplab.models.dynamic.grid import mean_flows, usable_vehicles
 from irplab.models.dynamic.problem import DynamicProblem
 
@@ -28,45 +29,76 @@ def _quick_unit(problem: DynamicProblem) -> str:
     return _round_up(max(problem.storage[0] / 600, problem.storage[1:].max() / 200, 1e-12))
 
 
-def faults(problem: DynamicProblem) -> list[str]:
+def faults(problem: DynamicProblem) -> list[Finding]:
     sites, storage = problem.sites, problem.storage
     if len(sites.customers) > MOST_CUSTOMERS:
         return [
-            f"{sites.source} has {len(sites.customers):,} customers, and the limit of the dynamic model is "
-            f"{MOST_CUSTOMERS}. Split them into regions, or use the cyclic model."
+            Diagnostic.error(
+                "too-large",
+                f"{sites.source} has {len(sites.customers):,} customers, and the limit of the dynamic model is "
+                f"{MOST_CUSTOMERS}. Split them into regions, or use the cyclic model.",
+            )
         ]
     limits = np.array([MOST_LEVELS[0], *[MOST_LEVELS[1]] * len(sites.customers)])
     if (storage / problem.unit > limits).any():
         site = int((storage / limits).argmax())
         return [
-            f"{sites.where(site)}: a capacity of {storage[site]:g} is more than the limit of {limits[site]:,} units of "
-            f"{problem.unit:g}. Set unit to {_quick_unit(problem)}, so that quantities are counted in steps of that."
+            sites.fault(
+                site,
+                "too-large",
+                f"a capacity of {storage[site]:g} is more than the limit of {limits[site]:,} units of "
+                f"{problem.unit:g}. Set unit to {_quick_unit(problem)}, so that quantities are counted in steps of "
+                "that.",
+                column="capacity",
+            )
         ]
     if 0 < storage.max() < problem.unit:
         return [
-            f"No site of {sites.source} holds a whole unit of {problem.unit:g}. Set unit to {_quick_unit(problem)}."
+            Diagnostic.error(
+                "other-unit",
+                f"No site of {sites.source} holds a whole unit of {problem.unit:g}. Set unit to "
+                f"{_quick_unit(problem)}.",
+            )
         ]
     least = sites["mean"] - 3 * sites["std"]
     return [
-        f"{sites.where(site)}: its {'demand' if site else 'supply'} is at least {amount(least[site])} a period, but "
-        f"this model cuts it off at the capacity of {storage[site]:g}. Raise the capacity, or take a shorter period."
+        sites.fault(
+            site,
+            "small-tank",
+            f"its {'demand' if site else 'supply'} is at least {amount(least[site])} a period, but "
+            f"this model cuts it off at the capacity of {storage[site]:g}. Raise the capacity, or take a shorter "
+            "period.",
+            column="capacity",
+        )
         for site in np.flatnonzero(least > problem.unit * (problem.units(storage) + 1e-6)).tolist()
     ]
 
 
-def doubts(problem: DynamicProblem) -> list[str]:
-    sites, found = problem.sites, []
+def doubts(problem: DynamicProblem) -> list[Finding]:
+    sites, found = problem.sites, list[Finding]()
     given, modelled = sites["mean"], problem.unit * mean_flows(problem)
     if shifted := np.flatnonzero(abs(modelled - given) > 0.2 * given).tolist():
         found.append(
-            "Supply and demand are cut off at 0 and at the site's capacity, which moves the mean of "
-            f"{listing(f'{sites.names[i]} from {amount(given[i])} to {amount(modelled[i])}' for i in shifted)}."
+            Diagnostic.warning(
+                "cut-off",
+                "Supply and demand are cut off at 0 and at the site's capacity, which moves the mean of "
+                f"{listing(f'{sites.names[i]} from {amount(given[i])} to {amount(modelled[i])}' for i in shifted)}.",
+            )
         )
     if coarse := np.flatnonzero((given > 0) & (given < problem.unit) & (problem.levels < 10)).tolist():
         names = listing(sites.names[site] for site in coarse)
-        found.append(f"A unit of {problem.unit:g} is coarse for {names}. Lower unit for a closer result.")
+        found.append(
+            Diagnostic.warning(
+                "coarse-unit", f"A unit of {problem.unit:g} is coarse for {names}. Lower unit for a closer result."
+            )
+        )
     if problem.vehicles == 0 or problem.truckload < problem.unit:
-        found.append("No vehicle takes a whole unit, so nothing is delivered. Check vehicles and vehicle_capacity.")
+        found.append(
+            Diagnostic.warning(
+                "no-delivery",
+                "No vehicle takes a whole unit, so nothing is delivered. Check vehicles and vehicle_capacity.",
+            )
+        )
     else:
         fleet = f"the fleet (vehicles={problem.vehicles}, vehicle_capacity={problem.truckload:g}) in a period"
         demand = np.append(0, modelled[1:])

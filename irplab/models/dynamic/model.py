@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from irplab.core.diagnostics import Finding
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
-from irplab.core.reading import Reading
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.io.stocks import read_stocks
+from irplab.io.columns.stocks import read_stocks
+from irplab.io.reading import Reading
 from irplab.models.dynamic import checks, generate
 from irplab.models.dynamic.evaluate import evaluate
 from irplab.models.dynamic.maps import map_routes, service, stock_curves
@@ -58,10 +59,10 @@ class Dynamic(Model[DynamicProblem]):
         quick = problem.states <= checks.FEW_STATES and problem.vehicles <= 20 and len(problem.sites) <= 12
         return ["value-iteration", "price"] if quick else ["price"]
 
-    def faults(self, problem: DynamicProblem) -> list[str]:
+    def faults(self, problem: DynamicProblem) -> list[Finding]:
         return checks.faults(problem)
 
-    def doubts(self, problem: DynamicProblem) -> list[str]:
+    def doubts(self, problem: DynamicProblem) -> list[Finding]:
         return super().doubts(problem) + checks.doubts(problem)
 
     def site_figures(self, problem: DynamicProblem) -> dict[str, np.ndarray]:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from irplab.core.errors import InputError, unknown
 from irplab.core.inputs import LARGEST, PERIOD, Document
 from irplab.core.user_policy import UserPolicy
-from irplab.io.stocks import read_stocks
+from irplab.io.columns.stocks import read_stocks
 from irplab.models.dynamic.grid import Grid, build_grid, decision_effort
 from irplab.models.dynamic.problem import DUST, DynamicProblem
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from irplab.core.errors import InputError, listing, raise_faults, unknown
+from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import LARGEST, Document, Parameter
-from irplab.core.table import name_key
+from irplab.core.names import name_key
+from irplab.core.text import listing
 from irplab.models.dynamic.policy import ByTotal, Function, Greedy, Policy, Table
 from irplab.models.dynamic.problem import DynamicProblem
 

@@ -8,15 +8,16 @@ import numpy as np
 
 from irplab.core.errors import InputError, raise_faults
 from irplab.core.inputs import Document
+from irplab.core.names import label
 from irplab.core.problem import Problem
-from irplab.core.reading import Reading
 from irplab.core.result import Result
-from irplab.core.table import Table, cell_at, label
-from irplab.io.header_row import header_by_titles
-from irplab.io.headers import read_header
-from irplab.io.numbers import NumberReader
-from irplab.io.site_columns import SITE_NAMES
+from irplab.io.columns.header_row import header_by_titles
+from irplab.io.columns.headers import read_header
+from irplab.io.columns.site_columns import SITE_NAMES
+from irplab.io.reading import Reading
 from irplab.io.spreadsheets import unguarded
+from irplab.io.tables.numbers import CellError, NumberReader
+from irplab.io.tables.table import Table, cell_at
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.referee.rules import Rules, vehicles_needed
 
@@ -81,8 +82,8 @@ def plan_from_table(problem: Problem, table: Table, reading: Reading) -> Documen
             try:
                 if not np.isnan(value := reader.read(cell_at(cells, header.columns[column]))):
                     rule[key] = value
-            except ValueError as cause:
-                faults.append(f"{table.source}, row {number} ({name}): {column} is {cause}")
+            except CellError as cause:
+                faults.append(cause.at(table.source, number, name, column))
         rules += [rule] * (len(rule) > 1)
     raise_faults(faults)
     return {"policy": "power-of-two" if timed else "s-S", "rules": rules}

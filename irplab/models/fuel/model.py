@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from irplab.core.diagnostics import Finding
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
-from irplab.core.reading import Inputs, Reading
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.io.solomon import read_positions
+from irplab.io.benchmarks.solomon import read_positions
+from irplab.io.reading import Inputs, Reading
 from irplab.models.fuel import checks
 from irplab.models.fuel.evaluate import delivered, duration, evaluate
 from irplab.models.fuel.generate import random_problem
@@ -62,10 +63,10 @@ class Fuel(Model[FuelProblem]):
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         return read_positions(text, source, reading)
 
-    def faults(self, problem: FuelProblem) -> list[str]:
+    def faults(self, problem: FuelProblem) -> list[Finding]:
         return list(checks.faults(problem))
 
-    def doubts(self, problem: FuelProblem) -> list[str]:
+    def doubts(self, problem: FuelProblem) -> list[Finding]:
         return [*super().doubts(problem), *checks.doubts(problem)]
 
     def site_figures(self, problem: FuelProblem) -> dict[str, np.ndarray]:

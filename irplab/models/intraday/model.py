@@ -7,13 +7,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from irplab.core.errors import InputError, listing
+from irplab.core.diagnostics import Diagnostic, Finding
+from irplab.core.errors import InputError
+from irplab.core.history import Clock
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
-from irplab.core.reading import Clock, Reading
 from irplab.core.result import Result
 from irplab.core.run import Run
-from irplab.core.unset import fleet_used
+from irplab.core.text import listing
+from irplab.io.reading import Reading
+from irplab.io.unset import fleet_used
 from irplab.models.intraday import generate
 from irplab.models.intraday.evaluate import evaluate
 from irplab.models.intraday.maps import map_routes, service, stock_curves
@@ -67,19 +70,22 @@ class Intraday(Model[IntradayProblem]):
         )
         return Clock(start, length, settings["subperiods"], settings["periods"], settings["first_weekday"])
 
-    def faults(self, problem: IntradayProblem) -> list[str]:
-        flat = ["profile has no weight above 0. Give one for each part of the day."] * (not any(problem.profile))
-        return [*flat, *timed_checks.faults(problem)]
+    def faults(self, problem: IntradayProblem) -> list[Finding]:
+        flat = Diagnostic.error("bad-value", "profile has no weight above 0. Give one for each part of the day.")
+        return [*([] if any(problem.profile) else [flat]), *timed_checks.faults(problem)]
 
-    def doubts(self, problem: IntradayProblem) -> list[str]:
+    def doubts(self, problem: IntradayProblem) -> list[Finding]:
         found = [*super().doubts(problem), *timed_checks.doubts(problem), *timed_checks.often_cut_off(problem)]
         found += timed_checks.out_of_reach(problem, (problem.reach[0] <= problem.reach[1]).T)
         daily = problem.demand.sum(axis=1) / problem.periods
         found += (lost := timed_checks.beyond_fleet(problem, problem.fleet, problem.truck, problem.periods, 1))
         if daily.sum() > problem.fleet * problem.truck and not lost:
             found.append(
-                f"The fleet carries {problem.fleet * problem.truck:g} a day, but the mean demand is {daily.sum():g}. "
-                "Raise vehicles or vehicle_capacity, or expect lost sales."
+                Diagnostic.warning(
+                    "small-fleet",
+                    f"The fleet carries {problem.fleet * problem.truck:g} a day, but the mean demand is "
+                    f"{daily.sum():g}. Raise vehicles or vehicle_capacity, or expect lost sales.",
+                )
             )
         if small := [problem.sites.names[s] for s in problem.sites.customers if daily[s] > problem.storage[s]]:
             found.append(f"At {listing(small)}, capacity is under a day's mean demand, and a day has one delivery.")

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from irplab.core.inputs import Document, Parameter
-from irplab.core.reading import Reading
 from irplab.core.user_policy import UserPolicy
-from irplab.io.stocks import read_stocks
+from irplab.io.columns.stocks import read_stocks
+from irplab.io.reading import Reading
 from irplab.models.intraday.decision import SHAPE, Decision, as_routes, read_decision, read_route
 from irplab.models.intraday.problem import IntradayProblem
 from irplab.routing.plans import read_each, value_of, with_vehicles

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from irplab.core.inputs import Document
-from irplab.core.reading import Reading
 from irplab.core.result import Result
-from irplab.core.table import Table
 from irplab.core.text import stop_amount, with_stops_noted
+from irplab.io.reading import Reading
+from irplab.io.tables.table import Table
 from irplab.models.intraday.problem import IntradayProblem
 from irplab.routing.table import read_routes
 

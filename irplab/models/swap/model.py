@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from irplab.core.diagnostics import Finding
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
 from irplab.core.result import Result
@@ -52,10 +53,10 @@ class Swap(Model[SwapProblem]):
     stock_curves = staticmethod(stock_curves)
     service = staticmethod(service)
 
-    def faults(self, problem: SwapProblem) -> list[str]:
+    def faults(self, problem: SwapProblem) -> list[Finding]:
         return list(checks.faults(problem))
 
-    def doubts(self, problem: SwapProblem) -> list[str]:
+    def doubts(self, problem: SwapProblem) -> list[Finding]:
         return [*super().doubts(problem), *checks.doubts(problem)]
 
     def site_figures(self, problem: SwapProblem) -> dict[str, np.ndarray]:

@@ -6,11 +6,11 @@ import pandas as pd
 
 from irplab.core.errors import raise_faults
 from irplab.core.inputs import LARGEST, Column, Document
-from irplab.core.reading import Reading
 from irplab.core.records import PERIOD_COLUMN, Layout
 from irplab.core.result import Result
-from irplab.core.table import Table
-from irplab.io.records import read_records
+from irplab.io.columns.records import read_records
+from irplab.io.reading import Reading
+from irplab.io.tables.table import Table
 from irplab.models.swap.evaluate import Replay
 from irplab.models.swap.problem import SwapProblem
 
@@ -55,6 +55,11 @@ def plan_from_table(problem: SwapProblem, table: Table, reading: Reading) -> Doc
     records = read_records(table, "plan", _PLAN, problem.sites, reading)
     actions = [action.lower() for action in records["action"]]
     wrong = [record for record, action in enumerate(actions) if action not in ("move", "refill")]
-    raise_faults([f"{records.where(record)}: action is {actions[record]!r}. Write move or refill." for record in wrong])
+    raise_faults(
+        [
+            records.fault(record, "bad-value", f"action is {actions[record]!r}. Write move or refill.", column="action")
+            for record in wrong
+        ]
+    )
     rows = list(zip(actions, records, strict=True))
     return {f"{kind}s": [row for action, row in rows if action == kind] for kind in ("move", "refill")}

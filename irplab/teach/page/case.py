@@ -6,10 +6,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from irplab.core.diagnostics import Diagnostic
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document
 from irplab.core.problem import Problem
-from irplab.core.reading import FILE_OPTIONS, HISTORY_OPTIONS, Placing, Reading
+from irplab.io.options import FILE_OPTIONS, HISTORY_OPTIONS
+from irplab.io.reading import Placing, Reading
 from irplab.models import get_model, loading
 from irplab.teach.page.edits import Edits, Marks
 
@@ -27,12 +29,12 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class Found:
-    """With an `error`, there is no `problem`. `data` is the problem before the edits."""
+    """What reading gave. With `errors`, there is no `problem`. `data` is the problem before the edits."""
 
     placings: dict[str, Placing]
     data: Problem | None = None
     problem: Problem | None = None
-    error: str = ""
+    errors: tuple[Diagnostic, ...] = ()
     wrong: Marks | None = None
     idle: Marks | None = None
 
@@ -46,12 +48,13 @@ class Case(NamedTuple):
         if (data := found.data) is None:
             return found
         if refused := self.edits.renamings_refused(data):
-            return Found(found.placings, data, None, "\n".join(refused.values()), refused)
+            return Found(found.placings, data, None, InputError(*refused.values()).diagnostics, refused)
         try:
             problem = self.edits.applied_to(data, self._to_read_again(data))
         except InputError as error:
-            said = f"{error}\n{_NO_OTHER_TABLES}" if self.edits.added and (data.records or data.tables) else str(error)
-            return Found(found.placings, data, None, said, self.edits.cells_named_in(str(error), data))
+            hint = [_NO_OTHER_TABLES] if self.edits.added and (data.records or data.tables) else []
+            wrong = self.edits.cells_at_fault(error.diagnostics, data)
+            return Found(found.placings, data, None, InputError(*error.diagnostics, *hint).diagnostics, wrong)
         return Found(found.placings, data, problem, idle=self.edits.without_effect(data, problem))
 
     def _to_read_again(self, data: Problem) -> Document:
@@ -89,7 +92,7 @@ def _load(source: Source) -> Found:
             get_model(source.model), source.sites, params, tables | dict(source.settings), reading=reading
         )
     except InputError as error:
-        return Found(reading.placings, error=str(error))
+        return Found(reading.placings, errors=error.diagnostics)
     if data.sites.source == str(source.sites):  # a saved problem goes by its whole path, which is a temporary one
         data = replace(data, sites=replace(data.sites, source=Path(source.sites).name))
-    return Found(reading.placings, data)
+    return Found(reading.placings, replace(data, wording="page"))

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import ipywidgets as widgets
 
 from irplab.core.model import Model
-from irplab.core.reading import Placing
 from irplab.core.text import html_text
+from irplab.io.reading import Placing
 from irplab.teach.forms import row, set_class, set_visible
 
 _AUTOMATIC = "\n"  # no title can be this
@@ -39,6 +39,10 @@ class Columns:
         """As `load` takes them. `files` has the name of each table's file."""
         said = {table: self._by_file.get((table, file), {}) for table, file in files.items()}
         return {f"columns.{table}.{name}": title for table in said for name, title in said[table].items()}
+
+    def enter(self, table: str, name: str, title: str) -> None:
+        """Take `title` as the column `name`, as if it had been chosen, but without a call of `changed`."""
+        self._said.get(table, {})[name] = title
 
     def forget(self) -> None:
         self._by_file.clear()

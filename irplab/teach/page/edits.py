@@ -1,14 +1,15 @@
 """Changes to the sites. They are kept apart from the data, so that they outlast reading it anew."""
 
-import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from irplab.core.diagnostics import Diagnostic
 from irplab.core.inputs import Document
 from irplab.core.problem import Problem
-from irplab.core.table import Table
+from irplab.io.tables.table import Table
 
 Key = str | int  # a site's name in the data, or the number of one that was added
 Marks = dict[tuple[Key, str], str]  # a message for each of some cells
@@ -55,8 +56,8 @@ class Edits:
         cells = [titles, *([row[title] for title in titles] for _, row in kept)]
         table = Table.numbered(_source(data), cells, [0, *(number for number, _ in kept)], ours=True)
         edited = data.replace(sites=table, **tables)
-        doubts = tuple(dict.fromkeys([*data.reading_warnings, *edited.reading_warnings]))
-        return replace(edited, reading=data.reading, reading_warnings=doubts, columns_read=data.columns_read)
+        doubts = [each for each in edited.findings if each.severity == "warning" and each not in data.findings]
+        return replace(edited, findings=(*data.findings, *doubts), columns_read=data.columns_read)
 
     def _used(self, column: str) -> bool:
         return any(name == column and text.strip() for (_, name), text in self.cells.items())
@@ -72,13 +73,12 @@ class Edits:
             if column == "name" and key in data.sites.index and text.strip() != key and key not in self.closed
         }
 
-    def cells_named_in(self, messages: str, data: Problem) -> Marks:
-        """The cell that each line is about: that of the first column which it names, or else the site's name."""
+    def cells_at_fault(self, errors: Sequence[Diagnostic], data: Problem) -> Marks:
+        """Return the cells that the `errors` are about. One about a whole site marks its name."""
         keys, columns, found = list(self.rows(data)), editable_columns(data), Marks()
-        for line in messages.splitlines():
-            if about := re.match(rf"{re.escape(_source(data))}, row (\d+)(?: \(.*?\))?: (.*)", line):
-                column = next((word for word in re.findall(r"\w+", about[2]) if word in columns), "name")
-                found.setdefault((keys[int(about[1]) - 1], column), about[2])
+        for error in (each for each in errors if each.source == _source(data)):
+            for row in filter(None, error.rows):
+                found.setdefault((keys[row - 1], error.column if error.column in columns else "name"), error.text)
         return found
 
     def without_effect(self, data: Problem, edited: Problem) -> Marks:

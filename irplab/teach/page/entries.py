@@ -6,18 +6,20 @@ from pathlib import Path
 
 import ipywidgets as widgets
 
-from irplab.core.inputs import Parameter
+from irplab.core.diagnostics import Remedy
+from irplab.core.inputs import Parameter, shown
 from irplab.core.model import Model
 from irplab.core.problem import Problem
-from irplab.core.reading import READING_OPTIONS
 from irplab.core.text import html_text
 from irplab.io.datasets import datasets
+from irplab.io.options import READING_OPTIONS
 from irplab.models import get_model, problems
 from irplab.teach.forms import Form, button, fine_print, output, row, set_visible, small
 from irplab.teach.page.case import Case, Found, Source
 from irplab.teach.page.columns import Columns
 from irplab.teach.page.edits import Edits
 from irplab.teach.page.files import Files
+from irplab.teach.page.remedies import Remedies
 from irplab.teach.page.scenarios import Scenario
 from irplab.teach.page.sites_table import SitesTable
 from irplab.teach.uploads import upload_limit
@@ -54,6 +56,7 @@ class Entries:
         self.data = widgets.Dropdown(layout={"width": "15em"}).add_class("irplab-data")
         self.method = widgets.Dropdown(layout={"width": "13em", "flex": "none"}).add_class("irplab-method")
         self.files, self.columns = Files(folder, self._files_changed), Columns(changed)
+        self.remedies = Remedies(self._apply)
         self.sites = SitesTable(changed, middle)
         self.reading = Form([p for p in READING_OPTIONS if p.name != "columns"], ["history_kind"], changed)
         self.review, self.command, self.template, self._method_help = output(), output(), output(), widgets.HTML()
@@ -73,7 +76,8 @@ class Entries:
         folded.selected_index = None
         note = small(f"Upload takes CSV files, workbooks and GeoJSON, several at a time. {upload_limit()}")
         offers = widgets.HBox([self.template, note, self._forget], layout={"align_items": "center", "flex": "none"})
-        parts = [self.files.view, self.reading.front, self.columns.view, offers, folded, self.command, self.review]
+        parts = [self.files.view, self.reading.front, self.columns.view, self.remedies.view]
+        parts += [offers, folded, self.command, self.review]
         self.data_view = widgets.VBox(parts)
         note = small(
             "A grey value is the one in force. One that is marked as assumed was never set: it is only our default."
@@ -143,6 +147,17 @@ class Entries:
         self.reading.fill({})
         self.files.forget()
 
+    def _apply(self, remedy: Remedy) -> None:
+        """Enter its settings, as if they had been typed."""
+        for key, value in remedy.settings.items():
+            if key.startswith("columns."):
+                _, table, name = key.split(".")
+                self.columns.enter(table, name, value)
+            else:
+                form = self.reading if key in self.reading.declared else self.parameters
+                form.fill(form.changes | {key: shown(value)})
+        self._changed()
+
     def _offer_data(self, chosen: object) -> None:
         model, self._quiet = self.model, True
         names = dict.fromkeys([model.example, *(name for name, d in datasets().items() if d.model == model.name)])
@@ -205,6 +220,7 @@ class Entries:
         own = self._origins()
         self.columns.show(self.model, {table: found.placings[table] for table in found.placings if table in own}, own)
         set_visible(self.reading.front, "history" in own and "history" in found.placings)
+        self.remedies.show([] if not own else found.problem.diagnostics if found.problem else found.errors)
         set_visible(self._forget, self.files.view.children)
         self.sites.show(found.data or self.sites.data, found.wrong, found.idle)
         if found.data is not None:

@@ -5,13 +5,14 @@ from collections.abc import Collection
 from pathlib import Path
 
 from irplab.core.errors import InputError
-from irplab.core.reading import Reading
-from irplab.core.table import Table, label
-from irplab.io.dates import is_date
-from irplab.io.numbers import is_number
-from irplab.io.sheets import Sheets
-from irplab.io.sources import open_file
-from irplab.io.titles import fit
+from irplab.core.names import label
+from irplab.io.columns.titles import fit
+from irplab.io.reading import Reading
+from irplab.io.tables.dates import is_date
+from irplab.io.tables.numbers import is_number
+from irplab.io.tables.opening import open_file
+from irplab.io.tables.sheets import Sheets
+from irplab.io.tables.table import Table
 
 SCENARIOS = "scenarios file"  # a model may have a table called scenarios
 _ROWS = 30  # that are looked at

@@ -1,19 +1,13 @@
-"""The line under the Solve button. The readers' errors are worded for the command line, and reworded here."""
+"""The line under the Solve button."""
 
 import re
 from pathlib import Path
 
 import ipywidgets as widgets
 
-from irplab.core.errors import IrplabError
+from irplab.core.errors import InputError, IrplabError
 from irplab.core.text import html_text
 from irplab.teach.page.case import Found
-
-_IN_THE_PAGE = {
-    r'--column ([\w.]+)="([^"]+)"': r"'\2' as \1, under Your data",
-    r"--column ([\w.]+)=(?=\s|$)": r"'there is none' for \1, under Your data",
-    r"--table (\w+)=FILE": r"an upload of the \1",
-}
 
 
 class Message:
@@ -29,7 +23,10 @@ class Message:
 
     def failed(self, error: Exception) -> None:
         ours = f"Something went wrong in irplab itself. {type(error).__name__}: {error}"
-        self.say(str(error) if isinstance(error, IrplabError) else ours, wrong=True)
+        if isinstance(error, InputError):
+            self.say(error.worded("page"), wrong=True)
+        else:
+            self.say(str(error) if isinstance(error, IrplabError) else ours, wrong=True)
 
     def after_reading(self, found: Found, has_plan: bool, is_stale: bool, uploaded: bool) -> None:
         if found.problem is None:
@@ -53,7 +50,4 @@ def why_unread(found: Found) -> str:
         if placing.lacking:
             further = "\nIf another file gives it, upload that too." if placing.table == "sites" else ""
             return f"{placing.source}: say under Your data which column is {' and '.join(placing.lacking)}.{further}"
-    text = found.error
-    for flag, words in _IN_THE_PAGE.items():
-        text = re.sub(flag, words, text)
-    return text
+    return InputError(*found.errors).worded("page")

@@ -9,7 +9,7 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import Document, shown
 from irplab.core.problem import FORMAT, Problem
 from irplab.core.result import Result
-from irplab.io.documents import entry, read_json
+from irplab.io.tables.documents import entry, read_json
 from irplab.models.api import restore_result
 
 

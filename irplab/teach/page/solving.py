@@ -51,7 +51,7 @@ class Request(NamedTuple):
         if problem is None:
             found = self.case.read()
             if (problem := found.problem) is None:
-                raise InputError(found.error)
+                raise InputError(*found.errors)
 
         def tell(text: str, done: float) -> None:
             said = (text.partition(": ")[2] or text.replace(str(self.method), "searching")).replace(

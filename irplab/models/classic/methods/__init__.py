@@ -1,6 +1,6 @@
 """The methods of the classic model, the default first. Each imports its search only when it is run."""
 
-from irplab.algorithms.team import on_several_cores
+from irplab.algorithms.multistart import on_several_cores
 from irplab.core.inputs import JOBS, Parameter
 from irplab.core.method import Search, method
 from irplab.models.classic import checks

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from irplab.algorithms.team import on_several_cores
+from irplab.algorithms.multistart import on_several_cores
 from irplab.core.inputs import JOBS, Parameter
 from irplab.core.method import Search, method
 from irplab.models.consistent.checks import SEARCH_LIMIT, fits_search

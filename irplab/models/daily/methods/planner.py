@@ -14,21 +14,27 @@ from irplab.models.daily.methods.estimates import Corrections, Estimates, estima
 from irplab.models.daily.policy import Decision, Morning, Policy
 from irplab.models.daily.problem import DailyProblem
 
-SHORT_SHARE = 0.1  # of the iterations, on a later day of a simulation
+SHORT_SHARE = 0.1  # of the iterations, on a later day of a simulation with up to 1,000 tanks
 LARGE = 80  # tanks, above which a short search cannot sort the visits of many days
 
 
 class ShortSearch(NamedTuple):
     """What stands in for a full search on a later day of a simulation."""
 
+    share: float  # of a full search's iterations
     horizon: int  # at most
     polish: float  # the further iterations for today's routes alone, as a share of the others
     temperature: float  # to start with, as a share of what a visit costs
 
 
-def short_search(problem: DailyProblem) -> ShortSearch:
-    """Return the one whose costs come nearest to a full search's, in about a fifth of its time."""
-    return ShortSearch(2, 2.0, 4.0) if len(problem.tanks.keys) > LARGE else ShortSearch(4, 1.0, 1.0)
+def short_search(morning: Morning) -> ShortSearch:
+    """Return the one whose costs come nearest to a full search's, in a part of its time."""
+    tanks = len(morning.problem.tanks.keys)
+    if tanks <= LARGE:
+        return ShortSearch(SHORT_SHARE, horizon=4, polish=1.0, temperature=1.0)
+    # A larger network gets fewer iterations for each site, so it needs more of them. Tuning needs many days instead.
+    more = 1.0 if morning.in_tuning else float(np.clip(tanks / 1000, 1, 3))
+    return ShortSearch(more * SHORT_SHARE, horizon=2, polish=2.0, temperature=4.0)
 
 
 class Effort(NamedTuple):
@@ -53,7 +59,7 @@ class Budget(NamedTuple):
     def iterations(self, usual: int) -> float:
         """Return how many to do, where a full search would do the `usual` number."""
         full = self.effort.iterations or usual
-        return SHORT_SHARE * min(full, usual) if self.short else full
+        return self.short.share * min(full, usual) if self.short else full
 
     @property
     def used(self) -> float:
@@ -84,7 +90,7 @@ class Planner(Policy):
         """`seconds` stands in for the time limit, where some of it is spent already."""
         problem, effort, period = morning.problem, self.effort, morning.state.period
         seconds = effort.time_limit if seconds is None else seconds
-        short = short_search(problem) if morning.simulated else None
+        short = short_search(morning) if morning.simulated else None
         budget = Budget(effort, (effort.seed, period), short, run, run.elapsed, seconds)
         # The method, each run of the referee and the user all ask about today.
         is_today = period == 1 and not morning.simulated

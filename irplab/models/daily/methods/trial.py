@@ -58,7 +58,8 @@ class Trial:
         for day in range(self.length):
             if run.over:
                 return
-            decision = policy.decide(Morning(problem, state, problem.history_before(1), simulated=True), run)
+            morning = Morning(problem, state, problem.history_before(1), simulated=True, in_tuning=True)
+            decision = policy.decide(morning, run)
             routes = [with_arrivals(problem, route) for route in decision.routes]
             state, outcome = step(problem, state, routes, self.flows[:, day], self.flows[:, day + 1])
             run.progress(note="tuning")

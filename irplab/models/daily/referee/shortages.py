@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from irplab.core.errors import listing
 from irplab.core.inputs import Document
-from irplab.core.text import amount
+from irplab.core.text import amount, listing
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.referee.causes import Cause, Finding, Inquiry

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from irplab.core.history import recorded_flows, replay_details
 from irplab.core.inputs import Document
 from irplab.models.dynamic.policy import Policy
 from irplab.models.dynamic.problem import DynamicProblem
 from irplab.models.dynamic.referee.outcome import RuleBroken
 from irplab.models.dynamic.referee.rules import Flows, Rules, broken, costs, play
+from irplab.models.replay import recorded_flows, replay_details
 
 
 def replay(policy: Policy) -> tuple[Document, list[str]]:

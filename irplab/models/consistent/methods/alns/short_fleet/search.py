@@ -12,7 +12,6 @@ import numpy as np
 
 from irplab.algorithms.jit import compile_for
 from irplab.algorithms.lots import seed_operators
-from irplab.algorithms.team import current_team
 from irplab.core.run import Run
 from irplab.models.consistent.methods.alns import tours
 from irplab.models.consistent.methods.alns.draft import Draft
@@ -43,7 +42,7 @@ def regular_draft(case: Case, pool: np.ndarray, run: Run, iterations: int | None
     with run.compiling():
         compile_for(anneal, case, pool[0], (empty, empty, empty), np.zeros(0), np.inf)
         tours.append(case, Draft.empty(case).stops, 1, 0, 0, 0.0)
-    seed_operators(run.seed + 1000 * current_team().member)
+    seed_operators(run.seed)
     annealer = _Annealer(case, pool[0], run, iterations)
     rounds = annealer.rounds()
     entrants = [_Entrant(np.inf, empty)] * 2 ** (rounds - 1)

@@ -1,0 +1,169 @@
+"""From a table of cells to validated records."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from irplab.core.diagnostics import Diagnostic, Remedy
+from irplab.core.errors import InputError, raise_faults, unknown
+from irplab.core.inputs import Column, Document
+from irplab.core.names import Cell, label, loose_key, name_key
+from irplab.core.records import STOCK_IN_PERCENT, How, Layout, Records
+from irplab.core.sites import Sites
+from irplab.io.columns.headers import Header
+from irplab.io.columns.site_columns import OTHER_NAMES, SITE_NAMES, holds_site_names
+from irplab.io.columns.titles import plain_unit
+from irplab.io.reading import Reading
+from irplab.io.spreadsheets import unguarded
+from irplab.io.tables.dates import is_date, read_dates
+from irplab.io.tables.numbers import CellError, NumberReader, is_figure, is_number
+from irplab.io.tables.table import Table
+
+_OTHER_NAMES = {
+    "site": ("name", *SITE_NAMES),
+    "period": ("day", "week", "t"),
+    "mean": (*OTHER_NAMES["mean"], "quantity", "qty"),
+    "stock": OTHER_NAMES["stock"],
+    "vehicle": ("route", "truck", "tour"),
+    "name": ("tank", "vehicle", "truck", "type", "id"),
+    "demand": ("quantity", "qty", "sales", "mean"),
+    "probability": ("prob", "p", "chance"),
+    "hour": ("time", "hour of day"),
+    "daily_limit": OTHER_NAMES["daily_limit"],
+    "subperiod": ("sub period", "shift"),
+    "std": OTHER_NAMES["std"],
+    "minimum": OTHER_NAMES["minimum"],
+    "open": OTHER_NAMES["open"],
+    "close": OTHER_NAMES["close"],
+    "count": ("number", "available"),
+    "capacity": (*OTHER_NAMES["capacity"], "vehicle capacity", "truck capacity", "payload", "size"),
+    "fixed_cost": ("fixed", "cost per day", "daily cost", "day rate"),
+    "shift": ("shift length", "max shift", "max duration", "working time"),
+    "product": ("fuel", "grade", "sku", "item", "article"),
+    "stop": ("order", "sequence"),
+    "quantity": ("qty", "delivery", "delivered", "amount"),
+}
+_DATES = ("date", "until")
+
+
+def read_records(
+    table: Table, kind: str, layout: Layout, sites: Sites, reading: Reading, skip_others: bool = False
+) -> Records:
+    """`kind` is the table's name. With `skip_others`, the rows of unknown sites are left out, and are no faults."""
+    names = [*layout.labels, *layout.optional_labels, *(column.name for column in layout.numbers)]
+    header = _header(table, kind, names, layout, sites, reading)
+    numbers = [column for column in layout.numbers if column.name in header.columns]
+
+    present = [name for name in names if name in header.columns]
+    cells = {name: list(header.cells(name)) for name in present}
+    reader = NumberReader(table, (cell for column in numbers for cell in cells[column.name]), reading)
+    site_names = {name_key(name): name for name in sites.names}
+    dates = read_dates((cell for name in _DATES for cell in cells.get(name, ())), table.source, reading)
+    kept: dict[tuple[object, ...], tuple[int, Document]] = {}
+    faults = []
+    for position, row in enumerate(header.numbers()):
+        try:
+            record: Document = {name: _label(name, cells[name][position], table) for name in layout.labels}
+            for name in (name for name in layout.optional_labels if name in cells):
+                record[name] = _label(name, cells[name][position], table) if cells[name][position] != "" else None
+            for name in filter(record.get, _DATES):
+                if (day := dates[cells[name][position]]) is None:
+                    raise _fault("not-a-date", name, f"{record[name][:40]!r} is not a date. Write it as in 2026-03-31.")
+                record[name] = day.isoformat()
+            if "site" in record:
+                if record["site"] not in site_names and skip_others:
+                    continue
+                record["site"] = _site(record["site"], site_names)
+            record |= {c.name: _number(c, cells[c.name][position], reader) for c in numbers}
+            key = tuple(record.get(name) for name in layout.key) if layout.key else (row,)
+            if key in kept:
+                same = " and ".join(name for name in layout.key if name in record)
+                raise _fault("repeated-row", None, f"row {kept[key][0]} has the same {same}. Keep one.")
+            kept[key] = row, record
+        except InputError as error:
+            faults.append(replace(error.diagnostics[0], source=table.source, rows=(row,)))
+    raise_faults(faults)
+    if not kept and layout.key:
+        whose = f" for the sites of {sites.source}" * ("site" in names)
+        raise _fault("no-rows", None, f"{table.source} has no rows{whose}. Fill it in, or leave it out.")
+    columns = {name: tuple(record[name] for _, record in kept.values()) for name in present}
+    for name in columns.keys() & {"vehicle", "type", "route"}:  # else Van and van would split one route in two
+        spelling: dict[str, Cell] = {}
+        columns[name] = tuple(cell and spelling.setdefault(loose_key(cell), cell) for cell in columns[name])
+    for name in ("stock", "minimum", "quantity"):
+        if name in columns and plain_unit(header.unit(name)) == "%":
+            if name != "stock" or not layout.takes_percent:
+                text = f"{header.where}: {header.title(name)!r} is in percent. Give it as a quantity."
+                raise _fault("other-unit", name, text)
+            columns[STOCK_IN_PERCENT] = columns.pop(name)
+    return Records(columns, table.source, tuple(row for row, _ in kept.values()))
+
+
+def as_table(source: str, records: Iterable[Document]) -> Table:
+    """Records as the table that `read_records` turns back into them."""
+    records = list(records)
+    titles = list(dict.fromkeys(title for record in records for title in record))
+    return Table.of(source, [titles, *([record.get(title) for title in titles] for record in records)], ours=True)
+
+
+def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Sites, reading: Reading) -> Header:
+    others = {name: (*_OTHER_NAMES.get(name, ()), *layout.aliases.get(name, ())) for name in names}
+    aliases = {name: [other for other in others[name] if other not in names] for name in names}
+    header = Header(table, kind, aliases, reading)
+    header.place_known(first_wins=["site"])
+    holds_dates = header.mostly(lambda cell: is_date(cell) and not is_number(cell))
+    if "date" in names and "period" in header.columns and header.is_open("date"):
+        position = header.columns["period"]
+        if holds_dates(position):
+            header.release("period")
+            header.place("date", [position], How.DATES)
+    if "date" in names:
+        header.guess_by_words("date", header.mostly(is_date))
+    # Else a column of dates would be dropped, and all rows be today's.
+    if "date" in names and "period" not in header.columns:
+        header.guess_by_content("date", holds_dates)
+        header.require([name for name in header.rivals if name == "date"])
+    if "site" in names:
+        header.guess_by_content("site", holds_site_names(header, sites))
+    for column in layout.numbers:
+        header.guess_by_words(column.name, header.has_numbers)
+    if kind == "stocks":
+        header.guess_by_words("stock", header.has_numbers, "levels")
+    needed = [*layout.labels, *(column.name for column in layout.numbers if not column.optional)]
+    figures = {column.name: header.mostly(is_figure) for column in layout.numbers}
+    header.require(needed, figures)
+    header.drop_totals(needed, sites.names)
+    header.warn_of_look_alikes(names, figures)
+    header.finish()
+    return header
+
+
+def _fault(code: str, column: str | None, text: str, *remedies: Remedy) -> InputError:
+    return InputError(Diagnostic.error(code, text, *remedies, column=column))
+
+
+def _label(name: str, cell: Cell, table: Table) -> str:
+    if cell == "":
+        raise _fault("blank-cell", name, f"{name} is blank. Fill it in, or remove the row.")
+    return name_key(unguarded(label(cell)) if table.separator else cell)
+
+
+def _site(name: str, site_names: dict[str, str]) -> str:
+    found = site_names.get(name) or site_names.get(name.removesuffix(".0"))  # pandas may have made 7 into 7.0
+    if found is None:
+        raise _fault("unknown-site", "site", unknown("site", name, site_names))
+    return found
+
+
+def _number(column: Column, cell: Cell, reader: NumberReader) -> float | None:
+    try:
+        value = reader.read(column.from_clock(cell), column.low, column.high)
+    except CellError as cause:
+        raise _fault(cause.code, column.name, f"{column.name} is {cause}", *cause.remedies) from None
+    if math.isnan(value):
+        if column.optional:
+            return None
+        raise _fault("blank-cell", column.name, f"{column.name} is blank. Fill it in, or remove the row.")
+    if column.whole and not value.is_integer():
+        raise _fault("not-whole", column.name, f"{column.name} is {value:g}, but must be a whole number. Correct it.")
+    return int(value) if column.whole else value

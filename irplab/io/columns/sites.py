@@ -1,0 +1,178 @@
+"""From a table of cells to validated sites."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from irplab.core.diagnostics import Diagnostic, Remedy, in_row
+from irplab.core.errors import InputError, raise_faults
+from irplab.core.inputs import Column
+from irplab.core.names import Cell, label, name_key
+from irplab.core.sites import Sites, frozen
+from irplab.core.weekdays import CLOSED_DAYS, read_closed_days
+from irplab.io.columns.depots import depot_rows, if_depot, with_depot
+from irplab.io.columns.headers import Header
+from irplab.io.columns.margins import says_total
+from irplab.io.columns.scales import warn_of_scales
+from irplab.io.columns.site_columns import could_name, place_site_columns
+from irplab.io.reading import Reading
+from irplab.io.tables.numbers import CellError, NumberReader, is_blank, is_figure
+from irplab.io.tables.table import Table
+
+
+def read_sites(
+    table: Table,
+    columns: Sequence[Column],
+    reading: Reading,
+    *,
+    has_distances: bool,
+    later: Sequence[str] = (),
+    given: Collection[str] = (),
+) -> Sites:
+    """The sites of a table, depots first, with a model's `columns`.
+
+    `later` names columns that may be blank or absent, because another table will fill them. `given` names the
+    parameters that the user set, which may replace a column.
+    """
+    needed = [c.name for c in columns if not (c.for_customers or c.for_depots or c.optional or c.name in later)]
+    header, position = place_site_columns(table, columns, reading, needed, has_distances, given)
+    depot = None if table.ours else reading.options.depot
+    found = _Rows(header, depot)
+    present = [*position, *(column for column in columns if column.name in header.columns)]
+    values = found.numbers(present, needed, [] if has_distances else position, given)
+    found.raise_faults()
+    if any(np.isnan(values[column.name]).any() for column in position):
+        reading.note(
+            "blank-coordinates", f"{table.source}: some coordinates are blank, so maps are drawn from the distances."
+        )
+        values = {name: cells for name, cells in values.items() if name not in {c.name for c in position}}
+        position = ()
+
+    if not table.ours:
+        warn_of_scales(header, present, values)
+
+    order = np.argsort(~found.is_depot, kind="stable")
+    sites = Sites(
+        names=tuple(found.names[site] for site in order),
+        depots=int(found.is_depot.sum()),
+        columns={name: frozen(cells[order]) for name, cells in values.items()},
+        source=table.source,
+        rows=tuple(found.rows[site] for site in order),
+        closed_dates=found.closed_dates,
+    )
+    return with_depot(sites, depot, position, has_distances) if depot is not None and not sites.depots else sites
+
+
+class _Rows:
+    """Reads the rows column by column, and keeps each fault with its row."""
+
+    def __init__(self, header: Header, depot: str | None) -> None:
+        self.header, self.source = header, header.table.source
+        self.names, self.rows = [label(cell) for cell in header.cells("name")], header.numbers()
+        self.faults: list[Diagnostic] = []
+        self.closed_dates: dict[str, tuple[date, ...]] = {}
+        self.is_depot = depot_rows(header, self.names, depot) if self.names else np.zeros(0, bool)
+        if self.is_depot.all():
+            text = f"{self.source} needs a row for the depot and one for each customer, at least one."
+            raise InputError(Diagnostic.error("no-customers", text))
+        self._check_names()
+
+    def fault(self, site: int, column: str, code: str, text: str, *remedies: Remedy) -> None:
+        found = in_row(code, text, self.source, self.rows[site], self.names[site], column)
+        self.faults.append(replace(found, remedies=remedies))
+
+    def raise_faults(self) -> None:
+        raise_faults(sorted(self.faults, key=lambda fault: fault.rows))
+
+    def _check_names(self) -> None:
+        header = self.header
+        remedies = []
+        if len(set(self.names)) < len(self.names) and (others := list(filter(could_name(header), header.unused))):
+            remedies = [header.remedy("To take the names from another column", name=others[0])]
+        first: dict[str, int] = {}
+        for site, name in enumerate(self.names):
+            earlier = first.setdefault(name_key(name), site)
+            if not name:
+                self.fault(site, "name", "blank-cell", "the name is blank. Give the site a name, or remove the row.")
+            elif earlier != site:
+                text = f"row {self.rows[earlier]} has the same name. Give each site its own."
+                self.fault(site, "name", "repeated-row", text, *remedies)
+        if says_total(self.names[-1]) and not header.table.ours:
+            header.reading.warn(
+                "totals-row",
+                f"{self.source}, row {self.rows[-1]}: {self.names[-1]!r} was read as a site. Remove it if it is a sum.",
+            )
+
+    def numbers(
+        self, columns: Sequence[Column], needed: Sequence[str], position: Sequence[Column], given: Collection[str]
+    ) -> dict[str, np.ndarray]:
+        """Each column's values. Every row must fill those of `position`, and every customer the `needed` ones."""
+        cells = {column.name: self._cells(column, given) for column in columns}
+        # Coordinates are often pasted from a map, points and all, into a sheet with decimal commas.
+        pasted = self.header.table.separator == ";"
+        telling = (
+            cell
+            for name, column in cells.items()
+            for cell in column
+            if name != CLOSED_DAYS and (name not in ("lat", "lon") or "," in str(cell) or not pasted)
+        )
+        reader = NumberReader(self.header.table, telling, self.header.reading)
+        values = {column.name: self._read(column, cells[column.name], reader) for column in columns}
+        # A depot whose mean is blank has enough, and needs no other figure.
+        excused = self.is_depot & np.isnan(values.get("mean", np.nan))
+        for column in columns:
+            for site in np.flatnonzero(list(map(is_blank, cells[column.name]))).tolist():
+                spared = excused[site] or (column.customers_only and self.is_depot[site])
+                if column in position or (column.name in needed and not spared):
+                    remedies = [] if self.is_depot[site] or column in position else if_depot(self.names[site])
+                    text = f"{column.name} is blank. Fill it in, or remove the row."
+                    self.fault(site, column.name, "blank-cell", text, *remedies)
+        if {"stock", "capacity"} <= values.keys() - set(given):
+            stock, capacity = values["stock"], values["capacity"]
+            for site in np.flatnonzero(stock > capacity).tolist():
+                text = f"stock is {stock[site]:g}, above the capacity of {capacity[site]:g}. Correct either."
+                self.fault(site, "stock", "above-capacity", text)
+        return values
+
+    def _cells(self, column: Column, given: Collection[str]) -> list[Cell]:
+        """Where a parameter replaces the customers' cells, words among them do no harm."""
+        cells = self.header.cells(column.name)
+        customers = cells[~self.is_depot]
+        if column.for_customers in given and not any(map(is_blank, customers)) and not all(map(is_figure, customers)):
+            self.header.reading.note(
+                "replaced-column",
+                f"{self.source}: the parameter {column.for_customers} replaces {self.header.title(column.name)!r}.",
+            )
+            cells[~self.is_depot | ~np.array(list(map(is_figure, cells)))] = ""
+        return cells.tolist()
+
+    def _read(self, column: Column, cells: list[Cell], reader: NumberReader) -> np.ndarray:
+        if column.name == CLOSED_DAYS:
+            return np.array([self._closed_days(site, cell) for site, cell in enumerate(cells)])
+        values, remedies = np.full(len(cells), np.nan), []
+        if (stand_in := column.for_customers) and not any(map(is_figure, cells)):
+            remedies.append(Remedy("For one value at all sites", {stand_in: None}))
+            remedies.append(Remedy.columns("To leave the column out", "sites", **{column.name: ""}))
+        for site, cell in enumerate(cells):
+            try:
+                values[site] = reader.read(column.from_clock(cell), column.low, column.high)
+            except CellError as cause:
+                self.fault(site, column.name, cause.code, f"{column.name} is {cause}", *cause.remedies, *remedies)
+            if column.whole and values[site] % 1 > 0:
+                text = f"{column.name} is {cell}, but must be a whole number. Correct it."
+                self.fault(site, column.name, "not-whole", text)
+        return values
+
+    def _closed_days(self, site: int, cell: Cell) -> float:
+        """Return the weekdays, and keep the dates."""
+        try:
+            weekdays, dates = (0, ()) if is_blank(cell) else read_closed_days(label(cell))
+        except ValueError:
+            advice = "Write weekdays by name and dates with the year first, as in Sat Sun 2026-12-25."
+            self.fault(site, CLOSED_DAYS, "not-a-day", f"{CLOSED_DAYS} is {label(cell)[:40]!r}. {advice}")
+            return np.nan
+        if dates:
+            self.closed_dates[self.names[site]] = dates
+        return weekdays if weekdays or dates else np.nan

@@ -1,0 +1,74 @@
+"""A sites table that has a row for each product of a site, as two tables: the sites and their tanks."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from irplab.core.diagnostics import in_row
+from irplab.core.errors import InputError, raise_faults
+from irplab.core.inputs import Column
+from irplab.core.names import Cell, label, name_key
+from irplab.core.records import Layout
+from irplab.io.columns.headers import Header
+from irplab.io.columns.site_columns import place_site_columns
+from irplab.io.columns.titles import fit
+from irplab.io.reading import Reading
+from irplab.io.tables.table import Table, cell_at
+
+
+def split_tanks(
+    table: Table,
+    columns: Sequence[Column],
+    layout: Layout,
+    reading: Reading,
+    has_distances: bool,
+    given: Collection[str],
+) -> tuple[Table, Table] | None:
+    """None unless names repeat and a column tells the products. `layout` is that of the tanks table."""
+    told = reading.options.columns.get("sites.product", "")
+    trial = Reading(reading.options.without_column("sites.product"))  # whose findings are not told
+    try:
+        header, _ = place_site_columns(table, columns, trial, [], has_distances, given)
+    except InputError:
+        return None  # reading the sites will tell why
+    if told:
+        found = [column for column in header.unused if header.titles[column] == told]
+    else:
+        found = [column for column in header.unused if told is not None and fit("product", header.titles[column])]
+    names = [name_key(cell) for cell in header.cells("name")]
+    if len(found) != 1 or len(set(names)) == len(names):
+        return None
+
+    of_tank = {c.name: header.columns[c.name] for c in layout.numbers if c.name in header.columns}
+    cells = [header.cells("name"), header.cells_at(found[0]), *map(header.cells, of_tank)]
+    tanks = [(number, list(row)) for number, *row in zip(header.numbers(), *cells, strict=True)]
+    tanks = [(number, row) for number, row in tanks if any(cell != "" for cell in row[1:])]
+    reading.note(
+        "row-for-each-tank", f"{table.source} has a row for each tank, with the product in {header.titles[found[0]]!r}."
+    )
+    titles = int(table.numbers[header.row]), ["site", "product", *of_tank]
+    return _one_row_each(header, [*found, *of_tank.values()]), replace(_like(table, [titles, *tanks]), ours=True)
+
+
+def _one_row_each(header: Header, emptied: Collection[int]) -> Table:
+    """What belongs to the site may stand in any of its rows, but must not differ between them."""
+    table, faults = header.table, []
+    merged: dict[str, tuple[int, list[Cell]]] = {}
+    for row, number, name in zip(header.body, header.numbers(), header.cells("name"), strict=True):
+        cells = ["" if c in emptied else cell_at(table.rows[row], c) for c in range(len(header.titles))]
+        first, kept = merged.setdefault(name_key(name), (number, cells))
+        for ours, column in header.columns.items():
+            if kept[column] == "":
+                kept[column] = cells[column]
+            elif cells[column] != "" and name_key(cells[column]) != name_key(kept[column]):
+                text = (
+                    f"{ours} is {label(cells[column])}, but {label(kept[column])} in row {first}. "
+                    "A site has one, whatever the product."
+                )
+                faults.append(in_row("conflicting-rows", text, table.source, number, label(name), ours))
+    raise_faults(faults)
+    return _like(table, [(int(table.numbers[header.row]), table.rows[header.row]), *merged.values()])
+
+
+def _like(table: Table, rows: Sequence[tuple[int, list[Cell]]]) -> Table:
+    made = Table.numbered(table.source, [cells for _, cells in rows], [number for number, _ in rows])
+    return replace(table, rows=made.rows, numbers=made.numbers)
