@@ -26,7 +26,15 @@ book_parts = {
     "The course": ["notebooks/*", "docs/lecturers"],
     "How to": ["docs/what-if", "docs/input", "docs/extending", "docs/studies", "docs/cluster"],
     "The models": [f"docs/{name}" for name in MODELS],
-    "Reference": ["docs/interface", "docs/api", "docs/commands", "datasets/README", "docs/developing", "CONTRIBUTING"],
+    "Reference": [
+        "docs/glossary",
+        "docs/interface",
+        "docs/api",
+        "docs/commands",
+        "datasets/README",
+        "docs/developing",
+        "CONTRIBUTING",
+    ],
     "The evidence": ["docs/reproduction", "docs/performance"],
 }
 

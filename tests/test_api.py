@@ -130,7 +130,9 @@ def test_files_of_every_released_format_open_whole(path):
     assert kept["defaults"].items() <= opened["defaults"].items()
     if "plan" in saved:
         result = irplab.load_result(path)
-        assert result.to_dict() | {"problem": None} == saved | {"problem": None, "cost": pytest.approx(saved["cost"])}
+        again = {key: value for key, value in result.to_dict().items() if key in saved}
+        assert again | {"problem": None} == saved | {"problem": None, "cost": pytest.approx(saved["cost"])}
+        assert list(map(str, result.diagnostics)) == saved["warnings"]
         assert irplab.evaluate(problem, result).cost == pytest.approx(saved["cost"], rel=1e-3)
 
 

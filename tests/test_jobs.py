@@ -22,16 +22,16 @@ CASES = {
 @pytest.mark.parametrize("model", ["classic", "consistent"])
 def test_two_jobs_give_the_better_of_two_seeds(model):
     settings, options = CASES[model]
-    solve = partial(irplab.solve, irplab.generate(model, 40, 1, **settings), time_limit=1000, **options)
-    for seed in range(3):
-        alone = [solve(seed=each).cost for each in (seed, seed + 1000)]
-        assert alone[0] != alone[1] and solve(seed=seed, jobs=2).cost == min(alone)
+    solve = partial(irplab.solve, irplab.generate(model, 60, 1, **settings), time_limit=1000, **options)
+    alone = [[solve(seed=each).cost for each in (seed, seed + 1000)] for seed in range(4)]
+    assert [solve(seed=seed, jobs=2).cost for seed in range(4)] == list(map(min, alone))
+    assert any(second < first for first, second in alone)
 
 
 @pytest.mark.parametrize("model", ["continuous", "daily"])
 def test_two_jobs_search_differently_but_repeat(model):
     settings, options = CASES[model]
-    solve = partial(irplab.solve, irplab.generate(model, 40, 1, **settings), time_limit=1000, **options)
+    solve = partial(irplab.solve, irplab.generate(model, 60, 1, **settings), time_limit=1000, **options)
     seed = next(seed for seed in range(8) if solve(seed=seed, jobs=2).cost != solve(seed=seed).cost)
     two, again = solve(seed=seed, jobs=2), solve(seed=seed, jobs=2)
     assert (two.status, two.cost) == ("feasible", again.cost)

@@ -39,7 +39,7 @@ class _Address(types.Type):
         return self.content
 
     def place_of(self, number: int, context: Any, builder: Any, first: Any) -> Any:
-        """Where the field of that number lies."""
+        """Return the address of the field of that number."""
         word = builder.gep(first, [cgutils.intp_t(self.starts[number])], inbounds=True)
         return builder.bitcast(word, context.get_value_type(self.content.types[number]).as_pointer())
 

@@ -1,7 +1,13 @@
 """Adaptive large neighbourhood search: destroy part of a plan, repair it, and learn which operators pay.
 
 The loop knows no model. Three small parts steer it, and each can be replaced by a function or class of your own:
-`choice` picks the operators, `accept` says how dear a candidate may be, and `stop` how much of the budget is spent.
+`choice` picks the operators, `accept` says what a candidate may cost, and `stop` how much of the budget is spent.
+
+References
+----------
+Ropke and Pisinger, "An Adaptive Large Neighborhood Search Heuristic for the Pickup and Delivery Problem with Time
+    Windows".
+Kirkpatrick, Gelatt and Vecchi, "Optimization by Simulated Annealing".
 """
 
 import math
@@ -24,7 +30,7 @@ class Candidate(Protocol):
 
     @property
     def cost(self) -> float:
-        """With a penalty for any broken rule."""
+        """The cost, with a penalty for any broken rule."""
 
     @property
     def feasible(self) -> bool: ...
@@ -37,7 +43,7 @@ C = TypeVar("C", bound=Candidate)
 
 @dataclass
 class Search(Generic[C]):
-    """Where a search stands. The parts read it, and `search` returns it."""
+    """The state of a search. The parts read it, and `search` returns it."""
 
     current: C
     best: C  # the cheapest feasible candidate, or while there is none, the cheapest
@@ -50,7 +56,7 @@ class Search(Generic[C]):
     trace: list[Document] = field(default_factory=list)
 
     def statistics(self) -> list[Document]:
-        """How often each operator led to each outcome."""
+        """Return how often each operator led to each outcome."""
         rows: dict[tuple[int, str], Document] = {}
         for (pair, outcome), count in self.outcomes.items():
             for position, kind in enumerate(("destroy", "repair")):
@@ -88,7 +94,7 @@ class Roulette:
 
 
 def hill_climbing(state: Search[C]) -> float:
-    """A rule for `accept`: take nothing dearer than the current plan.
+    """A rule for `accept`: take nothing more expensive than the current plan.
 
     Parameters
     ----------

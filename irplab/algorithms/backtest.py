@@ -1,4 +1,4 @@
-"""Whether a forecast's probabilities can be trusted: foretell each of some later days from the days before it."""
+"""Whether a forecast's probabilities can be trusted: forecast each of some later days from the days before it."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -14,7 +14,8 @@ LEVELS = (0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)
 
 
 def backtest(history: History, days: int = 28, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
-    """A row for each forecast, level, series and day, with the `stock` that should do, and whether it was `enough`.
+    """Return a row for each forecast, level, series and day, with the `stock` that should do, and whether it was
+    `enough`.
 
     Beside ours stands the papers' forecast: a normal distribution with the mean and deviation of all earlier days.
 
@@ -23,7 +24,7 @@ def backtest(history: History, days: int = 28, levels: Sequence[float] = LEVELS)
     history
         Such as `problem.history`.
     days
-        How many of its last days are foretold.
+        How many of its last days are forecast.
     levels
         The probabilities with which the stock should be enough.
     """

@@ -9,7 +9,7 @@ Array = Any
 
 
 def double_precision() -> AbstractContextManager[object]:
-    """Within it, JAX computes with 64 bits. Arrays that leave it fall back to 32, so return NumPy's."""
+    """Return a context in which JAX computes with 64 bits. Arrays that leave it fall back to 32, so return NumPy's."""
     import jax
 
     # The last JAX for Intel Macs has this under another name.

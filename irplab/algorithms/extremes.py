@@ -11,7 +11,7 @@ from irplab.algorithms.jit import lean_kernel
 
 @lean_kernel
 def argmin(row: np.ndarray) -> int:
-    """The first place of the smallest entry. The row has at least one, and no NaN."""
+    """Return the first place of the smallest entry. The row has at least one, and no NaN."""
     best = 0
     for place in range(1, len(row)):
         if row[place] < row[best]:
@@ -21,7 +21,7 @@ def argmin(row: np.ndarray) -> int:
 
 @lean_kernel
 def argmax(row: np.ndarray) -> int:
-    """The same for the largest."""
+    """Return the first place of the largest entry."""
     best = 0
     for place in range(1, len(row)):
         if row[place] > row[best]:

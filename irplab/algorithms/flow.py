@@ -1,4 +1,9 @@
-"""Minimum-cost circulation by successive shortest paths. It can start from the answer to a similar problem."""
+"""Minimum-cost circulation by successive shortest paths. It can start from the answer to a similar problem.
+
+References
+----------
+Ahuja, Magnanti and Orlin, "Network Flows: Theory, Algorithms, and Applications".
+"""
 
 from typing import NamedTuple
 
@@ -67,7 +72,7 @@ def min_cost_flow(arcs: np.ndarray, potential: np.ndarray, tolerance: float, giv
 
 @kernel
 def min_cost_flow_backwards(arcs: np.ndarray, potential: np.ndarray, tolerance: float) -> float:
-    """The same, searching from each deficit. That is far quicker where the excess is at a node with many arcs."""
+    """Do the same, searching from each deficit. That is far quicker where the excess is at a node with many arcs."""
     _turn_round(arcs, potential)
     cost = min_cost_flow(arcs, potential, tolerance, np.inf)
     _turn_round(arcs, potential)
@@ -97,7 +102,7 @@ def _saturate(arcs: np.ndarray, potential: np.ndarray, excess: np.ndarray) -> fl
 
 @lean_kernel
 def preferred(cost: float, gain: float, low: float, high: float, flow: float) -> float:
-    """The best flow on an arc whose head is worth `gain` more than its tail. On a tie it stays as it is."""
+    """Return the best flow on an arc whose head is worth `gain` more than its tail. On a tie it stays as it is."""
     if abs(cost - gain) <= 1e-9 * abs(cost):
         return min(max(flow, low), high)
     return low if cost > gain else high

@@ -6,6 +6,11 @@ A day's demand is nothing at all with some chance. Otherwise it is
 
 The level is a mean that forgets old days. The factors of a site with few data lean on those of all sites. The error
 ratio has the distribution that this forecast's own errors had, and so keeps their skew.
+
+References
+----------
+Hyndman and Athanasopoulos, "Forecasting: Principles and Practice".
+James and Stein, "Estimation with Quadratic Loss".
 """
 
 from __future__ import annotations
@@ -19,7 +24,7 @@ from scipy.special import gammaincinv
 from irplab.core.history import History
 
 WINDOW = 364  # days. Older ones are not looked at
-FORGETTING = (0.005, 0.02, 0.05, 0.1, 0.2, 0.4)  # the share of its weight that a day loses each day
+SMOOTHING = (0.005, 0.02, 0.05, 0.1, 0.2, 0.4)  # constants α of exponential smoothing: the weight of the newest day
 # A distribution is kept as its quantiles at these chances. They are dense at the top, where stock runs out.
 KNOTS = np.array([0, 0.005, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97])
 KNOTS = np.append(KNOTS, [0.98, 0.99, 0.995, 0.998, 0.9995, 1])
@@ -42,11 +47,11 @@ class Forecast(NamedTuple):
 
     @classmethod
     def from_moments(cls, mean: np.ndarray, std: np.ndarray) -> Forecast:
-        """The gamma distribution, which is near the normal where `std` is small, and never negative."""
+        """Return the gamma distribution, which is near the normal where `std` is small, and never negative."""
         return cls(np.ones(mean.shape), mean[..., None] * gamma_ratios(_ratio(std, mean, 0)))
 
     def outcomes(self) -> tuple[np.ndarray, np.ndarray]:
-        """A few values that stand for the distribution, and the chance of each. The first is 0."""
+        """Return a few values that stand for the distribution, and the chance of each. The first is 0."""
         none = np.zeros((*self.chance.shape, 1))
         values = np.concatenate([none, _middles(self.quantiles)], axis=-1)
         return values, np.concatenate([1 - self.chance[..., None], self.chance[..., None] * np.diff(KNOTS)], axis=-1)
@@ -61,7 +66,10 @@ class Forecast(NamedTuple):
         return np.sqrt((chances * (values - self.mean[..., None]) ** 2).sum(axis=-1))
 
     def quantile(self, probability: float | np.ndarray) -> np.ndarray:
-        """The demand that is not exceeded with this probability. At uniform random ones, these are random demands."""
+        """Return the demand that is not exceeded with this probability.
+
+        At uniform random ones, these are random demands.
+        """
         among_sales = 1 - _ratio(1 - np.asarray(probability), self.chance, np.inf)
         place = np.interp(among_sales, KNOTS, np.arange(len(KNOTS)))
         below = np.minimum(place.astype(int), len(KNOTS) - 2)
@@ -70,7 +78,7 @@ class Forecast(NamedTuple):
         return np.where(among_sales < 0, 0, low + (place - below) * (high - low))
 
     def chance_above(self, level: np.ndarray) -> np.ndarray:
-        """That demand exceeds a level, which goes by series and day."""
+        """Return the chance that demand exceeds a level, which goes by series and day."""
         low, high = self.quantiles[..., :-1], self.quantiles[..., 1:]
         above = _ratio(high - level[..., None], high - low, high > level[..., None]).clip(0, 1)
         return self.chance * (above @ np.diff(KNOTS))
@@ -95,7 +103,7 @@ class Fit(NamedTuple):
     ratios: np.ndarray
 
     def forecast(self, start: date, days: int) -> Forecast:
-        """For so many days from `start` on."""
+        """Return the forecast for so many days from `start` on."""
         weekdays = (start.weekday() + np.arange(days)) % 7
         size = self.level[:, None] * self.factors[:, weekdays]
         return Forecast(self.chances[:, weekdays], size[..., None] * self.ratios[:, None])
@@ -128,7 +136,7 @@ def fit(history: History) -> Fit:
 
 
 def weekday_factors(values: np.ndarray, weekdays: np.ndarray) -> np.ndarray:
-    """By series and weekday, its mean over that of the week. What may be luck is shrunk, as James and Stein do.
+    """Return each weekday's mean over that of the week, by series. What may be luck is shrunk, as James and Stein do.
 
     `values` go by series and day, with NaN for the days that do not count.
     """
@@ -155,13 +163,14 @@ def weekday_factors(values: np.ndarray, weekdays: np.ndarray) -> np.ndarray:
 
 
 def best_levels(values: np.ndarray, factors: np.ndarray, news: np.ndarray | bool = True) -> np.ndarray:
-    """By series, the level on each morning and on the one after the last day. NaN until something is known.
+    """Return each series' level on each morning, and on the one after the last day. NaN until something is known.
 
-    Each series forgets at the rate that has foretold its days best. With few days, that is the best for all series.
-    `news` marks the days that count for this: a day that merely repeats its share of a sum is easy to foretell.
+    This is exponential smoothing. Each series takes the constant that has forecast its days best or, with few days,
+    the best for all series.
+    `news` marks the days that count for this: a day that merely repeats its share of a sum is easy to forecast.
     """
     known = ~np.isnan(values)
-    sums = _fading_sums(np.stack([np.where(known, values, 0), np.where(known, factors, 0)]))
+    sums = _smoothed_sums(np.stack([np.where(known, values, 0), np.where(known, factors, 0)]))
     levels = _ratio(sums[:, 0], sums[:, 1], np.nan)  # by rate, series and morning
     squares = np.nansum(news * (values - levels[..., :-1] * factors) ** 2, axis=2)
     loss = _ratio(squares, squares.min(axis=0), 1)
@@ -171,17 +180,19 @@ def best_levels(values: np.ndarray, factors: np.ndarray, news: np.ndarray | bool
     return levels[score.argmin(axis=0), np.arange(len(values))]
 
 
-def _fading_sums(values: np.ndarray) -> np.ndarray:
-    """For each rate of forgetting and each morning, the weighted sum of the days before it."""
-    kept = 1 - np.array(FORGETTING)[:, None, None]
-    sums = np.zeros((values.shape[-1] + 1, len(FORGETTING), *values.shape[:-1]))
+def _smoothed_sums(values: np.ndarray) -> np.ndarray:
+    """Return the weighted sum of all earlier days, for each smoothing constant and each morning."""
+    kept = 1 - np.array(SMOOTHING)[:, None, None]
+    sums = np.zeros((values.shape[-1] + 1, len(SMOOTHING), *values.shape[:-1]))
     for day, today in enumerate(np.moveaxis(values, -1, 0)):
         sums[day + 1] = kept * sums[day] + today
     return np.moveaxis(sums, 0, -1)
 
 
 def error_ratios(errors: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """By series, the quantiles of demand over forecast. Where own errors are few, as in the tail, a gamma stands in.
+    """Return, by series, the quantiles of demand over forecast.
+
+    Where own errors are few, as in the tail, a gamma stands in.
 
     An error of several days' sum, as `lengths` tell, counts only for the spread. One day varies that much more.
     """
@@ -202,7 +213,7 @@ def error_ratios(errors: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 
 def gamma_ratios(spread: np.ndarray) -> np.ndarray:
-    """The quantiles at `KNOTS` of a gamma distribution with mean 1 and this standard deviation."""
+    """Return the quantiles at `KNOTS` of a gamma distribution with mean 1 and this standard deviation."""
     distinct, which = np.unique(np.round(spread, 4), return_inverse=True)
     shape = 1 / distinct.clip(1e-4, 10)[:, None] ** 2
     quantiles = gammaincinv(shape, KNOTS.clip(5e-4, 0.9999)) / shape
@@ -211,7 +222,10 @@ def gamma_ratios(spread: np.ndarray) -> np.ndarray:
 
 
 def _chances(any_demand: np.ndarray, weekdays: np.ndarray) -> np.ndarray:
-    """By series and weekday. A weekday that never had demand, in weeks that had some, is a closed day."""
+    """Return the chance of any demand, by series and weekday.
+
+    A weekday that never had demand, in weeks that had some, is a closed day.
+    """
     shares, counts = _by_weekday(any_demand, weekdays)
     usual = _ratio(np.nansum(any_demand, axis=1), counts.sum(axis=1), 1)[:, None]
     closed = (shares == 0) & ((1 - usual) ** counts < 0.02)
@@ -222,14 +236,14 @@ def _chances(any_demand: np.ndarray, weekdays: np.ndarray) -> np.ndarray:
 
 
 def _by_weekday(values: np.ndarray, weekdays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean of each series on each weekday, and the number of days behind it."""
+    """Return the mean of each series on each weekday, and the number of days behind it."""
     on_weekday = (weekdays[:, None] == np.arange(7)).astype(float)
     counts = ~np.isnan(values) @ on_weekday
     return _ratio(np.nan_to_num(values) @ on_weekday, counts, np.nan), counts
 
 
 def _with_pool(squares: np.ndarray, freedom: np.ndarray) -> np.ndarray:
-    """Each series' relative variance. The usual one among all series counts as three more days of its own."""
+    """Return each series' relative variance. The usual one among all series counts as three more days of its own."""
     told = freedom >= 3
     usual = np.median(squares[told] / freedom[told]) if told.any() else BLIND_SPREAD**2
     return (squares + 3 * usual) / (freedom + 3)

@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that creates and returns no array, so that numba need not count references to those it is given.
+    """Return a kernel that creates and returns no array, so that numba need not count references to those it is given.
 
     With tuples of arrays as arguments, the counting would cost more than a small function's own work.
     """

@@ -60,7 +60,7 @@ class KernelCache(NullCache):
             self._folders = [source.parent / "__pycache__", user_cache_path("irplab") / "kernels" / own]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """The code for this processor, or else for any processor. None if it has to be compiled."""
+        """Return the code for this processor, or else for any processor. None if it has to be compiled."""
         # Not in `__init__`: the kernel's module is not yet whole then.
         self._mark = fingerprint(self._module)
         with suppress(*_NUMBA_HAS_CHANGED):
@@ -124,7 +124,7 @@ def _digest(value: object) -> str:
 
 @cache
 def fingerprint(module: str) -> str:
-    """A digest of the kernels and constants that a module's kernels can reach."""
+    """Return a digest of the kernels and constants that a module's kernels can reach."""
     digest = hashlib.sha256(_OPTIONS)
     for name in sorted(_reached(module, set())):
         digest.update(_SOURCES.get(name, b""))
@@ -135,7 +135,7 @@ def fingerprint(module: str) -> str:
 
 
 def _reached(module: str, seen: set[str]) -> set[str]:
-    """The module, those that it takes kernels from, and so on."""
+    """Return the module, those that it takes kernels from, and so on."""
     seen.add(module)
     for value in vars(modules[module]).values():
         other = value.py_func.__module__ if is_jitted(value) else None
@@ -147,7 +147,7 @@ def _reached(module: str, seen: set[str]) -> set[str]:
 
 
 def _frozen_in(value: object) -> Iterator[bytes]:
-    """What numba would build into the code, of a global value."""
+    """Yield what numba would build into the code, of a global value."""
     if isinstance(value, int | float | complex | str | np.generic | np.dtype):
         yield repr(value).encode()
     elif isinstance(value, np.ndarray):

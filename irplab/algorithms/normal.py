@@ -16,7 +16,7 @@ class Normal(NamedTuple):
     std: Figures
 
     def total_over(self, periods: Figures) -> "Normal":
-        """The sum of independent draws."""
+        """Return the sum of independent draws."""
         return Normal(self.mean * periods, self.std * np.sqrt(periods))
 
     def negated(self) -> "Normal":

@@ -14,7 +14,7 @@ class Estimate(NamedTuple):
 
 
 def estimate(replications: np.ndarray) -> Estimate:
-    """The mean of a simulated figure, with the half-width of Student's 95% interval.
+    """Return the mean of a simulated figure, with the half-width of Student's 95% interval.
 
     Parameters
     ----------
@@ -34,7 +34,7 @@ def batch_means(samples: np.ndarray, most: int = 40) -> list[float]:
 
 
 def controlled(figures: np.ndarray, controls: np.ndarray) -> np.ndarray:
-    """Each replication's mean figures, less what controls with a known mean of zero explain.
+    """Return each replication's mean figures, less what controls with a known mean of zero explain.
 
     Both go by replication, batch and kind. A replication's weights are fitted on other replications, because
     fitting on its own luck would bias it. With too few batches for a fit, the plain means are returned.

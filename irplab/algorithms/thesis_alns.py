@@ -1,4 +1,9 @@
-"""Two parts for the ALNS loop from Alarcón Ortega's thesis: its roulette wheel, and its rule for accepting a plan."""
+"""Two parts for the ALNS loop from Alarcón Ortega's thesis: its roulette wheel, and its rule for accepting a plan.
+
+References
+----------
+Alarcón Ortega, "The management of time in Inventory Routing Problems".
+"""
 
 import random
 from collections.abc import Mapping

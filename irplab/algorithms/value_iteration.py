@@ -1,4 +1,9 @@
-"""Relative value iteration for the long-run average cost: jitted, in double precision."""
+"""Relative value iteration for the long-run average cost: jitted, in double precision.
+
+References
+----------
+Puterman, "Markov Decision Processes: Discrete Stochastic Dynamic Programming".
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -35,17 +40,17 @@ def relative_value_iteration(
     rtol: float = 0.0,
     max_sweeps: int = 5000,
     stop: Callable[[], bool] = lambda: False,
-    stretch: int = 100,
+    batch: int = 100,
 ) -> Iteration:
     """Sweep until the bounds on the average cost are within `atol + rtol * |cost|` of each other.
 
-    `sweep` is a pure JAX function, and `mdp` any tuple of arrays. After each `stretch` of sweeps, `stop`
+    `sweep` is a pure JAX function, and `mdp` any tuple of arrays. After each `batch` of sweeps, `stop`
     is asked whether to give up. JAX's global settings stay as they are.
     """
     start, lower, upper, sweeps = np.asarray(values, dtype=float), -np.inf, np.inf, 0
     while True:
         with double_precision():  # arrays leave this block as NumPy's, or they would drop to 32 bits
-            state = jax.device_get(_stretch(sweep, mdp, start, atol, rtol, min(stretch, max_sweeps - sweeps)))
+            state = jax.device_get(_batch(sweep, mdp, start, atol, rtol, min(batch, max_sweeps - sweeps)))
         lower, upper = max(lower, float(state.lower)), min(upper, float(state.upper))
         sweeps += int(state.sweeps)
         converged = bool(upper - lower <= atol + rtol * abs(lower))
@@ -65,7 +70,7 @@ class _State(NamedTuple):
 
 
 @partial(jax.jit, static_argnums=0)
-def _stretch(sweep: Sweep, mdp: Any, values: jax.Array, atol: float, rtol: float, most: int) -> _State:
+def _batch(sweep: Sweep, mdp: Any, values: jax.Array, atol: float, rtol: float, most: int) -> _State:
     def unfinished(state: _State) -> jax.Array:
         apart = state.upper - state.lower > atol + rtol * abs(state.lower)
         return (state.sweeps == 0) | (apart & (state.sweeps < most))

@@ -26,7 +26,9 @@ def count_jobs(jobs: int | None, tasks: int) -> int:
 
 
 def work(tasks: Tasks, jobs: int, scheduler: str | None, on_death: Callable[[str], object]) -> Outcomes:
-    """Each task's name and value, once each, as they end. `on_death` makes the value of one that kills its worker.
+    """Yield each task's name and value, once each, as they end.
+
+    `on_death` makes the value of one that kills its worker.
 
     If the scheduler is lost, a warning says so, and the tasks that were left are not named.
     """
@@ -61,7 +63,10 @@ def _pool(jobs: int, return_as: str) -> Any:
 
 @contextmanager
 def _sigterm_as_ctrl_c() -> Iterator[None]:
-    """By default SIGTERM, which `kill` and SLURM send, would end this process and leave its workers running."""
+    """Treat SIGTERM as Ctrl-C.
+
+    By default SIGTERM, which `kill` and SLURM send, would end this process and leave its workers running.
+    """
     # Only the main thread may set a handler, and a program's own handler is not ours to replace.
     in_main_thread = threading.current_thread() is threading.main_thread()
     is_ours = in_main_thread and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL

@@ -29,7 +29,7 @@ def warm_up(name: str) -> None:
 
 
 def in_course_order() -> list[str]:
-    """The models that have something to compile, as the notebooks come to them. Others go last."""
+    """Return the models that have something to compile, as the notebooks come to them. Others go last."""
     course = "".join(path.read_text("utf-8") for path in sorted(bundled("notebooks").glob("*.ipynb")))
     used = [*re.findall(r"""(?:load|generate)\(\\"([\w-]+)""", course), *model_names()]
     return sorted((name for name in model_names() if get_model(name).warm_ups), key=used.index)
@@ -77,7 +77,10 @@ class Compilers(AbstractContextManager["Compilers"]):
 
 
 def compiling_in_background() -> Compilers:
-    """For a `with` block around a server. One process keeps ahead of a reader, and leaves the memory to them."""
+    """Return compilers for a `with` block around a server.
+
+    One process keeps ahead of a reader, and leaves the memory to them.
+    """
     return Compilers(in_course_order(), jobs=1, yielding=True)
 
 

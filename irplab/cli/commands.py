@@ -165,7 +165,7 @@ def _result_files(arguments: Namespace) -> Iterator[str]:
 
 
 def check_out(arguments: Namespace, names: Iterable[str], *more_inputs: str) -> None:
-    """Before the work starts: the folder must be writable, and no input may be written over."""
+    """Check, before the work starts, that the folder is writable and that no input would be written over."""
     if arguments.out is None:
         return
     outputs = [Path(arguments.out, name) for name in names]

@@ -64,7 +64,7 @@ def shortened(messages: Sequence[str], most: int = 20) -> list[str]:
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
-    """The message for a name that does not exist, with the likeliest right one."""
+    """Return the message for a name that does not exist, with the likeliest right one."""
     names = list(known)
     by_lower = {candidate.lower(): candidate for candidate in names}
     close = get_close_matches(str(name).lower(), by_lower, n=1)

@@ -22,7 +22,7 @@ OPENING_STOCK = Column("stock", "on the first morning of a replay", "quantity", 
 
 
 def plain_key(site: str, product: str | None) -> tuple[str, str]:
-    """The same for Diesel and DIESEL, as two tables may write one product."""
+    """Return a key that is the same for Diesel and DIESEL, as two tables may write one product."""
     return site, loose_key(product) if product else ""
 
 
@@ -78,7 +78,7 @@ class History:
 
     @classmethod
     def of(cls, source: str, first: date, series: Sequence[Key], use: np.ndarray) -> History:
-        """From figures that are each one day's own."""
+        """Make a history from figures that are each one day's own."""
         no_levels = np.full((len(series), use.shape[1] + 1), np.nan)
         return cls(source, first, tuple(series), use, np.zeros(use.shape, bool), no_levels)
 
@@ -88,7 +88,7 @@ class History:
         return self.first + timedelta(self.use.shape[1])
 
     def between(self, start: date, end: date) -> History:
-        """The days from `start` up to, but without, `end`. Those that it does not have are unknown."""
+        """Return the days from `start` up to, but without, `end`. Those that it does not have are unknown."""
         days = np.arange((start - self.first).days, (end - self.first).days + 1)
 
         def cut(values: np.ndarray, days: np.ndarray, blank: float) -> np.ndarray:
@@ -101,13 +101,13 @@ class History:
         return History(self.source, start, self.series, use, joined, cut(self.levels, days, np.nan))
 
     def before(self, day: date) -> History:
-        """What is known on that morning. A sum that runs on past it is not known yet."""
+        """Return what is known on that morning. A sum that runs on past it is not known yet."""
         past = self.between(min(self.first, day), day)
         unfinished = np.logical_and.accumulate(past.joined[:, ::-1], axis=1)[:, ::-1]
         return replace(past, use=np.where(unfinished, np.nan, past.use), joined=past.joined & ~unfinished)
 
     def rows(self, series: Sequence[Key]) -> History:
-        """With these rows, in this order. Of one that it does not have, nothing is known."""
+        """Return the history with these rows, in this order. Of one that it does not have, nothing is known."""
         place = {plain_key(*key): row for row, key in enumerate(self.series)}
         rows = [place.get(plain_key(*key), len(self.series)) for key in series]
 
@@ -119,7 +119,7 @@ class History:
 
     @property
     def lengths(self) -> np.ndarray:
-        """On the first day of each run of joined days, how many they are; on the others 0. Most runs are one day."""
+        """The length of each run of joined days, on its first day; 0 on the others. Most runs are one day."""
         days = np.arange(self.use.shape[1])
         last = np.minimum.accumulate(np.where(self.joined, len(days), days)[:, ::-1], axis=1)[:, ::-1]
         starts = np.ones(self.use.shape, bool)
@@ -127,7 +127,7 @@ class History:
         return np.where(starts & ~np.isnan(self.use), last - days + 1, 0)
 
     def to_frame(self) -> pd.DataFrame:
-        """The use, with a row for each date and a column for each site, or for each pair of site and product."""
+        """Return the use, with a row for each date and a column for each site, or for each pair of site and product."""
         import pandas as pd
 
         titles = [site if product is None else (site, product) for site, product in self.series]
@@ -147,7 +147,7 @@ class History:
 
     @classmethod
     def from_dict(cls, document: Document) -> History:
-        """The reverse of `to_dict`. A damaged one raises a TypeError, a ValueError or a LookupError."""
+        """Do the reverse of `to_dict`. A damaged one raises a TypeError, a ValueError or a LookupError."""
         entries = document["series"]
         use = np.array([entry["use"] for entry in entries], float).reshape(len(entries), -1)
         joined, levels = np.zeros(use.shape, bool), np.full((len(use), use.shape[1] + 1), np.nan)

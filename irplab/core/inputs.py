@@ -55,7 +55,7 @@ class Parameter:
 
     @classmethod
     def like(cls, name: str, default: object) -> "Parameter":
-        """For an argument of a user's function, of which only the default is known."""
+        """Declare an argument of a user's function, of which only the default is known."""
         return cls(name, default, "an option of your function", "anything")
 
     @property
@@ -73,7 +73,7 @@ class Parameter:
         return f"{words} to {'below ' * self.below_high}{self.high:g}"
 
     def check(self, value: object) -> Any:
-        """The value in its proper type. Text, as typed on a command line, is welcome."""
+        """Return the value in its proper type. Text, as typed on a command line, is welcome."""
         if value is None and self.default is None:
             return None
         try:
@@ -175,12 +175,12 @@ def _literal(text: str) -> object:
 
 
 def narrow(text: str) -> str:
-    """With the full-width digits and signs of East Asian keyboards as ordinary ones."""
+    """Return the text with the full-width digits and signs of East Asian keyboards as ordinary ones."""
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def from_clock(value: object, per_hour: int, is_end: bool = False) -> Any:
-    """A time such as 08:30, typed or as a workbook stores it, as a number. Anything else is returned as it is.
+    """Return a time such as 08:30, typed or as a workbook stores it, as a number. Anything else is returned as it is.
 
     Where a time `is_end` of a window, 00:00 means the coming midnight.
     """
@@ -233,7 +233,7 @@ def parameter(default: object, help: str, **details: Any) -> Any:
 
 
 def describe_parameters(declared: Sequence[Parameter]) -> str:
-    """As a section of a docstring."""
+    """Describe the parameters as a section of a docstring."""
     lines = ["Parameters", "----------"] if declared else []
     for p in declared:
         unit, symbol = f", in {p.unit}" if p.unit else "", f" (the paper's {p.symbol})" if p.symbol else ""
@@ -247,7 +247,7 @@ def declared_parameters(problem_class: type) -> tuple[Parameter, ...]:
 
 
 def check_values(declared: Sequence[Parameter], given: Document, kind: str) -> Document:
-    """The given values, checked and converted. Every fault is reported at once."""
+    """Return the given values, checked and converted. Every fault is reported at once."""
     by_name = {p.name: p for p in declared}
     checked, faults = {}, list[Diagnostic]()
     for name, value in given.items():
@@ -270,13 +270,13 @@ def with_defaults(declared: Sequence[Parameter], given: Document, kind: str) -> 
 
 
 def as_in_format_1(declared: Iterable[Parameter], values: Document) -> Document:
-    """Without the settings that were added later and stand at their defaults."""
+    """Leave out the settings that were added later and stand at their defaults."""
     idle = {each.name: each.default for each in declared if each.added_later}
     return {name: value for name, value in values.items() if name not in idle or value != idle[name]}
 
 
 def shown(value: object) -> str:
-    """A parameter's value as one would type it."""
+    """Return a parameter's value as one would type it."""
     if value is None:
         return "auto"
     if isinstance(value, bool):

@@ -68,7 +68,10 @@ def share_met(lost: float, demand: float) -> Service:
 
 
 def plain_routes(result: Result) -> list[MapRoute]:
-    """Of a plan with `routes`, each a list of names or a dict with `stops`. Any other plan has none."""
+    """Return the routes of a plan with `routes`, each a list of names or a dict with `stops`.
+
+    Any other plan has none.
+    """
     index, found = result.problem.sites.index, []
     for number, route in enumerate(result.plan.get("routes", []) if isinstance(result.plan, dict) else [], 1):
         entry = route if isinstance(route, dict) else {"stops": route}

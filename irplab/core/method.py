@@ -72,7 +72,10 @@ class Method:
 
     @classmethod
     def of(cls, function: Search, name: str | None = None) -> Method:
-        """A user's `function(problem)` or `function(problem, run)`. Further arguments with defaults are its options."""
+        """Make a method of a user's `function(problem)` or `function(problem, run)`.
+
+        Further arguments with defaults are its options.
+        """
         inner = function.func if isinstance(function, partial) else function
         name = name or getattr(inner, "__name__", type(inner).__name__)
         kinds = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)

@@ -148,7 +148,7 @@ class Model(Generic[P]):
     # The methods.
 
     def method(self, chosen: MethodLike | None = None) -> Method:
-        """The method of that name, or the first. A function becomes a method."""
+        """Return the method of that name, or the first. A function becomes a method."""
         if isinstance(chosen, Method):
             return chosen
         if callable(chosen):
@@ -161,7 +161,7 @@ class Model(Generic[P]):
         raise InputError(unknown("method", chosen, (method.name for method in self.methods)))
 
     def method_for(self, problem: P, chosen: MethodLike | None, options: Collection[str] = ()) -> Method:
-        """Like `method`, but the default is the best for this problem among those that take the `options`."""
+        """Return the chosen method. The default is the best for this problem among those that take the `options`."""
         if chosen is None:
             for method in map(self.method, self.best_first(problem)):
                 if set(options) <= {option.name for option in method.options}:
@@ -169,7 +169,7 @@ class Model(Generic[P]):
         return self.method(chosen)
 
     def best_first(self, problem: P) -> Sequence[str]:
-        """The methods that may be the default for this problem, if that is not always the first."""
+        """Return the methods that may be the default for this problem, if that is not always the first."""
         return ()
 
     # The problem.
@@ -192,7 +192,7 @@ class Model(Generic[P]):
         return self.services.doubts(problem)
 
     def obstacles(self, problem: P) -> list[str]:
-        """Why no plan can exist, with the site or limit at fault and the value that would do."""
+        """Return why no plan can exist, with the site or limit at fault and the value that would do."""
         return []
 
     def implied(self, parameters: Document) -> Document:
@@ -200,32 +200,32 @@ class Model(Generic[P]):
         return {}
 
     def clock(self, settings: Document) -> Clock | None:
-        """For a model that takes demand by time of day from a history: how its periods lie on the calendar."""
+        """Say how the periods lie on the calendar, in a model that takes demand by time of day from a history."""
         return None
 
     def keeping(self, settings: Document, records: Mapping[str, Records]) -> Keeping | None:
-        """How a history is kept day by day. By default only for a replay: else its mean and std are enough."""
+        """Return how a history is kept day by day. By default only for a replay: else its mean and std are enough."""
         return Keeping(date.fromisoformat(start)) if (start := settings.get("replay_from")) else None
 
     def cost_unit_of(self, problem: P) -> str:
-        """What follows the cost in a result's headline."""
+        """Return what follows the cost in a result's headline."""
         return self.cost_unit
 
     def cost_unit_of_result(self, result: Result) -> str:
-        """The same, for a model whose results may cover less time than was asked for."""
+        """Return what follows the cost, in a model whose results may cover less time than was asked for."""
         return self.cost_unit_of(cast(P, result.problem))
 
     def site_figures(self, problem: P) -> dict[str, np.ndarray]:
-        """For `irplab check`, by site: the `demand` of a mean period, and what else the model has of these."""
+        """Return the figures that `irplab check` shows by site: a mean period's `demand`, and the model's limits."""
         names = [column.name for column in self.columns if column.name in ("std", "capacity", "minimum", "stock")]
         return {"demand": problem.column("mean"), **{name: problem.column(name) for name in names}}
 
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
-        """A file in a benchmark format that the model takes. None for any other text."""
+        """Read a file in a benchmark format that the model takes. None for any other text."""
         return None
 
     def generate(self, customers: int, seed: int, options: Document) -> tuple[pd.DataFrame, Document]:
-        """A random sites table, and the parameters that go with it. `options` are the `generator_options`."""
+        """Return a random sites table, and the parameters that go with it. `options` are the `generator_options`."""
         import pandas as pd
 
         rng = np.random.default_rng(seed)
@@ -239,25 +239,25 @@ class Model(Generic[P]):
     # The plan.
 
     def limits_used(self, result: Result) -> dict[str, float]:
-        """By parameter, the largest share of that limit which the plan uses."""
+        """Return, by parameter, the largest share of that limit which the plan uses."""
         return {}
 
     def decide(self, result: Result, stocks: object, period: int, reading: Reading) -> Document:
-        """Where the plan is a policy: one period's decision, ready for JSON."""
+        """Return one period's decision, ready for JSON, where the plan is a policy."""
         raise InputError(
             f"A plan of the {self.name} model does not depend on the stocks, so there is nothing to decide."
         )
 
     def decision_tables(self, result: Result, decision: Document) -> dict[str, pd.DataFrame]:
-        """What `decide` gave, for people to read, by title. Without any, it is printed key by key."""
+        """Return what `decide` gave, for people to read, by title. Without any, it is printed key by key."""
         return {}
 
     def to_frame(self, result: Result) -> pd.DataFrame:
-        """The plan in one long table."""
+        """Return the plan in one long table."""
         return plan_frame(result.plan)
 
     def overview(self, result: Result) -> dict[str, pd.DataFrame]:
-        """The plan in a few short tables, by title."""
+        """Return the plan in a few short tables, by title."""
         return {"Deliveries": self.to_frame(result)}
 
     def more_sheets(self, result: Result) -> dict[str, pd.DataFrame]:
@@ -265,15 +265,15 @@ class Model(Generic[P]):
         return {}
 
     def plan_from_table(self, problem: P, table: Table, reading: Reading) -> Document:
-        """The reverse of `to_frame`."""
+        """Do the reverse of `to_frame`."""
         raise InputError(f"The {self.name} model reads no plan from a table. Give it as JSON, such as a saved result.")
 
     def plan_from_text(self, problem: P, text: str, source: str, reading: Reading) -> Document | None:
-        """A plan in a benchmark's solution format. None for any other text."""
+        """Read a plan in a benchmark's solution format. None for any other text."""
         return None
 
     def plan_texts(self, result: Result) -> dict[str, str]:
-        """The plan in such formats, by file name."""
+        """Return the plan in such formats, by file name."""
         return {}
 
     def plan_to_json(self, result: Result) -> Document:
@@ -283,21 +283,21 @@ class Model(Generic[P]):
         return document
 
     def map_routes(self, result: Result) -> list[MapRoute]:
-        """For the map and the GeoJSON file. By default, the plan's `routes`."""
+        """Return the routes for the map and the GeoJSON file. By default, the plan's `routes`."""
         return plain_routes(result)
 
     def stock_curves(self, result: Result, site: int) -> list[StockCurve]:
-        """What a click on a customer shows: a curve for each of its tanks."""
+        """Return what a click on a customer shows: a curve for each of its tanks."""
         return []
 
     def service(self, result: Result) -> Service | None:
-        """The one figure that stands beside the cost."""
+        """Return the one figure that stands beside the cost."""
         return None
 
     def plots_of(self, result: Result) -> tuple[str, ...]:
-        """The kinds of plot that this result has the data for."""
+        """Return the kinds of plot that this result has the data for."""
         return self.plots
 
     def draw(self, result: Result, kind: str) -> Figure:
-        """One of the `plots`. By default a map of the sites, with the plan's routes if it has any."""
+        """Return one of the `plots`. By default a map of the sites, with the plan's routes if it has any."""
         return self.services.draw_map(result)

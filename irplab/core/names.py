@@ -7,12 +7,12 @@ Cell = Any  # trimmed text, a number, a date, a time or a BrokenCell; blank is "
 
 
 def as_it_looks(name: str) -> str:
-    """One spelling for all names that look the same: accents and spaces can be stored in several ways."""
+    """Return one spelling for all names that look the same: accents and spaces can be stored in several ways."""
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def label(cell: Cell) -> str:
-    """A cell as a name. A spreadsheet stores the name 7 as 7.0."""
+    """Return a cell as a name. A spreadsheet stores the name 7 as 7.0."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
@@ -22,5 +22,5 @@ def name_key(cell: Cell) -> str:
 
 
 def loose_key(cell: Cell) -> str:
-    """Also the same in another case or width, as two systems may write one name."""
+    """Return a key that is also the same in another case or width, as two systems may write one name."""
     return unicodedata.normalize("NFKC", name_key(cell)).casefold()

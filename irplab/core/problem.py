@@ -112,7 +112,7 @@ class Problem(_Declared, Generic[PlanType]):
         return [(stand_in, rows) for stand_in, rows in pairs if stand_in]
 
     def column(self, name: str) -> np.ndarray:
-        """A column by site. Its parameter fills the blanks or, if given and there are none, replaces it."""
+        """Return a column by site. Its parameter fills the blanks or, if given and there are none, replaces it."""
         values = self.sites.or_blank(name)
         for stand_in, rows in self._stand_ins(name):
             blank = np.isnan(values[rows])
@@ -120,13 +120,13 @@ class Problem(_Declared, Generic[PlanType]):
         return frozen(values)
 
     def distance(self, start: SiteNumbers, end: SiteNumbers) -> np.ndarray:
-        """The distance between site numbers (arrays broadcast), without building the whole matrix."""
+        """Return the distance between site numbers (arrays broadcast), without building the whole matrix."""
         if "distances" in self.tables:
             return self.tables["distances"][start, end]
         return self.sites.direct_distance(start, end) * (self.detour if "lat" in self.sites.columns else 1)
 
     def tour_length(self, tour: Sequence[int]) -> float:
-        """From the depot along these site numbers and back."""
+        """Return the distance from the depot along these site numbers and back."""
         return float(self.distance([0, *tour], [*tour, 0]).sum())
 
     @cached_property
@@ -136,7 +136,7 @@ class Problem(_Declared, Generic[PlanType]):
         return frozen(self.distance(sites[:, None], sites))
 
     def travel_times(self, speed: float) -> np.ndarray:
-        """From row to column: the table `times`, or else distance over speed."""
+        """Return the travel times from row to column: the table `times`, or else distance over speed."""
         return self.tables["times"] if "times" in self.tables else frozen(self.distances / speed)
 
     @cached_property
@@ -163,7 +163,7 @@ class Problem(_Declared, Generic[PlanType]):
         return tuple(each.worded(self.wording) for each in findings if each.severity == severity)
 
     def summary(self, *, warnings: bool = True) -> str:
-        """How each column was read, each customer's demand and cover, and the defaults that will count.
+        """Return how each column was read, each customer's demand and cover, and the defaults that will count.
 
         This is what `irplab check` prints. `warnings` says whether to end with those.
         """
@@ -173,7 +173,7 @@ class Problem(_Declared, Generic[PlanType]):
         return self.model.services.review_html(self)
 
     def replace(self, **changes: object) -> Self:
-        """A what-if copy, which is checked afresh.
+        """Return a what-if copy, which is checked afresh.
 
         Parameters
         ----------

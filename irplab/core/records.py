@@ -85,13 +85,13 @@ class Records:
         return (dict(zip(self.columns, cells, strict=True)) for cells in zip(*self.columns.values(), strict=True))
 
     def of_sites(self, names: Container[str]) -> Records:
-        """Without the records of other sites."""
+        """Return only the records of these sites."""
         kept = [record for record, site in enumerate(self["site"]) if site is None or site in names]
         columns = {name: tuple(cells[record] for record in kept) for name, cells in self.columns.items()}
         return Records(columns, self.source, tuple(self.rows[record] for record in kept))
 
     def where(self, record: int) -> str:
-        """The start of a message about a record."""
+        """Return the start of a message about a record."""
         return f"{self.source}, row {self.rows[record]}"
 
     def fault(self, record: int, code: str, text: str, column: str | None = None) -> Diagnostic:
@@ -99,7 +99,7 @@ class Records:
         return in_row(code, text, self.source, self.rows[record], column=column)
 
     def to_frame(self) -> pd.DataFrame:
-        """A copy to look at, or to edit and pass to `problem.replace`."""
+        """Return a copy to look at, or to edit and pass to `problem.replace`."""
         import pandas as pd
 
         return pd.DataFrame(list(self))

@@ -75,18 +75,18 @@ class Result(Generic[PlanType]):
         return self.problem.model.name
 
     def to_frame(self) -> pd.DataFrame:
-        """The plan as a table for a dispatcher. `evaluate` reads it back."""
+        """Return the plan as a table for a dispatcher. `evaluate` reads it back."""
         return self.problem.model.to_frame(self._with_plan())
 
     def plot(self, kind: str | None = None) -> Figure:
-        """A figure of the plan. `irplab list MODEL` names the kinds."""
+        """Return a figure of the plan. `irplab list MODEL` names the kinds."""
         model = self._with_plan().problem.model
         if kind not in (None, *model.plots):
             raise InputError(unknown("plot", kind, model.plots))
         return model.services.plot(self, kind or model.plots[0])
 
     def map(self, tiles: str | bool | None = None) -> Any:
-        """The routes on a map that can be zoomed, for a notebook. A click on a site shows its stock over time.
+        """Return the routes on a map that can be zoomed, for a notebook. A click on a site shows its stock over time.
 
         Parameters
         ----------
@@ -115,7 +115,7 @@ class Result(Generic[PlanType]):
         return {"format": FORMAT, **values, "diagnostics": [each.to_dict() for each in self.diagnostics], **rest}
 
     def problem_as(self, kind: type[Kind]) -> Kind:
-        """For a model's own tables and figures: the problem, if it is of that model and there is a plan to show."""
+        """Return the problem for a model's own tables and figures, if it is of that model and has a plan."""
         if not isinstance(problem := self._with_plan().problem, kind):
             raise InputError(f"This needs the result of a {kind.__name__}, not one of the {self.model} model.")
         return problem
@@ -151,7 +151,7 @@ class Result(Generic[PlanType]):
         return {} if self.cost is None else self.problem.model.overview(self)
 
     def summary(self, *, warnings: bool = True) -> str:
-        """The cost and the plan as text."""
+        """Return the cost and the plan as text."""
         blocks = ["\n".join(self._headline())]
         blocks += [f"{title}\n{text_table(table)}" for title, table in self._tables().items()]
         notes = self._footnotes() + [f"Warning: {warning}" for warning in self.warnings if warnings]

@@ -83,7 +83,7 @@ class Run:
 
     @contextmanager
     def part(self, share: float) -> Iterator[None]:
-        """Within it, the run is over once this share of its remaining time is used."""
+        """Let the run be over once this share of its remaining time is used, within the `with` block."""
         before = self._deadline
         self._deadline = self.elapsed + share * self.remaining
         try:
@@ -150,7 +150,7 @@ class StopButton:
 
 @contextmanager
 def reporting_to(listener: Listener, interruptible: bool = True) -> Iterator[None]:
-    """Within it, progress goes to the listener and to no bar. Unless `interruptible`, Ctrl-C raises at once."""
+    """Send progress to the listener, and to no bar. Unless `interruptible`, Ctrl-C raises at once."""
     before = _LISTENER.set(listener), _INTERRUPTIBLE.set(interruptible)
     try:
         yield
@@ -170,7 +170,7 @@ def say_compiling() -> None:
 
 
 def progress_bar(label: str, total: float, show: bool | None) -> Any:
-    """A bar that appears after a second. With `show=None`, only in a terminal or a notebook."""
+    """Return a bar that appears after a second. With `show=None`, only in a terminal or a notebook."""
     from tqdm.auto import tqdm
 
     if (listener := _LISTENER.get()) is not None:
@@ -183,7 +183,7 @@ def progress_bar(label: str, total: float, show: bool | None) -> Any:
 
 @dataclass
 class _Relay(AbstractContextManager["_Relay"]):
-    """As much of a tqdm bar as we use."""
+    """A stand-in for a tqdm bar, which tells a listener."""
 
     listener: Listener
     label: str

@@ -23,7 +23,7 @@ EARTH_RADIUS = 6371.0  # km
 
 
 def frozen(values: ArrayLike) -> np.ndarray:
-    """A read-only copy, so that nothing can change a validated problem."""
+    """Return a read-only copy, so that nothing can change a validated problem."""
     array = np.array(values, dtype=float)
     array.flags.writeable = False
     return array
@@ -47,7 +47,7 @@ class Sites:
         return self.columns[column]
 
     def or_blank(self, column: str) -> np.ndarray:
-        """A copy of `column`, which is all NaN if the table lacks it."""
+        """Return a copy of `column`, which is all NaN if the table lacks it."""
         return np.array(self.columns.get(column, np.full(len(self), np.nan)))
 
     @property
@@ -59,13 +59,13 @@ class Sites:
         return {name: site for site, name in enumerate(self.names)}
 
     def first(self, count: int) -> Sites:
-        """The depots and the first so many customers."""
+        """Return the depots and the first so many customers."""
         end = self.depots + count
         columns = {name: cells[:end] for name, cells in self.columns.items()}
         return replace(self, names=self.names[:end], columns=columns, rows=self.rows[:end])
 
     def where(self, site: int) -> str:
-        """The start of a message about a site."""
+        """Return the start of a message about a site."""
         row = f", row {self.rows[site]}" if self.rows[site] else ""
         return f"{self.source}{row} ({self.names[site]})"
 
@@ -107,7 +107,7 @@ class Sites:
         ]
 
     def to_frame(self) -> pd.DataFrame:
-        """A copy to look at, or to edit and pass to `problem.replace(sites=...)`."""
+        """Return a copy to look at, or to edit and pass to `problem.replace(sites=...)`."""
         import pandas as pd
 
         return pd.DataFrame(self.to_records()).astype(dict.fromkeys(self.columns.keys() - {CLOSED_DAYS}, float))

@@ -13,18 +13,18 @@ if TYPE_CHECKING:
 
 
 def _decimals(value: float) -> int:
-    """Enough decimals for three significant digits, so that tonnes read as well as grams."""
+    """Return enough decimals for three significant digits, so that tonnes read as well as grams."""
     return max(0, 2 - math.floor(math.log10(abs(value)))) if value and math.isfinite(value) else 0
 
 
 def amount(value: float) -> str:
-    """A computed quantity: whole from 100 up, three significant digits below."""
+    """Return a computed quantity: whole from 100 up, three significant digits below."""
     text = f"{value + 0.0:.{min(_decimals(value), 12)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def amount_needed(value: float) -> str:
-    """Like `amount`, but rounded up: typing this number back in must be enough."""
+    """Return a quantity as `amount` does, but rounded up: typing this number back in must be enough."""
     scale = 10 ** _decimals(value)
     return amount(math.ceil(value * scale * (1 - 1e-12)) / scale)
 
@@ -41,7 +41,7 @@ def _cell(cell: object) -> str:
 
 
 def text_table(frame: pd.DataFrame, widest: int = 60) -> str:
-    """A table in aligned columns. Long cells, such as routes, run on over several lines."""
+    """Return a table in aligned columns. Long cells, such as routes, run on over several lines."""
     lines = [[str(column) for column in frame.columns]]
     for row in _cells(frame):
         wrapped = [textwrap.wrap(cell, widest, break_on_hyphens=False) or [""] for cell in row]
@@ -55,7 +55,7 @@ def text_table(frame: pd.DataFrame, widest: int = 60) -> str:
 
 
 def html_text(text: str) -> str:
-    """Text that stays text. Each $ gets an element of its own, or Jupyter would pair them as maths."""
+    """Return text that stays text. Each $ gets an element of its own, or Jupyter would pair them as maths."""
     return escape(text).replace("$", "<span>$</span>")
 
 
@@ -76,18 +76,18 @@ DRIVEN_PAST = "driven past"  # a site may lie on a route only because the way th
 
 
 def stop_amount(quantity: float) -> str:
-    """What a route's text says at a stop."""
+    """Return what a route's text says at a stop."""
     return amount(quantity) if quantity else DRIVEN_PAST
 
 
 def with_stops_noted(plan: pd.DataFrame) -> pd.DataFrame:
-    """A plan table with a column `note`, if it has a stop that gets nothing."""
+    """Return a plan table with a column `note`, if it has a stop that gets nothing."""
     empty = plan["quantity"] == 0
     return plan.assign(note=empty.map({True: DRIVEN_PAST, False: ""})) if empty.any() else plan
 
 
 def plan_frame(plan: object) -> pd.DataFrame:
-    """Any plan of dicts and lists as a table, with a row for each of its innermost entries."""
+    """Return any plan of dicts and lists as a table, with a row for each of its innermost entries."""
     import pandas as pd
 
     def rows(entry: object, name: str) -> list[dict[str, object]]:

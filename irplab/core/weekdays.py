@@ -33,7 +33,10 @@ def read_closed_days(text: str) -> tuple[int, tuple[date, ...]]:
 
 
 def read_weekdays(text: str) -> int:
-    """From names or their first letters, and from runs such as `Fri-Sun`. Raises a ValueError for anything else."""
+    """Read weekdays from names or their first letters, and from runs such as `Fri-Sun`.
+
+    Raises a ValueError for anything else.
+    """
     plain = unicodedata.normalize("NFKD", text.replace("–", "-")).lower().strip()
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     plain = re.sub(r"\s*-\s*|\s+to\s+", "-", re.sub(r"weekends?", "sat-sun", plain.replace(".", " ")))
@@ -58,10 +61,10 @@ def _weekday(word: str) -> int:
 
 
 def weekdays_text(days: float) -> str:
-    """The reverse of `read_weekdays`."""
+    """Do the reverse of `read_weekdays`."""
     return " ".join(name for day, name in enumerate(WEEKDAYS) if int(days) >> day & 1)
 
 
 def closed_days_text(weekdays: float, dates: Iterable[date]) -> str:
-    """The reverse of `read_closed_days`."""
+    """Do the reverse of `read_closed_days`."""
     return " ".join([*weekdays_text(weekdays).split(), *map(str, dates)])

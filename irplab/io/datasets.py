@@ -8,7 +8,7 @@ from irplab.io.tables.documents import read_toml
 
 
 def bundled(name: str) -> Path:
-    """A shipped folder: inside the package in a wheel, beside it in a checkout."""
+    """Return a shipped folder: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).parent.parent
     return package / name if (package / name).is_dir() else package.parent / name
 

@@ -65,7 +65,7 @@ def ignored_depot_cells(problem: Problem) -> list[Finding]:
 def beyond_limits(
     demand: np.ndarray, opening: np.ndarray, by_site: Mapping[str, np.ndarray], fleet: Mapping[str, float]
 ) -> list[Finding]:
-    """A warning if much of the demand is lost whatever the plan. Arrays go by site, and cover the whole horizon.
+    """Return a warning if much of the demand is lost whatever the plan. Arrays go by site, and cover the whole horizon.
 
     `by_site` has the most that each site can get under some limit, and `fleet` the most that all can get together.
     Their keys name the limits, as in "capacity".

@@ -76,7 +76,7 @@ def write_json(path: StrPath, document: object) -> Path:
 
 
 def plain(value: object) -> object:
-    """For `json.dumps`: a user's method or model may give NumPy's numbers and arrays."""
+    """Convert a value for `json.dumps`: a user's method or model may give NumPy's numbers and arrays."""
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     raise InputError(f"A {type(value).__name__} cannot be saved as JSON. Use dicts, lists, numbers and text.")

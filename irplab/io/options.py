@@ -98,7 +98,7 @@ def _as_text(value: object) -> object:
 
 
 def _titles(name: str, value: object) -> Iterator[tuple[str, str | None]]:
-    """The pairs in any form of `columns`: a dict, which TOML may have nested, or text with NAME=TITLE pairs."""
+    """Yield the pairs in any form of `columns`: a dict, which TOML may have nested, or text with NAME=TITLE pairs."""
     if isinstance(value, Mapping):
         for inner, title in value.items():
             yield from _titles(f"{name}.{inner}".lstrip("."), title)

@@ -64,7 +64,7 @@ class Reading:
 
     @contextmanager
     def about(self, table: str, source: str) -> Iterator[None]:
-        """Within it, a finding is about this table and file, unless it names its own."""
+        """Give this table and file to the findings of a `with` block, unless they name their own."""
 
         def placed(each: Finding) -> Finding:
             if isinstance(each, str):

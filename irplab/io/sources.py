@@ -31,7 +31,7 @@ def open_source(
     special: Format,
     other_sources: Iterable[object] = (),
 ) -> Inputs:
-    """A DataFrame, a sites table, a workbook, a saved problem or result, a dataset's name, or a `special` file.
+    """Open a DataFrame, a sites table, a workbook, a saved problem or result, a dataset's name, or a `special` file.
 
     `other_sources` are those of the further tables, which may be sheets of the same workbook.
     """
@@ -63,7 +63,7 @@ def _open_dataset(name: str, model: str, reading: Reading) -> Inputs:
 
 
 def from_document(document: Document, source: str, model: str, reading: Reading) -> Inputs:
-    """A saved problem, or the problem of a saved result."""
+    """Read a saved problem, or the problem of a saved result."""
     document = entry(document, "problem", dict, source, document)
     if (saved_for := entry(document, "model", str, source)) != model:
         raise InputError(f"{source} holds a problem of the model {saved_for!r}, not {model!r}.")

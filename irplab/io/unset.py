@@ -70,7 +70,7 @@ def other_titles(problem: Problem, name: str) -> list[Remedy]:
 def deciding_defaults(
     problem: Problem, costs: Mapping[str, float], priced_by: Mapping[str, Sequence[str]], used: Mapping[str, float]
 ) -> list[str]:
-    """A warning if costs or limits that were never set decide a plan.
+    """Return a warning if costs or limits that were never set decide a plan.
 
     `priced_by` has the parameters behind each part of `costs`, and `used` the share of each limit that the plan uses.
     """
@@ -97,7 +97,10 @@ def deciding_defaults(
 
 
 def _holding_one_period(problem: Problem) -> float:
-    """What it would cost to have all demand in stock one period early. A plan that avoids it shows no such cost."""
+    """Return what it would cost to have all demand in stock one period early.
+
+    A plan that avoids it shows no such cost.
+    """
     values = problem.parameters
     demand = np.nansum(problem.sites.columns.get("mean", np.zeros(1))[problem.sites.depots :])
     demand /= values.get("compartment_size", 1)  # where there are compartments, holding is priced by them
@@ -105,7 +108,7 @@ def _holding_one_period(problem: Problem) -> float:
 
 
 def blocking_defaults(problem: Problem, obstacles: Sequence[str]) -> list[str]:
-    """For a problem without a plan: the limits among its `obstacles` that were never set."""
+    """Name the limits that were never set, among the `obstacles` of a problem without a plan."""
     words = {word.strip(".,:") for obstacle in obstacles for word in obstacle.split()}
     limits = ("vehicle_capacity", "vehicles", "capacity", "max_duration", "speed", "period_length")
     unset = [f"{name}={shown(value)}" for name, value in problem.defaults.items() if name in words and name in limits]
@@ -113,6 +116,6 @@ def blocking_defaults(problem: Problem, obstacles: Sequence[str]) -> list[str]:
 
 
 def fleet_used(routes: Sequence[Document], truck: float) -> dict[str, float]:
-    """For a model's `limits_used`: how full the fullest of a plan's routes is."""
+    """Return how full the fullest of a plan's routes is, for a model's `limits_used`."""
     loads = [sum(stop.get("quantity") or 0 for stop in route["stops"]) for route in routes]
     return {"vehicle_capacity": max(loads, default=0) / (truck or 1)}

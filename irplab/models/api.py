@@ -189,7 +189,7 @@ def load_result(path: StrPath) -> Result:
 
 
 def restore_result(document: Document, source: str) -> Result:
-    """The reverse of `Result.to_dict`. `source` names the file, for messages."""
+    """Do the reverse of `Result.to_dict`. `source` names the file, for messages."""
     status = entry(document, "status", str, source)
     costs = entry(document, "costs", dict, source)
     if status not in get_args(Status) or not all(isinstance(cost, int | float) for cost in costs.values()):
@@ -214,7 +214,7 @@ def checked(problem: object) -> Problem:
 
 
 def _open_plan(problem: Problem, plan: object, reading: Reading) -> Any:
-    """In the form that the model's referee takes, which checks it."""
+    """Return the plan in the form that the model's referee takes, which checks it."""
     model = problem.model
     if isinstance(plan, str | PathLike):
         content = open_file(plan, reading, partial(model.plan_from_text, problem))

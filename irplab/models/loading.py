@@ -120,7 +120,7 @@ def _changed(problem: Problem, changes: Mapping[str, object]) -> Problem:
 
 
 def _as_table(sites: Sites) -> Table:
-    """In the order of their file, which is the order of a distance table without labels."""
+    """Return the sites in the order of their file, which is that of a distance table without labels."""
     records = sorted(zip(sites.rows, sites.to_records(), strict=True), key=lambda pair: pair[0])
     rows = [list(records[0][1]), *(list(record.values()) for _, record in records)]
     return Table.numbered(sites.source, rows, [1, *(row for row, _ in records)], ours=True)
@@ -143,7 +143,7 @@ def _split(model: Model, settings: Document) -> tuple[Document, Document]:
 
 
 def _without_effect(options: ReadOptions, tables: set[str]) -> list[str]:
-    """The settings that are about other tables than those being read."""
+    """Return the settings that are about other tables than those being read."""
     about = {option.name: "history" for option in HISTORY_OPTIONS} | {option.name: "sites" for option in SITES_OPTIONS}
     about = {name: table for name, table in about.items() if getattr(options, name) is not None}
     about |= {f"the column {key}": key.partition(".")[0] for key in options.columns}
@@ -226,7 +226,7 @@ def _records(
 def _tanks_among_sites(
     model: Model, inputs: Inputs, tables: Mapping[str, Table], parameters: Document, reading: Reading
 ) -> dict[str, Table]:
-    """The tables sites and tanks, if the user's sites table has a row for each product. Else nothing."""
+    """Return the tables sites and tanks, if the user's sites table has a row for each product. Else nothing."""
     layout = model.layouts.get("tanks")
     if (
         layout is None
@@ -253,7 +253,7 @@ def _with_both_of_pairs(
 
 
 def _capacity(sites: Sites, parameters: Document) -> np.ndarray:
-    """By site, as the user gave it. NaN where they gave none."""
+    """Return each site's capacity as the user gave it. NaN where they gave none."""
     own, for_all = sites.or_blank("capacity"), parameters.get("capacity")
     replaced = np.isnan(own) | (not np.isnan(own[sites.depots :]).any())
     return own if for_all is None else np.where(replaced, for_all, own)
@@ -262,7 +262,10 @@ def _capacity(sites: Sites, parameters: Document) -> np.ndarray:
 def _with_history(
     model: Model, log: Log, sites: Sites, parameters: Document, settings: Document, reading: Reading
 ) -> tuple[Sites, dict[str, Records]]:
-    """Where the history gives only some sites an opening stock, the default for the others joins `parameters`."""
+    """Take the demand from a history.
+
+    Where the history gives only some sites an opening stock, the default for the others joins `parameters`.
+    """
     capacity = _capacity(sites, parameters)
     filled, tables = apply_history(log, sites, model.columns, capacity, reading, model.clock(settings))
     for column in model.columns:

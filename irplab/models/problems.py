@@ -128,7 +128,7 @@ def generate(model: Literal["swap"], customers: int = 15, seed: int = 0, **setti
 @overload
 def generate(model: str, customers: int = 15, seed: int = 0, **settings: object) -> Problem: ...
 def generate(model: str, customers: int = 15, seed: int = 0, **settings: object) -> AnyProblem:
-    """A random problem, by the recipe of the model's paper.
+    """Return a random problem, by the recipe of the model's paper.
 
     Parameters
     ----------
@@ -155,7 +155,7 @@ def generate(model: str, customers: int = 15, seed: int = 0, **settings: object)
 
 
 def example(model: str) -> Problem:
-    """The model's example dataset, or else a small random problem."""
+    """Return the model's example dataset, or else a small random problem."""
     dataset = get_model(model).example
     return generate(model, customers=6) if dataset is None else load(model, dataset)
 

@@ -12,7 +12,7 @@ from irplab.core.text import listing
 
 
 def replay_faults(history: History | None, start: date | None) -> list[Diagnostic]:
-    """Whether there is anything to play out from `start` on."""
+    """Return whether there is anything to play out from `start` on."""
     if start is None:
         return []
     if history is None:
@@ -31,7 +31,10 @@ def replay_faults(history: History | None, start: date | None) -> list[Diagnosti
 
 
 def with_gaps_filled(actual: History, expected: np.ndarray, customers: range) -> tuple[np.ndarray, list[str]]:
-    """The days to play out, with the `expected` figure where the history has none. Also what is doubtful in that."""
+    """Return the days to play out, with the `expected` figure where the history has none.
+
+    Also what is doubtful in that.
+    """
     missing, warnings = np.isnan(actual.use), []
     # A depot without any history simply has the supply that was stated.
     if gaps := [row for row, days in enumerate(missing) if days.any() and (row in customers or not days.all())]:
@@ -49,7 +52,7 @@ def with_gaps_filled(actual: History, expected: np.ndarray, customers: range) ->
 
 
 def recorded_flows(problem: Problem) -> tuple[np.ndarray, list[str]]:
-    """For a model with one `mean` a site: supply and demand by site and day of the replay, and the doubts."""
+    """Return supply and demand by site and day of the replay, and the doubts, for a model with one `mean` a site."""
     history, sites = problem.history, problem.sites
     assert history is not None and problem.replay_start is not None
     actual = history.between(problem.replay_start, history.end).rows([(name, None) for name in sites.names])
@@ -57,7 +60,7 @@ def recorded_flows(problem: Problem) -> tuple[np.ndarray, list[str]]:
 
 
 def replay_details(costs: dict[str, float], demand: float, lost: float, routes: list[Document], days: int) -> Document:
-    """For a result's details. `figures` are what `compare` shows beside the cost."""
+    """Return what a replay adds to a result's details. `figures` are what `compare` shows beside the cost."""
     cost, fill_rate = sum(costs.values()), float(1 - lost / demand) if demand else 1.0
     replay = {"cost": cost, "costs": costs, "fill_rate": fill_rate, "routes": routes, "periods": days}
     return {"replay": replay, "figures": {"replay_cost": cost, "fill_rate": fill_rate}}

@@ -39,7 +39,7 @@ class ShownFigure(Figure):
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 4), layout: Any = "constrained", **sharing: Any
 ) -> tuple[Figure, Any]:
-    """A figure in the look of the kit, and its axes, as from `pyplot.subplots`.
+    """Return a figure in the look of the kit, and its axes, as from `pyplot.subplots`.
 
     Parameters
     ----------
@@ -63,7 +63,7 @@ def new_figure(
 def new_panels(
     count: int, across: int, size: tuple[float, float], noun: str, most: int = 12
 ) -> tuple[Figure, list[Axes]]:
-    """A figure with a panel of the given size for each of the first `most` things."""
+    """Return a figure with a panel of the given size for each of the first `most` things."""
     shown = min(count, most)
     rows, columns = math.ceil(shown / across), min(shown, across)
     figure, _ = new_figure(rows, columns, size=(max(size[0] * columns, 4), size[1] * rows + 0.3))
@@ -86,7 +86,7 @@ def colour(number: int) -> str:
 
 
 def literal(name: str, longest: int = 28) -> str:
-    """A user's text as a label: on one line, not too long, and never read as maths."""
+    """Return a user's text as a label: on one line, not too long, and never read as maths."""
     text = " ".join(name.split())
     if not text.isascii():
         text = "".join("?" if families_for(letter) is None else letter for letter in text)
@@ -94,7 +94,7 @@ def literal(name: str, longest: int = 28) -> str:
 
 
 def site_names(problem: Problem) -> list[str]:
-    """For a figure: a name that no font can draw becomes the site's number."""
+    """Return the names for a figure. One that no font can draw becomes the site's number."""
     return drawable(problem.sites.names)
 
 
@@ -128,14 +128,14 @@ def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
 
 
 def draw_tour(axes: Axes, path: np.ndarray, shade: str, dashes: str = "-", label: str | None = None) -> None:
-    """A line through the points, with an arrow on its first leg."""
+    """Draw a line through the points, with an arrow on its first leg."""
     axes.plot(*path.T, dashes, color=shade, linewidth=1.6, label=label)
     arrow = {"arrowstyle": "-|>", "color": shade, "linewidth": 0, "mutation_scale": 16}
     axes.annotate("", path[0] + 0.6 * (path[1] - path[0]), path[0], arrowprops=arrow)
 
 
 def plain_map(result: Result) -> Figure:
-    """For a model that draws nothing of its own: the sites, and a line for each route, coloured by vehicle."""
+    """Draw the sites, and a line for each route in its vehicle's colour, for a model without a map of its own."""
     figure, axes = new_figure(size=(6, 5))
     points, routes = draw_sites(axes, result.problem), result.problem.model.map_routes(result)
     vehicles = list(dict.fromkeys(route.vehicle for route in routes))

@@ -11,7 +11,7 @@ from irplab.core.text import listing
 
 @cache
 def families_for(text: str) -> tuple[str, ...] | None:
-    """The installed fonts that a text needs beside the usual one. None if some letter is in no font."""
+    """Return the installed fonts that a text needs beside the usual one. None if some letter is in no font."""
     usual, families = font_manager.get_font(font_manager.findfont(font_manager.FontProperties())), []
     lacking = {letter for letter in text if not letter.isspace() and not usual.get_char_index(ord(letter))}
     while lacking:
@@ -24,12 +24,12 @@ def families_for(text: str) -> tuple[str, ...] | None:
 
 
 def drawable(names: Sequence[str]) -> list[str]:
-    """The names, with its number in place of each that no font can draw."""
+    """Return the names, with its number in place of each that no font can draw."""
     return [name if name.isascii() or families_for(name) is not None else f"#{n}" for n, name in enumerate(names, 1)]
 
 
 def key_to_numbers(names: Sequence[str]) -> str | None:
-    """What the numbers of `drawable` stand for, if there are any."""
+    """Return what the numbers of `drawable` stand for, if there are any."""
     key = [f"{shown} {name}" for name, shown in zip(names, drawable(names), strict=True) if shown != name]
     if not key:
         return None

@@ -9,7 +9,7 @@ from irplab.report.positions import positions
 
 
 def routes_geojson(result: Result) -> bytes:
-    """A line for each route and a point for each site. The sites must have `lat` and `lon`."""
+    """Return a line for each route and a point for each site. The sites must have `lat` and `lon`."""
     problem = result.problem
     points, names, features = positions(problem).tolist(), problem.sites.names, []
     for route in problem.model.map_routes(result):

@@ -13,7 +13,7 @@ ANYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
 def place_labels(
     points: np.ndarray, sizes: Sequence[Sequence[float]], gap: float, frame: Box = ANYWHERE, keep_off: Box | None = None
 ) -> Iterator[Box | None]:
-    """For the first points, a box of each size beside it. None where it would cover another, a point or `keep_off`.
+    """Yield a box of each size beside the first points. None where it would cover another, a point or `keep_off`.
 
     Those that come first get the best places. `gap` is the radius of a point's mark.
     """
@@ -33,19 +33,19 @@ def place_labels(
 
 
 def _offsets(width: float, height: float, gap: float) -> np.ndarray:
-    """From a point to its label's lowest corner: to its right or left, then above or under it, then further off."""
+    """Return the ways from a point to its label's lowest corner: right or left, above or under, then further off."""
     beside = [(x, y) for y in (-height / 2, 0, -height, gap, -gap - height) for x in (gap, -gap - width)]
     across = [(x, y) for x in (-width / 2, -gap, gap - width) for y in (gap, -gap - height)]
     return np.array(beside + across)
 
 
 def _overlap(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """By box and other."""
+    """Return whether they overlap, by box and other."""
     along = (boxes[:, None, :2] < others[:, 2:]) & (others[:, :2] < boxes[:, None, 2:])
     return along[..., 0] & along[..., 1]
 
 
 def round_length(most: float) -> float:
-    """The largest of 1, 2 or 5 times a power of ten that is no more than `most`."""
+    """Return the largest of 1, 2 or 5 times a power of ten that is no more than `most`."""
     power = 10.0 ** math.floor(math.log10(most))
     return max((step * power for step in (2, 5) if step * power <= most), default=power)

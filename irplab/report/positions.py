@@ -6,7 +6,7 @@ from irplab.core.problem import Problem
 
 
 def positions(problem: Problem) -> np.ndarray:
-    """By site: longitude and latitude, or x and y. Without either, they are estimated from the distances."""
+    """Return each site's longitude and latitude, or x and y. Without either, they are estimated from the distances."""
     sites = problem.sites
     if "lat" in sites.columns:
         return np.column_stack([sites["lon"], sites["lat"]])

@@ -13,7 +13,10 @@ from irplab.routing.timed import TimedProblem
 
 
 def draw_small_map(axes: Axes, problem: Problem, routes: Iterable[Route], names: bool) -> None:
-    """Without axes, and with a colour for each vehicle. `names` says whether there is room to name the customers."""
+    """Draw routes without axes, and with a colour for each vehicle.
+
+    `names` says whether there is room to name the customers.
+    """
     points = draw_sites(axes, problem, names)
     for route in routes:
         draw_tour(axes, points[[0, *route.tour, 0]], colour(route.vehicle))
@@ -32,7 +35,7 @@ def stock_panels(problem: TimedProblem, draw_stock: Callable[[Axes, int], None],
 
 
 def frame_stock(axes: Axes, problem: TimedProblem, site: int, highest: float) -> None:
-    """The capacity, the axes and the name around a stock that rises to `highest`."""
+    """Draw the capacity, the axes and the name around a stock that rises to `highest`."""
     full = problem.storage[site]
     axes.axhline(full, color=GREY, linestyle="--", linewidth=1)
     top = (highest if full > 100 * highest > 0 else max(highest, full)) or 1  # a tank without a limit would flatten it

@@ -40,7 +40,7 @@ def value_of(entry: Document, declared: Parameter) -> Any:
 
 
 def number_of(entry: Document, key: str, index: Mapping[str, int]) -> int:
-    """The number of what `entry[key]` names."""
+    """Return the number of what `entry[key]` names."""
     if entry.get(key) is None:
         raise InputError(f"{key} is missing. Add it.")
     if (name := str(entry[key])) in index:
@@ -52,12 +52,12 @@ def number_of(entry: Document, key: str, index: Mapping[str, int]) -> int:
 
 
 def read_stop(entry: Document, sites: Sites) -> Stop:
-    """For the models without a clock."""
+    """Read a stop, in a model without a clock."""
     return Stop(number_of(entry, "site", sites.index), value_of(entry, QUANTITY))
 
 
 def stop_entries(route: Route, sites: Sites) -> list[Document]:
-    """The reverse of `read_stop`. A whole quantity is written as a whole number."""
+    """Do the reverse of `read_stop`. A whole quantity is written as a whole number."""
     quantities = [float(stop.quantity) if stop.quantity % 1 else int(stop.quantity) for stop in route.stops]
     return [{"site": sites.names[site], "quantity": q} for site, q in zip(route.tour, quantities, strict=True)]
 
@@ -69,7 +69,7 @@ def vehicle_of(route: Document) -> int:
 
 
 def with_vehicles(routes: Iterable[Route]) -> list[Route]:
-    """Those that have stops, in order of time. Each that names no vehicle gets the first that is free."""
+    """Return those that have stops, in order of time. Each that names no vehicle gets the first that is free."""
     numbered = []
     for same_slot in by_slot(route for route in routes if route.stops).values():
         taken = {route.vehicle for route in same_slot}
@@ -81,7 +81,10 @@ def with_vehicles(routes: Iterable[Route]) -> list[Route]:
 
 
 def fleet_faults(routes: Sequence[Route], fleet: int) -> Iterator[str]:
-    """For the routes of one slot, in which a vehicle may drive one. Each fault completes "Period 1: ..."."""
+    """Yield the faults in the routes of one slot, in which a vehicle may drive one.
+
+    Each fault completes "Period 1: ...".
+    """
     if len(routes) > fleet:
         yield f"there are {len(routes)} routes, but vehicles is {fleet}."
         return

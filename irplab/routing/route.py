@@ -17,7 +17,7 @@ class Stop(NamedTuple):
 
 
 class Route(NamedTuple):
-    """From the depot along its stops and back. Everything counts from 0 here, and from 1 in what users see."""
+    """A drive from the depot along its stops and back. Everything counts from 0 here, and from 1 in what users see."""
 
     slot: int  # the period; or, where each subperiod has its own routes, the subperiod through the whole horizon
     vehicle: int  # in `fuel`, the type of truck
@@ -37,6 +37,6 @@ class Route(NamedTuple):
 
 
 def by_slot(routes: Iterable[Route]) -> dict[int, list[Route]]:
-    """In order of time. The routes of one slot keep their order."""
+    """Group the routes by slot, in order of time. The routes of one slot keep their order."""
     ordered = sorted(routes, key=lambda route: route.slot)
     return {slot: list(same) for slot, same in groupby(ordered, lambda route: route.slot)}

@@ -34,7 +34,7 @@ def shortest_tours(distances: np.ndarray, groups: Iterable[Tour]) -> Iterator[tu
 
 
 def shorten(distances: np.ndarray, tour: Sequence[int]) -> Tour:
-    """The shortest order for up to `EXACT_STOPS` stops. A longer tour keeps its order."""
+    """Return the shortest order for up to `EXACT_STOPS` stops. A longer tour keeps its order."""
     if len(tour) > EXACT_STOPS:
         return tuple(tour)
     sites = [0, *sorted(tour)]

@@ -31,7 +31,10 @@ def read_routes(table: Table, key: Sequence[str], sites: Sites, reading: Reading
 
 
 def rows_by_route(rows: Iterable[Row], key: Sequence[str]) -> list[list[Row]]:
-    """Rows that agree in `key`. But a vehicle that has two first stops has two routes, for the referee to judge."""
+    """Group the rows that agree in `key`.
+
+    But a vehicle that has two first stops has two routes, for the referee to judge.
+    """
     rows, routes, seen = list(rows), defaultdict(list), Counter[tuple[object, ...]]()
     firsts = Counter(tuple(map(row.get, key)) for row in rows if row.get("stop") == 1)
     for row in rows:

@@ -89,11 +89,11 @@ class TimedProblem(Problem[PlanType]):
         return self.origin + slot % self.subperiods * self.slot_length
 
     def _shares(self) -> np.ndarray:
-        """Of a period's demand, by subperiod."""
+        """Return each subperiod's share of a period's demand."""
         return np.full(self.subperiods, 1 / self.subperiods)
 
     def _rows(self, table: str) -> Iterator[tuple[Document, int, slice, slice]]:
-        """Each row with its site and the indices of its periods and subperiods. The more specific come later."""
+        """Yield each row with its site and the indices of its periods and subperiods. The more specific come later."""
         for row in sorted(
             self.records.get(table, ()), key=lambda row: (bool(row.get("period")), bool(row.get("subperiod")))
         ):
@@ -137,7 +137,7 @@ class TimedProblem(Problem[PlanType]):
 
     @cached_property
     def service(self) -> np.ndarray:
-        """By site. The depot's is a fixed time before each route."""
+        """The service time, by site. The depot's is a fixed time before each route."""
         return frozen(np.nan_to_num(self.column("service_time")))
 
     @cached_property
@@ -146,7 +146,10 @@ class TimedProblem(Problem[PlanType]):
         return frozen(self.service[:, None] + self.travel_times(self.speed))
 
     def reach_within(self, opens: np.ndarray, closes: np.ndarray) -> list[Reach]:
-        """For each row of these windows, which go by site. Most rows are alike, and are worked out once."""
+        """Return when each site can be reached, for each row of these windows, which go by site.
+
+        Most rows are alike, and are worked out once.
+        """
         has_shortcuts = bool(self.tables.keys() & {"distances", "times"})
         windows, kind = np.unique(np.stack([opens, closes], axis=1), axis=0, return_inverse=True)
         found = [reach(self.legs, window[0], window[1], has_shortcuts) for window in windows]
@@ -163,7 +166,7 @@ class TimedProblem(Problem[PlanType]):
 
     @property
     def period_figures(self) -> dict[str, np.ndarray]:
-        """By site, the demand of a mean period, and its std where it is random."""
+        """The demand of a mean period by site, and its std where it is random."""
         spread = {"std": np.sqrt((self.deviation**2).sum(axis=1) / self.periods)} if self.random_demand else {}
         return {"demand": self.demand.sum(axis=1) / self.periods, **spread}
 
@@ -172,5 +175,5 @@ class TimedProblem(Problem[PlanType]):
         return self.period_length == 1440
 
     def clock(self, time: float) -> str:
-        """A time as people read it."""
+        """Return a time as people read it."""
         return f"{round(time) // 60:02}:{round(time) % 60:02}" if self.in_minutes else f"at {amount(time)}"

@@ -85,7 +85,10 @@ def doubts(problem: TimedProblem) -> Iterator[Finding]:
 
 
 def beyond_fleet(problem: TimedProblem, vehicles: int, truck: float, rounds: int, visits: int) -> list[Finding]:
-    """In each of the horizon's `rounds`, a vehicle drives one route, and a site gets at most so many `visits`."""
+    """Warn if the fleet cannot bring much of the demand.
+
+    In each of the horizon's `rounds`, a vehicle drives one route, and a site gets at most so many `visits`.
+    """
     by_site = {
         "the customers' capacity": rounds * visits * problem.storage,
         f"vehicle_capacity={truck:g} on each visit": np.full(len(problem.sites), rounds * visits * truck),

@@ -14,7 +14,7 @@ from irplab.algorithms.jit import lean_kernel
 
 @lean_kernel
 def length(distance: np.ndarray, tour: np.ndarray, size: int) -> float:
-    """From the depot past `size` stops and back."""
+    """Return the distance from the depot past `size` stops and back."""
     total = 0.0
     for place in range(size + 1):
         total += distance[tour[place], tour[place + 1]]
@@ -23,13 +23,13 @@ def length(distance: np.ndarray, tour: np.ndarray, size: int) -> float:
 
 @lean_kernel
 def detour(distance: np.ndarray, before: int, site: int, after: int) -> float:
-    """How much longer a route gets if it calls at `site` between two neighbours."""
+    """Return how much longer a route gets if it calls at `site` between two neighbours."""
     return distance[before, site] + distance[site, after] - distance[before, after]
 
 
 @lean_kernel
 def cheapest_place(distance: np.ndarray, tour: np.ndarray, size: int, site: int) -> tuple[float, int]:
-    """The shortest detour that takes a tour past `site`, and the place that the site then gets."""
+    """Return the shortest detour that takes a tour past `site`, and the place that the site then gets."""
     least, best = np.inf, 1
     for place in range(1, size + 2):
         extra = detour(distance, tour[place - 1], site, tour[place])
@@ -72,14 +72,17 @@ def reverse(tour: np.ndarray, first: int, last: int) -> None:
 
 @lean_kernel
 def reversal_gain(distance: np.ndarray, tour: np.ndarray, first: int, last: int) -> float:
-    """What `reverse` saves on the two legs that it replaces. On asymmetric distances, `turning` counts against it."""
+    """Return what `reverse` saves on the two legs that it replaces.
+
+    On asymmetric distances, `turning` counts against it.
+    """
     before, head, tail, after = tour[first - 1], tour[first], tour[last], tour[last + 1]
     return distance[before, head] + distance[tail, after] - distance[before, tail] - distance[head, after]
 
 
 @lean_kernel
 def turning(distance: np.ndarray, tour: np.ndarray, first: int, last: int) -> float:
-    """What it costs more to drive from place `first` to place `last` the other way. 0 on symmetric distances."""
+    """Return what it costs more to drive from place `first` to place `last` the other way. 0 on symmetric distances."""
     extra = 0.0
     for place in range(first, last):
         extra += distance[tour[place + 1], tour[place]] - distance[tour[place], tour[place + 1]]

@@ -14,7 +14,7 @@ class Ways(NamedTuple):
     before: np.ndarray  # the site that comes before
 
     def via(self, site: int) -> list[int]:
-        """The sites between the depot and `site`, in order."""
+        """Return the sites between the depot and `site`, in order."""
         passed = []
         while site := int(self.before[site]):
             passed.append(site)
@@ -38,18 +38,18 @@ def ways_from_depot(legs: np.ndarray, opens: np.ndarray | None = None, closes: n
 
 
 def out_and_back(legs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The length of the shortest way from the depot to each site, and of that back."""
+    """Return the length of the shortest way from the depot to each site, and of that back."""
     return ways_from_depot(legs).length, ways_from_depot(legs.T).length
 
 
 def _tours_to(site: int, out: Ways, back: Ways) -> list[list[int]]:
-    """The tours that take the shortest way there, back, or both, and call at no site twice."""
+    """Return the tours that take the shortest way there, back, or both, and call at no site twice."""
     there, home = out.via(site), back.via(site)[::-1]
     return [tour for tour in ([*there, site], [site, *home], [*there, site, *home]) if len(set(tour)) == len(tour)]
 
 
 class Reach(NamedTuple):
-    """When a truck can be at each site and still be back in time, by way of other sites if need be."""
+    """The times at which a truck can be at each site and still be back in time, by way of others if need be."""
 
     earliest: np.ndarray
     latest: np.ndarray  # under `earliest` where it cannot
@@ -81,7 +81,7 @@ def _in_time(tour: list[int], legs: np.ndarray, opens: np.ndarray, closes: np.nd
 
 
 def cheaper_tours(distances: np.ndarray) -> dict[int, list[int]]:
-    """For each site whose round trip is clearly shorter by way of other sites: that tour."""
+    """Return a tour for each site whose round trip is clearly shorter by way of other sites."""
     out, back, tours = ways_from_depot(distances), ways_from_depot(distances.T), {}
     direct = distances[0] + distances[:, 0]
     for site in np.flatnonzero(out.length + back.length < 0.9 * direct).tolist():

@@ -22,7 +22,7 @@ Record = Document  # a result as it is saved, or only a status and warnings
 
 
 @dataclass(frozen=True)
-class Case:
+class StudyRun:
     labels: Document  # the columns that tell it from the others, but for its seed
     problem: Problem
     method: Method
@@ -80,8 +80,11 @@ def list_cases(
     options: Document,
     time_limit: float | None,
     solver: str | None,
-) -> list[Case]:
-    """Without `methods`, all of the model's. A name in `values` is the problem's if it can be, and else an option."""
+) -> list[StudyRun]:
+    """List the runs of a study.
+
+    Without `methods`, all of the model's. A name in `values` is the problem's if it can be, and else an option.
+    """
     lists = {name: _listed(name, given) for name, given in values.items()}
     seeds = list(dict.fromkeys(map(SEED.check, _listed("seeds", seeds))))
     shared = {"time_limit": TIME_LIMIT.check(time_limit), "solver": SOLVER.check(solver)}
@@ -104,7 +107,7 @@ def list_cases(
                 its = {option.name: given[option.name] for option in method.options if option.name in given}
                 settings = with_defaults(method.options, its, f"{method.name} option") | shared | {"seed": seed}
                 labels = ({} if name is None else {"problem": name}) | change | {"method": label}
-                cases.append(Case(labels, changed, method, settings))
+                cases.append(StudyRun(labels, changed, method, settings))
     return cases
 
 
@@ -117,7 +120,9 @@ def _listed(name: str, given: object) -> list[object]:
 def _read_methods(
     problem: Problem, methods: Sequence[MethodLike | None], options: set[str]
 ) -> list[tuple[str, Method, Document]]:
-    """Each with its label, and the options of its own that a name may have, as in `lookahead:horizon=2:patience=5`."""
+    """Return each with its label, and the options of its own that a name may have, as in
+    `lookahead:horizon=2:patience=5`.
+    """
     found, seen = [], Counter[str]()
     for given in methods:
         name, *pairs = given.split(":") if isinstance(given, str) else [given]

@@ -10,7 +10,7 @@ from irplab.report.figures import BLACK, colour, literal, new_figure
 
 
 def study_figure(table: pd.DataFrame) -> Figure:
-    """Lines over the first swept number. Without one, a bar for each run, in the parts of its cost."""
+    """Draw lines over the first swept number. Without one, a bar for each run, in the parts of its cost."""
     if not isinstance(table, pd.DataFrame) or not {"method", "cost", "bound", "half_width"} <= set(table.columns):
         raise InputError("Give the table that compare or sweep returned, with all its columns.")
     if (table := table.dropna(subset="cost")).empty:

@@ -43,7 +43,7 @@ class _Task(NamedTuple):
         return hashlib.sha256(what.encode()).hexdigest()[:24]
 
     def run(self) -> Document:
-        """Its figures, or why there are none."""
+        """Return its figures, or why there are none."""
         try:
             with reporting_to(lambda *_: None, interruptible=False):  # half a search must not pass for a finding
                 figures = self.experiment.measure(**self.case)
@@ -127,7 +127,7 @@ def reproduce(
 def _run(
     tasks: list[_Task], store: Store, jobs: int | None, scheduler: str | None, progress: bool | None
 ) -> tuple[dict[str, Document], int]:
-    """Each task's record by its key, and how many of those were in the store."""
+    """Return each task's record by its key, and how many of those were in the store."""
     records = {task.key: record for task in tasks if (record := store.get(task.key))}
     resumed, left = len(records), {task.key: task.run for task in tasks if task.key not in records}
     store.warn_if_stale(resumed)
@@ -144,7 +144,10 @@ def _run(
 
 
 def _judged(experiment: Experiment, scale: Scale, ended: list[tuple[Document, Document | None]]) -> Iterator[Claim]:
-    """If a run is missing, no row is judged: the instances that did end would be no fair sample."""
+    """Yield an experiment's claims.
+
+    If a run is missing, no row is judged: the instances that did end would be no fair sample.
+    """
     from irplab.study.claims.experiment import Runs
     from irplab.study.claims.verdicts import NOT_RUN
 

@@ -15,7 +15,7 @@ _COMMANDS = {"quick": "", "large": " --large", "full": " --full"}
 
 
 def _tally(rows: Rows) -> str:
-    """As in "matches 3, differs 2 (1 with a tested cause)"."""
+    """Count the verdicts, as in "matches 3, differs 2 (1 with a tested cause)"."""
     counts, tested = Counter(row["verdict"] for row in rows), sum(row["cause"] == "tested" for row in rows)
     said = {"matches": "", "differs": f" ({tested} with a tested cause)", "not-comparable": ""}
     return ", ".join(f"{verdict} {counts[verdict]}{more}" for verdict, more in said.items() if counts[verdict])
@@ -26,7 +26,7 @@ def _cell(value: object) -> str:
 
 
 def _ours(row: Document) -> list[str]:
-    """Each figure with its interval."""
+    """Return each figure with its interval."""
     means = row["ours"] if row["figures"] and row["ours"] != "" else [row["ours"]]
     if row["interval"] is None:
         return list(map(_cell, means))
@@ -104,7 +104,7 @@ def _model_section(model: str, rows: Rows) -> Iterator[str]:
 
 
 def _tables(rows: Rows) -> Iterator[str]:
-    """Rows that make one claim for several settings share a table. The others with one figure share the last."""
+    """Yield rows that make one claim for several settings share a table. The others with one figure share the last."""
     families, others = defaultdict(list), []
     for row in rows:
         has_columns = isinstance(row["published"], list) and bool(row["figures"])
@@ -127,7 +127,7 @@ def _plain(rows: Rows, short: bool) -> str:
 
 
 def _with_columns(rows: Rows) -> Iterator[str]:
-    """A column for each figure, with the published one above ours."""
+    """Yield a column for each figure, with the published one above ours."""
     names, lines = rows[0]["figures"], []
     for row in rows:
         ours = _ours(row) if row["runs"] else [""] * len(names)

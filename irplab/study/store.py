@@ -15,7 +15,9 @@ _RESULT = ("status", "warnings", "costs", "details")
 
 
 class Store:
-    """Without a folder, it keeps nothing. `stale` says whether to reuse or redo the runs that other code made.
+    """The finished runs of a study, on disk.
+
+    Without a folder, it keeps nothing. `stale` says whether to reuse or redo the runs that other code made.
 
     A record is of a run that ended well if it has all the keys in `whole`.
     """
@@ -28,7 +30,7 @@ class Store:
             check_folder(self.folder)
 
     def get(self, key: str) -> Record | None:
-        """None for a run that is to be done: a new one, one that failed, or one whose file is damaged."""
+        """Return a stored run, or None for one to be done: a new one, one that failed, or one whose file is damaged."""
         try:
             record = read_json(self.folder / f"{key}.json") if self.folder else {}
         except InputError:
@@ -48,7 +50,10 @@ class Store:
             write_json(path, record)
 
     def warn_if_stale(self, resumed: int) -> None:
-        """Unless the user has said what to do with the runs of other code. `resumed` counts all that were found."""
+        """Warn of the runs of other code, unless the user has said what to do with them.
+
+        `resumed` counts all that were found.
+        """
         if self.from_other_code and self.stale is None:
             warnings.warn(
                 f"{self.from_other_code} of the {resumed} stored runs were made by another version of irplab, whose "

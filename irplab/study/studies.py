@@ -13,7 +13,7 @@ from irplab.core.inputs import Document, StrPath
 from irplab.core.method import MethodLike
 from irplab.core.problem import Problem
 from irplab.core.run import progress_bar
-from irplab.study.cases import Case, failure, list_cases
+from irplab.study.cases import StudyRun, failure, list_cases
 from irplab.study.store import Store
 from irplab.study.table import slim, tidy
 
@@ -133,7 +133,7 @@ def sweep(
 
 
 def plot_study(table: pd.DataFrame) -> Figure:
-    """A figure of a study's costs.
+    """Return a figure of a study's costs.
 
     Parameters
     ----------
@@ -156,7 +156,7 @@ def _several(methods: MethodLike | Iterable[MethodLike] | None) -> list[MethodLi
 
 
 def _study(
-    label: str, cases: list[Case], progress: bool | None, jobs: int | None, scheduler: str | None, store: Store
+    label: str, cases: list[StudyRun], progress: bool | None, jobs: int | None, scheduler: str | None, store: Store
 ) -> pd.DataFrame:
     """Ctrl-C ends the study, and the rows so far are returned."""
     distinct = {case.key: case for case in cases}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from irplab.algorithms.statistics import estimate
-from irplab.study.cases import Case, Record
+from irplab.study.cases import Record, StudyRun
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,7 @@ _FIGURES = ("bound", "half_width", "seconds")
 
 
 def slim(record: Record) -> Record:
-    """What the table needs. Plans would fill the memory of a large study."""
+    """Return what the table needs. Plans would fill the memory of a large study."""
     kept = {key: record.get(key) for key in ("status", "warnings", "cost", *_FIGURES)}
     details = record.get("details", {})
     kept |= {"replications": details.get("replications"), "figures": details.get("figures", {})}
@@ -42,7 +42,10 @@ def with_stock_valued(*records: Record) -> list[float] | None:
 
 
 def difference(record: Record, baseline: Record) -> tuple[float | None, float | None]:
-    """Of the costs, with the half-width of its 95% interval. Luck that both runs share drops out of that."""
+    """Return the difference of the costs, with the half-width of its 95% interval.
+
+    Luck that both runs share drops out of that.
+    """
     if record["cost"] is None or baseline["cost"] is None:
         return None, None
     # A plan that runs the tanks down would otherwise look cheap.
@@ -55,7 +58,7 @@ def difference(record: Record, baseline: Record) -> tuple[float | None, float | 
 
 
 class Gap(NamedTuple):
-    """By how much a result's cost lies above a baseline's."""
+    """The amount by which a result's cost lies above a baseline's."""
 
     size: float
     half_width: float | None  # of its 95% interval, where the costs are simulated
@@ -70,8 +73,11 @@ def gap_between(result: Result, baseline: Result) -> Gap:
     return Gap(size or 0.0, width, valued[1] if valued else baseline.cost or 0.0, valued is not None)
 
 
-def tidy(cases: Sequence[Case], records: Mapping[str, Record]) -> pd.DataFrame:
-    """In the order of the cases. A row's baseline is the first with its problem and seed."""
+def tidy(cases: Sequence[StudyRun], records: Mapping[str, Record]) -> pd.DataFrame:
+    """Return the study's table, with the runs in their order.
+
+    A row's baseline is the first with its problem and seed.
+    """
     import pandas as pd
 
     rows = []

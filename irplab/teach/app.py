@@ -71,14 +71,14 @@ class _App(Voila):
         return f"{self.connection_url}?token={self.token}"
 
     def launch_browser(self) -> None:
-        """By way of a private file, since others on this machine could read a token on a command line."""
+        """Open the page by way of a private file, since others on this machine could read a token on a command line."""
         page = Path(self.connection_dir, "open.html")
         page.write_text(f'<meta http-equiv="refresh" content="0;url={escape(self.display_url)}">', encoding="utf-8")
         Thread(target=webbrowser.open, args=(page.as_uri(),), daemon=True).start()
 
 
 def open_app(port: int | None, browser: bool) -> int:
-    """Its root is an empty folder, so that no file of the working folder is within reach."""
+    """Return its root is an empty folder, so that no file of the working folder is within reach."""
     with TemporaryDirectory(prefix="irplab-app-") as folder:
         notebook = Path(folder, "irplab.ipynb")
         notebook.write_text(json.dumps(_NOTEBOOK), encoding="utf-8")

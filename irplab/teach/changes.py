@@ -9,7 +9,7 @@ from irplab.study.table import gap_between
 
 
 def describe_changes(baseline: Result, result: Result) -> str:
-    """For two results of one model that both have a plan."""
+    """Say what differs between two results of one model that both have a plan."""
     sections = {"Settings": _settings(baseline, result), "Costs": _costs(baseline, result)}
     (title, before), (_, after) = (next(iter(r.problem.model.overview(r).items())) for r in (baseline, result))
     plans = _plans(before, after)
@@ -47,7 +47,7 @@ def _costs(baseline: Result, result: Result) -> pd.DataFrame:
 
 
 def _plans(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """The rows that only one of them has, as they are shown."""
+    """Return the rows that only one of them has, as they are shown."""
     old, new = (
         [tuple(amount(cell) if isinstance(cell, float) else cell for cell in row) for row in table.to_numpy(object)]
         for table in (before, after.reindex(columns=before.columns))

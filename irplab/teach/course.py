@@ -52,7 +52,10 @@ def _assignments() -> Iterator[tuple[str, list[Document]]]:
 
 
 def _exercises(cells: list[Document]) -> Iterator[Document]:
-    """In a lesson, an exercise stands between its question and its solution, and its last line is its check."""
+    """Yield a lesson's exercises as cells of an assignment.
+
+    In a lesson, an exercise stands between its question and its solution, and its last line is its check.
+    """
     setup = [_text(cell) for cell in cells if _has(cell, "setup")]
     yield from map(_given, setup)
     # Imported again, in case an answer has given one of these names to something else.
@@ -134,7 +137,7 @@ def _code(source: str, **role: object) -> Document:
 
 
 def _given(source: str) -> Document:
-    """If a student changes it, nbgrader puts it back."""
+    """Return a locked cell. If a student changes it, nbgrader puts it back."""
     return _code(source)
 
 

@@ -44,7 +44,7 @@ def set_class(widget: widgets.Widget, name: str, present: object) -> None:
 
 
 def in_words(name: str) -> str:
-    """As in "Vehicle capacity" for vehicle_capacity."""
+    """Return a name in words, as in "Vehicle capacity" for vehicle_capacity."""
     return name.replace("_", " ").capitalize()
 
 
@@ -84,7 +84,7 @@ class Form:
         return widgets.HBox([self._labels[p.name], entry]).add_class("irplab-key-row")
 
     def show(self, values: Document, assumed: Collection[str] = ()) -> None:
-        """The values in force. The `assumed` ones are defaults that nobody set."""
+        """Show the values in force. The `assumed` ones are defaults that nobody set."""
         self._quiet, self._assumed = True, assumed
         for name in self.controls.keys() & values.keys():
             control, typed = self.controls[name], self.controls[name].value
@@ -99,7 +99,7 @@ class Form:
         self._mark()
 
     def fill(self, typed: Document) -> None:
-        """As if only these had been typed, but without a call of `changed`."""
+        """Fill the form as if only these had been typed, but without a call of `changed`."""
         self._quiet = True
         for name, control in self.controls.items():
             text = str(typed.get(name, ""))

@@ -18,13 +18,27 @@ _RUNS = "runs.csv"
 
 
 def marked_student(typed: object) -> object:
-    """The id of the student whose work is being marked, whatever they typed. Elsewhere, the one that was typed."""
+    """Return the id of the student whose work is being marked, whatever they typed.
+
+    Parameters
+    ----------
+    typed
+        The id in the notebook, which counts where nothing is being marked.
+    """
     here = Path.cwd()
     return here.parent.name if here.parent.parent.name == "autograded" else typed
 
 
 def run_on_kept(method: Callable[..., object], model: str) -> pd.DataFrame:
-    """The runs on the secret instances. They are also saved beside the notebook, for `class_ranking`."""
+    """Return the runs on the secret instances. They are also saved beside the notebook, for `class_ranking`.
+
+    Parameters
+    ----------
+    method
+        The student's function.
+    model
+        The project's model.
+    """
     folders = [parent / KEPT / model for parent in Path.cwd().parents if (parent / KEPT / model).is_dir()]
     if not folders:
         raise InputError(f"There is no folder {KEPT}/{model} above this notebook. Mark it within the course's folder.")
@@ -36,16 +50,32 @@ def run_on_kept(method: Callable[..., object], model: str) -> pd.DataFrame:
 
 
 def all_valid(runs: pd.DataFrame) -> bool:
+    """Return whether the student's method kept the rules on every instance.
+
+    Parameters
+    ----------
+    runs
+        From `run_on_kept`.
+    """
     return bool(runs.loc[runs["method"] == YOURS, "cost"].notna().all())
 
 
 def beats_simple_rule(runs: pd.DataFrame, model: str) -> bool:
+    """Return whether the student's method ranks above the model's simple rule.
+
+    Parameters
+    ----------
+    runs
+        From `run_on_kept`.
+    model
+        The project's model.
+    """
     order = list(ranking(runs)["method"])
     return all_valid(runs) and order.index(YOURS) < order.index(RIVALS[model][1])
 
 
 def class_ranking(course: StrPath, model: str) -> pd.DataFrame:
-    """All students whose project has been marked, beside the kit's methods. The best comes first.
+    """Return all students whose project has been marked, beside the kit's methods. The best comes first.
 
     Parameters
     ----------

@@ -22,7 +22,7 @@ _RECIPES: dict[str, Document] = {
 
 
 def own_instance(student: object) -> Problem:
-    """A case of the classic model that is small enough to solve by hand. The same id always gives the same one.
+    """Return a case of the classic model that is small enough to solve by hand. The same id always gives the same one.
 
     Parameters
     ----------
@@ -66,7 +66,7 @@ def rank(method: Callable[..., object], problems: Mapping[str, Problem]) -> pd.D
 
 
 def runs_of(method: Callable[..., object], problems: Mapping[str, Problem]) -> pd.DataFrame:
-    """A row for each method and problem. A plan that breaks a rule has no cost."""
+    """Return a row for each method and problem. A plan that breaks a rule has no cost."""
     rivals = RIVALS[next(iter(problems.values())).model.name]
     kit, own = (compare(problems, methods, time_limit=SECONDS, jobs=1) for methods in (list(rivals), [method]))
     runs = pd.concat([kit, own.assign(method=YOURS)], ignore_index=True)
@@ -78,7 +78,7 @@ def runs_of(method: Callable[..., object], problems: Mapping[str, Problem]) -> p
 
 
 def ranking(runs: pd.DataFrame) -> pd.DataFrame:
-    """By the number of valid plans, and then by how far they lie above each problem's best."""
+    """Rank the methods by their number of valid plans, and then by how far these lie above each problem's best."""
     above = 100 * (runs["cost"] / runs.groupby("problem")["cost"].transform("min") - 1)
     by_method = runs.assign(above=above, fault=runs["fault"].fillna("").str[:150]).groupby("method")
     table = by_method.agg(valid=("cost", "count"), above=("above", "mean"), fault=("fault", "max"))

@@ -16,7 +16,7 @@ def allow_large_uploads() -> dict[str, int]:
 
 
 def upload_limit() -> str:
-    """To stand beside the button, since the kernel never hears of an upload that was dropped."""
+    """Return the limit to show beside the button, since the kernel never hears of an upload that was dropped."""
     if os.environ.get(SIGN):
         return f"Up to {LARGEST_FILE // 10**6} MB."
     return (

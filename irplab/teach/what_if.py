@@ -17,7 +17,7 @@ from irplab.report.live_map.tiles import Tiles
 from irplab.report.stills import with_still
 from irplab.teach.forms import button, output, row, set_class
 from irplab.teach.page import downloads
-from irplab.teach.page.case import Case, Found
+from irplab.teach.page.case import Entered, Found
 from irplab.teach.page.comparison import Comparison
 from irplab.teach.page.curve import Curve
 from irplab.teach.page.entries import Entries, in_front
@@ -207,12 +207,12 @@ class WhatIf:
         case = self._entries.case()
         self._reader.start(lambda job: job.post(self._show_read, case, case.read()))
 
-    def _show_read(self, case: Case, found: Found) -> None:
+    def _show_read(self, case: Entered, found: Found) -> None:
         self._show_data(case, found)
         is_stale = self._current is not None and self._entered() != self._made_for.get(self.answer)
         self._message.after_reading(found, self._current is not None, is_stale, bool(self.files))
 
-    def _show_data(self, case: Case, found: Found) -> None:
+    def _show_data(self, case: Entered, found: Found) -> None:
         sites = self._entries.sites
         self._entries.show(case, found)
         self._fade_stale()

@@ -109,7 +109,7 @@ class Explorer:
 
 
 def slider(problem: Problem, name: str, low: float, high: float, step: float) -> widgets.Widget:
-    """A slider for a parameter, labelled from its declaration and set to the problem's value.
+    """Return a slider for a parameter, labelled from its declaration and set to the problem's value.
 
     Parameters
     ----------
@@ -130,7 +130,7 @@ def slider(problem: Problem, name: str, low: float, high: float, step: float) ->
 
 
 def number_slider(label: str, value: float, low: float, high: float, step: float = 1) -> widgets.Widget:
-    """A slider that reports its value when it is let go.
+    """Return a slider that reports its value when it is let go.
 
     Parameters
     ----------
@@ -155,7 +155,7 @@ def number_slider(label: str, value: float, low: float, high: float, step: float
 
 
 def choice(label: str, options: Sequence[str]) -> widgets.Widget:
-    """A dropdown.
+    """Return a dropdown.
 
     Parameters
     ----------

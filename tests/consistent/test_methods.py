@@ -91,7 +91,7 @@ def test_every_operator_keeps_a_plan_valid_and_its_price_true(variant):
 def test_the_flow_finds_the_linear_programs_times_when_demand_is_even(seed, group):
     problem = irplab.generate("consistent", 14, seed, group=group, vehicle_capacity=10**5, loading_factor=1)
     pool = stocks.cumulative(problem.demand[None])
-    draft = alns.Draft.empty(tours.Case.of(problem)).construct(pool[0], range(problem.slots), balance=True)
+    draft = alns.Draft.empty(tours.SearchData.of(problem)).construct(pool[0], range(problem.slots), balance=True)
     assert draft.price(pool, retime=False) > draft.price(pool)
     assert draft.cost == pytest.approx(judged(problem, best_schedule(problem, draft.routes())))
 
@@ -145,10 +145,10 @@ def test_the_mip_refuses_a_city():
 def test_a_fleet_that_cannot_carry_the_demand_shows_in_the_bound_and_the_tuning(truck, expected):
     problem = one_bar(periods=2, stock=30, capacity=60, vehicles=1, vehicle_capacity=truck)  # it sells 15 a day
     pool = stocks.cumulative(problem.demand[None])
-    draft = alns.Draft.empty(tours.Case.of(problem))
+    draft = alns.Draft.empty(tours.SearchData.of(problem))
     for slot in range(2):
-        tours.insert(draft.case, draft.stops, 1, tours.departure(draft.case, slot, 0), 2.0, 0.0)
-    assert tuning.tuning_for(draft.case, pool[0]) == expected
-    bound = timing.lower_bound(draft.case, draft.stops, pool)
-    assert bound == pytest.approx(draft.case.shortage_cost * max(0, 30 - 2 * truck))
-    assert tours.transport(draft.case, draft.stops) + bound == pytest.approx(irplab.solve(problem, "mip").cost)
+        tours.insert(draft.data, draft.stops, 1, tours.departure(draft.data, slot, 0), 2.0, 0.0)
+    assert tuning.tuning_for(draft.data, pool[0]) == expected
+    bound = timing.lower_bound(draft.data, draft.stops, pool)
+    assert bound == pytest.approx(draft.data.shortage_cost * max(0, 30 - 2 * truck))
+    assert tours.transport(draft.data, draft.stops) + bound == pytest.approx(irplab.solve(problem, "mip").cost)

@@ -7,14 +7,14 @@ from irplab.models.consistent.methods.alns import stocks, timing, tours
 from irplab.models.consistent.methods.alns.search import first_draft
 from irplab.models.consistent.methods.alns.short_fleet import search
 from irplab.models.consistent.methods.alns.short_fleet.anneal import anneal
-from irplab.models.consistent.methods.alns.tours import Case
+from irplab.models.consistent.methods.alns.tours import SearchData
 from irplab.models.consistent.plan import as_plan
 
 
 @pytest.mark.parametrize(("group", "seed"), [(group, seed) for group in "abcd" for seed in (1, 2)])
 def test_its_own_price_of_a_plan_is_the_referees(group, seed):
     problem = irplab.generate("consistent", 12, seed, group=group, vehicles=2, vehicle_capacity=250)
-    case, pool = Case.of(problem), stocks.cumulative(problem.demand[None])
+    case, pool = SearchData.of(problem), stocks.cumulative(problem.demand[None])
     plans = tuple(search._no_visits(case) for _ in range(3))
     lowest = anneal(case, pool[0], plans, np.geomspace(100, 5, 20), np.inf)
     draft = search._as_draft(case, plans[2])
@@ -29,7 +29,7 @@ def test_its_own_price_of_a_plan_is_the_referees(group, seed):
 
 def test_with_a_count_it_repeats_and_beats_the_construction():
     problem = irplab.generate("consistent", 24, 1, group="d", vehicles=1)
-    case, pool = Case.of(problem), stocks.cumulative(problem.demand[None])
+    case, pool = SearchData.of(problem), stocks.cumulative(problem.demand[None])
     one, two = (search.regular_draft(case, pool, Run(), 500).cost for _ in range(2))
     assert one == two < first_draft(problem).cost
     assert irplab.solve(problem, iterations=500, time_limit=100).cost <= one * (1 + 1e-9)
@@ -38,7 +38,7 @@ def test_with_a_count_it_repeats_and_beats_the_construction():
 @pytest.mark.parametrize(("iterations", "fields"), [(100, [1]), (700, [2, 1]), (3000, [8, 4, 2, 1])])
 def test_the_cheaper_half_goes_on_and_the_rounds_share_the_budget(monkeypatch, iterations, fields):
     problem = irplab.generate("consistent", 6, 1, group="d", vehicles=1, vehicle_capacity=200)
-    case, pool = Case.of(problem), stocks.cumulative(problem.demand[None])
+    case, pool = SearchData.of(problem), stocks.cumulative(problem.demand[None])
     cool, entered, left, moves = search._Annealer.cool, [], [], []
 
     def watched(annealer, entrant, *schedule):

@@ -10,9 +10,9 @@ from helpers import BENCHMARKS, needs_benchmarks
 import irplab
 from irplab.algorithms.mip import Mip
 from irplab.models.fuel.methods.benders import duals
-from irplab.models.fuel.methods.case import Case
 from irplab.models.fuel.methods.routes import search as routes
 from irplab.models.fuel.methods.two_phase import at_best
+from irplab.models.fuel.methods.two_stage import TwoStageProgram
 
 
 @cache
@@ -139,7 +139,7 @@ def test_benders_stops_at_five_percent_of_the_recourse():
 
 def test_the_duals_are_those_of_the_subproblem_as_a_linear_program():
     problem, deliveries = small(1), np.array([0, 0.25, 1.25, 2.25, 3.25])
-    case = Case.of(problem)
+    case = TwoStageProgram.of(problem)
     for s, i in product(range(3), problem.sites.customers):
         lp = Mip()
         left, short = lp.continuous(), lp.continuous()

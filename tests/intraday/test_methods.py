@@ -10,7 +10,7 @@ import pyvrp
 from scipy.stats import norm
 
 import irplab
-from irplab.algorithms.lots import seed_operators
+from irplab.algorithms.random_numbers import seed_operators
 from irplab.models.intraday import decision
 from irplab.models.intraday.evaluate import simulate
 from irplab.models.intraday.methods.decomposition import program

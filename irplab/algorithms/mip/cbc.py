@@ -108,7 +108,7 @@ def _read(folder: Path, matrix: Matrix, columns: int, cut_short: bool) -> Answer
 
 
 def _logged_bound(log: str) -> float | None:
-    """The bound is only in the log, rounded. Lines about the small searches of its heuristics are not it."""
+    """Return the bound is only in the log, rounded. Lines about the small searches of its heuristics are not it."""
     final = re.findall(r"^Lower bound:\s+(\S+)", log, re.MULTILINE)
     if final:
         value = float(final[-1])

@@ -59,7 +59,10 @@ def _loaded(matrix: Matrix) -> highspy.Highs:
 
 
 def _unbounded_or_infeasible(highs: highspy.Highs, matrix: Matrix) -> Answer:
-    """Without an objective, only infeasibility is left as a way to fail."""
+    """Tell an unbounded model from an infeasible one.
+
+    Without an objective, only infeasibility is left as a way to fail.
+    """
     count = len(matrix.cost)
     highs.changeColsCost(count, np.arange(count), np.zeros(count))
     highs.run()

@@ -30,7 +30,7 @@ class LinearProgram:
         self._coefficients += terms.values()
 
     def solve(self, time_limit: float = math.inf) -> list[float] | None:
-        """The optimal values, by variable. None if there are none, or time runs out."""
+        """Return the optimal values, by variable. None if there are none, or time runs out."""
         if not self._columns:
             return []
         highs = highspy.Highs()

@@ -42,7 +42,7 @@ class Matrix:
         return np.where(self.integer, np.round(point), point) + 0.0
 
     def allows(self, point: np.ndarray) -> bool:
-        """Whether a point keeps every limit, to a tolerance that grows with the terms of each row."""
+        """Return whether a point keeps every limit, to a tolerance that grows with the terms of each row."""
         activity = self.rows @ point
         slack = 1e-5 * (1 + abs(self.rows) @ np.abs(point))
         rows_hold = (self.row_low - slack <= activity) & (activity <= self.row_high + slack)

@@ -36,7 +36,7 @@ class Solution:
         return self._values[variable.name]
 
     def dual(self, constraint: int) -> float:
-        """How the objective changes per unit of right-hand side, for the number that `add` returned."""
+        """Return how the objective changes per unit of right-hand side, for the number that `add` returned."""
         if self._duals is None:
             raise SolverError("Only a linear program that was solved to optimality has duals.")
         return float(self._duals[constraint])

@@ -16,7 +16,7 @@ _RULES = {  # by the number of fields in line 1
 
 
 def read_instance(text: str, source: str, reading: Reading) -> Inputs | None:
-    """None unless the text starts like such a file: with three or four numbers, where a table has its titles."""
+    """Read such a file, or return None. It starts with three or four numbers, where a table has its titles."""
     start = text[:1000].strip().splitlines()[:1]
     first = start[0].split() if start else []
     if len(first) not in _RULES or not all(map(_NUMBER.fullmatch, first)):

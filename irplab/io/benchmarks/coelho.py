@@ -14,7 +14,7 @@ START = date(2014, 1, 6)  # the files have no dates
 
 
 def read_instance(text: str, source: str, reading: Reading) -> Inputs | None:
-    """None unless the text starts like such a file: with three numbers, where a table has its titles."""
+    """Read such a file, or return None. It starts with three numbers, where a table has its titles."""
     first = "".join(text[:1000].strip().splitlines()[:1]).split()
     if len(first) != 3 or not all(field.isascii() and field.isdigit() for field in first[:2]) or not _numbers(first):
         return None
@@ -57,7 +57,7 @@ def read_instance(text: str, source: str, reading: Reading) -> Inputs | None:
 
 
 def _numbers(fields: list[str]) -> bool:
-    """Whether all are numbers from 0 up."""
+    """Return whether all are numbers from 0 up."""
     try:
         return all(0 <= float(field) < 1e15 for field in fields)
     except ValueError:

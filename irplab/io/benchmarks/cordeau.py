@@ -16,7 +16,7 @@ class Periodic(NamedTuple):
 
 
 def read_periodic(text: str, source: str) -> Periodic | None:
-    """None unless the text starts like such a file: with four or five whole numbers, where a table has its titles."""
+    """Read such a file, or return None. It starts with four or five whole numbers, where a table has its titles."""
     first = (text[:1000].strip().splitlines() or [""])[0].split()
     if len(first) not in (4, 5) or not all(field.isascii() and field.isdigit() for field in first):
         return None

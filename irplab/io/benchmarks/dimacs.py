@@ -15,7 +15,10 @@ _STOP = re.compile(rf"\s*(\d{{1,9}})\s*\(\s*({_NUMBER})\s*\)\s*")
 
 
 def read_solution(text: str, source: str, names: Sequence[str], reading: Reading | None = None) -> Document | None:
-    """The plan, with the total that the file states. None unless it starts, comments apart, with a line like Day 1."""
+    """Return the plan, with the total that the file states.
+
+    None unless it starts, comments apart, with a line like Day 1.
+    """
     lines = [(number, line.partition("#")[0].strip()) for number, line in enumerate(text.splitlines(), 1)]
     lines = [(number, line) for number, line in lines if line and not line.startswith(("//", "%"))]
     if not lines or not _DAY.fullmatch(lines[0][1]):

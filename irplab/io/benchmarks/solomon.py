@@ -10,7 +10,7 @@ _TITLES = re.compile(r"\s*CUST\s*NO\.?\s+XCOORD\.?\s+YCOORD", re.IGNORECASE)
 
 
 def read_positions(text: str, source: str, reading: Reading) -> Inputs | None:
-    """The sites' numbers and coordinates. None unless the text has Solomon's line of titles."""
+    """Return the sites' numbers and coordinates. None unless the text has Solomon's line of titles."""
     header = next((n for n, line in enumerate(text[:2000].splitlines(), 1) if _TITLES.match(line)), None)
     if header is None:
         return None

@@ -17,7 +17,7 @@ _KNOWN |= {"edge_weight", "edge_weight_type", "edge_weight_format", "node_coord_
 
 
 def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
-    """None unless the text has the format's keywords."""
+    """Read a VRPLIB file. Return None unless the text has the format's keywords."""
     text = text.replace("\r\n", "\n").replace("\r", "\n") if "DIMENSION" in text[:5000] else text
     stated = re.search(r"(?m)^\s*DIMENSION\s*:\s*(\d+)", text[:5000])
     if stated is None or "_SECTION" not in text[:5000]:
@@ -79,6 +79,9 @@ def _distances(instance: Document) -> np.ndarray:
 
 
 def _fleet(instance: Document) -> int:
-    """Without VEHICLES the fleet has no limit. Twice what the demand fills is always enough."""
+    """Return the number of vehicles.
+
+    Without VEHICLES the fleet has no limit. Twice what the demand fills is always enough.
+    """
     loads = np.sum(instance["demand"]) / max(instance.get("capacity", np.inf), 1e-9)
     return int(max(1, min(instance["dimension"] - 1, np.ceil(2 * loads))))

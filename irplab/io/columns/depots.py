@@ -49,7 +49,7 @@ def place_role(header: Header) -> None:
 
 
 def depot_rows(header: Header, names: Sequence[str], depot: str | None) -> np.ndarray:
-    """For each row, whether it is a depot. None is if `depot` names a place that has no row."""
+    """Return, for each row, whether it is a depot. None is if `depot` names a place that has no row."""
     source, rows = header.table.source, header.numbers()
     named = np.array([depot is not None and name_key(name) == name_key(depot) for name in names], bool)
     if "role" not in header.columns:
@@ -76,7 +76,10 @@ def depot_rows(header: Header, names: Sequence[str], depot: str | None) -> np.nd
 
 
 def with_depot(sites: Sites, depot: str, position: Sequence[Column], has_distances: bool) -> Sites:
-    """The sites behind a new depot with blank cells. `depot` is its position, or its name in the distances table."""
+    """Return the sites behind a new depot with blank cells.
+
+    `depot` is its position, or its name in the distances table.
+    """
     name, cells = "Depot", {}
     if (point := _point(depot)) is not None and position:
         for column, value in zip(position, point, strict=True):
@@ -100,7 +103,7 @@ def with_depot(sites: Sites, depot: str, position: Sequence[Column], has_distanc
 
 
 def _point(text: str) -> tuple[float, float] | None:
-    """Two numbers, as in 52.99,6.56 or, with decimal commas, in 52,99; 6,56."""
+    """Return two numbers, as in 52.99,6.56 or, with decimal commas, in 52,99; 6,56."""
     for separator in (";", r",\s", ",", r"\s+"):
         parts = re.split(separator, narrow(text).strip("()[] "))
         options = [[value for value in readings(part.strip()) if value is not None] for part in parts]
@@ -111,7 +114,7 @@ def _point(text: str) -> tuple[float, float] | None:
 
 
 def first_row_doubt(sites: Sites, supplies: bool, from_history: bool) -> Diagnostic | None:
-    """A warning if the first row was taken as the depot for want of a role, but looks like a customer.
+    """Return a warning if the first row was taken as the depot for want of a role, but looks like a customer.
 
     `supplies` says whether a depot has a `mean` in this model, and `from_history` whether a history has rows for it.
     """

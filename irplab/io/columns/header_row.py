@@ -15,13 +15,13 @@ _ROWS, _COLUMNS = 30, 500  # that are looked at
 
 
 def find_header(table: Table, aliases: Aliases, told: Iterable[str | None] = ()) -> int | None:
-    """By its titles, or else by its shape. `told` are titles that the user named."""
+    """Find the header's row by its titles, or else by its shape. `told` are titles that the user named."""
     row = header_by_titles(table, aliases, told)
     return header_by_shape(table) if row is None else row
 
 
 def header_by_titles(table: Table, aliases: Aliases, told: Iterable[str | None] = ()) -> int | None:
-    """The row near the top with the most known titles, if it has two."""
+    """Return the row near the top with the most known titles, if it has two."""
     meanings = {squeezed(other): name for name, others in aliases.items() for other in (*others, name)}
     meanings |= {squeezed(title): title for title in told if title and squeezed(title)}
 
@@ -35,7 +35,7 @@ def header_by_titles(table: Table, aliases: Aliases, told: Iterable[str | None] 
 
 
 def header_by_shape(table: Table, names: Container[str] = ()) -> int | None:
-    """The first row that is about as full as any, if it has no numbers other than the sites' `names`."""
+    """Return the first row that is about as full as any, if it has no numbers other than the sites' `names`."""
     filled = [[cell for cell in row[:_COLUMNS] if cell != ""] for row in table.top(_ROWS)]
     widest = max(map(len, filled), default=0)
     for row, cells in enumerate(filled):

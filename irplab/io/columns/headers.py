@@ -69,16 +69,16 @@ class Header:
         return self.table.rows.column(column, self.body)
 
     def numbers(self) -> list[int]:
-        """Of the rows, as a spreadsheet would show them."""
+        """Return the numbers of the rows, as a spreadsheet would show them."""
         return self.table.numbers[self.body].tolist()
 
     def sample(self, column: int) -> list[Cell]:
-        """Some of a column's filled cells."""
+        """Return some of a column's filled cells."""
         spread = np.linspace(0, len(self.body) - 1, min(_SAMPLE, len(self.body))).astype(int)
         return [cell for cell in self.table.rows.column(column, self.body[spread]) if not is_blank(cell)]
 
     def mostly(self, test: Callable[[Cell], bool]) -> Test:
-        """The test that most of a column's cells pass `test`. A few wrong cells are for the reader to report."""
+        """Return the test that most of a column's cells pass `test`. A few wrong cells are for the reader to report."""
         return lambda column: 2 * sum(map(test, cells := self.sample(column))) > len(cells)
 
     def has_numbers(self, column: int) -> bool:
@@ -96,7 +96,7 @@ class Header:
     # Placing the columns.
 
     def is_open(self, name: str) -> bool:
-        """Whether a column is still to be looked for."""
+        """Return whether a column is still to be looked for."""
         return name not in self.columns and name not in self.told and name not in self.rivals
 
     def place(self, name: str, candidates: Sequence[int], how: How) -> None:
@@ -107,7 +107,7 @@ class Header:
             self.rivals[name] = list(candidates)
 
     def place_known(self, first_wins: Collection[str] = (), foreign: Aliases | None = None) -> None:
-        """Those that the user named, and those with a known title.
+        """Place those that the user named, and those with a known title.
 
         Two titles for one column are rivals, but for `first_wins`, where the order of the aliases decides.
         `foreign` are names that other models read, so that one set of `columns` can serve them all.
@@ -135,14 +135,17 @@ class Header:
         self.require(list(self.rivals))
 
     def _titled(self, title: str) -> list[int]:
-        """The columns with a title, read ever more leniently. #3 is the third column."""
+        """Return the columns with a title, read ever more leniently. #3 is the third column."""
         for key in (lambda text: " ".join(text.split()), loose_key, squeezed):
             if key(title) and (found := [c for c, own in enumerate(self.titles) if key(own) == key(title)]):
                 return found
         return [column for column in range(len(self.titles)) if title == f"#{column + 1}"]
 
     def guess_by_words(self, name: str, holds: Test, meaning: str | None = None, partly: bool = False) -> None:
-        """By a title that says `meaning`, which is by default the name. With `partly`, also among unknown words."""
+        """Place a column by a title that says `meaning`, which is by default the name.
+
+        With `partly`, also among unknown words.
+        """
         if self.table.ours:
             return
         shared = shared_words(self.titles[:500])
@@ -180,7 +183,7 @@ class Header:
         return Remedy.columns(when, self.kind, **titles)
 
     def look_alike(self, name: str) -> int | None:
-        """An unused column whose title may have been meant for `name`."""
+        """Return an unused column whose title may have been meant for `name`."""
         titles = {split_title(self.titles[column])[0]: column for column in self.unused}
         close = get_close_matches(name, titles, 1, 0.75) or [words for words in titles if name in words.split()]
         return titles[close[0]] if close and name not in self.told else None
@@ -282,7 +285,7 @@ class Header:
             self.reading.note("columns", f"{source} {briefly}." if briefly else f"{source}: {'; '.join(parts)}.")
 
     def _why_unused(self, column: int) -> str:
-        """Only what it calls numbers can be a figure that the user meant to give."""
+        """Say what an unused column holds. Only what it calls numbers can be a figure that the user meant to give."""
         if self.mostly(lambda cell: bool(_TIMES.fullmatch(label(cell))))(column):
             return How.TIMES
         if not (self.has_numbers(column) or self.mostly(lambda cell: bool(_AMOUNT.fullmatch(label(cell))))(column)):
@@ -321,7 +324,7 @@ def _needs_converting(title: str) -> bool:
 def read_header(
     table: Table, kind: str, aliases: Aliases, reading: Reading, needed: Sequence[str], first_wins: Collection[str] = ()
 ) -> Header:
-    """The header of a table whose columns are found by their titles alone."""
+    """Return the header of a table whose columns are found by their titles alone."""
     header = Header(table, kind, aliases, reading)
     header.place_known(first_wins)
     header.require(needed)

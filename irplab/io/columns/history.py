@@ -66,7 +66,10 @@ def _described(header: Header, rows: np.ndarray, **columns: Any) -> Cells:
 
 
 def site_finder(sites: Sites) -> FindSite:
-    """From a cell to a site's number. Another system may write a name in capitals, which is fine if it is unique."""
+    """Return a function from a cell to a site's number.
+
+    Another system may write a name in capitals, which is fine if it is unique.
+    """
     exact = {name_key(name): site for site, name in enumerate(sites.names)}
     loose: dict[str, int | None] = {}
     for site, name in enumerate(sites.names):
@@ -186,7 +189,7 @@ def _check_wide_titles(header: Header, across: str, titles: dict[int, Cell], fin
 
 
 def _site_in_title(title: str, find: FindSite) -> str | None:
-    """The site's name, where a title is one, perhaps with a unit after it."""
+    """Return the site's name, where a title is one, perhaps with a unit after it."""
     without_unit = title.rpartition("(" if title.endswith(")") else "[")[0].strip()
     return next((name for name in (title, without_unit) if name and find(name) is not None), None)
 
@@ -233,7 +236,10 @@ def _check_titled_site(header: Header, sites: Sites, find: FindSite) -> None:
 
 
 def _place_site(header: Header, find: FindSite) -> None:
-    """The column that names the most sites. Where sites are numbered, a column of figures may name some by chance."""
+    """Place the column that names the most sites.
+
+    Where sites are numbered, a column of figures may name some by chance.
+    """
     if not header.is_open("site"):
         return
     named = {column: _sites_named(header, column, find) for column in header.unused}

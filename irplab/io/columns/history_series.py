@@ -61,7 +61,7 @@ def place_tank(header: Header, kind: str) -> None:
 
 
 def _splits(header: Header, keys: Sequence[str], column: int) -> bool:
-    """Whether some rows that agree in `keys` differ in a column."""
+    """Return whether some rows that agree in `keys` differ in a column."""
     groups = np.zeros(len(header.body), np.int64)
     for key in keys:
         distinct = Distinct.of(header.cells(key))

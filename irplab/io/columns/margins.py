@@ -22,7 +22,7 @@ _SAMPLE = 20  # rows that show what a column holds
 
 
 def is_units_row(table: Table, header: int, body: np.ndarray) -> bool:
-    """Whether the first row of `body` has units, and no numbers, above columns of numbers."""
+    """Return whether the first row of `body` has units, and no numbers, above columns of numbers."""
     if len(body) < 2:
         return False
     titles, first = table.rows[header], table.rows[body[0]]
@@ -48,7 +48,7 @@ def says_total(cell: Cell) -> bool:
 
 
 def is_totals_row(table: Table, body: np.ndarray, keys: Sequence[int]) -> bool:
-    """Whether the last row of `body` sums up the others. `keys` are the columns that every record must fill.
+    """Return whether the last row of `body` sums up the others. `keys` are the columns that every record must fill.
 
     It takes two signs of three: a word for a total, the sums, and a key left out. One is too few, since a filling
     station may be called Total, and one site may sell as much as the others together.
@@ -70,7 +70,7 @@ def is_totals_row(table: Table, body: np.ndarray, keys: Sequence[int]) -> bool:
 
 
 def _stands_out(cell: Cell, above: np.ndarray) -> bool:
-    """A blank where the others are filled, or a word where they have dates or numbers."""
+    """Return whether a cell is blank where the others are filled, or a word where they have dates or numbers."""
     if cell == "":
         return all(other != "" for other in above)
     has_digit = [bool(re.search(r"\d", label(each))) for each in (cell, *above)]
@@ -78,7 +78,7 @@ def _stands_out(cell: Cell, above: np.ndarray) -> bool:
 
 
 def _values(cell: Cell) -> tuple[float, float]:
-    """With a decimal point, and with a decimal comma. What is no number adds nothing."""
+    """Return a cell's value with a decimal point, and with a decimal comma. What is no number adds nothing."""
     point, comma = readings(label(cell)) if is_number(cell) else (0.0, 0.0)
     return point or comma or 0.0, comma or point or 0.0
 

@@ -20,7 +20,7 @@ Entry = tuple[int, int, int, Cell]  # the row in the file, from, to, and the cel
 
 
 def read_matrix(table: Table, kind: str, sites: Sites, reading: Reading, per_hour: int = 60) -> np.ndarray:
-    """The table of `distances` or `times`, as `kind` says, in the order of `sites` and from row to column.
+    """Return the table of `distances` or `times`, as `kind` says, in the order of `sites` and from row to column.
 
     A time written as 00:25 is read in the unit of which an hour has `per_hour`.
     """
@@ -41,7 +41,7 @@ def read_matrix(table: Table, kind: str, sites: Sites, reading: Reading, per_hou
 
 
 def labelled(source: str, names: Iterable[str], matrix: list[list[Cell]]) -> Table:
-    """A matrix as the table that `read_matrix` turns back into it."""
+    """Return a matrix as the table that `read_matrix` turns back into it."""
     names = list(names)
     return Table.of(source, [["", *names], *([name, *row] for name, row in zip(names, matrix, strict=True))], ours=True)
 
@@ -93,7 +93,7 @@ def _from_square(table: Table, sites: Sites, index: dict[str, int], reading: Rea
 
 
 def _grid(table: Table, index: dict[str, int]) -> tuple[list[int], list[list[Cell]]]:
-    """The rectangle, without titles around it and without empty columns."""
+    """Return the rectangle, without titles around it and without empty columns."""
 
     def is_title(row: list[Cell]) -> bool:
         filled = [cell for cell in row if cell != ""]
@@ -109,7 +109,7 @@ def _grid(table: Table, index: dict[str, int]) -> tuple[list[int], list[list[Cel
 def _sites_of(
     table: Table, labels: list[Cell], index: dict[str, int], kind: str, reading: Reading
 ) -> list[tuple[int, int]]:
-    """The position and site of each label that names a site."""
+    """Return the position and site of each label that names a site."""
     keys = [name_key(cell) for cell in labels]
     present = set(keys)
     others = [key for key in keys if key not in index]

@@ -25,7 +25,7 @@ _OWN = {"distances": "distance", "times": "time"}
 
 
 def pairs_header(table: Table, kind: str, sites: Sites, reading: Reading, per_hour: int) -> Header | None:
-    """With the columns from, to and value. None if the table is a square."""
+    """Return the header with the columns from, to and value. None if the table is a square."""
     if not _has_pairs(table, kind, sites, reading):
         return None
     header = _placed(table, kind, reading)
@@ -52,7 +52,7 @@ def pairs_header(table: Table, kind: str, sites: Sites, reading: Reading, per_ho
 
 
 def also_holds(table: Table, kind: str, per_hour: int) -> bool:
-    """Whether a table that was given for the other kind has a column for this one too, in the right unit."""
+    """Return whether a table that was given for the other kind has a column for this one too, in the right unit."""
     if table.ours or header_by_titles(table, _ALIASES) is None:
         return False
     header = _placed(table, kind, Reading())
@@ -83,7 +83,7 @@ def _placed(table: Table, kind: str, reading: Reading) -> Header:
 
 
 def _choose_value(header: Header, kind: str) -> None:
-    """The column that the user named; else the one for this kind, one called value, or the only other."""
+    """Choose the column that the user named; else the one for this kind, one called value, or the only other."""
     own = _OWN[kind]
     other = "time" if own == "distance" else "distance"
     found = {name: (header.columns[name], header.how[name]) for name in (own, "value", other) if name in header.columns}
@@ -100,5 +100,5 @@ def _choose_value(header: Header, kind: str) -> None:
 
 
 def _in_unit(header: Header, name: str, per_hour: int) -> bool:
-    """True also if the title names no unit."""
+    """Return whether a column's title names the model's unit of time, or none."""
     return time_units(header.title(name), header.unit(name)) <= {per_hour}

@@ -100,7 +100,7 @@ def read_records(
 
 
 def as_table(source: str, records: Iterable[Document]) -> Table:
-    """Records as the table that `read_records` turns back into them."""
+    """Return records as the table that `read_records` turns back into them."""
     records = list(records)
     titles = list(dict.fromkeys(title for record in records for title in record))
     return Table.of(source, [titles, *([record.get(title) for title in titles] for record in records)], ours=True)

@@ -69,7 +69,10 @@ def place_site_columns(
     has_distances: bool,
     given: Collection[str],
 ) -> tuple[Header, tuple[Column, ...]]:
-    """The header, and the two columns of the position if there are any. The arguments are those of `read_sites`."""
+    """Return the header, and the two columns of the position if there are any.
+
+    The arguments are those of `read_sites`.
+    """
     header = Header(table, "sites", site_aliases(columns), reading)
     header.place_known(first_wins=["name"], foreign=OTHER_NAMES)
     position = _place_position(header, has_distances)
@@ -97,7 +100,7 @@ def place_site_columns(
 
 
 def holds_site_names(header: Header, sites: Sites) -> Test:
-    """For another table: the test that a column has the sites' names. Mere numbers may match by chance."""
+    """Return the test that a column of another table has the sites' names. Mere numbers may match by chance."""
     names = set(map(name_key, sites.names))
     has_names = header.mostly(lambda cell: name_key(cell) in names)
     as_in_sites = [each.title for each in header.reading.columns_read if (each.table, each.name) == ("sites", "name")]
@@ -110,7 +113,7 @@ def holds_site_names(header: Header, sites: Sites) -> Test:
 
 
 def could_name(header: Header) -> Test:
-    """The test that a column has another cell in every row, and is no column of measurements."""
+    """Return the test that a column has another cell in every row, and is no column of measurements."""
 
     def test(column: int) -> bool:
         keys = [name_key(cell) for cell in header.cells_at(column)]
@@ -136,7 +139,7 @@ def _place_name(header: Header) -> None:
 
 
 def _place_position(header: Header, has_distances: bool) -> tuple[Column, ...]:
-    """The pair that is there, or else the one to ask for."""
+    """Return the pair that is there, or else the one to ask for."""
 
     def placed(pair: Sequence[Column]) -> int:
         return sum(column.name in header.columns for column in pair)

@@ -31,7 +31,7 @@ def read_sites(
     later: Sequence[str] = (),
     given: Collection[str] = (),
 ) -> Sites:
-    """The sites of a table, depots first, with a model's `columns`.
+    """Return the sites of a table, depots first, with a model's `columns`.
 
     `later` names columns that may be blank or absent, because another table will fill them. `given` names the
     parameters that the user set, which may replace a column.
@@ -108,7 +108,10 @@ class _Rows:
     def numbers(
         self, columns: Sequence[Column], needed: Sequence[str], position: Sequence[Column], given: Collection[str]
     ) -> dict[str, np.ndarray]:
-        """Each column's values. Every row must fill those of `position`, and every customer the `needed` ones."""
+        """Return each column's values.
+
+        Every row must fill those of `position`, and every customer the `needed` ones.
+        """
         cells = {column.name: self._cells(column, given) for column in columns}
         # Coordinates are often pasted from a map, points and all, into a sheet with decimal commas.
         pasted = self.header.table.separator == ";"
@@ -137,7 +140,7 @@ class _Rows:
         return values
 
     def _cells(self, column: Column, given: Collection[str]) -> list[Cell]:
-        """Where a parameter replaces the customers' cells, words among them do no harm."""
+        """Return a column's cells. Where a parameter replaces the customers' cells, words among them do no harm."""
         cells = self.header.cells(column.name)
         customers = cells[~self.is_depot]
         if column.for_customers in given and not any(map(is_blank, customers)) and not all(map(is_figure, customers)):

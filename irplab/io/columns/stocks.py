@@ -32,7 +32,7 @@ def read_stocks(
     may_overflow: bool = False,
     spared: Collection[str] = (),
 ) -> np.ndarray:
-    """By site, from a file or DataFrame with `site` and `stock`, a dict by name, or a list in the sites' order.
+    """Read each site's stock from a table with `site` and `stock`, a dict by name, or a list in the sites' order.
 
     Without `with_depots`, a depot's stock may be left out, and counts as 0. Only where it `may_overflow`, as a bin
     does, can a stock be above the capacity. The sites that are `spared` need none.

@@ -23,7 +23,10 @@ def split_tanks(
     has_distances: bool,
     given: Collection[str],
 ) -> tuple[Table, Table] | None:
-    """None unless names repeat and a column tells the products. `layout` is that of the tanks table."""
+    """Return the tables of sites and of tanks, or None unless names repeat and a column tells the products.
+
+    `layout` is that of the tanks table.
+    """
     told = reading.options.columns.get("sites.product", "")
     trial = Reading(reading.options.without_column("sites.product"))  # whose findings are not told
     try:

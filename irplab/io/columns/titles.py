@@ -111,7 +111,7 @@ Fit = Literal["whole", "partly"]
 
 
 def split_title(cell: Cell) -> tuple[str, str]:
-    """A column's title as plain lower-case words, and its unit."""
+    """Return a column's title as plain lower-case words, and its unit."""
     text = unicodedata.normalize("NFKC", re.sub("(?<=[a-z])(?=[A-Z])", " ", label(cell)[:200])).casefold()
     bracketed = re.search(r"[(\[](.*?)[)\]]", text)
     words = " ".join(re.sub(r"[^\w/]|_", " ", re.sub(r"[(\[].*?[)\]]", " ", text)).replace("/", " /").split())
@@ -121,12 +121,12 @@ def split_title(cell: Cell) -> tuple[str, str]:
 
 
 def squeezed(title: Cell) -> str:
-    """A title as it is compared with our names for a column: without its unit, case and spaces."""
+    """Return a title as it is compared with our names for a column: without its unit, case and spaces."""
     return split_title(title)[0].replace(" ", "")
 
 
 def fit(meaning: str, title: str, shared: Collection[str] = ()) -> Fit | None:
-    """Whether a title says `meaning`: as a whole, or partly, among words that are unknown.
+    """Return whether a title says `meaning`: as a whole, or partly, among words that are unknown.
 
     `shared` are words to overlook, because the other titles have them too.
     """
@@ -141,7 +141,7 @@ def fit(meaning: str, title: str, shared: Collection[str] = ()) -> Fit | None:
 
 @lru_cache(maxsize=4096)
 def concepts(title: str) -> frozenset[str]:
-    """What a title's words mean. A word that is unknown stands for itself."""
+    """Return what a title's words mean. A word that is unknown stands for itself."""
     words = _plain(split_title(title)[0]).replace("/", " ").split()
     return frozenset(concept for word in words for concept in _meanings(word)) - {""}
 
@@ -153,12 +153,12 @@ def shared_words(titles: Sequence[str]) -> set[str]:
 
 
 def says_long_period(title: str) -> bool:
-    """Whether a title, or its unit, speaks of weeks, months or years."""
+    """Return whether a title, or its unit, speaks of weeks, months or years."""
     return "long period" in concepts(title) | concepts(split_title(title)[1].replace("/", " "))
 
 
 def plain_unit(unit: str) -> str:
-    """One spelling of a unit of quantity, without its "per day". Empty for a unit that is not known."""
+    """Return one spelling of a unit of quantity, without its "per day". Empty for a unit that is not known."""
     same = {"tonne": "t", "ton": "t", "kilogram": "kg", "kilo": "kg", "gram": "g", "litre": "l", "liter": "l"}
     word = re.split(r"/|\bper\b", unit)[0].strip().removesuffix("s")
     same |= {"gallon": "gal", "percent": "%", "pct": "%"} | dict.fromkeys(["item", "pc", "piece"], "pieces")
@@ -168,7 +168,7 @@ def plain_unit(unit: str) -> str:
 
 
 def time_units(title: str, unit: str) -> set[int]:
-    """For each unit of time that a title or its `unit` names, how many of it an hour has."""
+    """Return, for each unit of time that a title or its `unit` names, how many of it an hour has."""
     words = [*split_title(title)[0].split(), unit]
     return {count for pattern, count in _PER_HOUR.items() for word in words if re.fullmatch(pattern, word)}
 

@@ -84,7 +84,7 @@ def _column_rows(table: Table, reading: Reading) -> Iterator[tuple[str, Cell]]:
 
 
 def _pairs(table: Table, titles: Aliases, reading: Reading) -> list[tuple[int, Cell, Cell]]:
-    """The number, name and value of each row, under an optional header with these two `titles`."""
+    """Return the number, name and value of each row, under an optional header with these two `titles`."""
     header = header_by_titles(table, titles)
     rows = range(len(table.rows)) if header is None else table.below(header).tolist()
     first = min((next(c for c, cell in enumerate(table.rows[row]) if cell != "") for row in rows), default=0)

@@ -58,7 +58,7 @@ def apply_history(
 
 
 def _checked(log: Log, sites: Sites, capacity: np.ndarray, reading: Reading) -> Log:
-    """With the sites that count, and with levels as quantities."""
+    """Return the log with the sites that count, and with levels as quantities."""
     if reading.options.history_kind in ("levels", "deliveries"):
         log = log.of_customers(sites)  # a depot's would not show its supply
         if not len(log.records):

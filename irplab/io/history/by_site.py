@@ -13,7 +13,7 @@ from irplab.io.reading import Reading
 
 
 def use_by_site(log: Log, sites: Sites, reading: Reading, known_until: date | None = None) -> dict[int, list[Spans]]:
-    """The spans of each site, for each of its tanks or products that must be followed apart.
+    """Return the spans of each site, for each of its tanks or products that must be followed apart.
 
     Odd days are looked for only before `known_until`. Later ones are played out as they came.
     """
@@ -38,7 +38,7 @@ def use_by_site(log: Log, sites: Sites, reading: Reading, known_until: date | No
 
 
 def idle_sites(log: Log, sites: Sites, reading: Reading) -> list[int]:
-    """Customers whose lack of records means that they use nothing, and that have no mean of their own."""
+    """Return customers whose lack of records means that they use nothing, and that have no mean of their own."""
     own = sites.or_blank("mean")
     listed = set(np.unique(log.records["site"]).tolist())
     absent = [site for site in sites.customers if site not in listed and np.isnan(own[site])]

@@ -24,7 +24,7 @@ def named(sites: Sites, chosen: Iterable[int]) -> str:
 
 
 def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
-    """For a history that is read as sales."""
+    """Warn if a history that is read as sales looks like another kind, or has copies or gaps."""
     by_site = {site: records for site, records in log.by_site.items() if site >= sites.depots}
     if reading.options.history_kind is None and by_site:
         site = max(by_site, key=lambda site: len(by_site[site]))
@@ -72,7 +72,7 @@ def _sign_of_levels(log: Log, trend: str | None) -> str | None:
 
 
 def _trend(by_site: Mapping[int, np.ndarray]) -> str | None:
-    """Whether the figure "falls" or "rises" far more often than chance allows, by Moore and Wallis's sign test.
+    """Return whether the figure "falls" or "rises" far more often than chance allows, by Moore and Wallis's sign test.
 
     Sales with a weekly rhythm can pass it too, if they fall from Monday on. So then the jumps must not be weekly.
     """
@@ -105,7 +105,10 @@ def _sign_of_deliveries(log: Log, by_site: Mapping[int, np.ndarray]) -> str | No
 
 
 def _warn_of_repeats(log: Log, sites: Sites, reading: Reading) -> None:
-    """As from exports that overlap. Receipts may agree too, but not on every day that has several."""
+    """Warn of rows that stand twice, as from exports that overlap.
+
+    Receipts may agree too, but not on every day that has several.
+    """
     repeated = []
     for site, records in log.by_site.items():
         day = records["day"] - records["day"].min()
@@ -186,7 +189,7 @@ class OddDays:
 
 
 def _before_start(spans: Spans) -> np.ndarray:
-    """The zeros before the first use, if the zeros after it are too rare to explain so long a run."""
+    """Return the zeros before the first use, if the zeros after it are too rare to explain so long a run."""
     idle = spans.end < spans.end[spans.used > 0].min(initial=10**7)
     since = spans.used[~idle]
     chance_of_zero = (np.count_nonzero(since <= 0) + 1) / (len(since) + 2)

@@ -121,7 +121,7 @@ def _as_room(log: Log) -> Log:
 
 
 def _by_day(spans: Spans, kind: str, first: int, days: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each day's use, and whether it is joined to the next day's."""
+    """Return each day's use, and whether it is joined to the next day's."""
     use, joined = np.full(days, np.nan), np.zeros(days, bool)
     # The last day's readings may have no times of day, and are then spread over a day that is not over.
     ends, rates = np.minimum(day_after(kind, spans.end) - first, days), np.maximum(spans.used / spans.length, 0)
@@ -134,14 +134,14 @@ def _by_day(spans: Spans, kind: str, first: int, days: int) -> tuple[np.ndarray,
 
 
 def _added_up(use: Sequence[np.ndarray], joined: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """A site's tanks as one. A day is known if it is known of each."""
+    """Return a site's tanks as one. A day is known if it is known of each."""
     total = np.sum(use, axis=0)
     known = ~np.isnan(total)
     return total, np.any(joined, axis=0) & known & np.append(known[1:], False)
 
 
 def _mornings(records: np.ndarray, first: int, days: int) -> np.ndarray:
-    """By day, the last reading before noon. One after noon stands for the next morning."""
+    """Return, by day, the last reading before noon. One after noon stands for the next morning."""
     total = np.zeros(days + 1)
     for tank in tanks_of(records):
         levels = np.full(days + 1, np.nan)

@@ -19,7 +19,7 @@ from irplab.io.reading import Reading
 
 
 def from_percent(log: Log, sites: Sites, capacity: np.ndarray) -> Log:
-    """Levels that a gauge gives in percent, as quantities. `capacity` is NaN where the user gave none."""
+    """Return levels that a gauge gives in percent, as quantities. `capacity` is NaN where the user gave none."""
     size = capacity[log.records["site"]]
     if unknown := np.unique(log.records["site"][np.isnan(size)]).tolist():
         text = f"{log.source} has levels in percent, so give the capacity of {named(sites, unknown)}."
@@ -34,7 +34,7 @@ def from_percent(log: Log, sites: Sites, capacity: np.ndarray) -> Log:
 
 
 def falls_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Spans]]:
-    """For each tank of each site, the intervals that show its use."""
+    """Return, for each tank of each site, the intervals that show its use."""
     by_site = {site: list(map(from_levels, tanks_of(records))) for site, records in log.by_site.items()}
     tanks = [falls for of_site in by_site.values() for falls in of_site]
     intervals = sum(falls.spans.size for falls in tanks)
@@ -63,7 +63,7 @@ def falls_by_site(log: Log, sites: Sites, reading: Reading) -> dict[int, list[Sp
 def with_last_levels(
     log: Log, sites: Sites, columns: Sequence[Column], capacity: np.ndarray, reading: Reading
 ) -> Sites:
-    """Each site's last reading as its opening stock, if the model has one and the sites table gives none."""
+    """Return each site's last reading as its opening stock, if the model has one and the sites table gives none."""
     if reading.options.history_kind != "levels" or "stock" not in (column.name for column in columns):
         return sites
     stock = sites.or_blank("stock")

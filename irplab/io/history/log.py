@@ -56,7 +56,7 @@ class Log:
 
 
 def split(records: np.ndarray, field: str) -> dict[int, np.ndarray]:
-    """The records for each value of a field, still in their order."""
+    """Return the records for each value of a field, still in their order."""
     if (np.diff(records[field]) < 0).any():
         records = records.take(np.argsort(records[field], kind="stable"))
     parts = np.split(records, np.flatnonzero(np.diff(records[field])) + 1)
@@ -64,12 +64,15 @@ def split(records: np.ndarray, field: str) -> dict[int, np.ndarray]:
 
 
 def tanks_of(records: np.ndarray) -> list[np.ndarray]:
-    """One site's readings, tank by tank and in time order."""
+    """Return one site's readings, tank by tank and in time order."""
     return [readings for readings in map(in_time_order, split(records, "series").values()) if len(readings)]
 
 
 def _only_among(values: np.ndarray, these: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """The values that occur at `these` and never at `others`. The first are few, so this beats `np.setdiff1d`."""
+    """Return the values that occur at `these` and never at `others`.
+
+    The first are few, so this beats `np.setdiff1d`.
+    """
     found = np.unique(values[these])
     return found[~np.isin(found, values[others])] if len(found) else found
 
@@ -162,7 +165,7 @@ def _minutes(cells: Cells) -> np.ndarray:
 
 
 def _quantities(cells: Cells, reading: Reading) -> tuple[np.ndarray, dict[int, CellError]]:
-    """Each record's quantity, and what is wrong with those distinct cells that give none."""
+    """Return each record's quantity, and what is wrong with those distinct cells that give none."""
     reader = NumberReader(cells.table, cells.quantity.cells, reading)
     in_percent = "%" in cells.units
     values, causes = [], {}
@@ -176,7 +179,7 @@ def _quantities(cells: Cells, reading: Reading) -> tuple[np.ndarray, dict[int, C
 
 
 def _of_product(cells: Cells, known: np.ndarray, reading: Reading) -> np.ndarray:
-    """Which records count. Without the setting `product`, all do."""
+    """Return which records count. Without the setting `product`, all do."""
     if cells.product is None:
         return known
     source, title = cells.table.source, cells.titles["product"]

@@ -28,7 +28,7 @@ class Days(NamedTuple):
 
 
 def demand_by_subperiod(log: Log, sites: Sites, clock: Clock, reading: Reading) -> Records | None:
-    """A demand table. None if the history cannot tell how a day's demand is spread."""
+    """Return a demand table. None if the history cannot tell how a day's demand is spread."""
     if reading.options.history_kind == "deliveries" or not np.nan_to_num(log.records["minute"]).any():
         return None
     log = log.of_customers(sites)
@@ -75,7 +75,7 @@ def _sales(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int, 
 
 
 def _levels(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int, Days]:
-    """Empty unless the tanks are read about once a subperiod, or more often."""
+    """Return the use by subperiod from levels. It is empty unless the tanks are read about once a subperiod."""
     by_site = falls_by_site(log, sites, reading)
     gaps = [np.median(spans.length) if spans.size else np.inf for tanks in by_site.values() for spans in tanks]
     if max(gaps, default=np.inf) > 1.5 * clock.length / clock.subperiods / 1440:
@@ -94,7 +94,7 @@ def _levels(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int,
 
 
 def _between(spans: Spans, times: np.ndarray) -> np.ndarray:
-    """The use from each time to the next in its row. NaN where the spans cover under half of that."""
+    """Return the use from each time to the next in its row. NaN where the spans cover under half of that."""
     corners = np.column_stack([spans.end - spans.length, spans.end]).ravel()
 
     def within(amounts: np.ndarray) -> np.ndarray:

@@ -31,24 +31,27 @@ class Spans(NamedTuple):
 
     @property
     def mean(self) -> float:
-        """Per day. NaN without a span."""
+        """The mean use of a day. NaN without a span."""
         return max(0.0, float(self.used.sum() / self.length.sum())) if self.size else math.nan
 
     @property
     def variance(self) -> float:
-        """Of one day's use. Days are taken as independent, so a span of n days varies n times as much."""
+        """The variance of one day's use. Days are taken as independent, so a span of n days varies n times as much."""
         if self.size < 2:
             return math.nan
         return float(((self.used - self.mean * self.length) ** 2 / self.length).sum() / (self.size - 1))
 
 
 def day_after(kind: str, end: np.ndarray) -> np.ndarray:
-    """The first day that a span with this `end` tells nothing of. A reading after noon closes its day."""
+    """Return the first day that a span with this `end` tells nothing of. A reading after noon closes its day."""
     return np.floor(end + {"sales": 1, "deliveries": 0, "levels": 0.5}[kind]).astype(int)
 
 
 def from_sales(records: np.ndarray, every_day: range | None = None) -> Spans:
-    """A span for each day that has a quantity. The days of `every_day` that have no record at all sold nothing."""
+    """Return a span for each day that has a quantity.
+
+    The days of `every_day` that have no record at all sold nothing.
+    """
     filled = records.compress(~np.isnan(records["quantity"]))
     days, first, day_of_record = np.unique(filled["day"], return_index=True, return_inverse=True)
     sold = np.bincount(day_of_record, filled["quantity"], len(days))
@@ -70,7 +73,10 @@ def from_deliveries(records: np.ndarray) -> Spans:
 
 
 def in_time_order(records: np.ndarray) -> np.ndarray:
-    """Without blanks. Records of the same moment keep the file's order, or its reverse if the newest stand first."""
+    """Sort the records by time, and leave out the blanks.
+
+    Records of the same moment keep the file's order, or its reverse if the newest stand first.
+    """
     records = records.compress(~np.isnan(records["quantity"]))
     if len(records) and records["day"][0] > records["day"][-1]:
         records = records[::-1]
@@ -90,7 +96,7 @@ class Falls(NamedTuple):
 
     @property
     def at_least(self) -> Spans:
-        """For a tank that runs dry in every interval."""
+        """The spans to go by for a tank that runs dry in every interval."""
         return self.spans.where(~self.refilled & (self.spans.used > 0))
 
 
@@ -105,7 +111,7 @@ def from_levels(records: np.ndarray) -> Falls:
 
 
 def _refills(rise: np.ndarray, top: float) -> np.ndarray:
-    """Which intervals have one. A gauge that is read often shows a refill as a run of small rises."""
+    """Return which intervals have a refill. A gauge that is read often shows a refill as a run of small rises."""
     moves = np.flatnonzero(rise)
     up = rise[moves] > 0
     run = np.cumsum(np.diff(up, prepend=False))  # odd for a run of rises
@@ -120,7 +126,10 @@ def _refills(rise: np.ndarray, top: float) -> np.ndarray:
 
 
 def times_of(records: np.ndarray) -> np.ndarray:
-    """In days. Without times of day, a day's falls are spread evenly over it, and a refill takes no time."""
+    """Return the time of each record, in days.
+
+    Without times of day, a day's falls are spread evenly over it, and a refill takes no time.
+    """
     day = records["day"]
     if np.nan_to_num(records["minute"]).any():
         return day + np.nan_to_num(records["minute"]).astype(float) / 1440

@@ -46,7 +46,10 @@ _SIGNS = "°€£§µ²³ªº´’‘“”„–—…«»×·\u00a0"  # that s
 
 
 def code_pages(words: Sequence[bytes]) -> list[str]:
-    """The likeliest code pages, the commonest first. Western names are not doubted for a rarer page that fits too."""
+    """Return the likeliest code pages, the commonest first.
+
+    Western names are not doubted for a rarer page that fits too.
+    """
     misfits = {page: _misfits(words, page) for page in _LANGUAGES}
     fewest = min(misfits.values())
     if fewest > len(words) / 2 and (other := _detected(words)):
@@ -59,7 +62,7 @@ def code_pages(words: Sequence[bytes]) -> list[str]:
 
 
 def _misfits(words: Sequence[bytes], page: str) -> float:
-    """How many words fit none of the page's languages. Needing more than one language counts for a half."""
+    """Return how many words fit none of the page's languages. Needing more than one language counts for a half."""
     texts = [word.decode(page, "replace") for word in words]
     fits = [[_spells(text, *language) for text in texts] for language in _LANGUAGES[page].values()]
     fitting = sum(map(any, zip(*fits, strict=True)))

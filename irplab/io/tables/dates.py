@@ -18,7 +18,7 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 
 
 def read_dates(cells: Iterable[Cell], source: str, reading: Reading) -> dict[Cell, date | None]:
-    """The date of each distinct cell, or None. Whether the day comes first follows from all cells together."""
+    """Return the date of each distinct cell, or None. Whether the day comes first follows from all cells together."""
     options = {cell: _readings(cell) for cell in dict.fromkeys(cells)}
     day_first = reading.options.day_first
     if day_first is None:
@@ -46,7 +46,7 @@ def is_date(cell: Cell) -> bool:
 
 
 def read_minutes(cell: Cell, alone: bool = False) -> float | None:
-    """The time of day in a date's cell, in minutes. A time that stands `alone` may also be a number of hours."""
+    """Return the time of day in a date's cell, in minutes. A time that stands `alone` may also be a number of hours."""
     if isinstance(cell, datetime):
         return 60 * cell.hour + cell.minute + cell.second / 60
     text = narrow(label(cell)[:60]).lower()
@@ -63,7 +63,7 @@ def read_minutes(cell: Cell, alone: bool = False) -> float | None:
 
 
 def _readings(cell: Cell) -> tuple[date | None, date | None]:
-    """The date if the day comes first, and if the month does. Most spellings leave no choice."""
+    """Return the date if the day comes first, and if the month does. Most spellings leave no choice."""
     if isinstance(cell, date):
         day = cell.date() if isinstance(cell, datetime) else cell
         return day, day

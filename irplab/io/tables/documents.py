@@ -51,7 +51,7 @@ def read_toml(path: StrPath) -> Document:
 
 
 def entry(document: Document, key: str, kind: Any, source: str, default: Any = ...) -> Any:
-    """One entry of a document, which must be of the given type."""
+    """Return one entry of a document, which must be of the given type."""
     value = document.get(key, default)
     if not isinstance(value, kind):
         cause = "is missing" if value is ... else "is of the wrong kind"

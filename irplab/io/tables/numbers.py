@@ -21,7 +21,7 @@ _NOTHING = {"", "nan", "na", "n/a", "n.a.", "null", "none", "-", "--", "â€“", "â
 
 
 def is_blank(cell: Cell) -> bool:
-    """Where a number belongs: whether the cell is empty, or says that there is none."""
+    """Return whether a cell that should hold a number is empty, or says that there is none."""
     return isinstance(cell, str) and len(cell) <= 4 and narrow(cell).lower() in _NOTHING
 
 
@@ -32,7 +32,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_figure(cell: Cell) -> bool:
-    """A number, or a time such as 08:30."""
+    """Return a number, or a time such as 08:30."""
     return is_number(from_clock(cell, 60))
 
 
@@ -41,7 +41,7 @@ def is_text(cell: Cell) -> bool:
 
 
 def readings(text: str) -> tuple[float | None, float | None]:
-    """What a text means with a decimal point, and with a decimal comma. None where it is no number."""
+    """Return what a text means with a decimal point, and with a decimal comma. None where it is no number."""
     if text.isdecimal():  # this and the next only save time
         return float(text), float(text)
     if _PLAIN.fullmatch(text):

@@ -21,7 +21,7 @@ Format = Callable[[str, str, Reading], Any]  # from a file's text and name to it
 
 
 def open_table(source: object, name: str, reading: Reading) -> Table:
-    """One table, from a file, a DataFrame or an array. In a workbook: the only sheet, or the one so named."""
+    """Open one table, from a file, a DataFrame or an array. In a workbook: the only sheet, or the one so named."""
     if isinstance(source, Table):
         return source
     if not isinstance(source, str | PathLike):
@@ -35,7 +35,7 @@ def open_table(source: object, name: str, reading: Reading) -> Table:
 
 
 def open_file(path: StrPath, reading: Reading, special: Format | None = None) -> Any:
-    """By its content, whatever its name: a Table, a workbook's Sheets, a JSON dict, or what `special` gives.
+    """Open a file by its content, whatever its name. It gives a Table, Sheets, a JSON dict, or what `special` gives.
 
     FILE#SHEET is one sheet of a workbook.
     """

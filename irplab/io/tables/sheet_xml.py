@@ -16,7 +16,7 @@ Attributes = dict[str, str]
 
 @dataclass
 class Marks:
-    """Of one sheet."""
+    """What the XML tells of one sheet."""
 
     height: int = 0  # from A1 to the last cell with a value
     width: int = 0
@@ -26,7 +26,7 @@ class Marks:
 
 
 def scan(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    """By the sheet's name."""
+    """Return the marks of each sheet, by its name."""
     if "content.xml" in archive.namelist():
         ods = _Ods()
         ods.parse(archive, "content.xml")
@@ -67,7 +67,7 @@ def _elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, Attributes
 
 
 def _xlsx_sheets(archive: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
-    """Each sheet's name by its part, and whether the workbook asks to be calculated when it is opened."""
+    """Return each sheet's name by its part, and whether the workbook asks to be calculated when it is opened."""
     parts = {
         link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
         for tag, link in _elements(archive, "xl/_rels/workbook.xml.rels")

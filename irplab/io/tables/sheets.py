@@ -19,7 +19,7 @@ class Sheets(NamedTuple):
     by_title: Mapping[str, Table]
 
     def called(self, name: str) -> list[str]:
-        """The titles that mean one of our names for a table."""
+        """Return the titles that mean one of our names for a table."""
         words = {title: _words(title) for title in self.by_title}
         return [title for title in self.by_title if _SHEET_NAMES.get(words[title], words[title]) == name]
 
@@ -31,7 +31,10 @@ def _words(title: str) -> str:
 
 
 def pick_table(sheets: Sheets, name: str, source: str, title: str | None = None) -> Table:
-    """The sheet with the `title` that the user gave. Without one: the only sheet, or the one that `name` fits."""
+    """Return the sheet with the `title` that the user gave.
+
+    Without one: the only sheet, or the one that `name` fits.
+    """
     titles = list(sheets.by_title)
     if not titles:
         raise InputError(f"{source} has only empty sheets. Exactly one must be named {name}.")

@@ -60,7 +60,7 @@ class Rows:
         return (self[row] for row in range(len(self)))
 
     def column(self, column: int, rows: np.ndarray) -> np.ndarray:
-        """The cells of the given rows in one column. A row that ends before it has a blank."""
+        """Return the cells of the given rows in one column. A row that ends before it has a blank."""
         found = np.full(len(rows), "", dtype=object)
         reaches = self.lengths[rows] > column
         found[reaches] = self.cells[self.starts[rows[reaches]] + column]
@@ -78,7 +78,7 @@ class Table:
 
     @classmethod
     def of(cls, source: str, rows: Iterable[Sequence[Cell]], first: int = 1, **details: Any) -> Table:
-        """From rows of any cells, numbered from `first`. `details` are the other fields."""
+        """Make a table from rows of any cells, numbered from `first`. `details` are the other fields."""
         rows, cells, lengths, filled = iter(rows), [], [], []
         shared: dict[str, str] = {}  # a history repeats its names and dates, and one copy of each will do
         while batch := list(islice(rows, _BATCH)):
@@ -96,16 +96,16 @@ class Table:
 
     @classmethod
     def numbered(cls, source: str, rows: Sequence[Sequence[Cell]], numbers: Sequence[int], **details: Any) -> Table:
-        """From rows that each have their own number, such as that of a line in a file."""
+        """Make a table from rows that each have their own number, such as that of a line in a file."""
         table = cls.of(source, rows, first=0)
         return cls(source, table.rows, np.array(numbers)[table.numbers], **details)
 
     def top(self, count: int) -> list[list[Cell]]:
-        """The first so many rows."""
+        """Return the first so many rows."""
         return list(islice(self.rows, count))
 
     def below(self, header: int) -> np.ndarray:
-        """The rows under a header, less comments and repeats of the header."""
+        """Return the rows under a header, less comments and repeats of the header."""
         titles, rows = self.rows[header], np.arange(header + 1, len(self.rows))
         firsts = Distinct.of(self.rows.column(0, rows))
         suspects = rows[firsts.where(lambda cell: cell == titles[0] or _is_comment(cell))]
@@ -130,11 +130,11 @@ class Distinct(NamedTuple):
         return cls(list(code), np.fromiter(map(code.__getitem__, cells), np.int32, len(cells)))
 
     def by_row(self, values: Iterable[object], kind: type) -> np.ndarray:
-        """From a value for each distinct cell to one for each row."""
+        """Turn a value for each distinct cell into one for each row."""
         return np.fromiter(values, kind, len(self.cells))[self.codes]
 
     def where(self, test: Callable[[Cell], object]) -> np.ndarray:
-        """For each row, whether `test(cell)` is true."""
+        """Return, for each row, whether `test(cell)` is true."""
         return self.by_row(map(test, self.cells), bool)
 
 

@@ -23,7 +23,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, source: str) -> dict[str, Table]:
-    """The sheets that hold anything, by name."""
+    """Return the sheets that hold anything, by name."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     damaged = InputError(f"{source} is damaged, protected or not a workbook. Save it again as xlsx, ods or CSV.")

@@ -50,7 +50,7 @@ def replay(problem: ClassicProblem, routes: list[Route]) -> Stocks:
 
 
 def _slack(problem: ClassicProblem) -> float:
-    """For rounding, here and in a solver."""
+    """Return the tolerance for rounding, here and in a solver."""
     return 1e-8 * float(problem.demand.sum() or problem.truck)
 
 
@@ -86,7 +86,7 @@ def _route_violations(problem: ClassicProblem, routes: list[Route], stocks: Stoc
 
 
 def _stock_violations(problem: ClassicProblem, stocks: Stocks) -> Iterator[str]:
-    """Only each site's first: the later ones follow from it."""
+    """Yield each site's first violation. The later ones follow from it."""
     slack = _slack(problem)
     early = np.flatnonzero(stocks.delivered[:, 0] < -slack)
     if early.size and not problem.ship_same_period and not problem.depot_has_enough:

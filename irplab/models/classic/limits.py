@@ -6,12 +6,12 @@ from irplab.models.classic.problem import ClassicProblem
 
 
 def _used(problem: ClassicProblem) -> np.ndarray:
-    """[site, t]: the demand of the periods before t, for t from 0 to T."""
+    """Return the demand of the periods before t, by site and for t from 0 to T."""
     return np.column_stack([np.zeros(len(problem.sites)), problem.demand.cumsum(axis=1)])
 
 
 def need(problem: ClassicProblem) -> np.ndarray:
-    """[site, t]: the least that must arrive before period t, for t from 0 to T."""
+    """Return the least that must arrive before period t, by site and for t from 0 to T."""
     short = np.maximum(_used(problem) + (problem.lowest - problem.opening)[:, None], 0)
     short[short < tolerance(problem) / 100] = 0
     short[0] = short[:, 0] = 0
@@ -19,21 +19,21 @@ def need(problem: ClassicProblem) -> np.ndarray:
 
 
 def room(problem: ClassicProblem) -> np.ndarray:
-    """[site, t]: the most that can have arrived up to and in period t. It fills the customer."""
+    """Return the most that can have arrived up to and in period t, by site and t. It fills the customer."""
     free = _used(problem)[:, :-1] + (problem.highest - problem.opening)[:, None]
     free[0] = 0
     return free
 
 
 def supply(problem: ClassicProblem) -> np.ndarray:
-    """[t]: the most that the depot can have shipped up to and in period t."""
+    """Return the most that the depot can have shipped up to and in each period."""
     closing = problem.opening[0] + problem.production.cumsum()
     spare = closing - problem.lowest[0]
     return spare if problem.ship_same_period else np.minimum(spare, closing - problem.production)
 
 
 def idle_holding(problem: ClassicProblem) -> float:
-    """The holding cost if nothing were delivered and stocks could go negative. Deliveries add to it linearly."""
+    """Return the holding cost if nothing were delivered and stocks could go negative. Deliveries add to it linearly."""
     closing = problem.opening[:, None] - _used(problem)[:, 1:]
     closing[0] += problem.production.cumsum()
     return float(problem.holding @ (closing.sum(axis=1) + problem.charge_opening_stock * problem.opening))

@@ -11,7 +11,7 @@ _SHAPE = '{"routes": [{"period": 1, "stops": [{"site": "3", "quantity": 81}]}]}'
 
 
 def read_plan(problem: ClassicProblem, plan: Document) -> list[Route]:
-    """The routes that have stops, by period, each with a vehicle."""
+    """Return the routes that have stops, by period, each with a vehicle."""
     period = Parameter("period", 1, "", "integer", low=1, high=problem.periods)
 
     def route(entry: Document) -> Route:
@@ -22,7 +22,10 @@ def read_plan(problem: ClassicProblem, plan: Document) -> list[Route]:
 
 
 def as_plan(problem: ClassicProblem, routes: Iterable[Route]) -> Document:
-    """Unless a route says otherwise, a period's first is that of vehicle 1, and so on."""
+    """Return the routes as users see them.
+
+    Unless a route says otherwise, a period's first is that of vehicle 1, and so on.
+    """
     entries = []
     for same_period in by_slot(routes).values():
         for position, route in enumerate(same_period):

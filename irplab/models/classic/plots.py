@@ -21,7 +21,7 @@ __all__ = ["period", "routes", "search", "stocks"]
 
 
 def routes(result: Result) -> Figure:
-    """A map for each period."""
+    """Draw a map for each period."""
     problem = result.problem_as(ClassicProblem)
     figure, panels = new_panels(problem.periods, 3, (3.4, 3.3), "periods")
     for number, axes in enumerate(panels, 1):
@@ -30,7 +30,7 @@ def routes(result: Result) -> Figure:
 
 
 def stocks(result: Result) -> Figure:
-    """Each site's stock: up at a delivery, and down through the period."""
+    """Draw each site's stock: up at a delivery, and down through the period."""
     problem = result.problem_as(ClassicProblem)
     levels = replay(problem, read_plan(problem, result.plan))
     first = int(problem.depot_has_enough)
@@ -49,7 +49,7 @@ def stocks(result: Result) -> Figure:
 
 
 def period(result: Result, number: int) -> Figure:
-    """One period's routes beside the customers' stocks.
+    """Draw one period's routes beside the customers' stocks.
 
     Parameters
     ----------

@@ -69,7 +69,7 @@ class ClassicProblem(Problem[RoutePlan]):
 
     @cached_property
     def _flows(self) -> np.ndarray:
-        """By site and period. The demand table goes before `mean`. NaN where neither says."""
+        """Supply and demand by site and period. The demand table goes before `mean`. NaN where neither says."""
         flows = np.repeat(self.column("mean")[:, None], self.periods, axis=1)
         for row in self.records.get("demand", ()):
             if row["period"] <= self.periods:
@@ -78,12 +78,12 @@ class ClassicProblem(Problem[RoutePlan]):
 
     @property
     def production(self) -> np.ndarray:
-        """By period."""
+        """The depot's production, by period."""
         return np.zeros(self.periods) if self.depot_has_enough else self._flows[0]
 
     @cached_property
     def demand(self) -> np.ndarray:
-        """By site and period. The depot has none."""
+        """The demand by site and period. The depot has none."""
         return frozen(np.vstack([np.zeros(self.periods), self._flows[1:]]))
 
     @cached_property

@@ -55,7 +55,7 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 
 def plan_from_table(problem: ClassicProblem, table: Table, reading: Reading) -> Document:
-    """Without the column `stop`, the rows are in driving order."""
+    """Read a plan table. Without the column `stop`, the rows are in driving order."""
     rows = sorted(read_records(table, "plan", _PLAN, problem.sites, reading), key=lambda row: row.get("stop") or 0)
     routes = rows_by_route(rows, ("period", "vehicle"))
     routes.sort(key=lambda stops: (stops[0]["period"], len(stops[0]["vehicle"]), stops[0]["vehicle"]))
@@ -66,7 +66,7 @@ def plan_from_table(problem: ClassicProblem, table: Table, reading: Reading) -> 
 
 
 def dimacs_text(result: Result) -> str | None:
-    """None where the format cannot hold the plan: it has whole quantities only."""
+    """Return the plan in the DIMACS format, or None if it cannot hold the plan: it has whole quantities only."""
     problem = result.problem_as(ClassicProblem)
     days: list[list[list[tuple[int, int]]]] = [[] for _ in range(problem.periods)]
     for route in _routes(result):

@@ -36,7 +36,7 @@ class Shelf:
 
 
 def replay(problem: ConsistentProblem, site: int, visits: list[Visit]) -> Shelf:
-    """Under the mean demand. A visit without a quantity fills the customer."""
+    """Play a customer's visits under the mean demand. A visit without a quantity fills the customer."""
     shelf, by_slot = Shelf(float(problem.opening[site])), defaultdict(list)
     for visit in visits:
         by_slot[visit.slot].append(visit)
@@ -62,7 +62,7 @@ def shelves(problem: ConsistentProblem, routes: list[Route]) -> dict[int, Shelf]
 
 
 def spread(problem: ConsistentProblem, visits: list[Visit]) -> float:
-    """A customer's latest less its earliest arrival, added over the subperiods."""
+    """Return a customer's latest less its earliest arrival, added over the subperiods."""
     arrivals = defaultdict(list)
     for visit in visits:
         arrivals[visit.slot % problem.subperiods].append(visit.arrival)
@@ -70,7 +70,7 @@ def spread(problem: ConsistentProblem, visits: list[Visit]) -> float:
 
 
 def fixed_costs(problem: ConsistentProblem, routes: list[Route]) -> dict[str, float]:
-    """The parts that do not depend on the demand."""
+    """Return the parts that do not depend on the demand."""
     spreads = [spread(problem, visits) for visits in visits_by_site(routes).values()]
     return {
         "transport": problem.distance_cost * sum(route.length(problem) for route in routes),

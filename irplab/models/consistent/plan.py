@@ -35,7 +35,7 @@ def visits_by_site(routes: Iterable[Route]) -> dict[int, list[Visit]]:
 
 
 def read_plan(problem: ConsistentProblem, plan: Document) -> list[Route]:
-    """The routes that have stops, in order of time. Where demand is random, a missing quantity is NaN."""
+    """Return the routes that have stops, in order of time. Where demand is random, a missing quantity is NaN."""
     period = Parameter("period", 1, "", "integer", low=1, high=problem.periods)
     subperiod = Parameter("subperiod", 1, "", "integer", low=1, high=problem.subperiods)
     counted: Counter[int] = Counter()
@@ -57,7 +57,7 @@ def read_plan(problem: ConsistentProblem, plan: Document) -> list[Route]:
 
 
 def labels(problem: ConsistentProblem, route: Route) -> dict[str, int]:
-    """As plans count them."""
+    """Return a route's period, subperiod and vehicle, as plans count them."""
     period, subperiod = divmod(route.slot, problem.subperiods)
     return {"period": period + 1, "subperiod": subperiod + 1, "vehicle": route.vehicle + 1}
 

@@ -22,7 +22,7 @@ MOST_ROWS = 50
 
 
 def stocks(result: Result) -> Figure:
-    """Each customer's stock through the horizon, with its windows and arrivals."""
+    """Draw each customer's stock through the horizon, with its windows and arrivals."""
     problem = result.problem_as(ConsistentProblem)
     visits = visits_by_site(read_plan(problem, result.plan))
     return stock_panels(problem, lambda axes, site: draw_stock(axes, problem, site, visits[site]), "out of stock")
@@ -46,7 +46,7 @@ def draw_stock(axes: Axes, problem: ConsistentProblem, site: int, visits: list[V
 
 
 def routes(result: Result) -> Figure:
-    """A map for each subperiod."""
+    """Draw a map for each subperiod."""
     problem = result.problem_as(ConsistentProblem)
     figure, panels = new_panels(problem.slots, 4 if problem.slots % 3 else 3, (3, 3), "subperiods")
     driven = read_plan(problem, result.plan)
@@ -57,7 +57,7 @@ def routes(result: Result) -> Figure:
 
 
 def arrivals(result: Result) -> Figure:
-    """A row for each customer, with all periods on one clock."""
+    """Draw a row for each customer, with all periods on one clock."""
     problem = result.problem_as(ConsistentProblem)
     visits, sites = visits_by_site(read_plan(problem, result.plan)), problem.sites.customers[:MOST_ROWS]
     figure, axes = new_figure(size=(9, 1.4 + 0.28 * len(sites)))

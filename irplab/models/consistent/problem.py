@@ -18,7 +18,10 @@ COLUMNS = (timed.MEAN, timed.CAPACITY, timed.STOCK, *timed.TIMES)
 
 
 class ConsistentProblem(TimedProblem[RoutePlan]):
-    """Within a subperiod, a customer consumes at an even rate. Each vehicle drives one route in it."""
+    """A problem with time windows and consistent visiting times.
+
+    Within a subperiod, a customer consumes at an even rate. Each vehicle drives one route in it.
+    """
 
     splits: ClassVar[bool] = True  # whether two vehicles may serve a customer in one subperiod
 
@@ -65,7 +68,7 @@ class ConsistentProblem(TimedProblem[RoutePlan]):
 
     @property
     def most_visits(self) -> int:
-        """To one customer in one subperiod (constraint 2.4)."""
+        """The most visits to one customer in one subperiod (constraint 2.4)."""
         return 2 if self.splits and self.fleet > 1 else 1
 
     @property
@@ -74,24 +77,27 @@ class ConsistentProblem(TimedProblem[RoutePlan]):
 
     @cached_property
     def ready(self) -> np.ndarray:
-        """By slot: when the depot first opens in its period, and loading can start."""
+        """The time at which the depot first opens in each slot's period, and loading can start."""
         opens, closes = self.windows[:, 0]
         first = np.where(opens <= closes, opens, self.period_length).reshape(self.periods, -1).min(axis=1)
         return first.repeat(self.subperiods)
 
     @cached_property
     def reach(self) -> list[Reach]:
-        """By slot, loading apart."""
+        """The times at which each site can be reached, by slot and loading apart."""
         return self.reach_within(*self.windows.transpose(0, 2, 1))
 
     @cached_property
     def reachable(self) -> np.ndarray:
-        """By site and slot: whether some route to it keeps the windows."""
+        """Whether some route to a site keeps the windows, by site and slot."""
         return np.array([each.earliest <= each.latest for each in self.reach]).T
 
     @cached_property
     def useful_storage(self) -> np.ndarray:
-        """For the methods, whose rounding a tank of 1e12 would swamp. More than this changes no plan's cost."""
+        """The capacities that the methods use, whose rounding a tank of 1e12 would swamp.
+
+        More than this changes no plan's cost.
+        """
         if self.order_up_to:  # a tank that all trucks together cannot fill stays so
             most = 2 * self.slots * self.most_visits * self.vehicle_capacity
         else:

@@ -40,7 +40,10 @@ def obstacles(problem: CyclicProblem) -> list[str]:
 
 
 def _smallest_truck(problem: CyclicProblem, gap: int) -> np.ndarray:
-    """By site. Every open day is not always best: a longer gap before a weekend leaves more in the tank."""
+    """Return the smallest truck that would do for each site.
+
+    Every open day is not always best: a longer gap before a weekend leaves more in the tank.
+    """
     mean, std = problem.demand
     storage = np.maximum(days_of_storage(problem), gap)
     schedules = [problem.open_days] if gap == 1 else likely_schedules(problem.open_days, problem.cycle_length)

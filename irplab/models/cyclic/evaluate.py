@@ -97,7 +97,7 @@ def _named(problem: CyclicProblem, cluster: Cluster) -> Document:
 
 
 def _priced(problem: CyclicProblem, cluster: Cluster, its_trips: list[Trip]) -> Document:
-    """A cluster as a result's plan has it. The three costs are those of equation 2."""
+    """Return a cluster as a result's plan has it. The three costs are those of equation 2."""
     length = problem.tour_length(cluster.tour) if its_trips else 0.0
     overflow = sum(float(trip.load.expected_above(problem.vehicle_capacity)) for trip in its_trips)
     names = [problem.sites.names[site] for site in cluster.tour]
@@ -113,7 +113,7 @@ def _priced(problem: CyclicProblem, cluster: Cluster, its_trips: list[Trip]) -> 
 
 
 def _coverage_violations(problem: CyclicProblem, clusters: list[Cluster]) -> list[str]:
-    """The rules without which a plan has no cost."""
+    """Return the rules without which a plan has no cost."""
     names, served = problem.sites.names, set(problem.served)
     visits = Counter(site for cluster in clusters for site in cluster.tour)
     found = [f"{names[0]} is the depot, and no stop. Take it out of the plan."] * bool(visits.pop(0, 0))

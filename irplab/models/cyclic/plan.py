@@ -21,7 +21,7 @@ class Cluster(NamedTuple):
 
 
 def read_plan(problem: CyclicProblem, plan: Document) -> list[Cluster]:
-    """A plan's clusters, with sites as numbers.
+    """Return a plan's clusters, with sites as numbers.
 
     Parameters
     ----------

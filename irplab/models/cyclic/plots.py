@@ -55,7 +55,7 @@ def calendar(result: Result) -> Figure:
 
 
 def draw_calendar(axes: Axes, result: Result) -> None:
-    """Each day's expected loads, stacked, against the mean supply.
+    """Draw each day's expected loads, stacked, against the mean supply.
 
     Parameters
     ----------
@@ -92,7 +92,7 @@ def policy(result: Result) -> Figure:
 
 
 def draw_policy(axes: Axes, result: Result) -> None:
-    """The producer's (s, S) on each day, under its capacity C.
+    """Draw the producer's (s, S) on each day, under its capacity C.
 
     Parameters
     ----------
@@ -124,7 +124,7 @@ def draw_policy(axes: Axes, result: Result) -> None:
 
 
 def stocks(result: Result, cycles: int = 4, seed: int = 0) -> Figure:
-    """One simulated run: the producer, and the three customers with the most demand."""
+    """Draw one simulated run: the producer, and the three customers with the most demand."""
     from irplab.models.cyclic.simulate import stock_paths
 
     problem = cyclic_problem(result)
@@ -156,7 +156,7 @@ def _draw_producer(axes: Axes, days: np.ndarray, position: np.ndarray, kept: np.
 
 
 def eta(result: Result) -> Figure:
-    """The total cost at each (η1, η2) that a search tried."""
+    """Draw the total cost at each (η1, η2) that a search tried."""
     trace = result.details.get("trace")
     if not trace:
         raise InputError("The eta plot needs a result of line-search or grid-search.")

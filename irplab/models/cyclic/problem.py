@@ -29,7 +29,7 @@ class ClusterEntry(TypedDict):
 
 
 class CyclicPlan(TypedDict):
-    """As a result has it. A typed plan needs only each cluster's sites and days."""
+    """A plan as a result has it. A typed plan needs only each cluster's sites and days."""
 
     clusters: list[ClusterEntry]
     purchasing: list[dict[str, float]]  # day, s and S
@@ -124,7 +124,7 @@ def base_stock(demand: Normal, days: int | np.ndarray, service_level: float) -> 
 
 
 def cyclic_problem(result: Result) -> CyclicProblem:
-    """The problem of a result that has a priced cyclic plan."""
+    """Return the problem of a result that has a priced cyclic plan."""
     if not (isinstance(result, Result) and isinstance(result.problem, CyclicProblem) and result.costs):
         raise InputError("This needs a result of solve or evaluate for a cyclic problem, with a complete plan.")
     return result.problem

@@ -14,7 +14,7 @@ class Delivery(NamedTuple):
 
 
 def deliveries(days: Sequence[int], cycle_length: int) -> list[Delivery]:
-    """Each delivery of a sorted schedule with its gaps, which run on into the next cycle."""
+    """Return each delivery of a sorted schedule with its gaps, which run on into the next cycle."""
     if not days:
         return []
     around = [days[-1] - cycle_length, *days, days[0] + cycle_length]
@@ -30,7 +30,7 @@ def all_schedules(open_days: Sequence[int]) -> list[Schedule]:
 
 
 def likely_schedules(open_days: Sequence[int], cycle_length: int) -> list[Schedule]:
-    """All schedules for up to 10 open days. Beyond that there are too many, and the regular ones are kept."""
+    """Return all schedules for up to 10 open days. Beyond that there are too many, and the regular ones are kept."""
     count = len(open_days)
     if count <= 10:
         return all_schedules(open_days)

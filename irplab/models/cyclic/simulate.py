@@ -106,14 +106,16 @@ def simulate(
 
 
 def stock_paths(result: Result, cycles: int = 4, seed: int = 0) -> dict[str, np.ndarray]:
-    """One run, by day: each tank's `morning` and `evening` stock, and the `producer`'s before and after trading."""
+    """Simulate one run, by day: each tank's `morning` and `evening` stock, and the `producer`'s before and after
+    trading.
+    """
     with double_precision():
         days = jax.device_get(_path(jax.random.key(seed), _world(result, False, True), cycles + 2))
     return {name: days[name][2 * cyclic_problem(result).cycle_length :] for name in ("morning", "evening", "producer")}
 
 
 def replay(result: Result) -> tuple[Document, list[str]]:
-    """The plan on the days of the history from `replay_from` on: the result's further details, and the doubts.
+    """Play the plan on the days of the history from `replay_from` on: the result's further details, and the doubts.
 
     As in the model, demand that is not met waits for the next delivery. A cycle of whole weeks starts on a Monday.
     """

@@ -59,7 +59,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def to_frame(result: Result) -> pd.DataFrame:
-    """A row for each stop on each day. The driver fills the tank up to `base_stock`."""
+    """Return a row for each stop on each day. The driver fills the tank up to `base_stock`."""
     import pandas as pd
 
     problem = cyclic_problem(result)

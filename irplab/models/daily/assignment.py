@@ -48,7 +48,10 @@ def assign_vehicles(problem: DailyProblem, trips: Sequence[LooseTrip]) -> list[R
 
 
 def _with_low_numbers(problem: DailyProblem, trips: Sequence[LooseTrip]) -> list[LooseTrip]:
-    """Over many days, a plan may name more drivers than there are vehicles. Each then gets one that is free today."""
+    """Give each trip a vehicle of the fleet.
+
+    Over many days, a plan may name more drivers than there are vehicles. Each then gets one that is free today.
+    """
     fleet = sum(each.available for each in problem.vehicle_types)
     taken = {each.vehicle for each in trips}
     beyond = dict.fromkeys(each.vehicle for each in trips if each.named and each.vehicle >= fleet)

@@ -36,7 +36,7 @@ class Learnt:
                 ours[enough] = np.nan_to_num(theirs)
 
     def forecast(self, period: int, days: int) -> Forecast:
-        """For so many days from `period` on."""
+        """Return the forecast for so many days from `period` on."""
         chance, quantiles = self.fit.forecast(self.problem.date_of(period), days)
         mean, std = (values[:, period - 1 : period - 1 + days] for values in self.given)
         if (told := ~np.isnan(mean)).any():
@@ -50,7 +50,7 @@ class Learnt:
 
 
 def forecast(problem: DailyProblem, period: int = 1, days: int = 7) -> Forecast:
-    """The distribution of each tank's demand, or of the depot's supply, as it looks on one morning.
+    """Return the distribution of each tank's demand, or of the depot's supply, as it looks on one morning.
 
     Parameters
     ----------
@@ -79,7 +79,7 @@ def own_forecast(problem: DailyProblem) -> Given:
 
 
 def _mean(values: np.ndarray) -> np.ndarray:
-    """Of each row. NaN if it is all blank."""
+    """Return the mean of each row. NaN if it is all blank."""
     counts = (~np.isnan(values)).sum(axis=1)
     return np.nansum(values, axis=1) / np.where(counts > 0, counts, np.nan)
 
@@ -91,7 +91,7 @@ def draw(problem: DailyProblem, expected: Forecast, rng: np.random.Generator) ->
 
 
 def chance_of_running_out(expected: Forecast, stock: np.ndarray, samples: int = 500) -> np.ndarray:
-    """By tank and day, the chance that `stock` has not been enough by that evening, if nothing is delivered."""
+    """Return, by tank and day, the chance that `stock` has not been enough by that evening, if nothing is delivered."""
     rng, short = np.random.default_rng(0), np.zeros(expected.chance.shape)
     for _ in range(samples):
         short += np.cumsum(expected.quantile(rng.random(short.shape)), axis=1) > stock[:, None] * (1 + 1e-9)

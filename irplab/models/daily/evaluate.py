@@ -72,7 +72,7 @@ def _cut_short(problem: DailyProblem, days: int) -> list[str]:
 
 
 def recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:
-    """The history's demand and supply by tank and day, and the doubts."""
+    """Return the history's demand and supply by tank and day, and the doubts."""
     assert problem.history is not None
     actual = problem.history.between(problem.start, problem.date_of(problem.days_played + 1)).rows(problem.tanks.keys)
     expected = forecast(problem, 1, problem.days_played).mean if np.isnan(actual.use).any() else actual.use
@@ -103,7 +103,10 @@ def _simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdi
 
 
 def _equally_long(runs: list[Played]) -> list[Played]:
-    """After Ctrl-C, the last runs are short. Return the whole ones if those are enough, and else cut all alike."""
+    """Return runs of one length.
+
+    After Ctrl-C, the last runs are short. Return the whole ones if those are enough, and else cut all alike.
+    """
     days = sorted((len(played.days) for played in runs), reverse=True)[LEAST_RUNS - 1]
     return [replace(played, days=played.days[:days]) for played in runs if len(played.days) >= days]
 

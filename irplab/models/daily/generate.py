@@ -48,7 +48,7 @@ def random_problem(
 
 
 def _sales(rng: np.random.Generator, mean: np.ndarray, weekdays: np.ndarray) -> np.ndarray:
-    """By day and shop: a level that drifts, the shop's own week, and gamma noise of 20% to 50%."""
+    """Return sales by day and shop: a level that drifts, the shop's own week, and gamma noise of 20% to 50%."""
     shape = (len(weekdays), len(mean))
     drift = np.zeros(shape)
     for day in range(1, len(weekdays)):

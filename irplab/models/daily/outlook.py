@@ -14,7 +14,7 @@ DUE_AT = 0.05  # the risk of running out
 
 
 def outlook(problem: DailyProblem, decision: Decision) -> list[Document]:
-    """For each such tank, the most urgent first.
+    """Return a row for each tank that gets nothing today, the most urgent first.
 
     `risk` is its chance of running out before its next open day. `due` is the last open period in which a delivery
     comes before that chance has passed 5%. `planned` is the period in which the policy expects to come. Both may be

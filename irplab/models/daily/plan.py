@@ -76,7 +76,10 @@ def _trip(problem: DailyProblem, stops: Sequence[Visit]) -> Trip:
 
 
 def _vehicle_type(problem: DailyProblem, entry: Mapping[str, object]) -> VehicleType:
-    """Without a type, the vehicle's number tells it: the fleet is numbered through, row by row."""
+    """Return a route's type of vehicle.
+
+    Without a type, the vehicle's number tells it: the fleet is numbered through, row by row.
+    """
     types = problem.vehicle_types
     if "fleet" not in problem.records or (entry.get("type") is None and len(types) == 1):
         return types[0]
@@ -94,7 +97,7 @@ def _vehicle_type(problem: DailyProblem, entry: Mapping[str, object]) -> Vehicle
 
 
 def route_entries(problem: DailyProblem, by_period: Mapping[int, Sequence[Route]]) -> list[Document]:
-    """The reverse of `read_routes`. Each trip becomes an entry, and each delivery a stop."""
+    """Do the reverse of `read_routes`. Each trip becomes an entry, and each delivery a stop."""
 
     def number(value: float) -> float:
         return int(value) if float(value).is_integer() else float(f"{value:.12g}")

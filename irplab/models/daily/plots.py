@@ -72,7 +72,7 @@ def routes(result: Result) -> Figure:
 
 
 def forecast_figure(problem: DailyProblem, sites: Sequence[str] | None = None, days: int = 14) -> Figure:
-    """The last four weeks of demand, and the forecast. In a replay, also the demand that came.
+    """Draw the last four weeks of demand, and the forecast. In a replay, also the demand that came.
 
     Parameters
     ----------
@@ -112,14 +112,14 @@ def forecast_figure(problem: DailyProblem, sites: Sequence[str] | None = None, d
 
 
 def calibration_figure(problem: DailyProblem, days: int = 56) -> Figure:
-    """How often a stock that should be enough for a day was so, by our forecast and by the papers' normal demand.
+    """Draw how often a stock that should be enough for a day was so, by our forecast and by the papers' normal demand.
 
     Parameters
     ----------
     problem
         Of the daily model, with a history of six weeks or more.
     days
-        How many of the last known days are each foretold from those before. At most half of all are.
+        How many of the last known days are each forecast from those before. At most half of all are.
     """
     if (known := days_to_test(problem)) < LEAST_DAYS_TO_TEST:
         raise InputError(
@@ -145,7 +145,7 @@ def calibration_figure(problem: DailyProblem, days: int = 56) -> Figure:
     for axis in (by_level.xaxis, by_level.yaxis, by_weekday.yaxis):
         axis.set_major_formatter(PercentFormatter(1, decimals=0))
     by_level.legend(frameon=False)
-    figure.suptitle(f"The last {table['date'].nunique()} known days, each foretold from those before it", fontsize=10)
+    figure.suptitle(f"The last {table['date'].nunique()} known days, each forecast from those before it", fontsize=10)
     return figure
 
 

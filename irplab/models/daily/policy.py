@@ -60,7 +60,7 @@ class Policy(ABC):
         self.problem = problem
 
     def __call__(self, stocks: object, period: int = 1, reading: Reading | None = None) -> Document:
-        """The routes of one day.
+        """Return the routes of one day.
 
         Parameters
         ----------

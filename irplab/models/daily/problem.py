@@ -148,7 +148,7 @@ class DailyProblem(Problem["Policy"]):
 
     @cached_property
     def is_depot(self) -> np.ndarray:
-        """By site."""
+        """Whether each site is a depot."""
         return np.arange(len(self.sites)) < self.sites.depots
 
     # The calendar.
@@ -168,7 +168,7 @@ class DailyProblem(Problem["Policy"]):
         return self.start + timedelta(period - 1)
 
     def period_of(self, period: int | None, written: str | None) -> int | None:
-        """Of a row that may give its period, its date or both."""
+        """Return the period of a row, from its period or its date."""
         if written is None:
             return period
         if not self.has_dates:
@@ -181,7 +181,7 @@ class DailyProblem(Problem["Policy"]):
         return by_date
 
     def day_name(self, period: int) -> str:
-        """As in Mon 2026-03-02. Without dates, as in day 1."""
+        """Return a period's name, as in Mon 2026-03-02. Without dates, as in day 1."""
         day = self.date_of(period)
         return f"{day.ctime()[:3]} {day}" if self.has_dates else f"day {period}"
 
@@ -195,14 +195,17 @@ class DailyProblem(Problem["Policy"]):
 
     @cached_property
     def closed(self) -> np.ndarray:
-        """By site and weekday, whether it takes no delivery. When the depot is closed, all are."""
+        """Whether a site takes no delivery, by site and weekday. When the depot is closed, all are."""
         days = np.nan_to_num(self.sites.or_blank(CLOSED_DAYS)).astype(int)
         days |= np.bitwise_and.reduce(days[self.is_depot]) | read_closed_days(self.closed_days)[0]
         return days[:, None] >> np.arange(7) & 1 == 1
 
     @cached_property
     def closed_dates(self) -> dict[date, np.ndarray]:
-        """For each date that `closed_days` names, which sites take no delivery. When the depot is closed, all are."""
+        """The sites that take no delivery, for each date that `closed_days` names.
+
+        When the depot is closed, all are.
+        """
         sites, closed = self.sites, defaultdict[date, np.ndarray](lambda: np.zeros(len(self.sites), bool))
         for site, name in enumerate(sites.names):
             for day in sites.closed_dates.get(name, ()):
@@ -240,11 +243,11 @@ class DailyProblem(Problem["Policy"]):
 
     @cached_property
     def by_service_level(self) -> np.ndarray:
-        """By tank, whether `service_level` counts: where it has no shortage cost, or the user has set both."""
+        """Whether `service_level` counts for each tank: where it has no shortage cost, or the user has set both."""
         return ~self.tanks.at_depot & (np.isnan(self.tanks.shortage_cost) | ("service_level" in self.given))
 
     def history_before(self, period: int) -> History:
-        """What is known on that morning, with a row for each tank. Only a replay learns anything after today."""
+        """Return what is known on that morning, with a row for each tank. Only a replay learns anything after today."""
         if self.history is None or period == 1 or not self.replay_from:
             return self._history_so_far
         return self.history.before(min(self.date_of(period), self.history.end)).rows(self.tanks.keys)
@@ -306,7 +309,7 @@ class DailyProblem(Problem["Policy"]):
 
     @cached_property
     def nearest(self) -> np.ndarray:
-        """For each site, all customers by the way there and back. A customer is its own nearest."""
+        """All customers in the order of the way there and back, for each site. A customer is its own nearest."""
         apart = self.distances + self.distances_into
         np.fill_diagonal(apart, -1)
         depots = self.sites.depots
@@ -314,17 +317,20 @@ class DailyProblem(Problem["Policy"]):
 
     @cached_property
     def service(self) -> np.ndarray:
-        """By site, the time at a stop."""
+        """The time at a stop, by site."""
         return frozen(np.where(self.is_depot, 0, self.column("service_time")))
 
     @cached_property
     def has_use_hours(self) -> np.ndarray:
-        """By site, whether its demand is spread over some hours. If not, it comes after all deliveries."""
+        """Whether each site's demand is spread over some hours. If not, it comes after all deliveries."""
         return ~self.is_depot & ~(np.isnan(self.column("use_from")) & np.isnan(self.column("use_until")))
 
     @cached_property
     def use_hours(self) -> tuple[np.ndarray, np.ndarray]:
-        """By site, when its demand begins and ends. Where only one of the two is given, the other is midnight."""
+        """The times at which each site's demand begins and ends.
+
+        Where only one of the two is given, the other is midnight.
+        """
         return np.nan_to_num(self.column("use_from")), _or_midnight(self.column("use_until"), MIDNIGHT)
 
     def share_used(self, site: SiteNumbers, time: Figures) -> np.ndarray:
@@ -342,12 +348,12 @@ class DailyProblem(Problem["Policy"]):
 
     @cached_property
     def closes(self) -> np.ndarray:
-        """By site, the latest arrival."""
+        """The latest arrival, by site."""
         return frozen(_or_midnight(self.sites.or_blank("close"), MIDNIGHT if self.has_clock else math.inf))
 
     @cached_property
     def opens(self) -> np.ndarray:
-        """By site, the earliest arrival. At the depot it is the start of the working day."""
+        """The earliest arrival, by site. At the depot it is the start of the working day."""
         opens = self.sites.or_blank("open")
         for depot in range(self.sites.depots):
             if self.day_start is not None:

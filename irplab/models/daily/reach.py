@@ -9,7 +9,7 @@ from irplab.models.daily.problem import DailyProblem
 
 
 class DirectTrips(NamedTuple):
-    """For one type of vehicle and each site, a trip there and back. The arrays go by site."""
+    """A trip to each site and back, for one type of vehicle. The arrays go by site."""
 
     distance: np.ndarray
     duration: np.ndarray  # with the time at the stop

@@ -31,13 +31,13 @@ class Visit(NamedTuple):
 
 
 class Trip(NamedTuple):
-    """From the depot along some visits, and back."""
+    """A drive from the depot along some visits, and back."""
 
     visits: tuple[Visit, ...]
 
     @property
     def load(self) -> float:
-        """Of all products together."""
+        """The load of all products together."""
         return sum(visit.quantity for visit in self.visits)
 
     def path(self, depot: int) -> list[int]:

@@ -80,7 +80,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def route_table(problem: DailyProblem, period: int, routes: Sequence[Route]) -> dict[str, pd.DataFrame]:
-    """One day's routes, under their title."""
+    """Return one day's routes, under their title."""
     table = _routes(problem, routes) if routes else pd.DataFrame({"none": ["No vehicle drives."]})
     return {f"Routes: {problem.day_name(period)}": table}
 
@@ -116,7 +116,7 @@ def _others(problem: DailyProblem, others: list[Document]) -> pd.DataFrame:
 
 
 def driver_sheets(result: Result) -> dict[str, pd.DataFrame]:
-    """For each vehicle, its day from loading to return."""
+    """Return, for each vehicle, its day from loading to return."""
     problem, sheets = result.problem_as(DailyProblem), defaultdict(list)
     for period, route, number, trip in all_trips(result):
         start = {"day": problem.day_name(period), "type": route.vehicle_type.name, "route": number}

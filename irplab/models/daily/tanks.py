@@ -167,7 +167,7 @@ def _orders_only(problem: DailyProblem, keys: tuple[Key, ...], mean: np.ndarray)
 
 
 def _rows(problem: DailyProblem) -> Iterator[Document]:
-    """A row for each tank. The depot has one only for what it has a supply of."""
+    """Yield a row for each tank. The depot has one only for what it has a supply of."""
     sites = {row["name"]: row | {"site": row["name"], "product": None} for row in problem.sites.to_records()}
     rows = list(problem.records.get("tanks") or sites.values())
     forecast = {plain_key(row["site"], row.get("product")) for row in problem.records.get("demand", ())}
@@ -196,7 +196,10 @@ def _with_readings(problem: DailyProblem, keys: tuple[Key, ...], stock: np.ndarr
 def _filled(
     problem: DailyProblem, column: Column, cells: np.ndarray, at_depot: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """As `Problem.column` fills a column. Also returns the blanks that stand among figures and got a mere default."""
+    """Fill a column as `Problem.column` does.
+
+    Also returns the blanks that stand among figures and got a mere default.
+    """
     values, forgotten = cells.copy(), np.zeros(len(cells), bool)
     for stand_in, rows in [(column.for_depots, at_depot), (column.for_customers, ~at_depot)]:
         if stand_in:

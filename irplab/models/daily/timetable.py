@@ -51,7 +51,7 @@ def stops_of(problem: DailyProblem, route: Route, windows: Sequence[Window] | No
 
 
 def heads(problem: DailyProblem, stops: Sequence[Stop]) -> Iterator[Stop]:
-    """For each stop, yield its site with the segment of all stops up to it."""
+    """Yield each stop's site, with the segment of all stops up to it."""
 
     def extended(head: Stop, stop: Stop) -> Stop:
         return Stop(stop.site, concatenate(head.segment, problem.times[head.site, stop.site], stop.segment))
@@ -60,7 +60,7 @@ def heads(problem: DailyProblem, stops: Sequence[Stop]) -> Iterator[Stop]:
 
 
 def tails(problem: DailyProblem, stops: Sequence[Stop]) -> list[Stop]:
-    """For each stop, return its site with the segment of all stops from it on."""
+    """Return each stop's site, with the segment of all stops from it on."""
 
     def extended(tail: Stop, stop: Stop) -> Stop:
         return Stop(stop.site, concatenate(stop.segment, problem.times[stop.site, tail.site], tail.segment))

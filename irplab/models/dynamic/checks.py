@@ -19,13 +19,13 @@ MOST_WORK = 300_000_000
 
 
 def _round_up(unit: float) -> str:
-    """To 1, 2 or 5 times a power of ten."""
+    """Round a unit up to 1, 2 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(unit))
     return f"{next(step * power for step in (1, 2, 5, 10) if step * power >= unit * (1 - 1e-9)):g}"
 
 
 def _quick_unit(problem: DynamicProblem) -> str:
-    """One that gives about as many levels as the paper's large instances have."""
+    """Return one that gives about as many levels as the paper's large instances have."""
     return _round_up(max(problem.storage[0] / 600, problem.storage[1:].max() / 200, 1e-12))
 
 
@@ -115,7 +115,7 @@ def check_states(problem: DynamicProblem) -> None:
 
 
 def check_program(problem: DynamicProblem) -> None:
-    """The dynamic program for the best action."""
+    """Check the size of the dynamic program for the best action."""
     load = min(problem.truckload / problem.unit, problem.levels[1:].max())
     work = len(problem.sites.customers) * usable_vehicles(problem) * (int(problem.levels[0]) + problem.ample) * load
     if work > MOST_WORK:

@@ -17,7 +17,7 @@ FEW_STATES = 100_000
 
 
 def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdict:
-    """With `samples`, it simulates even where it could be exact."""
+    """Price a policy. With `samples`, it simulates even where it could be exact."""
     problem, warnings = policy.problem, []
     try:
         outcome = None
@@ -55,7 +55,7 @@ def _by_site(problem: DynamicProblem, outcome: Outcome) -> list[Document]:
 
 
 def _violations(problem: DynamicProblem, stocks: np.ndarray, actions: np.ndarray) -> list[str]:
-    """The first case of each constraint that is broken."""
+    """Return the first case of each constraint that is broken."""
     return [
         f"Constraint {number}: {fault(problem, number, stocks[rows][0], actions[rows][0])} "
         f"The stocks were {_shown(problem, stocks[rows][0])}, and the action {_shown(problem, actions[rows][0])}."
@@ -65,7 +65,7 @@ def _violations(problem: DynamicProblem, stocks: np.ndarray, actions: np.ndarray
 
 
 def fault(problem: DynamicProblem, constraint: int, stocks: np.ndarray, action: np.ndarray) -> str:
-    """In words, how an action breaks a constraint."""
+    """Say how an action breaks a constraint."""
     rules, names, unit = Rules.of(problem), problem.sites.names, problem.unit
     if constraint == 1:
         return f"{amount(unit * action.sum())} leaves {names[0]}, which holds only {amount(unit * stocks[0])}."

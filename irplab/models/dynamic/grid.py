@@ -23,7 +23,7 @@ class Grid(NamedTuple):
 
 
 def trucks_for(problem: DynamicProblem, units: np.ndarray) -> np.ndarray:
-    """The vehicles that each quantity needs, however small the fleet."""
+    """Return the vehicles that each quantity needs, however small the fleet."""
     return np.ceil(units * problem.unit / problem.truckload * (1 - DUST))
 
 
@@ -33,7 +33,7 @@ def usable_vehicles(problem: DynamicProblem) -> int:
 
 
 def build_grid(problem: DynamicProblem) -> Grid:
-    """The problem in whole units, with the expected cost of each stock, as the kernels read it.
+    """Return the problem in whole units, with the expected cost of each stock, as the kernels read it.
 
     Parameters
     ----------
@@ -55,7 +55,7 @@ def build_grid(problem: DynamicProblem) -> Grid:
 
 
 def outcome_table(grid: Grid, site: int, outcomes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A site's next stock and its part of equation 8, by post-decision stock and outcome."""
+    """Return a site's next stock and its part of equation 8, by post-decision stock and outcome."""
     post, top = np.arange(grid.levels[site] + 1)[:, None], grid.levels[site]
     if site == 0:
         left = np.minimum(post + outcomes, top)
@@ -65,7 +65,7 @@ def outcome_table(grid: Grid, site: int, outcomes: np.ndarray) -> tuple[np.ndarr
 
 
 def transitions(problem: DynamicProblem, grid: Grid, site: int) -> np.ndarray:
-    """The chances from a site's post-decision stock, by row, to its next stock."""
+    """Return the chances from a site's post-decision stock, by row, to its next stock."""
     chances = problem.chances[site]
     left, _ = outcome_table(grid, site, np.arange(len(chances)))
     moves = np.zeros((len(left), len(left)))
@@ -74,7 +74,7 @@ def transitions(problem: DynamicProblem, grid: Grid, site: int) -> np.ndarray:
 
 
 def mean_flows(problem: DynamicProblem) -> np.ndarray:
-    """Each site's mean supply or demand, in units."""
+    """Return each site's mean supply or demand, in units."""
     return np.array([chances @ np.arange(len(chances)) for chances in problem.chances])
 
 

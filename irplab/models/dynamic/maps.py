@@ -25,6 +25,6 @@ def stock_curves(result: Result, site: int) -> list[StockCurve]:
 
 
 def service(result: Result) -> Service:
-    """In the long run, a customer sells what it is sent."""
+    """Return the share of demand that is met. In the long run, a customer sells what it is sent."""
     lost, sold = (sum(site[key] for site in result.details["sites"][1:]) for key in ("lost", "sent"))
     return share_met(lost, lost + sold)

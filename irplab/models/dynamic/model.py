@@ -55,7 +55,10 @@ class Dynamic(Model[DynamicProblem]):
     service = staticmethod(service)
 
     def best_first(self, problem: DynamicProblem) -> list[str]:
-        """On a few small tanks, prices can miss the optimum by a tenth, and it takes about a second to find."""
+        """Put value iteration first where it is quick.
+
+        On a few small tanks, prices can miss the optimum by a tenth, and it takes about a second to find.
+        """
         quick = problem.states <= checks.FEW_STATES and problem.vehicles <= 20 and len(problem.sites) <= 12
         return ["value-iteration", "price"] if quick else ["price"]
 

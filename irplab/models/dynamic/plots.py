@@ -24,7 +24,7 @@ def _averages(result: Result, key: str) -> np.ndarray:
 
 
 def policy(result: Result) -> Figure:
-    """What the largest customers get, by their own stock and the supplier's. The others hold their usual stock."""
+    """Draw what the largest customers get, by their own stock and the supplier's. The others hold their usual stock."""
     plan = result.plan
     problem, shown = plan.problem, _largest(plan.problem)
     usual = problem.units(_averages(result, "stock") + problem.unit / 2).clip(0, problem.levels)
@@ -37,7 +37,7 @@ def policy(result: Result) -> Figure:
 
 
 def draw_deliveries(axes: Axes, plan: Policy, stocks: Sequence[int], site: int, across: int, up: int) -> None:
-    """What a policy sends to one site, as the stocks of two sites vary.
+    """Draw what a policy sends to one site, as the stocks of two sites vary.
 
     Parameters
     ----------
@@ -56,7 +56,7 @@ def draw_deliveries(axes: Axes, plan: Policy, stocks: Sequence[int], site: int, 
     x, y = (np.unique(np.linspace(0, problem.levels[axis], 40).round().astype(int)) for axis in (across, up))
     states = np.tile(np.array(stocks, dtype=np.int64), (len(y), len(x), 1))
     states[..., across], states[..., up] = x, y[:, None]
-    # One by one, as a user would ask: a policy that draws lots then draws the same for all.
+    # One by one, as a user would ask: a random policy then samples the same for all.
     sent = unit * np.array([[plan.actions(state[None], 1)[0, site] for state in row] for row in states])
     small = max(len(x), len(y)) <= 16
     top = unit * max(problem.levels[site], 1) if small else max(sent.max(), unit)
@@ -85,7 +85,7 @@ def trips(result: Result) -> Figure:
 
 
 def stocks(result: Result, periods: int = 50, seed: int = 0) -> Figure:
-    """One simulated run: the supplier, and the three customers with the most demand."""
+    """Draw one simulated run: the supplier, and the three customers with the most demand."""
     from irplab.models.dynamic.referee.simulate import batches
 
     problem, stream = result.plan.problem, batches(result.plan, seed, replications=1)
@@ -123,7 +123,7 @@ def learning(result: Result) -> Figure:
 
 
 def draw_learning(axes: Axes, results: dict[str, Result]) -> None:
-    """The cost in the course of training.
+    """Draw the cost in the course of training.
 
     For crl it is the cost if training stopped there. For ppo it is the cost while exploring, with any penalties.
 

@@ -39,15 +39,18 @@ class Policy(ABC):
 
     @abstractmethod
     def actions(self, stocks: np.ndarray, period: int) -> np.ndarray:
-        """An action for each row of stocks, in units."""
+        """Return an action for each row of stocks, in units."""
 
     def phases(self) -> list[list[Choice]] | None:
-        """For an exact evaluation: by period of its cycle, the equally likely ways to choose. None if unknown."""
+        """Return the equally likely ways to choose in each period of the policy's cycle, for an exact evaluation.
+
+        None if unknown.
+        """
         return [[lambda stocks: self.actions(stocks, 1)]]
 
     @abstractmethod
     def data(self) -> Document:
-        """What defines it, ready for JSON."""
+        """Return what defines it, ready for JSON."""
 
     def to_dict(self) -> Document:
         return {"policy": self.kind, "unit": self.problem.unit, **self.data()}
@@ -114,12 +117,14 @@ class Greedy(Policy):
         return {"values": self._saved(self.values)}
 
     def _saved(self, values: np.ndarray) -> Document:
-        """By site, without the padding beyond its highest stock."""
+        """Return the values by site, without the padding beyond its highest stock."""
         return self.by_site(row[: top + 1] for row, top in zip(values, self.problem.levels, strict=True))
 
 
 class ByTotal(Greedy):
-    """Like `Greedy`, but the sum of all stocks picks one of several `tables` of values. `values` is the middle one.
+    """A greedy policy in which the sum of all stocks picks one of several `tables` of values.
+
+    `values` is the middle one.
 
     The tables are spread evenly from the total `lowest` to the total `highest`, in units.
     """
@@ -180,7 +185,7 @@ class Function(UserPolicy, Policy):
         return row
 
     def phases(self) -> list[list[Choice]] | None:
-        """None if it may depend on the period, or if asking it twice shows that it draws lots."""
+        """Return its one way to choose, or None if it may depend on the period, or proves to be random."""
         some = np.random.default_rng(0).integers(0, self.problem.levels + 1, (500, len(self.problem.sites)))
         if self.takes_period or not np.array_equal(self.actions(some, 1), self.actions(some, 1)):
             return None

@@ -114,7 +114,7 @@ class DynamicProblem(Problem["Policy"]):
         return math.prod((self.levels + 1).tolist())
 
     def units(self, quantity: np.ndarray) -> np.ndarray:
-        """The whole units in a quantity."""
+        """Return the whole units in a quantity."""
         return np.floor(quantity / self.unit + DUST).astype(np.int64)
 
     def outcomes(self, draws: np.ndarray) -> np.ndarray:
@@ -124,7 +124,7 @@ class DynamicProblem(Problem["Policy"]):
 
 
 def discretised(flow: Normal, most: int, lump_tails: bool = False) -> np.ndarray:
-    """The normal's mass around each whole number within three deviations, from 0 to `most`, scaled to sum to 1."""
+    """Return the normal's mass around each whole number within three deviations, from 0 to `most`, summing to 1."""
     if flow.std < 1 / 3:  # too narrow for that: the two neighbours share the mean
         below = math.floor(flow.mean + DUST)
         share = max(0.0, round(flow.mean - below, 8))

@@ -104,7 +104,10 @@ def _network(problem: DynamicProblem, plan: Document) -> Policy:
 
 
 def _rules(problem: DynamicProblem, plan: Document, *keys: Parameter) -> np.ndarray:
-    """By key and site, with `S` last. A site without a rule has each key's default, and is never served."""
+    """Return the rules by key and site, with `S` last.
+
+    A site without a rule has each key's default, and is never served.
+    """
     index = {name_key(name): site for site, name in enumerate(problem.sites.names) if site}
     found, seen, faults = np.array([[key.default] * len(problem.sites) for key in keys], dtype=float), set(), []
     for rule in plan["rules"]:

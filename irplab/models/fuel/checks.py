@@ -76,7 +76,7 @@ def _scenario_faults(problem: FuelProblem) -> Iterator[Finding]:
 
 
 def direct_trips(problem: FuelProblem) -> np.ndarray:
-    """The duration of a route that serves one station alone, by site."""
+    """Return the duration of a route that serves one station alone, by site."""
     return problem.times[0] + problem.service + problem.times[:, 0]
 
 

@@ -43,7 +43,7 @@ def delivered(problem: FuelProblem, routes: list[Route]) -> np.ndarray:
 
 
 def expected(problem: FuelProblem, level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """What each station has left and lacks at the end of the day, on average, if it starts with `level`."""
+    """Return what each station has left and lacks at the end of the day, on average, if it starts with `level`."""
     if problem.scenarios is not None:
         demand, probability = problem.scenarios
         return probability @ (level - demand).clip(0), probability @ (demand - level).clip(0)
@@ -56,7 +56,7 @@ def expected(problem: FuelProblem, level: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def _fresh_days(problem: FuelProblem, level: np.ndarray, samples: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each day's holding and shortage cost. The draws are apart from those of any `scenario_seed`."""
+    """Return each day's holding and shortage cost. The draws are apart from those of any `scenario_seed`."""
     batch, holding, shortage = max(10**6 // len(level), 1), [], []
     for number, start in enumerate(range(0, samples, batch), 1):
         closing = level - problem.draw(min(batch, samples - start), [seed, number]).demand

@@ -11,12 +11,15 @@ _SHAPE = '{"routes": [{"vehicle": "large", "stops": [{"site": "7", "quantity": 2
 
 
 def trip(kind: int, tour: Iterable[int], quantities: Iterable[float]) -> Route:
-    """A truck of the type `problem.trucks[kind]`, with so many compartments for each stop. It can be a dict's key."""
+    """Return a truck of the type `problem.trucks[kind]`, with so many compartments for each stop.
+
+    It can be a dict's key.
+    """
     return Route(0, kind, tuple(map(Stop, tour, quantities)))
 
 
 def read_plan(problem: FuelProblem, plan: Document) -> list[Route]:
-    """The routes that have stops."""
+    """Return the routes that have stops."""
     trucks = {truck.name: number for number, truck in enumerate(problem.trucks)}
 
     def route(entry: Document) -> Route:

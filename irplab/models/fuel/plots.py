@@ -35,7 +35,7 @@ def routes(result: Result) -> Figure:
 
 
 def compartments(result: Result) -> Figure:
-    """Each truck from the side, with the station that each compartment is for."""
+    """Draw each truck from the side, with the station that each compartment is for."""
     problem = result.problem_as(FuelProblem)
     driven = read_plan(problem, result.plan)
     slot = max(truck.compartments for truck in problem.trucks) + 1.3
@@ -65,7 +65,7 @@ def compartments(result: Result) -> Figure:
 
 
 def benders(result: Result) -> Figure:
-    """On the left, the paper's Figure 2."""
+    """Draw the bounds of the Benders iterations. On the left is the paper's Figure 2."""
     if not result.details.get("trace"):
         raise InputError("Only a result of Benders decomposition has iterations to plot.")
     figure, (left, right) = new_figure(1, 2, size=(10, 3.6), sharex=True)

@@ -135,7 +135,7 @@ class FuelProblem(Problem[RoutePlan]):
 
     @cached_property
     def loading(self) -> np.ndarray:
-        """By type of truck, the cost of filling a compartment: c."""
+        """The cost of filling a compartment, by type of truck: c."""
         own = self.records["fleet"]["loading_cost"] if "fleet" in self.records else [None] * len(self.trucks)
         return frozen([self.loading_cost if cost is None else float(cost) for cost in own])
 
@@ -149,7 +149,7 @@ class FuelProblem(Problem[RoutePlan]):
 
     @cached_property
     def scenarios(self) -> Scenarios | None:
-        """None where Poisson demand is taken exactly."""
+        """The demand scenarios, or None where Poisson demand is taken exactly."""
         if "scenarios" not in self.records:
             return None if self.scenario_count is None else self.draw(self.scenario_count, self.scenario_seed)
         table = self.records["scenarios"]

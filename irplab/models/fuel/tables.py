@@ -52,7 +52,7 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 
 def plan_from_table(problem: FuelProblem, table: Table, reading: Reading) -> Document:
-    """Without the column `stop`, the rows are in driving order."""
+    """Read a plan table. Without the column `stop`, the rows are in driving order."""
     routes = defaultdict(list)
     for row in read_records(table, "plan", _PLAN, problem.sites, reading):
         routes[row["route"]].append(row)

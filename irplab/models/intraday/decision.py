@@ -20,7 +20,7 @@ Planner = Callable[[np.ndarray, int], Decision]  # from the stocks and the perio
 
 
 def read_route(problem: IntradayProblem, route: Document, period: int = 0) -> Route:
-    """Without a subperiod, a stop has that of its arrival."""
+    """Read a route as a user gives it. Without a subperiod, a stop has that of its arrival."""
     subperiod = Parameter("subperiod", 1, "", "integer", low=1, high=problem.subperiods)
 
     def stop(entry: Document) -> Stop:

@@ -68,7 +68,7 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
     costs, totals = [], np.zeros((4, len(problem.sites)))
     try:
         expected = simulate(policy, problem.demand)
-        # Every run starts from the same stocks. Only a user's function may draw lots.
+        # Every run starts from the same stocks. Only a user's function may be random.
         first = None if isinstance(policy, Function) else expected.decisions[0]
         for replication in range(wanted):
             week = simulate(policy, problem.sample(seed, replication), first)

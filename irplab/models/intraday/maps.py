@@ -12,7 +12,7 @@ from irplab.routing.maps import as_map_route, sawtooth
 
 
 def map_routes(result: Result) -> list[MapRoute]:
-    """What the policy does if demand is at its mean."""
+    """Return what the policy does if demand is at its mean."""
     problem = result.problem_as(IntradayProblem)
     days = Timetable(problem, result.details).days
     return [as_map_route(route, f"Day {day + 1}", problem.clock) for day, routes in days.items() for route in routes]

@@ -51,7 +51,7 @@ def demand(result: Result) -> Figure:
 
 
 def demand_figure(problem: IntradayProblem) -> Figure:
-    """Each customer's demand through an average day, with its window.
+    """Draw each customer's demand through an average day, with its window.
 
     Parameters
     ----------
@@ -76,7 +76,7 @@ def demand_figure(problem: IntradayProblem) -> Figure:
 
 
 def day_figure(problem: IntradayProblem, week: Week, period: int) -> Figure:
-    """One day of a simulated week: its routes, and what they do to the stocks.
+    """Draw one day of a simulated week: its routes, and what they do to the stocks.
 
     Parameters
     ----------

@@ -105,7 +105,7 @@ class IntradayProblem(TimedProblem["Policy"]):
         return self.day_start is not None or super().in_minutes
 
     def by_day(self, values: np.ndarray) -> np.ndarray:
-        """From slots in the last axis to periods and subperiods."""
+        """Split the slots of the last axis into periods and subperiods."""
         return values.reshape(*values.shape[:-1], self.periods, self.subperiods)
 
     @cached_property
@@ -137,7 +137,7 @@ class IntradayProblem(TimedProblem["Policy"]):
 
     @cached_property
     def ways(self) -> list[Reach]:
-        """By period."""
+        """The times at which each site can be reached, by period."""
         return self.reach_within(*self.hours)
 
     @cached_property
@@ -150,6 +150,6 @@ class IntradayProblem(TimedProblem["Policy"]):
         return min(self.subperiods - 1, max(0, int((time - self.origin) / self.slot_length + 1e-9)))
 
     def sample(self, seed: int, replication: int = 0) -> np.ndarray:
-        """One horizon's demand, by site and slot. A negative draw counts as 0."""
+        """Return one horizon's demand, by site and slot. A negative draw counts as 0."""
         noise = np.random.default_rng([seed, replication]).standard_normal(self.demand.shape)
         return np.maximum(0, self.demand + self.deviation * noise)

@@ -32,7 +32,7 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def to_frame(result: Result) -> pd.DataFrame:
-    """What the policy does if demand is at its mean."""
+    """Return what the policy does if demand is at its mean."""
     routes = result.details["routes"]
     rows = [route | stop | {"stop": number} for route in routes for number, stop in enumerate(route["stops"], 1)]
     return with_stops_noted(pd.DataFrame(rows, columns=_COLUMNS))

@@ -135,13 +135,13 @@ def _beyond_tanks(problem: SwapProblem) -> list[Finding]:
 
 
 def opening_stock(problem: SwapProblem) -> np.ndarray:
-    """What the tanks at each site hold together at the start."""
+    """Return what the tanks at each site hold together at the start."""
     tanks = problem.tanks
     return np.bincount([tank.site for tank in tanks], [tank.stock for tank in tanks], len(problem.sites))
 
 
 def slots_in_use(problem: SwapProblem) -> list[int]:
-    """By source. More slots than spare tanks are of no use."""
+    """Return the number of slots that count, by source. More slots than spare tanks are of no use."""
     return [int(min(slots, len(problem.tanks) - len(problem.stations))) for slots in problem.room]
 
 

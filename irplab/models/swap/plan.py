@@ -28,7 +28,7 @@ class Refill(NamedTuple):
 
 
 def read_plan(problem: SwapProblem, plan: Document) -> tuple[list[Move], list[Refill]]:
-    """Both by day. A plan without refills may leave their list out."""
+    """Return the moves and the refills, both by day. A plan without refills may leave their list out."""
     period = Parameter("period", 1, "", "integer", low=1, high=problem.periods)
     tanks = {tank.name: number for number, tank in enumerate(problem.tanks)}
 

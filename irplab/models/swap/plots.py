@@ -29,7 +29,7 @@ MOST_TANKS = 40
 
 
 def itineraries(result: Result) -> Figure:
-    """A row for each tank. A gap is time on the road, or being loaded."""
+    """Draw a row for each tank. A gap is time on the road, or being loaded."""
     problem = result.problem_as(SwapProblem)
     replay, tanks = Replay(problem, result.plan), problem.tanks[:MOST_TANKS]
     figure, axes = new_figure(size=(10, 1.3 + 0.3 * len(tanks)))
@@ -53,7 +53,7 @@ def itineraries(result: Result) -> Figure:
 
 
 def _stays(replay: Replay, tank: int) -> list[tuple[int, float, float]]:
-    """The site, and from when to when in days."""
+    """Return the site, and from when to when in days."""
     p, stays = replay.problem, []
     site, since = p.tanks[tank].site, 0.0
     for move, (old, *_) in sorted(replay.swapped.items()):
@@ -101,7 +101,7 @@ def stocks(result: Result) -> Figure:
 
 
 def graph(result: Result) -> Figure:
-    """The time-expanded graph, for the first week, with each tank's path. Small ones also show the unused arcs."""
+    """Draw the time-expanded graph, for the first week, with each tank's path. Small ones also show the unused arcs."""
     problem = result.problem_as(SwapProblem)
     replay, sites, days = Replay(problem, result.plan), range(len(problem.sites)), min(problem.periods, 7)
     figure, axes = new_figure(size=(10, min(1.4 + 0.55 * len(sites), 12)))

@@ -37,7 +37,7 @@ _TIME: Document = {"unit": "hours", "high": HOURS, "per_hour": 1}
 
 
 class Tank(NamedTuple):
-    """As it stands on the first morning."""
+    """A tank as it stands on the first morning."""
 
     name: str
     site: int
@@ -91,7 +91,10 @@ class SwapProblem(Problem[SwapPlan]):
 
     @cached_property
     def demand(self) -> np.ndarray:
-        """By site, day and hour. A day that has rows in the demand table is made of those. NaN where nothing says."""
+        """The demand by site, day and hour.
+
+        A day that has rows in the demand table is made of those. NaN where nothing says.
+        """
         shares = np.array(self.profile or [1.0] * HOURS)
         shares /= shares.sum()
         daily = np.append(np.zeros(len(self.sources)), self.column("mean")[self.stations])
@@ -106,7 +109,7 @@ class SwapProblem(Problem[SwapPlan]):
 
     @cached_property
     def before(self) -> np.ndarray:
-        """[site, day, h]: the day's demand before hour h, for h from 0 to 24."""
+        """The day's demand before hour h, by site and day, and for h from 0 to 24."""
         return frozen(np.pad(self.demand.cumsum(axis=2), [(0, 0), (0, 0), (1, 0)]))
 
     def _by_day(self, name: str) -> np.ndarray:
@@ -118,12 +121,12 @@ class SwapProblem(Problem[SwapPlan]):
 
     @cached_property
     def prices(self) -> np.ndarray:
-        """By source and day."""
+        """The price by source and day."""
         return self._by_day("price")
 
     @cached_property
     def limits(self) -> np.ndarray:
-        """By source and day."""
+        """The most that can be bought, by source and day."""
         return self._by_day("daily_limit")
 
     @cached_property
@@ -137,7 +140,7 @@ class SwapProblem(Problem[SwapPlan]):
 
     @cached_property
     def swap_hour(self) -> np.ndarray:
-        """[source, site]: the whole hour at which a swap ends."""
+        """The whole hour at which a swap ends, by source and site."""
         ends = self.departure_hour + self.load_hours + self.times[self.sources] + self.swap_hours
         return np.ceil(ends.clip(max=10**6) - 1e-9).astype(int)
 
@@ -146,7 +149,10 @@ class SwapProblem(Problem[SwapPlan]):
 
     @cached_property
     def tanks(self) -> tuple[Tank, ...]:
-        """Without a table: one at each station, and then the spare ones, dealt to the sources in turn."""
+        """All tanks.
+
+        Without a table there is one at each station, and the spare ones are dealt to the sources in turn.
+        """
         if "tanks" in self.records:
             return tuple(
                 Tank(row["name"], self.sites.index[row["site"]], row["stock"]) for row in self.records["tanks"]
@@ -158,7 +164,9 @@ class SwapProblem(Problem[SwapPlan]):
         return tuple(Tank(f"T{number}", site, float(stocks[site])) for number, site in enumerate(sites, 1))
 
     def with_useful_tanks(self) -> Self:
-        """For a MIP, whose tolerances a tank of 1e12 would swamp. It has the same plans at the same costs.
+        """Return the problem for a MIP, whose tolerances a tank of 1e12 would swamp.
+
+        It has the same plans at the same costs.
 
         No tank can sell more than all stations want in the whole horizon, so room or stock beyond that is idle.
         """

@@ -35,7 +35,10 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def to_frame(result: Result) -> pd.DataFrame:
-    """Each day's moves, and then its refills. `hour`, `old_tank` and a refill's `source` follow from the rest."""
+    """Return each day's moves, and then its refills.
+
+    `hour`, `old_tank` and a refill's `source` follow from the rest.
+    """
     problem = result.problem_as(SwapProblem)
     replay, names, tanks = Replay(problem, result.plan), problem.sites.names, [tank.name for tank in problem.tanks]
     rows = []

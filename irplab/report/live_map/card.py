@@ -34,7 +34,7 @@ def _visits(routes: Sequence[MapRoute], site: int) -> Iterator[str]:
 
 
 def _chart(curve: StockCurve) -> str:
-    """As SVG, since matplotlib would take ten times as long."""
+    """Draw a stock curve as SVG, since matplotlib would take ten times as long."""
     times, levels = np.asarray(curve.times, float), np.asarray(curve.levels, float)
     shows_capacity = curve.capacity <= 20 * levels.max()  # a tank without a real limit would flatten the line
     top, floor, end = max(levels.max(), curve.capacity if shows_capacity else 0) or 1.0, _HEIGHT - _FOOT, times.max()

@@ -30,13 +30,13 @@ class Ground:
         return (points - self.middle) * self.degrees
 
     def own(self, lon: float, lat: float) -> tuple[float, float]:
-        """The reverse, rounded to what a pointer can mean."""
+        """Do the reverse, rounded to what a pointer can mean."""
         digits = 5 if self.on_globe else 3 - math.floor(math.log10(_PATCH / self.degrees))
         x, y = np.array([(lon + 180) % 360 - 180, lat]) / self.degrees + self.middle
         return round(float(x), digits), round(float(y), digits)
 
     def per_pixel(self, zoom: float, lat: float) -> float:
-        """The distance on the map: in km on the globe, else in the unit of x and y."""
+        """Return the distance on the map: in km on the globe, else in the unit of x and y."""
         degrees = 360 / (_WORLD * 2**zoom)
         return degrees * KM_PER_DEGREE * math.cos(math.radians(lat)) if self.on_globe else degrees / self.degrees
 
@@ -48,7 +48,7 @@ def pixels(lon_lat: np.ndarray, zoom: float) -> np.ndarray:
 
 
 def view_of(lon_lat: np.ndarray, size: tuple[int, int]) -> tuple[list[float], float]:
-    """The centre, as latitude and longitude, and the zoom at which all points fit a map of that many pixels."""
+    """Return the centre, as latitude and longitude, and the zoom at which all points fit a map of that many pixels."""
     flat = pixels(lon_lat, 0)
     lon, height = (flat.min(axis=0) + flat.max(axis=0)) * np.pi / _WORLD
     room = np.subtract(size, (150, 60)) / np.maximum(np.ptp(flat, axis=0), 1e-9)

@@ -36,7 +36,7 @@ def names_html(at: np.ndarray, names: Sequence[str], numbers: dict[int, int]) ->
 
 
 def arrows_html(at: np.ndarray, legs: Iterable[tuple[int, int, str]]) -> str:
-    """An arrow on each leg, which is given by its two sites and its colour."""
+    """Return an arrow on each leg, which is given by its two sites and its colour."""
     parts = []
     for start, end, shade in legs:
         step = at[end] - at[start]

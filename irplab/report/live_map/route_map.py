@@ -66,7 +66,7 @@ class RouteMap:
     # What it shows.
 
     def show(self, result: Result, beside: Result | None = None) -> "RouteMap":
-        """The result's own sites and routes. Legs that the plan `beside` it drives too are pale."""
+        """Show the result's own sites and routes. Legs that the plan `beside` it drives too are pale."""
         self._result, self._routes = None, []
         self.show_sites(result.problem, places_of(result.problem), anew=True)
         self.show_routes(result, beside)
@@ -103,17 +103,17 @@ class RouteMap:
             self._handle.draggable, self._quiet = self.on_drag is not None, False
 
     def middle(self) -> tuple[float, float]:
-        """Of what is in view, in the sites' own coordinates."""
+        """Return the middle of what is in view, in the sites' own coordinates."""
         return self._ground.own(*self.leaflet.center[::-1])
 
     def _repr_mimebundle_(self, **_: object) -> Document:
-        """With a picture for readers who have no kernel."""
+        """Show the map, with a picture for readers who have no kernel."""
         return with_still(self.view, png(plain_map(self._result)) if self._result else b"")
 
     # The layers.
 
     def _start(self, problem: Problem) -> None:
-        """A new map, since Leaflet may lose a change of both its centre and its zoom."""
+        """Start a new map, since Leaflet may lose a change of both its centre and its zoom."""
         known = np.array([place[1:3] for place in self._places if np.isfinite(place[1:3]).all()])
         self._ground, self._picked = Ground.under(known, "lat" in problem.sites.columns), None
         centre, zoom = view_of(self._ground.lon_lat(known), self._size)
@@ -242,7 +242,7 @@ def _offer(dropdown: widgets.Widget, everything: str, names: Sequence[str]) -> N
 
 
 def _legs_of(result: Result, other: Problem) -> set[Leg]:
-    """With the sites numbered as in the `other` problem, where that has them."""
+    """Return a plan's legs, with the sites numbered as in the `other` problem, where that has them."""
     number = [other.sites.index.get(name, -1) for name in result.problem.sites.names]
     routes = result.problem.model.map_routes(result)
     return {(route.day, number[start], number[end]) for route in routes for start, end in pairwise(route.path)}

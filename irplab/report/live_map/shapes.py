@@ -27,7 +27,7 @@ class Place(NamedTuple):
 
 
 def stop_numbers(routes: Sequence[MapRoute]) -> dict[int, int] | None:
-    """By site, its place in its route. None if that differs between days. A direct trip needs no number."""
+    """Return, by site, its place in its route. None if that differs between days. A direct trip needs no number."""
     found, several_days = dict[int, int](), len({route.day for route in routes}) > 1
     for route in (route for route in routes if len(route.path) > 3):
         for number, site in enumerate(route.path[1:-1], 1):
@@ -43,7 +43,7 @@ def lines(
     shades: Mapping[str, str],
     pale: Collection[Leg],
 ) -> list[Document]:
-    """The `picked` routes in their vehicles' colours, over a faint drawing of `every` route."""
+    """Draw the `picked` routes in their vehicles' colours, over a faint drawing of `every` route."""
     by_style = {(GREY, 1.2, 0.35): {leg for route in every[:_MOST_FAINT] for leg in pairwise(route.path)}}
     for route in picked:
         for start, end in pairwise(route.path):

@@ -15,7 +15,10 @@ _FORM = f"The address of the tiles must start with http and hold {{z}}, {{x}} an
 
 
 class Tiles:
-    """Until the reader chooses, the background is on for the kit's examples and off for their own sites."""
+    """The map's background.
+
+    Until the reader chooses, the background is on for the kit's examples and off for their own sites.
+    """
 
     def __init__(self, choice: str | bool | None = None) -> None:
         """`choice` is an address, or whether to show one at all. IRPLAB_TILES may hold an address, or "off"."""

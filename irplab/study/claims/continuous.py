@@ -103,8 +103,8 @@ def rows_of(runs: Runs) -> Iterator[Claim]:
         yield rows.percent(claim, dict(zip(_OTHERS, figures, strict=True)), _gaps(own), switched)
 
     each = runs.where(periods=4).averaged("customers", "seed")
-    dearer = {f"{method} above it (%)": 100 * each.above(method, _OTHERS[-1]) for method in (_BASE, *_OTHERS[:-1])}
-    yield rows.finding("Tables 3.3 to 3.5: multi-solution-alns is the cheapest", "so it is", dearer)
+    costlier = {f"{method} above it (%)": 100 * each.above(method, _OTHERS[-1]) for method in (_BASE, *_OTHERS[:-1])}
+    yield rows.finding("Tables 3.3 to 3.5: multi-solution-alns is the cheapest", "so it is", costlier)
 
     rows = Evidence("multi-solution-alns and branch-and-regret, simulated without hindsight", instances)
     more = {

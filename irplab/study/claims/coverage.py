@@ -16,7 +16,7 @@ def _numbered(kind: str, count: int, chapter: str = "") -> list[str]:
 
 
 def named_by(claim: str) -> list[str]:
-    """The tables and figures before a claim's colon: "Tables 3.7 to 3.9 and Figure 2: ..." names four."""
+    """Return the tables and figures before a claim's colon: "Tables 3.7 to 3.9 and Figure 2: ..." names four."""
     found = []
     for kind, numbers in re.findall(r"(Table|Figure)s? ([\d.]+(?:(?: and | to )[\d.]+)*)", claim.partition(":")[0]):
         for part in numbers.split(" and "):

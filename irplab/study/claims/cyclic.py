@@ -45,8 +45,8 @@ SUMMARY = (
     "A plan that ignores the supply has many equally cheap choices of days, and the paper does not say which it "
     "takes. With days drawn at random, such a plan often loses less than published. With the earliest days, it loses "
     "about as much or more.",
-    "Purchasing in the Emmen case is dearer here. That is partly because we do not cut off the normal distribution "
-    "at zero.",
+    "Purchasing in the Emmen case is more expensive here. That is partly because we do not cut off the normal "
+    "distribution at zero.",
 )
 _CASES = ("emmen", "eemshaven-1", "eemshaven-2")
 _RECIPE = "the recipe of section 5.1, with a producer's storage of 300 for each customer"
@@ -95,7 +95,10 @@ def _tactical(result: Result) -> float:
 
 
 def _purchasing_with_k2_at_zero(problem: CyclicProblem, plan: Document) -> float:
-    """The cost per cycle if K2 is also due when the stock ends at exactly 0. Equation 12 charges it only below."""
+    """Return the cost per cycle if K2 is also due when the stock ends at exactly 0.
+
+    Equation 12 charges it only below.
+    """
     from irplab.algorithms.value_iteration import relative_value_iteration
     from irplab.models.cyclic.producer.bellman import one_cycle
 

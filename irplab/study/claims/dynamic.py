@@ -79,13 +79,19 @@ def _crl(problem: DynamicProblem, values: np.ndarray) -> Result:
 
 
 def _lcrl(problem: DynamicProblem, values: np.ndarray, horizon: int = 1) -> Result:
-    """With the paper's 3,000 periods, the simulation's luck would be as large as the gaps that we measure."""
+    """Solve with the lookahead.
+
+    With the paper's 3,000 periods, the simulation's luck would be as large as the gaps that we measure.
+    """
     policy = with_lookahead(problem, values, horizon, scenarios=20, seed=0)
     return evaluate(problem, policy, samples=None if policy.exact else 12_000)
 
 
 def _gaps(runs: Runs, pairs: list[tuple[str, str]]) -> np.ndarray:
-    """By instance, how far each cost is above its base. Runs that differ only in the fleet share their instance."""
+    """Return, by instance, how far each cost is above its base.
+
+    Runs that differ only in the fleet share their instance.
+    """
     gaps = [
         record | {name: record[name] / record[base] - 1 for name, base in pairs if name in record}
         for record in runs.records
@@ -94,7 +100,7 @@ def _gaps(runs: Runs, pairs: list[tuple[str, str]]) -> np.ndarray:
 
 
 def _with_switches(runs: Runs, pairs: list[tuple[str, str]]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """Those gaps with all as printed, and with each switch."""
+    """Return those gaps with all as printed, and with each switch."""
     switched = {_OURS: runs.where(as_printed=False), _LUMPED: runs.where(lump_tails=True)}
     printed = runs.where(as_printed=True, lump_tails=None)
     return _gaps(printed, pairs), {switch: _gaps(own, pairs) for switch, own in switched.items()}
@@ -215,8 +221,11 @@ def large(customers: int, seed: int, as_printed: bool, **settings: Any) -> Docum
 def large_rows(runs: Runs) -> Iterator[Claim]:
     rows, steps = Evidence("all four as printed", _RECIPE), list(zip(_RIVALS, ("lcrl", *_RIVALS), strict=False))
     gaps, switched = _with_switches(runs, steps)
-    order = {f"{dear} above {cheap} (%)": 100 * gap for (dear, cheap), gap in zip(steps, gaps.T, strict=True)}
-    claim, switched = "Table 1: lcrl, crl, (s, S), power-of-two, from cheap to dear", {_OURS: 100 * switched[_OURS]}
+    order = {f"{expensive} above {cheap} (%)": 100 * gap for (expensive, cheap), gap in zip(steps, gaps.T, strict=True)}
+    claim, switched = (
+        "Table 1: lcrl, crl, (s, S), power-of-two, from cheap to expensive",
+        {_OURS: 100 * switched[_OURS]},
+    )
     yield rows.finding(claim, "in that order", order, switched)
     # Only a run of all nine settings can be set beside their average.
     everywhere = runs if len({(each["customers"], each["vehicles"]) for each in runs.records}) == 9 else Runs([])
@@ -286,14 +295,14 @@ def deep_learning(seed: int, periods: int, plenty: bool) -> Document:
 def deep_rows(runs: Runs) -> Iterator[Claim]:
     method = f"crl as printed. The networks train for {runs.said('periods', 'some')} periods; the paper's, 1,000,000"
     rows, scarce = Evidence(method, f"{_RECIPE}, with 9 customers and 4 vehicles"), runs.where(plenty=False)
-    dearer = {
+    costlier = {
         "with penalties (%)": 100 * scarce.above("ppo", "crl"),
         "with projection (%)": 100 * scarce.above("projected", "crl"),
     }
-    yield rows.finding("Appendix 8: PPO is dearer than crl", "so it is", dearer)
-    dearer = {f"{name} (%)": 100 * scarce.above(name, "crl") for name in ("reinforce", "td-lambda", "a2c")}
+    yield rows.finding("Appendix 8: PPO is more expensive than crl", "so it is", costlier)
+    costlier = {f"{name} (%)": 100 * scarce.above(name, "crl") for name in ("reinforce", "td-lambda", "a2c")}
     yield rows.finding(
-        "Appendix 8: so are REINFORCE, TD(λ) and A3C", "no figures", dearer, note="A2C stands in for A3C."
+        "Appendix 8: so are REINFORCE, TD(λ) and A3C", "no figures", costlier, note="A2C stands in for A3C."
     )
     rows = Evidence(method, f"{_RECIPE}, with 8 customers, 24 vehicles and three times the supply")
     plenty = runs.where(plenty=True)

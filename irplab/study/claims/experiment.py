@@ -28,7 +28,7 @@ class Scale(NamedTuple):
         return range(1, 1 + self.pick(quick, large, full))
 
     def file(self, name: str) -> str | None:
-        """A public benchmark file, if it is there."""
+        """Return a public benchmark file, if it is there."""
         return str(self.benchmarks / name) if self.benchmarks and (self.benchmarks / name).exists() else None
 
 
@@ -42,7 +42,7 @@ class Runs:
         return len(self.records)
 
     def __getitem__(self, name: str) -> np.ndarray:
-        """By run, of those that have this figure."""
+        """Return a figure by run, of those that have it."""
         return np.array([record[name] for record in self.records if name in record], float)
 
     def where(self, **case: object) -> "Runs":
@@ -64,15 +64,15 @@ class Runs:
         )
 
     def said(self, key: str, otherwise: str = "") -> str:
-        """The values that a key of the cases has, in words."""
+        """Return the values that a key of the cases has, in words."""
         return ", ".join(dict.fromkeys(str(record[key]) for record in self.records)) or otherwise
 
     def table(self, *names: str) -> np.ndarray:
-        """By run and figure."""
+        """Return these figures, by run and figure."""
         return np.column_stack([self[name] for name in names])
 
     def above(self, name: str, base: str) -> np.ndarray:
-        """By run that has the first figure, how far it is above the second, as a share."""
+        """Return how far the first figure is above the second, as a share, for each run that has it."""
         return self[name] / self.having(name)[base] - 1
 
 
@@ -89,7 +89,7 @@ class Experiment(NamedTuple):
 
 
 def once(scale: Scale) -> list[Document]:
-    """The cases of a worked example."""
+    """Return the cases of a worked example."""
     return [{}]
 
 

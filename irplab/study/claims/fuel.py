@@ -137,12 +137,12 @@ def fleet(**instance: Any) -> Document:
 
 def fleet_rows(runs: Runs) -> Iterator[Claim]:
     rows = Evidence("routes, which is exact, where the paper has two-phase", _DRAWN.format(30))
-    dearer = {"two trucks fewer than it wants cost more by (%)": 100 * runs.above("two fewer", "enough")}
-    yield rows.finding("Figure 3: the cost falls with more trucks, and then stays", "from 24 to 28 trucks", dearer)
+    costlier = {"two trucks fewer than it wants cost more by (%)": 100 * runs.above("two fewer", "enough")}
+    yield rows.finding("Figure 3: the cost falls with more trucks, and then stays", "from 24 to 28 trucks", costlier)
     why = "Our masters have no variables by truck."
     yield rows.not_comparable("Figure 4: running time grows with the trucks", "so it does", why)
-    dearer = {"from a ratio of 1 to 5, by (%)": 100 * runs.above("cost at 5", "cost at 1")}
-    yield rows.finding("Figure 5: the cost rises with a large truck's price", "so it does", dearer)
+    costlier = {"from a ratio of 1 to 5, by (%)": 100 * runs.above("cost at 5", "cost at 1")}
+    yield rows.finding("Figure 5: the cost rises with a large truck's price", "so it does", costlier)
     fewer = {"fewer by": runs["large at 2"] - runs["large at 5"]}
     yield rows.finding("Figure 6: fewer large trucks drive at a ratio of 5 than of 2", "one fewer", fewer)
 

@@ -105,7 +105,7 @@ def rows_of(runs: Runs) -> Iterator[Claim]:
 
     gaps = 100 * runs.where(switch=None).averaged("customers", "seed").table(*_COMPARED)
     ahead = {
-        f"{name} above the dearest (points)": gaps[:, k] - gaps[:, 5:].max(axis=1)
+        f"{name} above the most expensive (points)": gaps[:, k] - gaps[:, 5:].max(axis=1)
         for k, name in enumerate(_COMPARED[:5])
     }
     yield rows.finding("Table 4.2: each lookahead beats each of the five rules", "by 12 points or more", ahead)

@@ -71,7 +71,7 @@ class Sample(NamedTuple):
 
 
 def half_a_digit(published: np.ndarray) -> np.ndarray:
-    """What rounding may hide, going by the row's most precise figure."""
+    """Return what rounding may hide, going by the row's most precise figure."""
     return 0.5 / 10 ** max(len(f"{figure:g}".partition(".")[2]) for figure in published)
 
 
@@ -80,14 +80,16 @@ def of_all(verdicts: Sequence[str]) -> Verdict:
 
 
 def comes_closer(published: np.ndarray, before: np.ndarray, after: np.ndarray, differing: np.ndarray) -> bool:
-    """Whether a switch takes the figures that differ half way to the published ones, and spoils no others as much."""
+    """Return whether a switch takes the figures that differ half way to the published ones, and spoils no others as
+    much.
+    """
     was, now = abs(before - published), abs(after - published)
     now[differing & ((before < published) != (after < published))] = 0  # the published figure lies between the two
     return bool(now[differing].sum() <= was[differing].sum() / 2 and now.sum() <= was.sum())
 
 
 def follows(published: np.ndarray, before: np.ndarray, after: np.ndarray, differing: np.ndarray) -> bool:
-    """The same for figures by instance, which must also move by more than noise."""
+    """Do the same for figures by instance, which must also move by more than noise."""
     towards = (after - before) @ (np.sign(published - before.mean(axis=0)) * differing)  # by instance
     beyond_noise = Sample.of(towards).is_positive == "matches"
     return beyond_noise and comes_closer(published, before.mean(axis=0), after.mean(axis=0), differing)

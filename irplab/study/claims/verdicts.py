@@ -35,7 +35,7 @@ class Claim(NamedTuple):
     figures: Sequence[str] = ()  # their names
 
     def unless(self, spoilt_runs: int, why: str) -> "Claim":
-        """The row as it is, or without a verdict if some runs did not measure what it is about."""
+        """Return the row as it is, or without a verdict if some runs did not measure what it is about."""
         return self._replace(verdict="not-comparable", cause=None, note=why) if spoilt_runs else self
 
 
@@ -62,7 +62,7 @@ class Evidence:
         return self._sampled(f"{claim} (%)", published, 100 * np.asarray(shares), PERCENT, in_percent, note)
 
     def frequency(self, claim: str, published: float, happened: np.ndarray) -> Claim:
-        """On what percentage of the instances something happens. The interval is Wilson's."""
+        """Judge on what percentage of the instances something happens. The interval is Wilson's."""
         claim, runs = f"{claim} (%)", len(happened)
         if not runs:
             return self.not_comparable(claim, published, NOT_RUN)
@@ -110,7 +110,10 @@ class Evidence:
         note: str = "",
         runs: int = 1,
     ) -> Claim:
-        """For a paper's own example or case. Near is `within` that distance, or that `share` of the figure."""
+        """Judge a figure of a paper's own example or case.
+
+        Near is `within` that distance, or that `share` of the figure.
+        """
         names, given = _named(published)
         shown = given.tolist() if isinstance(published, Mapping | Sequence) else published
         if not np.size(ours):
@@ -127,7 +130,7 @@ class Evidence:
         return self._signed(row._replace(figures=names), tested)
 
     def observed(self, claim: str, published: str, ours: str, holds: bool, runs: int) -> Claim:
-        """A finding on the paper's own cases, which leave nothing to chance."""
+        """Judge a finding on the paper's own cases, which leave nothing to chance."""
         if not runs:
             return self.not_comparable(claim, published, NOT_RUN)
         return self._signed(Claim(claim, published, ours, "matches" if holds else "differs", "", runs), False)

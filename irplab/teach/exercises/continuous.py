@@ -13,7 +13,7 @@ from irplab.teach.exercises.feedback import Feedback, check, number
 
 @check
 def check_dry_chance(answer: float, problem: ContinuousProblem, arrival: float) -> Feedback:
-    """For the first customer and period."""
+    """Check the chance of running dry, for the first customer and period."""
     answer, share, stock = number(answer), arrival / problem.period_length, problem.opening[1]
     day = Normal(problem.demand[1, 0], problem.deviation[1, 0])
     chance = float(day.chance_above(stock / share))
@@ -27,7 +27,7 @@ def check_dry_chance(answer: float, problem: ContinuousProblem, arrival: float) 
 
 @check
 def check_arrival(answer: float, problem: ContinuousProblem) -> Feedback:
-    """For one customer, who is filled at that time in every period."""
+    """Check the best arrival time for one customer, who is filled at that time in every period."""
 
     def cost(arrival: float) -> float:
         stops = [{"site": problem.sites.names[1], "arrival": arrival}]

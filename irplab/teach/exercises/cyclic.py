@@ -72,7 +72,7 @@ def check_buying_rule(rule: BuyingRule, result: Result) -> Feedback:
 
 
 def cost_of_rule(problem: CyclicProblem, outflow: Normal, rule: BuyingRule) -> float:
-    """The long-run purchasing cost per cycle, from the Markov chain of the producer's stock."""
+    """Return the long-run purchasing cost per cycle, from the Markov chain of the producer's stock."""
     step = problem.tank[0] / 300
     reach = math.ceil(float(np.max(abs(outflow.mean) + 6 * outflow.std)) / step)
     stocks, positions = step * np.arange(301), step * np.arange(-reach, 301 + reach)

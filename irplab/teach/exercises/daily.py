@@ -16,7 +16,7 @@ NEAR_ENOUGH = 1.25  # times the cost of top-up
 
 @check
 def check_pattern(answer: float, stock: float, demands: list[float], holding: float, shortage: float) -> Feedback:
-    """The expected cost of two days without a visit, on each of which all `demands` are equally likely."""
+    """Return the expected cost of two days without a visit, on each of which all `demands` are equally likely."""
     first, second = np.meshgrid(demands, demands)
 
     def cost(first: np.ndarray, second: np.ndarray) -> float:

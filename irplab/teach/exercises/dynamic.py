@@ -58,7 +58,7 @@ def check_policy(policy: Callable[..., object], optimal: Result, gap: float) -> 
 def check_td_step(
     answer: float, weight: float, rate: float, before: float, after: float, cost: float, average: float
 ) -> Feedback:
-    """One step of Algorithm 1 with the stock as the only feature, and an empty trace."""
+    """Check one step of Algorithm 1 with the stock as the only feature, and an empty trace."""
     answer, surprise = number(answer), cost + weight * after - average - weight * before
     candidates = {
         "": weight + rate * surprise * before,

@@ -24,7 +24,7 @@ class Feedback:
 
 
 def number(answer: object) -> float:
-    """A student's answer, or what their function returned, as a number."""
+    """Return a student's answer, or what their function returned, as a number."""
     if answer is ... or answer is None:
         raise InputError("Your function gives no value yet. Return one in place of the three dots.")
     if not isinstance(answer, Real) or not math.isfinite(answer):

@@ -12,7 +12,7 @@ from irplab.teach.exercises.feedback import Feedback, check, number
 
 @check
 def check_stock_cost(answer: float, problem: IntradayProblem, stock: float, subperiod: int) -> Feedback:
-    """For the first customer and period."""
+    """Check the expected cost of a stock, for the first customer and period."""
     answer, demand = number(answer), Normal(problem.demand[1, subperiod - 1], problem.deviation[1, subperiod - 1])
     lost = float(demand.expected_above(stock))
     holding = problem.holding[1] * (stock - demand.mean + lost)
@@ -32,7 +32,7 @@ def _stop(problem: IntradayProblem, subperiod: int, quantity: float, period: int
 
 @check
 def check_subperiod(answer: int, problem: IntradayProblem, quantity: float) -> Feedback:
-    """For one customer and one period."""
+    """Check the best subperiod for a delivery, for one customer and one period."""
     parts = range(1, problem.subperiods + 1)
     if number(answer) not in parts:
         return Feedback(False, f"Give a subperiod from 1 to {problem.subperiods}.")
@@ -48,7 +48,7 @@ def check_subperiod(answer: int, problem: IntradayProblem, quantity: float) -> F
 
 @check
 def check_store_policy(policy: Callable[..., Any], problem: IntradayProblem, gap: float) -> Feedback:
-    """For one customer. `policy(stock, period)` gives a subperiod and a quantity."""
+    """Check a policy for one customer. `policy(stock, period)` gives a subperiod and a quantity."""
 
     def decide(stocks: dict[str, float], period: int) -> Document:
         subperiod, quantity = policy(*stocks.values(), period)

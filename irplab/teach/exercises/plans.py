@@ -7,7 +7,7 @@ from irplab.teach.exercises.feedback import Feedback, check
 
 @check
 def check_optimal_plan(answer: object, problem: Problem) -> Feedback:
-    """For a problem that the method `mip` proves at once."""
+    """Check that a plan is optimal, for a problem that the method `mip` proves at once."""
     yours = evaluate(problem, answer)
     if yours.status == "infeasible":
         return Feedback(False, yours.warnings[0])

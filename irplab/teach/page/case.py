@@ -39,7 +39,7 @@ class Found:
     idle: Marks | None = None
 
 
-class Case(NamedTuple):
+class Entered(NamedTuple):
     source: Source
     edits: Edits
 
@@ -67,7 +67,7 @@ class Case(NamedTuple):
         return tables | {name: text for name, text in self.source.settings if name in about or name.startswith(starts)}
 
     def command(self, method: str | None, options: Document) -> str:
-        """For a terminal in the folder of the files. The edits are not in it."""
+        """Return the command for a terminal in the folder of the files. The edits are not in it."""
         source = self.source
         words = ["irplab", "solve", source.model, Path(source.sites).name]
         for holds, path in source.files:

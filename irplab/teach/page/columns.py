@@ -36,7 +36,7 @@ class Columns:
         self.view, self.others = widgets.VBox(layout={"flex": "none"}), widgets.VBox()
 
     def settings(self, files: dict[str, str]) -> dict[str, str]:
-        """As `load` takes them. `files` has the name of each table's file."""
+        """Return the chosen columns as `load` takes them. `files` has the name of each table's file."""
         said = {table: self._by_file.get((table, file), {}) for table, file in files.items()}
         return {f"columns.{table}.{name}": title for table in said for name, title in said[table].items()}
 
@@ -69,7 +69,7 @@ class Columns:
         return [widgets.HTML(f"<b>Which column of {html_text(placing.source)} is</b>"), *rows] if rows else []
 
     def _by_title(self, placing: Placing, meanings: dict[str, str]) -> list[widgets.Widget]:
-        """For the reader's columns that are not used."""
+        """Return a dropdown for each of the reader's columns that is not used."""
         options = [
             ("(not used)", ""),
             *((f"{name}: {meanings.get(name, '')}".rstrip(": "), name) for name in placing.names),
@@ -116,5 +116,5 @@ class Columns:
 
 
 def _called(titles: list[str], place: int) -> str:
-    """As `columns` takes it: by its number, if its title does not tell it from the others."""
+    """Return a column's name as `columns` takes it: its number, if its title does not tell it from the others."""
     return titles[place] if titles[place] and titles.count(titles[place]) == 1 else f"#{place + 1}"

@@ -43,7 +43,7 @@ class Comparison:
             title.value = f"<p><b>{html_text(scenario.name)}</b></p>"
 
     def draw_maps(self) -> None:
-        """Only once the panel is in view: Leaflet cannot lay out a map that is hidden."""
+        """Draw the maps, but only once the panel is in view: Leaflet cannot lay out a map that is hidden."""
         if self._pair is not None and self._pair != self._drawn:
             self._drawn = self._pair
             for route_map, own, other in zip(self.maps, self._pair, self._pair[::-1], strict=True):

@@ -19,7 +19,7 @@ def link(name: str, content: bytes, text: str) -> str:
 
 
 def exported(result: Result) -> dict[str, bytes]:
-    """What `--out` writes, by name."""
+    """Return what `--out` writes, by name."""
     with TemporaryDirectory() as folder:
         return {path.name: path.read_bytes() for path in result.export(folder)}
 

@@ -38,7 +38,7 @@ class Edits:
         return replace(self, added=(*self.added, number)).typing(number, name=f"New site {number}")
 
     def rows(self, data: Problem) -> dict[Key, Document]:
-        """All sites, the closed ones too."""
+        """Return all sites, the closed ones too."""
         columns = editable_columns(data)
         own: dict[Key, Document] = {record["name"]: record for record in data.sites.to_records()}
         own |= {number: {"role": "customer"} for number in self.added}
@@ -63,7 +63,7 @@ class Edits:
         return any(name == column and text.strip() for (_, name), text in self.cells.items())
 
     def renamings_refused(self, data: Problem) -> Marks:
-        """Under a new name, a site would lose its rows in the other tables."""
+        """Mark the names that cannot be changed. Under a new name, a site would lose its rows in the other tables."""
         if not (data.tables or data.history or any(any(records["site"]) for records in data.records.values())):
             return {}
         said = "The other tables know this site as {!r}. Put that back, or rename it in all files."
@@ -82,7 +82,7 @@ class Edits:
         return found
 
     def without_effect(self, data: Problem, edited: Problem) -> Marks:
-        """The cells whose new figure the model does not use."""
+        """Return the cells whose new figure the model does not use."""
         if not self.cells:
             return {}
         rows, found = self.rows(data), Marks()
@@ -102,7 +102,7 @@ class Edits:
 
 
 def editable_columns(data: Problem) -> list[str]:
-    """Those that it has, and `mean` for a site that is added without a history."""
+    """Return those that it has, and `mean` for a site that is added without a history."""
     has_mean = any(column.name == "mean" for column in data.model.columns)
     return list(dict.fromkeys(["name", *data.sites.columns, *(["mean"] if has_mean else [])]))
 

@@ -15,7 +15,7 @@ from irplab.io.datasets import datasets
 from irplab.io.options import READING_OPTIONS
 from irplab.models import get_model, problems
 from irplab.teach.forms import Form, button, fine_print, output, row, set_visible, small
-from irplab.teach.page.case import Case, Found, Source
+from irplab.teach.page.case import Entered, Found, Source
 from irplab.teach.page.columns import Columns
 from irplab.teach.page.edits import Edits
 from irplab.teach.page.files import Files
@@ -28,7 +28,7 @@ IN_FRONT = 4  # parameters, of a model that names none
 
 
 def in_front(model: Model) -> Sequence[str]:
-    """The parameters on the first screen."""
+    """Return the parameters on the first screen."""
     return model.key_parameters or [p.name for p in model.parameters if p.name != "detour"][:IN_FRONT]
 
 
@@ -88,17 +88,20 @@ class Entries:
 
     # What is entered.
 
-    def case(self) -> Case:
+    def case(self) -> Entered:
         takes = (*self.model.tables, "parameters")
         files = {holds: path for holds, path in self.files.in_use.items() if holds in takes}
         reading = self.reading.changes | self.columns.settings(self._origins())
         if not files and self.data.value != self.files.in_use.get("sites"):
             reading = {}
         settings = tuple((reading | self.parameters.changes).items())
-        return Case(Source(self.model.name, self.data.value, tuple(files.items()), settings), self.sites.edits)
+        return Entered(Source(self.model.name, self.data.value, tuple(files.items()), settings), self.sites.edits)
 
     def _origins(self) -> dict[str, str]:
-        """By table, the name of the upload that may hold it. A workbook of sites may have all others as sheets."""
+        """Return, by table, the name of the upload that may hold it.
+
+        A workbook of sites may have all others as sheets.
+        """
         in_use = self.files.in_use
         in_book = dict.fromkeys(("sites", *self.model.tables), self.data.value)
         origins = in_book if self.data.value == in_use.get("sites") else {}
@@ -211,12 +214,12 @@ class Entries:
         self._options.children = [self.options.view]
 
     def method_for_solving(self) -> str | None:
-        """None leaves it to the model, whose best may depend on the problem."""
+        """Return the chosen method. None leaves it to the model, whose best may depend on the problem."""
         return self.method.value if self.model.name in self._chosen_methods or self.options.changes else None
 
     # What reading it gave.
 
-    def show(self, case: Case, found: Found) -> None:
+    def show(self, case: Entered, found: Found) -> None:
         own = self._origins()
         self.columns.show(self.model, {table: found.placings[table] for table in found.placings if table in own}, own)
         set_visible(self.reading.front, "history" in own and "history" in found.placings)
@@ -232,7 +235,7 @@ class Entries:
         )
         self.command.value = f"<p>The same in a terminal:{lacks if case.edits else ''}</p><pre>{command}</pre>"
 
-    def _show_values(self, problem: Problem, case: Case) -> None:
+    def _show_values(self, problem: Problem, case: Entered) -> None:
         idle = problem.parameters.keys() - problem.given - problem.defaults.keys()
         stand_ins = {name for column in self.model.columns for name in (column.for_customers, column.for_depots)}
         values = problem.parameters | {name: "not used" for name in idle if type(getattr(problem, name)) is float}

@@ -20,14 +20,14 @@ def percent(share: float) -> str:
 
 
 def _parts(result: Result) -> dict[str, float]:
-    """Those that are more than a solver's rounding."""
+    """Return those that are more than a solver's rounding."""
     return {
         name: part for name, part in result.costs.items() if abs(part) > 1e-7 * sum(map(abs, result.costs.values()))
     }
 
 
 def answer(scenario: Scenario, baseline: Scenario) -> str:
-    """The cost and the service, large."""
+    """Return the cost and the service, large."""
     result, model = scenario.result, scenario.result.problem.model
     spread = f" ± {money(result.half_width)}" if result.half_width else ""
     cost = f"<strong>{money(result.cost or 0)}</strong>{spread}<br>cost {html_text(model.cost_unit_of_result(result))}"
@@ -44,7 +44,10 @@ def answer(scenario: Scenario, baseline: Scenario) -> str:
 
 
 def side_by_side(scenarios: Sequence[Scenario]) -> str:
-    """A column for each. The first is the baseline, and the others have their change from it."""
+    """Return a table with a column for each scenario.
+
+    The first is the baseline, and the others have their change from it.
+    """
     results, rows = [scenario.result for scenario in scenarios], []
     first = results[0]
     for name in dict.fromkeys(name for result in results for name in _parts(result)):
@@ -83,7 +86,7 @@ def _service_rows(results: Sequence[Result]) -> list[tuple[str, list[str]]]:
 
 
 def _setting_rows(scenarios: Sequence[Scenario]) -> list[tuple[str, list[str]]]:
-    """Those in which they differ."""
+    """Return those in which they differ."""
     first = scenarios[0].result.problem
     settings = [
         {"method": each.result.method, **each.options, **each.result.problem.parameters}

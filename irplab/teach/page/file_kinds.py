@@ -38,7 +38,7 @@ def guess_kind(path: Path, tables: Collection[str]) -> str:
 
 
 def _has_title(table: Table, *names: str) -> bool:
-    """Whether a cell near the top is a title for one of these columns."""
+    """Return whether a cell near the top is a title for one of these columns."""
     return any(fit(name, label(cell)) == "whole" for row in table.top(3) for cell in row[:50] for name in names)
 
 

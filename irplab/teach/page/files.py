@@ -23,7 +23,7 @@ class Files:
         self.view = widgets.VBox(layout={"flex": "none"})
 
     def store(self, uploaded: Any) -> list[Path]:
-        """From the value of a `FileUpload`, which differs between ipywidgets 7 and 8."""
+        """Save the files in the value of a `FileUpload`, which differs between ipywidgets 7 and 8."""
         files = [{"name": name} | file for name, file in uploaded.items()] if isinstance(uploaded, dict) else uploaded
         paths = []
         for file in files:
@@ -33,7 +33,7 @@ class Files:
         return paths
 
     def offer(self, kinds: Sequence[str]) -> None:
-        """For another model, which takes other tables."""
+        """Offer the kinds of file of another model, which takes other tables."""
         self._kinds, self._quiet = kinds, True
         for dropdown in self._holds.values():
             before = dropdown.value
@@ -43,7 +43,7 @@ class Files:
         self._quiet = False
 
     def add(self, kinds: dict[Path, str]) -> None:
-        """If several are of one kind, the first is used."""
+        """List new files. If several are of one kind, the first is used."""
         for path, kind in kinds.items():
             first = next(other for other in kinds if kinds[other] == kind)
             dropdown = widgets.Dropdown(options=[*self._kinds, UNUSED], value=kind if path == first else UNUSED)

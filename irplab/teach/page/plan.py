@@ -21,7 +21,7 @@ class PlanPanel:
         self.show_files({})
 
     def show_files(self, files: dict[str, bytes]) -> None:
-        """What `--out` writes. It comes a moment after the result."""
+        """Offer what `--out` writes. It comes a moment after the result."""
         self.downloads.value = result_links(files) if files else ""
         self._figures = {name.removesuffix(".png"): data for name, data in files.items() if name.endswith(".png")}
         if self._figures and tuple(self._figures) != self.kind.options:

@@ -33,7 +33,10 @@ class Scenarios:
         return sorted(own, key=lambda scenario: scenario is not self.baselines.get(model))
 
     def add(self, result: Result, options: Document, name: str = "") -> Scenario:
-        """Without a name it is called after what it changes. A mere repeat of an earlier one is not kept twice."""
+        """Keep a result as a scenario.
+
+        Without a name it is called after what it changes. A mere repeat of an earlier one is not kept twice.
+        """
         for other in self.of(result.model) if not name else ():
             same_solve = (other.result.method, other.options, other.result.cost) == (
                 result.method,
@@ -91,7 +94,7 @@ class Scenarios:
 
 
 def read_scenarios(path: Path) -> list[tuple[Scenario, bool]]:
-    """Each with whether it is its model's baseline. Nothing is solved again."""
+    """Return each scenario, with whether it is its model's baseline. Nothing is solved again."""
     found = []
     for number, saved in enumerate(entry(read_json(path), "scenarios", list, path.name), 1):
         where = f"{path.name}, scenario {number}"
@@ -107,7 +110,7 @@ def read_scenarios(path: Path) -> list[tuple[Scenario, bool]]:
 
 
 def site_changes(old: Problem, new: Problem) -> str:
-    """In a few words. Empty if the sites are the same."""
+    """Say in a few words how the sites differ. Empty if the sites are the same."""
     before, after = ({record["name"]: record for record in p.sites.to_records()} for p in (old, new))
     changed = [
         name

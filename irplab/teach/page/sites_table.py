@@ -59,7 +59,7 @@ class SitesTable:
         self.grid.table = {"columns": [[column, helps.get(column, "")] for column in columns], "rows": rows}
 
     def places(self) -> list[Place]:
-        """For the map, in the order of the rows. A position that cannot be read is NaN."""
+        """Return the places for the map, in the order of the rows. A position that cannot be read is NaN."""
         assert self.data is not None
         as_read, found = {place.name: place for place in places_of(self.data)}, []
         for key, row in self.edits.rows(self.data).items():
@@ -103,7 +103,7 @@ class SitesTable:
 
 
 def _text(cell: object, on_clock: bool) -> str:
-    """Only for the eye: a cell that nobody edits keeps all its digits."""
+    """Round a cell for the eye. One that nobody edits keeps all its digits."""
     if not isinstance(cell, float):
         return "" if cell is None else str(cell)
     return "{:02.0f}:{:02.0f}".format(*divmod(cell, 60)) if on_clock and cell.is_integer() else f"{cell:.8g}"

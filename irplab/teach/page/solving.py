@@ -13,7 +13,7 @@ from irplab.core.result import Result
 from irplab.core.run import reporting_to
 from irplab.models import api
 from irplab.teach.forms import button, set_visible
-from irplab.teach.page.case import Case
+from irplab.teach.page.case import Entered
 
 
 class Status:
@@ -36,7 +36,7 @@ class Status:
 
 
 class Request(NamedTuple):
-    case: Case
+    case: Entered
     method: str | None
     options: Document  # as typed, with the time limit
     status: Status
@@ -47,7 +47,7 @@ class Request(NamedTuple):
         return self._replace(case=self.case._replace(source=source))
 
     def solve(self, step: str = "", problem: Problem | None = None) -> Result:
-        """A result that has a plan, or else an error that says why. `step` is as in "2 of 5"."""
+        """Return a result that has a plan, or else an error that says why. `step` is as in "2 of 5"."""
         if problem is None:
             found = self.case.read()
             if (problem := found.problem) is None:

@@ -39,7 +39,10 @@ class Worker:
         self._failed, self._turn, self.job = failed, threading.Lock(), Job(None, failed)
 
     def start(self, work: Callable[[Job], None], wait: bool = False) -> None:
-        """With `wait`, or outside a notebook and the app, the work is done before this returns."""
+        """Start the work in the background.
+
+        With `wait`, or outside a notebook and the app, the work is done before this returns.
+        """
         self.drop()
         loop = None if wait else running_loop()
         self.job = Job(loop, self._failed)
@@ -62,7 +65,7 @@ class Worker:
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
-    """That of the kernel. A script has none."""
+    """Return the kernel's event loop. A script has none."""
     try:
         return asyncio.get_running_loop()
     except RuntimeError:

@@ -2,6 +2,10 @@
 
 Neither looks at the map when it chooses the day of a delivery. So what they cost more than `alns` is the gain from
 deciding both together.
+
+References
+----------
+Archetti and Speranza, "The inventory routing problem: the value of integration".
 """
 
 from collections.abc import Callable
@@ -32,7 +36,10 @@ def every_period(problem: ClassicProblem, run: Run) -> Proposal:
 
 
 def _follow(problem: ClassicProblem, run: Run, rule: Rule) -> Proposal:
-    """Where a period's orders cannot be served, even cut to the need, the largest are brought a period forward."""
+    """Play a rule period by period.
+
+    Where a period's orders cannot be served, even cut to the need, the largest are brought a period forward.
+    """
     alns.compile_kernels(run)
     instance = Instance.of(problem)
     days: list[list[Route]] = []

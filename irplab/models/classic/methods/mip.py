@@ -2,6 +2,11 @@
 
 A binary says whether a truck drives from one site to another in a period. Vehicles are alike, so these arcs carry no
 vehicle's number. A flow of goods along them keeps each route within a truck's capacity, and tied to the depot.
+
+References
+----------
+Archetti, Bertazzi, Laporte and Speranza, "A Branch-and-Cut Algorithm for a Vendor-Managed Inventory-Routing Problem".
+Coelho and Laporte, "Improved solutions for inventory-routing problems through valid inequalities and input ordering".
 """
 
 import math
@@ -91,7 +96,10 @@ class Formulation:
                     add(f[t, j, i] <= x[t, j, i])
 
     def add_valid_inequalities(self) -> None:
-        """After Archetti and others, and Coelho and Laporte. They cut off fractions, and no plan."""
+        """Add the valid inequalities of Archetti and others, and of Coelho and Laporte.
+
+        They cut off fractions, and no plan.
+        """
         p, add = self.problem, self.mip.add
         need, room, slack = limits.need(p), limits.room(p), limits.tolerance(p)
         for (t, i), y in self.visit.items():
@@ -112,12 +120,12 @@ class Formulation:
             add(lpSum(self.trucks[s] for s in range(t + 1)) >= math.ceil((need[:, t + 1].sum() - slack) / p.truck))
 
     def eliminate_subtour(self, t: int, group: list[int], member: int) -> None:
-        """If `member` is visited, a truck must enter the group."""
+        """Add the subtour elimination constraint that a truck must enter the group if `member` is visited."""
         outside = [i for i in (0, *self.customers) if i not in group]
         self.mip.add(lpSum(self.drive[t, i, j] for i in outside for j in group) >= self.visit[t, member])
 
     def subtours(self, solution: Solution) -> Iterator[tuple[int, list[int], int]]:
-        """The groups that a fractional solution enters too little: minimum cuts between the depot and a customer."""
+        """Yield the groups that a fractional solution enters too little: minimum cuts from the depot to a site."""
         count, scale = len(self.problem.sites), 10**6  # SciPy's maximum flow takes whole numbers
         for t in self.periods:
             driven = np.zeros((count, count), np.int32)
@@ -133,7 +141,7 @@ class Formulation:
                     yield t, group, i
 
     def values(self, routes: list[Route]) -> dict[Variable, float]:
-        """A plan as a point of this formulation, for a warm start."""
+        """Return a plan as a point of this formulation, for a warm start."""
         p = self.problem
         point: dict[Variable, float] = {}
         change = np.vstack([p.production, -p.demand[1:]])
@@ -149,7 +157,7 @@ class Formulation:
         return point | {stock: closing[i, t] for (t, i), stock in self.stock.items()}
 
     def tours(self, solution: Solution) -> list[tuple[int, list[int]]]:
-        """Each route's period, counted from 1, and customers."""
+        """Return each route's period, counted from 1, and customers."""
         driven = [key for key, x in self.drive.items() if solution[x] > 0.5]
         following = {(t, i): j for t, i, j in driven if i}
         tours = [(t + 1, [j]) for t, i, j in driven if i == 0]

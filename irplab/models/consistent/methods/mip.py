@@ -1,7 +1,11 @@
 """The method `mip`: the model of section 2.2.
 
 Each customer has a first and a second delivery in every subperiod, either of which may be empty. That replaces the
-conditions 2.25 and 2.26, and gives each stretch between deliveries its own lost sales.
+conditions 2.25 and 2.26, and gives each interval between deliveries its own lost sales.
+
+References
+----------
+Alarcón Ortega, "The management of time in Inventory Routing Problems", chapter 2.
 """
 
 from collections import defaultdict
@@ -161,7 +165,7 @@ class Formulation:
     def _sell(
         self, site: int, stock: Expression, demand: float, share: Expression, losses: list[Expression]
     ) -> Expression:
-        """The stock after a share of a subperiod."""
+        """Return the stock after a share of a subperiod."""
         left, lost = self.mip.continuous(), self.mip.continuous(high=demand)
         self.mip.add(left == stock - demand * share + lost)
         self.mip.add(lost <= demand * share)
@@ -191,7 +195,7 @@ class Formulation:
                 self.mip.add(arcs[k] <= arcs[k - 1])
 
     def routes(self, solution: Solution) -> list[Route]:
-        """With their arrivals. The quantities are left to the subproblem."""
+        """Return a solution's routes with their arrivals. The quantities are left to the subproblem."""
         routes = []
         for (slot, vehicle), x in sorted(self.x.items()):
             following, stops = {i: j for (i, j), used in x.items() if solution[used] > 0.5}, []

@@ -23,7 +23,7 @@ class _Delivery(NamedTuple):
 def best_schedule(
     problem: ConsistentProblem, routes: list[Route], demand: np.ndarray | None = None, time_limit: float = math.inf
 ) -> list[Route] | None:
-    """The same routes, in order of time, at their least cost. None if they cannot keep the rules.
+    """Return the same routes, in order of time, at their least cost. None if they cannot keep the rules.
 
     Under order-up-to, a binary says whether a customer runs dry before a visit. Without it, the program could
     pretend to lose sales, so that less fills the customer.
@@ -84,7 +84,7 @@ def _arrive_regularly(lp: LinearProgram, problem: ConsistentProblem, deliveries:
 def _keep_stock(
     lp: LinearProgram, problem: ConsistentProblem, site: int, deliveries: list[_Delivery], demand: list[float]
 ) -> None:
-    """Constraints 2.19 to 2.32, from one visit to the next. Each stretch between visits has its own lost sales."""
+    """Constraints 2.19 to 2.32, from one visit to the next. Each interval between visits has its own lost sales."""
     full, opening, penalty = problem.useful_storage[site], problem.opening[site], problem.shortage_cost
     # The stock plus all demand so far, as terms and a constant. Demand until time t of a slot is linear in t.
     terms: dict[int, float] = {}

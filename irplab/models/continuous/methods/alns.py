@@ -3,6 +3,12 @@
 Each destroys and repairs a plan, as in the consistent model, and prices it on fresh samples of demand. They differ in
 what a repair plans for: the mean demand, or one random scenario. The third also keeps a set of good plans, because a
 small sample often ranks them wrongly, and lets a large sample pick one at the end.
+
+References
+----------
+Alarcón Ortega, "The management of time in Inventory Routing Problems", chapter 3.
+Ropke and Pisinger, "An Adaptive Large Neighborhood Search Heuristic for the Pickup and Delivery Problem with Time
+    Windows".
 """
 
 import math
@@ -49,7 +55,7 @@ class SmoothedRewards:
         self.uses[pair] += 1
 
     def segmented(self, stop: Callable[[Search[Draft]], float]) -> Callable[[Search[Draft]], float]:
-        """The same stop rule, which also ends the segments."""
+        """Return the same stop rule, which also ends the segments."""
 
         def spent(state: Search[Draft]) -> float:
             if (share := stop(state)) * SEGMENTS >= self.segment + 1:
@@ -102,7 +108,7 @@ def thesis_alns(
     good.offer(start)
 
     def finish(draft: Draft, highest: float) -> None:
-        tours.two_opt(draft.case, draft.stops, chain)
+        tours.two_opt(draft.data, draft.stops, chain)
         if draft.price(operators.used[None], retime=False) < threshold * good.worst:
             draft.price(sampling.pool(samples))
             choice.kept = good.offer(draft) and solutions > 1
@@ -120,14 +126,14 @@ def thesis_alns(
 
 
 def _time_to_pick(draft: Draft, sampling: Sampling, run: Run) -> float:
-    """For each plan of the set, with a margin."""
+    """Return the time that the final choice takes for each plan of the set, with a margin."""
     before = run.elapsed
     draft.copy().price(sampling.expected.repeat(BATCH, axis=0), retime=False)
     return 1.5 * (run.elapsed - before) * FINAL_SAMPLES / BATCH
 
 
 def _pick(plans: list[Draft], sampling: Sampling, run: Run) -> Draft:
-    """The cheapest on a large sample, or on as much of it as the time allows."""
+    """Return the cheapest on a large sample, or on as much of it as the time allows."""
     totals = np.zeros(len(plans))
     for batch in np.split(sampling.pool(FINAL_SAMPLES), FINAL_SAMPLES // BATCH):
         totals += [draft.price(batch, retime=False) for draft in plans]

@@ -2,6 +2,11 @@
 
 It fixes the plan one period at a time. Each sample of demand is planned on its own. For the customer whom most of those
 plans visit, a visit and no visit are both tried on all samples, and the cheaper choice is kept. Then comes the next.
+
+References
+----------
+Alarcón Ortega, "The management of time in Inventory Routing Problems", chapter 3.
+Hvattum, Løkketangen and Laporte, "A branch-and-regret heuristic for stochastic and dynamic vehicle routing problems".
 """
 
 import numpy as np
@@ -19,11 +24,11 @@ IN, OUT = 1, -1
 
 def branch_and_regret(problem: ContinuousProblem, run: Run, chain: int, samples: int) -> Proposal:
     sampling = Sampling(problem, run)
-    draft = Draft.empty(sampling.case)
+    draft = Draft.empty(sampling.data)
     for period in range(problem.periods):
         with run.part(2 / (problem.periods - period + 1)):  # an early period has more of the horizon to plan
             forced = _decide(draft, sampling.pool(samples), period, chain, run)
-        plan_slot(draft.case, draft.stops, sampling.expected[0], period, forced, False, chain)
+        plan_slot(draft.data, draft.stops, sampling.expected[0], period, forced, False, chain)
         run.progress((period + 1) / problem.periods)
     draft.make_feasible(sampling.expected)
     draft.price(sampling.pool(samples))
@@ -31,8 +36,8 @@ def branch_and_regret(problem: ContinuousProblem, run: Run, chain: int, samples:
 
 
 def _decide(fixed: Draft, pool: np.ndarray, period: int, chain: int, run: Run) -> np.ndarray:
-    """Who is IN and who is OUT of this period, given the routes of the earlier ones."""
-    forced = np.zeros(len(fixed.case.storage), np.int64)
+    """Return who is IN and who is OUT of this period, given the routes of the earlier ones."""
+    forced = np.zeros(len(fixed.data.storage), np.int64)
     _, visited = _solve_samples(fixed, pool, period, forced, chain)
     while (open_votes := np.where(forced == 0, visited, 0)).any():
         if run.over:  # the samples vote on the rest
@@ -51,12 +56,12 @@ def _solve_samples(
     fixed: Draft, pool: np.ndarray, period: int, forced: np.ndarray, chain: int
 ) -> tuple[float, np.ndarray]:
     """Plan the rest of the horizon for each sample. Returns the total cost, and how many visit each site today."""
-    case, total, visited = fixed.case, 0.0, np.zeros(len(forced), int)
-    today = slice(period, case.opens.size, len(case.ready))
+    data, total, visited = fixed.data, 0.0, np.zeros(len(forced), int)
+    today = slice(period, data.opens.size, len(data.ready))
     for used in pool:
         draft = fixed.copy()
-        stocks.least_shortfall(case, draft.stops, used)
-        plan_slot(case, draft.stops, used, period, forced, False, chain)
-        total += draft.construct(used, range(period + 1, len(case.ready)), False, chain).price(used[None])
+        stocks.least_shortfall(data, draft.stops, used)
+        plan_slot(data, draft.stops, used, period, forced, False, chain)
+        total += draft.construct(used, range(period + 1, len(data.ready)), False, chain).price(used[None])
         visited += draft.stops["depot"][today] != tours.ABSENT
     return total, visited

@@ -1,6 +1,12 @@
 """Our method `fixed-sample`: the consistent model's annealing, on the cost that a plan really has.
 
 All plans are priced on one pool, so that a difference in cost is never luck of the draw.
+
+References
+----------
+Kleywegt, Shapiro and Homem-de-Mello, "The Sample Average Approximation Method for Stochastic Discrete Optimization".
+Ropke and Pisinger, "An Adaptive Large Neighborhood Search Heuristic for the Pickup and Delivery Problem with Time
+    Windows".
 """
 
 import random
@@ -28,15 +34,15 @@ def fixed_sample(
     operators = Operators(mean, run.seed, most_removed, ours=True, escorts=Escorts(problem))
 
     def price(draft: Draft, timed_on: np.ndarray) -> Draft:
-        case, stops = draft.case, draft.stops
-        timing.retime(case, stops, timed_on)
-        stocks.least_shortfall(case, stops, operators.used)
-        shortfall = drive(case, stops, pool, np.zeros(len(stops), bool))
-        draft.cost = tours.transport(case, stops) + timing.consistency(case, stops) + case.shortage_cost * shortfall
+        data, stops = draft.data, draft.stops
+        timing.retime(data, stops, timed_on)
+        stocks.least_shortfall(data, stops, operators.used)
+        shortfall = drive(data, stops, pool, np.zeros(len(stops), bool))
+        draft.cost = tours.transport(data, stops) + timing.consistency(data, stops) + data.shortage_cost * shortfall
         return draft
 
     def finish(draft: Draft, highest: float) -> None:
-        tours.two_opt(draft.case, draft.stops, chain if rng.random() < 0.3 else 0)
+        tours.two_opt(draft.data, draft.stops, chain if rng.random() < 0.3 else 0)
         if not draft.hopeless(pool, highest):
             price(draft, few)
         operators.used = mean + rng.random() * margin  # a repair plans for one scenario. A busy one keeps a margin

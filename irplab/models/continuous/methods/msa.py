@@ -2,6 +2,11 @@
 
 Each sample of demand is solved as if it were certain. Of the plans that this gives, the one that is most like the
 others is taken, by the consensus function 3.32.
+
+References
+----------
+Alarcón Ortega, "The management of time in Inventory Routing Problems", chapter 3.
+Bent and Van Hentenryck, "Scenario-Based Planning for Partially Dynamic Vehicle Routing with Stochastic Customers".
 """
 
 import math
@@ -41,7 +46,7 @@ def msa(
 
 
 def consensus(visits: np.ndarray) -> int:
-    """The row with the least Hamming distance to all the others."""
+    """Return the row with the least Hamming distance to all the others."""
     return int(np.argmin([(visits != row).sum() for row in visits]))
 
 
@@ -62,7 +67,7 @@ def _solve_scenario(
 
     def finish(draft: Draft, highest: float) -> None:
         nonlocal least
-        tours.two_opt(draft.case, draft.stops, chain)
+        tours.two_opt(draft.data, draft.stops, chain)
         promising = draft.price(used[None], retime=False) < threshold * least
         draft.cost = draft.price(used[None]) if promising else math.inf
         least = min(least, draft.cost)

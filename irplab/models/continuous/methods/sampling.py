@@ -9,7 +9,7 @@ from irplab.core.run import Run
 from irplab.models.consistent.methods.alns.draft import Draft
 from irplab.models.consistent.methods.alns.search import compile_kernels
 from irplab.models.consistent.methods.alns.stocks import cumulative
-from irplab.models.consistent.methods.alns.tours import Case
+from irplab.models.consistent.methods.alns.tours import SearchData
 from irplab.models.consistent.plan import as_plan
 from irplab.models.continuous.methods import reserves
 from irplab.models.continuous.problem import ContinuousProblem
@@ -21,9 +21,9 @@ LEFT_OUT = ("subperiod", "farthest")
 class Sampling:
     def __init__(self, problem: ContinuousProblem, run: Run) -> None:
         compile_kernels(run)
-        self.problem, self.case, self.expected = problem, Case.of(problem), cumulative(problem.demand[None])
+        self.problem, self.data, self.expected = problem, SearchData.of(problem), cumulative(problem.demand[None])
         with run.compiling():
-            reserves.tune(Draft.empty(self.case), self.expected, self.expected[0])
+            reserves.tune(Draft.empty(self.data), self.expected, self.expected[0])
         self._time_limit = run.time_limit
         self._rng = np.random.default_rng([run.seed, 3])  # never the referee's stream, whatever the seed
 
@@ -38,7 +38,7 @@ class Sampling:
 
     def first_draft(self, used: np.ndarray, pool: np.ndarray, chain: int) -> Draft:
         """Built for the scenario `used`, and priced on `pool`."""
-        draft = Draft.empty(self.case).construct(used, range(self.problem.periods), balance=False, chain=chain)
+        draft = Draft.empty(self.data).construct(used, range(self.problem.periods), balance=False, chain=chain)
         draft.make_feasible(pool)
         draft.price(pool)
         return draft

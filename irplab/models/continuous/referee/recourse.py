@@ -10,7 +10,10 @@ from irplab.models.continuous.referee.setting import Setting
 
 @lean_kernel
 def add_visits(setting: Setting, period: int, stock: np.ndarray, today: np.ndarray, trucks: np.ndarray) -> float:
-    """From the morning's stocks, farthest first. Returns the cost of the extra driving."""
+    """Add the extra visits that the morning's stocks call for, farthest first.
+
+    Returns the cost of the extra driving.
+    """
     planned, extra = setting.firsts.shape[1], 0.0
     for site in setting.far_first:
         call = today[site]
@@ -29,7 +32,7 @@ def add_visits(setting: Setting, period: int, stock: np.ndarray, today: np.ndarr
 
 @lean_kernel
 def _wanted(setting: Setting, site: int, today: np.ndarray, stock: float) -> float:
-    """What an extra visit is to bring. `stock` leaves out what must be there at the end of the horizon."""
+    """Return what an extra visit is to bring. `stock` leaves out what must be there at the end of the horizon."""
     call = today[site]
     lacking, std = call.horizon - stock, math.sqrt(call.variance)
     if setting.fills:
@@ -42,7 +45,10 @@ def _wanted(setting: Setting, site: int, today: np.ndarray, stock: float) -> flo
 
 @lean_kernel
 def _insert(setting: Setting, site: int, today: np.ndarray, trucks: np.ndarray, new_route: bool) -> float:
-    """At the cheapest place that delays nobody, on a truck that is in use or on one that is not. Infinite if none."""
+    """Insert a site at the cheapest place that delays nobody, on a truck in use or on another, and return the cost.
+
+    Infinite if none.
+    """
     call, depot, least, chosen, behind = today[site], today[0], np.inf, 0, 0
     for number, truck in enumerate(trucks):
         if (truck.first == 0) != new_route or truck.load + call.reserved > setting.truck:

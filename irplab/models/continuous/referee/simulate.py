@@ -9,7 +9,7 @@ from irplab.models.continuous.referee.setting import CALL, TRUCK, Setting
 
 @kernel
 def simulate(setting: Setting, demand: np.ndarray) -> np.ndarray:
-    """By scenario: the cost of extra driving, the spread of all arrivals, the lost sales and the fall in stock."""
+    """Return, by scenario, the cost of extra driving, the spread of arrivals, the lost sales and the fall in stock."""
     outcomes, sites = np.zeros((len(demand), 4)), len(setting.opening)
     trucks, today = np.zeros(setting.firsts.shape[1] + sites, TRUCK), np.empty(sites, CALL)
     stock, earliest, latest = np.empty(sites), np.empty(sites), np.empty(sites)

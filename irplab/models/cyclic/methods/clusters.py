@@ -86,7 +86,7 @@ def list_clusters(problem: CyclicProblem, run: Run | None = None, cheapest_only:
 
 
 def check_size(problem: CyclicProblem) -> None:
-    """The limits that are known before the groups are listed."""
+    """Check the limits that are known before the groups are listed."""
     _refuse_above(len(problem.served), MOST_CUSTOMERS, "customers")
     _refuse_above(len(problem.open_days), MOST_OPEN_DAYS, "open days")
 
@@ -100,7 +100,7 @@ def _refuse_above(count: int, most: int, what: str) -> None:
 
 
 def _candidate_groups(problem: CyclicProblem, order: list[int]) -> Iterator[Tour]:
-    """By size, every group that could fit a truck if it were served on all open days."""
+    """Yield, by size, every group that could fit a truck if it were served on all open days."""
     gap = longest_gap(problem.open_days, problem.cycle_length)
     z, room = float(ndtri(problem.vehicle_service_level)), problem.vehicle_capacity * SLACK
     means, stds = (values.tolist() for values in problem.demand_of([0, *order]))
@@ -176,7 +176,7 @@ def _with_schedules(
 def _price(
     problem: CyclicProblem, groups: _Groups, trip: np.ndarray, pattern: tuple[tuple[int, int], ...]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The groups that can live with a pattern of gaps, and equation 2 for each."""
+    """Return the groups that can live with a pattern of gaps, and equation 2 for each."""
     since, until = np.array(pattern).T
     chosen = np.flatnonzero(groups.longest_gap[: len(trip)] >= until.max())
     load = truck_load(problem, Totals(*(sums[chosen, None] for sums in groups.totals)), since, until)

@@ -30,7 +30,7 @@ def totals(problem: CyclicProblem, group: Sequence[int]) -> Totals:
 
 
 def truck_load(problem: CyclicProblem, group: Totals, since: Figures, until: Figures) -> Normal:
-    """What a delivery takes: the new base stocks, less what is left of the last ones."""
+    """Return what a delivery takes: the new base stocks, less what is left of the last ones."""
     safety_change = ndtri(problem.service_level) * group.std * (np.sqrt(until) - np.sqrt(since))
     return Normal(until * group.mean + safety_change, np.sqrt(since * group.variance))
 
@@ -47,13 +47,13 @@ def holding_costs(problem: CyclicProblem) -> np.ndarray:
 
 
 def days_of_storage(problem: CyclicProblem) -> np.ndarray:
-    """By site, the longest gap whose base stock fits the tank: Θ in Algorithm 1."""
+    """Return, by site, the longest gap whose base stock fits the tank: Θ in Algorithm 1."""
     days = np.arange(1, problem.cycle_length + 1)[:, None]
     return (base_stock(problem.demand, days, problem.service_level) <= problem.tank * SLACK).sum(axis=0)
 
 
 def daily_loads(problem: CyclicProblem, clusters: Sequence[Cluster]) -> Normal:
-    """What all trucks together take from the producer on each day: the sums of the paper's Δ and Λ.
+    """Return what all trucks together take from the producer on each day: the sums of the paper's Δ and Λ.
 
     Parameters
     ----------

@@ -3,6 +3,11 @@
 The cheapest deliveries may all fall on a few days, which makes the producer buy dearly. So the MIP that picks the
 clusters gets two penalties: η1 on uneven mean loads, and η2 on uneven variances. Each pair of weights gives a plan,
 which is priced with the producer's MDP. The searches differ in which pairs they try.
+
+References
+----------
+Hasturk, Schrotenboer, Ursavas and Roodbergen, "Stochastic Cyclic Inventory Routing with Supply Uncertainty: A Case in
+    Green-Hydrogen Logistics".
 """
 
 import math

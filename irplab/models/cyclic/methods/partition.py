@@ -89,7 +89,7 @@ class _Unevenness:
 
 
 def without_shifts(problem: CyclicProblem, listed: ClusterList, keep: Sequence[int]) -> list[int]:
-    """The columns that are needed, and those in `keep`.
+    """Return the columns that are needed, and those in `keep`.
 
     With no closed days a plan costs the same when it all runs a day later. So the largest customer needs
     only the earliest of a schedule's shifts, and the solver is spared T copies of every plan.
@@ -108,7 +108,7 @@ def without_shifts(problem: CyclicProblem, listed: ClusterList, keep: Sequence[i
 
 
 def greedy_partition(listed: ClusterList, columns: Sequence[int]) -> list[int]:
-    """A quick plan: clusters in the order of what they save against a truck for each customer."""
+    """Return a quick plan: clusters in the order of what they save against a truck for each customer."""
     alone: dict[int, float] = {}
     for r in columns:
         if len(tour := listed.clusters[r].tour) == 1:

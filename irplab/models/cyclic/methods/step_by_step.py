@@ -2,6 +2,11 @@
 
 It picks the clusters that deliver most cheaply, without a thought for the supply. The producer then has to buy and
 sell around whatever loads that gives.
+
+References
+----------
+Hasturk, Schrotenboer, Ursavas and Roodbergen, "Stochastic Cyclic Inventory Routing with Supply Uncertainty: A Case in
+    Green-Hydrogen Logistics".
 """
 
 import numpy as np
@@ -43,7 +48,7 @@ def cheapest_partition(listed: ClusterList, run: Run) -> Partition:
 
 
 def total_bound(problem: CyclicProblem, cheapest: Partition) -> float | None:
-    """The least tactical cost, plus the market value of the gap between mean supply and mean demand."""
+    """Return the least tactical cost, plus the market value of the gap between mean supply and mean demand."""
     # A distance table can make a customer without demand a short cut, which no listed cluster takes.
     if cheapest.bound is None or ("distances" in problem.tables and len(problem.served) < len(problem.sites) - 1):
         return None

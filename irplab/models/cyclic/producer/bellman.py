@@ -34,13 +34,13 @@ def one_day(tomorrow: jax.Array, day: Array, mdp: Mdp) -> jax.Array:
 
 
 def one_cycle(values: jax.Array, mdp: Mdp) -> jax.Array:
-    """The values at the start of a cycle, given those at the start of the next: one sweep of value iteration."""
+    """Return the values at the start of a cycle, given those at the start of the next: one sweep of value iteration."""
     return _backwards(values, mdp)[0]
 
 
 @jax.jit
 def evening_values(values: jax.Array, mdp: Mdp) -> jax.Array:
-    """By day, the values of the stock that is left after that day's decision."""
+    """Return, by day, the values of the stock that is left after that day's decision."""
     return _backwards(values, mdp)[1]
 
 

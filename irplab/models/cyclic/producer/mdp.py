@@ -31,7 +31,7 @@ class Mdp(NamedTuple):
 
 
 def net_outflow(problem: CyclicProblem, loads: Normal) -> Normal:
-    """The paper's O_t: what the trucks take on each day, less what is produced."""
+    """Return the paper's O_t: what the trucks take on each day, less what is produced."""
     return Normal(loads.mean - problem.supply.mean, np.hypot(loads.std, problem.supply.std))
 
 
@@ -71,7 +71,7 @@ def _aligned(outflow: Normal, step: float) -> Normal:
 
 
 def _tail(outflow: Normal, step: float, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For the outflow on the grid: the chance that it exceeds so many steps, and by how much on average."""
+    """Return the chance that the outflow on the grid exceeds so many steps, and by how much on average."""
     excess = outflow.expected_above(step * steps)
     # As in the paper, it is rounded to the nearest step. The second term is what rounding takes off the excess.
     beyond = outflow.chance_above(step * (steps + 0.5))

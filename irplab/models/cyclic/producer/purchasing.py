@@ -20,7 +20,7 @@ _AIM = 1e-6  # tried first, since it is nearly always reached within a few sweep
 
 
 class Rule(NamedTuple):
-    """After a day's supply and deliveries: if the stock is below `s`, buy up to `S`."""
+    """An (s, S) policy for the evening: if the stock is below `s`, buy up to `S`."""
 
     s: float
     S: float
@@ -39,7 +39,7 @@ class Purchasing:
     grid_error: float = 0.0  # the change from a grid half as fine, where the step was ours to choose
 
     def rules(self) -> tuple[list[Rule], bool]:
-        """Each day's (s, S), and whether the optimal policy has exactly that form.
+        """Return each day's (s, S), and whether the optimal policy has exactly that form.
 
         Selling needs no rule. Stock costs the producer nothing to hold, so only what overflows is sold.
         """
@@ -77,7 +77,7 @@ def solve_purchasing(
 
 
 def purchasing_cost(problem: CyclicProblem, loads: Normal, other_costs: float, stop: Callable[[], bool]) -> float:
-    """Only the cost of `solve_purchasing`. A producer that has enough buys nothing."""
+    """Return only the cost of `solve_purchasing`. A producer that has enough buys nothing."""
     return 0.0 if problem.depot_has_enough else solve_purchasing(problem, loads, other_costs, stop).cost
 
 
@@ -126,7 +126,7 @@ def _first_guess(mdp: Mdp, outflow: Normal) -> np.ndarray:
 
 
 def even_step(problem: CyclicProblem, levels: int) -> float:
-    """The step that spreads so many levels from empty to full. Without storage there is only one level."""
+    """Return the step that spreads so many levels from empty to full. Without storage there is only one level."""
     flow = problem.supply.mean + problem.supply.std + float(problem.demand.mean.sum())
     return float(problem.tank[0]) / (levels - 1) or 1e-6 * flow or 1.0
 

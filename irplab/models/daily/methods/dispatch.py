@@ -60,7 +60,10 @@ def _visits(problem: DailyProblem, clients: Clients, trip: list[int], drops: Dro
 
 
 def _is_short_cut(problem: DailyProblem, before: int, site: int, after: int) -> bool:
-    """On real roads the way past a site can be quicker than the direct one, and the timetable may count on it."""
+    """Return whether a stop shortens the way.
+
+    On real roads the way past a site can be quicker than the direct one, and the timetable may count on it.
+    """
     through = problem.times[before, site] + problem.service[site] + problem.times[site, after]
     return problem.has_clock and through < problem.times[before, after] * (1 - 1e-10)
 

@@ -161,7 +161,7 @@ def implied_price(items: Items, visit: np.ndarray, unit: np.ndarray, service_lev
     chances = chances / chances.sum(axis=1, keepdims=True)
 
     def moment(stock: np.ndarray, power: int) -> np.ndarray:
-        """Of what a day's demand lacks, if it starts with this stock."""
+        """Return a moment of what a day's demand lacks, if it starts with this stock."""
         excess = np.maximum(values - stock[:, None], 0)
         return np.einsum("ij,ij->i", chances, excess > 0 if power == 0 else excess**power)
 

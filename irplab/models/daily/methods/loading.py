@@ -18,7 +18,7 @@ DUST = 1e-10  # 0.3 holds three lots of 0.1
 
 
 class CostToGo(NamedTuple):
-    """By item, all cost from now on if today starts with each of some stocks."""
+    """All cost from now on, by item, if today starts with each of some stocks."""
 
     stocks: np.ndarray
     costs: np.ndarray

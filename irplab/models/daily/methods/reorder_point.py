@@ -1,4 +1,9 @@
-"""The plainest rule of practice: visit who may run out before the next chance, fill up, and route well."""
+"""The plainest rule of practice: visit who may run out before the next chance, fill up, and route well.
+
+References
+----------
+Silver, Pyke and Thomas, "Inventory and Production Management in Supply Chains".
+"""
 
 from irplab.core.inputs import Document
 from irplab.models.daily.methods.clients import Clients

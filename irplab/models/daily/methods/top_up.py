@@ -2,6 +2,11 @@
 
 It is the yardstick for the default, so it gets the same forecast, the same search for its routes, and the same tuning
 of its price of lost demand. It looks at today's routes only.
+
+References
+----------
+Mes, Schutten and Pérez Rivera, "Inventory routing for dynamic waste collection".
+Dror and Ball, "Inventory/routing: Reduction from an annual to a short-period problem".
 """
 
 import numpy as np

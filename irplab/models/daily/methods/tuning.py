@@ -63,7 +63,7 @@ class _VisitPrice:
 
 
 class _ShortagePrices:
-    """By tank, the logarithm of the factor on its price of lost demand."""
+    """The logarithm of the factor on each tank's price of lost demand."""
 
     def __init__(self, trial: Trial) -> None:
         problem, tanks = trial.problem, trial.problem.tanks

@@ -101,7 +101,7 @@ def _by_cause(
 
 
 def _clock_ignored(problem: DailyProblem, days: Sequence[Day]) -> Iterator[str]:
-    """Without hours of use, a delivery counts for the whole day. Warn where a shop would be dry long before it."""
+    """Warn where a shop would be dry long before its visit, which counts for the whole day without hours of use."""
     if not problem.has_clock:
         return
     late: dict[int, str] = {}

@@ -12,7 +12,7 @@ _LEARNING = (
     Parameter("periods", 100_000, "of training", "integer", low=1, high=10**8),
     Parameter("learning_rate", 40.0, "α is this over 5000 + t − 1", above_low=True, high=5000),
     Parameter("exploration_decay", 0.999983, "ε is this to the power t", high=1),
-    Parameter("forgetting", 0.9, "of the eligibility trace", symbol="λ", high=1),
+    Parameter("forgetting", 0.9, "the decay of the eligibility trace", symbol="λ", high=1),
     Parameter("powers", (1, 2, 3, 0.5), "of a site's stock, as features", "numbers", above_low=True, high=20),
     Parameter(
         "as_printed", False, "whether the features are the plain powers, and not recombined", "flag", added_later=True

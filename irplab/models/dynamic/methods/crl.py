@@ -3,6 +3,12 @@
 It learns what it is worth to hold each stock just after the deliveries, as a sum of a few powers for each site. It
 plays period after period. In each it takes the action that looks best, or now and then a random one, and corrects
 the values by how the period turned out, which is TD(λ). The action is chosen within the limits, so none is broken.
+
+References
+----------
+Hasturk, Schrotenboer, Roodbergen and Ursavas, "Constrained Reinforcement Learning for the Dynamic Inventory Routing
+    Problem under Stochastic Supply and Demand".
+Sutton and Barto, "Reinforcement Learning: An Introduction".
 """
 
 from collections.abc import Iterator, Sequence
@@ -35,7 +41,7 @@ class Learner(NamedTuple):
 
 
 def basis(grid: Grid, powers: Sequence[float], as_printed: bool = False) -> np.ndarray:
-    """The features ψ, by site, stock and feature: powers of the stock, recombined to be uncorrelated.
+    """Return the features ψ, by site, stock and feature: powers of the stock, recombined to be uncorrelated.
 
     They span the same functions as the plain powers. Those are so alike that TD learns little but their sum.
 
@@ -71,7 +77,7 @@ def learn(
     forgetting: float,
     rng: np.random.Generator,
 ) -> None:
-    """Lines 4 to 16, for a period of each outcome, with its learning rate α and its chance ε to explore."""
+    """Do lines 4 to 16, for a period of each outcome, with its learning rate α and its chance ε to explore."""
     weights, trace, average, post = learner
     action, values = np.zeros_like(post), np.zeros(features.shape[:2])
     for period in range(len(outcomes)):
@@ -99,7 +105,7 @@ def learn(
 
 @kernel
 def tabulate(grid: Grid, features: np.ndarray, weights: np.ndarray, values: np.ndarray) -> None:
-    """Each site's part of the value function, at every stock."""
+    """Tabulate each site's part of the value function, at every stock."""
     for site in range(len(weights)):
         for stock in range(grid.levels[site] + 1):
             value = 0.0
@@ -110,7 +116,7 @@ def tabulate(grid: Grid, features: np.ndarray, weights: np.ndarray, values: np.n
 
 @kernel
 def random_action(grid: Grid, stocks: np.ndarray, action: np.ndarray, rng: np.random.Generator) -> None:
-    """An action to explore with. Customers in random order each get a random quantity of what still fits.
+    """Choose an action to explore with. Customers in random order each get a random quantity of what still fits.
 
     Parameters
     ----------
@@ -166,8 +172,8 @@ def training(
     features = basis(grid, powers, as_printed)
     weights, trace = np.zeros((2, len(grid.levels), len(powers)))
     learner = Learner(weights, trace, np.zeros(1), grid.levels // 2)
-    stretch = int(np.clip(min(periods / SNAPSHOTS, 1e6 / decision_effort(grid)), 1, 5000))
-    for before, done in pairwise([0, *range(0, periods, stretch), periods]):
+    batch = int(np.clip(min(periods / SNAPSHOTS, 1e6 / decision_effort(grid)), 1, 5000))
+    for before, done in pairwise([0, *range(0, periods, batch), periods]):
         t = np.arange(before, done) + 1
         outcomes = problem.outcomes(rng.random((len(t), len(grid.levels))))
         learn(grid, features, learner, outcomes, learning_rate / (5000 + t - 1), exploration_decay**t, forgetting, rng)
@@ -177,7 +183,7 @@ def training(
 
 
 def train(problem: DynamicProblem, run: Run, periods: int, **options: Any) -> tuple[np.ndarray, list[Document]]:
-    """The last values, and a learning curve: a quick estimate of what the policy would cost if it stopped there."""
+    """Return the last values, and a learning curve: a quick estimate of the policy's cost at each stage."""
     grid, steps = build_grid(problem), training(problem, run.seed, periods, **options)
     length = int(np.clip(1e5 / decision_effort(grid), 100, 5000))
     test = even_outcomes(problem, length, np.random.default_rng([run.seed, 2]))

@@ -5,6 +5,12 @@ periods without ever needing more vehicles than there are.
 
 The paper counts one vehicle a visit, whatever the quantity. By default we price the vehicles that an order needs, and
 send spare ones. As printed, a long interval looks cheap, and then a single vehicle cannot bring what it takes.
+
+References
+----------
+Hasturk, Schrotenboer, Roodbergen and Ursavas, "Constrained Reinforcement Learning for the Dynamic Inventory Routing
+    Problem under Stochastic Supply and Demand".
+Roundy, "98%-Effective Integer-Ratio Lot-Sizing for One-Warehouse Multi-Retailer Systems".
 """
 
 import math
@@ -70,7 +76,7 @@ class Timetable(Policy):
 def interval_costs(
     problem: DynamicProblem, grid: Grid, site: int, intervals: np.ndarray, as_printed: bool = False
 ) -> np.ndarray:
-    """The exact cost per period, by interval and order-up-to level, with stock and vehicles always at hand."""
+    """Return the exact cost per period, by interval and order-up-to level, with stock and vehicles always at hand."""
     moves = transitions(problem, grid, site)
     levels = np.arange(len(moves))
     trucks = trucks_for(problem, levels[:, None] - levels).clip(None, 1 if as_printed else np.inf)
@@ -99,7 +105,10 @@ def power_of_two(problem: DynamicProblem, run: Run, tau: int, as_printed: bool) 
 
 
 def _staggered(interval: np.ndarray, up_to: np.ndarray) -> np.ndarray:
-    """The most frequent first, each on the quietest periods. With powers of two, that never needs more than (41)."""
+    """Return the most frequent first, each on the quietest periods.
+
+    With powers of two, that never needs more than (41).
+    """
     first, visits = np.ones_like(interval), np.zeros(interval.max())
     for site in np.argsort(interval, kind="stable"):
         if up_to[site]:

@@ -33,7 +33,7 @@ def take_outcome(grid: Grid, stocks: np.ndarray, outcome: np.ndarray) -> float:
 
 @kernel
 def take_period(grid: Grid, stocks: np.ndarray, action: np.ndarray, outcome: np.ndarray) -> float:
-    """Both, but charging the expected cost of the outcome, which is less noisy than the real one."""
+    """Take the action and the outcome, but charge the outcome's expected cost, which is less noisy than its own."""
     cost = take_action(grid, stocks, action)
     for site in range(len(stocks)):
         cost += grid.expected[site, stocks[site]]
@@ -42,13 +42,13 @@ def take_period(grid: Grid, stocks: np.ndarray, action: np.ndarray, outcome: np.
 
 
 def greedy_cost(grid: Grid, values: np.ndarray, outcomes: np.ndarray) -> float:
-    """The mean cost of always taking the best action for `values`, after a short warm-up."""
+    """Return the mean cost of always taking the best action for `values`, after a short warm-up."""
     return cost_by_total(grid, values[None], np.zeros(grid.levels.sum() + 1, np.int64), outcomes)
 
 
 @kernel
 def cost_by_total(grid: Grid, tables: np.ndarray, table_at: np.ndarray, outcomes: np.ndarray) -> float:
-    """The same with several tables of values, of which the sum of all stocks picks one."""
+    """Do the same with several tables of values, of which the sum of all stocks picks one."""
     stocks, action = grid.levels // 2, np.zeros(len(grid.levels), np.int64)
     cost, warm_up = 0.0, min(100, len(outcomes))
     for period in range(-warm_up, len(outcomes)):

@@ -2,6 +2,12 @@
 
 A customer whose stock has fallen to s is filled up to S. Each rule is judged on its own, but the customers share the
 vehicles. So Algorithm 2 picks the rules under a limit on their mean use of vehicles, and lowers that while it pays.
+
+References
+----------
+Hasturk, Schrotenboer, Roodbergen and Ursavas, "Constrained Reinforcement Learning for the Dynamic Inventory Routing
+    Problem under Stochastic Supply and Demand".
+Scarf, "The Optimality of (S, s) Policies in the Dynamic Inventory Problem".
 """
 
 from functools import partial
@@ -23,7 +29,10 @@ from irplab.models.dynamic.problem import DUST, DynamicProblem
 
 
 class Reorder(Policy):
-    """At a stock of s or less, fill up to S. Customers are served in random order while stock and vehicles last."""
+    """The (s, S) policy: at a stock of s or less, fill up to S.
+
+    Customers are served in random order while stock and vehicles last.
+    """
 
     kind = "s-S"
 
@@ -59,7 +68,7 @@ class Pairs(NamedTuple):
 
 
 def all_pairs(problem: DynamicProblem, grid: Grid, site: int) -> Pairs:
-    """Lines 4 to 11. The paper simulates each pair; renewal theory gives the same figures exactly."""
+    """Do lines 4 to 11. The paper simulates each pair; renewal theory gives the same figures exactly."""
     top, chances = int(grid.levels[site]), problem.chances[site]
     if top == 0 or chances[0] == 1:
         return Pairs(np.array([-1]), np.array([0]), grid.expected[site, :1], np.zeros(1))
@@ -79,7 +88,10 @@ def all_pairs(problem: DynamicProblem, grid: Grid, site: int) -> Pairs:
 
 
 def efficient(pairs: Pairs) -> Pairs:
-    """Only those that are cheaper than all that use fewer vehicles. The MIP would choose no other."""
+    """Return the pairs that are not dominated: those cheaper than all that use fewer vehicles.
+
+    The MIP would choose no other.
+    """
     order = np.lexsort((pairs.cost, pairs.vehicles.round(12)))
     record = np.minimum.accumulate(pairs.cost[order])
     kept = order[np.diff(record, prepend=np.inf) < 0]
@@ -87,7 +99,7 @@ def efficient(pairs: Pairs) -> Pairs:
 
 
 def choose_one_each(costs: list[np.ndarray], uses: list[np.ndarray], most: float, run: Run) -> list[int] | None:
-    """The MIP (35) to (38), which is also (39) to (42). None if the limit on vehicles cannot be met."""
+    """Return the MIP (35) to (38), which is also (39) to (42). None if the limit on vehicles cannot be met."""
     thrifty = [int(use.argmin()) for use in uses]
     if sum(use[k] for use, k in zip(uses, thrifty, strict=True)) > most + DUST:
         return None
@@ -102,7 +114,7 @@ def choose_one_each(costs: list[np.ndarray], uses: list[np.ndarray], most: float
 
 
 def reorder(problem: DynamicProblem, run: Run, patience: int, increment: float, multiplier: float) -> Proposal:
-    """Lines 13 to 23: lower the allowed use of vehicles for as long as the real system gains by it."""
+    """Do lines 13 to 23: lower the allowed use of vehicles for as long as the real system gains by it."""
     grid, rng = build_grid(problem), np.random.default_rng(run.seed)
     pairs = [efficient(all_pairs(problem, grid, site)) for site in problem.sites.customers]
     outcomes = even_outcomes(problem, 1_500_000 // len(grid.levels), rng)

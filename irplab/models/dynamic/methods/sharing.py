@@ -9,7 +9,10 @@ from irplab.models.dynamic.methods.rollout import take_period
 
 @kernel
 def share_out(grid: Grid, supply: int, wanted: np.ndarray, order: np.ndarray, booked: bool) -> np.ndarray:
-    """In `order`, each gets what is still there. If visits are `booked`, one vehicle stays free for each to come."""
+    """Give each customer, in `order`, what is still there.
+
+    If visits are `booked`, one vehicle stays free for each to come.
+    """
     action, fleet = np.zeros_like(wanted), grid.vehicles
     to_come = np.count_nonzero(wanted) if booked else 0
     for site in order:
@@ -31,7 +34,7 @@ def share_out_rows(grid: Grid, stocks: np.ndarray, wanted: np.ndarray, orders: n
 
 @kernel
 def reorder_cost(grid: Grid, s: np.ndarray, up_to: np.ndarray, outcomes: np.ndarray, orders: np.ndarray) -> float:
-    """Line 16 of Algorithm 2: the mean cost of (s, S) rules in the real system."""
+    """Do line 16 of Algorithm 2: the mean cost of (s, S) rules in the real system."""
     stocks, total = grid.levels // 2, 0.0
     for period in range(len(outcomes)):
         action = share_out(grid, stocks[0] + grid.ample, (up_to - stocks) * (stocks <= s), orders[period], False)

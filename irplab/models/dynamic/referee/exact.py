@@ -20,7 +20,7 @@ _MOST_WORK = 10**9  # states times periods
 
 
 def exact_outcome(problem: DynamicProblem, phases: list[list[Choice]]) -> Outcome | None:
-    """From half-full storages. None if the chances do not settle in time."""
+    """Return the exact long-run outcome, from half-full storages. None if the chances do not settle in time."""
     rules, shape = Rules.of(problem), tuple(problem.levels + 1)
     states = np.indices(shape).reshape(len(shape), -1).T
     actions = [[checked(rules, states, choose(states)) for choose in phase] for phase in phases]

@@ -25,7 +25,7 @@ class RuleBroken(Exception):
 
 
 def checked(rules: Rules, stocks: np.ndarray, actions: np.ndarray) -> np.ndarray:
-    """The actions, if all keep to constraints 1 to 6."""
+    """Return the actions, if all keep to constraints 1 to 6."""
     if any(rows.any() for rows in broken(rules, stocks, actions).values()):
         raise RuleBroken(stocks, actions)
     return actions

@@ -11,7 +11,7 @@ from irplab.models.replay import recorded_flows, replay_details
 
 
 def replay(policy: Policy) -> tuple[Document, list[str]]:
-    """The result's further details, and the doubts. A site whose `stock` is not given starts half full."""
+    """Return the result's further details, and the doubts. A site whose `stock` is not given starts half full."""
     problem, rules = policy.problem, Rules.of(policy.problem)
     flows, warnings = recorded_flows(problem)
     # Rounding the running total keeps a slow seller's demand, which rounding each day would lose.

@@ -65,12 +65,12 @@ def vehicles_needed(rules: Rules, action: Array) -> Array:
 
 
 def taken(rules: Rules, action: Array) -> Array:
-    """What leaves the supplier's stock."""
+    """Return what leaves the supplier's stock."""
     return action[..., 0] + rules.draws * action[..., 1:].sum(axis=-1)
 
 
 def broken(rules: Rules, stocks: Array, action: Array) -> dict[int, Array]:
-    """By the number of a constraint, whether the action breaks it."""
+    """Return, by the number of a constraint, whether the action breaks it."""
     return {
         5: (action < 0).any(axis=-1),
         1: taken(rules, action) > stocks[..., 0],
@@ -80,7 +80,7 @@ def broken(rules: Rules, stocks: Array, action: Array) -> dict[int, Array]:
 
 
 def after_action(rules: Rules, stocks: Array, action: Array) -> Array:
-    """The post-decision state: the stocks once the trucks have delivered, and before chance strikes.
+    """Return the post-decision state: the stocks once the trucks have delivered, and before chance strikes.
 
     Parameters
     ----------
@@ -95,7 +95,7 @@ def after_action(rules: Rules, stocks: Array, action: Array) -> Array:
 
 
 def after_chance(rules: Rules, post: Array, outcome: Array) -> tuple[Array, Array]:
-    """The next period's stocks, and what falls outside each storage.
+    """Return the next period's stocks, and what falls outside each storage.
 
     Parameters
     ----------
@@ -130,7 +130,7 @@ def costs(rules: Rules, flows: Flows) -> Document:
 
 
 def play(rules: Rules, stocks: Array, action: Array, outcome: Array) -> Flows:
-    """A whole period. The next one opens with what is `held`.
+    """Play a whole period. The next one opens with what is `held`.
 
     Parameters
     ----------
@@ -149,7 +149,7 @@ def play(rules: Rules, stocks: Array, action: Array, outcome: Array) -> Flows:
 
 
 def site_chain(problem: DynamicProblem, rules: Rules, site: int) -> tuple[np.ndarray, np.ndarray]:
-    """By a site's post-decision stock: the chance of each next stock, and what it can expect to miss."""
+    """Return, by a site's post-decision stock, the chance of each next stock, and what it can expect to miss."""
     chances, post = problem.chances[site], np.arange(problem.levels[site] + 1)[:, None]
     alone = rules._replace(supplier=rules.supplier[site], capacity=problem.levels[site])
     stocks, missed = after_chance(alone, post, np.arange(len(chances)))
@@ -158,7 +158,7 @@ def site_chain(problem: DynamicProblem, rules: Rules, site: int) -> tuple[np.nda
 
 
 def expectations(problem: DynamicProblem, rules: Rules) -> np.ndarray:
-    """The expected `held` and `missed`, by site and post-decision stock."""
+    """Return the expected `held` and `missed`, by site and post-decision stock."""
     table = np.zeros((2, len(problem.sites), rules.capacity.max() + 1))
     for site in range(len(problem.sites)):
         moves, missed = site_chain(problem, rules, site)
@@ -167,6 +167,6 @@ def expectations(problem: DynamicProblem, rules: Rules) -> np.ndarray:
 
 
 def expected_flows(rules: Rules, expected: Array, stocks: Array, action: Array) -> Flows:
-    """Like `play`, but averaged over the period's supply and demand."""
+    """Return what `play` does, but averaged over the period's supply and demand."""
     post = after_action(rules, stocks, action)
     return Flows(vehicles_needed(rules, action), action, *expected[:, np.arange(post.shape[-1]), post])

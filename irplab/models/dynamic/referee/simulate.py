@@ -43,7 +43,7 @@ class Batch(NamedTuple):
 
 
 def batches(policy: Policy, seed: int, replications: int = REPLICATIONS) -> Iterator[Batch]:
-    """An endless run from half-full storages. The outcomes depend on the seed alone."""
+    """Simulate an endless run from half-full storages. The outcomes depend on the seed alone."""
     problem, rules, rng = policy.problem, Rules.of(policy.problem), np.random.default_rng(seed)
     today = np.tile(problem.levels // 2, (replications, 1))
     for first in count(1, BATCH):
@@ -57,7 +57,7 @@ def batches(policy: Policy, seed: int, replications: int = REPLICATIONS) -> Iter
 
 
 def simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Outcome:
-    """For about `samples` periods after a warm-up, or else until the interval is narrow enough."""
+    """Simulate about `samples` periods after a warm-up, or else until the interval is narrow enough."""
     problem, rules = policy.problem, Rules.of(policy.problem)
     mean, square = np.array([[p @ np.arange(len(p)) ** power for p in problem.chances] for power in (1, 2)])
     warm_up = int(np.clip(20 * problem.levels.sum() / max(mean[1:].sum(), 1), 100, 2000))

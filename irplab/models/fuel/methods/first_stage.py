@@ -9,7 +9,7 @@ from irplab.algorithms.mip import Expression, Mip, Solution
 from irplab.core.errors import TooLargeError
 from irplab.core.run import Run
 from irplab.models.fuel.checks import MOST_ARCS
-from irplab.models.fuel.methods.case import Case
+from irplab.models.fuel.methods.two_stage import TwoStageProgram
 from irplab.models.fuel.plan import trip
 from irplab.routing.route import Route
 from irplab.routing.ways import out_and_back
@@ -18,15 +18,15 @@ from irplab.routing.ways import out_and_back
 class FirstStage:
     """The paper has variables for each truck. The compact form has them for each type, and allows the same plans."""
 
-    def __init__(self, case: Case, formulation: str, run: Run) -> None:
-        self.case, self.problem, self.mip = case, case.problem, Mip()
+    def __init__(self, program: TwoStageProgram, formulation: str, run: Run) -> None:
+        self.program, self.problem, self.mip = program, program.problem, Mip()
         self.step = self.problem.times + self.problem.service  # the drive from i to j, and the stop there
         self.earliest, self.home = out_and_back(self.step)
         fits = self.earliest[:, None] + self.step + self.home <= self.problem.max_duration * (1 + 1e-9)
-        places = (0, *case.stations)
+        places = (0, *program.stations)
         legs = np.count_nonzero(fits[np.ix_(places, places)] & ~np.eye(len(places), dtype=bool))
         # Each group of trucks has its type and size.
-        self.groups = [(kind, count) for kind, count in enumerate(case.available) if count]
+        self.groups = [(kind, count) for kind, count in enumerate(program.available) if count]
         if formulation == "paper":
             self.groups = [(kind, 1) for kind, count in self.groups for _ in range(count)]
         if (arcs := len(self.groups) * legs) > MOST_ARCS:
@@ -37,18 +37,18 @@ class FirstStage:
         self.legs = [leg for leg in permutations(places, 2) if fits[leg]]
         self.drive: list[dict[tuple[int, int], Expression]] = []  # y
         self.quantity: list[dict[int, Expression]] = []  # x
-        self.visits: dict[int, list[Expression]] = {i: [] for i in case.stations}
+        self.visits: dict[int, list[Expression]] = {i: [] for i in program.stations}
         self.used: list[Expression] = []  # z
         for kind, size in self.groups:
             if not run.over:  # then nothing will be solved, and building the rest would only overrun the limit
                 self._add_group(kind, size)
-        self.delivered = {i: lpSum(x[i] for x in self.quantity) for i in case.stations}
-        for i in case.stations:
+        self.delivered = {i: lpSum(x[i] for x in self.quantity) for i in program.stations}
+        for i in program.stations:
             self.mip.add(lpSum(self.visits[i]) <= 1)  # 7
-        self.mip.add(lpSum(self.used) <= case.vehicles)
+        self.mip.add(lpSum(self.used) <= program.vehicles)
 
     def _add_group(self, kind: int, size: int) -> None:
-        mip, stations, compartments = self.mip, self.case.stations, self.problem.trucks[kind].compartments
+        mip, stations, compartments = self.mip, self.program.stations, self.problem.trucks[kind].compartments
         most = np.minimum(self.problem.room, compartments).tolist()
         y, z = {leg: mip.binary() for leg in self.legs}, mip.integer(0, size)
         x = {i: mip.integer(0, most[i]) for i in stations}  # 10
@@ -80,7 +80,7 @@ class FirstStage:
     def _add_times(self, y: dict[tuple[int, int], Expression]) -> None:
         """Constraints 8 and 9, with the smallest M. `done` is when a stop ends, as a share of the shift."""
         shift = self.problem.max_duration or 1.0
-        done = {i: self.mip.continuous(0, 1) for i in self.case.stations}
+        done = {i: self.mip.continuous(0, 1) for i in self.program.stations}
         for (i, j), driven in y.items():
             step = self.step[i, j] / shift
             if i == 0:

@@ -135,7 +135,7 @@ METHODS = tuple(map(_method, _KINDS))
 
 
 def read_policy(problem: IntradayProblem, plan: object) -> Policy:
-    """A policy, its saved form, a timetable or a function. A method's policy is built anew for this problem."""
+    """Return a policy, its saved form, a timetable or a function. A method's policy is built anew for this problem."""
     if isinstance(plan, Policy) and plan.problem is problem:
         return plan
     if isinstance(plan, Function):

@@ -39,7 +39,7 @@ class Outlook:
         return np.maximum(0, np.minimum(parts, self.parts - 1))
 
     def total(self, start: int | np.ndarray, end: int | np.ndarray) -> Normal:
-        """The demand from one slot until before another, by site. After the horizon, it starts over."""
+        """Return the demand from one slot until before another, by site. After the horizon, it starts over."""
         sites, slots = np.arange(len(self.problem.sites)), self.problem.periods * self.parts
 
         def between(values: np.ndarray) -> np.ndarray:
@@ -56,7 +56,7 @@ class Outlook:
         return self.total(starts, ends).quantile(self.problem.service_level).swapaxes(1, 2)
 
     def until_next_window(self) -> Normal:
-        """The demand from each morning until a truck can come on a later day, or the horizon ends."""
+        """Return the demand from each morning until a truck can come on a later day, or the horizon ends."""
         periods = self.problem.periods
         ends = np.full(self.first.shape, periods * self.parts)
         for period in reversed(range(periods - 1)):

@@ -2,6 +2,10 @@
 
 Each customer orders by a rule of its own, blind to where the trucks go. It orders once its stock may not last the day:
 either a full store, or enough for one to three days at the service level. The routes then follow from the orders.
+
+References
+----------
+Alarcón Ortega, "The management of time in Inventory Routing Problems", chapter 4.
 """
 
 import numpy as np
@@ -29,7 +33,7 @@ class Rules:
         return stocks <= self.points[rules, period, self.sites]
 
     def orders(self, rules: np.ndarray | int, stocks: np.ndarray, period: int, due: np.ndarray) -> np.ndarray:
-        """By site and subperiod of delivery."""
+        """Return the orders by site and subperiod of delivery."""
         wanted = self.levels[rules, period, self.sites] - stocks[:, None]
         earliest = wanted[self.sites, self.outlook.first[period], None]
         # A truck that comes late is not to come empty.

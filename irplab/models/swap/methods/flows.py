@@ -41,7 +41,7 @@ class Flows:
     def __init__(
         self, problem: SwapProblem, menu: Menu, run: Run, *, pooled: bool = False, relaxed: bool = False
     ) -> None:
-        """If it is `relaxed`, fractions of tanks may travel."""
+        """State the model. If it is `relaxed`, fractions of tanks may travel."""
         self.relaxed = relaxed
         self.problem, self.pooled, self.unit = problem, pooled, problem.tank_capacity
         self.mip = Mip(interior_point=sum(len(choices.origins) for choices in menu.values()) > 2000)
@@ -75,7 +75,7 @@ class Flows:
         return (slot[0], 0) if self.pooled else slot
 
     def _night(self, day: int, levels: dict[Variable, float]) -> dict[tuple[int, object], tuple[float, float]]:
-        """The number of tanks and their stock at each place and station."""
+        """Return the number of tanks and their stock at each place and station."""
         totals: dict[tuple[int, object], tuple[float, float]] = defaultdict(lambda: (0, 0))
         for where, stock in levels.items():
             key = day, self.place(where) if isinstance(where, tuple) else where
@@ -151,7 +151,7 @@ class Flows:
             self.mip.add(lpSum(part for day in range(p.periods) for part in self.lost[day, station]) >= paths.lost)
 
     def values(self, yard: Yard) -> dict[Variable, float]:
-        """A plan as a point of this model, for a warm start."""
+        """Return a plan as a point of this model, for a warm start."""
         point: dict[Variable, float] = defaultdict(float)
         for (day, origin, station, back), stocks in yard.flows.items():
             arcs = self.out[day, self.place(origin), station], self.back[day, self.place(back), station]
@@ -175,7 +175,7 @@ class Flows:
         return self.mip.solve(run, gap=gap, start=None if start is None else self.values(start))
 
     def swaps(self, solution: Solution) -> dict[Swap, float]:
-        """With what each brings."""
+        """Return a solution's swaps, with what each brings."""
         backs = {(day, site): place for (day, place, site), (tank, _) in self.back.items() if solution[tank] > 0.5}
         return {
             Swap(day, origin, station, backs[day, station]): solution[stock] * self.unit
@@ -193,7 +193,10 @@ def _total(arcs: Iterable[tuple[Expression, Expression]]) -> tuple[Expression, E
 
 
 def optimise(yard: Yard, menu: Menu, run: Run, gap: float = 0.0) -> tuple[Yard, Solution]:
-    """The best plan on the menu under the true rules. `yard` must be on it, and is returned if none is cheaper."""
+    """Return the best plan on the menu under the true rules.
+
+    `yard` must be on it, and is returned if none is cheaper.
+    """
     model = Flows(yard.problem, menu, run)
     solution = model.solve(yard, run, gap)
     if solution.objective is None:

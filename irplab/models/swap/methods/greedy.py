@@ -2,6 +2,11 @@
 
 It goes day by day, and never looks further than tomorrow morning. The most urgent station takes the tank that gains
 most, and the tanks at the sources are then filled. `improve` starts from its plan.
+
+References
+----------
+Lefgoum, Afsar, Carpentier, Chancelier and De Lara, "A Production Routing Problem with Mobile Inventories", for the
+    model.
 """
 
 from irplab.core.method import Proposal
@@ -23,7 +28,7 @@ def greedy_yard(problem: SwapProblem) -> Yard:
 
 
 def _shortfall(yard: Yard, station: int) -> float:
-    """What the station lacks to last until tomorrow's earliest swap."""
+    """Return what the station lacks to last until tomorrow's earliest swap."""
     p, hour = yard.problem, min(yard.problem.swap_hour[:, station].min(), HOURS)
     tomorrow = p.before[station, yard.day + 1, hour] if yard.day + 1 < p.periods else 0
     return float(p.before[station, yard.day, HOURS] + tomorrow - yard.stock[yard.serving[station]])
@@ -51,7 +56,7 @@ def _todays_swaps(yard: Yard) -> list[Swap]:
 
 
 def _saving(yard: Yard, origin: Slot, station: int) -> float:
-    """The sales that the new tank makes beyond what the old one would, less their price."""
+    """Return the sales that the new tank makes beyond what the old one would, less their price."""
     p = yard.problem
     early = p.before[station, yard.day, p.swap_hour[origin[0], station]]
     later = p.before[station, yard.day :, HOURS].sum() - early

@@ -16,7 +16,10 @@ OPENING, DRY = -2, -1  # at the start of that day: with the opening stock, or su
 
 
 class Intervals:
-    """Once a tank is surely empty, the path goes on day by day. That keeps the steps few."""
+    """The intervals between a station's swaps, as the steps of a path.
+
+    Once a tank is surely empty, the path goes on day by day. That keeps the steps few.
+    """
 
     def __init__(self, mip: Mip, before: np.ndarray, opening: float, arrivals: dict[Node, list[Expression]]) -> None:
         """`before` is the demand by day before each hour, in tanks. `arrivals` has the variables that bring a tank."""
@@ -44,7 +47,7 @@ class Intervals:
         self.lost = lpSum(loss * step for step, loss in losses if loss)
 
     def values(self, swaps: list[Node]) -> dict[Variable, float]:
-        """The path of a plan."""
+        """Return the path of a plan."""
         node, path = (0, OPENING), {}
         for goal in [*sorted(swaps), (self.days, DRY)]:
             while node != goal:

@@ -3,6 +3,10 @@
 `mip` solves the flow model with an arc for every slot, and is exact if it has the time. `two-step` is the paper's
 heuristic. It first plans the trips as if all stock at a source were one pool, which is a far smaller model. With those
 trips fixed, it then chooses the tanks and their refills.
+
+References
+----------
+Lefgoum, Afsar, Carpentier, Chancelier and De Lara, "A Production Routing Problem with Mobile Inventories".
 """
 
 from collections.abc import Iterable
@@ -37,7 +41,7 @@ def two_step(problem: SwapProblem, run: Run, gap: float) -> Proposal:
 
 
 def relax(problem: SwapProblem, run: Run) -> float | None:
-    """The bound of the pooled model's linear relaxation. It is sure, where a stopped MIP gives none."""
+    """Return the bound of the pooled model's linear relaxation. It is sure, where a stopped MIP gives none."""
     solution = Flows(problem, full_menu(problem, pools(problem)), run, pooled=True, relaxed=True).solve(None, run)
     return solution.bound if solution.status == "optimal" else None
 
@@ -81,7 +85,7 @@ def fixed_menu(swaps: Iterable[Swap]) -> Menu:
 
 
 def any_slot(yard: Yard, menu: Menu, sources: set[int]) -> Menu:
-    """The same swaps, but at these sources with any tank."""
+    """Return the same swaps, but at these sources with any tank."""
 
     def widened(slots: list[tuple[int, int]]) -> list[tuple[int, int]]:
         return [slot for slot in yard.slots if slot[0] == slots[0][0]] if slots[0][0] in sources else slots

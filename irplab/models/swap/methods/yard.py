@@ -49,7 +49,7 @@ class Yard:
         return [slot for slot in self.slots if slot[0] == source and slot not in self.parked]
 
     def fullest(self, source: int) -> list[Slot]:
-        """The slots of a source that hold a tank, the fullest first."""
+        """Return the slots of a source that hold a tank, the fullest first."""
         return sorted((s for s in self.parked if s[0] == source), key=lambda slot: -self.stock[self.parked[slot]])
 
     def swap_and_sell(self, swaps: Iterable[Swap]) -> None:
@@ -74,7 +74,7 @@ class Yard:
         return demand - sold
 
     def refill(self, wanted: Iterable[tuple[Slot, float]]) -> None:
-        """In this order, and as far as the tank and the daily limit allow."""
+        """Refill the tanks in this order, as far as each tank and the daily limit allow."""
         p = self.problem
         left = p.limits[:, self.day].tolist()
         for slot, quantity in wanted:
@@ -102,7 +102,7 @@ def trip_cost(problem: SwapProblem, source: int, station: int, return_to: int) -
 
 
 def play(problem: SwapProblem, swaps: Iterable[Swap], bought: dict[tuple[int, Slot], float]) -> Yard:
-    """From flows between slots to each tank's itinerary: a slot holds one tank, so its name can be followed."""
+    """Turn flows between slots into each tank's itinerary: a slot holds one tank, so its name can be followed."""
     yard, swaps = Yard(problem), list(swaps)
     for day in range(problem.periods):
         yard.swap_and_sell(swap for swap in swaps if swap.day == day)

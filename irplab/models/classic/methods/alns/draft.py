@@ -97,7 +97,10 @@ def routes_of(instance: Instance, tours: Tours) -> list[Route]:
 
 
 def with_best_quantities(problem: ClassicProblem, visits: list[tuple[int, list[int]]]) -> list[Route] | None:
-    """For routes given as period and customers, which leave nobody dry for too long. None if they overload."""
+    """Choose the best quantities for routes given as period and customers, which leave nobody dry for too long.
+
+    None if they overload.
+    """
     instance = Instance.of(problem)
     tours, used = Tours.empty(instance), [0] * problem.periods
     for period, tour in visits:

@@ -1,8 +1,17 @@
-"""Shorter routes within a period, for the booked quantities. Each move puts a `site` next to a `near` one.
+"""Local search for shorter routes within a period, for the booked quantities: Or-opt, 2-opt, swap and 2-opt*.
 
-A move is priced exactly, also on asymmetric distances, and made only if it gains. So the search ends.
-The site stands at `place` of `route`, and the near one at `other_place` of the `other` route, which may be the same.
+The neighbourhoods are granular: each move puts a site next to one of its nearest. A move is priced exactly, also on
+asymmetric distances, and made only if it gains. So the search ends.
+
+References
+----------
+Croes, "A Method for Solving Traveling-Salesman Problems".
+Or, "Traveling Salesman-Type Combinatorial Problems and Their Relation to the Logistics of Regional Blood Banking".
+Potvin and Rousseau, "An Exchange Heuristic for Routeing Problems with Time Windows".
+Toth and Vigo, "The Granular Tabu Search and Its Application to the Vehicle-Routing Problem".
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +23,21 @@ NEIGHBOURS = 6
 LONGEST_STRING = 3
 Part = tuple[int, int, int, int]  # a route, the first and last position, and 1 or -1 for the direction
 NOTHING = (0, 1, 0, 1)
+
+
+class Position(NamedTuple):
+    """Where a site stands in the tours of one period."""
+
+    period: int
+    route: int
+    place: int
+
+
+class Pricing(NamedTuple):
+    """What a move is judged by, beside the distance."""
+
+    penalty: float  # for each unit of overload
+    least_gain: float  # anything less is rounding
 
 
 @lean_kernel
@@ -35,7 +59,7 @@ def improve_routes(instance: Instance, tours: Tours, penalty: float) -> None:
 
 @lean_kernel
 def _neighbours(stops: np.ndarray, route: int, place: int) -> int:
-    """One number for the two sites beside a stop, in either order. If it changes, the stop gets another look."""
+    """Return one number for the two sites beside a stop, in either order. If it changes, the stop gets another look."""
     before, after = stops[route, place - 1], stops[route, place + 1]
     return min(before, after) * stops.shape[1] + max(before, after)
 
@@ -48,47 +72,38 @@ def _improve_at(instance: Instance, tours: Tours, period: int, site: int, penalt
     radius = max(distance[stops[route, place - 1], site], distance[site, stops[route, place + 1]])
     if tours.load[route] > instance.truck:
         radius = np.inf
-    least_gain, tried = 1e-9 * (distance[0, site] + distance[site, 0] + penalty * instance.truck), 0
+    pricing = Pricing(penalty, least_gain=1e-9 * (distance[0, site] + distance[site, 0] + penalty * instance.truck))
+    here, tried = Position(period, route, place), 0
     for rank in range(1, instance.near.shape[1]):
         near = instance.near[site, rank]
         if tried == NEIGHBOURS or min(distance[site, near], distance[near, site]) >= radius:
             break
-        other, other_place = tours.route[period, near], tours.place[period, near]
-        if other < 0:
+        there = Position(period, tours.route[period, near], tours.place[period, near])
+        if there.route < 0:  # it has no visit in this period
             continue
         tried += 1
-        if _relocate(instance, tours, period, route, place, other, other_place, penalty, least_gain):
+        if _or_opt(instance, tours, here, there, pricing):
             return True
-        if other == route:
-            if _two_opt(instance, tours, period, route, min(place, other_place), max(place, other_place), least_gain):
+        if there.route == here.route:
+            if _two_opt(instance, tours, here, there, pricing):
                 return True
-        elif _swap(instance, tours, period, route, place, other, other_place, penalty, least_gain) or _cross(
-            instance, tours, period, route, place, other, other_place, penalty, least_gain
-        ):
+        elif _swap(instance, tours, here, there, pricing) or _two_opt_star(instance, tours, here, there, pricing):
             return True
     return False
 
 
 @lean_kernel
 def _more_overload(truck: float, giver: float, taker: float, moved: float) -> float:
-    """How much the two routes' overload grows if a quantity moves from one to the other. It may be negative."""
+    """Return how much the two routes' overload grows if a quantity moves from one to the other. It may be negative."""
     after = max(giver - moved - truck, 0.0) + max(taker + moved - truck, 0.0)
     return after - max(giver - truck, 0.0) - max(taker - truck, 0.0)
 
 
 @lean_kernel
-def _relocate(
-    instance: Instance,
-    tours: Tours,
-    period: int,
-    route: int,
-    place: int,
-    other: int,
-    other_place: int,
-    penalty: float,
-    least_gain: float,
-) -> bool:
-    """Move a few stops in a row, of which the site is one end, to either side of the near one."""
+def _or_opt(instance: Instance, tours: Tours, here: Position, there: Position, pricing: Pricing) -> bool:
+    """Try Or-opt: move a string of up to three stops, which ends `here`, to either side of the stop `there`."""
+    period, route, place = here
+    other, other_place = there.route, there.place
     distance, stops = instance.distance, tours.stops
     for direction in (1, -1):
         moved = 0.0
@@ -100,7 +115,7 @@ def _relocate(
             before, after = stops[route, first - 1], stops[route, last + 1]
             gain = distance[before, stops[route, first]] + distance[stops[route, last], after] - distance[before, after]
             if route != other:
-                gain -= penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved)
+                gain -= pricing.penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved)
             for gap in (other_place, other_place - 1):
                 if route == other and first - 1 <= gap <= last:
                     continue
@@ -109,19 +124,21 @@ def _relocate(
                 loss = distance[left, stops[route, head]] + distance[stops[route, tail], right] - distance[left, right]
                 if head > tail and not instance.symmetric:
                     loss += turning(distance, stops[route], first, last)
-                if gain - loss > least_gain:
+                if gain - loss > pricing.least_gain:
                     _move_string(tours, period, route, head, tail, other, gap)
                     return True
     return False
 
 
 @lean_kernel
-def _two_opt(instance: Instance, tours: Tours, period: int, route: int, one: int, two: int, least_gain: float) -> bool:
-    """Make the stops at places `one` and `two` neighbours, by reversing the part of the route between them."""
+def _two_opt(instance: Instance, tours: Tours, here: Position, there: Position, pricing: Pricing) -> bool:
+    """Try 2-opt: make two stops of one route neighbours, by reversing the part between them."""
+    period, route = here.period, here.route
+    one, two = min(here.place, there.place), max(here.place, there.place)
     distance, tour = instance.distance, tours.stops[route]
     for first, last in ((one + 1, two), (one, two - 1)):
         gain = reversal_gain(distance, tour, first, last)
-        if gain > least_gain and gain - turning(distance, tour, first, last) > least_gain:
+        if gain > pricing.least_gain and gain - turning(distance, tour, first, last) > pricing.least_gain:
             reverse(tour, first, last)
             note_places(tours, period, route, first, last)
             return True
@@ -129,18 +146,10 @@ def _two_opt(instance: Instance, tours: Tours, period: int, route: int, one: int
 
 
 @lean_kernel
-def _swap(
-    instance: Instance,
-    tours: Tours,
-    period: int,
-    route: int,
-    place: int,
-    other: int,
-    other_place: int,
-    penalty: float,
-    least_gain: float,
-) -> bool:
-    """Let the site change places with the near one, or with a neighbour of that."""
+def _swap(instance: Instance, tours: Tours, here: Position, there: Position, pricing: Pricing) -> bool:
+    """Try to let the stop `here` change places with the one `there`, or with a neighbour of that."""
+    period, route, place = here
+    other, other_place = there.route, there.place
     distance, stops = instance.distance, tours.stops
     before, site, after = stops[route, place - 1], stops[route, place], stops[route, place + 1]
     for spot in range(max(other_place - 1, 1), min(other_place + 1, tours.size[other]) + 1):
@@ -148,7 +157,10 @@ def _swap(
         gain = detour(distance, before, site, after) + detour(distance, left, partner, right)
         gain -= detour(distance, before, partner, after) + detour(distance, left, site, right)
         moved = tours.booked[period, site] - tours.booked[period, partner]
-        if gain - penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved) > least_gain:
+        if (
+            gain - pricing.penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved)
+            > pricing.least_gain
+        ):
             stops[route, place], stops[other, spot] = partner, site
             _adopt(tours, period, route, route)
             _adopt(tours, period, other, other)
@@ -157,20 +169,14 @@ def _swap(
 
 
 @lean_kernel
-def _cross(
-    instance: Instance,
-    tours: Tours,
-    period: int,
-    route: int,
-    place: int,
-    other: int,
-    other_place: int,
-    penalty: float,
-    least_gain: float,
-) -> bool:
-    """Cut two routes, and give each the other's tail. Or join the two heads, and the two tails (2-opt*)."""
+def _two_opt_star(instance: Instance, tours: Tours, here: Position, there: Position, pricing: Pricing) -> bool:
+    """Try 2-opt*: cut two routes, and give each the other's tail. Or join the two heads, and the two tails."""
+    period, route, place = here
+    other, other_place = there.route, there.place
     distance, stops, end, other_end = instance.distance, tours.stops, tours.size[route], tours.size[other]
-    relief = penalty * (max(tours.load[route] - instance.truck, 0.0) + max(tours.load[other] - instance.truck, 0.0))
+    relief = pricing.penalty * (
+        max(tours.load[route] - instance.truck, 0.0) + max(tours.load[other] - instance.truck, 0.0)
+    )
     for cut, other_cut, heads in (
         (place, other_place - 1, False),
         (place - 1, other_place, False),
@@ -184,7 +190,7 @@ def _cross(
         else:
             new_legs = distance[last, other_cut_off] + distance[other_last, cut_off]
         gain = distance[last, cut_off] + distance[other_last, other_cut_off] - new_legs
-        if gain + relief <= least_gain:
+        if gain + relief <= pricing.least_gain:
             continue
         moved = _booked_on(tours, period, route, cut + 1, end)
         if heads:
@@ -192,7 +198,10 @@ def _cross(
             gain -= turning(distance, stops[other], 0, other_cut) + turning(distance, stops[route], cut + 1, end + 1)
         else:
             moved -= _booked_on(tours, period, other, other_cut + 1, other_end)
-        if gain - penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved) > least_gain:
+        if (
+            gain - pricing.penalty * _more_overload(instance.truck, tours.load[route], tours.load[other], moved)
+            > pricing.least_gain
+        ):
             head, other_tail = (route, 1, cut, 1), (other, other_cut + 1, other_end, 1)
             _draft(stops, -1, head, (other, other_cut, 1, -1) if heads else other_tail, NOTHING, NOTHING)
             if heads:
@@ -207,7 +216,7 @@ def _cross(
 
 @lean_kernel
 def _booked_on(tours: Tours, period: int, route: int, first: int, last: int) -> float:
-    """What `route` brings to its stops from place `first` to place `last`."""
+    """Return what `route` brings to its stops from place `first` to place `last`."""
     load = 0.0
     for at in range(first, last + 1):
         load += tours.booked[period, tours.stops[route, at]]

@@ -14,7 +14,7 @@ from irplab.routing.tours import cheapest_place
 
 @kernel
 def _draw(count: int) -> int:
-    """A random whole number below `count`."""
+    """Return a random whole number below `count`."""
     return int(np.random.random() * count)
 
 
@@ -28,7 +28,7 @@ def take_out(tours: Tours, customers: np.ndarray) -> np.ndarray:
 
 @kernel
 def _shuffled(customers: np.ndarray, count: int) -> np.ndarray:
-    """So many of them, in random order."""
+    """Return so many of the customers, in random order."""
     customers = customers.copy()
     for k in range(count):
         other = k + _draw(len(customers) - k)
@@ -38,19 +38,19 @@ def _shuffled(customers: np.ndarray, count: int) -> np.ndarray:
 
 @kernel
 def _some(instance: Instance, most: int) -> int:
-    """How many customers to remove: from 1 to `most`."""
+    """Return how many customers to remove: from 1 to `most`."""
     return 1 + _draw(min(most, instance.near.shape[1]))
 
 
 @kernel
 def _around_someone(instance: Instance) -> np.ndarray:
-    """All customers, by their distance from a random one."""
+    """Return all customers, by their distance from a random one."""
     return instance.near[1 + _draw(instance.near.shape[1])]
 
 
 @kernel
 def _used_route(tours: Tours) -> int:
-    """A route with customers, if there is one."""
+    """Return a route with customers, if there is one."""
     route, seen = 0, 0
     for other in range(len(tours.size)):
         if tours.size[other] > 0:

@@ -14,7 +14,10 @@ from irplab.models.classic.methods.alns.tours import Instance, Tours
 
 @kernel
 def set_quantities(instance: Instance, tours: Tours, penalty: float, give_up_above: float) -> tuple[float, float]:
-    """What deliveries add to the holding cost, and the overload. With its penalty above `give_up_above`, infinity."""
+    """Return what deliveries add to the holding cost, and the overload.
+
+    With its penalty above `give_up_above`, infinity.
+    """
     limits, visits = len(tours.price), sum(tours.size.ravel())
     arcs, potential = np.empty(2 * (limits + visits), ARC), np.zeros(1 + limits + visits)
     _potentials_from_prices(instance, tours, penalty, potential)
@@ -83,7 +86,7 @@ def _limit_arcs(instance: Instance, tours: Tours, penalty: float, arcs: np.ndarr
 
 @lean_kernel
 def _read_visits(instance: Instance, tours: Tours, arcs: np.ndarray) -> None:
-    """From the flow to each visit's quantity and each route's load."""
+    """Read each visit's quantity and each route's load from the flow."""
     periods, sites = tours.route.shape
     a = 2 * len(tours.price) + 1
     tours.load[:] = 0.0
@@ -99,7 +102,7 @@ def _read_visits(instance: Instance, tours: Tours, arcs: np.ndarray) -> None:
 
 @lean_kernel
 def _next_visit(route: np.ndarray, site: int, period: int) -> int:
-    """The first period from `period` on in which the site is visited, or the end of the horizon."""
+    """Return the first period from `period` on in which the site is visited, or the end of the horizon."""
     while period < len(route) and route[period, site] < 0:
         period += 1
     return period

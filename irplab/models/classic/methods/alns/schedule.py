@@ -1,7 +1,7 @@
 """One customer's visits over the whole horizon, by dynamic programming, with everyone else's left as they are.
 
 A label stands for a sequence of visits. It has a cost, and a reach: the most that those visits can bring without
-overloading a route. One label beats another that ends in the same period if it costs no more and reaches as far.
+overloading a route. One label dominates another that ends in the same period if it costs no more and reaches as far.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.classic.methods.alns.tours import Instance, Tours, insert
 from irplab.routing.tours import cheapest_place
 
-MOST_LABELS = 6  # in a period. Beyond it the dearest is dropped, which is rare
+MOST_LABELS = 6  # in a period. Beyond it the most expensive is dropped, which is rare
 LABEL = np.dtype(
     [(name, float) for name in ("cost", "reach", "spare")] + [(name, np.int64) for name in ("route", "place", "parent")]
 )
@@ -28,7 +28,7 @@ class Table(NamedTuple):
 
 @kernel
 def new_table(periods: int) -> Table:
-    """Room for one customer's dynamic program, to be used again for each."""
+    """Return room for one customer's dynamic program, to be used again for each."""
     return Table(np.empty((periods + 2, MOST_LABELS), LABEL), np.empty(periods + 2, np.int64), np.empty(periods))
 
 
@@ -70,7 +70,7 @@ def schedule(instance: Instance, tours: Tours, site: int, penalty: float, bias: 
 
 @lean_kernel
 def _supply_left(instance: Instance, tours: Tours, left: np.ndarray) -> None:
-    """By period: what the depot could still ship by then, beyond the loads that are booked."""
+    """Note in `left` what the depot could still ship by each period, beyond the loads that are booked."""
     shipped = 0.0
     for route in range(len(tours.load)):
         shipped += tours.load[route]
@@ -79,7 +79,7 @@ def _supply_left(instance: Instance, tours: Tours, left: np.ndarray) -> None:
 
 @lean_kernel
 def _arrive(instance: Instance, site: int, day: int, penalty: float, table: Table) -> None:
-    """The ways to last until a period: each earlier visit, with what its delivery costs if it is the last one."""
+    """Extend the ways to last until a period: each earlier visit, with its cost if it is the last one."""
     labels, count, left = table
     arrivals, need, carry = len(count) - 1, instance.need[site, day], instance.carry[site]
     count[arrivals] = 0
@@ -108,18 +108,18 @@ def _arrive(instance: Instance, site: int, day: int, penalty: float, table: Tabl
 
 @lean_kernel
 def _keep(labels: np.ndarray, count: np.ndarray, row: int, cost: float, reach: float) -> int:
-    """Add a label to a row and return its position, or -1 if one there beats it."""
-    kept = dearest = 0
+    """Add a label to a row and return its position, or -1 if one there dominates it."""
+    kept = worst = 0
     for k in range(count[row]):
         if labels[row, k].cost <= cost and labels[row, k].reach >= reach:
             return -1
     for k in range(count[row]):
         if labels[row, k].cost < cost or labels[row, k].reach > reach:
             labels[row, kept] = labels[row, k]
-            if labels[row, kept].cost > labels[row, dearest].cost:
-                dearest = kept
+            if labels[row, kept].cost > labels[row, worst].cost:
+                worst = kept
             kept += 1
-    position = kept if kept < MOST_LABELS else dearest
+    position = kept if kept < MOST_LABELS else worst
     count[row] = min(kept + 1, MOST_LABELS)
     labels[row, position].cost, labels[row, position].reach = cost, reach
     return position

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from irplab.algorithms.alns import Annealing, InTime, Iterations, Search, search
-from irplab.algorithms.lots import seed_operators
+from irplab.algorithms.random_numbers import seed_operators
 from irplab.core.errors import InputError
 from irplab.core.method import Proposal
 from irplab.core.run import Run
@@ -79,7 +79,7 @@ def first_draft(instance: Instance, seed: int = 0, strict: bool = False) -> Draf
 
 
 def annealing(start: Draft) -> Annealing:
-    """The rule that accepts a dearer plan now and then, and ever more seldom.
+    """Return the rule that accepts a more expensive plan now and then, and ever more seldom.
 
     Parameters
     ----------
@@ -92,7 +92,7 @@ def annealing(start: Draft) -> Annealing:
 
 
 def destroy_operators(most_removed: int = MOST_REMOVED) -> dict[str, Destroy]:
-    """The ways to take customers out of a plan, by name.
+    """Return the ways to take customers out of a plan, by name.
 
     Parameters
     ----------
@@ -114,7 +114,7 @@ def destroy_operators(most_removed: int = MOST_REMOVED) -> dict[str, Destroy]:
 
 
 def removing(choose: Callable[[Draft], Iterable[int]]) -> Destroy:
-    """A destroy operator from a function that only names customers, by site number.
+    """Return a destroy operator from a function that only names customers, by site number.
 
     Parameters
     ----------
@@ -133,7 +133,7 @@ def removing(choose: Callable[[Draft], Iterable[int]]) -> Destroy:
 
 
 def repair_operators(seed: int = 0) -> dict[str, Repair]:
-    """The ways to plan customers' visits anew, by name.
+    """Return the ways to plan customers' visits anew, by name.
 
     `strict` pays the full penalty for an overload. `lenient` counts on the flow to make room on a full route.
     `tilted` moves customers to or from one period.
@@ -156,7 +156,7 @@ def repair_operators(seed: int = 0) -> dict[str, Repair]:
 
 
 def quick_routes(problem: ClassicProblem, run: Run) -> list[Route] | None:
-    """A short search, for a warm start."""
+    """Do a short search, for a warm start."""
     short = Run(min(run.remaining / 5, 3.0) or 1e-9, run.seed)
     best = anneal(Instance.of(problem), short, InTime(_enough(problem, short), short)).best
     return best.routes() if best.feasible else None

@@ -138,14 +138,14 @@ def remove_customer(tours: Tours, site: int) -> None:
 
 @lean_kernel
 def note_places(tours: Tours, period: int, route: int, first: int, last: int) -> None:
-    """After the stops from place `first` to place `last` have moved: note where each now stands."""
+    """Note where the stops from place `first` to place `last` stand, after they have moved."""
     for place in range(first, last + 1):
         tours.place[period, tours.stops[route, place]] = place
 
 
 @lean_kernel
 def transport(instance: Instance, tours: Tours) -> float:
-    """The cost of driving all routes."""
+    """Return the cost of driving all routes."""
     cost = 0.0
     for route in range(len(tours.size)):
         cost += rows.length(instance.distance, tours.stops[route], tours.size[route])

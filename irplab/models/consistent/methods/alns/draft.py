@@ -8,7 +8,7 @@ import numpy as np
 
 from irplab.models.consistent.methods.alns import stocks, timing, tours
 from irplab.models.consistent.methods.alns.construction import plan_slot
-from irplab.models.consistent.methods.alns.tours import Case
+from irplab.models.consistent.methods.alns.tours import SearchData
 from irplab.routing.route import Route, Stop
 
 CHAIN = 4  # the thesis's longest chain for 2-opt
@@ -16,14 +16,14 @@ CHAIN = 4  # the thesis's longest chain for 2-opt
 
 @dataclass
 class Draft:
-    case: Case
+    data: SearchData
     stops: np.ndarray
     cost: float = math.inf
     overload: float = 0.0  # only under order-up-to
 
     @classmethod
-    def empty(cls, case: Case) -> "Draft":
-        return cls(case, tours.no_routes(case))
+    def empty(cls, data: SearchData) -> "Draft":
+        return cls(data, tours.no_routes(data))
 
     @property
     def feasible(self) -> bool:
@@ -31,7 +31,7 @@ class Draft:
 
     @property
     def penalty(self) -> float:
-        return 2 * self.case.shortage_cost * self.overload
+        return 2 * self.data.shortage_cost * self.overload
 
     def signature(self) -> bytes:
         """Equal for drafts with the same routes."""
@@ -42,43 +42,46 @@ class Draft:
 
     def copy(self) -> "Draft":
         # As bytes, since NumPy copies records field by field.
-        return Draft(self.case, self.stops.view(np.uint8).copy().view(tours.STOP), self.cost, self.overload)
+        return Draft(self.data, self.stops.view(np.uint8).copy().view(tours.STOP), self.cost, self.overload)
 
     def construct(self, used: np.ndarray, slots: range, balance: bool, chain: int = CHAIN) -> "Draft":
         nobody = np.zeros(len(used), np.int64)
         for slot in slots:
-            plan_slot(self.case, self.stops, used, slot, nobody, balance, chain)
+            plan_slot(self.data, self.stops, used, slot, nobody, balance, chain)
         return self
 
     def price(self, pool: np.ndarray, retime: bool = True, give_up_above: float = math.inf) -> float:
         """Set the times and quantities, and the mean cost over a pool of scenarios. It is infinite on giving up."""
-        case, stops = self.case, self.stops
-        self.cost = tours.transport(case, stops)
+        data, stops = self.data, self.stops
+        self.cost = tours.transport(data, stops)
         if self.cost == math.inf:
             return self.cost
         if retime:
-            timing.retime(case, stops, pool)
-        spread = timing.consistency(case, stops)
+            timing.retime(data, stops, pool)
+        spread = timing.consistency(data, stops)
         if give_up_above < math.inf:  # trucks of any size give a bound, and need no flow
-            shortfall = sum(stocks.follow_all(case, stops, used, math.inf) for used in pool) / len(pool)
-            if self.cost + spread + case.shortage_cost * shortfall > give_up_above:
+            shortfall = sum(stocks.follow_all(data, stops, used, math.inf) for used in pool) / len(pool)
+            if self.cost + spread + data.shortage_cost * shortfall > give_up_above:
                 self.cost = math.inf
                 return self.cost
-        self.cost += spread + case.shortage_cost * stocks.mean_shortfall(case, stops, pool)
-        if case.order_up_to:
-            self.overload = stocks.overload(case, stops)
+        self.cost += spread + data.shortage_cost * stocks.mean_shortfall(data, stops, pool)
+        if data.order_up_to:
+            self.overload = stocks.overload(data, stops)
             self.cost += self.penalty
         return self.cost
 
     def hopeless(self, pool: np.ndarray, highest: float) -> bool:
-        """Whether no times and quantities can bring it down to `highest`. Until it is priced, its cost is infinite."""
+        """Return whether no times and quantities can bring it down to `highest`.
+
+        Until it is priced, its cost is infinite.
+        """
         self.cost = math.inf
-        return tours.transport(self.case, self.stops) + timing.lower_bound(self.case, self.stops, pool) > highest
+        return tours.transport(self.data, self.stops) + timing.lower_bound(self.data, self.stops, pool) > highest
 
     def places(self) -> list[tuple[int, list[int]]]:
-        """Of each route's departure, and of its stops."""
+        """Return the place of each route's departure, and the places of its stops."""
         after, found = self.stops["after"].tolist(), []
-        for start in range(len(after) - 2 * len(self.case.ready) * self.case.vehicles, len(after), 2):
+        for start in range(len(after) - 2 * len(self.data.ready) * self.data.vehicles, len(after), 2):
             place, places = after[start], []
             while place != start + 1:
                 places.append(place)
@@ -88,8 +91,8 @@ class Draft:
 
     def routes(self) -> list[Route]:
         """The vehicles that drive in a period get the lowest numbers."""
-        stops, parts = self.stops[["site", "quantity", "time"]], self.case.subperiods
-        driven = [(*divmod(n, self.case.vehicles), places) for n, (_, places) in enumerate(self.places()) if places]
+        stops, parts = self.stops[["site", "quantity", "time"]], self.data.subperiods
+        driven = [(*divmod(n, self.data.vehicles), places) for n, (_, places) in enumerate(self.places()) if places]
         busy = sorted({(slot // parts, vehicle) for slot, vehicle, _ in driven})
         number = {each: n for _, same in groupby(busy, lambda each: each[0]) for n, each in enumerate(same)}
         return [
@@ -102,12 +105,12 @@ class Draft:
         places = [place for _, each in self.places() for place in each]
         self.stops["time"][places] = [stop.arrival for route in routes for stop in route.stops]
         self.stops["quantity"][places] = [stop.quantity for route in routes for stop in route.stops]
-        tours.refresh_all(self.case, self.stops)
+        tours.refresh_all(self.data, self.stops)
 
     def make_feasible(self, pool: np.ndarray) -> None:
         """Drop the last stop of a route that is overloaded or late, until there is none."""
         while self.price(pool, retime=False) == math.inf or self.overload:
             late = self.stops["earliest"] > self.stops["latest"]
             for start, places in self.places():
-                if places and (self.stops["quantity"][start] > self.case.truck or late[[start, *places]].any()):
-                    tours.remove(self.case, self.stops, places[-1])
+                if places and (self.stops["quantity"][start] > self.data.truck or late[[start, *places]].any()):
+                    tours.remove(self.data, self.stops, places[-1])

@@ -38,14 +38,14 @@ class Escorts:
 
 
 def _drive(draft: Draft, slot: int, tour: list[int], rng: random.Random) -> None:
-    """The tour's stops in a row, on a vehicle that is free if there is one. It may turn out late."""
-    case, stops = draft.case, draft.stops
+    """Put the tour's stops in a row, on a vehicle that is free if there is one. It may turn out late."""
+    data, stops = draft.data, draft.stops
     for site in tour:
-        for place in tours.visits_in(case, stops, site, slot):
+        for place in tours.visits_in(data, stops, site, slot):
             if place != tours.ABSENT:
-                tours.remove(case, stops, place)
-    starts = [tours.departure(case, slot, vehicle) for vehicle in range(case.vehicles)]
+                tours.remove(data, stops, place)
+    starts = [tours.departure(data, slot, vehicle) for vehicle in range(data.vehicles)]
     start = rng.choice([start for start in starts if stops["after"][start] == start + 1] or starts)
-    place = start if (near := cheapest_place(case, stops, tour[0], start)[1]) < 0 else near
+    place = start if (near := cheapest_place(data, stops, tour[0], start)[1]) < 0 else near
     for site in tour:
-        place = tours.insert(case, stops, site, place, tours.room_after(case, stops, site, place)[0], 0.0)
+        place = tours.insert(data, stops, site, place, tours.room_after(data, stops, site, place)[0], 0.0)

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from irplab.algorithms.alns import Annealing, InTime, Iterations, Roulette, search
-from irplab.algorithms.lots import seed_operators
+from irplab.algorithms.random_numbers import seed_operators
 from irplab.algorithms.thesis_alns import Rewards, WhenStalled
 from irplab.core.method import Proposal
 from irplab.core.run import Run
@@ -17,7 +17,7 @@ from irplab.models.consistent.methods.alns import destroy, repair, schedule, tou
 from irplab.models.consistent.methods.alns.draft import CHAIN, Draft
 from irplab.models.consistent.methods.alns.escorts import Escorts
 from irplab.models.consistent.methods.alns.stocks import cumulative
-from irplab.models.consistent.methods.alns.tours import Case
+from irplab.models.consistent.methods.alns.tours import SearchData
 from irplab.models.consistent.methods.alns.tuning import (
     AFTER_REGULAR_START,
     USUAL,
@@ -79,7 +79,7 @@ class Operators:
         return Roulette(memory=0.999, floor=0.01, weights=weights)
 
     def _destroying(self, operator: Callable[..., np.ndarray]) -> Destroy:
-        return lambda draft: operator(draft.case, draft.stops, self._how_many())
+        return lambda draft: operator(draft.data, draft.stops, self._how_many())
 
     def _how_many(self) -> int:
         return self.rng.randint(1, min(2, self.most_removed) if self._happens(self.tuning.small) else self.most_removed)
@@ -88,7 +88,7 @@ class Operators:
         return share > 0 and self.rng.random() < share
 
     def _inserting(self, rule: int, shuffle: bool) -> Repair:
-        return lambda draft, sites: repair.insert_all(draft.case, draft.stops, self.used, sites, rule, shuffle)
+        return lambda draft, sites: repair.insert_all(draft.data, draft.stops, self.used, sites, rule, shuffle)
 
     def _escorting(self, escorts: Escorts) -> Repair:
         replan = self._replanning(1.0)
@@ -96,10 +96,10 @@ class Operators:
 
     def _replanning(self, most_tilt: float) -> Repair:
         def replan(draft: Draft, sites: np.ndarray) -> None:
-            case, thrifty = draft.case, self._happens(self.tuning.thrifty)
+            data, thrifty = draft.data, self._happens(self.tuning.thrifty)
             if thrifty:
-                case = case._replace(shortage_cost=case.shortage_cost * 0.05 ** self.rng.random())
-            schedule.replan(case, draft.stops, self.used, sites, most_tilt ** self.rng.uniform(-1, 1), thrifty)
+                data = data._replace(shortage_cost=data.shortage_cost * 0.05 ** self.rng.random())
+            schedule.replan(data, draft.stops, self.used, sites, most_tilt ** self.rng.uniform(-1, 1), thrifty)
 
         return replan
 
@@ -112,7 +112,7 @@ def construction(problem: ConsistentProblem, run: Run, chain: int) -> Proposal:
 def first_draft(problem: ConsistentProblem, chain: int = CHAIN) -> Draft:
     """Algorithm 1."""
     pool = cumulative(problem.demand[None])
-    draft = Draft.empty(Case.of(problem)).construct(pool[0], range(problem.slots), balance=True, chain=chain)
+    draft = Draft.empty(SearchData.of(problem)).construct(pool[0], range(problem.slots), balance=True, chain=chain)
     draft.make_feasible(pool)
     solve_subproblem(problem, draft, pool)
     return draft
@@ -139,12 +139,12 @@ def alns(
 ) -> Proposal:
     compile_kernels(run)
     start, pool, ours = first_draft(problem, chain), cumulative(problem.demand[None]), rule == "annealing"
-    tuning = tuning_for(start.case, pool[0]) if ours else USUAL
+    tuning = tuning_for(start.data, pool[0]) if ours else USUAL
     since = 0.0
-    if ours and suits_regular_start(start.case, pool[0], run.time_limit):
+    if ours and suits_regular_start(start.data, pool[0], run.time_limit):
         from irplab.models.consistent.methods.alns.short_fleet.search import regular_draft
 
-        if (regular := regular_draft(start.case, pool, run, iterations)).cost < start.cost:
+        if (regular := regular_draft(start.data, pool, run, iterations)).cost < start.cost:
             start, tuning = regular, AFTER_REGULAR_START
         since = run.elapsed
     operators = Operators(
@@ -177,7 +177,7 @@ def budget(
 
 def annealing(start: Draft, tuning: Tuning = USUAL) -> Annealing:
     visits = np.count_nonzero((start.stops["site"] > 0) & (start.stops["depot"] >= 0))
-    scale = (tours.transport(start.case, start.stops) or start.cost or 1.0) / (visits or 1)
+    scale = (tours.transport(start.data, start.stops) or start.cost or 1.0) / (visits or 1)
     return Annealing(tuning.hot * scale, tuning.cold * scale)
 
 
@@ -195,7 +195,7 @@ class _Finishing:
         self.even = not np.ptp(problem.demand, axis=1).any()
 
     def as_in_thesis(self, draft: Draft, highest: float) -> None:
-        tours.two_opt(draft.case, draft.stops, self.chain)
+        tours.two_opt(draft.data, draft.stops, self.chain)
         if draft.price(self.pool, retime=False) < self.threshold * self.best:
             self._solve(draft)
         else:
@@ -205,7 +205,7 @@ class _Finishing:
 
     def quickly(self, draft: Draft, highest: float) -> None:
         """Ours. The shortest order need not be the most regular, so 2-opt is not always tried."""
-        tours.two_opt(draft.case, draft.stops, self.chain if self.rng.random() < 0.3 else 0)
+        tours.two_opt(draft.data, draft.stops, self.chain if self.rng.random() < 0.3 else 0)
         self.finished += 1
         if draft.hopeless(self.pool, highest):
             return
@@ -218,8 +218,8 @@ class _Finishing:
         self.best = min(self.best, draft.cost) if draft.feasible else self.best
 
     def _exact(self, draft: Draft) -> bool:
-        """Whether the flows surely found the best times."""
-        return self.even and draft.stops["quantity"].max() < draft.case.truck * (1 - 1e-8)
+        """Return whether the flows surely found the best times."""
+        return self.even and draft.stops["quantity"].max() < draft.data.truck * (1 - 1e-8)
 
     def _recall_or_solve(self, draft: Draft) -> None:
         key = draft.signature()
@@ -245,10 +245,10 @@ def compile_kernels(run: Run) -> None:
 def _call_each_kernel() -> None:
     square, column, row = np.zeros((2, 2)), np.ones((2, 1)), np.zeros(2)  # one customer and one slot
     arrays = square, square, 0 * column, column, row + 1, row, row, row[:1], column.astype(int)
-    draft, pool = Draft.empty(Case(*arrays, 1, 1, 1, 1.0, 1.0, 1.0, 1.0, True)), cumulative(column[None])
+    draft, pool = Draft.empty(SearchData(*arrays, 1, 1, 1, 1.0, 1.0, 1.0, 1.0, True)), cumulative(column[None])
     draft.construct(pool[0], range(1), balance=True).price(pool, give_up_above=1e9)
     draft.hopeless(pool, 0)
-    tours.two_opt(draft.case, draft.stops, CHAIN)
+    tours.two_opt(draft.data, draft.stops, CHAIN)
     operators = Operators(pool[0], 0, 1, ours=True)
     sites = operators.destroy["customers"](draft)
     for name in ("best", "schedule"):

@@ -22,7 +22,7 @@ ABSENT = -1
 
 
 @by_address
-class Case(NamedTuple):
+class SearchData(NamedTuple):
     """A problem as arrays, without its demand."""
 
     cost: np.ndarray  # [site, site]
@@ -44,7 +44,7 @@ class Case(NamedTuple):
     order_up_to: bool
 
     @classmethod
-    def of(cls, p: ConsistentProblem) -> "Case":
+    def of(cls, p: ConsistentProblem) -> "SearchData":
         both_ways = (p.distances + p.distances.T - np.eye(len(p.sites)))[:, 1:]  # each is its own nearest
         return cls(  # with copies, since numba compiles anew for arrays that are read-only
             cost=(p.distance_cost * p.distances).copy(),
@@ -67,37 +67,37 @@ class Case(NamedTuple):
         )
 
 
-def no_routes(case: Case) -> np.ndarray:
-    sites, slots = case.opens.shape
-    visits = sites * slots * case.most_visits
-    stops = np.zeros(visits + 2 * slots * case.vehicles, STOP)
-    stops["site"][:visits], stops["slot"][:visits] = np.indices((sites, slots, case.most_visits))[:2].reshape(2, -1)
+def no_routes(data: SearchData) -> np.ndarray:
+    sites, slots = data.opens.shape
+    visits = sites * slots * data.most_visits
+    stops = np.zeros(visits + 2 * slots * data.vehicles, STOP)
+    stops["site"][:visits], stops["slot"][:visits] = np.indices((sites, slots, data.most_visits))[:2].reshape(2, -1)
     stops["depot"][:visits] = ABSENT
     departures = np.arange(visits, len(stops), 2)
-    stops["slot"][visits:] = np.arange(slots).repeat(2 * case.vehicles)
+    stops["slot"][visits:] = np.arange(slots).repeat(2 * data.vehicles)
     stops["depot"][visits:] = departures.repeat(2)
     stops["after"][departures], stops["before"][departures + 1] = departures + 1, departures
-    refresh_all(case, stops)
+    refresh_all(data, stops)
     return stops
 
 
 @lean_kernel
-def visit(case: Case, site: int, slot: int) -> int:
-    """The place of a customer's first possible visit in a slot. That of the second is the next."""
-    return (site * len(case.ready) + slot) * case.most_visits
+def visit(data: SearchData, site: int, slot: int) -> int:
+    """Return the place of a customer's first possible visit in a slot. That of the second is the next."""
+    return (site * len(data.ready) + slot) * data.most_visits
 
 
 @lean_kernel
-def departure(case: Case, slot: int, vehicle: int) -> int:
-    """The place of a route's departure. That of its return is the next."""
-    return case.opens.size * case.most_visits + 2 * (slot * case.vehicles + vehicle)
+def departure(data: SearchData, slot: int, vehicle: int) -> int:
+    """Return the place of a route's departure. That of its return is the next."""
+    return data.opens.size * data.most_visits + 2 * (slot * data.vehicles + vehicle)
 
 
 @lean_kernel
-def visits_in(case: Case, stops: np.ndarray, site: int, slot: int) -> tuple[int, int]:
-    """A customer's first and second visit in a slot, or ABSENT."""
-    one = visit(case, site, slot)
-    two = one + 1 if case.most_visits > 1 and stops[one + 1].depot != ABSENT else ABSENT
+def visits_in(data: SearchData, stops: np.ndarray, site: int, slot: int) -> tuple[int, int]:
+    """Return a customer's first and second visit in a slot, or ABSENT."""
+    one = visit(data, site, slot)
+    two = one + 1 if data.most_visits > 1 and stops[one + 1].depot != ABSENT else ABSENT
     if stops[one].depot == ABSENT:
         return two, ABSENT
     if two != ABSENT and (stops[two].time, stops[two].depot) < (stops[one].time, stops[one].depot):
@@ -106,42 +106,42 @@ def visits_in(case: Case, stops: np.ndarray, site: int, slot: int) -> tuple[int,
 
 
 @lean_kernel
-def detour_after(case: Case, stops: np.ndarray, site: int, place: int) -> float:
-    """How much dearer a route gets if `site` follows the stop at `place`."""
-    return detour(case.cost, stops[place].site, site, stops[stops[place].after].site)
+def detour_after(data: SearchData, stops: np.ndarray, site: int, place: int) -> float:
+    """Return how much more expensive a route gets if `site` follows the stop at `place`."""
+    return detour(data.cost, stops[place].site, site, stops[stops[place].after].site)
 
 
 @lean_kernel
 def is_empty(stops: np.ndarray, start: int) -> bool:
-    """Whether the route that departs at the place `start` has no stop."""
+    """Return whether the route that departs at the place `start` has no stop."""
     return stops[start].after == start + 1
 
 
 @lean_kernel
-def room_after(case: Case, stops: np.ndarray, site: int, place: int) -> tuple[float, float]:
-    """The earliest and latest time at which `site` can follow the stop at `place`. If it cannot, they cross."""
+def room_after(data: SearchData, stops: np.ndarray, site: int, place: int) -> tuple[float, float]:
+    """Return the earliest and latest time at which `site` can follow the stop at `place`. If it cannot, they cross."""
     before = stops[place]
     start, after = stops[before.depot], stops[before.after]
-    leaves = max(start.earliest, start.loaded + case.loading[site])
+    leaves = max(start.earliest, start.loaded + data.loading[site])
     if before.site and leaves > start.latest:
         return 1.0, 0.0
-    earliest = max(before.earliest, leaves + before.driven) + case.legs[before.site, site]
-    latest = after.latest - case.legs[site, after.site]
-    return max(earliest, case.opens[site, before.slot]), min(latest, case.closes[site, before.slot])
+    earliest = max(before.earliest, leaves + before.driven) + data.legs[before.site, site]
+    latest = after.latest - data.legs[site, after.site]
+    return max(earliest, data.opens[site, before.slot]), min(latest, data.closes[site, before.slot])
 
 
 @lean_kernel
-def may_join(case: Case, stops: np.ndarray, site: int, start: int) -> bool:
-    """Whether a customer may get a further visit, from the route that departs at the place `start`."""
-    first, second = visits_in(case, stops, site, stops[start].slot)
-    return first == ABSENT or (case.most_visits > 1 and second == ABSENT and stops[first].depot != start)
+def may_join(data: SearchData, stops: np.ndarray, site: int, start: int) -> bool:
+    """Return whether a customer may get a further visit, from the route that departs at the place `start`."""
+    first, second = visits_in(data, stops, site, stops[start].slot)
+    return first == ABSENT or (data.most_visits > 1 and second == ABSENT and stops[first].depot != start)
 
 
 @kernel
-def insert(case: Case, stops: np.ndarray, site: int, place: int, time: float, quantity: float) -> int:
+def insert(data: SearchData, stops: np.ndarray, site: int, place: int, time: float, quantity: float) -> int:
     """Add a visit after the stop at `place`. The others give way in time. Returns its place."""
     before = stops[place]
-    new = visit(case, site, before.slot)
+    new = visit(data, site, before.slot)
     if stops[new].depot != ABSENT:  # it has a visit in this slot already
         new += 1
     stop = stops[new]
@@ -150,154 +150,157 @@ def insert(case: Case, stops: np.ndarray, site: int, place: int, time: float, qu
     stops[before.after].before = new
     before.after = new
     while before.site:
-        before.time = min(before.time, stop.time - case.legs[before.site, stop.site])
+        before.time = min(before.time, stop.time - data.legs[before.site, stop.site])
         stop, before = before, stops[before.before]
-    refresh(case, stops, before.depot)
+    refresh(data, stops, before.depot)
     return new
 
 
 @kernel
-def append(case: Case, stops: np.ndarray, site: int, slot: int, vehicle: int, time: float) -> None:
+def append(data: SearchData, stops: np.ndarray, site: int, slot: int, vehicle: int, time: float) -> None:
     """Add a visit at the end of a route, as near to `time` as may be, if it fits."""
-    last = stops[departure(case, slot, vehicle) + 1].before
-    earliest, latest = room_after(case, stops, site, last)
+    last = stops[departure(data, slot, vehicle) + 1].before
+    earliest, latest = room_after(data, stops, site, last)
     if earliest <= latest:
-        insert(case, stops, site, last, min(max(time, earliest), latest), 0.0)
+        insert(data, stops, site, last, min(max(time, earliest), latest), 0.0)
 
 
 @kernel
-def remove(case: Case, stops: np.ndarray, place: int) -> None:
+def remove(data: SearchData, stops: np.ndarray, place: int) -> None:
     """Take out the visit at `place`, by linking its neighbours to each other."""
     stop = stops[place]
     stops[stop.before].after, stops[stop.after].before = stop.after, stop.before
     start, stop.depot = stop.depot, ABSENT
-    refresh(case, stops, start)
+    refresh(data, stops, start)
 
 
 @kernel
-def remove_customer(case: Case, stops: np.ndarray, site: int) -> None:
+def remove_customer(data: SearchData, stops: np.ndarray, site: int) -> None:
     """Take out all of a customer's visits."""
-    for place in range(visit(case, site, 0), visit(case, site + 1, 0)):
+    for place in range(visit(data, site, 0), visit(data, site + 1, 0)):
         if stops[place].depot != ABSENT:
-            remove(case, stops, place)
+            remove(data, stops, place)
 
 
 @lean_kernel
-def refresh(case: Case, stops: np.ndarray, changed: int) -> None:
-    """After a change to a route. Loading ties it to its vehicle's other routes of the period."""
+def refresh(data: SearchData, stops: np.ndarray, changed: int) -> None:
+    """Bring a route's times and load up to date after a change.
+
+    Loading ties it to its vehicle's other routes of the period.
+    """
     stops[changed].changed = True
-    step, slot = 2 * case.vehicles, stops[changed].slot
-    first = changed - slot % case.subperiods * step
-    starts = range(first, first + case.subperiods * step, step)
-    back = case.ready[slot]
+    step, slot = 2 * data.vehicles, stops[changed].slot
+    first = changed - slot % data.subperiods * step
+    starts = range(first, first + data.subperiods * step, step)
+    back = data.ready[slot]
     for start in starts:
-        back = _earliest_times(case, stops, start, back)
+        back = _earliest_times(data, stops, start, back)
     due = np.inf
     for start in range(starts.stop - step, first - step, -step):
-        due = _latest_times(case, stops, start, due)
-    back = case.ready[slot]
+        due = _latest_times(data, stops, start, due)
+    back = data.ready[slot]
     for start in starts:
-        back = _mend_times(case, stops, start, back)
+        back = _mend_times(data, stops, start, back)
 
 
 @lean_kernel
-def _earliest_times(case: Case, stops: np.ndarray, start: int, back: float) -> float:
-    """Also the load. Returns when the vehicle can be back."""
+def _earliest_times(data: SearchData, stops: np.ndarray, start: int, back: float) -> float:
+    """Note a route's earliest times and its load. Returns when the vehicle can be back."""
     depot, home = stops[start], stops[start + 1]
     depot.quantity = home.loaded = 0.0  # a return's `loaded` is the time that loading takes
     stop = stops[depot.after]
     while stop.site:
         depot.quantity += stop.quantity
-        home.loaded += case.loading[stop.site]
+        home.loaded += data.loading[stop.site]
         stop = stops[stop.after]
     depot.loaded = back + home.loaded
-    depot.earliest, place = max(case.opens[0, depot.slot], depot.loaded), start
+    depot.earliest, place = max(data.opens[0, depot.slot], depot.loaded), start
     while place != start + 1:
         before, place = stops[place], stops[place].after
-        stop, leg = stops[place], case.legs[before.site, stops[place].site]
-        stop.earliest, stop.driven = max(case.opens[stop.site, stop.slot], before.earliest + leg), before.driven + leg
+        stop, leg = stops[place], data.legs[before.site, stops[place].site]
+        stop.earliest, stop.driven = max(data.opens[stop.site, stop.slot], before.earliest + leg), before.driven + leg
     return back if is_empty(stops, start) else home.earliest
 
 
 @lean_kernel
-def _latest_times(case: Case, stops: np.ndarray, start: int, due: float) -> float:
+def _latest_times(data: SearchData, stops: np.ndarray, start: int, due: float) -> float:
     """Returns when the vehicle is due from its route before."""
     home, place = stops[start + 1], start + 1
-    home.latest = min(due, case.closes[0, home.slot])
+    home.latest = min(due, data.closes[0, home.slot])
     while place != start:
         after, place = stops[place], stops[place].before
         stop = stops[place]
-        stop.latest = min(case.closes[stop.site, stop.slot], after.latest - case.legs[stop.site, after.site])
+        stop.latest = min(data.closes[stop.site, stop.slot], after.latest - data.legs[stop.site, after.site])
     return due if is_empty(stops, start) else stops[start].latest - home.loaded
 
 
 @lean_kernel
-def _mend_times(case: Case, stops: np.ndarray, start: int, back: float) -> float:
+def _mend_times(data: SearchData, stops: np.ndarray, start: int, back: float) -> float:
     """Keep each time if it is possible. Returns when the vehicle is back."""
     depot, home, place = stops[start], stops[start + 1], start
     depot.time, home.time = max(depot.earliest, back + home.loaded), 0.0
     while place != start + 1:
         before, place = stops[place], stops[place].after
         stop = stops[place]
-        stop.time = min(max(stop.time, stop.earliest, before.time + case.legs[before.site, stop.site]), stop.latest)
+        stop.time = min(max(stop.time, stop.earliest, before.time + data.legs[before.site, stop.site]), stop.latest)
     return back if is_empty(stops, start) else home.time
 
 
 @kernel
-def refresh_all(case: Case, stops: np.ndarray) -> None:
+def refresh_all(data: SearchData, stops: np.ndarray) -> None:
     """Bring every route's load and possible times up to date."""
-    for start in range(departure(case, 0, 0), len(stops), 2):
-        refresh(case, stops, start)
+    for start in range(departure(data, 0, 0), len(stops), 2):
+        refresh(data, stops, start)
 
 
 @kernel
-def transport(case: Case, stops: np.ndarray) -> float:
+def transport(data: SearchData, stops: np.ndarray) -> float:
     """Infinite if a route is late. Taking out a stop can make it so, where travel times have shortcuts."""
     total = 0.0
-    for start in range(departure(case, 0, 0), len(stops), 2):
+    for start in range(departure(data, 0, 0), len(stops), 2):
         if is_empty(stops, start):
             continue
         place = start
         while place != start + 1:
             stop, place = stops[place], stops[place].after
-            if stop.earliest > stop.latest + 1e-9 * case.slot_length:
+            if stop.earliest > stop.latest + 1e-9 * data.slot_length:
                 return np.inf
-            total += case.cost[stop.site, stops[place].site]
+            total += data.cost[stop.site, stops[place].site]
     return total
 
 
 @kernel
-def two_opt(case: Case, stops: np.ndarray, longest: int) -> None:
-    """On each changed route, reverse chains of up to `longest` stops while that shortens it and keeps the windows."""
-    for start in range(departure(case, 0, 0), len(stops), 2):
+def two_opt(data: SearchData, stops: np.ndarray, longest: int) -> None:
+    """Apply 2-opt to each changed route: reverse up to `longest` stops, if that shortens it and keeps the windows."""
+    for start in range(departure(data, 0, 0), len(stops), 2):
         first = stops[start].after if stops[start].changed else start
         while stops[first].site:
             last, length = stops[first].after, 2
-            while stops[last].site and length <= longest and not _reversal_pays(case, stops, first, last):
+            while stops[last].site and length <= longest and not _reversal_pays(data, stops, first, last):
                 last, length = stops[last].after, length + 1
             if stops[last].site and length <= longest:
                 _reverse(stops, first, last)
-                refresh(case, stops, start)
+                refresh(data, stops, start)
                 first = start
             first = stops[first].after
         stops[start].changed = False
 
 
 @lean_kernel
-def _reversal_pays(case: Case, stops: np.ndarray, first: int, last: int) -> bool:
-    """Whether driving the stops from `first` to `last` backwards is shorter, and keeps the windows."""
+def _reversal_pays(data: SearchData, stops: np.ndarray, first: int, last: int) -> bool:
+    """Return whether driving the stops from `first` to `last` backwards is shorter, and keeps the windows."""
     before, after = stops[stops[first].before], stops[stops[last].after]
     here, time, place = before.site, before.earliest, last
-    old, new = case.cost[stops[last].site, after.site], case.cost[stops[first].site, after.site]
+    old, new = data.cost[stops[last].site, after.site], data.cost[stops[first].site, after.site]
     while place != stops[first].before:
         stop, place = stops[place], stops[place].before
-        time = max(time + case.legs[here, stop.site], case.opens[stop.site, stop.slot])
-        if time > case.closes[stop.site, stop.slot]:
+        time = max(time + data.legs[here, stop.site], data.opens[stop.site, stop.slot])
+        if time > data.closes[stop.site, stop.slot]:
             return False
-        old += case.cost[stops[place].site, stop.site]
-        new += case.cost[here, stop.site]
+        old += data.cost[stops[place].site, stop.site]
+        new += data.cost[here, stop.site]
         here = stop.site
-    return new < old * (1 - 1e-9) and time + case.legs[here, after.site] <= after.latest
+    return new < old * (1 - 1e-9) and time + data.legs[here, after.site] <= after.latest
 
 
 @lean_kernel

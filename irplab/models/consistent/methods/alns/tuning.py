@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from irplab.models.consistent.methods.alns.tours import Case
+from irplab.models.consistent.methods.alns.tours import SearchData
 
 
 @dataclass(frozen=True)
@@ -24,16 +24,16 @@ AFTER_REGULAR_START = replace(SHORT_FLEET, hot=0.5, cold=0.05)  # more heat woul
 MANY_CUSTOMERS = 20  # with fewer, the ALNS alone has time enough
 
 
-def tuning_for(case: Case, used: np.ndarray) -> Tuning:
-    return SHORT_FLEET if used[:, -1].sum() > case.truck * case.vehicles * len(case.ready) else USUAL
+def tuning_for(data: SearchData, used: np.ndarray) -> Tuning:
+    return SHORT_FLEET if used[:, -1].sum() > data.truck * data.vehicles * len(data.ready) else USUAL
 
 
-def least_seconds(case: Case) -> float:
-    """With less time, `short_fleet` does worse than the ALNS alone."""
-    return 2e-5 * case.opens.size**2  # both the moves that it needs and the work of each grow with sites × slots
+def least_seconds(data: SearchData) -> float:
+    """Return the time below which `short_fleet` does worse than the ALNS alone."""
+    return 2e-5 * data.opens.size**2  # both the moves that it needs and the work of each grow with sites × slots
 
 
-def suits_regular_start(case: Case, used: np.ndarray, seconds: float) -> bool:
-    """Whether to start from a plan of `short_fleet`. Under order-up-to there are no quantities to share out."""
-    in_time = seconds >= least_seconds(case)
-    return tuning_for(case, used) is SHORT_FLEET and len(used) > MANY_CUSTOMERS and in_time and not case.order_up_to
+def suits_regular_start(data: SearchData, used: np.ndarray, seconds: float) -> bool:
+    """Return whether to start from a plan of `short_fleet`. Under order-up-to there are no quantities to share out."""
+    in_time = seconds >= least_seconds(data)
+    return tuning_for(data, used) is SHORT_FLEET and len(used) > MANY_CUSTOMERS and in_time and not data.order_up_to

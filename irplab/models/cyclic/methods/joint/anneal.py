@@ -78,11 +78,11 @@ class Move(NamedTuple):
 
 
 LOAD, COST = 0, 1
-Stretch = tuple[int, int, int]  # stops in a row: the slot, the place of the first, and how many
+Segment = tuple[int, int, int]  # stops in a row: the slot, the place of the first, and how many
 
 
 def new_move(sites: int, days: int, schedules: int) -> Move:
-    """Room for a move, to be used again for each."""
+    """Return room for a move, to be used again for each."""
     slots, sizes, options, schedule = np.zeros((4, 2), np.int64)
     tours, costs = np.zeros((2, sites + 2), np.int64), np.zeros((2, schedules))
     drops = np.zeros((2, 2, days + 1, days + 1))
@@ -108,7 +108,7 @@ def _price(net: Network, schedules: Schedules, move: Move, side: int) -> None:
 
 @lean_kernel
 def _price_drops(net: Network, tour: np.ndarray, size: int, gap: int, drops: np.ndarray) -> int:
-    """The expected load and the cost of one delivery, by days since and until.
+    """Return the expected load and the cost of one delivery, by days since and until.
 
     Returns the longest gap between deliveries, up to `gap`, that the tanks and the truck allow.
     """
@@ -132,7 +132,7 @@ def _price_drops(net: Network, tour: np.ndarray, size: int, gap: int, drops: np.
 
 @lean_kernel
 def _emergencies(net: Network, load: float, spread: float) -> float:
-    """The expected cost of what a normal load leaves behind. Infinite if the truck is too small too often."""
+    """Return the expected cost of what a normal load leaves behind. Infinite if the truck is too small too often."""
     room = net.vehicle_capacity - load
     if room < net.z_vehicle * spread:
         return math.inf
@@ -156,7 +156,9 @@ def _take_schedule(schedules: Schedules, move: Move, side: int, option: int) -> 
 
 @lean_kernel
 def _penalty(weights: np.ndarray, others: np.ndarray, loads: np.ndarray) -> float:
-    """The surrogate for the producer's cost: a quadratic in the daily loads of this cluster and the others together."""
+    """Return the surrogate for the producer's cost: a quadratic in the daily loads of this cluster and the others
+    together.
+    """
     total = 0.0
     for t in range(len(loads)):
         row = 0.0
@@ -167,8 +169,8 @@ def _penalty(weights: np.ndarray, others: np.ndarray, loads: np.ndarray) -> floa
 
 
 @lean_kernel
-def _exchange(distance: np.ndarray, state: State, move: Move, side: int, gone: Stretch, come: Stretch) -> None:
-    """Give a side the tour that `gone` lies on, without that stretch, and with the stops of `come` where each fits."""
+def _exchange(distance: np.ndarray, state: State, move: Move, side: int, gone: Segment, come: Segment) -> None:
+    """Give a side the tour that `gone` lies on, without that segment, and with the stops of `come` where each fits."""
     (slot, first, count), tour, size = gone, move.tours[side], 0
     for place in range(1, state.sizes[slot] + 1):
         if not first <= place < first + count:
@@ -183,8 +185,8 @@ def _exchange(distance: np.ndarray, state: State, move: Move, side: int, gone: S
 
 
 @lean_kernel
-def _stretch_at(state: State, slot: int, site: int, count: int) -> Stretch:
-    """So many stops of a slot's tour, from `site` on, or its last ones if it ends before that."""
+def _segment_at(state: State, slot: int, site: int, count: int) -> Segment:
+    """Return so many stops of a slot's tour, from `site` on, or its last ones if it ends before that."""
     first = 1
     while first + count <= state.sizes[slot] and state.tours[slot, first] != site:
         first += 1
@@ -211,10 +213,10 @@ def _propose(net: Network, state: State, rng: np.random.Generator, move: Move) -
         giving = 1 if rng.random() < 0.6 else 1 + int(rng.random() * state.sizes[one])
     if not (one_way or alone):
         taking = 1 if rng.random() < 0.7 else 1 + int(rng.random() * state.sizes[other])
-    given, taken = _stretch_at(state, one, site, giving), _stretch_at(state, other, near, taking)
+    given, taken = _segment_at(state, one, site, giving), _segment_at(state, other, near, taking)
 
     move.slots[0], move.slots[1] = one, other
-    if alone and kind < 0.75:  # the same customers in another order: the stretch is placed anew, or turns round
+    if alone and kind < 0.75:  # the same customers in another order: the segment is placed anew, or turns round
         placed_anew = one, given[1], giving if one_way else 0
         _exchange(net.distance, state, move, 0, placed_anew, placed_anew)
         if not one_way:

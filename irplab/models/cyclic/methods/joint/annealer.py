@@ -36,7 +36,7 @@ class Annealer:
         self.move = new_move(len(problem.sites), cycle, len(self.days))
 
     def start(self) -> State:
-        """A truck for each customer."""
+        """Return a truck for each customer."""
         slots = len(self.problem.sites)
         sizes, schedule, slot_of = np.zeros((3, slots), dtype=np.int64)
         loads = np.zeros((slots, self.problem.cycle_length))
@@ -66,7 +66,7 @@ class Annealer:
         return Candidate(clusters, float(pool.tactical[k]))
 
     def polished(self, candidate: Candidate) -> Candidate:
-        """With each tour in its shortest order."""
+        """Return the candidate with each tour in its shortest order."""
         distances = self.problem.distances
         clusters, saved = [], 0.0
         for tour, days in candidate.clusters:

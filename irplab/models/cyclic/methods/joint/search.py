@@ -82,7 +82,7 @@ class _Ranking:
             return 0.0
         key = np.array(loads, dtype=np.float32).tobytes()
         if key not in self._known:
-            # One stretch of sweeps will do. Where the stock moves too slowly for that, uneven loads hardly matter.
+            # One batch of sweeps will do. Where the stock moves too slowly for that, uneven loads hardly matter.
             step = max(even_step(self.problem, _ROUGH_LEVELS), self.problem.step or 0)
             found = solve_on_grid(
                 self.problem, loads, step, _ROUGH_LEVELS, 10 * self.typical_cost, self._last, lambda: True

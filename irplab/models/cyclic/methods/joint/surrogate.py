@@ -26,7 +26,7 @@ def waves(days: int) -> np.ndarray:
 
 
 def fit(purchasing: Cost, loads: np.ndarray, reach: float) -> Surrogate:
-    """The quadratic through the MDP's costs at `loads`, and at `reach` on either side along each wave.
+    """Return the quadratic through the MDP's costs at `loads`, and at `reach` on either side along each wave.
 
     Storage smooths out a quick wave more easily than a slow one, so each has its own curvature. Around
     level loads no two waves interact, because shifting the whole week changes nothing.

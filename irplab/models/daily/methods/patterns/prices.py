@@ -38,7 +38,7 @@ class Tank(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """By the limit on a drop, and by pattern."""
+    """The costs of a tank's patterns, by the limit on a drop and by pattern."""
 
     costs: np.ndarray
     drops: np.ndarray  # and by day: the quantity, if demand is as expected
@@ -46,7 +46,10 @@ class Prices(NamedTuple):
 
 
 def grid(top: np.ndarray, rate: np.ndarray) -> np.ndarray:
-    """By tank, the stocks at which values are kept. They are dense in the last days' stock, where the value bends."""
+    """Return, by tank, the stocks at which values are kept.
+
+    They are dense in the last days' stock, where the value bends.
+    """
     stocks = rate[..., None] * np.expm1(np.log1p(top / rate)[..., None] * np.linspace(0, 1, POINTS))
     stocks[..., -1] = top
     return stocks
@@ -90,7 +93,7 @@ def price_patterns(
 def _ordering_for_itself(
     tank: Tank, stocks: np.ndarray, moves: np.ndarray, costs: np.ndarray, final: np.ndarray, limit: float
 ) -> np.ndarray:
-    """By morning and stock: all cost from then on, if the tank follows no pattern."""
+    """Return all cost from a morning on, by morning and stock, if the tank follows no pattern."""
     days = len(costs)
     value, after = np.empty((days + 1, POINTS)), np.empty(POINTS)
     for point in range(POINTS):
@@ -107,7 +110,7 @@ def _ordering_for_itself(
 
 @lean_kernel
 def _one_day(tank: Tank, day: int, stocks: np.ndarray, moves: np.ndarray, costs: np.ndarray) -> None:
-    """By the stock after delivery: the day's expected cost. And in `moves[j, i]`, the chance to go from i to j."""
+    """Note the day's expected cost by the stock after delivery. And in `moves[j, i]`, the chance to go from i to j."""
     for point in range(POINTS):
         stock, below = min(stocks[point] + tank.receipts[day], tank.top), POINTS - 2
         for outcome, demand in enumerate(tank.demands[day]):
@@ -124,7 +127,7 @@ def _one_day(tank: Tank, day: int, stocks: np.ndarray, moves: np.ndarray, costs:
 
 @lean_kernel
 def _expect(moves: np.ndarray, costs: np.ndarray, tomorrow: np.ndarray, after: np.ndarray) -> None:
-    """The Bellman step without the choice: the day's cost, and the expected value of the stock that it leaves."""
+    """Do the Bellman step without the choice: the day's cost, and the expected value of the stock that it leaves."""
     for point in range(POINTS):
         after[point] = costs[point]
     for reached in range(POINTS):
@@ -151,7 +154,7 @@ def _order_if_it_pays(
 
 @lean_kernel
 def _visit(tank: Tank, stocks: np.ndarray, after: np.ndarray, level: float, limit: float, value: np.ndarray) -> None:
-    """The value of each stock on a morning when the pattern has a visit. The routes pay for that."""
+    """Find the value of each stock on a morning when the pattern has a visit. The routes pay for that."""
     for point, stock in enumerate(stocks):
         value[point] = _at(after, stocks, _filled(tank, stock, level, limit))
 
@@ -167,7 +170,7 @@ def _best_level(stocks: np.ndarray, after: np.ndarray, unit_cost: float) -> floa
 
 @lean_kernel
 def _filled(tank: Tank, stock: float, level: float, limit: float) -> float:
-    """The stock after a visit that aims at `level`."""
+    """Return the stock after a visit that aims at `level`."""
     if stock + tank.least > tank.top:
         return stock
     return max(min(level, stock + limit), stock + tank.least)
@@ -186,7 +189,7 @@ def _expected_drops(tank: Tank, pattern: int, levels: np.ndarray, limit: float, 
 
 @lean_kernel
 def _between(stocks: np.ndarray, stock: float) -> tuple[int, float]:
-    """The point of the grid below a stock, and how far the stock lies towards the next."""
+    """Return the point of the grid below a stock, and how far the stock lies towards the next."""
     below = 0
     for step in (32, 16, 8, 4, 2, 1):
         further = min(below + step, POINTS - 2)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
-from irplab.algorithms.lots import below
+from irplab.algorithms.random_numbers import below
 from irplab.models.daily.methods.search.recreate import BLINK, NONE, Bias, Insertions, put_back
 from irplab.models.daily.methods.search.ruin import (
     close_gaps,
@@ -146,7 +146,10 @@ def _update_changed(data: SearchData, solution: Solution, cache: RouteCache) -> 
 
 @lean_kernel
 def _order(data: SearchData, clients: np.ndarray, order: int) -> None:
-    """With the urgent first, a short fleet serves the right ones. With the far first, the near fill their routes."""
+    """Sort the clients for insertion.
+
+    With the urgent first, a short fleet serves the right ones. With the far first, the near fill their routes.
+    """
     for place in range(1, len(clients)):
         if order != SHUFFLED:
             while place and _key(data, clients[place], order) > _key(data, clients[place - 1], order):

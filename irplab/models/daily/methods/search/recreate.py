@@ -38,7 +38,7 @@ INSERTION = np.dtype(
 
 
 class Insertions(NamedTuple):
-    """For one client and by day, those that no other dominates by being both cheaper and roomier."""
+    """One client's insertions by day, without those that another dominates by being both cheaper and roomier."""
 
     sizes: np.ndarray  # how many there are
     found: np.ndarray  # records of INSERTION
@@ -87,6 +87,7 @@ def put_back(
 def _find_insertions(
     data: SearchData, solution: Solution, cache: RouteCache, insertions: Insertions, client: int, day: int, bias: Bias
 ) -> None:
+    """Note the insertions of a client on one day that no other dominates."""
     fleet, site, enough = (
         len(data.vehicles) // len(cache.spare),
         data.clients[client].site,
@@ -128,7 +129,7 @@ def _find_insertions(
 
 @lean_kernel
 def _mark_nearby(data: SearchData, cache: RouteCache, insertions: Insertions, client: int, day: int) -> None:
-    """With few vehicles, all routes count as near."""
+    """Mark the routes that pass near a client. With few vehicles, all routes count as near."""
     fleet = len(data.vehicles) // len(cache.spare)
     for route in range(day * fleet, (day + 1) * fleet):
         insertions.nearby[route] = fleet <= FEW_VEHICLES and cache.trips[route] > 0

@@ -6,7 +6,7 @@ Each chooser writes clients to `out` and returns their number.
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
-from irplab.algorithms.lots import below
+from irplab.algorithms.random_numbers import below
 from irplab.models.daily.methods.search.solution import RouteCache, SearchData, Solution, ship, site_of
 from irplab.routing.tours import reversal_gain, reverse, turning
 

@@ -11,7 +11,7 @@ from irplab.models.dynamic.problem import DynamicProblem
 def best_action_by_mip(
     problem: DynamicProblem, values: np.ndarray, stocks: np.ndarray, run: Run | None = None
 ) -> tuple[np.ndarray, float]:
-    """The action in units, and its cost plus the value of the state after it."""
+    """Return the action in units, and its cost plus the value of the state after it."""
     mip, sites = Mip(), range(len(stocks))
     action = [mip.integer() for _ in sites]  # constraint 5
     vehicles = {site: mip.integer() for site in sites[1:]}  # 6

@@ -37,7 +37,7 @@ def best_action(grid: Grid, values: np.ndarray, stocks: np.ndarray, action: np.n
 
 @kernel
 def _best_sales(values: np.ndarray, supply: int, price: float) -> tuple[np.ndarray, np.ndarray]:
-    """By the quantity shipped: the supplier's value after its best sale of what is left, and that sale."""
+    """Return, by the quantity shipped, the supplier's value after its best sale of what is left, and that sale."""
     rest, sold = values[: supply + 1][::-1].copy(), np.zeros(supply + 1, dtype=np.int64)
     for shipped in range(supply - 1, -1, -1):
         if rest[shipped + 1] - price < rest[shipped]:
@@ -55,7 +55,7 @@ def _program(
     allowed: float,
     action: np.ndarray,
 ) -> float:
-    """The dynamic program, over the deliveries with no more than the allowed regret. Returns its objective."""
+    """Return the dynamic program, over the deliveries with no more than the allowed regret. Returns its objective."""
     fleet, supply = grid.vehicles, len(rest) - 1
     sites = [site for site in range(1, len(most)) if most[site] and min(regret[site, 1 : most[site] + 1]) <= allowed]
     # least[k, v, m]: the first k of those sites get m units in all, with at most v vehicles.
@@ -101,7 +101,7 @@ def _copy(target: np.ndarray, source: np.ndarray) -> None:
 
 @kernel
 def best_actions(grid: Grid, values: np.ndarray, stocks: np.ndarray) -> np.ndarray:
-    """Line 9 of Algorithm 1, for several states: the actions with the least cost plus value after them.
+    """Do line 9 of Algorithm 1, for several states: the actions with the least cost plus value after them.
 
     Parameters
     ----------

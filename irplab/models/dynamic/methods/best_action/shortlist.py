@@ -13,7 +13,7 @@ from irplab.models.dynamic.grid import Grid
 
 @kernel
 def regrets(grid: Grid, gains: np.ndarray, most: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, float]:
-    """By site and quantity, and the bound. Any prices would be right; bisection finds good ones."""
+    """Return the regrets by site and quantity, and the bound. Any prices would be right; bisection finds good ones."""
     low = high = grid.price
     for site in range(1, len(most)):
         for a in range(1, most[site] + 1):
@@ -39,7 +39,7 @@ def regrets(grid: Grid, gains: np.ndarray, most: np.ndarray, rest: np.ndarray) -
 
 @kernel
 def _bound(grid: Grid, gains: np.ndarray, most: np.ndarray, rest: np.ndarray, price: float) -> tuple[float, float, int]:
-    """For a price of stock: the bound, the price of a vehicle, and how much more is asked for than offered."""
+    """Return, for a price of stock, the bound, the price of a vehicle, and how much more is asked for than offered."""
     fleet = grid.vehicles
     cost, quantity = np.full((len(most), fleet + 1), np.inf), np.zeros((len(most), fleet + 1), dtype=np.int64)
     savings = np.zeros(fleet + 1)  # the largest that one more vehicle brings anywhere, in falling order

@@ -42,7 +42,7 @@ def price_futures(grid: Grid, values: np.ndarray, scenarios: np.ndarray) -> Futu
 
 @kernel
 def _decide_alone(grid: Grid, site: int, prices: np.ndarray, future: np.ndarray) -> None:
-    """From the values after a site's decision to those before it, in place."""
+    """Turn the values after a site's decision into those before it, in place."""
     for scenario, p in np.ndindex(future.shape[:2]):
         row, (stock_price, vehicle_price) = future[scenario, p], prices[p]
         for stock in range(len(row)):
@@ -56,7 +56,7 @@ def _decide_alone(grid: Grid, site: int, prices: np.ndarray, future: np.ndarray)
 
 @kernel
 def search_actions(grid: Grid, futures: Futures, guess: np.ndarray, stocks: np.ndarray) -> np.ndarray:
-    """For each row of stocks. The first candidate is the best action for the values `guess`."""
+    """Search for an action for each row of stocks. The first candidate is the best action for the values `guess`."""
     actions, candidate = np.zeros_like(stocks), np.zeros_like(grid.levels)
     chosen = np.zeros(len(futures.costs), dtype=np.int64)
     for row in range(len(stocks)):
@@ -77,7 +77,7 @@ def search_actions(grid: Grid, futures: Futures, guess: np.ndarray, stocks: np.n
 
 @kernel
 def _best_prices(futures: Futures, post: np.ndarray, chosen: np.ndarray) -> float:
-    """Each scenario's tightest price for a post-decision state, and the mean of the costs that they give."""
+    """Return each scenario's tightest price for a post-decision state, and the mean of the costs that they give."""
     total, places = 0.0, futures.starts + post
     for scenario, by_price in enumerate(futures.costs):
         highest = -np.inf

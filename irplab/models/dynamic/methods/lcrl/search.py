@@ -66,7 +66,7 @@ class Lookahead(Greedy):
 def lcrl(
     problem: DynamicProblem, run: Run, horizon: int, scenarios: int, value_function: bool, **learning: Any
 ) -> Proposal:
-    """As in the paper, the weights are those of `crl`, trained without the lookahead."""
+    """Find the lookahead policy. As in the paper, the weights are those of `crl`, trained without the lookahead."""
     values, curve = train(problem, run, **learning) if value_function else (0 * build_grid(problem).expected, [])
     return Proposal(
         with_lookahead(problem, values, horizon, scenarios, run.seed), None, {"trace": curve} if curve else {}

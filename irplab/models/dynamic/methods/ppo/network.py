@@ -12,7 +12,10 @@ Layers = list[tuple[Array, Array]]  # weights and biases
 
 
 def forward(layers: Layers, stocks: Array, levels: Array) -> Array:
-    """For NumPy and JAX arrays alike. Stocks are scaled by their capacity to lie between −1 and 1."""
+    """Return the network's output, for NumPy and JAX arrays alike.
+
+    Stocks are scaled by their capacity to lie between −1 and 1.
+    """
     signal = 2 * stocks / levels.clip(1) - 1
     for weights, bias in layers[:-1]:
         signal = (signal @ weights + bias).clip(0)
@@ -20,7 +23,9 @@ def forward(layers: Layers, stocks: Array, levels: Array) -> Array:
 
 
 def project(grid: Grid, stocks: Array, wanted: Array) -> Array:
-    """A feasible action near the wanted one: cut to each storage, keep the fullest vehicles, scale to the supply."""
+    """Return a feasible action near the wanted one: cut to each storage, keep the fullest vehicles, scale to the
+    supply.
+    """
     xp = wanted.__array_namespace__()
     customer, load = np.arange(len(grid.levels)) > 0, xp.maximum(grid.carry[min(1, len(grid.carry) - 1)], 1)
     wanted = xp.where(customer, xp.minimum(wanted, grid.levels - stocks), wanted)

@@ -31,17 +31,17 @@ _ADAM = optax.scale_by_adam()
 class Algorithm(NamedTuple):
     steps: int  # that each actor plays before the networks learn
     epochs: int  # passes over those. With one pass in one batch, PPO's clipping never acts
-    forgetting: float  # λ: how much a later period's surprise counts for this period's action
+    trace_decay: float  # λ: how much a later period's surprise counts for this period's action
     critic: bool  # whether a second network says what was to be expected
     rate: float  # times the paper's learning rates
 
 
 # The paper gives no settings but PPO's. The other rates are the best of 1, 3, 10 and 30 on generated instances.
 ALGORITHMS = {
-    "ppo": Algorithm(steps=ROLLOUT, epochs=5, forgetting=0.8, critic=True, rate=1),
-    "reinforce": Algorithm(steps=10, epochs=1, forgetting=1, critic=False, rate=10),
-    "td-lambda": Algorithm(steps=10, epochs=1, forgetting=0.8, critic=True, rate=10),
-    "a2c": Algorithm(steps=5, epochs=1, forgetting=1, critic=True, rate=3),
+    "ppo": Algorithm(steps=ROLLOUT, epochs=5, trace_decay=0.8, critic=True, rate=1),
+    "reinforce": Algorithm(steps=10, epochs=1, trace_decay=1, critic=False, rate=10),
+    "td-lambda": Algorithm(steps=10, epochs=1, trace_decay=0.8, critic=True, rate=10),
+    "a2c": Algorithm(steps=5, epochs=1, trace_decay=1, critic=True, rate=3),
 }
 
 
@@ -103,7 +103,7 @@ def _layers(inputs: int, outputs: int, rng: np.random.Generator) -> Layers:
 
 
 def _period(world: _World, stocks: Array, shares: Array, outcome: Array, projected: bool) -> tuple[Array, Array]:
-    """The next stocks and the cost. Without projection, broken constraints are charged for."""
+    """Return the next stocks and the cost. Without projection, broken constraints are charged for."""
     grid = world.grid
     action = jnp.round(shares.clip(0, 1) * grid.levels).astype(stocks.dtype)
     if projected:
@@ -144,7 +144,7 @@ def _experience(
     # With no discount, values stay finite only if rewards are measured from their average.
     surprise = (cost.mean() - cost) / world.scale + values[1:] - values[:-1]
     _, advantage = jax.lax.scan(
-        lambda later, now: (now + algorithm.forgetting * later,) * 2, 0 * surprise[0], surprise, reverse=True
+        lambda later, now: (now + algorithm.trace_decay * later,) * 2, 0 * surprise[0], surprise, reverse=True
     )
     standard = (advantage - advantage.mean()) / (advantage.std() + 1e-8)
     return last, cost.mean(), _Experience(seen, shares, log_chance, standard, advantage + values[:-1])

@@ -5,7 +5,7 @@ copied there at no net payment, so the sum of the sites' own optima, less the fl
 
 A fixed price ignores that supply is random, which is most of the cost of a large case. But the argument holds
 for any price that depends on the past supply alone. So we let it follow an imaginary common buffer that the
-supply fills and the mean demand drains: dear when that runs low, and cheap when it overflows.
+supply fills and the mean demand drains: expensive when that runs low, and cheap when it overflows.
 """
 
 from typing import NamedTuple
@@ -28,7 +28,7 @@ _MOST_WORK = 10**6  # the customers' levels, squared and summed
 
 
 def fixed_prices(problem: DynamicProblem, customers: Customers, run: Run) -> tuple[Market, float]:
-    """The fixed prices with the highest bound, and that bound."""
+    """Return the fixed prices with the highest bound, and that bound."""
     grid, supply = customers.grid, mean_flows(problem)[0]
     margin = 0 if grid.ample else max(grid.shortage.max() - grid.price, 0)  # stock that never runs out is free
     trip = grid.trip[1:].mean() + grid.shortage.max()
@@ -61,12 +61,15 @@ class Moving(NamedTuple):
 
 
 def can_move(grid: Grid) -> bool:
-    """Whether stock is scarce, and the customers' MDPs are small enough to solve for every level of the buffer."""
+    """Return whether stock is scarce, and the customers' MDPs are small enough to solve for each buffer level."""
     return bool(grid.levels.any() and not grid.ample and (grid.levels[1:] ** 2).sum() <= _MOST_WORK)
 
 
 def moving_prices(problem: DynamicProblem, customers: Customers, vehicle_price: float, run: Run) -> Moving:
-    """With the highest bound among a few buffers. The best has some part of all storage, at a mean holding cost."""
+    """Return the prices with the highest bound among a few buffers.
+
+    The best has some part of all storage, at a mean holding cost.
+    """
     grid, found = customers.grid, list[Moving]()
     at_supplier, at_customers = grid.holding[0], grid.holding[1:].mean()
 
@@ -88,7 +91,7 @@ def moving_prices(problem: DynamicProblem, customers: Customers, vehicle_price: 
 def with_buffer(
     problem: DynamicProblem, customers: Customers, size: float, holding: float, vehicle_price: float
 ) -> Moving:
-    """For a buffer of so many units, each of which costs `holding` a period."""
+    """Return the prices for a buffer of so many units, each of which costs `holding` a period."""
     grid, chances = customers.grid, problem.chances[0]
     levels, step = np.linspace(0, size, BUFFER_LEVELS, retstep=True)
     reached = levels[:, None] + np.arange(len(chances)) - mean_flows(problem)[1:].sum()
@@ -118,7 +121,10 @@ class _Supplier(NamedTuple):
 
 
 def _supplier_sweep(values: jax.Array, mdp: _Supplier) -> jax.Array:
-    """For values by the buffer's level and the post-decision stock. The supplier may sell any part to the market."""
+    """Do a Bellman step on values by the buffer's level and the post-decision stock.
+
+    The supplier may sell any part to the market.
+    """
     size = len(mdp.expected)
     before = jax.lax.cummin(values + mdp.worth, axis=1) - mdp.worth
     beyond_full = jnp.pad(before, [(0, 0), (0, size)], "edge")

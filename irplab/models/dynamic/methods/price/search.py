@@ -26,7 +26,7 @@ from irplab.models.dynamic.problem import DynamicProblem
 
 
 class Prices(NamedTuple):
-    """Per unit, and per trip."""
+    """The prices of a unit and of a trip."""
 
     stock: float  # what a customer's MDP pays for it
     vehicle: float
@@ -35,7 +35,7 @@ class Prices(NamedTuple):
 
 
 def values_at(problem: DynamicProblem, customers: Customers, prices: Prices) -> np.ndarray:
-    """The value function, by site and post-decision stock."""
+    """Return the value function, by site and post-decision stock."""
     grid, size = customers.grid, problem.levels[0] + 1
     (values,), _ = customers.solve(Market.fixed(prices.stock, prices.vehicle))
     worth = prices.full + (prices.empty - prices.full) * np.linspace(1, 0, size) ** 2
@@ -66,7 +66,10 @@ def price(problem: DynamicProblem, run: Run, trials: int, tighten_bound: bool) -
 def tuned_by_total(
     problem: DynamicProblem, moving: Moving, outcomes: np.ndarray, trials: int, run: Run
 ) -> tuple[ByTotal, float]:
-    """With its cost. Real stock is not all at hand where it is needed, so the buffer's empty and full lie higher."""
+    """Return the tuned policy with its cost.
+
+    Real stock is not all at hand where it is needed, so the buffer's empty and full lie higher.
+    """
     tried: list[tuple[ByTotal, float]] = []
 
     def cost(point: np.ndarray) -> float:
@@ -85,7 +88,7 @@ def tuned_by_total(
 def tuned_prices(
     problem: DynamicProblem, customers: Customers, relaxed: Market, outcomes: np.ndarray, trials: int, run: Run
 ) -> tuple[Prices, float]:
-    """The best fixed prices, with their cost. `relaxed` are those of the bound."""
+    """Return the best fixed prices, with their cost. `relaxed` are those of the bound."""
     grid = customers.grid
     margin, trip = max(grid.shortage.max() - grid.price, 0) or 1.0, grid.trip[1:].mean() or 1.0
     scarce = not grid.ample  # stock that never runs out has no price
@@ -101,7 +104,7 @@ def tuned_prices(
             run.progress(0.4 * len(tried) / (trials + 10), f"best {min(tried.values()):.2f}")
         return tried.get(prices, max(tried.values()))
 
-    # The relaxation takes supply to be steady. Against its swings, dearer trips keep more in the customers' tanks.
+    # The relaxation takes supply to be steady. Against its swings, a higher price for trips keeps the tanks fuller.
     stock, vehicle = (relaxed.stock_prices[0] - grid.price) / margin, relaxed.vehicle_price / trip
     others = product([0, 0.06, max(stock, 0.15)], vehicle + np.array([0.7, 0.1, 1.5]), [0.025], [0.08])
     start = min(np.array([(stock, vehicle, 0, 0), *others]), key=cost)

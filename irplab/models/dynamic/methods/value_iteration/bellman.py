@@ -43,13 +43,13 @@ def build_mdp(problem: DynamicProblem, grid: Grid) -> Mdp:
 
 
 def along(vector: Array, axis: int, axes: int) -> Array:
-    """A vector, shaped to run along one axis of several."""
+    """Return a vector, shaped to run along one axis of several."""
     return vector.reshape([-1 if each == axis else 1 for each in range(axes)])
 
 
 @jax.jit
 def post_decision_values(values: jax.Array, mdp: Mdp) -> jax.Array:
-    """Lines 4 to 11: average over one site's supply or demand after another."""
+    """Do lines 4 to 11: average over one site's supply or demand after another."""
     shape = values.shape
     # Each product takes the last axis and puts it first, so after all sites the axes are in their old order.
     for moves, cost in zip(mdp.moves[::-1], mdp.expected[::-1], strict=True):
@@ -70,7 +70,10 @@ def stages(post: jax.Array, mdp: Mdp) -> list[jax.Array]:
 
 
 def _best_sale(post: jax.Array, mdp: Mdp) -> jax.Array:
-    """From the supplier's lowest stock up: sell nothing, or sell one unit and go on as with one less."""
+    """Return the values after the best sale.
+
+    From the lowest stock up: sell nothing, or one unit and go on from there.
+    """
 
     def one_more(with_less: jax.Array, unsold: jax.Array) -> tuple[jax.Array, jax.Array]:
         best = _lower(unsold, with_less - (0.0 if mdp.price is None else mdp.price))
@@ -94,20 +97,20 @@ class _Delivery(NamedTuple):
         return cls(math.prod(shape[site + 1 :]), jnp.broadcast_to(room, shape[1:]).ravel(), draws, most)
 
     def arrived(self, values: jax.Array, quantity: int) -> jax.Array:
-        """By state, the value with `quantity` more at the customer (constraint 2)."""
+        """Return, by state, the value with `quantity` more at the customer (constraint 2)."""
         ahead = quantity * self.places
         shifted = jnp.pad(values[..., ahead:], [(0, 0)] * (values.ndim - 1) + [(0, ahead)])
         return jnp.where(self.room >= quantity, shifted, jnp.inf)
 
     def or_more(self, values: jax.Array, quantity: int) -> jax.Array:
-        """By state, the lower of its value and that after delivering `quantity` (constraint 1)."""
+        """Return, by state, the lower of its value and that after delivering `quantity` (constraint 1)."""
         if not self.draws:
             return _lower(values, self.arrived(values, quantity))
         enough = _lower(values[quantity:], self.arrived(values[:-quantity], quantity))
         return jnp.concatenate([values[:quantity], enough])
 
     def or_any(self, values: jax.Array) -> jax.Array:
-        """The same for all quantities at once: deliver nothing, or one unit and go on as with one less."""
+        """Do the same for all quantities at once: deliver nothing, or one unit and go on as with one less."""
 
         def one_more(with_less: jax.Array, row: jax.Array) -> tuple[jax.Array, jax.Array]:
             best = _lower(row, self.arrived(with_less, 1))
@@ -144,17 +147,17 @@ def _lower(first: jax.Array, second: jax.Array) -> jax.Array:
 
 @jax.jit
 def decide(post: jax.Array, mdp: Mdp) -> jax.Array:
-    """Line 13: the value of each state under its best action."""
+    """Do line 13: the value of each state under its best action."""
     return stages(post, mdp)[-1][-1]
 
 
 def sweep(values: jax.Array, mdp: Mdp) -> jax.Array:
-    """One pass of Algorithm 3. Call it inside `with double_precision():`."""
+    """Do one pass of Algorithm 3. Call it inside `with double_precision():`."""
     return decide(post_decision_values(values, mdp), mdp)
 
 
 def action_table(post: np.ndarray, mdp: Mdp) -> np.ndarray:
-    """Line 14: the best action in every state, in the order of `np.ndindex`. Ties go to the smaller quantity."""
+    """Do line 14: the best action in every state, in the order of `np.ndindex`. Ties go to the smaller quantity."""
     with double_precision():
         found = jax.device_get(stages(post, mdp))
     draws = mdp.price is not None

@@ -30,10 +30,13 @@ def value_iteration(problem: DynamicProblem, run: Run) -> Proposal:
 
 
 def iterate(mdp: Mdp, run: Run) -> Iteration:
-    """Until the span of the change in values is small. The paper tests its maximum, which tends to the cost."""
+    """Do value iteration until the span of the change in values is small.
+
+    The paper tests its maximum, which tends to the cost.
+    """
     values = np.zeros([len(moves) for moves in mdp.moves])
     noise = 1e-10 * (mdp.trip.sum() + sum(abs(costs).max() for costs in mdp.expected))
-    stretch = int(np.clip(2e6 // values.size, 1, 100))  # so that the clock is seen about every second
+    batch = int(np.clip(2e6 // values.size, 1, 100))  # so that the clock is seen about every second
 
     def stop() -> bool:
         run.progress()
@@ -41,11 +44,11 @@ def iterate(mdp: Mdp, run: Run) -> Iteration:
 
     with run.compiling():
         relative_value_iteration(sweep, mdp, values, atol=noise, rtol=1e-8, max_sweeps=1)
-    return relative_value_iteration(sweep, mdp, values, atol=noise, rtol=1e-8, stop=stop, stretch=stretch)
+    return relative_value_iteration(sweep, mdp, values, atol=noise, rtol=1e-8, stop=stop, batch=batch)
 
 
 def optimal_values(problem: DynamicProblem) -> np.ndarray:
-    """The exact value of every post-decision state, with an axis for each site.
+    """Return the exact value of every post-decision state, with an axis for each site.
 
     Parameters
     ----------
@@ -58,6 +61,6 @@ def optimal_values(problem: DynamicProblem) -> np.ndarray:
 
 
 def post_values(found: Iteration, mdp: Mdp) -> np.ndarray:
-    """The paper's V0."""
+    """Return the paper's V0."""
     with double_precision():
         return np.asarray(post_decision_values(found.values, mdp))

@@ -6,7 +6,7 @@ import numpy as np
 
 from irplab.algorithms.jit import kernel
 from irplab.core.run import Run
-from irplab.models.fuel.methods.case import Case
+from irplab.models.fuel.methods.two_stage import TwoStageProgram
 from irplab.models.fuel.plan import trip
 from irplab.routing.route import Route
 from irplab.routing.ways import out_and_back
@@ -33,46 +33,63 @@ class Listing(NamedTuple):
     shortfall: float  # no plan's reduced costs add up to less than this
 
 
+class Limits(NamedTuple):
+    """How far the search from one first stop goes."""
+
+    below: float  # only a route with a lower reduced cost is listed
+    best_only: bool
+    width: int  # a stop is followed by one of so many nearest
+    effort: int  # steps
+
+
+class Found(NamedTuple):
+    """Room for the routes that are listed."""
+
+    rows: np.ndarray  # each as site, quantity, site, ...
+    reduced: np.ndarray  # their reduced costs
+
+
 class Lister:
-    def __init__(self, case: Case) -> None:
-        problem, stations = case.problem, np.array(case.stations)
+    def __init__(self, program: TwoStageProgram) -> None:
+        problem, stations = program.problem, np.array(program.stations)
         cost, step = problem.distance_cost * problem.distances, problem.times + problem.service
         near = stations[np.argsort(problem.distances[:, stations], axis=1, kind="stable")]
-        self.case = case
+        self.program = program
         self.network = Network(cost, step, out_and_back(step)[1], near, problem.max_duration * (1 + 1e-9))
         # A further compartment is worth a look only while it lowers the cost.
-        gains = np.diff(np.nan_to_num(case.change, posinf=1e300), axis=2, prepend=0) < 0
+        gains = np.diff(np.nan_to_num(program.change, posinf=1e300), axis=2, prepend=0) < 0
         gains[..., 1:2] = True
-        self.change = np.where(gains, case.change, np.inf)
+        self.change = np.where(gains, program.change, np.inf)
 
     def routes(self, prices: Prices, run: Run, *, below: float, most: int | None, width: int, effort: int) -> Listing:
-        """With `most=None`, the best route for each first stop and type. Otherwise all, or the best `most` of them.
+        """List the best route for each first stop and type, if `most` is None.
+
+        Otherwise all, or the best `most` of them.
 
         A stop is followed by one of its `width` nearest. The search from each first stop takes `effort` steps at most.
         """
-        size = (
-            len(self.network.cost) if most is None else 20 * most
-        )  # a set of stations comes in many orders and loadings
+        # A set of stations comes in many orders and loadings.
+        size = len(self.network.cost) if most is None else 20 * most
         found, covers, lowest = [], below, np.zeros(len(self.network.cost))
-        for kind in np.flatnonzero(self.case.available).tolist():
-            truck = self.case.problem.trucks[kind]
+        for kind in np.flatnonzero(self.program.available).tolist():
+            truck = self.program.problem.trucks[kind]
             prize = self.change[kind, :, : truck.compartments + 1] + prices.station[:, None]
-            enter = _completion(self.network.cost, prize, self.case.stations)
+            enter = _completion(self.network.cost, prize, self.program.stations)
             fixed = truck.fixed_cost + prices.truck[kind]
-            out = np.zeros((size, 2 * truck.compartments), np.int32), np.zeros(size)
+            out = Found(np.zeros((size, 2 * truck.compartments), np.int32), np.zeros(size))
             count = 0
-            for first in self.case.stations:
+            for first in self.program.stations:
                 before, whole = count, False
                 if not run.over:
-                    limits = below - fixed, most is None, width, effort
-                    count, whole = _search(self.network, prize, enter, first, *limits, *out, count)
+                    limits = Limits(float(below - fixed), most is None, width, effort)
+                    count, whole = _search(self.network, prize, enter, first, limits, out, count)
                 least = fixed + self.network.cost[0, first] + enter[first, -1]
-                if whole and width >= len(self.case.stations):
-                    least = min(fixed + out[1][before:count].min(initial=np.inf), below)
+                if whole and width >= len(self.program.stations):
+                    least = min(fixed + out.reduced[before:count].min(initial=np.inf), below)
                 else:
                     covers = min(covers, least)
                 lowest[first] = min(lowest[first], least)  # a station is the first stop of one route at most
-            found += _cheapest_of_each_set(kind, out[0][:count], fixed + out[1][:count], most)
+            found += _cheapest_of_each_set(kind, out.rows[:count], fixed + out.reduced[:count], most)
         found.sort()
         if most is not None and found[most:]:
             covers, found = min(covers, found[most][0]), found[:most]
@@ -80,7 +97,10 @@ class Lister:
 
 
 def _completion(cost: np.ndarray, prize: np.ndarray, stations: tuple[int, ...]) -> np.ndarray:
-    """[i, c]: a bound on what is still to pay on reaching i with c compartments. It ignores time and repeat visits."""
+    """Return a completion bound: what is at least still to pay, by the station reached and the compartments used.
+
+    It ignores time and repeat visits.
+    """
     enter, leave = np.full(prize.shape, np.inf), np.repeat(cost[:, :1], prize.shape[1], axis=1)
     onward = np.where(np.eye(len(cost)), np.inf, cost)[:, stations]
     for c in range(1, prize.shape[1]):
@@ -103,24 +123,15 @@ def _cheapest_of_each_set(
 
 @kernel
 def _search(
-    network: Network,
-    prize: np.ndarray,
-    enter: np.ndarray,
-    first: int,
-    below: float,
-    best_only: bool,
-    width: int,
-    effort: int,
-    rows: np.ndarray,
-    reduced: np.ndarray,
-    count: int,
+    network: Network, prize: np.ndarray, enter: np.ndarray, first: int, limits: Limits, found: Found, count: int
 ) -> tuple[int, bool]:
-    """List the routes from the station `first` that cost under `below`, by extending a path and backing up.
+    """List the routes from the station `first` by depth-first search, within the `limits`.
 
-    They are appended to `rows` as site, quantity, site, ..., and their costs to `reduced`. Returns the new count of
-    rows, and whether the search was whole.
+    They are appended to the `count` routes that are `found`. Returns the new count, and whether the search was whole.
     """
     cost, step, home, near, shift = network
+    below, best_only, width, effort = limits
+    rows, reduced = found
     compartments, row = prize.shape[1] - 1, count
     # For each stop of the path, with the depot at 0: where it is, its quantity, and the neighbour being tried.
     site, quantity, rank = np.zeros((3, compartments + 2), np.int64)
@@ -161,6 +172,5 @@ def _search(
 
 def compile_kernel() -> None:
     one = np.zeros((1, 1))
-    _search(
-        Network(one, one, one[0], one.astype(int), 0.0), one, one, 0, 0.0, True, 0, 0, one.astype(np.int32), one[0], 0
-    )
+    network, found = Network(one, one, one[0], one.astype(int), 0.0), Found(one.astype(np.int32), one[0])
+    _search(network, one, one, 0, Limits(0.0, True, 0, 0), found, 0)

@@ -9,17 +9,17 @@ from pulp import lpSum
 
 from irplab.algorithms.mip import Expression, Mip
 from irplab.core.run import Run
-from irplab.models.fuel.methods.case import Case
 from irplab.models.fuel.methods.routes.listing import Prices
+from irplab.models.fuel.methods.two_stage import TwoStageProgram
 from irplab.routing.route import Route
 
 
 class Packing:
     """Its rows are all trucks together (in the depot's place), each station, and each type of truck."""
 
-    def __init__(self, case: Case) -> None:
-        self.case, self.sites = case, len(case.problem.sites)
-        self.limits = np.array([case.vehicles, *[1] * (self.sites - 1), *case.available], float)
+    def __init__(self, program: TwoStageProgram) -> None:
+        self.program, self.sites = program, len(program.problem.sites)
+        self.limits = np.array([program.vehicles, *[1] * (self.sites - 1), *program.available], float)
         self.costs: dict[Route, float] = {}
         # The relaxation is solved again after each few new routes, so it stays in one HiGHS that remembers its basis.
         self.relaxation = highspy.Highs()
@@ -35,27 +35,27 @@ class Packing:
         before = len(self.costs)
         for route in routes:
             if route not in self.costs:
-                self.costs[route], rows = self.case.route_cost(route), self.rows(route)
+                self.costs[route], rows = self.program.route_cost(route), self.rows(route)
                 self.relaxation.addCol(self.costs[route], 0, np.inf, len(rows), rows, np.ones(len(rows)))
         return len(self.costs) - before
 
     def prices(self) -> tuple[Prices, float]:
-        """The relaxation's duals, and what a plan would cost if its routes had no reduced cost."""
+        """Return the relaxation's duals, and what a plan would cost if its routes had no reduced cost."""
         price = np.zeros(len(self.limits))
         if self.costs:
             self.relaxation.run()
             price = (-np.array(self.relaxation.getSolution().row_dual)).clip(0)
-        return Prices(price[: self.sites], price[0] + price[self.sites :]), self.case.idle_cost - price @ self.limits
+        return Prices(price[: self.sites], price[0] + price[self.sites :]), self.program.idle_cost - price @ self.limits
 
     def shares(self) -> dict[Route, float]:
-        """How much the relaxation uses each route."""
+        """Return how much the relaxation uses each route."""
         return dict(zip(self.costs, self.relaxation.getSolution().col_value, strict=False))
 
     def insist_on(self, route: Route) -> None:
         self.relaxation.changeColBounds(list(self.costs).index(route), 1, 1)
 
     def rounded(self) -> list[Route]:
-        """A quick plan: take the routes that the relaxation uses most, and then the cheapest, while they fit."""
+        """Return a quick plan: take the routes that the relaxation uses most, and then the cheapest, while they fit."""
         shares = self.shares()
         taken: Counter[int] = Counter()
         chosen = []
@@ -68,7 +68,7 @@ class Packing:
     def best(
         self, routes: Iterable[Route], start: list[Route], run: Run, time_limit: float, gap: float
     ) -> tuple[list[Route], float | None]:
-        """The best choice among `routes` and `start`, and a bound for plans that are made of those."""
+        """Return the best choice among `routes` and `start`, and a bound for plans that are made of those."""
         mip = Mip()
         chosen = {route: mip.binary() for route in dict.fromkeys([*start, *routes])}
         users: dict[int, list[Expression]] = defaultdict(list)
@@ -78,8 +78,8 @@ class Packing:
         for row, variables in users.items():
             mip.add(lpSum(variables) <= self.limits[row])
         # As a variable, the constant counts in the solver's relative gap.
-        idle = mip.continuous(self.case.idle_cost, self.case.idle_cost)
-        mip.minimise(idle + lpSum(self.case.route_cost(route) * variable for route, variable in chosen.items()))
-        point = {idle: self.case.idle_cost} | {chosen[route]: 1.0 for route in start}
+        idle = mip.continuous(self.program.idle_cost, self.program.idle_cost)
+        mip.minimise(idle + lpSum(self.program.route_cost(route) * variable for route, variable in chosen.items()))
+        point = {idle: self.program.idle_cost} | {chosen[route]: 1.0 for route in start}
         solution = mip.solve(run, time_limit=time_limit, gap=gap, start=point)
         return [route for route, variable in chosen.items() if solution[variable] > 0.5], solution.bound

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.core.run import Run
-from irplab.models.fuel.methods.case import Case
 from irplab.models.fuel.methods.routes.listing import Lister, Prices, compile_kernel
 from irplab.models.fuel.methods.routes.packing import Packing
+from irplab.models.fuel.methods.two_stage import TwoStageProgram
 from irplab.routing.route import Route
 from irplab.routing.ways import out_and_back
 
@@ -25,27 +25,27 @@ class Solved(NamedTuple):
     listed: int
 
 
-def solve_case(case: Case, run: Run, gap: float = 0.0) -> Solved:
+def solve_case(program: TwoStageProgram, run: Run, gap: float = 0.0) -> Solved:
     with run.compiling():
         compile_kernel()
-    if not case.largest:
-        return Solved([], case.idle_cost, 0)
-    lister, packing = Lister(case), Packing(case)
+    if not program.largest:
+        return Solved([], program.idle_cost, 0)
+    lister, packing = Lister(program), Packing(program)
     with run.part(1 / 2):
         prices, floor, effort = _generate_columns(lister, packing, run)
-    best, bound, listed = packing.rounded(), max(floor, simple_bound(case)), len(packing.costs)
+    best, bound, listed = packing.rounded(), max(floor, simple_bound(program)), len(packing.costs)
     with run.part(1 / 2):
-        best = min(best, _dive(lister, packing, run), key=case.cost)
-    noise, most, reach = 1e-8 * (1 + case.idle_cost), 10 * len(case.stations), np.inf
-    while case.cost(best) - bound > gap * case.cost(best) + noise and not run.over:
-        run.progress(note=f"best {case.cost(best):.6g}, bound {bound:.6g}")
-        reach = min(8 * reach, case.cost(best) - floor + noise)
+        best = min(best, _dive(lister, packing, run), key=program.cost)
+    noise, most, reach = 1e-8 * (1 + program.idle_cost), 10 * len(program.stations), np.inf
+    while program.cost(best) - bound > gap * program.cost(best) + noise and not run.over:
+        run.progress(note=f"best {program.cost(best):.6g}, bound {bound:.6g}")
+        reach = min(8 * reach, program.cost(best) - floor + noise)
         for _ in range(6):  # too high a threshold lets more routes through than there is room for
-            found = lister.routes(prices, run, below=reach, most=most, width=len(case.stations), effort=effort)
+            found = lister.routes(prices, run, below=reach, most=most, width=len(program.stations), effort=effort)
             if found.covers > 0 or effort >= MOST_EFFORT or run.over:
                 break
             reach /= 3
-        last = most >= MOST_LISTED or found.covers >= case.cost(best) - floor
+        last = most >= MOST_LISTED or found.covers >= program.cost(best) - floor
         candidates = found.routes if found.covers > 0 else [*packing.costs, *found.routes]
         best, among_these = packing.best(candidates, best, run, run.remaining / (1 if last else 3), gap)
         if among_these is not None:
@@ -53,7 +53,7 @@ def solve_case(case: Case, run: Run, gap: float = 0.0) -> Solved:
         most, listed = min(4 * most, MOST_LISTED), max(listed, len(candidates))
         if last:
             break
-    return Solved(sorted(best), min(bound, case.cost(best)), listed)
+    return Solved(sorted(best), min(bound, program.cost(best)), listed)
 
 
 def _generate_columns(lister: Lister, packing: Packing, run: Run) -> tuple[Prices, float, int]:
@@ -61,8 +61,8 @@ def _generate_columns(lister: Lister, packing: Packing, run: Run) -> tuple[Price
 
     Returns the prices that gave the best bound, that bound, and the effort that the search needs.
     """
-    case = lister.case
-    everyone, noise = len(case.stations), 1e-9 * (1 + case.idle_cost / len(case.stations))
+    program = lister.program
+    everyone, noise = len(program.stations), 1e-9 * (1 + program.idle_cost / len(program.stations))
     width, effort, floor = 0, FIRST_EFFORT, -np.inf  # a width of 0 lists the trips to one station
     prices, value = best_prices, _ = packing.prices()
     while True:
@@ -100,10 +100,10 @@ def _dive(lister: Lister, packing: Packing, run: Run) -> list[Route]:
     return packing.rounded()
 
 
-def simple_bound(case: Case) -> float:
+def simple_bound(program: TwoStageProgram) -> float:
     """Each compartment pays its share of a full truck that drives only to its station and back."""
-    problem = case.problem
+    problem = program.problem
     round_trip = problem.distance_cost * np.add(*out_and_back(problem.distances))
     share = np.array([(truck.fixed_cost + round_trip) / truck.compartments for truck in problem.trucks])
-    each = (case.change + share[..., None] * np.arange(case.largest + 1)).min(axis=(0, 2))
-    return case.idle_cost + float(each[list(case.stations)].sum())
+    each = (program.change + share[..., None] * np.arange(program.largest + 1)).min(axis=(0, 2))
+    return program.idle_cost + float(each[list(program.stations)].sum())

@@ -2,4 +2,8 @@
 
 Customers depend on each other only through the routes. With a fixed estimate of what a visit costs, each can be solved
 alone over a grid of stocks. The day's orders are routed afterwards.
+
+References
+----------
+Alarcón Ortega, "The management of time in Inventory Routing Problems", chapter 4.
 """

@@ -32,7 +32,7 @@ class Solution(NamedTuple):
 
 
 def customers(outlook: Outlook, visit_costs: np.ndarray, levels: int) -> Customer:
-    """The data of every customer's dynamic program, on a grid from an empty to a full store.
+    """Return the data of every customer's dynamic program, on a grid from an empty to a full store.
 
     Parameters
     ----------
@@ -61,7 +61,10 @@ def customers(outlook: Outlook, visit_costs: np.ndarray, levels: int) -> Custome
 
 
 def transition(chances: Array) -> Array:
-    """From the row's stock to the column's, in one subperiod. What is not there is lost."""
+    """Return the transition matrix of one subperiod, from the row's stock to the column's.
+
+    What is not there is lost.
+    """
     level = jnp.arange(len(chances))
     sold = level[:, None] - level
     matrix = jnp.where(sold >= 0, chances[sold], 0)

@@ -10,7 +10,7 @@ from irplab.models.intraday.problem import IntradayProblem
 
 
 def visit_costs(problem: IntradayProblem, neighbours: int) -> np.ndarray:
-    """The mean distance to the nearest customers. A lone customer has the round trip."""
+    """Return the mean distance to the nearest customers. A lone customer has the round trip."""
     if len(problem.sites.customers) == 1:
         return problem.distance_cost * np.array([0, problem.tour_length([1])])
     nearest = np.sort(problem.distances[:, 1:], axis=1)[:, 1 : neighbours + 1]

@@ -14,7 +14,7 @@ BEST, RANDOM, RELATED = range(3)
 
 @lean_kernel
 def _fits(day: Day, tour: np.ndarray, origin: int, edge: int) -> bool:
-    """Whether the customer who waits at `origin` can be served after the place `edge`."""
+    """Return whether the customer who waits at `origin` can be served after the place `edge`."""
     move(tour, origin, edge + 1)
     fits = keeps_rules(day, tour, edge)
     move(tour, edge + 1, origin)
@@ -103,7 +103,7 @@ def farthest(day: Day, tour: np.ndarray, count: int) -> None:
 
 @kernel
 def _lots(count: int) -> np.ndarray:
-    """A random score for each site."""
+    """Return a random score for each site."""
     lots = np.empty(count)
     for k in range(count):
         lots[k] = np.random.random()
@@ -127,7 +127,7 @@ def insert_all(day: Day, tour: np.ndarray, rule: int, shuffle: bool) -> None:
 
 @lean_kernel
 def _choose_edge(day: Day, tour: np.ndarray, origin: int, rule: int, costs: np.ndarray) -> int:
-    """Any that fits, one of the best three, or for the related insertion the best. -1 if there is none."""
+    """Return any that fits, one of the best three, or for the related insertion the best. -1 if there is none."""
     end, empty_seen, chosen = origin - 1, False, -1
     for edge in range(end):
         extra = detour(day.cost, tour[edge], tour[origin], tour[edge + 1])

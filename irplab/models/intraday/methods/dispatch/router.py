@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from irplab.algorithms.alns import Iterations, search
-from irplab.algorithms.lots import seed_operators
+from irplab.algorithms.random_numbers import seed_operators
 from irplab.algorithms.thesis_alns import Rewards, WhenStalled
 from irplab.core.run import Run
 from irplab.models.intraday.decision import Decision

@@ -27,7 +27,7 @@ class Day(NamedTuple):
 
 @lean_kernel
 def end_of(tour: np.ndarray) -> int:
-    """The place of the depot's last appearance. Those behind it wait."""
+    """Return the place of the depot's last appearance. Those behind it wait."""
     end = len(tour) - 1
     while tour[end]:
         end -= 1
@@ -36,7 +36,7 @@ def end_of(tour: np.ndarray) -> int:
 
 @lean_kernel
 def keeps_rules(day: Day, tour: np.ndarray, place: int) -> bool:
-    """The windows and the capacity, on the route that passes or starts at this place."""
+    """Return the windows and the capacity, on the route that passes or starts at this place."""
     while tour[place]:
         place -= 1
     time, load = day.opens[0], 0.0
@@ -64,7 +64,7 @@ def price(day: Day, tour: np.ndarray) -> float:
 
 @kernel
 def timetable(day: Day, tour: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    """By site the earliest arrival (-1 without a visit) and the detour, and the cost of all driving."""
+    """Return each site's earliest arrival (-1 without a visit) and detour, and the cost of all driving."""
     arrivals, detours, time, total = np.full(len(day.loads), -1.0), np.zeros(len(day.loads)), day.opens[0], 0.0
     for place in range(1, end_of(tour) + 1):
         here, site = tour[place - 1], tour[place]
@@ -123,7 +123,7 @@ def _relocate(day: Day, tour: np.ndarray) -> bool:
 
 @lean_kernel
 def _route_end(tour: np.ndarray, place: int) -> int:
-    """The last place before the depot comes again."""
+    """Return the last place before the depot comes again."""
     while tour[place + 1]:
         place += 1
     return place
@@ -131,7 +131,7 @@ def _route_end(tour: np.ndarray, place: int) -> int:
 
 @lean_kernel
 def _swap_ends(tour: np.ndarray, first: int, last: int, front: int, back: int) -> None:
-    """Between two places, the `front` first sites change places with the `back` last ones."""
+    """Let the `front` first sites between two places change places with the `back` last ones."""
     reverse(tour, first, last)
     reverse(tour, first, first + back - 1)
     reverse(tour, first + back, last - front)

@@ -23,7 +23,10 @@ class Trial(NamedTuple):
 
 
 def descriptive_sample(outlook: Outlook, days: range, count: int, rng: np.random.Generator) -> np.ndarray:
-    """By period, site, subperiod and scenario. Each demand takes the quantiles (ς − 0.5)/ψ, in an order of its own."""
+    """Return a descriptive sample of demand, by period, site, subperiod and scenario.
+
+    Each demand takes the quantiles (ς − 0.5)/ψ, in an order of its own.
+    """
     mean, std = (values[days, ..., None] for values in outlook.demand)
     scores = np.broadcast_to(ndtri((np.arange(count) + 0.5) / count), (*mean.shape[:-1], count))
     return np.ascontiguousarray(np.maximum(0, mean + std * rng.permuted(scores, axis=-1)))
@@ -61,7 +64,7 @@ class Morning:
         self.needed = so_far.quantile(self.problem.service_level)  # by day, subperiod and site
 
     def trial(self, rules: np.ndarray, changes: np.ndarray, iterations: int = 0) -> Trial:
-        """With `iterations`, today's routes get that many more."""
+        """Simulate the rules with these changes. With `iterations`, today's routes get that many more."""
         problem, days, totals = self.problem, [], np.zeros((2, len(self.stocks)))
         expected, sampled = (np.repeat(self.stocks[:, None], count, axis=1) for count in (1, self.samples.shape[-1]))
         for day, period in enumerate(self.days):
@@ -80,7 +83,7 @@ class Morning:
         return Trial(rules, changes, days, holding, shortage, cost)
 
     def _deadlines(self, day: int, stocks: np.ndarray) -> np.ndarray:
-        """The end of the first subperiod that the stock does not cover at the service level."""
+        """Return the end of the first subperiod that the stock does not cover at the service level."""
         outlook = self.outlook
         part = np.maximum((self.needed[day] <= stocks).sum(axis=0), outlook.first[self.days[day]])
         deadlines = self.problem.origin + (part + 1 - 1e-6) * outlook.part_length

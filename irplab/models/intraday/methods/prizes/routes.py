@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.algorithms.jit import by_address, kernel, lean_kernel
-from irplab.algorithms.lots import below
+from irplab.algorithms.random_numbers import below
 from irplab.models.intraday.methods.prizes.timing import Market, route_cost
 
 MOST_REMOVED = 10
@@ -29,7 +29,7 @@ def anneal(
     temperatures: np.ndarray,
     seed: int,
 ) -> None:
-    """One iteration for each temperature. The drafts start alike, and the last one ends as the best that was met.
+    """Do one iteration for each temperature. The drafts start alike, and the last one ends as the best that was met.
 
     A row of `near` has the open stores by their distance from one of them.
     """
@@ -69,7 +69,7 @@ def _take_out(market: Market, routes: Routes, sites: np.ndarray, labels: np.ndar
 
 @lean_kernel
 def _put_in(market: Market, routes: Routes, site: int, labels: np.ndarray, at_any_cost: bool, alone: bool) -> None:
-    """At its best place, if that lowers the cost. With `alone`, only on a truck that stands idle."""
+    """Insert a site at its best place, if that lowers the cost. With `alone`, only on a truck that stands idle."""
     least, best_vehicle, best_place, best_cost = np.inf if at_any_cost else 0.0, -1, 0, 0.0
     highest_gain, tried_idle = 0.0, False
     for gain in market.gains[0, site]:

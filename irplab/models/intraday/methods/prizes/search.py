@@ -7,7 +7,7 @@ from irplab.models.intraday.decision import Decision, Planner
 from irplab.models.intraday.methods.outlook import Outlook
 from irplab.models.intraday.methods.prizes.routes import Routes, anneal
 from irplab.models.intraday.methods.prizes.timing import LABEL, Market, route_cost, unit_price
-from irplab.models.intraday.methods.prizes.worth import Offers, Worth
+from irplab.models.intraday.methods.prizes.worth import VisitOptions, Worth
 from irplab.models.intraday.problem import IntradayProblem
 from irplab.routing.route import Route, Stop
 
@@ -18,7 +18,7 @@ LEVELS = 101  # of stock in a store's dynamic program
 
 
 def visit_costs(problem: IntradayProblem) -> np.ndarray:
-    """By site, a guess of what a visit adds to a later day's driving: the mean way to its nearest sites."""
+    """Return, by site, a guess of what a visit adds to a later day's driving: the mean way to its nearest sites."""
     both_ways = problem.distance_cost * (problem.distances + problem.distances.T) / 2
     if len(problem.sites.customers) == 1:
         return 2 * both_ways[0]
@@ -52,7 +52,7 @@ def planner(problem: IntradayProblem, seed: int, moves: int | None) -> Planner:
     return plan
 
 
-def _market(outlook: Outlook, offers: Offers, period: int) -> Market:
+def _market(outlook: Outlook, offers: VisitOptions, period: int) -> Market:
     problem = outlook.problem
     opens, closes = np.array(problem.hours[:, period])
     starts = np.append(problem.origin + outlook.part_length * np.arange(outlook.parts), np.inf)
@@ -62,7 +62,7 @@ def _market(outlook: Outlook, offers: Offers, period: int) -> Market:
 
 
 def _first_routes(problem: IntradayProblem, market: Market, period: int, labels: np.ndarray) -> Routes:
-    """None, but for the ways to stores that can be reached only by way of others. No single insertion finds those."""
+    """Return routes only for the stores that can be reached only by way of others. No single insertion finds those."""
     shape = (problem.fleet, len(problem.sites))
     routes, vehicle = Routes(np.zeros(shape, np.int64), np.zeros(problem.fleet, np.int64), np.zeros(problem.fleet)), 0
     for way in sorted(problem.ways[period].tours.values(), key=len, reverse=True):
@@ -73,7 +73,7 @@ def _first_routes(problem: IntradayProblem, market: Market, period: int, labels:
     return routes
 
 
-def _stops(market: Market, offers: Offers, route: np.ndarray, labels: np.ndarray) -> list[Stop]:
+def _stops(market: Market, offers: VisitOptions, route: np.ndarray, labels: np.ndarray) -> list[Stop]:
     chosen = [route_cost(market, route, labels)[1]]
     while len(chosen) < len(route):
         chosen.insert(0, labels[chosen[0]]["before"])

@@ -1,7 +1,7 @@
 """The cost of one route: its driving, less the gains of its visits at their best times.
 
 A truck may wait, since a later delivery saves holding cost. So at each stop we keep every way to be there that no
-other beats both in time and in cost. These are known as labels.
+other dominates both in time and in cost. These are known as labels.
 """
 
 from typing import NamedTuple
@@ -29,7 +29,7 @@ class Market(NamedTuple):
 
 @lean_kernel
 def unit_price(market: Market, route: np.ndarray) -> int:
-    """The number of the lowest one at which the loads fit on the truck."""
+    """Return the number of the lowest one at which the loads fit on the truck."""
     for price in range(len(market.loads)):
         load = 0.0
         for site in route:
@@ -41,7 +41,7 @@ def unit_price(market: Market, route: np.ndarray) -> int:
 
 @lean_kernel
 def route_cost(market: Market, route: np.ndarray, labels: np.ndarray) -> tuple[float, int]:
-    """The least cost, infinite if no times fit, and the label of its last stop. `labels` is room to work in."""
+    """Return the least cost, infinite if no times fit, and the label of its last stop. `labels` is room to work in."""
     if len(route) == 0:
         return 0.0, 0
     price, here, driving = unit_price(market, route), 0, 0.0
@@ -60,7 +60,10 @@ def route_cost(market: Market, route: np.ndarray, labels: np.ndarray) -> tuple[f
 def _next_labels(
     market: Market, labels: np.ndarray, first: int, end: int, room: int, leg: float, site: int, price: int
 ) -> int:
-    """From the last stop's labels, `first` to `end`, append those of `site` in order of time. Returns their end."""
+    """Extend the last stop's labels, `first` to `end`, to `site`, and append them in order of time.
+
+    Returns their end.
+    """
     count, lowest, part = end, np.inf, 0
     for before in range(first, end):
         time = max(labels[before].time + leg, market.opens[site])

@@ -12,8 +12,8 @@ from irplab.models.intraday.methods.outlook import Outlook
 UNIT_PRICES = np.array([0, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1e6])
 
 
-class Offers(NamedTuple):
-    """Both go by unit price, site and subperiod."""
+class VisitOptions(NamedTuple):
+    """The visits that a store can get. Both arrays go by unit price, site and subperiod."""
 
     quantities: np.ndarray
     gains: np.ndarray  # what the store then saves against no visit, today and on all later days
@@ -28,16 +28,19 @@ class Worth:
         self.tomorrow = np.pad(values[:, 1:], [(0, 0), (0, 1), (0, 0)])  # by site, period and level
         self.level, self.step = np.arange(levels), self.problem.storage / (levels - 1)
 
-    def offers(self, stocks: np.ndarray, period: int) -> Offers:
+    def offers(self, stocks: np.ndarray, period: int) -> VisitOptions:
         gains = np.array([self._gains(site, stock, period) for site, stock in enumerate(stocks)])
         quantities = self.step[:, None, None] * self.level + 0 * gains
         gains[quantities > self.problem.truck] = -np.inf
         prices = UNIT_PRICES * (self.problem.penalty.max() or 1.0)
         best = np.array([(gains - price * quantities).argmax(axis=2) for price in prices])[..., None]
-        return Offers(*(np.take_along_axis(each[None], best, axis=3)[..., 0] for each in (quantities, gains)))
+        return VisitOptions(*(np.take_along_axis(each[None], best, axis=3)[..., 0] for each in (quantities, gains)))
 
     def _gains(self, site: int, stock: float, period: int) -> np.ndarray:
-        """By subperiod and quantity. The quantity is fixed in the morning, so it must do for any stock found then."""
+        """Return what a delivery gains, by subperiod and quantity.
+
+        The quantity is fixed in the morning, so it must do for any stock found then.
+        """
         level, costs = self.level, self.stores.costs[site, period]
         chances = self.stores.chances[site, period]
         # The chances of the stock at the start of each subperiod. This morning's lies between two levels.

@@ -2,6 +2,11 @@
 
 `schedules` plans one station at given prices, `master` finds those prices, `dive` makes whole swaps of the fractions,
 and `search` puts it all together.
+
+References
+----------
+Lübbecke and Desrosiers, "Selected Topics in Column Generation".
+Shaw, "Using Constraint Programming and Local Search Methods to Solve Vehicle Routing Problems".
 """
 
 from irplab.models.swap.methods.improve.search import improve

@@ -25,7 +25,7 @@ class Choice(NamedTuple):
 
 
 def dive(master: Master, run: Run) -> dict[Swap, float]:
-    """The swaps, with what each should bring. When time runs short, it decides more at once."""
+    """Return the swaps, with what each should bring. When time runs short, it decides more at once."""
     problem = master.problem
     tanks = np.bincount([tank.site for tank in problem.tanks], minlength=len(problem.sites))[problem.sources]
     for day in range(problem.periods):
@@ -49,7 +49,7 @@ class _Day:
         self.taken: dict[int, Choice] = {}  # by station
 
     def take(self, choices: list[Choice]) -> None:
-        """All of them if the tanks and slots allow it, and else none."""
+        """Take all of them if the tanks and slots allow it, and else none."""
         swaps = [choice for choice in choices if choice.origin != NO_SWAP]
         staying = self.staying - np.bincount([swap.origin for swap in swaps], minlength=len(self.slots))
         coming = self.coming + np.bincount([swap.back for swap in swaps], minlength=len(self.slots))
@@ -78,7 +78,7 @@ def _decide_day(master: Master, day: int, tanks: np.ndarray, run: Run) -> np.nda
 
 
 def _open_choices(master: Master, day: int) -> Counter[Choice]:
-    """Each with its share."""
+    """Return the schedules in use, each with its share."""
     shares: Counter[Choice] = Counter()
     for column in np.flatnonzero((master.shares > 1e-7) & (master.decided[master.owners, day, 0] == OPEN)):
         swap = master.schedules[column, day]

@@ -22,7 +22,7 @@ from irplab.models.swap.problem import SwapProblem
 # The rows of a day and a source. "Staying" and "kept" are what is there after the morning's departures.
 TANKS, STOCK, KEPT, KEPT_FITS, STOCK_FITS = range(5)  # two balances, and: 0 ≤ kept ≤ staying, stock ≤ tanks
 SMOOTHING = 0.7  # the duals swing widely, so the stations see them mixed with the best so far
-MOST_IDLE = 3  # columns for each row, beyond which the dearest are dropped
+MOST_IDLE = 3  # columns for each row, beyond which the most expensive are dropped
 
 Entries = list[tuple[int, float]]  # of a column: rows and coefficients
 
@@ -73,7 +73,7 @@ class Master:
                     stock += [(tomorrow[STOCK], -1), (tomorrow[KEPT], 1), (tomorrow[KEPT_FITS], -1)]
                 columns.append((0, 0, slots, tanks) if night >= 0 else (0, len(opening), len(opening), tanks))
                 columns.append((0, 0, np.inf, stock) if night >= 0 else (0, sum(opening), sum(opening), stock))
-        # After a decision, the schedules at hand may not fit together. These dear columns serve until better ones come.
+        # After a decision, the schedules at hand may not fit together. These artificial columns fill in meanwhile.
         columns += [
             (50, 0, np.inf, [(row, sign)]) for row, sign in product(rows[:STOCK_FITS].ravel().tolist(), (1, -1))
         ]
@@ -81,7 +81,10 @@ class Master:
             self.highs.addCol(cost, low, high, len(entries), *map(list, zip(*entries, strict=True)))
 
     def optimise(self, run: Run, gap: float, rounds: float = math.inf) -> float:
-        """Until the mix is within `gap` of the best. Returns a lower bound, which holds wherever it is stopped."""
+        """Generate columns until the mix is within `gap` of the best.
+
+        Returns a lower bound, which holds wherever it is stopped.
+        """
         bound, center, done, smoothing = -np.inf, None, 0, SMOOTHING
         while True:
             cost, duals = self._solve()
@@ -165,7 +168,7 @@ class Master:
             self.price(Prices(*np.zeros((4, *self.rows.shape[1:]))))
 
     def drop(self, columns: np.ndarray) -> None:
-        """Those that are marked."""
+        """Drop those that are marked."""
         self.highs.deleteCols(int(columns.sum()), self.first + np.flatnonzero(columns))
         self.schedules, self.owners, self.shares = (
             self.schedules[~columns],

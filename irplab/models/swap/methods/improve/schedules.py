@@ -82,7 +82,7 @@ def cheapest_schedule(
 
 @lean_kernel
 def _best_way_to(station: Station, prices: Prices, decided: np.ndarray, nodes: np.ndarray, node: int) -> None:
-    """Over all swaps that may come before it, and what they bring."""
+    """Find the best way to a node, over all swaps that may come before it and what they bring."""
     sources, here = station.sold_by.shape[1], nodes[node]
     when_empty = _swap_cost(station, prices, decided, node, 0.0)
     for before in range(node // sources * sources - 1, -2, -1):
@@ -103,7 +103,7 @@ def _best_way_to(station: Station, prices: Prices, decided: np.ndarray, nodes: n
 
 @lean_kernel
 def _demand(station: Station, first: int, second: int) -> float:
-    """Between two nodes."""
+    """Return a station's demand between two nodes."""
     days, sources = station.sold_by.shape
     start = station.sold_by[first // sources, first % sources] if first >= 0 else 0.0
     return (station.sold_by[second // sources, second % sources] if second < days * sources else station.demand) - start
@@ -111,7 +111,7 @@ def _demand(station: Station, first: int, second: int) -> float:
 
 @lean_kernel
 def _swap_cost(station: Station, prices: Prices, decided: np.ndarray, node: int, left: float) -> tuple[float, int]:
-    """With the best source for the old tank, in which so much is `left`."""
+    """Return a swap's cost, with the best source for the old tank, in which so much is `left`."""
     day, origin = divmod(node, station.sold_by.shape[1])
     if day == len(decided):
         return 0.0, NO_SWAP

@@ -56,7 +56,7 @@ def improve(problem: SwapProblem, run: Run, gap: float) -> Proposal:
 
 
 def _start(problem: SwapProblem, run: Run, gap: float) -> tuple[Yard, float | None]:
-    """The best of `greedy`, the dive, and on a small problem `two-step` from there."""
+    """Return the best of `greedy`, the dive, and on a small problem `two-step` from there."""
     with run.compiling():
         compile_schedules()
     yard, master = greedy_yard(problem), Master(problem)
@@ -76,7 +76,7 @@ def _start(problem: SwapProblem, run: Run, gap: float) -> tuple[Yard, float | No
 
 
 def other_tanks(yard: Yard, count: int, rng: random.Random) -> Menu:
-    """The same trips, but at a few sources with any tank."""
+    """Return the same trips, but at a few sources with any tank."""
     sources = yard.problem.sources
     return any_slot(yard, fixed_menu(yard.flows), set(rng.sample(sources, min(count, len(sources)))))
 
@@ -101,7 +101,10 @@ def _neighbours(problem: SwapProblem, count: int, rng: random.Random) -> list[in
 
 
 def _freed(yard: Yard, days: Iterable[int], stations: list[int], rng: random.Random) -> Menu:
-    """On these days these stations may do anything with their near sources. All other swaps stay as they are."""
+    """Return the neighbourhood in which these stations may do anything with their near sources on these days.
+
+    All other swaps stay as they are.
+    """
     problem, menu = yard.problem, fixed_menu(yard.flows)
     old = {key: menu.pop(key, Choices([], [])) for key in product(days, stations)}
     leaves = {(day, choices.origins[0]) for (day, _), choices in menu.items()}

@@ -109,7 +109,10 @@ def _augment(loads: Loads, steps: np.ndarray, last: int, site: int, sold_in: int
 
 @lean_kernel
 def _most_to_pass(loads: Loads, site: int, start: int, end: int) -> float:
-    """To a later slot it takes room. To an earlier one it takes the place of stock that was kept."""
+    """Return the most that a site's delivery can move between two slots.
+
+    To a later slot it takes room. To an earlier one it takes the place of stock that was kept.
+    """
     most = np.inf
     for slot in range(min(start, end), max(start, end)):
         most = min(most, loads.room[site, slot] if start < end else loads.kept[site, slot])

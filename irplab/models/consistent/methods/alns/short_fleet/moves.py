@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
-from irplab.algorithms.lots import below
+from irplab.algorithms.random_numbers import below
 from irplab.models.consistent.methods.alns.short_fleet.loads import NO_VISIT
 from irplab.models.consistent.methods.alns.short_fleet.order import Order, move_beside, place_of, reverse_route
-from irplab.models.consistent.methods.alns.tours import Case
+from irplab.models.consistent.methods.alns.tours import SearchData
 
 NEAR = 12  # a move pairs a customer with one of so many neighbours
 # The moves, each as the upper end of its share. The rest exchange tails.
@@ -21,12 +21,12 @@ class Plan(NamedTuple):
 
 
 @lean_kernel
-def random_move(case: Case, plan: Plan) -> tuple[int, int]:
+def random_move(data: SearchData, plan: Plan) -> tuple[int, int]:
     """Change the plan a little, at random. Returns the first and the last slot that it may have touched."""
     (sites, slots), vehicle, move = plan.vehicle.shape, plan.vehicle, np.random.random()
     site, slot = 1 + below(sites - 1), below(slots)
-    other = case.near[site, 1 + below(1 + below(min(NEAR, sites - 2)))]
-    order, second = plan.order.sites[slot % case.subperiods], min(max(slot + below(5) - 2, 0), slots - 1)
+    other = data.near[site, 1 + below(1 + below(min(NEAR, sites - 2)))]
+    order, second = plan.order.sites[slot % data.subperiods], min(max(slot + below(5) - 2, 0), slots - 1)
     if move < REORDER:
         move_beside(order, site, other, np.random.random() < 0.5)
     elif move < REVERSE:
@@ -34,7 +34,7 @@ def random_move(case: Case, plan: Plan) -> tuple[int, int]:
     elif move < SHIFT:  # join the neighbour's route, perhaps in place of a visit in another slot
         if move >= JOIN:
             vehicle[site, second] = NO_VISIT
-        vehicle[site, slot] = vehicle[other, slot] if vehicle[other, slot] != NO_VISIT else below(case.vehicles)
+        vehicle[site, slot] = vehicle[other, slot] if vehicle[other, slot] != NO_VISIT else below(data.vehicles)
         if np.random.random() < 0.5:
             move_beside(order, site, other, np.random.random() < 0.5)
     elif move < DROP:
@@ -46,7 +46,7 @@ def random_move(case: Case, plan: Plan) -> tuple[int, int]:
             here, there = place_of(order, site), place_of(order, other)
             order[here], order[there] = other, site
     else:  # two routes are cut, and each goes on with the other's tail
-        one, two = vehicle[site, slot], below(case.vehicles)
+        one, two = vehicle[site, slot], below(data.vehicles)
         for later in order[place_of(order, site) :]:
             if one != NO_VISIT and vehicle[later, slot] in (one, two):
                 vehicle[later, slot] = one + two - vehicle[later, slot]

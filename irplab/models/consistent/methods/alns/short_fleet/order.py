@@ -6,7 +6,7 @@ import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
 from irplab.models.consistent.methods.alns.short_fleet.loads import NO_VISIT
-from irplab.models.consistent.methods.alns.tours import Case
+from irplab.models.consistent.methods.alns.tours import SearchData
 
 
 class Order(NamedTuple):
@@ -18,32 +18,34 @@ class Order(NamedTuple):
 
 
 @lean_kernel
-def drive(case: Case, order: Order, vehicle: np.ndarray, subperiod: int, worth: np.ndarray, ahead: np.ndarray) -> float:
+def drive(
+    data: SearchData, order: Order, vehicle: np.ndarray, subperiod: int, worth: np.ndarray, ahead: np.ndarray
+) -> float:
     """Set a subperiod's latest times, going backwards. Returns its cost, which is infinite if a window is missed.
 
     `worth` is what a unit of time later gains, by subperiod and site. `ahead` is room for each route's next stop.
     """
-    slots, times, cost = range(subperiod, len(case.ready), case.subperiods), order.times[subperiod], 0.0
+    slots, times, cost = range(subperiod, len(data.ready), data.subperiods), order.times[subperiod], 0.0
     for slot in slots:
-        for each in range(case.vehicles):
+        for each in range(data.vehicles):
             ahead[slot, each] = 0
     for place in range(order.sites.shape[1] - 1, -1, -1):
         site = order.sites[subperiod, place]
-        time, opens = (subperiod + 1) * case.slot_length, 0.0
+        time, opens = (subperiod + 1) * data.slot_length, 0.0
         for slot in slots:
             if vehicle[site, slot] != NO_VISIT:
                 after, ahead[slot, vehicle[site, slot]] = ahead[slot, vehicle[site, slot]], site
-                due = times[after] if after else case.closes[0, slot]
-                time = min(time, case.closes[site, slot], due - case.legs[site, after])
-                opens, cost = max(opens, case.opens[site, slot]), cost + case.cost[site, after]
+                due = times[after] if after else data.closes[0, slot]
+                time = min(time, data.closes[site, slot], due - data.legs[site, after])
+                opens, cost = max(opens, data.opens[site, slot]), cost + data.cost[site, after]
         if time < opens:
             return np.inf
         times[site], cost = time, cost - worth[subperiod, site] * time
     for slot in slots:
         for first in ahead[slot]:
-            if first and times[first] < max(case.opens[0, slot], case.ready[slot]) + case.legs[0, first]:
+            if first and times[first] < max(data.opens[0, slot], data.ready[slot]) + data.legs[0, first]:
                 return np.inf
-            cost += case.cost[0, first] if first else 0.0
+            cost += data.cost[0, first] if first else 0.0
     return cost
 
 
@@ -57,7 +59,7 @@ def place_of(sites: np.ndarray, site: int) -> int:
 
 @lean_kernel
 def move_beside(sites: np.ndarray, site: int, other: int, behind: bool) -> None:
-    """In one subperiod's order, just before or behind the `other`."""
+    """Move a site just before or behind the `other`, in one subperiod's order."""
     origin, target = place_of(sites, site), place_of(sites, other)
     target += behind - (origin < target)
     step = 1 if target > origin else -1

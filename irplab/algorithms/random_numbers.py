@@ -13,5 +13,5 @@ def seed_operators(seed: int) -> None:
 
 @lean_kernel
 def below(count: int) -> int:
-    """A random whole number from 0 to `count` − 1. It is quicker than `np.random.randint`."""
+    """Return a random whole number from 0 to `count` − 1. It is quicker than `np.random.randint`."""
     return int(np.random.random() * count)

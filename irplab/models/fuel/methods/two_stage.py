@@ -14,7 +14,7 @@ from irplab.routing.shortest import tour_length
 
 
 @dataclass(frozen=True)
-class Case:
+class TwoStageProgram:
     problem: FuelProblem
     stations: tuple[int, ...]
     available: tuple[int, ...]  # trucks of each type
@@ -47,7 +47,10 @@ class Case:
 
     @cached_property
     def change(self) -> np.ndarray:
-        """[type, site, q]: how q compartments change the cost of loading and recourse. Infinite if they do not fit."""
+        """The change in the cost of loading and recourse, by type of truck, site and number of compartments.
+
+        Infinite if they do not fit.
+        """
         counts = np.arange(self.largest + 1)
         recourse = np.array([self.recourse(q).sum(axis=0) for q in counts.tolist()]).T
         change = recourse - recourse[:, :1] + self.problem.loading[:, None, None] * counts
@@ -59,7 +62,7 @@ class Case:
         return float(self.recourse(0)[:, self.stations].sum())
 
     def route_cost(self, route: Route) -> float:
-        """What a route adds to the idle cost. A route that is worth driving has a negative one."""
+        """Return what a route adds to the idle cost. A route that is worth driving has a negative one."""
         driving = self.problem.distance_cost * tour_length(self.problem.distances, route.tour)
         stops = sum(self.change[route.vehicle, site, int(q)] for site, q, *_ in route.stops)
         return float(self.problem.trucks[route.vehicle].fixed_cost + driving + stops)
