@@ -184,6 +184,21 @@ def test_a_column_is_placed_by_its_dropdown_and_the_command_does_the_same(form, 
     assert irplab.load_result("plan/result.json").problem == form.result.problem
 
 
+def test_a_remedy_is_a_button_that_answers_its_warning(form):
+    folder = INPUTS / "reading" / "levels"
+    form.model.value = "cyclic"
+    upload_all(form, sites=(folder / "sites.csv").read_text(), history=(folder / "levels.csv").read_text())
+    assert "set history_kind to levels" in form.review.value
+    control(form.remedies.view, "irplab-remedy").click()
+    assert "--set history_kind=levels" in form.command.value and not form.remedies.view.children
+
+
+def test_a_remedy_places_a_column(form):
+    upload_all(form, mine=SITES.replace("capacity", "Zed"))
+    control(form.remedies.view, "irplab-remedy").click()
+    assert "--column capacity=Zed" in form.command.value
+
+
 def test_a_bad_upload_loses_neither_the_earlier_file_nor_its_edits(form):
     upload_all(form, mine=SITES)
     edit(form, 1, "mean", "3")
