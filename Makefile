@@ -20,7 +20,7 @@ test-slow: .venv/.installed-dev
 
 # The compiled searches without any short cut into numba, and with every index checked.
 test-kernels: .venv/.installed-dev
-	IRPLAB_PLAIN_NUMBA=1 NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q tests/test_properties.py tests/core/test_by_address.py
+	IRPLAB_PLAIN_NUMBA=1 NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q tests/test_properties.py
 
 test-colab: | $(BIN)/pip
 	tools/try_colab.sh $(NOTEBOOKS)

@@ -13,6 +13,7 @@ SCRIPTS = [
     "jobs",
     "libraries",
     "kernels",
+    "short_cuts",
     *NEEDS,
     "cyclic",
     "dynamic",

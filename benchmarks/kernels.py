@@ -1,4 +1,4 @@
-"""The compiled searches beside the first release's, for a fixed amount of work: `python benchmarks/kernels.py`."""
+"""The compiled searches beside an earlier release's, for a fixed amount of work: `python benchmarks/kernels.py`."""
 
 import sys
 from collections.abc import Iterator

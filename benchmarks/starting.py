@@ -1,4 +1,4 @@
-"""What a user waits for beside the search, here and in the first release: `python benchmarks/starting.py`."""
+"""What a user waits for beside the search, here and in an earlier release: `python benchmarks/starting.py`."""
 
 import compileall
 import json

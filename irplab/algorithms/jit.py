@@ -1,7 +1,7 @@
 """Compiling search loops with numba. Import this only where a search is about to start.
 
 Some short cuts reach into numba, so each has a plain way beside it, which gives the same results more slowly. With
-IRPLAB_PLAIN_NUMBA=1, only numba's documented interface is used.
+IRPLAB_PLAIN_NUMBA=1, only numba's documented interface is used. A short cut's name in place of 1 turns that one off.
 """
 
 import os
@@ -13,11 +13,12 @@ from typing import Any, TypeVar
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., object])
-Fields = TypeVar("Fields", bound=type[tuple[Any, ...]])
 
-PLAIN = os.environ.get("IRPLAB_PLAIN_NUMBA") == "1"
-# These change the machine code, where a mistake might not show. So they need the release that they were tested with.
-SHORT_CUTS = not PLAIN and numba.version_info.short == (0, 68)
+_TURNED_OFF = os.environ.get("IRPLAB_PLAIN_NUMBA")
+SHORT_CUTS = {name for name in ("pipelines", "references", "cache") if _TURNED_OFF not in ("1", name)}
+if numba.version_info.short != (0, 68):
+    # It changes the machine code, where a mistake might not show. So it needs the release that it was tested with.
+    SHORT_CUTS.discard("pipelines")
 
 
 def kernel(function: Function) -> Function:
@@ -31,22 +32,9 @@ def lean_kernel(function: Function) -> Function:
     With tuples of arrays as arguments, the counting would cost more than a small function's own work.
     """
     with suppress(ImportError, AttributeError):
-        if not PLAIN and import_module("numba.core.cpu").CPUTargetOptions._nrt:
+        if "references" in SHORT_CUTS and import_module("numba.core.cpu").CPUTargetOptions._nrt:
             return _compiled(function, forceinline=True, _nrt=False)
     return _compiled(function, forceinline=True)
-
-
-def by_address(fields: Fields) -> Fields:
-    """Mark a NamedTuple of arrays and numbers that is made in Python, so that kernels hand it on as one address.
-
-    Kernels read its fields and change its arrays. They cannot make, unpack or return such a tuple. Nor may they return
-    one of its arrays to Python, or a part of one, since nothing would keep that alive.
-    """
-    if SHORT_CUTS:
-        from irplab.algorithms.addresses import register
-
-        register(fields)
-    return fields
 
 
 def compile_for(compiled: Callable[..., object], *arguments: object) -> None:
@@ -59,7 +47,7 @@ def _compiled(function: Function, **options: object) -> Function:
     if numba.config.DISABLE_JIT:  # as for a debugger
         return function
     options |= {"error_model": "numpy"}
-    if SHORT_CUTS:
+    if "pipelines" in SHORT_CUTS:
         from irplab.algorithms.pipelines import in_two_forms
 
         compiled = in_two_forms(function, options)
@@ -71,7 +59,7 @@ def _compiled(function: Function, **options: object) -> Function:
 
 def _keep_on_disk(compiled: Any, function: Callable[..., object]) -> None:
     """The plain way is to compile in each process, since numba's own cache would run old code after an edit."""
-    if not PLAIN:
+    if "cache" in SHORT_CUTS:
         with suppress(ImportError, OSError):  # numba has moved its names, or the kernel has no file
             from irplab.algorithms.kernel_cache import KernelCache
 

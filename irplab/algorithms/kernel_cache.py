@@ -31,11 +31,12 @@ from numba.core.serialize import dumps
 from numba.extending import is_jitted
 from platformdirs import user_cache_path
 
+from irplab.algorithms.jit import SHORT_CUTS
 from irplab.core.run import say_compiling
 
 # By module, as it was when imported: its file may change while a notebook is open.
 _SOURCES: dict[str, bytes] = {}
-_OPTIONS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "pipelines.py", "addresses.py"))
+_OPTIONS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "pipelines.py"))
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 _NUMBA_HAS_CHANGED = (AttributeError, TypeError)  # then each process compiles for itself
 _ANY_PROCESSOR = ("generic", "")  # a name and features, as `irplab compile --portable` sets them
@@ -92,7 +93,8 @@ class KernelCache(NullCache):
                 return
 
     def _file(self, signature: Any, *target: str) -> str:
-        build = (signature, target, numba.__version__, sys.implementation.cache_tag, numba.config.BOUNDSCHECK)
+        switches = numba.config.BOUNDSCHECK, sorted(SHORT_CUTS)
+        build = (signature, target, numba.__version__, sys.implementation.cache_tag, switches)
         return f"{self._name}-{self._mark}-{_digest(build)}.nbc"
 
     def _write(self, path: Path, content: bytes) -> None:

@@ -77,8 +77,8 @@ def test_every_operator_keeps_a_plan_valid_and_its_price_true(variant):
     for destroy, repair in product(operators.destroy.values(), operators.repair.values()):
         changed = draft.copy()
         repair(changed, destroy(changed))
-        tours.two_opt(changed.case, changed.stops, 4)
-        bound = tours.transport(changed.case, changed.stops) + timing.lower_bound(changed.case, changed.stops, pool)
+        tours.two_opt(changed.data, changed.stops, 4)
+        bound = tours.transport(changed.data, changed.stops) + timing.lower_bound(changed.data, changed.stops, pool)
         if changed.price(pool) < np.inf and changed.feasible:
             assert judged(problem, changed.routes()) == pytest.approx(changed.cost)
             assert bound - 1e-6 <= judged(problem, best_schedule(problem, changed.routes())) <= changed.cost + 1e-5

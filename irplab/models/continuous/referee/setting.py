@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.jit import by_address
 from irplab.models.consistent.evaluate import replay
 from irplab.models.consistent.plan import visits_by_site
 from irplab.models.consistent.rules import SLACK
@@ -19,7 +18,6 @@ CALL = np.dtype([("after", np.int64), *((name, float) for name in _AMOUNTS)])
 TRUCK = np.dtype([("first", np.int64), ("load", float)])
 
 
-@by_address
 class Setting(NamedTuple):
     cost: np.ndarray
     legs: np.ndarray

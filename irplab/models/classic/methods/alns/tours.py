@@ -7,13 +7,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from irplab.algorithms.jit import by_address, lean_kernel
+from irplab.algorithms.jit import lean_kernel
 from irplab.models.classic import limits
 from irplab.models.classic.problem import ClassicProblem
 from irplab.routing import tours as rows
 
 
-@by_address
 class Instance(NamedTuple):
     """A problem as the arrays that the compiled search reads. `Instance.of(problem)` makes one.
 
@@ -78,7 +77,6 @@ def nearest_first(distance: np.ndarray) -> np.ndarray:
     return np.argsort((distance + distance.T - np.eye(len(distance)))[:, 1:], axis=1, kind="stable") + 1
 
 
-@by_address
 class Tours(NamedTuple):
     stops: np.ndarray  # [route]: its tour, as `routing.tours` has it. Two more rows are for drafts
     size: np.ndarray  # [route]: the number of customers

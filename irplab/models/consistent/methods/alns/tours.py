@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.jit import by_address, kernel, lean_kernel
+from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.routing.tours import detour
 
@@ -21,7 +21,6 @@ STOP = np.dtype([(name, np.int64) for name in _LINKS] + [(name, float) for name 
 ABSENT = -1
 
 
-@by_address
 class SearchData(NamedTuple):
     """A problem as arrays, without its demand."""
 

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.jit import by_address, kernel, lean_kernel
+from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.routing.tours import cheapest_place, insert, length, reverse
 
 
-@by_address
 class Network(NamedTuple):
     """The problem as arrays. Those with a first axis go by site."""
 
@@ -32,7 +31,6 @@ class Network(NamedTuple):
     emergency_cost: float
 
 
-@by_address
 class Schedules(NamedTuple):
     """Sorted by longest gap, so that a cluster looks at the first few only."""
 
@@ -41,7 +39,6 @@ class Schedules(NamedTuple):
     within: np.ndarray  # how many schedules have no gap longer than this
 
 
-@by_address
 class State(NamedTuple):
     """A plan, in slots that may be empty."""
 
@@ -53,7 +50,6 @@ class State(NamedTuple):
     slot_of: np.ndarray  # by site
 
 
-@by_address
 class Pool(NamedTuple):
     """The best distinct plans seen. Each gives, by site, the next stop (0 at the end) and the schedule."""
 
@@ -62,7 +58,6 @@ class Pool(NamedTuple):
     plans: np.ndarray
 
 
-@by_address
 class Move(NamedTuple):
     """A change to two slots that is being tried. Each array goes by side: 0 for the one slot, 1 for the other."""
 

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.jit import by_address, kernel, lean_kernel
+from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.algorithms.random_numbers import below
 from irplab.models.intraday.methods.prizes.timing import Market, route_cost
 
 MOST_REMOVED = 10
 
 
-@by_address
 class Routes(NamedTuple):
     """Arrays go by vehicle."""
 

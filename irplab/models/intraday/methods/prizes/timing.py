@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.jit import by_address, lean_kernel
+from irplab.algorithms.jit import lean_kernel
 
 LABEL = np.dtype([("time", float), ("cost", float), ("part", np.int64), ("before", np.int64)])
 
 
-@by_address
 class Market(NamedTuple):
     """One day's stores, with what they offer for a visit. Arrays go by site unless they say otherwise."""
 
