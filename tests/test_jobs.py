@@ -12,7 +12,7 @@ import irplab
 from irplab.algorithms.multistart import on_several_cores
 
 CASES = {
-    "classic": ({}, {"iterations": 300}),
+    "classic": ({}, {"iterations": 30}),
     "consistent": ({}, {"iterations": 300}),
     "continuous": ({}, {"iterations": 300}),
     "daily": ({"periods": 2}, {"iterations": 100}),

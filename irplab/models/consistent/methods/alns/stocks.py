@@ -69,7 +69,7 @@ def follow_all(data: SearchData, stops: np.ndarray, used: np.ndarray, truck: flo
     return shortfall
 
 
-@kernel
+@lean_kernel
 def overload(data: SearchData, stops: np.ndarray) -> float:
     """Return what the routes carry beyond the capacity of their trucks, in all."""
     excess = 0.0

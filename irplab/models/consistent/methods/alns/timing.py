@@ -162,7 +162,7 @@ def arrivals(data: SearchData, stops: np.ndarray, site: int, subperiod: int) -> 
     return earliest, latest, visits
 
 
-@kernel
+@lean_kernel
 def consistency(data: SearchData, stops: np.ndarray) -> float:
     """Return the cost of irregular arrivals: α times each customer's spread in each subperiod."""
     spread = 0.0

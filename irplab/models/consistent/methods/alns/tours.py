@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.jit import kernel, lean_kernel
+from irplab.algorithms.jit import lean_kernel
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.routing.tours import detour
 
@@ -136,7 +136,7 @@ def may_join(data: SearchData, stops: np.ndarray, site: int, start: int) -> bool
     return first == ABSENT or (data.most_visits > 1 and second == ABSENT and stops[first].depot != start)
 
 
-@kernel
+@lean_kernel
 def insert(data: SearchData, stops: np.ndarray, site: int, place: int, time: float, quantity: float) -> int:
     """Add a visit after the stop at `place`. The others give way in time. Returns its place."""
     before = stops[place]
@@ -155,7 +155,7 @@ def insert(data: SearchData, stops: np.ndarray, site: int, place: int, time: flo
     return new
 
 
-@kernel
+@lean_kernel
 def append(data: SearchData, stops: np.ndarray, site: int, slot: int, vehicle: int, time: float) -> None:
     """Add a visit at the end of a route, as near to `time` as may be, if it fits."""
     last = stops[departure(data, slot, vehicle) + 1].before
@@ -164,7 +164,7 @@ def append(data: SearchData, stops: np.ndarray, site: int, slot: int, vehicle: i
         insert(data, stops, site, last, min(max(time, earliest), latest), 0.0)
 
 
-@kernel
+@lean_kernel
 def remove(data: SearchData, stops: np.ndarray, place: int) -> None:
     """Take out the visit at `place`, by linking its neighbours to each other."""
     stop = stops[place]
@@ -173,7 +173,7 @@ def remove(data: SearchData, stops: np.ndarray, place: int) -> None:
     refresh(data, stops, start)
 
 
-@kernel
+@lean_kernel
 def remove_customer(data: SearchData, stops: np.ndarray, site: int) -> None:
     """Take out all of a customer's visits."""
     for place in range(visit(data, site, 0), visit(data, site + 1, 0)):
@@ -245,14 +245,14 @@ def _mend_times(data: SearchData, stops: np.ndarray, start: int, back: float) ->
     return back if is_empty(stops, start) else home.time
 
 
-@kernel
+@lean_kernel
 def refresh_all(data: SearchData, stops: np.ndarray) -> None:
     """Bring every route's load and possible times up to date."""
     for start in range(departure(data, 0, 0), len(stops), 2):
         refresh(data, stops, start)
 
 
-@kernel
+@lean_kernel
 def transport(data: SearchData, stops: np.ndarray) -> float:
     """Infinite if a route is late. Taking out a stop can make it so, where travel times have shortcuts."""
     total = 0.0
@@ -268,7 +268,7 @@ def transport(data: SearchData, stops: np.ndarray) -> float:
     return total
 
 
-@kernel
+@lean_kernel
 def two_opt(data: SearchData, stops: np.ndarray, longest: int) -> None:
     """Apply 2-opt to each changed route: reverse up to `longest` stops, if that shortens it and keeps the windows."""
     for start in range(departure(data, 0, 0), len(stops), 2):
