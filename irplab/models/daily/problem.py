@@ -302,15 +302,20 @@ class DailyProblem(Problem["Policy"]):
         return self.travel_times(self.speed)
 
     @cached_property
-    def distances_into(self) -> np.ndarray:
-        """The transpose of `distances`, for reading all ways into one site from one row."""
-        is_symmetric = np.array_equal(self.distances, self.distances.T)
-        return self.distances if is_symmetric else frozen(self.distances.T.copy())
+    def legs(self) -> np.ndarray:
+        """The distance and the time from site to site, side by side, so that one read from memory fetches both."""
+        return frozen(np.stack([self.distances, self.times], axis=2))
+
+    @cached_property
+    def legs_into(self) -> np.ndarray:
+        """The transpose of `legs`, for reading all ways into one site from one row."""
+        turned = self.legs.swapaxes(0, 1)
+        return self.legs if np.array_equal(self.legs, turned) else frozen(turned.copy())
 
     @cached_property
     def nearest(self) -> np.ndarray:
         """All customers in the order of the way there and back, for each site. A customer is its own nearest."""
-        apart = self.distances + self.distances_into
+        apart = self.distances + self.distances.T
         np.fill_diagonal(apart, -1)
         depots = self.sites.depots
         return np.array([row[depots:].argsort(kind="stable") + depots for row in apart], np.int32)

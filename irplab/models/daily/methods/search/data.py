@@ -50,9 +50,10 @@ def make_data(problem: DailyProblem, clients: Clients, estimates: Estimates, opt
     by_client = [site, problem.service[site], clients.opens, problem.closes[site] + 1e-9]
     by_client += [(estimates.usual_visit - problem.stop_cost).clip(0), *(hours[site] for hours in problem.use_hours)]
     return SearchData(
-        distances=_read_only(problem.distances),
-        distances_into=_read_only(problem.distances_into),
-        times=_read_only(problem.times),
+        distances=problem.legs[:, :, 0],
+        times=problem.legs[:, :, 1],
+        distances_into=problem.legs_into[:, :, 0],
+        times_into=problem.legs_into[:, :, 1],
         timed=problem.has_clock,
         clients=np.rec.fromarrays(by_client, CLIENT),
         vehicles=_vehicles(problem, clients, days),
@@ -184,10 +185,3 @@ def _useful_count(problem: DailyProblem, clients: Clients, vehicle: VehicleType,
         alone = (round_trips / np.maximum(hours, 1e-9)).clip(0, 1).sum()  # if each client had a trip of its own
         useful = max(useful, min(math.ceil(alone) + 3, 40 + len(site) // 8))
     return int(min(vehicle.available, useful, len(site)))
-
-
-def _read_only(matrix: np.ndarray) -> np.ndarray:
-    """A kernel would be compiled anew for a matrix of any other kind."""
-    view = np.ascontiguousarray(matrix).view()
-    view.flags.writeable = False
-    return view

@@ -64,6 +64,7 @@ def put_back(
 ) -> bool:
     """Give a client its best option and its visits. Return whether it took the free trip."""
     days = len(insertions.sizes)
+    _prefetch(data, insertions, data.clients[client].site)
     for day in range(days):
         insertions.sizes[day] = 0
         if day != bias.closed_day and data.largest_drop[client, day] > 0:
@@ -81,6 +82,15 @@ def put_back(
             solution.sizes[route] = size
             update(data, solution, cache, route)
     return took_free
+
+
+@lean_kernel
+def _prefetch(data: SearchData, insertions: Insertions, site: int) -> None:
+    """Read a site's distances once in order. Memory delivers them much faster so than in the order of the routes."""
+    found = 0
+    for other in range(0, len(data.distances), 4):  # the processor fetches four legs at a time
+        found += data.distances[site, other] > data.distances_into[site, other]
+    insertions.trial[0] = found  # of no use, but the compiler would otherwise drop the loop
 
 
 @lean_kernel
@@ -178,7 +188,7 @@ def _segment_with(
         head, before = concatenate(head, positions[last].travel, stop_segment(data, route, 0)), depot
     elif reloads:
         tail, after = concatenate(stop_segment(data, route, 0), positions[last].travel, tail), depot
-    head = concatenate(head, data.times[before, site], stop_segment(data, route, client))
+    head = concatenate(head, data.times_into[site, before], stop_segment(data, route, client))
     return concatenate(head, data.times[site, after], tail)
 
 

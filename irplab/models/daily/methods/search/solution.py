@@ -57,8 +57,9 @@ class SearchData(NamedTuple):
     """What does not change in a search."""
 
     distances: np.ndarray  # from site to site
-    distances_into: np.ndarray  # its transpose
     times: np.ndarray
+    distances_into: np.ndarray  # their transposes. In a large search, most time goes to fetching these four from memory
+    times_into: np.ndarray
     timed: bool  # whether times matter
     clients: np.ndarray  # records of CLIENT
     vehicles: np.ndarray  # by route, records of VEHICLE. All days have the same vehicles
