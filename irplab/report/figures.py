@@ -118,7 +118,10 @@ def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
         has_points = sites.points is not None
         axes.set(xlabel="x" if has_points else "positions estimated from the distances", ylabel="y" * has_points)
         axes.set_aspect("equal", adjustable="datalim")
-    axes.plot(*points[sites.depots :].T, "o", color="white", markeredgecolor=BLACK, markersize=5, zorder=3)
+    if len(sites) <= 200:
+        axes.plot(*points[sites.depots :].T, "o", color="white", markeredgecolor=BLACK, markersize=5, zorder=3)
+    else:  # so many rings would hide the routes
+        axes.plot(*points[sites.depots :].T, ".", color="grey", markersize=3, zorder=1)
     axes.plot(*points[: sites.depots].T, "s", color=BLACK, markersize=9, zorder=3)
     axes.margins(0.14)
     named = drawable(sites.names if names and len(sites) <= 40 else sites.names[: sites.depots])

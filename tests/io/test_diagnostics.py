@@ -38,7 +38,7 @@ def test_one_fault_in_many_rows_is_one_finding(write, cell):
 
 def test_one_fault_in_all_rows_of_a_history_is_one_finding(write):
     history = pd.DataFrame({"date": pd.date_range("2026-01-01", periods=900), "site": "A", "quantity": -1.0})
-    history["quantity"] -= range(900)
+    history["quantity"] -= pd.Series(range(900))
     (found,) = findings("cyclic", write(f"{SITES}A,1,1,,\n"), history=history)
     assert (found.code, found.table, len(found.rows)) == ("out-of-range", "history", 900)
 
@@ -108,3 +108,11 @@ def test_every_remedy_that_is_offered_for_a_sample_file_answers_its_finding():
                     assert not [each for each in after if each.severity == "error"], (sites, given, remedy)
                 tried.add(found.code)
     assert len(tried) >= 6
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "1/2 full", "(closed)"])
+def test_a_first_record_without_a_number_is_not_taken_for_units(write, cell):
+    sites = write("name,x,y,mean,capacity\nDepot,0,0,,\nA,1,1,5,100\nB,2,2,5,100\n")
+    orders = write(f"site,quantity\nA,{cell}\nB,50\n", "orders.csv")
+    (found,) = findings("daily", sites, orders=orders)
+    assert (found.code, found.rows, found.column) == ("not-a-number", (2,), "quantity")

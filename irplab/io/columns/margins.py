@@ -11,9 +11,8 @@ from irplab.io.columns.titles import concepts, plain_unit
 from irplab.io.tables.numbers import is_blank, is_number, is_text, readings
 from irplab.io.tables.table import Distinct, Table, cell_at
 
-_UNITS = re.compile(
-    r"[(\[].*[)\]]|.*(/|\bper\b).*|°.?|deg\w*|km|m|mi|min\w*|h|hours?|hh:mm|days?|pcs|pieces|units?|[€$£]|eur|usd"
-)
+_UNITS = re.compile(r".*(/|\bper\b).*|°.?|deg\w*|km|m|mi|min\w*|h|hours?|hh:mm|days?|pcs|pieces|units?|[€$£]|eur|usd")
+_NO_UNIT = re.compile(r"#[A-Z]|\d+[-/.]\d")  # a spreadsheet's error, a date or a fraction, which only a record has
 _TOTAL = re.compile(
     r"((grand|sub) ?)?(totals?|sum|totaal|som|summe|gesamt\w*|insgesamt|somme|suma|totale|celkem|razem|(genel )?toplam"
     r"|итого|всего|合計|総計|合计)( general| général| result)?\W*"
@@ -32,8 +31,17 @@ def is_units_row(table: Table, header: int, body: np.ndarray) -> bool:
     units = [cell for cell, over_numbers in zip(cells, numeric, strict=True) if over_numbers and is_text(cell)]
     if not units or any(map(is_number, cells)) or any(not isinstance(cell, str) for cell in cells):
         return False
+    if any(_NO_UNIT.match(label(cell)) for cell in cells):
+        return False
     unnamed = all(is_blank(cell) for cell, over_numbers in zip(cells, numeric, strict=True) if not over_numbers)
-    return unnamed or all(plain_unit(loose_key(cell)) or _UNITS.fullmatch(loose_key(cell)) for cell in units)
+    # Beside a name, brackets alone make no unit: the row may be a site's, with a remark such as (closed).
+    known = [_is_unit(loose_key(cell).strip("()[] ")) for cell in units]
+    in_brackets = [loose_key(cell).startswith(("(", "[")) for cell in units]
+    return unnamed or (any(known) and all(map(max, known, in_brackets)))
+
+
+def _is_unit(text: str) -> bool:
+    return bool(plain_unit(text) or _UNITS.fullmatch(text))
 
 
 def _mostly_numbers(cells: np.ndarray) -> bool:
