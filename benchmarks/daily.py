@@ -16,8 +16,8 @@ import pyvrp
 from measure import in_fresh_process, median_and_range, table, use_one_core
 
 import irplab
-from irplab.algorithms.backtest import backtest
 from irplab.cli import main
+from irplab.forecasting.backtest import backtest
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from daily_exact import SmallCase

@@ -6,7 +6,7 @@ from pathlib import Path
 
 # What each script needs from the folder of public instances.
 NEEDS = {"classic": ".", "fuel": "solomon/R101.txt", "consistent": "cordeau/pr01.txt", "continuous": "cordeau/pr01.txt"}
-NEEDS |= {"daily": "coelho2014", "daily_real": "demand"}
+NEEDS |= {"daily": "coelho2014", "daily_real": "demand", "forecast": "demand"}
 SCRIPTS = [
     "starting",
     "sizes",

@@ -17,6 +17,7 @@ from irplab.core.result import Result
 from irplab.core.run import Run
 from irplab.models import register
 from irplab.models.api import evaluate, load_result, solve
+from irplab.models.forecasts import forecast
 from irplab.models.problems import generate, load, template
 from irplab.study.reproduction import reproduce
 from irplab.study.studies import compare, plot_study, sweep
@@ -42,6 +43,7 @@ __all__ = [
     "Verdict",
     "compare",
     "evaluate",
+    "forecast",
     "generate",
     "load",
     "load_result",

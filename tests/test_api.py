@@ -21,6 +21,7 @@ def test_imports_point_one_way():
         "core": 0,
         "algorithms": 1,
         "io": 1,
+        "forecasting": 2,
         "report": 2,
         "routing": 3,
         "models": 4,

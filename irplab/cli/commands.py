@@ -6,14 +6,16 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.inputs import PERIOD, Document, check_values, shown
+from irplab.core.inputs import LARGEST, PERIOD, Document, check_values, shown
+from irplab.core.model import Model
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import text_table
-from irplab.io.files import check_folder, plain
+from irplab.io.files import check_folder, plain, write_bytes
 from irplab.io.options import READING_OPTIONS
 from irplab.io.reading import Reading
 from irplab.models import api, get_model, model_names, problems
@@ -69,7 +71,48 @@ def check(arguments: Namespace) -> int:
     )
     for warning in (*problem.model.obstacles(problem), *problem.warnings):
         tell(f"Warning: {warning}")
+    _plot_history(problem, arguments.plot)
     return 0
+
+
+def forecast(arguments: Namespace) -> int:
+    from irplab.io.spreadsheets import csv_bytes
+    from irplab.models import forecasts
+
+    for name in filter(None, (arguments.out, arguments.plot)):
+        inputs = [arguments.source, *(file for _, file in arguments.table)]
+        if Path(name).exists() and any(Path(each).exists() and Path(name).samefile(each) for each in inputs):
+            raise InputError(f"{name} is an input, and would be written over. Choose another name.")
+    problem = forecasts.problem_to_forecast(
+        arguments.source, arguments.params, _settings(get_model("daily"), arguments)
+    )
+    tanks = problem.tanks
+    # A stock that is estimated from the last delivery means nothing without a capacity.
+    has_stocks = not tanks.stock_unknown[tanks.depots :].any() and bool((tanks.stock < LARGEST / 2).all())
+    table = forecasts.forecast_of(problem, arguments.days, arguments.total, with_due=has_stocks)
+    for title in {"date", "due"} & set(table.columns):
+        table[title] = table[title].dt.strftime("%Y-%m-%d")
+    if arguments.json:
+        print(table.to_json(orient="records"), flush=True)
+    elif arguments.out is None:
+        print(text_table(table), flush=True)
+    for finding in forecasts.findings_of(problem):
+        tell(("Warning: " if finding.severity == "warning" else "") + finding.worded("terminal"))
+    if arguments.out is not None:
+        rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+        tell(f"Wrote {write_bytes(arguments.out, csv_bytes([list(table), *rows]))}")
+    _plot_history(problem, arguments.plot)
+    return 0
+
+
+def _plot_history(problem: Problem, path: str | None) -> None:
+    if path is not None:
+        from irplab.report.history_figure import history_figure
+
+        if Path(path).suffix.lower() != ".png":
+            raise InputError(f"{path}: the figure is a PNG, so its name must end in .png.")
+        history_figure(problem).savefig(image := BytesIO(), format="png", dpi=120)
+        tell(f"Wrote {write_bytes(path, image.getvalue())}")
 
 
 def solve(arguments: Namespace) -> int:
@@ -94,7 +137,8 @@ def decide(arguments: Namespace) -> int:
 
     result, period = api.load_result(arguments.result), PERIOD.check(arguments.period)
     titles = {f"columns.stocks.{name.removeprefix('stocks.')}": title for name, title in arguments.column}
-    reading = Reading().with_settings(titles | check_values(READING_OPTIONS, dict(arguments.set), "setting"))
+    cells = {f"cells.{text}": value for text, value in arguments.cell}
+    reading = Reading().with_settings(titles | cells | check_values(READING_OPTIONS, dict(arguments.set), "setting"))
     decision = get_model(result.model).decide(result, arguments.stocks, period, reading)
     for finding in reading.diagnostics:
         tell(finding.worded("terminal"))
@@ -148,13 +192,19 @@ def list_models(arguments: Namespace) -> int:
 
 def read_problem(arguments: Namespace) -> Problem:
     model = get_model(arguments.model)
-    raise_faults([unknown("table", name, model.tables) for name, _ in arguments.table if name not in model.tables])
-    settings: Document = {f"columns.{name}": title for name, title in arguments.column}
-    settings |= {name: title for name, title in arguments.set if name.startswith("columns.")}
-    others = {name: value for name, value in arguments.set if not name.startswith("columns.")}
-    settings |= check_values([*model.parameters, *READING_OPTIONS], others, "parameter")
-    problem = problems.load(model.name, arguments.source, arguments.params, **settings, **dict(arguments.table))
+    problem = problems.load(model.name, arguments.source, arguments.params, **_settings(model, arguments))
     return replace(problem, wording="terminal")
+
+
+def _settings(model: Model, arguments: Namespace) -> Document:
+    """Return the flags as keywords for `load`."""
+    raise_faults([unknown("table", name, model.tables) for name, _ in arguments.table if name not in model.tables])
+    raise_faults([f"{name} is a function, so it takes Python." for name, _ in arguments.set if name in model.functions])
+    settings: Document = {f"columns.{name}": title for name, title in arguments.column}
+    settings |= {f"cells.{text}": value for text, value in arguments.cell}
+    settings |= {name: value for name, value in arguments.set if name.startswith(("columns.", "cells."))}
+    others = {name: value for name, value in arguments.set if name not in settings}
+    return settings | check_values([*model.parameters, *READING_OPTIONS], others, "parameter") | dict(arguments.table)
 
 
 def _result_files(arguments: Namespace) -> Iterator[str]:

@@ -45,6 +45,16 @@ def build_parser() -> argparse.ArgumentParser:
     _source_arguments(check)
     check.add_argument("--json", action="store_true", help="print the problem as JSON, and nothing else")
 
+    forecast = add("forecast", commands.forecast, "forecast each site's demand from a history; it needs no positions")
+    forecast.add_argument("source", metavar="HISTORY", help="a history, a saved problem of daily, or a dataset")
+    forecast.add_argument("--days", default=7, metavar="N", help="how many, from today on; default: 7")
+    forecast.add_argument("--total", action="store_true", help="give the sum from today up to each date")
+    _setting_arguments(forecast, "a further table: events, or stocks, for each site's due date")
+    forecast.add_argument("--out", metavar="FILE.csv", help="write the table there, in place of printing it")
+    forecast.add_argument("--json", action="store_true", help="print the rows as JSON, and nothing else")
+    for command in (check, forecast):
+        command.add_argument("--plot", metavar="FILE.png", help="draw the history, and which of it counts as demand")
+
     solve = add("solve", commands.solve, "find a plan")
     _problem_arguments(solve)
     solve.add_argument(
@@ -68,6 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
     decide.add_argument("--period", default=1, metavar="N", help="for a policy that follows a timetable; default: 1")
     _pairs(decide, "--set", "NAME=VALUE", "decimal or encoding, where the table could be read in two ways")
     _pairs(decide, "--column", "NAME=TITLE", "which column is the site or the stock")
+    _pairs(decide, "--cell", "TEXT=VALUE", "read a cell that holds just this text as that value")
     decide.add_argument("--json", action="store_true", help="print the decision as JSON, and nothing else")
 
     _study_arguments(add("compare", studies.compare, "solve with several methods and seeds"), "all")
@@ -149,10 +160,15 @@ def _source_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "source", metavar="SOURCE", help="a sites table, a workbook, a benchmark file, a saved problem or a dataset"
     )
+    _setting_arguments(command, "a further table, such as distances")
+
+
+def _setting_arguments(command: argparse.ArgumentParser, table: str) -> None:
     command.add_argument("--params", metavar="FILE.toml", help="a file of parameters")
     _pairs(command, "--set", "NAME=VALUE", "a parameter of the problem, or a setting such as history_kind")
-    _pairs(command, "--table", "NAME=FILE", "a further table, such as distances; FILE#SHEET picks a sheet")
+    _pairs(command, "--table", "NAME=FILE", f"{table}; FILE#SHEET picks a sheet")
     _pairs(command, "--column", "NAME=TITLE", "which column is which, as in lat=Breite or history.site=Machine")
+    _pairs(command, "--cell", "TEXT=VALUE", "read a cell that holds just this text as that value, as in E10=petrol")
 
 
 def _pairs(command: argparse.ArgumentParser, flag: str, form: str, help: str) -> None:

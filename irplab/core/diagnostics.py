@@ -212,7 +212,12 @@ def _in_python(remedy: Remedy) -> str:
     titles, settings = _split(remedy)
     pairs = ", ".join(f'"{name}": {"None" if t == "" else literal(t, "TITLE")}' for name, t in titles.items())
     keywords = [f"columns={{{pairs}}}"] if titles else []
-    keywords += [f"{name}={literal(value, 'VALUE')}" for name, value in settings.items()]
+    cells = {name: value for name, value in settings.items() if name.startswith("cells.")}
+    meanings = ", ".join(
+        f"{literal(name.removeprefix('cells.'), '')}: {literal(v, 'VALUE')}" for name, v in cells.items()
+    )
+    keywords += [f"cells={{{meanings}}}"] if cells else []
+    keywords += [f"{name}={literal(value, 'VALUE')}" for name, value in settings.items() if name not in cells]
     keywords += [f"{name}={literal(file, 'FILE')}" for name, file in remedy.tables.items()]
     return ", ".join(keywords)
 
@@ -220,7 +225,9 @@ def _in_python(remedy: Remedy) -> str:
 def _in_terminal(remedy: Remedy) -> str:
     titles, settings = _split(remedy)
     flags = [f"--column {name}={_quoted('TITLE' if title is None else title)}" for name, title in titles.items()]
-    flags += [f"--set {name}={_word(value, 'VALUE')}" for name, value in settings.items()]
+    for name, value in settings.items():
+        flag = f"--cell {name.removeprefix('cells.')}" if name.startswith("cells.") else f"--set {name}"
+        flags.append(f"{flag}={_word(value, 'VALUE')}")
     flags += [f"--table {name}={_word(file, 'FILE')}" for name, file in remedy.tables.items()]
     return " ".join(flags)
 
@@ -243,6 +250,7 @@ def _in_page(remedy: Remedy) -> str:
 
     titles, settings = _split(remedy)
     actions = [take(name.rpartition(".")[2], title) for name, title in titles.items()]
+    settings = {name.replace("cells.", "cells for ", 1): value for name, value in settings.items()}
     actions += [f"set {name}" if v is None else f"set {name} to {_word(v, '')}" for name, v in settings.items()]
     actions += [f"upload the {name}" for name in remedy.tables]
     return " and ".join(actions)

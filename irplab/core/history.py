@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 Key = tuple[str, str | None]  # a site's name, and the product where it has several
 # What a model of the long run reads too, if it is to replay a history.
 OPENING_STOCK = Column("stock", "on the first morning of a replay", "quantity", optional=True)
+# A history's arrays, and what each has where nothing is known.
+_BLANKS = {"use": np.nan, "joined": False, "levels": np.nan, "at_least": False, "delivered": False}
+_FLAGS = ("joined", "at_least", "delivered")
 
 
 def plain_key(site: str, product: str | None) -> tuple[str, str]:
@@ -33,6 +36,7 @@ class Keeping(NamedTuple):
     products: Mapping[str, Sequence[str]] = {}  # by site, where products are followed apart
     rising: bool = False  # whether levels rise with use, as in a bin
     gives_moments: bool = True  # whether it fills the columns mean and std
+    country: str | None = None  # whose holidays are meant among the closed days
 
 
 class Clock(NamedTuple):
@@ -63,6 +67,12 @@ class History:
         Whether only the sum of this day and the next is known, as between two deliveries. Each has an equal share.
     levels
         The stock in the morning, where it was read. It has one day more than `use`.
+    at_least
+        Whether the site ran empty, so that `use` is only a lower bound on its demand.
+    delivered
+        Whether it got a delivery, in a history of those.
+    settings
+        What the user said of it: `history_kind`, and which odd days count.
     """
 
     source: str
@@ -71,16 +81,29 @@ class History:
     use: np.ndarray
     joined: np.ndarray
     levels: np.ndarray
+    at_least: np.ndarray
+    delivered: np.ndarray
+    settings: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for values in (self.use, self.joined, self.levels):
-            values.flags.writeable = False
+        for name in _BLANKS:
+            getattr(self, name).flags.writeable = False
 
     @classmethod
     def of(cls, source: str, first: date, series: Sequence[Key], use: np.ndarray) -> History:
         """Make a history from figures that are each one day's own."""
         no_levels = np.full((len(series), use.shape[1] + 1), np.nan)
-        return cls(source, first, tuple(series), use, np.zeros(use.shape, bool), no_levels)
+        never = np.zeros(use.shape, bool)
+        return cls(source, first, tuple(series), use, never, no_levels, never, never)
+
+    @property
+    def kind(self) -> str:
+        """What it was read from: sales, levels or deliveries."""
+        return self.settings.get("history_kind", "sales")
+
+    def name(self, row: int) -> str:
+        """Return how a message names the series in this `row`."""
+        return ", ".join(filter(None, self.series[row]))
 
     @property
     def end(self) -> date:
@@ -97,14 +120,19 @@ class History:
             found[:, inside] = values[:, days[inside]]
             return found
 
-        use, joined = cut(self.use, days[:-1], np.nan), cut(self.joined, days[:-1], False)
-        return History(self.source, start, self.series, use, joined, cut(self.levels, days, np.nan))
+        return replace(self._with(lambda v, blank: cut(v, days if v is self.levels else days[:-1], blank)), first=start)
+
+    def _with(self, change: Callable[[np.ndarray, float], np.ndarray]) -> History:
+        """Return it with `change(values, blank)` in place of each array."""
+        arrays: Document = {name: change(getattr(self, name), blank) for name, blank in _BLANKS.items()}
+        return replace(self, **arrays)
 
     def before(self, day: date) -> History:
         """Return what is known on that morning. A sum that runs on past it is not known yet."""
         past = self.between(min(self.first, day), day)
         unfinished = np.logical_and.accumulate(past.joined[:, ::-1], axis=1)[:, ::-1]
-        return replace(past, use=np.where(unfinished, np.nan, past.use), joined=past.joined & ~unfinished)
+        use = np.where(unfinished, np.nan, past.use)
+        return replace(past, use=use, joined=past.joined & ~unfinished, at_least=past.at_least & ~unfinished)
 
     def rows(self, series: Sequence[Key]) -> History:
         """Return the history with these rows, in this order. Of one that it does not have, nothing is known."""
@@ -114,8 +142,7 @@ class History:
         def picked(values: np.ndarray, blank: float) -> np.ndarray:
             return np.vstack([values, np.full((1, values.shape[1]), blank, values.dtype)])[rows]
 
-        arrays = picked(self.use, np.nan), picked(self.joined, False), picked(self.levels, np.nan)
-        return History(self.source, self.first, tuple(series), *arrays)
+        return replace(self._with(picked), series=tuple(series))
 
     @property
     def lengths(self) -> np.ndarray:
@@ -125,6 +152,13 @@ class History:
         starts = np.ones(self.use.shape, bool)
         starts[:, 1:] = ~self.joined[:, :-1]
         return np.where(starts & ~np.isnan(self.use), last - days + 1, 0)
+
+    def evened(self, values: np.ndarray) -> np.ndarray:
+        """Return `values` by series and day, with each run of joined days at its mean."""
+        if not self.joined.any():
+            return values
+        run = np.cumsum(np.append(False, ~self.joined.ravel()[:-1]))
+        return (np.bincount(run, values.ravel()) / np.bincount(run))[run].reshape(values.shape)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the use, with a row for each date and a column for each site, or for each pair of site and product."""
@@ -136,36 +170,38 @@ class History:
 
     def to_dict(self) -> Document:
         series = []
-        for (site, product), use, joined, levels in zip(self.series, self.use, self.joined, self.levels, strict=True):
-            entry: Document = {"site": site, "product": product, "use": _with_nulls(use)}
-            if joined.any():
-                entry["joined"] = np.flatnonzero(joined).tolist()
-            if not np.isnan(levels).all():
-                entry["levels"] = _with_nulls(levels)
+        for row, (site, product) in enumerate(self.series):
+            entry: Document = {"site": site, "product": product, "use": _with_nulls(self.use[row])}
+            entry |= {name: days for name in _FLAGS if (days := np.flatnonzero(getattr(self, name)[row]).tolist())}
+            if not np.isnan(self.levels[row]).all():
+                entry["levels"] = _with_nulls(self.levels[row])
             series.append(entry)
-        return {"source": self.source, "first": self.first.isoformat(), "series": series}
+        document: Document = {"source": self.source, "first": self.first.isoformat(), "series": series}
+        return document | ({"settings": dict(self.settings)} if self.settings else {})
 
     @classmethod
     def from_dict(cls, document: Document) -> History:
         """Do the reverse of `to_dict`. A damaged one raises a TypeError, a ValueError or a LookupError."""
         entries = document["series"]
         use = np.array([entry["use"] for entry in entries], float).reshape(len(entries), -1)
-        joined, levels = np.zeros(use.shape, bool), np.full((len(use), use.shape[1] + 1), np.nan)
+        flags, levels = np.zeros((len(_FLAGS), *use.shape), bool), np.full((len(use), use.shape[1] + 1), np.nan)
         for row, entry in enumerate(entries):
-            joined[row, entry.get("joined", [])] = True
+            for values, name in zip(flags, _FLAGS, strict=True):
+                values[row, entry.get(name, [])] = True
             levels[row] = np.array(entry.get("levels"), float)
+        joined, at_least, delivered = flags
         if (use < 0).any() or np.isinf(use).any() or (levels < 0).any() or joined[:, -1:].any():
             raise ValueError
         series = tuple((str(entry["site"]), entry["product"] and str(entry["product"])) for entry in entries)
-        return cls(str(document["source"]), date.fromisoformat(document["first"]), series, use, joined, levels)
+        settings = {str(name): str(value) for name, value in dict(document.get("settings", {})).items()}
+        source, first = str(document["source"]), date.fromisoformat(document["first"])
+        return cls(source, first, series, use, joined, levels, at_least, delivered, settings)
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, History)
-            and (self.first, self.series) == (other.first, other.series)
-            and np.array_equal(self.use, other.use, equal_nan=True)
-            and np.array_equal(self.joined, other.joined)
-            and np.array_equal(self.levels, other.levels, equal_nan=True)
+            and (self.first, self.series, self.settings) == (other.first, other.series, other.settings)
+            and all(np.array_equal(getattr(self, name), getattr(other, name), equal_nan=True) for name in _BLANKS)
         )
 
 

@@ -27,7 +27,7 @@ _IN_WORDS = {
     "anything": "any value",
     "flag": "true or false",
     "date": "a date, as in 2026-03-31",
-    "weekdays": "weekdays or dates, as in Sat Sun 2026-12-25",
+    "weekdays": "weekdays, dates or the word holidays, as in Sat Sun 2026-12-25",
 }
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}

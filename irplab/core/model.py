@@ -114,6 +114,7 @@ class Model(Generic[P]):
         "history": "date, site and quantity, in place of mean and std",
     }
     layouts: Mapping[str, Layout] = {}
+    functions: Mapping[str, str] = {}  # that a user may pass to `load`, each with a line of help
     methods: tuple[Method, ...] = ()
     key_parameters: tuple[str, ...] = ()  # without any, the first few
     rule_of_thumb: str | None = None

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Generic, Self, TypeVar, cast, dataclass_transform
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from irplab.core.model import Model
 
 FORMAT = 1  # of saved problems and results
+UNSAVED_FUNCTION = "unsaved-function"  # the code of the warning that a saved problem has in its place
 
 
 PlanType = TypeVar("PlanType")
@@ -49,6 +50,7 @@ class Problem(_Declared, Generic[PlanType]):
     tables: Mapping[str, np.ndarray]  # site-by-site tables, in the order of `sites`
     records: Mapping[str, Records] = field(default_factory=dict)  # the other tables
     history: History | None = None  # day by day, where a model forecasts from it or plays it out
+    functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)  # the user's own, which are never saved
     given: frozenset[str]  # the parameters that did not come from a default
     findings: tuple[Diagnostic, ...] = ()  # of reading the files
     wording: Wording = "python"  # in which remedies are told
@@ -193,21 +195,34 @@ class Problem(_Declared, Generic[PlanType]):
 
     def to_dict(self) -> Document:
         values = {name: list(v) if isinstance(v, tuple) else v for name, v in self.parameters.items()}
-        return {
-            "format": FORMAT,
-            "model": self.model.name,
-            "sites": self.sites.to_records(),
-            "tables": {name: table.tolist() for name, table in self.tables.items()}
-            | {name: list(records) for name, records in self.records.items()},
-            "parameters": {name: value for name, value in values.items() if name in self.given},
-            # Saved too, so that a later change of a default cannot change this problem.
-            "defaults": {name: values[name] for name in self.defaults},
-            "reading": list(self.reading),
-            "warnings": list(self.reading_warnings),
-            "diagnostics": [each.to_dict() for each in self.findings],
-            "columns": [column._asdict() for column in self.columns_read],
-            "own_data": self.own_data,
-        } | ({} if self.history is None else {"history": self.history.to_dict()})
+        unsaved = [
+            Diagnostic.warning(
+                UNSAVED_FUNCTION,
+                f"The problem had a {name} of your own, which cannot be saved. irplab's own stands in, unless you pass "
+                f"{name}= to irplab.load again.",
+            )
+            for name in self.functions
+        ]
+        more = {} if self.history is None else {"history": self.history.to_dict()}
+        return (
+            {
+                "format": FORMAT,
+                "model": self.model.name,
+                "sites": self.sites.to_records(),
+                "tables": {name: table.tolist() for name, table in self.tables.items()}
+                | {name: list(records) for name, records in self.records.items()},
+                "parameters": {name: value for name, value in values.items() if name in self.given},
+                # Saved too, so that a later change of a default cannot change this problem.
+                "defaults": {name: values[name] for name in self.defaults},
+                "reading": list(self.reading),
+                "warnings": list(self.reading_warnings),
+                "diagnostics": [each.to_dict() for each in (*self.findings, *unsaved)],
+                "columns": [column._asdict() for column in self.columns_read],
+                "own_data": self.own_data,
+            }
+            | more
+            | ({"skipped": list(self.sites.skipped)} if self.sites.skipped else {})
+        )
 
     def __eq__(self, other: object) -> bool:
         """Equal problems have the same data, whichever files it came from."""
@@ -215,7 +230,7 @@ class Problem(_Declared, Generic[PlanType]):
             isinstance(other, Problem)
             and (self.model.name, self.parameters) == (other.model.name, other.parameters)
             and self.sites.to_records() == other.sites.to_records()
-            and (self.records, self.history) == (other.records, other.history)
+            and (self.records, self.history, self.functions) == (other.records, other.history, other.functions)
             and self.tables.keys() == other.tables.keys()
             and all(np.array_equal(table, other.tables[name]) for name, table in self.tables.items())
             and all(

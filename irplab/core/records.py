@@ -64,6 +64,7 @@ class Layout:
     optional_labels: tuple[str, ...] = ()  # further columns of text, which may be absent or blank
     aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # further titles that a column may have here
     takes_percent: bool = False  # whether the model converts a stock in percent
+    sums_twins: bool = False  # whether two rows with one key may be two tanks of one product, and are added up
 
 
 @dataclass(frozen=True)

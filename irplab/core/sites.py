@@ -39,6 +39,8 @@ class Sites:
     source: str  # the file and rows they came from, for messages
     rows: tuple[int, ...]  # 0 for a depot that has no row
     closed_dates: Mapping[str, tuple[date, ...]] = field(default_factory=dict)  # by name. The column has the weekdays
+    skipped: Mapping[str, int] = field(default_factory=dict)  # the names that the user left out, with their rows
+    ids: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by a column's title, the name for each cell
 
     def __len__(self) -> int:
         return len(self.names)

@@ -1,4 +1,7 @@
-"""Closed days, such as `Sat Sun 2026-12-25`. Weekdays are kept as a number, with a bit for each from Monday on."""
+"""Closed days, such as `Sat Sun holidays 2026-12-24`.
+
+Weekdays are kept as a number, with a bit for each from Monday on. The eighth bit stands for public holidays.
+"""
 
 import re
 import unicodedata
@@ -7,6 +10,7 @@ from datetime import date, timedelta
 
 CLOSED_DAYS = "closed_days"
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+ON_HOLIDAYS = 1 << 7
 _ENGLISH = "monday tuesday wednesday thursday friday saturday sunday"
 _OTHER_LANGUAGES = (
     "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
@@ -40,7 +44,8 @@ def read_weekdays(text: str) -> int:
     plain = unicodedata.normalize("NFKD", text.replace("–", "-")).lower().strip()
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     plain = re.sub(r"\s*-\s*|\s+to\s+", "-", re.sub(r"weekends?", "sat-sun", plain.replace(".", " ")))
-    days = 0
+    plain, holidays = re.subn(r"(public |bank )?holidays?", " ", plain)
+    days = ON_HOLIDAYS if holidays else 0
     for word in [] if plain in _NONE else re.findall(r"[^\s,;/&+|]+", plain):
         if word != "and":
             first, _, last = word.partition("-")
@@ -62,7 +67,7 @@ def _weekday(word: str) -> int:
 
 def weekdays_text(days: float) -> str:
     """Do the reverse of `read_weekdays`."""
-    return " ".join(name for day, name in enumerate(WEEKDAYS) if int(days) >> day & 1)
+    return " ".join(name for day, name in enumerate((*WEEKDAYS, "holidays")) if int(days) >> day & 1)
 
 
 def closed_days_text(weekdays: float, dates: Iterable[date]) -> str:

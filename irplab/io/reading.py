@@ -94,4 +94,5 @@ class Inputs:
     own_data: bool = True  # not a dataset, a benchmark or a random problem
     saved: bool = False  # it was read and checked before
     history: History | None = None  # one that needs no reading
+    skipped: Mapping[str, int] = field(default_factory=dict)  # sites that an earlier reading left out
     parameter_titles: Mapping[str, str] = field(default_factory=dict)  # as a workbook has them, perhaps with a unit

@@ -81,8 +81,9 @@ def from_document(document: Document, source: str, model: str, reading: Reading)
     reading.tell(*saved_diagnostics(document, source))
     parameters, defaults = (entry(document, key, dict, source, {}) for key in ("parameters", "defaults"))
     sites = Table.of(source, [titles, *rows], first=0, ours=True)
+    skipped = dict.fromkeys(map(str, entry(document, "skipped", list, source, [])), 0)
     own_data = document.get("own_data") is True
-    return Inputs(sites, tables, parameters, defaults, own_data=own_data, saved=True, history=history)
+    return Inputs(sites, tables, parameters, defaults, own_data=own_data, saved=True, history=history, skipped=skipped)
 
 
 def saved_diagnostics(document: Document, source: str) -> list[Diagnostic]:

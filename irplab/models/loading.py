@@ -7,12 +7,12 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from irplab.core.diagnostics import Finding
+from irplab.core.diagnostics import Finding, Remedy
 from irplab.core.errors import InputError, in_file, raise_faults, unknown
-from irplab.core.history import OPENING_STOCK, History
+from irplab.core.history import OPENING_STOCK, History, Keeping
 from irplab.core.inputs import Document, StrPath, check_values, with_defaults
 from irplab.core.model import Model
-from irplab.core.problem import Problem
+from irplab.core.problem import UNSAVED_FUNCTION, Problem
 from irplab.core.records import Records
 from irplab.core.sites import Sites
 from irplab.core.text import listing
@@ -22,6 +22,7 @@ from irplab.io.columns.matrix import labelled, read_matrix
 from irplab.io.columns.pairs import also_holds
 from irplab.io.columns.records import as_table, read_records
 from irplab.io.columns.scales import other_time_unit
+from irplab.io.columns.shapes import by_site_name, stock_beside_dates, with_position_split
 from irplab.io.columns.sites import read_sites
 from irplab.io.columns.tanks import split_tanks
 from irplab.io.columns.titles import split_title, time_units
@@ -29,10 +30,12 @@ from irplab.io.history import apply_history, open_log
 from irplab.io.history.kept import keep_history
 from irplab.io.history.log import Log
 from irplab.io.history.moments import with_moments, without_moments
-from irplab.io.options import HISTORY_OPTIONS, READING_OPTIONS, SITES_OPTIONS, ReadOptions, not_about_reading
+from irplab.io.history.screening_findings import known_days, screen
+from irplab.io.options import HISTORY_OPTIONS, READING_OPTIONS, SCREENING, SITES_OPTIONS, ReadOptions, not_about_reading
 from irplab.io.reading import Inputs, Reading
 from irplab.io.sources import from_document, open_source
 from irplab.io.tables.documents import read_toml
+from irplab.io.tables.edits import with_cells
 from irplab.io.tables.opening import open_table
 from irplab.io.tables.table import Table
 from irplab.models.replay import replay_faults
@@ -45,11 +48,14 @@ def load(
     settings: Document,
     own_data: bool = True,
     reading: Reading | None = None,
+    defaults: Document | None = None,
 ) -> Problem:
     """Keywords win over the parameter file, and that over what the source itself holds.
 
-    A caller that passes a new `reading` can see in it how far a load came that failed.
+    A caller that passes a new `reading` can see in it how far a load came that failed. `defaults` stand in for the
+    model's own.
     """
+    functions, settings = _functions(model, settings)
     reading = (reading or Reading()).with_settings(settings)
     tables, parameters = _split(model, settings)
     if params is not None:
@@ -68,6 +74,7 @@ def load(
         tables=inputs.tables | {name: open_table(table, name, reading) for name, table in tables.items()},
         parameters=from_source | parameters,
         own_data=inputs.own_data and own_data,
+        defaults=(defaults or {}) | inputs.defaults,
     )
     if not inputs.saved:  # a parameter file that served to read a problem may come along with its saved copy
         for text in _without_effect(reading.options, {"sites", *inputs.tables}):
@@ -76,7 +83,7 @@ def load(
         title = inputs.parameter_titles.get(parameter.name, "")
         if time_units(title, split_title(title)[1]) - {parameter.per_hour}:
             reading.warn("other-unit", f"{place}: {other_time_unit(title, parameter.per_hour)}")
-    return _build(model, inputs, reading)
+    return _with_functions(_build(model, inputs, reading), functions)
 
 
 def restore(model: Model, document: Document, source: str) -> Problem:
@@ -86,8 +93,24 @@ def restore(model: Model, document: Document, source: str) -> Problem:
 
 def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:
     """Do the work of `Problem.replace`."""
-    changed = _changed(problem, changes)
+    functions, changes = _functions(problem.model, changes)
+    changed = _with_functions(_changed(problem, changes), {**problem.functions, **functions})
     return changed if changed.wording == problem.wording else dataclasses.replace(changed, wording=problem.wording)
+
+
+def _functions(model: Model, settings: Mapping[str, object]) -> tuple[Document, Document]:
+    """Return the user's own functions among keywords, and the other keywords."""
+    functions = {name: value for name, value in settings.items() if name in model.functions}
+    wrong = {name: value for name, value in functions.items() if value is not None and not callable(value)}
+    raise_faults([f"{name} is {value!r}, but must be a Python function." for name, value in wrong.items()])
+    return functions, {name: value for name, value in settings.items() if name not in functions}
+
+
+def _with_functions(problem: Problem, functions: Document) -> Problem:
+    if not (given := {name: function for name, function in functions.items() if function is not None}):
+        return problem
+    findings = tuple(each for each in problem.findings if each.code != UNSAVED_FUNCTION)
+    return dataclasses.replace(problem, functions=given, findings=findings)
 
 
 def _changed(problem: Problem, changes: Mapping[str, object]) -> Problem:
@@ -95,26 +118,37 @@ def _changed(problem: Problem, changes: Mapping[str, object]) -> Problem:
     model, reading = problem.model, Reading().with_settings(settings)
     tables, parameters = _split(model, settings)
     anew = {*tables, *changes.keys() & {"sites"}}
-    raise_faults([f"{fault} Give that table too, or load anew." for fault in _without_effect(reading.options, anew)])
+    # These need no file, since the problem keeps what they are about.
+    unset: Document = dict.fromkeys(["skip", *(SCREENING if problem.history else ())])
+    options = dataclasses.replace(reading.options, **unset)
+    raise_faults([f"{fault} Give that table too, or load anew." for fault in _without_effect(options, anew)])
     parameters = {name: getattr(problem, name) for name in problem.given} | parameters
     reading.columns_read.extend(column for column in problem.columns_read if column.table not in anew)
     if "sites" not in changes:
         reading.tell(*problem.findings)
-        if not tables and "replay_from" not in changes:
+        about_days = {"today", *SCREENING} if problem.history else set()
+        if not tables and not changes.keys() & {"replay_from", "skip", "cells", *about_days}:
             parts = (problem.sites, problem.tables, problem.records, problem.history)
             return _assemble(model, *parts, parameters, problem.defaults, reading, problem.own_data)
     elif "customers" not in changes:
         parameters.pop("customers", None)  # it counted the old sites
     old, keeping = problem.sites, model.keeping(problem.parameters, problem.records)
     if problem.history and keeping and keeping.gives_moments:
-        old = without_moments(old, problem.history.before(keeping.known_until or problem.history.end))
+        old = without_moments(old, screen(known_days(problem.history, keeping), old, Reading()))
     kept = {name: labelled(name, old.names, table.tolist()) for name, table in problem.tables.items()}
     kept |= {name: as_table(records.source, records) for name, records in problem.records.items()}
     new = {name: open_table(table, name, reading) for name, table in tables.items()}
     sites = open_table(changes["sites"], "sites", reading) if "sites" in changes else _as_table(old)
     inherited = frozenset(kept.keys() - new)
     inputs = Inputs(
-        sites, kept | new, parameters, problem.defaults, inherited, own_data=problem.own_data, history=problem.history
+        sites,
+        kept | new,
+        parameters,
+        problem.defaults,
+        inherited,
+        own_data=problem.own_data,
+        history=problem.history,
+        skipped=old.skipped,
     )
     return _build(model, inputs, reading)
 
@@ -137,7 +171,7 @@ def _split(model: Model, settings: Document) -> tuple[Document, Document]:
     """Return the tables and the parameters among keywords."""
     tables = {name: value for name, value in settings.items() if name in model.tables and value is not None}
     others = not_about_reading({name: value for name, value in settings.items() if name not in model.tables})
-    known = [*(p.name for p in (*model.parameters, *READING_OPTIONS)), *model.tables]
+    known = [*(p.name for p in (*model.parameters, *READING_OPTIONS)), *model.tables, *model.functions]
     raise_faults([unknown("parameter", name, known) for name in others if name not in known])
     return tables, check_values(model.parameters, others, "parameter")
 
@@ -156,7 +190,9 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
     raise_faults([unknown("table", name, model.tables) for name in inputs.tables if name not in model.tables])
     parameters = check_values(model.parameters, inputs.parameters, "parameter")
     defaults = dict(inputs.defaults) | model.implied(parameters)
-    tables = _with_both_of_pairs(model, inputs.tables, parameters, reading)
+    tables = with_cells({"sites": inputs.sites, **inputs.tables}, reading)
+    inputs = dataclasses.replace(inputs, sites=with_position_split(tables.pop("sites"), reading))
+    tables = _with_both_of_pairs(model, tables, parameters, reading)
     history_table = tables.pop("history", None)
     with reading.about("sites", inputs.sites.source):
         tables |= _tanks_among_sites(model, inputs, tables, parameters, reading)
@@ -164,14 +200,20 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
             reading = dataclasses.replace(reading, options=reading.options.without_column("sites.product"))
         has_history = history_table is not None or inputs.history is not None
         sites = _sites(model, tables.pop("sites", inputs.sites), tables, has_history, parameters, reading)
+    sites = dataclasses.replace(sites, skipped={**inputs.skipped, **sites.skipped})
+    if history_table is not None:
+        history_table = by_site_name(history_table, sites, reading)
+        tables |= _stocks_in_history(model, history_table, sites, {*tables, *parameters}, reading)
     records = _records(model, tables, sites, inputs.inherited, reading)
 
     settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
     history, keeping, log = inputs.history, model.keeping(settings, records), None
     if history_table is not None:
         with reading.about("history", history_table.source):
-            with_times, apart = (False, bool(keeping.products)) if keeping else (bool(model.clock(settings)), False)
-            log = open_log(history_table, sites, _capacity(sites, parameters), reading, with_times, apart)
+            with_times = not keeping and bool(model.clock(settings))
+            log = open_log(
+                history_table, sites, _capacity(sites, parameters), reading, keeping or Keeping(), with_times
+            )
             if keeping:
                 history = keep_history(log, sites, keeping, reading)
             else:
@@ -179,11 +221,13 @@ def _build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
                 for name in from_history.keys() & tables.keys() - inputs.inherited:
                     raise InputError(f"{log.source} and {tables[name].source} both give the {name}. Keep one.")
                 records, history = records | from_history, None
-    if history and not keeping:  # it is no longer replayed, so all of it is known
-        sites, history = with_moments(sites, history, model.columns), None
-    elif history and keeping and keeping.gives_moments:
-        raise_faults(replay_faults(history, keeping.known_until))
-        sites = with_moments(sites, history.before(keeping.known_until or history.end), model.columns)
+    if history:
+        history = dataclasses.replace(history, settings={**history.settings, **reading.options.of_history})
+        past = screen(known_days(history, keeping), sites, reading)
+        if keeping is None or keeping.gives_moments:
+            raise_faults(replay_faults(history, keeping and keeping.known_until))
+            sites = with_moments(sites, past, model.columns)
+        history = history if keeping else None  # if it is no longer replayed, its means are all that is needed
 
     if inputs.own_data and not inputs.sites.ours:
         _doubt_first_row(model, sites, log is not None and log.has_depot, reading)
@@ -205,11 +249,30 @@ def _sites(
     later += ["mean", "std"] if has_history else []
     needs_stock = parameters.get("replay_from") and all(column.name != "stock" for column in model.columns)
     columns = (*model.columns, OPENING_STOCK) if needs_stock else model.columns
-    sites = read_sites(table, columns, reading, has_distances="distances" in others, later=later, given=parameters)
+    alone = not (has_history or set(others) - {"fleet"})
+    sites = read_sites(
+        table, columns, reading, has_distances="distances" in others, later=later, given=parameters, alone=alone
+    )
     if sites.depots > 1 and not model.several_depots:
         text = f"each is a depot, but the {model.name} model takes one. Keep one."
         raise_faults([sites.fault(depot, "several-depots", text, column="role") for depot in range(sites.depots)])
     return sites
+
+
+def _stocks_in_history(
+    model: Model, history: Table, sites: Sites, given: Collection[str], reading: Reading
+) -> dict[str, Table]:
+    """Return the history as the table stocks too, if it has a column for them and nothing else is `given`."""
+    has_stocks = "stock" in sites.columns or any(name in given for name in ("stock", "stocks", "tanks"))
+    if "stocks" not in model.layouts or has_stocks or (title := stock_beside_dates(history)) is None:
+        return {}
+    reading.warn(
+        "guessed-column",
+        f"{history.source}: {title!r} is taken as this morning's stock.",
+        Remedy.table("If that stands elsewhere", "stocks"),
+        column="stock",
+    )
+    return {"stocks": history}
 
 
 def _records(
@@ -219,7 +282,9 @@ def _records(
     records = {}
     for name in (name for name in tables if name in model.layouts):
         with reading.about(name, tables[name].source):
-            records[name] = read_records(tables[name], name, model.layouts[name], sites, reading, name in inherited)
+            records[name] = read_records(
+                by_site_name(tables[name], sites, reading), name, model.layouts[name], sites, reading, name in inherited
+            )
     return {name: table for name, table in records.items() if len(table)}
 
 

@@ -9,6 +9,7 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import SEED, Parameter, StrPath, shown, with_defaults
 from irplab.core.problem import Problem
 from irplab.io.files import write_bytes
+from irplab.io.options import HISTORY_OPTIONS
 from irplab.io.spreadsheets import xlsx_bytes
 from irplab.models import get_model, loading
 
@@ -187,6 +188,9 @@ def template(model: str, path: StrPath) -> Path:
         parameters.append(
             [p.name, shown(value) if isinstance(value, tuple) else value, p.unit, p.allowed, p.help + default]
         )
+    for p in HISTORY_OPTIONS:
+        if problem.history is not None and p.name in problem.history.settings:
+            parameters.append([p.name, problem.history.settings[p.name], "", p.allowed, p.help])
     tables = {"sites": problem.sites.to_records()} | {name: list(table) for name, table in problem.records.items()}
     if problem.history is not None:
         by_date = problem.history.to_frame().rename(index=lambda day: day.date().isoformat())

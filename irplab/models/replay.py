@@ -35,10 +35,10 @@ def with_gaps_filled(actual: History, expected: np.ndarray, customers: range) ->
 
     Also what is doubtful in that.
     """
-    missing, warnings = np.isnan(actual.use), []
+    missing, warnings = np.isnan(actual.use) | actual.at_least, []
     # A depot without any history simply has the supply that was stated.
     if gaps := [row for row, days in enumerate(missing) if days.any() and (row in customers or not days.all())]:
-        names = listing(repr(", ".join(filter(None, actual.series[row]))) for row in gaps)
+        names = listing(repr(actual.name(row)) for row in gaps)
         warnings.append(
             f"{actual.source} lacks {missing[gaps].sum():,} days of the replay, for {names}. The expected demand is "
             "played in their place."
@@ -48,7 +48,7 @@ def with_gaps_filled(actual: History, expected: np.ndarray, customers: range) ->
             f"{actual.source} tells only the sum of some days, which is spread evenly over them. Real demand is "
             "rougher, so the replay may show too little shortage."
         )
-    return np.where(missing, expected, actual.use), warnings
+    return np.where(missing, np.fmax(expected, actual.use), actual.use), warnings
 
 
 def recorded_flows(problem: Problem) -> tuple[np.ndarray, list[str]]:

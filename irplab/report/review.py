@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from irplab.core.inputs import shown
 from irplab.core.text import html_table, html_text, text_table
 from irplab.core.weekdays import CLOSED_DAYS
+from irplab.io.history.screening_findings import stretches_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,6 +57,7 @@ def _tables(problem: Problem) -> dict[str, pd.DataFrame]:
     tables = {
         "Columns": _columns(problem),
         "Customers: cover is the days, or periods, that a full tank or the opening stock lasts": _customers(problem),
+        "Stretches of the history that are not plainly demand": _stretches(problem),
         "Parameters that are set": _parameters(problem, problem.given),
         "Defaults that will count": _parameters(problem, frozenset(problem.defaults)),
     }
@@ -82,6 +85,24 @@ def _customers(problem: Problem) -> pd.DataFrame:
     figures |= {name: cells[name].to_numpy() for name in others if name in problem.sites.columns}
     frame = pd.DataFrame({"site": problem.sites.names, **figures}).replace(np.inf, np.nan)
     return frame[problem.sites.depots :].dropna(axis="columns", how="all")
+
+
+def _stretches(problem: Problem) -> pd.DataFrame:
+    import pandas as pd
+
+    history, stretches = stretches_of(problem)
+    rows = [
+        (
+            history.name(each.row),
+            str(history.first + timedelta(each.start)),
+            each.stop - each.start,
+            each.cause.value,
+            each.mark(history),
+        )
+        for each in sorted(stretches, key=lambda each: each.start - each.stop)[:_MOST_ROWS]  # the longest
+        if history is not None
+    ]
+    return pd.DataFrame(rows, columns=["site", "from", "days", "finding", "taken as"])
 
 
 def _parameters(problem: Problem, names: frozenset[str]) -> pd.DataFrame:

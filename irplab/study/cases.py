@@ -33,6 +33,7 @@ class StudyRun:
         """Equal for runs that do the same work, whichever file or study they come from."""
         data: Document = self.problem.to_dict() | {"reading": None, "warnings": None}
         del data["columns"], data["own_data"], data["diagnostics"]
+        data |= {name: id(function) for name, function in self.problem.functions.items()}
         name = self.method.name if self.method.built_in else f"own: {self.labels['method']}"
         # So that a run which was stored before a setting existed is still found.
         data["defaults"] = as_in_format_1(self.problem.model.parameters, data["defaults"])
@@ -44,7 +45,7 @@ class StudyRun:
     @property
     def resumable(self) -> bool:
         """A user's code may have changed since a run was stored, and nothing would show it."""
-        return self.method.built_in and self.problem.model.name in NAMES
+        return self.method.built_in and self.problem.model.name in NAMES and not self.problem.functions
 
     def solve(self, progress: bool | None = False) -> Record:
         """Whatever goes wrong, the other runs are still worth having."""

@@ -9,9 +9,10 @@ from daily_cases import START, history, two_shops
 from scipy import stats
 
 import irplab
-from irplab.algorithms.backtest import backtest
-from irplab.algorithms.forecast import Forecast, fit
 from irplab.core.history import History
+from irplab.forecasting.backtest import backtest
+from irplab.forecasting.distribution import Forecast
+from irplab.forecasting.fit import fit
 from irplab.models.daily.demand import forecast
 
 WEEK = np.array([0.8, 0.7, 0.9, 1.0, 1.2, 1.8, 0.6])
@@ -37,24 +38,24 @@ def test_mean_and_std_give_a_gamma(spread):
 def test_short_histories_borrow_their_week_from_each_other():
     use = sales(40, 3)
     own = use.reshape(40, 3, 7).mean(axis=1) / use.mean(axis=1, keepdims=True)
-    assert np.abs(fit(of(use)).factors - WEEK).mean() < np.abs(own - WEEK).mean() / 3
+    assert np.abs(fit(of(use)).factors[:, :7] - WEEK).mean() < np.abs(own - WEEK).mean() / 3
 
 
 def test_a_site_that_differs_keeps_its_own_week():
     use = sales(30, 20, spread=0.2)
     use[0] = use[0][::-1]
-    assert fit(of(use)).factors[0] == pytest.approx(WEEK[::-1], abs=0.15)
+    assert fit(of(use)).factors[0, :7] == pytest.approx(WEEK[::-1], abs=0.15)
 
 
 def test_noise_is_no_week_and_no_trend():
     found = fit(of(np.random.default_rng(1).normal(50, 10, (20, 56))))
-    assert np.abs(found.factors - 1).max() < 0.05 and np.std(found.level) < 2 * 10 / np.sqrt(56)
+    assert np.abs(found.factors - 1).max() < 0.05 and np.std(found.level.value) < 2 * 10 / np.sqrt(56)
 
 
 def test_the_level_follows_a_change():
     use = sales(5, 20, spread=0.15)
     use[0, -21:] *= 2
-    assert fit(of(use)).level == pytest.approx([100, 50, 50, 50, 50], rel=0.12)
+    assert fit(of(use)).level.value[:, 0] == pytest.approx([100, 50, 50, 50, 50], rel=0.12)
 
 
 def test_zeros_and_closed_days():

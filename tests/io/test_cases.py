@@ -51,7 +51,9 @@ def test_levels(run):
 
 def test_deliveries(run):
     line = "check cyclic deliveries/sites.csv --table history=deliveries/invoices.csv"
-    assert warned(run(line), "83%", "700 a day", "history_kind=deliveries (100 a day)")
+    assert warned(
+        run(line), "a row for each week", "missing_days=unknown (700 a day)", "history_kind=deliveries (100 a day)"
+    )
     told = run(f"{line} --set history_kind=deliveries")
     assert (by_name(told)["Mill"], told["warnings"]) == (100, [])
 
@@ -112,8 +114,9 @@ def test_columns_of_words_do_not_block_a_file(run):
 def test_odd_days(run):
     line = "check cyclic history/sites.csv --table history=history/odd.csv"
     problem = run(line)
-    assert warned(problem, "(Old) has 2500", "to 447", "outliers=skip")
-    assert warned(problem, "'New' uses nothing until", "from 90 to 9", "late_start=skip")
+    assert warned(problem, "'Old' has 2500", "lifts its mean", "outliers=skip")
+    assert warned(problem, "'New' uses nothing until", "late_start=keep") and by_name(problem)["New"] == 90
+    assert by_name(run(f"{line} --set late_start=keep"))["New"] == 9
     told = run(f"{line} --set outliers=skip --set late_start=skip")
     assert (by_name(told)["New"], by_name(told, "std")["Old"]) == (90, pytest.approx(4, abs=0.5))
     assert not warned(told, "odd.csv")

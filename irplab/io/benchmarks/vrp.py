@@ -45,6 +45,9 @@ def read_vrplib(text: str, source: str, reading: Reading) -> Inputs | None:
         reading.warn("ignored-section", f"{source}: {listing(sorted(map(str.upper, others)))} is ignored.")
     offered = {"periods": 1, "vehicles": instance.get("vehicles", fleet)}
     offered |= {"vehicle_capacity": instance["capacity"]} if "capacity" in instance else {}
+    if instance["edge_weight_type"] == "EUC_2D":
+        reading.note("file-format", f"{source}: its distances are rounded to whole numbers, as EUC_2D asks.")
+        offered["round_distances"] = True
     names = [row[0] for row in rows[1:]]
     sites = Table.of(source, rows, first=0, ours=True)
     return Inputs(sites, {"distances": labelled(source, names, distances.tolist())}, offered=offered)

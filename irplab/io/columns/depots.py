@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -99,7 +100,7 @@ def with_depot(sites: Sites, depot: str, position: Sequence[Column], has_distanc
     columns = {
         key: frozen([cells.get(key, np.nan), *values]) for key, values in sites.columns.items() if key not in unplaced
     }
-    return Sites((name, *sites.names), 1, columns, sites.source, (0, *sites.rows), sites.closed_dates)
+    return replace(sites, names=(name, *sites.names), depots=1, columns=columns, rows=(0, *sites.rows))
 
 
 def _point(text: str) -> tuple[float, float] | None:

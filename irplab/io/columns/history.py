@@ -3,6 +3,8 @@
 A history is long, with a row for each record, or wide, with a column for each site or for each date.
 """
 
+import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -78,26 +80,28 @@ def site_finder(sites: Sites) -> FindSite:
 
 
 def _loosely(cell: Cell) -> str:
-    """A spreadsheet makes 007 into 7."""
-    key = loose_key(cell)
+    """A spreadsheet makes 007 into 7, and pandas 7 into 7.0."""
+    key = re.sub(r"(?<=\d)\.0$", "", loose_key(cell))
     return key.lstrip("0") or "0" if key.isdecimal() else key
 
 
-def read_cells(table: Table, sites: Sites, reading: Reading, with_times: bool) -> Cells:
-    """`with_times` says whether the time of day is of any use."""
+def read_cells(table: Table, sites: Sites, reading: Reading) -> Cells:
+    """Return a history's cells in long form."""
     kind, find = reading.options.history_kind or "sales", site_finder(sites)
-    aliases = _aliases(kind)
+    aliases = history_aliases(kind)
     row = header_by_titles(table, aliases, reading.options.titles_for("history").values())
     row = header_by_shape(table, set(map(name_key, sites.names))) if row is None else row
     row = _row_of_site_titles(table, find, row)
     header = Header(table, "history", aliases, reading, row)
     header.place_known(first_wins=["date", "site", "time"])
-    _place_date(header, with_times)
+    place_date(header)
     _check_titled_site(header, sites, find)
+    _release_sites(header, find)
 
     by_site = {c: name for c in header.unused if (name := _site_in_title(header.titles[c], find)) is not None}
-    by_date = {c: cell for c in header.unused if _says_date(cell := table.rows[header.row][c])}
+    by_date = {c: cell for c in header.unused if says_date(cell := table.rows[header.row][c])}
     if by_site and "site" not in header.columns:
+        by_site |= {c: header.titles[c] for c in header.unused if name_key(header.titles[c]) in sites.skipped}
         return _wide(header, "site", by_site, find)
     if len(by_date) >= 2 and "date" not in header.columns:
         return _wide(header, "date", by_date, find)
@@ -113,7 +117,8 @@ def _row_of_site_titles(table: Table, find: FindSite, row: int | None) -> int | 
     return row + 1 if has_sites and not any(is_number(cell) or is_date(cell) for cell in under) else row
 
 
-def _aliases(kind: str) -> Aliases:
+def history_aliases(kind: str) -> Aliases:
+    """Return the usual titles of the columns, in a history of this `kind`."""
     return {
         "date": ("day", "sale date", "sales date", "timestamp", "date time"),
         "site": ("name", *SITE_NAMES),
@@ -142,7 +147,21 @@ def _long(header: Header, kind: str, sites: Sites, find: FindSite) -> Cells:
     place_tank(header, kind)
     header.finish()
     found = {name: Distinct.of(header.cells(name)) for name in header.columns}
+    if kind == "levels" and "product" in found and "tank" not in found:
+        found |= _tanks_as_written(header, found)
     return _described(header, header.table.numbers[header.body], **found)
+
+
+def _tanks_as_written(header: Header, found: Mapping[str, Distinct]) -> dict[str, Distinct]:
+    """Return the products as written as the column tank, if the setting `cells` has given two tanks one product."""
+    if header.table.as_written is None:
+        return {}
+    written = Distinct.of(header.table.as_written.column(header.columns["product"], header.body))
+
+    def count(products: Distinct) -> int:
+        return np.unique([found["site"].codes, found["date"].codes, products.codes], axis=1).shape[1]
+
+    return {"tank": written} if count(written) > count(found["product"]) else {}
 
 
 def _wide(header: Header, across: str, titles: dict[int, Cell], find: FindSite) -> Cells:
@@ -176,7 +195,8 @@ def _wide(header: Header, across: str, titles: dict[int, Cell], find: FindSite) 
 
 def _check_wide_titles(header: Header, across: str, titles: dict[int, Cell], find: FindSite) -> None:
     keys = [find(title) if across == "site" else title for title in titles.values()]
-    if twice := [header.titles[column] for column, key in zip(titles, keys, strict=True) if keys.count(key) > 1]:
+    counts = Counter(key for key in keys if key is not None)
+    if twice := [header.titles[column] for column, key in zip(titles, keys, strict=True) if counts[key] > 1]:
         text = f"{header.where}: {listing(map(repr, twice))} are the same {across}. Keep one column of it."
         raise InputError(Diagnostic.error("repeated-column", text))
     others = [header.titles[column] for column in header.unused if header.has_numbers(column)]
@@ -194,13 +214,14 @@ def _site_in_title(title: str, find: FindSite) -> str | None:
     return next((name for name in (title, without_unit) if name and find(name) is not None), None)
 
 
-def _says_date(cell: Cell) -> bool:
+def says_date(cell: Cell) -> bool:
     """A plain number may be a spreadsheet's count of days, but only a title can tell."""
     return not is_number(cell) and is_date(cell)
 
 
-def _place_date(header: Header, with_times: bool) -> None:
-    dated = header.mostly(_says_date)
+def place_date(header: Header) -> None:
+    """Place the columns of the date and of the time of day."""
+    dated = header.mostly(says_date)
     misnamed = header.how.get("date") == How.TITLE and not header.mostly(is_date)(header.columns["date"])
     if misnamed and any(map(dated, header.unused)):  # Day may hold Monday, beside another column with the date
         header.release("date")
@@ -209,10 +230,7 @@ def _place_date(header: Header, with_times: bool) -> None:
         header.release("time")
     header.guess_by_words("date", header.mostly(is_date))
     header.guess_by_content("date", dated)
-    if with_times:
-        header.guess_by_content("time", header.mostly(_is_time_alone))
-    elif "time" in header.columns:
-        header.release("time")
+    header.guess_by_content("time", header.mostly(_is_time_alone))
 
 
 def _is_time_alone(cell: Cell) -> bool:
@@ -233,6 +251,14 @@ def _check_titled_site(header: Header, sites: Sites, find: FindSite) -> None:
         in_titles = named == 0 and any(find(header.titles[column]) is not None for column in header.unused)
         if in_titles or any(_sites_named(header, column, find) > named for column in labels):
             header.release("site")
+
+
+def _release_sites(header: Header, find: FindSite) -> None:
+    """Each tank or product may be a site of its own, and then its column has the sites."""
+    has_names = header.mostly(lambda cell: is_text(cell) and find(cell) is not None)
+    for name in ("tank", "product"):
+        if header.is_open("site") and header.how.get(name) == How.TITLE and has_names(header.columns[name]):
+            header.release(name)
 
 
 def _place_site(header: Header, find: FindSite) -> None:

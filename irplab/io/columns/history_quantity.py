@@ -6,6 +6,7 @@ from irplab.core.names import loose_key
 from irplab.core.records import How
 from irplab.core.text import listing
 from irplab.io.columns.headers import Header
+from irplab.io.columns.margins import says_total
 from irplab.io.columns.titles import NO_QUANTITY, concepts, fit, plain_unit, squeezed
 
 
@@ -66,5 +67,8 @@ def place_quantity_by_content(header: Header) -> None:
     several = sum(map(holds_figures, header.unused)) > 1
     header.guess_by_words("quantity", header.has_numbers, header.reading.options.history_kind or "sales", partly=True)
     header.guess_by_content("quantity", holds_figures)
+    if parts := header.rivals.get("quantity"):  # each may be a part of a total, as cash and card are
+        totals = [c for c in header.unused if any(map(says_total, header.titles[c].split())) and header.has_numbers(c)]
+        header.rivals["quantity"] = list(dict.fromkeys([*totals, *parts]))
     if "quantity" in header.columns and (several or "money" in concepts(header.title("quantity"))):
         header.warn_of_guess("quantity")

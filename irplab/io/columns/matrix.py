@@ -55,13 +55,14 @@ def _from_rows(header: Header, index: dict[str, int]) -> list[Entry]:
 
 def _from_square(table: Table, sites: Sites, index: dict[str, int], reading: Reading) -> list[Entry]:
     numbers, grid = _grid(table, index)
-    count, width = len(sites), len(grid[0]) if grid else 0
+    in_order = dict(zip(sites.names, sites.rows, strict=True)) | (dict(sites.skipped) if len(grid) > len(sites) else {})
+    count, width = len(in_order), len(grid[0]) if grid else 0
     bare = len(grid) == width == count and not any(is_text(cell) for cell in grid[0][1:])
     top, side = ([], []) if bare or not grid else (grid[0], [row[0] for row in grid])
     top_known, side_known = (sum(name_key(cell) in index for cell in line) for line in (top, side))
     # Names may be numbers, so a line of labels must also be a line too many.
-    has_top = (top_known > 0 and len(grid) > count) or (top_known >= 2 and any(map(is_text, top[1:])))
-    has_side = (side_known > 0 and width > count) or (side_known >= 2 and any(map(is_text, side[1:])))
+    has_top = (top_known > 0 and len(grid) > len(sites)) or (top_known >= 2 and any(map(is_text, top[1:])))
+    has_side = (side_known > 0 and width > len(sites)) or (side_known >= 2 and any(map(is_text, side[1:])))
     if has_top and has_side and top[-1] == "":  # R leaves out the corner
         top = ["", *top[:-1]]
     if not bare and not has_top and not has_side:
@@ -84,7 +85,7 @@ def _from_square(table: Table, sites: Sites, index: dict[str, int], reading: Rea
                 "matrix-labels", f"{table.source} has labels on one side only. The other is taken in their order."
             )
     else:
-        starts = ends = [sites.names[site] for site in np.argsort(sites.rows)]
+        starts = ends = sorted(in_order, key=in_order.__getitem__)
         reading.note("matrix-labels", f"{table.source} has no labels, so it was read in the order of {sites.source}.")
     if (len(starts), len(ends)) != (len(grid), len(grid[0]) if grid else 0):
         raise InputError(f"{table.source} is not square. Give a row and a column for each site.")

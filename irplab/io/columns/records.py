@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from irplab.core.diagnostics import Diagnostic, Remedy
 from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import Column, Document
@@ -11,8 +13,9 @@ from irplab.core.names import Cell, label, loose_key, name_key
 from irplab.core.records import STOCK_IN_PERCENT, How, Layout, Records
 from irplab.core.sites import Sites
 from irplab.io.columns.headers import Header
+from irplab.io.columns.shapes import in_long_form
 from irplab.io.columns.site_columns import OTHER_NAMES, SITE_NAMES, holds_site_names
-from irplab.io.columns.titles import plain_unit
+from irplab.io.columns.titles import concepts, plain_unit, time_units
 from irplab.io.reading import Reading
 from irplab.io.spreadsheets import unguarded
 from irplab.io.tables.dates import is_date, read_dates
@@ -51,6 +54,7 @@ def read_records(
 ) -> Records:
     """`kind` is the table's name. With `skip_others`, the rows of unknown sites are left out, and are no faults."""
     names = [*layout.labels, *layout.optional_labels, *(column.name for column in layout.numbers)]
+    table = in_long_form(table, reading) if kind == "demand" else table
     header = _header(table, kind, names, layout, sites, reading)
     numbers = [column for column in layout.numbers if column.name in header.columns]
 
@@ -59,6 +63,11 @@ def read_records(
     reader = NumberReader(table, (cell for column in numbers for cell in cells[column.name]), reading)
     site_names = {name_key(name): name for name in sites.names}
     dates = read_dates((cell for name in _DATES for cell in cells.get(name, ())), table.source, reading)
+    in_hours = [
+        c.name for c in numbers if c.per_hour == 60 and time_units(header.title(c.name), header.unit(c.name)) == {1}
+    ]
+    for name in in_hours:
+        reading.note("other-unit", f"{table.source}: {header.title(name)!r} is read as hours.")
     kept: dict[tuple[object, ...], tuple[int, Document]] = {}
     faults = []
     for position, row in enumerate(header.numbers()):
@@ -70,13 +79,17 @@ def read_records(
                 if (day := dates[cells[name][position]]) is None:
                     raise _fault("not-a-date", name, f"{record[name][:40]!r} is not a date. Write it as in 2026-03-31.")
                 record[name] = day.isoformat()
-            if "site" in record:
-                if record["site"] not in site_names and skip_others:
+            if record.get("site") is not None:
+                if record["site"] in sites.skipped or (record["site"] not in site_names and skip_others):
                     continue
                 record["site"] = _site(record["site"], site_names)
-            record |= {c.name: _number(c, cells[c.name][position], reader) for c in numbers}
+            record |= {c.name: _number(c, cells[c.name][position], reader, c.name in in_hours) for c in numbers}
             key = tuple(record.get(name) for name in layout.key) if layout.key else (row,)
-            if key in kept:
+            if key in kept and layout.sums_twins and _may_be_twins(header, kept[key][0], row):
+                text = f"it is a second tank beside row {kept[key][0]}, and the two are planned as one."
+                reading.note("twin-tanks", text, source=table.source, rows=(row,))
+                row, record = kept[key][0], _as_one_tank(kept[key][1], record, header)
+            elif key in kept:
                 same = " and ".join(name for name in layout.key if name in record)
                 raise _fault("repeated-row", None, f"row {kept[key][0]} has the same {same}. Keep one.")
             kept[key] = row, record
@@ -138,6 +151,30 @@ def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Si
     return header
 
 
+def _may_be_twins(header: Header, first: int, second: int) -> bool:
+    """Return whether two rows with one key are two tanks. A repeated row is not, nor is a stock that was corrected."""
+    rows = header.table.as_written or header.table.rows
+    one, other = (rows[int(np.searchsorted(header.table.numbers, row))] for row in (first, second))
+    differs = {column for column, pair in enumerate(zip(one, other, strict=False)) if pair[0] != pair[1]}
+    numbering = {column for column in header.unused if concepts(header.titles[column]) & {"tank", "id"}}
+    telling = numbering | {header.columns.get(name) for name in ("product", "capacity")}
+    has_sizes = "capacity" in header.columns or "stock" not in header.columns or plain_unit(header.unit("stock")) != "%"
+    return bool(differs & telling) and has_sizes
+
+
+def _as_one_tank(one: Document, other: Document, header: Header) -> Document:
+    """Return the sum of two tanks' rows. A cost, or a stock in percent, is their mean by capacity."""
+    found, sizes = dict(one), [row.get("capacity") or 1 for row in (one, other)]
+    for name in (name for name in one if name not in ("site", "product")):
+        if one[name] is None or other[name] is None:  # half a stock is no stock, but a tank may lack a minimum
+            found[name] = None if name in ("stock", "capacity") else one[name] or other[name]
+        elif name.endswith("cost") or plain_unit(header.unit(name)) == "%":
+            found[name] = float(np.average([one[name], other[name]], weights=sizes))
+        else:
+            found[name] = math.hypot(one[name], other[name]) if name == "std" else one[name] + other[name]
+    return found
+
+
 def _fault(code: str, column: str | None, text: str, *remedies: Remedy) -> InputError:
     return InputError(Diagnostic.error(code, text, *remedies, column=column))
 
@@ -155,9 +192,10 @@ def _site(name: str, site_names: dict[str, str]) -> str:
     return found
 
 
-def _number(column: Column, cell: Cell, reader: NumberReader) -> float | None:
+def _number(column: Column, cell: Cell, reader: NumberReader, in_hours: bool) -> float | None:
     try:
         value = reader.read(column.from_clock(cell), column.low, column.high)
+        value *= 60 if in_hours and is_number(cell) else 1
     except CellError as cause:
         raise _fault(cause.code, column.name, f"{column.name} is {cause}", *cause.remedies) from None
     if math.isnan(value):

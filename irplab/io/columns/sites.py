@@ -7,16 +7,18 @@ from datetime import date
 import numpy as np
 
 from irplab.core.diagnostics import Diagnostic, Remedy, in_row
-from irplab.core.errors import InputError, raise_faults
+from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import Column
-from irplab.core.names import Cell, label, name_key
+from irplab.core.names import Cell, label, loose_key, name_key
 from irplab.core.sites import Sites, frozen
+from irplab.core.text import listing
 from irplab.core.weekdays import CLOSED_DAYS, read_closed_days
 from irplab.io.columns.depots import depot_rows, if_depot, with_depot
 from irplab.io.columns.headers import Header
 from irplab.io.columns.margins import says_total
 from irplab.io.columns.scales import warn_of_scales
 from irplab.io.columns.site_columns import could_name, place_site_columns
+from irplab.io.columns.titles import concepts
 from irplab.io.reading import Reading
 from irplab.io.tables.numbers import CellError, NumberReader, is_blank, is_figure
 from irplab.io.tables.table import Table
@@ -30,16 +32,18 @@ def read_sites(
     has_distances: bool,
     later: Sequence[str] = (),
     given: Collection[str] = (),
+    alone: bool = False,
 ) -> Sites:
     """Return the sites of a table, depots first, with a model's `columns`.
 
     `later` names columns that may be blank or absent, because another table will fill them. `given` names the
-    parameters that the user set, which may replace a column.
+    parameters that the user set, which may replace a column. If the table is `alone`, no other uses its names.
     """
     needed = [c.name for c in columns if not (c.for_customers or c.for_depots or c.optional or c.name in later)]
     header, position = place_site_columns(table, columns, reading, needed, has_distances, given)
     depot = None if table.ours else reading.options.depot
-    found = _Rows(header, depot)
+    skipped = _skip(header, reading)
+    found = _Rows(header, depot, alone)
     present = [*position, *(column for column in columns if column.name in header.columns)]
     values = found.numbers(present, needed, [] if has_distances else position, given)
     found.raise_faults()
@@ -61,14 +65,49 @@ def read_sites(
         source=table.source,
         rows=tuple(found.rows[site] for site in order),
         closed_dates=found.closed_dates,
+        skipped=skipped,
+        ids=_ids(header, found.names),
     )
     return with_depot(sites, depot, position, has_distances) if depot is not None and not sites.depots else sites
+
+
+def _skip(header: Header, reading: Reading) -> dict[str, int]:
+    """Take the rows of the sites in the setting `skip` out, and return their names and numbers."""
+    if not reading.options.skip:
+        return {}
+    names = [name_key(cell) for cell in header.cells("name")]
+    known, parts, wanted = {loose_key(name) for name in names}, reading.options.skip.split(","), set()
+    while parts:  # a name may have a comma in it
+        count = next((n for n in range(min(len(parts), 5), 0, -1) if loose_key(",".join(parts[:n])) in known), 0)
+        if not count and parts[0].strip():
+            raise InputError(Diagnostic.error("unknown-site", f"skip: {unknown('site', parts[0].strip(), names)}"))
+        wanted.add(loose_key(",".join(parts[:count])))
+        parts = parts[count or 1 :]
+    gone = np.array([bool(name) and loose_key(name) in wanted for name in names], bool)
+    if gone[0] and "role" not in header.columns and reading.options.depot is None:
+        text = f"skip: {names[0]!r} is the first row, and so the depot."
+        raise InputError(Diagnostic.error("bad-value", text, Remedy.setting("If it is a customer", depot=None)))
+    skipped = {name: row for name, row, is_gone in zip(names, header.numbers(), gone, strict=True) if is_gone}
+    header.body = header.body[~gone]
+    reading.note("skipped-sites", f"Left out, as skip says: {listing(map(repr, skipped))}.")
+    return skipped
+
+
+def _ids(header: Header, names: Sequence[str]) -> dict[str, dict[str, str]]:
+    """Return the unused columns that tell the sites apart too, each with the name for every cell."""
+    found = {}
+    for column in header.unused if not header.table.ours else ():
+        keys = [loose_key(cell) for cell in header.cells_at(column)]
+        by_key = {key: name for key, name in zip(keys, names, strict=True) if key}
+        if concepts(header.titles[column]) & {"id", "name"} and len(by_key) == len(keys) - keys.count(""):
+            found[header.titles[column]] = by_key
+    return found
 
 
 class _Rows:
     """Reads the rows column by column, and keeps each fault with its row."""
 
-    def __init__(self, header: Header, depot: str | None) -> None:
+    def __init__(self, header: Header, depot: str | None, alone: bool) -> None:
         self.header, self.source = header, header.table.source
         self.names, self.rows = [label(cell) for cell in header.cells("name")], header.numbers()
         self.faults: list[Diagnostic] = []
@@ -77,6 +116,8 @@ class _Rows:
         if self.is_depot.all():
             text = f"{self.source} needs a row for the depot and one for each customer, at least one."
             raise InputError(Diagnostic.error("no-customers", text))
+        if alone and not header.table.ours:
+            self._number_namesakes()
         self._check_names()
 
     def fault(self, site: int, column: str, code: str, text: str, *remedies: Remedy) -> None:
@@ -85,6 +126,18 @@ class _Rows:
 
     def raise_faults(self) -> None:
         raise_faults(sorted(self.faults, key=lambda fault: fault.rows))
+
+    def _number_namesakes(self) -> None:
+        """Two bins in one street may have one name. Two rows with one position too are more likely a mistake."""
+        axes = [self.header.cells(axis) for axis in ("lat", "lon", "x", "y") if axis in self.header.columns]
+        places: dict[str, list[object]] = {}
+        for site, name in enumerate(self.names):
+            earlier, place = places.setdefault(name_key(name), []), [cells[site] for cells in axes]
+            if name and earlier and place not in earlier:
+                self.names[site] = f"{name} ({len(earlier) + 1})"
+                text = f"an earlier row has that name too, so this site is called {self.names[site]!r}."
+                self.header.reading.note("same-name", text, source=self.source, rows=(self.rows[site],), column="name")
+            earlier.append(place)
 
     def _check_names(self) -> None:
         header = self.header

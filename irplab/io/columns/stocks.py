@@ -15,6 +15,7 @@ from irplab.io.columns.headers import Header
 from irplab.io.columns.site_columns import SITE_NAMES, holds_site_names
 from irplab.io.columns.titles import plain_unit
 from irplab.io.reading import Reading
+from irplab.io.tables.edits import with_cells
 from irplab.io.tables.numbers import CellError, NumberReader
 from irplab.io.tables.opening import open_table
 from irplab.io.tables.table import Table
@@ -40,7 +41,7 @@ def read_stocks(
     reading, first = reading or Reading(), 0 if with_depots else sites.depots
     wanted, in_percent = sites.names[first:], False
     if isinstance(source, str | PathLike) or hasattr(source, "columns"):
-        table = open_table(source, "stocks", reading)
+        table = with_cells({"stocks": open_table(source, "stocks", reading)}, reading)["stocks"]
         header = _header(table, sites, reading)
         rows = header.numbers()
         names, cells = list(header.cells("site")), list(header.cells("stock"))
@@ -58,7 +59,7 @@ def read_stocks(
     index = {name_key(name): site for site, name in enumerate(sites.names)}
     reader, stocks, faults = NumberReader(table, cells, reading), {}, []
     for row, name, cell in zip(rows, map(name_key, names), cells, strict=True):
-        if (site := index.get(name)) is None:
+        if (site := index.get(name)) is None and name not in sites.skipped:
             faults.append(in_row("unknown-site", unknown("site", name, sites.names), table.source, row, name, "site"))
         if site is None or site < first or sites.names[site] in spared:
             continue

@@ -12,7 +12,11 @@ from irplab.io.columns.headers import Header
 from irplab.io.columns.site_columns import place_site_columns
 from irplab.io.columns.titles import fit
 from irplab.io.reading import Reading
+from irplab.io.tables.edits import with_rows
+from irplab.io.tables.numbers import is_number, readings
 from irplab.io.tables.table import Table, cell_at
+
+SAME_PLACE = 0.0005  # degrees, which is about 50 m
 
 
 def split_tanks(
@@ -49,7 +53,7 @@ def split_tanks(
         "row-for-each-tank", f"{table.source} has a row for each tank, with the product in {header.titles[found[0]]!r}."
     )
     titles = int(table.numbers[header.row]), ["site", "product", *of_tank]
-    return _one_row_each(header, [*found, *of_tank.values()]), replace(_like(table, [titles, *tanks]), ours=True)
+    return _one_row_each(header, [*found, *of_tank.values()]), replace(with_rows(table, [titles, *tanks]), ours=True)
 
 
 def _one_row_each(header: Header, emptied: Collection[int]) -> Table:
@@ -62,16 +66,19 @@ def _one_row_each(header: Header, emptied: Collection[int]) -> Table:
         for ours, column in header.columns.items():
             if kept[column] == "":
                 kept[column] = cells[column]
-            elif cells[column] != "" and name_key(cells[column]) != name_key(kept[column]):
+            elif cells[column] != "" and not _agree(ours, cells[column], kept[column]):
                 text = (
                     f"{ours} is {label(cells[column])}, but {label(kept[column])} in row {first}. "
                     "A site has one, whatever the product."
                 )
                 faults.append(in_row("conflicting-rows", text, table.source, number, label(name), ours))
     raise_faults(faults)
-    return _like(table, [(int(table.numbers[header.row]), table.rows[header.row]), *merged.values()])
+    return with_rows(table, [(int(table.numbers[header.row]), table.rows[header.row]), *merged.values()])
 
 
-def _like(table: Table, rows: Sequence[tuple[int, list[Cell]]]) -> Table:
-    made = Table.numbered(table.source, [cells for _, cells in rows], [number for number, _ in rows])
-    return replace(table, rows=made.rows, numbers=made.numbers)
+def _agree(name: str, one: Cell, other: Cell) -> bool:
+    """Two readings of one position differ by some metres."""
+    if name in ("lat", "lon") and is_number(one) and is_number(other):
+        first, second = (min((v for v in readings(label(cell)) if v is not None), key=abs) for cell in (one, other))
+        return abs(first - second) <= SAME_PLACE
+    return name_key(one) == name_key(other)

@@ -1,7 +1,8 @@
 """The third step of reading: from a history of sales, tank levels or deliveries to each site's use by day.
 
-`log` turns the cells into numbers, `use` and `by_site` turn those into spans of known use, and `kept` makes a
-`History` of them. `moments` takes means from that. Only `timed` goes by the log itself, for the time of day.
+`log` turns the cells into numbers, and `repairs` takes out the records that mislead. `use` and `by_site` turn the rest
+into spans of known use, and `kept` makes a `History` of them. `screening` marks which of its days are demand, and
+`moments` takes means from those. Only `timed` goes by the log itself, for the time of day.
 """
 
 from collections.abc import Sequence
@@ -19,25 +20,28 @@ from irplab.io.columns.scales import look_like_shares
 from irplab.io.columns.site_columns import QUANTITIES
 from irplab.io.columns.titles import plain_unit
 from irplab.io.history.kept import keep_history
-from irplab.io.history.levels import from_percent, with_last_levels
+from irplab.io.history.levels import from_percent
 from irplab.io.history.log import Log, read_log
 from irplab.io.history.moments import with_daily_use
+from irplab.io.history.opening_stock import with_last_levels, with_use_since
+from irplab.io.history.repairs import repaired
+from irplab.io.history.screening_findings import screen
 from irplab.io.history.timed import demand_by_subperiod
 from irplab.io.reading import Reading
 from irplab.io.tables.table import Table
 
 
 def open_log(
-    table: Table, sites: Sites, capacity: np.ndarray, reading: Reading, with_times: bool = False, apart: bool = False
+    table: Table, sites: Sites, capacity: np.ndarray, reading: Reading, keeping: Keeping, with_times: bool = False
 ) -> Log:
     """Return a history's records.
 
     `capacity` is each site's, or NaN where the user gave none. Times of day are read if the history holds levels, or if
-    `with_times` asks for them. `apart` says that its products will not be added up.
+    `with_times` asks for them.
     """
     with_times = with_times or reading.options.history_kind == "levels"
-    log = read_log(read_cells(table, sites, reading, with_times), sites, reading, with_times, apart)
-    return _checked(log, sites, capacity, reading)
+    log = read_log(read_cells(table, sites, reading), sites, reading, with_times, bool(keeping.products))
+    return repaired(_checked(log, sites, capacity, reading), sites, reading, keeping.known_until)
 
 
 def apply_history(
@@ -47,14 +51,15 @@ def apply_history(
 
     A model with a `clock` gets a table of demand by subperiod, if the history has times of day.
     """
-    sites = with_last_levels(log, sites, columns, capacity, reading)
+    sites, age = with_last_levels(log, sites, columns, capacity, reading)
     if clock is not None:
         if (demand := demand_by_subperiod(log, sites, clock, reading)) is not None:
             return sites, {"demand": demand}
         lacks = "times of day" if reading.options.history_kind in (None, "sales") else "use by time of day"
         reading.warn("no-times", f"{log.source} has no {lacks}, so profile spreads each day's demand.")
     history = keep_history(log, sites, Keeping(), reading, by_tank=True)
-    return with_daily_use(sites, history, columns, reading), {}
+    sites = with_daily_use(sites, screen(history, sites, reading), columns, reading)
+    return with_use_since(sites, age, history, columns, capacity, reading), {}
 
 
 def _checked(log: Log, sites: Sites, capacity: np.ndarray, reading: Reading) -> Log:
@@ -64,7 +69,7 @@ def _checked(log: Log, sites: Sites, capacity: np.ndarray, reading: Reading) -> 
         if not len(log.records):
             text = f"{log.source} has {reading.options.history_kind} only for the depot. Add those of the customers."
             raise InputError(Diagnostic.error("no-rows", text))
-    if reading.options.history_kind == "levels" and plain_unit(log.unit) == "%":
+    if reading.options.history_kind in ("levels", "deliveries") and plain_unit(log.unit) == "%":
         log = from_percent(log, sites, capacity)
     elif reading.options.history_kind == "levels" and look_like_shares(
         log.records["quantity"], capacity[log.records["site"]]

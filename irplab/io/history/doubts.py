@@ -1,4 +1,4 @@
-"""Signs that a history is not what it was taken for, or that some of its days mislead."""
+"""Signs that a history is not what it was taken for."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -11,12 +11,8 @@ from irplab.core.sites import Sites
 from irplab.core.text import amount, listing
 from irplab.io.columns.titles import concepts, fit
 from irplab.io.history.log import Log, split, tanks_of
-from irplab.io.history.use import Spans, from_deliveries, from_levels, from_sales, in_time_order, pooled
+from irplab.io.history.use import from_deliveries, from_levels, from_sales, from_sums, in_time_order, pooled
 from irplab.io.reading import Reading
-
-FAR_ABOVE = 5  # times what nine days in ten stay under
-LEAST_DAYS = 8  # with some use, before one of them can be called odd
-LEAST_IDLE_DAYS = 7  # before a start can be called late
 
 
 def named(sites: Sites, chosen: Iterable[int]) -> str:
@@ -24,7 +20,7 @@ def named(sites: Sites, chosen: Iterable[int]) -> str:
 
 
 def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
-    """Warn if a history that is read as sales looks like another kind, or has copies or gaps."""
+    """Warn if a history that is read as sales looks like another kind, or has gaps."""
     by_site = {site: records for site, records in log.by_site.items() if site >= sites.depots}
     if reading.options.history_kind is None and by_site:
         site = max(by_site, key=lambda site: len(by_site[site]))
@@ -43,7 +39,6 @@ def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
                 "sales. Give the differences, or the room left as levels.",
                 Remedy.setting("If they are sales", history_kind="sales"),
             )
-    _warn_of_repeats(log, sites, reading)
     if reading.options.missing_days is None:
         _warn_of_gaps(log, sites, reading)
 
@@ -104,24 +99,35 @@ def _sign_of_deliveries(log: Log, by_site: Mapping[int, np.ndarray]) -> str | No
     return "most days have nothing, and the others a large load" if 2 * lumpy > len(by_site) else None
 
 
-def _warn_of_repeats(log: Log, sites: Sites, reading: Reading) -> None:
-    """Warn of rows that stand twice, as from exports that overlap.
-
-    Receipts may agree too, but not on every day that has several.
-    """
-    repeated = []
-    for site, records in log.by_site.items():
-        day = records["day"] - records["day"].min()
-        rows = np.bincount(day)
-        if rows.max() == 2 and np.isnan(records["minute"]).all() and np.ptp(records["series"]) == 0:
-            pairs = records["quantity"][np.argsort(day, kind="stable")][np.repeat(rows, rows) == 2].reshape(-1, 2)
-            repeated += [site] * bool((pairs[:, 0] == pairs[:, 1]).all() and len(np.unique(pairs)) >= 2)
-    if repeated:
-        reading.warn(
-            "repeated-row",
-            f"{log.source} has the same quantity twice on some days for {named(sites, repeated)}. Both rows count. "
-            "If they are copies, remove them.",
-        )
+def has_sums(log: Log, sites: Sites, reading: Reading) -> bool:
+    """Return whether each row of sales is the sum of many days: as the user says, or as their regular dates suggest."""
+    if reading.options.missing_days is not None or fit("levels", log.title) or fit("deliveries", log.title):
+        return reading.options.missing_days == "summed"
+    gaps = np.concatenate([np.diff(np.unique(records["day"])) for records in log.by_site.values()])
+    periods = {"week": gaps == 7, "fortnight": gaps == 14, "month": (gaps >= 28) & (gaps <= 31)}
+    period = next((name for name, fits in periods.items() if fits.sum() >= max(2, 0.8 * len(gaps))), None)
+    if period is None or gaps.min() < 7 or _trend(log.by_site):
+        return False
+    site, records = max(log.by_site.items(), key=lambda pair: len(pair[1]))
+    sums, name = from_sums(records), sites.names[site]
+    if not sums.size:
+        return False
+    remedies = [
+        Remedy.setting("If that is right", missing_days="summed"),
+        Remedy.setting(
+            "If the rows are deliveries", f"{amount(from_deliveries(records).mean)} a day", history_kind="deliveries"
+        ),
+        Remedy.setting(
+            "If each is one day's sales", f"{amount(from_sales(records).mean)} a day", missing_days="unknown"
+        ),
+    ]
+    reading.warn(
+        "missing-days",
+        f"{log.source} has a row for each {period}. Each is taken as the sum of its {period}, the last of which ends "
+        f"on {date.fromordinal(int(sums.end[-1]))}. That gives {name!r} {amount(sums.mean)} a day.",
+        *remedies,
+    )
+    return True
 
 
 def _warn_of_gaps(log: Log, sites: Sites, reading: Reading) -> None:
@@ -147,57 +153,3 @@ def _warn_of_gaps(log: Log, sites: Sites, reading: Reading) -> None:
         )
     remedies.append(Remedy.setting("If they are missing", missing_days="unknown"))
     reading.warn("missing-days", text, *remedies, sites=tuple(sites.names[site] for site in gaps))
-
-
-class OddDays:
-    """Finds late starts and outliers, leaves them out if the user said so, and tells of them at the end."""
-
-    def __init__(self, log: Log, sites: Sites, reading: Reading) -> None:
-        self.source, self.sites, self.reading = log.source, sites, reading
-        self.late: list[str] = []
-        self.far: list[str] = []
-
-    def screened(self, site: int, spans: Spans) -> Spans:
-        name = self.sites.names[site]
-        if (idle := _before_start(spans)).any():
-            since = spans.where(~idle)
-            self.late.append(
-                f"{name!r} uses nothing until {date.fromordinal(int(since.end.min()))}, which lowers its mean from "
-                f"{amount(since.mean)} to {amount(spans.mean)}"
-            )
-            spans = since if self.reading.options.late_start == "skip" else spans
-        if (far := _far_above(spans)).any():
-            others, top = spans.where(~far), int((spans.used / spans.length).argmax())
-            self.far.append(
-                f"row {listing(spans.row[far].tolist(), 5)} ({name}) has {amount(spans.used[top] / spans.length[top])} "
-                f"a day, which lifts the mean from {amount(others.mean)} to {amount(spans.mean)} and the std from "
-                f"{amount(math.sqrt(others.variance))} to {amount(math.sqrt(spans.variance))}"
-            )
-            spans = others if self.reading.options.outliers == "skip" else spans
-        return spans
-
-    def tell(self) -> None:
-        for setting, code, found in [("late_start", "late-start", self.late), ("outliers", "outliers", self.far)]:
-            if not found:
-                continue
-            text = f"{self.source}: {'; '.join(found[:5])}{f'; {len(found) - 5} more sites' * (len(found) > 5)}."
-            if (choice := getattr(self.reading.options, setting)) is None:
-                skip = Remedy("To leave such days out", {setting: "skip"})
-                self.reading.warn(code, text, skip, Remedy("If they are right", {setting: "keep"}))
-            else:
-                self.reading.note(code, f"{text} Such days are {'left out' if choice == 'skip' else 'kept'}.")
-
-
-def _before_start(spans: Spans) -> np.ndarray:
-    """Return the zeros before the first use, if the zeros after it are too rare to explain so long a run."""
-    idle = spans.end < spans.end[spans.used > 0].min(initial=10**7)
-    since = spans.used[~idle]
-    chance_of_zero = (np.count_nonzero(since <= 0) + 1) / (len(since) + 2)
-    return idle & (len(since) > 0 and idle.sum() >= LEAST_IDLE_DAYS and chance_of_zero ** idle.sum() < 1e-3)
-
-
-def _far_above(spans: Spans) -> np.ndarray:
-    rate = spans.used / spans.length
-    if np.count_nonzero(rate > 0) < LEAST_DAYS:
-        return np.zeros(spans.size, bool)
-    return rate > FAR_ABOVE * np.quantile(rate[rate > 0], 0.9, method="lower")

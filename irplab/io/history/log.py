@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,14 +12,16 @@ import numpy as np
 
 from irplab.core.diagnostics import Diagnostic, Remedy, in_row
 from irplab.core.errors import InputError, raise_faults, unknown
-from irplab.core.names import label, loose_key
+from irplab.core.inputs import LARGEST
+from irplab.core.names import Cell, label, loose_key, name_key
 from irplab.core.sites import Sites
 from irplab.core.text import listing
 from irplab.io.columns.history import Cells, site_finder
+from irplab.io.history.stamps import in_local_time
 from irplab.io.history.use import in_time_order
 from irplab.io.reading import Reading
 from irplab.io.tables.dates import read_dates, read_minutes
-from irplab.io.tables.numbers import CellError, NumberReader, is_blank
+from irplab.io.tables.numbers import CellError, NumberReader, is_blank, is_number
 
 RECORD = np.dtype(
     [
@@ -27,6 +30,7 @@ RECORD = np.dtype(
         ("series", np.int32),  # tells one site's products and tanks apart
         ("product", np.int32),  # its place in `Log.products`
         ("day", np.int32),  # as `date.toordinal` counts them
+        ("stamp", np.int32),  # the same for records with the same date and time, as written
         ("minute", np.float32),  # NaN if the record has no time of day
         ("quantity", np.float64),  # NaN if it is blank
     ]
@@ -46,10 +50,15 @@ class Log:
     without_product: frozenset[int]  # sites that have records of other products only
     has_depot: bool  # whether the file has figures for a depot
     products: tuple[str, ...] = ()  # as the file writes them, if it has such a column
+    times: Sequence[Cell] = ()  # by `stamp`, the cell that has the time of day if any does
 
     @cached_property
     def by_site(self) -> dict[int, np.ndarray]:
         return split(self.records, "site")
+
+    def latest(self, records: np.ndarray) -> float:
+        """Return the last time of day among some `records`, in minutes. Without times, 0."""
+        return max((read_minutes(self.times[stamp]) or 0 for stamp in np.unique(records["stamp"])), default=0)
 
     def of_customers(self, sites: Sites) -> Log:
         return replace(self, records=self.records[self.records["site"] >= sites.depots])
@@ -86,8 +95,10 @@ def read_log(cells: Cells, sites: Sites, reading: Reading, with_times: bool, apa
     records = np.zeros(len(cells.rows), RECORD)
     records["row"] = cells.rows
     records["site"] = cells.site.by_row((-1 if (s := find(cell)) is None else s for cell in cells.site.cells), int)
+    cells = cells._replace(date=cells.date._replace(cells=in_local_time(cells.date.cells, table.source, reading)))
     dates = read_dates(cells.date.cells, table.source, reading)
-    records["day"] = cells.date.by_row((day.toordinal() if day else 0 for day in dates.values()), int)
+    records["day"] = cells.date.by_row((day.toordinal() if (day := dates[c]) else 0 for c in cells.date.cells), int)
+    records["stamp"] = (cells.time or cells.date).codes
     records["minute"] = _minutes(cells) if with_times else np.nan
     records["quantity"], causes = _quantities(cells, reading)
     for labels in filter(None, (cells.product, cells.tank)):
@@ -111,7 +122,11 @@ def read_log(cells: Cells, sites: Sites, reading: Reading, with_times: bool, apa
         text = "the site is blank. Fill it in, or remove the row."
         raise InputError(Diagnostic.error("blank-cell", text, source=table.source, rows=rows, column="site"))
     _tell_of_skipped(cells, records[kept & blank], _only_among(cells.rows, ~filled, filled), sites, reading)
-    if others := [repr(label(cell)) for cell in cells.site.cells if cell != "" and find(cell) is None]:
+    if others := [
+        repr(label(cell))
+        for cell in cells.site.cells
+        if cell != "" and find(cell) is None and name_key(cell) not in sites.skipped
+    ]:
         reading.warn(
             "ignored-sites", f"{table.source}: ignored {listing(others)}, not among the sites of {sites.source}."
         )
@@ -125,11 +140,12 @@ def read_log(cells: Cells, sites: Sites, reading: Reading, with_times: bool, apa
         records=records if kept.all() else records[kept],
         days=range(dated.min(), dated.max() + 1),
         title=cells.titles.get("quantity", ""),
-        unit=next(iter(cells.units)) if len(cells.units) == 1 else "",
+        unit="%" if _in_percent(cells) else next(iter(cells.units)) if len(cells.units) == 1 else "",
         beside_capacity=cells.beside_capacity,
         has_depot=bool((kept & ~blank & (records["site"] < sites.depots)).any()),
         without_product=frozenset(_only_among(records["site"], filled & known & ~kept, kept).tolist()),
         products=tuple(map(label, cells.product.cells)) if cells.product else (),
+        times=(cells.time or cells.date).cells,
     )
 
 
@@ -167,15 +183,36 @@ def _minutes(cells: Cells) -> np.ndarray:
 def _quantities(cells: Cells, reading: Reading) -> tuple[np.ndarray, dict[int, CellError]]:
     """Return each record's quantity, and what is wrong with those distinct cells that give none."""
     reader = NumberReader(cells.table, cells.quantity.cells, reading)
-    in_percent = "%" in cells.units
+    in_percent, low = _in_percent(cells), -LARGEST if _may_have_returns(cells, reading) else 0
     values, causes = [], {}
     for code, cell in enumerate(cells.quantity.cells):
         try:
-            values.append(reader.read(cell.rstrip("% ") if in_percent and isinstance(cell, str) else cell))
+            values.append(reader.read(cell.rstrip("% ") if in_percent and isinstance(cell, str) else cell, low))
         except CellError as cause:
             values.append(math.nan)
             causes[code] = cause
+    words = {code: cell for code in causes if isinstance(cell := cells.quantity.cells[code], str) and cell.isalpha()}
+    if words:
+        meanings = Remedy("To give each a figure", {f"cells.{word}": None for word in list(words.values())[:5]})
+        text = f"the word {listing(map(repr, words.values()), 5)}, which is not a number."
+        causes |= dict.fromkeys(words, CellError("not-a-number", text, meanings))
     return cells.quantity.by_row(values, float), causes
+
+
+def _in_percent(cells: Cells) -> bool:
+    """Return whether the title says so, or all cells that have more than 0 do."""
+    others = (c for c in cells.quantity.cells if not (str(c).endswith("%") or c in (0, "0") or is_blank(c)))
+    has_sign = not any(map(is_number, others)) and any(str(cell).endswith("%") for cell in cells.quantity.cells)
+    return "%" in cells.units or has_sign
+
+
+def _may_have_returns(cells: Cells, reading: Reading) -> bool:
+    """Return whether negative figures are few. If they are many, they are withdrawals, or something else again."""
+    negative = cells.quantity.where(
+        lambda cell: cell.startswith(("-", "−")) if isinstance(cell, str) else is_number(cell) and cell < 0
+    )
+    blank = cells.quantity.where(is_blank) if negative.any() else negative
+    return reading.options.history_kind != "levels" and 4 * (negative & ~blank).sum() <= len(negative)
 
 
 def _of_product(cells: Cells, known: np.ndarray, reading: Reading) -> np.ndarray:

@@ -8,14 +8,16 @@ import numpy as np
 
 from irplab.core.diagnostics import Diagnostic
 from irplab.core.errors import InputError
-from irplab.core.history import Clock
+from irplab.core.history import Clock, Keeping
 from irplab.core.records import Records
 from irplab.core.sites import Sites
 from irplab.core.text import listing
-from irplab.io.history.by_site import idle_sites, use_by_site
+from irplab.io.history.by_site import idle_sites
 from irplab.io.history.doubts import named
+from irplab.io.history.kept import keep_history
 from irplab.io.history.levels import falls_by_site
 from irplab.io.history.log import Log
+from irplab.io.history.screening_findings import screen
 from irplab.io.history.use import Spans
 from irplab.io.reading import Reading
 
@@ -62,9 +64,9 @@ def _sales(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int, 
         log, records=records, days=range(records["day"].min(initial=10**7), records["day"].max(initial=0) + 1)
     )
 
-    by_site, counted = {}, use_by_site(log, sites, reading)
+    by_site, counted = {}, screen(keep_history(log, sites, Keeping(), reading), sites, reading)
     for site, of_site in log.by_site.items():
-        days = np.sort(counted[site][0].end)
+        days = counted.first.toordinal() + np.flatnonzero(counted.rows([(sites.names[site], None)]).lengths[0] == 1)
         sales = of_site[np.isin(of_site["day"], days)]
         part = np.minimum(clock.subperiods - 1, sales["minute"].astype(float) * clock.subperiods // clock.length)
         sold = np.zeros((len(days), clock.subperiods))
@@ -76,7 +78,10 @@ def _sales(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int, 
 
 def _levels(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int, Days]:
     """Return the use by subperiod from levels. It is empty unless the tanks are read about once a subperiod."""
-    by_site = falls_by_site(log, sites, reading)
+    by_site = {
+        site: [each.clear if each.clear.size else each.at_least.where(each.at_least.used > 0) for each in tanks]
+        for site, tanks in falls_by_site(log, sites, reading, Keeping()).items()
+    }
     gaps = [np.median(spans.length) if spans.size else np.inf for tanks in by_site.values() for spans in tanks]
     if max(gaps, default=np.inf) > 1.5 * clock.length / clock.subperiods / 1440:
         return {}

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from calendar import monthrange
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -58,12 +60,33 @@ def from_sales(records: np.ndarray, every_day: range | None = None) -> Spans:
     idle = np.setdiff1d(every_day, records["day"]) if every_day else np.zeros(0, int)
     zeros, order = np.zeros(len(idle), int), np.argsort(first)
     rows, days, sold = (np.append(a[order], b) for a, b in [(filled["row"][first], zeros), (days, idle), (sold, zeros)])
-    return Spans(rows, days, np.ones(len(days)), sold)
+    return Spans(rows, days, np.ones(len(days)), sold).where(sold >= 0)  # more came back than was sold
+
+
+def from_sums(records: np.ndarray) -> Spans:
+    """Return a span for each row that is the sum of a week, a month, or all days since the row before.
+
+    A Monday or the first of a month is taken as its first day, if all rows have such dates. Else it is the last.
+    """
+    days = from_sales(records)
+    days = days.where(np.argsort(days.end))
+    if days.size < 2:
+        return days.where(np.zeros(days.size, bool))
+    gaps, dates = np.diff(days.end), list(map(date.fromordinal, days.end.tolist()))
+    gaps = np.where(gaps > 1.5 * np.median(gaps), np.median(gaps), gaps).astype(int)  # a row is missing there
+    if all(each.day == 1 for each in dates) or all(each.weekday() == 0 for each in dates):
+        last = (
+            monthrange(dates[-1].year, dates[-1].month)[1] if 28 <= gaps[-1] <= 31 and dates[-1].day == 1 else gaps[-1]
+        )
+        lengths = np.append(gaps, last)
+        return days._replace(end=days.end + lengths - 1, length=lengths.astype(float))
+    return days._replace(length=np.append(gaps[0], gaps).astype(float))
 
 
 def from_deliveries(records: np.ndarray) -> Spans:
     """Each delivery makes up for the use since the one before. What the first makes up for is not known."""
-    days = from_sales(records[records["quantity"] > 0])
+    days = from_sales(records)
+    days = days.where(days.used > 0)
     days = days.where(np.argsort(days.end))
     spans = Spans(days.row[1:], days.end[1:], np.diff(days.end).astype(float), days.used[1:])
     # A delivery whose quantity is blank leaves the use around it unknown.
@@ -96,13 +119,33 @@ class Falls(NamedTuple):
 
     @property
     def at_least(self) -> Spans:
-        """The spans to go by for a tank that runs dry in every interval."""
-        return self.spans.where(~self.refilled & (self.spans.used > 0))
+        """The spans whose demand was their use or more."""
+        return self.spans.where(~self.refilled & self.ran_dry)
+
+    def then(self, later: Falls) -> Falls:
+        """Return these intervals, and after them those of `later` that follow. It starts with the same ones."""
+
+        def joined(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+            return np.concatenate([ours, theirs[self.spans.size :]])
+
+        spans = Spans(*map(joined, self.spans, later.spans))
+        return Falls(spans, joined(self.refilled, later.refilled), joined(self.ran_dry, later.ran_dry))
 
 
-def from_levels(records: np.ndarray) -> Falls:
-    """Use is the fall from one reading to the next. `records` are in time order, and there is at least one."""
+def known_count(readings: np.ndarray, known_until: date | None) -> int:
+    """Return how many of a tank's `readings`, which are in time order, are known on that morning."""
+    if known_until is None:
+        return len(readings)
+    return int((day_after("levels", times_of(readings)) <= known_until.toordinal()).sum())
+
+
+def from_levels(records: np.ndarray, rising: bool = False) -> Falls:
+    """Use is the fall from one reading to the next. `records` are in time order, and there is at least one.
+
+    If the level is `rising` with use, it is the room that falls. That is never used up: its size is not known here.
+    """
     level, time = records["quantity"], times_of(records)
+    level = 1.2 * level.max() - level if rising else level
     fall, top = level[:-1] - level[1:], level.max()
     sticks = level.min() <= DEAD_STOCK * top and ((fall == 0) & (level[1:] == level.min())).any()
     floor = max(EMPTY * top, level.min() if sticks else 0)

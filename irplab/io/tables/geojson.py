@@ -16,8 +16,8 @@ def read_points(document: Document, source: str) -> Table:
     if not isinstance(features, list) or not features:
         raise InputError(f"{source} has no features. Export the sites as points.")
     system = str(document.get("crs") or "CRS84")
-    # Only the first version of the format allows a projected system, whose coordinates are metres.
-    on_globe = any(code in system for code in ("CRS84", "4326", "4258", "4269"))
+    # Only the first version of the format allows other systems. A projected one has metres, and so far larger figures.
+    on_globe = any(code in system for code in ("CRS84", "4326")) or all(map(_in_degrees, features))
     if "3857" in system:
         raise InputError(f"{source} is in Web Mercator, which stretches distances. Export it as WGS 84.")
     axes = ("lon", "lat") if on_globe else ("x", "y")
@@ -31,6 +31,14 @@ def read_points(document: Document, source: str) -> Table:
     titles = list(dict.fromkeys(title for record in records for title in record))
     rows = ([record.get(title) for title in titles] for record in records)
     return Table.of(source, [titles, *rows], first=0, separator=",")
+
+
+def _in_degrees(feature: Document) -> bool:
+    try:
+        position = _record(feature, ("lon", "lat"))
+        return abs(position["lon"]) <= 180 and abs(position["lat"]) <= 90
+    except (TypeError, ValueError, KeyError, AttributeError):
+        return False
 
 
 def _record(feature: Document, axes: tuple[str, str]) -> Document:

@@ -8,6 +8,6 @@ the vehicles used, the stops, the closing stock and the lost demand.
 from irplab.core.lazy import on_first_use
 from irplab.models.daily.problem import DailyProblem
 
-_FOR_NOTEBOOKS = {"calibration_figure": ".plots:calibration_figure", "forecast_figure": ".plots:forecast_figure"}
+_FOR_NOTEBOOKS = {name: f".plots:{name}" for name in ("calibration_figure", "forecast_figure", "history_figure")}
 __getattr__ = on_first_use(__name__, _FOR_NOTEBOOKS)
 __all__ = ["DailyProblem", *_FOR_NOTEBOOKS]

@@ -10,6 +10,7 @@ from irplab.core.history import plain_key
 from irplab.core.text import listing
 from irplab.io.unset import no_column, other_titles
 from irplab.models.daily.demand import own_forecast
+from irplab.models.daily.events import country_faults, event_faults
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import direct_trips
 from irplab.models.daily.timetable import clock
@@ -28,6 +29,10 @@ def check_size(problem: DailyProblem) -> None:
 
 def faults(problem: DailyProblem) -> Iterator[Finding]:
     sites = problem.sites
+    if wrong_country := list(country_faults(problem)):  # a stock may be estimated by the calendar
+        yield from wrong_country
+        return
+    yield from event_faults(problem)
     if problem.today and problem.replay_from and problem.today != problem.replay_from:
         yield Diagnostic.error(
             "conflicting-settings",

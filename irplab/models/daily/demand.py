@@ -1,11 +1,14 @@
 """Each tank's forecast: the user's own `demand` table, or else its history, or else its `mean` and `std`."""
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.forecast import Fit, Forecast, fit, gamma_ratios
 from irplab.core.history import History, plain_key
+from irplab.forecasting.arrays import mean_of_known, ratio
+from irplab.forecasting.distribution import Forecast, gamma_ratios
+from irplab.forecasting.own import Figures, Predictor
 from irplab.models.daily.problem import DailyProblem
 
 LONGEST = 3700  # periods of a forecast of one's own
@@ -25,28 +28,44 @@ class Learnt:
     def __init__(self, problem: DailyProblem, history: History) -> None:
         tanks, self.problem, self.history, self.given = problem.tanks, problem, history, own_forecast(problem)
         # Past its end, a table's own mean is the best that is known of a tank with nothing else.
-        mean = np.nan_to_num(np.where(np.isnan(tanks.mean), _mean(self.given.mean), tanks.mean))
-        std = np.nan_to_num(np.where(np.isnan(tanks.mean), _mean(self.given.std), tanks.std))
-        flat = np.ones((len(mean), 7))
-        self.fit = Fit(mean, flat, flat.copy(), gamma_ratios(std / np.where(mean > 0, mean, np.inf)))
+        self.mean = np.nan_to_num(np.where(np.isnan(tanks.mean), mean_of_known(self.given.mean), tanks.mean))
+        std = np.nan_to_num(np.where(np.isnan(tanks.mean), mean_of_known(self.given.std), tanks.std))
+        self.ratios = gamma_ratios(ratio(std, self.mean, 0))
         known = (~np.isnan(history.use)).sum(axis=1)
-        if (enough := known >= np.where(np.isnan(tanks.mean), 1, LEAST_DAYS)).any():
-            fitted = fit(history.rows([history.series[tank] for tank in np.flatnonzero(enough)]))
-            for ours, theirs in zip(self.fit, fitted, strict=True):
-                ours[enough] = np.nan_to_num(theirs)
+        self.from_history = np.flatnonzero(known >= np.where(np.isnan(tanks.mean), 1, LEAST_DAYS))
+        self.predictor = None
+        if len(self.from_history):
+            rows = history.rows([history.series[tank] for tank in self.from_history])
+            self.predictor = Predictor(rows, problem.calendar, problem.forecaster)
+            self.ratios[self.from_history] = self.predictor.fit.ratios
 
     def forecast(self, period: int, days: int) -> Forecast:
         """Return the forecast for so many days from `period` on."""
-        chance, quantiles = self.fit.forecast(self.problem.date_of(period), days)
+        start = self.problem.date_of(period)
+        size = self.mean[:, None] * self.problem.calendar.given_factors(self.history.series, start, days)
+        found = Forecast(np.ones(size.shape), size[..., None] * self.ratios[:, None], np.zeros(len(size)))
+        if self.predictor is not None:
+            for ours, theirs in zip(found, self.predictor.forecast(start, days), strict=True):
+                ours[self.from_history] = np.nan_to_num(theirs)
         mean, std = (values[:, period - 1 : period - 1 + days] for values in self.given)
         if (told := ~np.isnan(mean)).any():
             tank, day = np.nonzero(told)
-            with_std = Forecast.from_moments(mean[told], np.nan_to_num(std[told])).quantiles
-            chance[tank, day] = 1
-            quantiles[tank, day] = np.where(
-                np.isnan(std[told, None]), mean[told, None] * self.fit.ratios[tank], with_std
-            )
-        return Forecast(chance, quantiles)
+            found.chance[tank, day] = 1
+            found.quantiles[tank, day] = Figures(mean[told], std[told]).at_knots(self.ratios[tank])
+        return found
+
+
+_LATEST: deque[Learnt] = deque(maxlen=2)  # the methods, the referee and the figures all ask about the same morning
+
+
+def learnt(problem: DailyProblem, history: History) -> Learnt:
+    """Return what is known from a `history`, which is learnt only once."""
+    known = problem.as_known
+    for each in list(_LATEST):
+        if each.history is history and each.problem is known:
+            return each
+    _LATEST.append(found := Learnt(known, history))
+    return found
 
 
 def forecast(problem: DailyProblem, period: int = 1, days: int = 7) -> Forecast:
@@ -61,7 +80,7 @@ def forecast(problem: DailyProblem, period: int = 1, days: int = 7) -> Forecast:
     days
         How many to forecast.
     """
-    return Learnt(problem, problem.history_before(period)).forecast(period, days)
+    return learnt(problem, problem.history_before(period)).forecast(period, days)
 
 
 def own_forecast(problem: DailyProblem) -> Given:
@@ -78,23 +97,15 @@ def own_forecast(problem: DailyProblem) -> Given:
     return Given(mean, std)
 
 
-def _mean(values: np.ndarray) -> np.ndarray:
-    """Return the mean of each row. NaN if it is all blank."""
-    counts = (~np.isnan(values)).sum(axis=1)
-    return np.nansum(values, axis=1) / np.where(counts > 0, counts, np.nan)
-
-
 def draw(problem: DailyProblem, expected: Forecast, rng: np.random.Generator) -> np.ndarray:
     """Random demand by tank and day. Goods that come in pieces are wanted in pieces."""
-    demand = expected.quantile(rng.random(expected.chance.shape))
+    demand = expected.draw(rng)
     return np.floor(demand + rng.random(demand.shape)) if problem.is_counted else demand
 
 
 def chance_of_running_out(expected: Forecast, stock: np.ndarray, samples: int = 500) -> np.ndarray:
     """Return, by tank and day, the chance that `stock` has not been enough by that evening, if nothing is delivered."""
-    rng, short = np.random.default_rng(0), np.zeros(expected.chance.shape)
-    for _ in range(samples):
-        short += np.cumsum(expected.quantile(rng.random(short.shape)), axis=1) > stock[:, None] * (1 + 1e-9)
-    # Today's needs no sampling, and is the one that is read most closely.
-    today = Forecast(expected.chance[:, :1], expected.quantiles[:, :1]).chance_above(stock[:, None] * (1 + 1e-9))
-    return np.maximum.accumulate(np.hstack([today, short[:, 1:] / samples]), axis=1)
+    enough = stock[:, None] * (1 + 1e-9)
+    short = np.column_stack([(total > enough).mean(axis=1) for total in expected.totals(samples)])
+    short[:, :1] = expected.of(days=slice(1)).chance_above(enough)  # it needs no sampling, and is read most closely
+    return np.maximum.accumulate(short, axis=1)

@@ -8,22 +8,25 @@ import numpy as np
 from irplab.core.diagnostics import Diagnostic, Finding, Remedy
 from irplab.core.records import How
 from irplab.core.text import amount, listing
-from irplab.models.daily.checks import MOST_LOADS, MOST_TANKS, named, tank_fault, without_demand
-from irplab.models.daily.demand import LEAST_DAYS, forecast, own_forecast
+from irplab.io.history.opening_stock import estimated
+from irplab.models.daily.checks import MOST_LOADS, MOST_TANKS, named, tank_fault
+from irplab.models.daily.demand import forecast
+from irplab.models.daily.demand_doubts import demand_doubts
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import direct_trips
 from irplab.models.daily.timetable import clock
 
 
 def doubts(problem: DailyProblem) -> Iterator[Finding]:
-    yield from _demand_doubts(problem)
+    yield from demand_doubts(problem)
     yield from _stock_doubts(problem)
     yield from _fleet_doubts(problem)
     yield from _order_doubts(problem)
     # Times that were meant as hours would put every site out of reach, for no fault of its own.
     yield from list(_hours_doubts(problem)) or _out_of_reach(problem)
-    if (problem.closed.any() or problem.closed_dates) and not problem.has_dates:
-        dates = ", and no date is closed" if problem.closed_dates else ""
+    closes_on_dates = problem.closed_dates or problem.closed_on_holidays.any()
+    if (problem.closed.any() or closes_on_dates) and not problem.has_dates:
+        dates = ", and no date is closed" if closes_on_dates else ""
         text = f"No date is known, so today is taken to be a Monday{dates}."
         yield Diagnostic.warning("no-date", text, Remedy.setting("", "a date, as in 2026-03-31", today=None))
     for column in problem.columns_read:
@@ -37,52 +40,6 @@ def doubts(problem: DailyProblem) -> Iterator[Finding]:
             )
 
 
-def _demand_doubts(problem: DailyProblem) -> Iterator[Finding]:
-    tanks, history = problem.tanks, problem.history_before(1)
-    if unknown := without_demand(problem):
-        yield (
-            Diagnostic.warning(
-                "missing-demand",
-                f"No history and no mean tell the demand of {named(problem, unknown)}, which so gets nothing until "
-                "some is known. Spell its name alike in all tables, or fill in its mean and std.",
-            )
-        )
-    days = (~np.isnan(history.use)).sum(axis=1)
-    if thin := [tank for tank in tanks.customers if 0 < days[tank] < LEAST_DAYS and np.isnan(tanks.mean[tank])]:
-        yield Diagnostic.warning(
-            "too-few-days",
-            f"{history.source} has less than a week for {named(problem, thin)}, so that forecast is rough.",
-        )
-    given = own_forecast(problem).mean
-    if idle := [t for t in tanks.customers if days[t] and not np.nansum([*history.use[t], *given[t], tanks.mean[t]])]:
-        yield Diagnostic.warning(
-            "no-use", f"{history.source} shows no demand at all for {named(problem, idle)}, which so gets nothing."
-        )
-    alone = [tank for tank in tanks.customers if not days[tank] and np.isnan(tanks.mean[tank]) and tank not in unknown]
-    alone = [tank for tank in alone if not tanks.orders_only[tank]]
-    lacking = np.isnan(np.pad(given, [(0, 0), (0, 7)], constant_values=np.nan)[alone, : max(7, given.shape[1])])
-    if lacking.any():
-        yield (
-            Diagnostic.warning(
-                "missing-demand",
-                f"{problem.records['demand'].source} lacks period {listing(np.flatnonzero(lacking.any(axis=0)) + 1)} "
-                f"for {named(problem, np.array(alone)[lacking.any(axis=1)].tolist())}. The mean of its other rows "
-                "stands in. Add those days, with 0 where nothing is sold.",
-            )
-        )
-    if certain := [t for t in tanks.customers if days[t] < LEAST_DAYS and tanks.mean[t] > 0 and np.isnan(tanks.std[t])]:
-        yield Diagnostic.warning(
-            "certain-demand",
-            f"There is no std for {named(problem, certain)}, so its demand counts as certain. Add one.",
-            column="std",
-        )
-    if problem.history and (gap := (problem.start - history.end).days) > 7:
-        yield Diagnostic.warning(
-            "old-history",
-            f"{history.source} ends {gap} days before {problem.start}, so the forecast knows nothing of those.",
-        )
-
-
 def _stock_doubts(problem: DailyProblem) -> Iterator[Finding]:
     tanks = problem.tanks
     if "stock" in problem.defaults and not tanks.stock[tanks.depots :].any() and not tanks.orders_only.all():
@@ -91,15 +48,14 @@ def _stock_doubts(problem: DailyProblem) -> Iterator[Finding]:
             "No stock is given, so every site starts empty. Give this morning's in a column stock.",
             column="stock",
         )
-    if stale := [tank for tank in tanks.customers if tanks.read[tank] > 1]:
-        yield (
-            Diagnostic.warning(
-                "old-reading",
-                f"The stock of {named(problem, stale)} is its last reading, up to {np.nanmax(tanks.read):g} days "
-                f"before {problem.start}. Give this morning's in a column stock.",
-                column="stock",
-            )
+    if stale := [tank for tank in tanks.customers if tanks.read[tank] > 0]:
+        assert problem.history is not None
+        yield estimated(
+            problem.history, problem.start, list(map(tanks.name, stale)), tanks.stock[stale], tanks.read[stale]
         )
+    if not np.isnan(tanks.read).all() and (unread := np.flatnonzero(tanks.stock_unknown & ~tanks.at_depot).tolist()):
+        text = f"Nothing tells the stock of {named(problem, unread)}, which so starts empty. Give it in a column stock."
+        yield Diagnostic.warning("no-stock", text, column="stock")
     yield from _stocks_table_doubts(problem)
     room = np.bincount(tanks.site, np.where(tanks.orders_only, np.inf, tanks.capacity), len(problem.sites))
     largest = max(each.capacity for each in problem.usable_types or problem.vehicle_types)
@@ -224,6 +180,13 @@ def _fleet_doubts(problem: DailyProblem) -> Iterator[Finding]:
     if "fleet" in problem.records and (idle := sorted(problem.given & {"vehicles", "vehicle_capacity"})):
         yield Diagnostic.warning(
             "unused-setting", f"{problem.records['fleet'].source} gives the fleet, so {' and '.join(idle)} is not used."
+        )
+    if "fleet" in problem.records and "count" not in problem.records["fleet"].columns and problem.own_data:
+        yield Diagnostic.warning(
+            "unlimited-fleet",
+            f"{problem.records['fleet'].source} has no column count, so there is no limit on the vehicles of each row. "
+            "If a row is one vehicle, give it a count of 1. A blank count means no limit.",
+            column="count",
         )
     if "vehicle_capacity" in problem.defaults and problem.own_data:
         either = Remedy.setting("", vehicle_capacity=None), Remedy.table("", "fleet")

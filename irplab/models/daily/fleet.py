@@ -17,7 +17,15 @@ _COLUMNS = (
     Column("fixed_cost", "", optional=True),
     Column("shift", "", optional=True, per_hour=60),
 )
-FLEET = Layout(("name",), _COLUMNS, key=("name",))
+FLEET = Layout(
+    ("name",),
+    _COLUMNS,
+    key=("name",),
+    aliases={
+        "count": ("quantity", "qty", "vehicles", "number of vehicles", "how many"),
+        "shift": ("max hours", "hours", "working hours", "shift hours", "hours per day"),
+    },
+)
 
 
 class VehicleType(NamedTuple):

@@ -14,6 +14,7 @@ from irplab.core.errors import InputError
 from irplab.core.history import Keeping
 from irplab.core.inputs import Document
 from irplab.core.model import Model, Verdict
+from irplab.core.problem import UNSAVED_FUNCTION
 from irplab.core.records import Records
 from irplab.core.result import Result
 from irplab.core.run import Run
@@ -47,15 +48,17 @@ class Daily(Model[DailyProblem]):
         "demand": "site, period or date, and mean, and optionally std and product: your own forecast",
         "orders": "site, date and quantity, and optionally product and until: what must be delivered",
         "stocks": "site and stock, and product if there are several: this morning's, in place of all others",
+        "events": "date and name, and optionally until, site, product and factor: days on which demand is unusual",
         "distances": Model.tables["distances"],
         "times": "minutes from each site to each other, in place of distance over speed",
     }
+    functions = {"forecaster": "your own forecast, from the history so far and the dates to come"}
     layouts = LAYOUTS
     methods = METHODS
     key_parameters = ("vehicles", "vehicle_capacity", "shift", "fixed_cost")
     rule_of_thumb = "top-up"
     generator_options = generate.OPTIONS
-    plots = ("routes", "forecast", "calibration", "replay")
+    plots = ("routes", "forecast", "calibration", "replay", "history")
     example = "bakery"
     warm_ups = ({"method": "patterns", "periods": 1}, {"method": "reorder-point", "periods": 1})
     priced_by = {"transport": ("distance_cost",)}
@@ -76,7 +79,8 @@ class Daily(Model[DailyProblem]):
         for row in records.get("tanks", ()):
             products.setdefault(row["site"], []).append(row["product"])
         start = settings["replay_from"] or settings["today"]
-        return Keeping(start and date.fromisoformat(start), products, settings["collection"], gives_moments=False)
+        until = start and date.fromisoformat(start)
+        return Keeping(until, products, settings["collection"], gives_moments=False, country=settings["country"])
 
     def faults(self, problem: DailyProblem) -> list[Finding]:
         return list(checks.faults(problem))
@@ -125,6 +129,7 @@ class Daily(Model[DailyProblem]):
         if result.cost is None:
             raise InputError("This result has no policy that keeps to the rules. Solve the problem again.")
         problem, decision = result.problem_as(DailyProblem), result.plan(stocks, period, reading)
+        reading.tell(*(each for each in problem.findings if each.code == UNSAVED_FUNCTION))
         if period == 1:
             reading.note("period", f"These routes are for {problem.day_name(1)}. For the day after it, add --period 2.")
         return {"period": period, "date": problem.date_of(period).isoformat() if problem.has_dates else None} | decision
@@ -138,6 +143,7 @@ class Daily(Model[DailyProblem]):
 
         testable = days_to_test(result.problem_as(DailyProblem)) >= LEAST_DAYS_TO_TEST
         has_data = {"replay": "replay" in result.details, "calibration": testable}
+        has_data["history"] = result.problem.history is not None
         return tuple(kind for kind in self.plots if has_data.get(kind, True))
 
     def draw(self, result: Result, kind: str) -> Figure:

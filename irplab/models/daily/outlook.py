@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from irplab.algorithms.forecast import Forecast
 from irplab.core.inputs import Document
 from irplab.models.daily.demand import chance_of_running_out, forecast
 from irplab.models.daily.policy import Decision
@@ -24,7 +23,7 @@ def outlook(problem: DailyProblem, decision: Decision) -> list[Document]:
     visited = {delivery.tank for delivery in deliveries(decision.routes) if delivery.quantity > 0}
     others = [tank for tank in tanks.customers if tank not in visited and not tanks.orders_only[tank]]
     lasting = problem.usable(tanks.stock)[others]
-    expected = Forecast(*(values[others] for values in forecast(problem, 1, DAYS)))
+    expected = forecast(problem, 1, DAYS).of(others)
     is_open, rows = problem.is_open(1, DAYS), []
     for tank, short in zip(others, chance_of_running_out(expected, lasting.clip(0)), strict=True):
         site, (name, product) = int(tanks.site[tank]), tanks.keys[tank]

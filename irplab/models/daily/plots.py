@@ -10,10 +10,10 @@ from matplotlib.dates import MO, DateFormatter, WeekdayLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from irplab.algorithms.backtest import backtest
 from irplab.core.errors import InputError, unknown
 from irplab.core.result import Result
 from irplab.core.weekdays import WEEKDAYS
+from irplab.forecasting.backtest import backtest
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.tables import driven
@@ -32,6 +32,7 @@ from irplab.report.figures import (
     new_panels,
     site_names,
 )
+from irplab.report.history_figure import history_figure
 
 LEAST_DAYS_TO_TEST = 42
 _DASHES = ("-", "--", ":", "-.")
@@ -126,12 +127,12 @@ def calibration_figure(problem: DailyProblem, days: int = 56) -> Figure:
             f"Testing the forecast takes {LEAST_DAYS_TO_TEST} days with figures of their own, not {known}."
         )
     history = problem.history_before(1).rows(problem.tanks.keys[problem.tanks.depots :][:200])
-    table = backtest(history, min(days, known // 2))
+    table = backtest(history, min(days, known // 2), calendar=problem.calendar, forecaster=problem.forecaster)
     figure, (by_level, by_weekday) = new_figure(1, 2, size=(10, 3.8))
     by_level.plot([0.5, 1], [0.5, 1], "--", color=GREY, linewidth=1, label="as promised")
     by_weekday.axhline(0.05, linestyle="--", color=GREY, linewidth=1)
     for name, label, shade, shift in [
-        ("ours", "our forecast", BLUE, -0.2),
+        ("ours", "your forecaster" if problem.forecaster else "our forecast", BLUE, -0.2),
         ("normal", "one normal for all days", RED, 0.2),
     ]:
         own = table[table["forecast"] == name]
@@ -183,4 +184,5 @@ FIGURES = {
     "forecast": lambda result: forecast_figure(result.problem_as(DailyProblem)),
     "calibration": lambda result: calibration_figure(result.problem_as(DailyProblem)),
     "replay": replay,
+    "history": lambda result: history_figure(result.problem),
 }

@@ -13,16 +13,21 @@ import numpy as np
 
 from irplab.core.errors import InputError
 from irplab.core.history import History
+from irplab.core.holidays import public_holidays
 from irplab.core.inputs import Column, Document, Figures, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
 from irplab.core.sites import SiteNumbers, frozen
-from irplab.core.weekdays import CLOSED_DAYS, read_closed_days
+from irplab.core.weekdays import CLOSED_DAYS, ON_HOLIDAYS, read_closed_days
+from irplab.forecasting.calendar import Calendar
+from irplab.io.history.screening import find_stretches, screened
+from irplab.models.daily.events import EVENTS, read_calendar
 from irplab.models.daily.fleet import FLEET, VehicleType, read_vehicle_types
 from irplab.models.daily.orders import ORDERS, Order, read_orders
 from irplab.models.daily.tanks import STOCKS, TANK_COLUMNS, Tanks, read_tanks
 
 if TYPE_CHECKING:
+    from irplab.forecasting.own import Forecaster
     from irplab.models.daily.policy import Policy  # noqa: F401
 
 _MINUTES: Document = {"unit": "minutes", "per_hour": 60}
@@ -32,7 +37,7 @@ COLUMNS = (
     Column("open", "earliest delivery; on the depot's row, the start of the day", optional=True, **_MINUTES),
     Column("close", "latest delivery; on the depot's row, the latest return", optional=True, **_MINUTES),
     Column("service_time", "time at a stop", for_customers="service_time", optional=True, **_MINUTES),
-    Column(CLOSED_DAYS, "weekdays and dates without deliveries, as in Sun 2026-12-25", optional=True),
+    Column(CLOSED_DAYS, "days without deliveries, as in Sun holidays 2026-12-24", optional=True),
     Column("minimum_drop", "the least that a visit brings", "quantity", for_customers="minimum_drop", optional=True),
     Column("use_from", "when the day's demand begins", for_customers="use_from", optional=True, **_MINUTES),
     Column("use_until", "when the day's demand ends", for_customers="use_until", optional=True, **_MINUTES),
@@ -40,9 +45,10 @@ COLUMNS = (
 _FORECAST = (replace(PERIOD_COLUMN, optional=True), Column("mean", ""), Column("std", "", optional=True))
 LAYOUTS = {
     "fleet": FLEET,
-    "tanks": Layout(("site", "product"), TANK_COLUMNS, key=("site", "product"), takes_percent=True),
+    "tanks": Layout(("site", "product"), TANK_COLUMNS, key=("site", "product"), takes_percent=True, sums_twins=True),
     "orders": ORDERS,
     "stocks": STOCKS,
+    "events": EVENTS,
     "demand": Layout(
         ("site",), _FORECAST, key=("site", "product", "period", "date"), optional_labels=("product", "date")
     ),
@@ -82,7 +88,10 @@ class DailyProblem(Problem["Policy"]):
     day_start: float | None = parameter(
         None, "no vehicle leaves earlier; auto: the depot's open, else 08:00 or as early as a window needs", **_MINUTES
     )
-    closed_days: str = parameter("none", "weekdays and dates on which no vehicle drives", kind="weekdays")
+    closed_days: str = parameter("none", "weekdays, dates and holidays on which no vehicle drives", kind="weekdays")
+    country: str | None = parameter(
+        None, "whose public holidays count, as in DE or DE-BY; auto: none", kind="text", added_later=True
+    )
     speed: float = parameter(
         1.0, "how fast a vehicle drives, unless there is a table of times", unit="distance per minute", above_low=True
     )
@@ -99,6 +108,8 @@ class DailyProblem(Problem["Policy"]):
         high=1,
         below_high=True,
     )
+    mean: float | None = parameter(None, "at every customer, in place of the column", unit="quantity", added_later=True)
+    std: float | None = parameter(None, "at every customer, in place of the column", unit="quantity", added_later=True)
     capacity: float | None = parameter(None, "at every customer, in place of the column", unit="quantity")
     stock: float = parameter(0.0, "this morning's at every customer, in place of the column", unit="quantity")
     service_time: float = parameter(0.0, "at every customer, in place of the column", **_MINUTES)
@@ -133,6 +144,7 @@ class DailyProblem(Problem["Policy"]):
     def _idle_parameters(self) -> set[str]:
         idle = super()._idle_parameters() | {"last_period", "round_distances", "collection"}
         idle |= {"minimum", "use_from", "use_until"}  # each brings a rule that does not exist without it
+        idle |= {"mean", "std"} | (set() if self.history else {"country"})
         idle |= {"stock"} if "stocks" in self.records else set()
         idle |= {"vehicles", "vehicle_capacity"} if "fleet" in self.records else set()
         for table in ("fleet", "tanks"):
@@ -194,11 +206,23 @@ class DailyProblem(Problem["Policy"]):
         return int(min(most, self.periods or SIMULATED_DAYS))
 
     @cached_property
+    def calendar(self) -> Calendar:
+        return read_calendar(self)
+
+    @cached_property
+    def _closed_bits(self) -> np.ndarray:
+        days = np.nan_to_num(self.sites.or_blank(CLOSED_DAYS)).astype(int)
+        return days | np.bitwise_and.reduce(days[self.is_depot]) | read_closed_days(self.closed_days)[0]
+
+    @cached_property
     def closed(self) -> np.ndarray:
         """Whether a site takes no delivery, by site and weekday. When the depot is closed, all are."""
-        days = np.nan_to_num(self.sites.or_blank(CLOSED_DAYS)).astype(int)
-        days |= np.bitwise_and.reduce(days[self.is_depot]) | read_closed_days(self.closed_days)[0]
-        return days[:, None] >> np.arange(7) & 1 == 1
+        return self._closed_bits[:, None] >> np.arange(7) & 1 == 1
+
+    @property
+    def closed_on_holidays(self) -> np.ndarray:
+        """Whether each site takes no delivery on public holidays."""
+        return self._closed_bits & ON_HOLIDAYS > 0
 
     @cached_property
     def closed_dates(self) -> dict[date, np.ndarray]:
@@ -212,6 +236,9 @@ class DailyProblem(Problem["Policy"]):
                 closed[day][site] = True
         for day in read_closed_days(self.closed_days)[1]:
             closed[day][:] = True
+        if self.country and self.has_dates and self.closed_on_holidays.any():
+            for day in public_holidays(self.country, self.start, self.start + timedelta(11 * 365)):  # as `periods` may
+                closed[day] |= self.closed_on_holidays
         return {day: by_site | by_site[self.is_depot].all() for day, by_site in closed.items()}
 
     def is_open(self, period: int, days: int = 1) -> np.ndarray:
@@ -246,17 +273,28 @@ class DailyProblem(Problem["Policy"]):
         """Whether `service_level` counts for each tank: where it has no shortage cost, or the user has set both."""
         return ~self.tanks.at_depot & (np.isnan(self.tanks.shortage_cost) | ("service_level" in self.given))
 
+    @property
+    def forecaster(self) -> Forecaster | None:
+        """The user's own, if they gave one."""
+        return self.functions.get("forecaster")
+
+    def screened_before(self, day: date) -> History:
+        """Return the history's demand as it looks on the morning of a `day`, with outages and the like unknown."""
+        assert self.history is not None
+        past = self.history.before(min(day, self.history.end))
+        return screened(past, find_stretches(past, self.sites.names[: self.sites.depots]))
+
     def history_before(self, period: int) -> History:
         """Return what is known on that morning, with a row for each tank. Only a replay learns anything after today."""
         if self.history is None or period == 1 or not self.replay_from:
-            return self._history_so_far
-        return self.history.before(min(self.date_of(period), self.history.end)).rows(self.tanks.keys)
+            return self.as_known._history_so_far
+        return self.screened_before(self.date_of(period)).rows(self.tanks.keys)
 
     @cached_property
     def _history_so_far(self) -> History:
         if self.history is None:
             return History.of("", self.start, self.tanks.keys, np.zeros((len(self.tanks.keys), 0)))
-        return self.history.before(min(self.start, self.history.end)).rows(self.tanks.keys)
+        return self.screened_before(self.start).rows(self.tanks.keys)
 
     @cached_property
     def is_counted(self) -> bool:

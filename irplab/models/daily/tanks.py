@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -17,15 +18,23 @@ from irplab.core.names import loose_key
 from irplab.core.records import STOCK_IN_PERCENT, Layout
 from irplab.core.sites import frozen
 from irplab.core.text import listing
+from irplab.forecasting.fit import fit
 from irplab.io.columns.stocks import STOCK_TITLES
+from irplab.io.history.opening_stock import last_known_stock
 
 if TYPE_CHECKING:
     from irplab.models.daily.problem import DailyProblem
 
 # Blank cells are judged in `checks`, tank by tank.
 TANK_COLUMNS = (
-    Column("mean", "demand per day, where there is no history; on the depot's row, supply", "quantity", optional=True),
-    Column("std", "standard deviation of that demand or supply", "quantity", optional=True),
+    Column(
+        "mean",
+        "demand per day, where there is no history; on the depot's row, supply",
+        "quantity",
+        for_customers="mean",
+        optional=True,
+    ),
+    Column("std", "standard deviation of that demand or supply", "quantity", for_customers="std", optional=True),
     Column("capacity", "size of the storage", "quantity", for_customers="capacity", optional=True),
     Column("stock", "this morning's stock", "quantity", for_customers="stock", for_depots="depot_stock", optional=True),
     Column(
@@ -47,6 +56,7 @@ STOCKS = Layout(
     optional_labels=("product",),
     aliases={"stock": STOCK_TITLES},
     takes_percent=True,
+    sums_twins=True,
 )
 _STOCK = next(column for column in TANK_COLUMNS if column.name == "stock")
 _COSTS = ("holding_cost", "shortage_cost")  # a tank takes these from its site, if it has none of its own
@@ -60,9 +70,10 @@ class Tanks:
     site: np.ndarray
     depots: int  # how many of them are the depot's
     source: np.ndarray  # the depot's tank that it is filled from; -1 where the depot has enough
-    read: np.ndarray  # the days since its stock was read, where that comes from a history of levels
+    read: np.ndarray  # the days since its stock was read or filled, where that comes from the history
     blanks: dict[str, np.ndarray]  # by column, where a default stands in for a cell that was left blank
     in_stocks_table: np.ndarray  # whether its stock comes from there
+    stock_unknown: np.ndarray  # whether neither a table nor the history tells it
     orders_only: np.ndarray  # whether it has orders and no other demand. It then keeps no stock
     mean: np.ndarray
     std: np.ndarray
@@ -127,9 +138,11 @@ def read_tanks(problem: DailyProblem) -> Tanks:
     def stocks_in(rows: list[Document]) -> np.ndarray:
         return np.fmax(cells("stock", rows), cells(STOCK_IN_PERCENT, rows) / 100 * values["capacity"])
 
-    stock, read = _with_readings(problem, keys, stocks_in(rows))
-    stock, blanks["stock"] = _filled(problem, _STOCK, stock, at_depot)
     listed = stocks_in(_rows_by_tank(problem, "stocks", keys))
+    stock, read = _from_history(problem, keys, np.where(np.isnan(listed), stocks_in(rows), listed), values["capacity"])
+    is_unknown = np.isnan(stock)
+    stock, blanks["stock"] = _filled(problem, _STOCK, stock, at_depot)
+    blanks["stock"] &= not np.isnan(stocks_in(rows)[~at_depot]).all()  # without the column, no cell was forgotten
     is_listed, orders_only = ~np.isnan(listed), _orders_only(problem, keys, values["mean"])
     # A reading may be a little off, and a bin may overflow.
     may_exceed = np.where(is_listed, problem.collection, ~np.isnan(read))
@@ -142,7 +155,9 @@ def read_tanks(problem: DailyProblem) -> Tanks:
     supplied = {product: tank for tank, (_, product) in enumerate(keys) if at_depot[tank]}
     source = np.array([supplied.get(product, -1) for _, product in keys], int)
     figures = {name: frozen(by_tank) for name, by_tank in values.items()}
-    return Tanks(keys, site, len(supplied), source, read, blanks, is_listed, orders_only, **figures)
+    return Tanks(
+        keys, site, len(supplied), source, read, blanks, is_listed, is_unknown & ~orders_only, orders_only, **figures
+    )
 
 
 def _rows_by_tank(problem: DailyProblem, table: str, keys: tuple[Key, ...]) -> list[Document]:
@@ -181,16 +196,29 @@ def _rows(problem: DailyProblem) -> Iterator[Document]:
             yield row | costs | {"product": spelling.setdefault(key[1], row["product"])}
 
 
-def _with_readings(problem: DailyProblem, keys: tuple[Key, ...], stock: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A blank stock is the last level that was read up to this morning. Also returns the age of those readings."""
-    if problem.history is None or "stock" in problem.given:
+def _from_history(
+    problem: DailyProblem, keys: tuple[Key, ...], stock: np.ndarray, capacity: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A blank stock is the last one that the history shows, less the use that is expected since.
+
+    Also returns the age of those figures in days.
+    """
+    if (
+        problem.history is None
+        or "stock" in problem.given
+        or (problem.history.kind == "sales" and np.isnan(problem.history.levels).all())
+    ):
         return stock, np.full(len(keys), np.nan)
-    history = problem.history
-    latest_first = history.before(min(problem.start, history.end)).rows(keys).levels[:, ::-1]
-    age = np.argmax(~np.isnan(latest_first), axis=1)
-    levels = latest_first[np.arange(len(keys)), age]
-    is_read = np.isnan(stock) & ~np.isnan(levels)
-    return np.where(is_read, levels, stock), np.where(is_read, age + max(0, (problem.start - history.end).days), np.nan)
+    history = problem.screened_before(problem.start).rows(keys)
+    last, age = last_known_stock(history, np.zeros(len(keys)) if problem.collection else capacity)
+    age = np.where(np.isnan(stock), age + (problem.start - history.end).days, np.nan)
+    if (age > 0).any():
+        days = int(min(np.nanmax(age), 3650))
+        use = np.nan_to_num(fit(history, problem.calendar).mean(problem.start - timedelta(days), days))
+        since = (use * (np.arange(days, 0, -1) <= age[:, None])).sum(axis=1)
+        since = np.where(capacity >= 100, since.round(), since)  # so that goods in pieces stay whole
+        last = last + since if problem.collection else (last - since).clip(0)
+    return np.where(np.isnan(age), stock, last), age
 
 
 def _filled(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.forecast import KNOTS, Forecast
+from irplab.forecasting.distribution import KNOTS, Forecast
 from irplab.models.daily.methods.shipments import Shipments, plan_shipments
 from irplab.models.daily.methods.splitting import Loads, Split, split_sites, vehicle_loads
 from irplab.models.daily.policy import Morning
@@ -111,7 +111,7 @@ def _items(
     # A later visit of the day finds what is left from the one before, which filled the tank.
     morning_stock = np.where(split.filled_at[client] < 0, usable, top + split.filled_at[client] * mean[tank, 0])
     stock = np.maximum(morning_stock - used_before * mean[tank, 0], -tanks.minimum[tank])
-    demand = Forecast(expected.chance[tank], expected.quantiles[tank] * of_tank[:, None, None])
+    demand = expected.of(tank)._replace(quantiles=expected.quantiles[tank] * of_tank[:, None, None])
     return Items(
         client + 1,
         tank,
@@ -128,7 +128,7 @@ def _items(
         is_open=problem.is_open(morning.state.period, mean.shape[1])[site] & ~shipments.covers[tank],
         receipts=shipments.receipts[tank] * (np.arange(mean.shape[1]) > 0) * (of_tank * of_day)[:, None],
         morning_stock=morning_stock * of_tank,
-        today=Forecast(demand.chance[:, :1], demand.quantiles[:, :1]),
+        today=demand.of(days=slice(1)),
     )
 
 
@@ -137,13 +137,13 @@ def _between_arrivals(demand: Forecast, used_before: np.ndarray, share_of_day: n
     shifted = np.flatnonzero((used_before > 0) | (share_of_day < 1))
     if not len(shifted):
         return demand
-    own = Forecast(demand.chance[shifted], demand.quantiles[shifted])
+    own = demand.of(shifted)
     same_day = np.stack([own.quantile(knot) for knot in KNOTS], axis=-1)
     next_day = np.concatenate([same_day[:, 1:], same_day[:, -1:]], axis=1)
     share, of_next = share_of_day[shifted, None, None], (used_before + share_of_day - 1).clip(0)[shifted, None, None]
     chance, quantiles = demand.chance.copy(), demand.quantiles.copy()
     chance[shifted], quantiles[shifted] = 1, (share - of_next) * same_day + of_next * next_day
-    return Forecast(chance, quantiles)
+    return Forecast(chance, quantiles, demand.correlation)
 
 
 def _supply(morning: Morning, expected: Forecast, served: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from irplab.algorithms.forecast import Forecast
+from irplab.forecasting.distribution import Forecast
 from irplab.models.daily.methods.clients import Clients
 from irplab.models.daily.methods.loading import CostToGo
 from irplab.models.daily.methods.search import VisitOptions
@@ -14,13 +14,8 @@ SHARES = (0, 1, 0.7, 0.4)  # of the room, that an option brings. Smaller drops l
 def demand_until_next_chance(demand: Forecast, is_open: np.ndarray, early: int) -> np.ndarray:
     """Return sorted samples by item: the demand from now until the next open day, or `early` open days after that."""
     uncovered = np.cumsum(is_open, axis=1) - is_open[:, :1] <= early
-    # The same evenly spread numbers for every item, so that luck plays no part.
-    rng, evenly = np.random.default_rng(0), (np.arange(SAMPLES) + 0.5) / SAMPLES
-    total = np.zeros((len(is_open), SAMPLES))
-    for day in range(uncovered.sum(axis=1).max(initial=0)):
-        rows = np.flatnonzero(uncovered[:, day])
-        one_day = Forecast(demand.chance[rows, day : day + 1], demand.quantiles[rows, day : day + 1])
-        total[rows] += one_day.quantile(rng.permutation(evenly))
+    until_then = demand._replace(chance=demand.chance * uncovered).of(days=slice(uncovered.sum(axis=1).max(initial=1)))
+    *_, total = until_then.totals(SAMPLES)
     return np.sort(total, axis=1)
 
 

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.forecast import Forecast
 from irplab.core.inputs import JOBS, Document, as_in_format_1
 from irplab.core.run import Run
-from irplab.models.daily.demand import Learnt, chance_of_running_out
+from irplab.models.daily.demand import Learnt, chance_of_running_out, learnt
 from irplab.models.daily.methods.clients import Clients, make_clients
 from irplab.models.daily.methods.estimates import Corrections, Estimates, estimate_costs
 from irplab.models.daily.policy import Decision, Morning, Policy
@@ -111,7 +110,7 @@ class Planner(Policy):
         """Return the morning's clients, under the forecast from its history."""
         problem, period = morning.problem, morning.state.period
         if self._learnt is None or self._learnt.history is not morning.history:
-            self._learnt = Learnt(problem, morning.history)
+            self._learnt = learnt(problem, morning.history)
         days = self.days_ahead
         if problem.last_period is not None:
             days = min(days, problem.last_period - period + 1)
@@ -136,5 +135,5 @@ def due_before_holiday(morning: Morning, clients: Clients) -> np.ndarray:
     is_open = problem.is_open(period, items.is_open.shape[1])[site]
     until_next_chance = np.cumsum(is_open, axis=1) == is_open[:, :1]
     has_holiday = (until_next_chance & by_weekday[site] & ~is_open).any(axis=1) & items.is_open[:, 0]
-    risk = chance_of_running_out(Forecast(items.demand.chance * until_next_chance, items.demand.quantiles), items.stock)
+    risk = chance_of_running_out(items.demand._replace(chance=items.demand.chance * until_next_chance), items.stock)
     return clients.total(has_holiday & (risk[:, -1] > 0.5) & problem.by_service_level[items.tank]) > 0

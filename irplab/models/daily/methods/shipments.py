@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.forecast import Forecast
+from irplab.forecasting.distribution import Forecast
 from irplab.models.daily.methods.splitting import Loads
 from irplab.models.daily.policy import Morning
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.forecast import Forecast
+from irplab.forecasting.distribution import Forecast
 from irplab.models.daily.checks import MOST_LOADS
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import DirectTrips, direct_trips

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irplab.algorithms.forecast import Forecast
-from irplab.models.daily.demand import Learnt
+from irplab.forecasting.distribution import Forecast
+from irplab.models.daily.demand import forecast
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import can_serve
 from irplab.models.daily.referee.spare import SpareCapacity
@@ -44,7 +44,6 @@ class Inquiry:
         self.problem, self.reachable = problem, np.asarray(can_serve(problem).any(axis=0))
         self._spare: dict[int, SpareCapacity] = {}
         self._forecasts: dict[int, Forecast] = {}
-        self._learnt: Learnt | None = None
 
     def main_cause(self, runs: Sequence[Sequence[Day]], tank: int) -> Finding:
         """Return the cause of most of what a tank lost on its worst days."""
@@ -97,12 +96,10 @@ class Inquiry:
         """Return the chance, as it looked that morning, that the stock and the delivery would not last the day."""
         problem, period = self.problem, day.morning.period
         if period not in self._forecasts:
-            if self._learnt is None or problem.replay_from:
-                self._learnt = Learnt(problem, problem.history_before(period))
-            self._forecasts[period] = self._learnt.forecast(period, 1)
-        own = Forecast(*(values[tank : tank + 1] for values in self._forecasts[period]))
+            self._forecasts[period] = forecast(problem, period, 1)
+        own = self._forecasts[period].of([tank])
         lasting = problem.usable(day.morning.stock)[tank] + problem.tanks.minimum[tank] + _delivered(day, tank)
-        return float(own.chance_above(np.array([[lasting]]))[0, 0])
+        return float(own.chance_above(np.array([[lasting * (1 + 1e-9)]]))[0, 0])
 
 
 def _delivered(day: Day, tank: int) -> float:

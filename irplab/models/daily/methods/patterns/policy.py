@@ -72,7 +72,8 @@ def price_items(clients: Clients, estimates: Estimates, horizon: int, ends: bool
     weeks = np.ceil((CYCLES * cycle - TAIL) / 7).clip(0, 8).astype(int) * (not ends)
     spread = np.array([1.0] if alone else DETOURS)
     prices_of_visit = estimates.visit[:, None] * spread, rescue[:, None]
-    by_day = map(np.ascontiguousarray, (*prices_of_visit, *items.demand.outcomes(), items.is_open, items.receipts))
+    demand = items.demand.as_independent()
+    by_day = map(np.ascontiguousarray, (*prices_of_visit, *demand.outcomes(), items.is_open, items.receipts))
     for item, own in enumerate(zip(np.column_stack(figures).tolist(), weeks.tolist(), *by_day, strict=True)):
         tank = Tank._make([*own[0], *own[1:]])
         arguments = tank, stocks[item], final[item], limits[item], SURVIVAL, Prices(*(each[item] for each in prices))
