@@ -127,7 +127,7 @@ def speed(folder: Path) -> Iterator[list[Any]]:
     """In a fresh process, with reading, screening and the test of calibration, but without importing irplab."""
     dates, rng = pd.date_range(end=date(2025, 12, 21), periods=1095, name="date"), np.random.default_rng(0)
     week = np.array([0.8, 0.7, 0.9, 1.0, 1.2, 1.8, 0.6])[dates.day_of_week, None]
-    sales = pd.DataFrame(rng.poisson(week * rng.uniform(20, 200, 1000)), dates).add_prefix("Site ")
+    sales = pd.DataFrame(rng.poisson(week * rng.uniform(2, 200, 1000)), dates).add_prefix("Site ")
     shapes = {
         "a column for each site": sales,
         "a row for each site and day": sales.stack().rename_axis(["date", "site"]).rename("sold"),

@@ -134,6 +134,8 @@ def _chances(any_demand: np.ndarray, days: _Days) -> np.ndarray:
 
     A weekday that never had demand, in weeks that had some, is a closed day.
     """
+    if not (any_demand == 0).any():
+        return np.ones((len(any_demand), days.count))
     ordinary, weekdays = np.where(days.is_ordinary, any_demand, np.nan)[LAST_YEAR], days.past(days.weekdays)[LAST_YEAR]
     shares, counts = by_weekday(ordinary, weekdays)
     closed = (shares == 0) & ((1 - mean_of_known(ordinary, otherwise=1)[:, None]) ** counts < 0.02)

@@ -76,7 +76,11 @@ def _from_earlier_years(season: np.ndarray) -> np.ndarray:
     The first year has only its own, which serves to start the level.
     """
     days = season.shape[1]
-    years = [np.pad(season, [(0, 0), (back, 0)], constant_values=np.nan) for back in range(YEAR, days + YEAR, YEAR)]
-    earlier = mean_of_known(np.array([each[:, : days + YEAR] for each in years]), axis=0)
+    total, count = np.zeros((2, len(season), days + YEAR))
+    known, filled = ~np.isnan(season), np.nan_to_num(season)
+    for back in range(YEAR, days + YEAR, YEAR):
+        total[:, back:] += filled[:, : days + YEAR - back]
+        count[:, back:] += known[:, : days + YEAR - back]
+    earlier = ratio(total, count, np.nan)
     earlier[:, :days] = np.where(np.isnan(earlier[:, :days]), season, earlier[:, :days])
     return np.nan_to_num(earlier, nan=1)

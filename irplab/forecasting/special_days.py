@@ -127,7 +127,7 @@ def _ridge(seen: np.ndarray, noise: np.ndarray, names: np.ndarray) -> Effects:
 
     # Each prior counts by its likelihood. Some rows are enough to tell.
     rows = np.flatnonzero(known.any(axis=1))
-    rows = rows[:: 1 + len(rows) // 40]
+    rows = rows[:: 1 + len(rows) // 16]
     fits = [_log_likelihood(values[rows], prior[np.ix_(past, past)] + noise[rows]) for prior in priors]
     prior = np.tensordot(softmax(fits), priors, 1)
 

@@ -26,6 +26,7 @@ Test = Callable[[int], bool]  # whether the column at this position holds the ri
 _AMOUNT = re.compile(r"[$€£] ?\d[\d.,' ]*|\d[\d.,' ]*([%$€£]|[lLt]|kg|m3|gal)")  # with its unit in the cell
 _TIMES = re.compile(r"(\d\d?[:h]\d\d(:\d\d)?( ?[AaPp][Mm])?\W{0,3}){1,2}")  # or a span, as in 08:00-11:00
 _SAMPLE = 200  # rows, spread over the table
+_WIDE = 200  # columns, above which fewer rows must do
 
 
 class Header:
@@ -74,7 +75,8 @@ class Header:
 
     def sample(self, column: int) -> list[Cell]:
         """Return some of a column's filled cells."""
-        spread = np.linspace(0, len(self.body) - 1, min(_SAMPLE, len(self.body))).astype(int)
+        count = _SAMPLE if len(self.titles) <= _WIDE else _SAMPLE // 8
+        spread = np.linspace(0, len(self.body) - 1, min(count, len(self.body))).astype(int)
         return [cell for cell in self.table.rows.column(column, self.body[spread]) if not is_blank(cell)]
 
     def mostly(self, test: Callable[[Cell], bool]) -> Test:

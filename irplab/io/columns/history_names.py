@@ -34,6 +34,12 @@ def series_in(table: Table, reading: Reading) -> tuple[Table, list[Key]]:
         )
         cells = ([("site" if r == header.row else ONLY_SITE), *own] for r, own in enumerate(table.rows))
         table, names = with_rows(table, zip(table.numbers.tolist(), cells, strict=True)), [ONLY_SITE]
+    if (
+        "product" not in header.columns
+        and not any(map(header.mostly(is_text), header.unused))
+        and not any("product" in concepts(title) for title in header.titles)
+    ):
+        return table, [(name, None) for name in names]  # no column could hold products
     found = read_cells(table, Sites(tuple(names), 0, {}, table.source, (0,) * len(names)), trial)
     return table, (reading.options.product is None and _with_products(found, names)) or [(name, None) for name in names]
 

@@ -16,7 +16,7 @@ from irplab.models.daily.demand import LEAST_DAYS, learnt, own_forecast
 from irplab.models.daily.problem import DailyProblem
 
 PROMISED, TOO_LOW = 0.9, 0.75  # a quantile, and the share of figures under it from which a warning is due
-MOST_TESTED = 60  # tanks
+MOST_TESTED = 40  # tanks
 SOON = 14  # days
 
 

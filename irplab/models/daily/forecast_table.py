@@ -10,7 +10,7 @@ from irplab.models.daily.policy import Decision
 from irplab.models.daily.problem import DailyProblem
 
 LEVELS = {"q50": 0.5, "q80": 0.8, "q95": 0.95, "q99": 0.99}
-SAMPLES = 2000  # of each sum
+SAMPLES = 1000  # of each sum
 
 
 def forecast_table(problem: DailyProblem, days: int, total: bool, with_due: bool) -> pd.DataFrame:
