@@ -51,6 +51,7 @@ def ours(sales: pd.DataFrame, settings: dict[str, Any]) -> list[Quantiles]:
 def earlier_release(sales: pd.DataFrame) -> list[Quantiles]:
     """It has no sums of its own, so they are sampled as its simulation does: with independent days."""
     from irplab.algorithms.forecast import fit
+
     from irplab.core.history import History
 
     rng, found = np.random.default_rng(0), []

@@ -14,10 +14,8 @@ from irplab.io.history.screening import Cause, screened
 from irplab.io.history.screening_findings import stretches_of
 from irplab.report.figures import BLUE, GREY, ORANGE, RED, literal, new_panels
 
-MOST_PANELS = 6
 
-
-def history_figure(problem: Problem, sites: Sequence[str] | None = None) -> Figure:
+def history_figure(problem: Problem, sites: Sequence[str] | None = None, most: int = 6) -> Figure:
     """Draw the history that is known on the first morning, and which of it counts as demand.
 
     Parameters
@@ -25,7 +23,9 @@ def history_figure(problem: Problem, sites: Sequence[str] | None = None) -> Figu
     problem
         One that keeps its history, as those of the daily model do.
     sites
-        Their names. By default up to six, and first those with the most days in doubt.
+        Their names. By default all, and first those with the most days in doubt.
+    most
+        How many are drawn.
     """
     history, stretches = stretches_of(problem)
     if history is None:
@@ -37,7 +37,8 @@ def history_figure(problem: Problem, sites: Sequence[str] | None = None) -> Figu
         in_doubt[each.row] += each.stop - each.start
     wanted = sites or problem.sites.index
     rows = [row for row in np.argsort(-in_doubt, kind="stable").tolist() if history.series[row][0] in wanted]
-    figure, panels = new_panels(len(rows), 2, (5, 2.1) if len(rows) > 1 else (8, 3), "series", most=MOST_PANELS)
+    count, rows = len(rows), rows[:most]
+    figure, panels = new_panels(len(rows), 2, (5, 2.1) if len(rows) > 1 else (8, 3), "series", most=most)
     dates, demand = pd.date_range(history.first, periods=history.use.shape[1] + 1), screened(history, stretches).use
     legend: dict[str, Artist] = {}
     for row, axes in zip(rows, panels, strict=False):
@@ -53,6 +54,8 @@ def history_figure(problem: Problem, sites: Sequence[str] | None = None) -> Figu
         axes.set_ylim(bottom=0)
         axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=7))
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    if count > len(rows) > 1:
+        figure.suptitle(f"{len(rows)} of {count:,} series; those with the most days in doubt come first", fontsize=10)
     figure.supylabel("use per day", fontsize=10)
     figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=5, frameon=False)
     return figure

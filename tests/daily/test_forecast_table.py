@@ -39,6 +39,13 @@ def test_one_series_needs_no_site():
     )
 
 
+def test_sites_may_be_numbers():
+    by_date = WIDE.T.set_axis([801, 802]).rename_axis("TID")
+    assert [irplab.forecast(each, 1)["site"].tolist() for each in (by_date, by_date.T.rename_axis(columns=None))] == [
+        ["801", "802"]
+    ] * 2
+
+
 def test_products_and_settings():
     table = history({("A", "oil"): [1] * 14, ("A", "gas"): [2] * 14, ("B", "oil"): [3] * 14}).rename(
         columns={"site": "X"}

@@ -1,5 +1,7 @@
 """The sites and products of a history that comes without a sites table."""
 
+from irplab.core.diagnostics import Diagnostic
+from irplab.core.errors import InputError
 from irplab.core.history import Key
 from irplab.core.names import label, loose_key, name_key
 from irplab.core.records import How
@@ -64,11 +66,18 @@ def _names(header: Header) -> list[str]:
     header.require([] if has_dates_across else ["date"])
     if header.is_open("site"):
         _place_site(header)
+    if has_dates_across and header.is_open("site"):  # the sites may be numbers
+        header.place(
+            "site", [c for c in header.unused if not says_date(header.table.rows[header.row][c])][:1], How.CONTENT
+        )
     if "site" in header.columns:
         header.drop_totals(["site"])
         names: dict[str, str] = {}
         for cell in dict.fromkeys(header.cells("site")):
             names.setdefault(loose_key(cell), name_key(cell))
+        if not any(names):
+            text = f"{header.table.source} has no row with a site in {header.title('site')!r}. Fill it in."
+            raise InputError(Diagnostic.error("no-rows", text))
         return [name for name in names.values() if name]
     figures = [c for c in header.unused if header.has_numbers(c) and not says_total(header.titles[c])]
     if "quantity" in header.columns or len(figures) <= 1:
