@@ -12,7 +12,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from measure import median_and_range, on_all_cores, table
+from measure import median_and_range, on_all_cores, release, table
 from real_histories import REPORTED_ON, real_problem
 
 import irplab
@@ -22,6 +22,13 @@ from irplab.models.daily.methods import planner
 
 LEVELS = (0.9, 0.95, 0.98, 0.99)
 BELOW, ABOVE = 0.01, 0.02  # by which a replay may differ from its level
+BEFORE_HOLIDAYS = "d35cb19"  # the same methods, with the forecast of f0f14b5
+HOLIDAYS = {  # the first day of each replay
+    ("bakery", "Christmas"): "2018-12-10",
+    ("bakery", "Easter"): "2019-04-01",
+    ("cash", "Christmas"): "1997-12-08",
+    ("cash", "Easter"): "1998-03-23",
+}
 CASE = ["name", "expensive", "start"]
 
 
@@ -81,6 +88,28 @@ def replays(folder: Path) -> None:
     table("savings", ["History", "Vehicles", "Mean, %", "Median and range", "Periods lost"], savings(runs))
 
 
+def across_holiday(folder: Path, name: str, start: str, expensive: bool, holidays: bool) -> tuple[float, float]:
+    problem = real_problem(folder, name, start, expensive, 0.98, holidays).replace(periods=28)
+    figures = irplab.solve(problem, time_limit=3600, progress=False).details["figures"]
+    return figures["fill_rate"], figures["cost_with_stock"]
+
+
+def holidays(folder: Path) -> None:
+    """Four weeks at a level of 98%: with the earlier forecast, and with ours without and with `country`."""
+    labels = [(*key, expensive) for key in HOLIDAYS for expensive in (False, True)]
+    cases = [(folder, name, HOLIDAYS[name, holiday], expensive) for name, holiday, expensive in labels]
+    with release(BEFORE_HOLIDAYS):
+        runs = [list(on_all_cores(across_holiday, [(*case, False) for case in cases]))]
+    runs += [list(on_all_cores(across_holiday, [(*case, known) for case in cases])) for known in (False, True)]
+    rows = [
+        [holiday, *in_words(name, expensive), *(f"{fill_rate:.1%}" for fill_rate, _ in own)]
+        + [f"{cost / own[0][1] - 1:+.1%}" for _, cost in own[1:]]
+        for (name, holiday, expensive), *own in zip(labels, *runs, strict=True)
+    ]
+    header = ["Across", "History", "Vehicles", "Earlier", "Without `country`", "With it", "Cost without", "With"]
+    table("holidays", header, rows)
+
+
 def from_the_forecast(problem: irplab.Problem, periods: int) -> irplab.Problem:
     """The same first morning, but a simulation in place of the replay."""
     return problem.as_known.replace(replay_from=None, today=problem.replay_from, periods=periods)
@@ -122,7 +151,7 @@ def simulation(folder: Path) -> None:
     table("simulation", ["Sites", "Fill rate", "With full searches", "Cost above theirs"], rows)
 
 
-PARTS = {"replays": replays, "sites": sites, "simulation": simulation}
+PARTS = {"replays": replays, "holidays": holidays, "sites": sites, "simulation": simulation}
 
 if __name__ == "__main__":
     for part in sys.argv[2:] or PARTS:

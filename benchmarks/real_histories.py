@@ -23,13 +23,17 @@ REPORTED_ON = {
     "cash": ("1997-07-07", "1997-11-03", "1998-03-02"),
     "moscow": ("2022-10-06",),
 }
+COUNTRIES = {"bakery": "DE-BY", "cash": "GB-ENG"}  # Moscow's history is too short to learn holidays from
 EXPENSIVE = {"bakery": 400, "cash": 500, "moscow": 20_000}  # the cost of a vehicle's day, where it is not free
 OPENING_BALANCE = "остаток на 31.08.2022 (входящий)"
 
 
-def real_problem(folder: Path, name: str, start: str, expensive: bool, service_level: float) -> irplab.Problem:
+def real_problem(
+    folder: Path, name: str, start: str, expensive: bool, service_level: float, holidays: bool = True
+) -> irplab.Problem:
     """A replay from `start`, with as many vehicles as are needed. `folder` holds the histories."""
     problem = _moscow(folder, start) if name == "moscow" else _made_up(folder, name, start)
+    problem = problem.replace(country=COUNTRIES[name]) if holidays and name in COUNTRIES else problem
     periods = 28 if start in TUNED_ON["moscow"] else 56
     return problem.replace(fixed_cost=EXPENSIVE[name] * expensive, service_level=service_level, periods=periods)
 

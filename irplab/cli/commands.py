@@ -78,6 +78,7 @@ def check(arguments: Namespace) -> int:
 def forecast(arguments: Namespace) -> int:
     from irplab.io.spreadsheets import csv_bytes
     from irplab.models import forecasts
+    from irplab.models.daily.doubts import stock_estimates
 
     for name in filter(None, (arguments.out, arguments.plot)):
         inputs = [arguments.source, *(file for _, file in arguments.table)]
@@ -96,7 +97,8 @@ def forecast(arguments: Namespace) -> int:
         print(table.to_json(orient="records"), flush=True)
     elif arguments.out is None:
         print(text_table(table), flush=True)
-    for finding in forecasts.findings_of(problem):
+    estimates = [each for each in stock_estimates(problem) if has_stocks]
+    for finding in (*forecasts.findings_of(problem), *estimates):
         tell(("Warning: " if finding.severity == "warning" else "") + finding.worded("terminal"))
     if arguments.out is not None:
         rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()

@@ -4,6 +4,7 @@ import numpy as np
 
 from irplab.forecasting.arrays import mean_of_known, pooled_variance, ratio, sums_ahead
 from irplab.forecasting.distribution import KNOTS, PERSISTENCE, gamma_ratios, with_mean_one
+from irplab.io.history.screening import FAR_ABOVE, LEAST_DAYS
 
 WEEK = 7
 POOL = 30  # weeks of a site's own, as which the errors of all sites count
@@ -29,6 +30,24 @@ def error_ratios(errors: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     # What has happened can happen again, however far out it lies.
     blended = np.maximum(blended, np.where((1 - KNOTS) * count <= 0.5, own, 0))
     return with_mean_one(np.maximum.accumulate(blended, axis=1))
+
+
+def freak_days(sizes: np.ndarray) -> np.ndarray:
+    """Return the single days that lie far above a series' busy ones. Learnt from, they would distort all others."""
+    if sizes.shape[1] < LEAST_DAYS:
+        return np.zeros(sizes.shape, bool)
+    count = (~np.isnan(sizes)).sum(axis=1, keepdims=True)
+    busy = np.take_along_axis(np.sort(sizes, axis=1), (0.9 * (count - 1)).clip(0).astype(int), axis=1)
+    far = (sizes > FAR_ABOVE * busy) & (count >= LEAST_DAYS)
+    beside = np.pad(far, [(0, 0), (1, 1)])
+    return far & ~beside[:, :-2] & ~beside[:, 2:]
+
+
+def with_freaks(ratios: np.ndarray, freaks: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Return the error `ratios` with a tail, in which the `freaks` come as often as they did among so many `others`."""
+    count = (~np.isnan(freaks)).sum(axis=1)
+    in_tail = ratio(count, count + others, 0)[:, None] > 1 - KNOTS
+    return np.where(in_tail, np.fmax(ratios, mean_of_known(freaks)[:, None]), ratios)
 
 
 def correlation_of_days(demand: np.ndarray, levels: np.ndarray, factors: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from irplab.core.history import History
 from irplab.forecasting.arrays import mean_of_known, moving_mean, ratio
 from irplab.forecasting.calendar import FURTHER_OFFSETS, Calendar
 from irplab.forecasting.distribution import Forecast, widened
-from irplab.forecasting.errors import correlation_of_days, error_ratios
+from irplab.forecasting.errors import correlation_of_days, error_ratios, freak_days, with_freaks
 from irplab.forecasting.level import Level, best_level, smoothed
 from irplab.forecasting.season import YEAR, monthly_factors, yearly_factors
 from irplab.forecasting.special_days import Effects, Noise, learn_effects
@@ -46,7 +46,7 @@ class Fit(NamedTuple):
     widths
         By day: how many times as wide as an ordinary day's its errors are.
     ratios
-        The quantiles of an ordinary day's error ratio at `KNOTS`. Its mean is 1.
+        The quantiles of an ordinary day's error ratio at `KNOTS`. Its mean is 1, apart from any freak days.
     correlation
         Between the errors of days, as in `Forecast`.
     """
@@ -67,7 +67,7 @@ class Fit(NamedTuple):
         return Forecast(self.chances[:, day], size[..., None] * ratios, self.correlation)
 
     def mean(self, start: date, days: int) -> np.ndarray:
-        """Return only the mean of that forecast. `start` may lie in the history."""
+        """Return only the mean of that forecast, without any freak days. `start` may lie in the history."""
         day, size = self._sizes(start, days)
         return self.chances[:, day] * size
 
@@ -94,6 +94,8 @@ def fit(history: History, calendar: Calendar | None = None) -> Fit:
     # Where days come in sums, as between deliveries, a single day without demand cannot be seen.
     sizes = np.where(~history.joined.any(axis=1, keepdims=True) & (use == 0), np.nan, use)
     chances = _chances(np.where(np.isnan(use), np.nan, ~np.isnan(sizes)), days)
+    freaks = np.where(is_freak := freak_days(sizes) & days.is_ordinary, sizes, np.nan)
+    use, sizes = np.where(is_freak, np.nan, use), np.where(is_freak, np.nan, sizes)
     factors, widths, noise = _factors(sizes, days)
 
     past = _Past(use, sizes, days.lengths, history.evened(days.past(factors)), days.past(widths), days.past(chances))
@@ -102,6 +104,9 @@ def fit(history: History, calendar: Calendar | None = None) -> Fit:
 
     latest = Level(*(np.nan_to_num(each[:, -1:]) for each in level))
     latest.value[np.isnan(use).all(axis=1)] = np.nan
+    ratios = with_freaks(
+        ratios, ratio(freaks, latest.value, np.nan)[LAST_YEAR], (~np.isnan(sizes[LAST_YEAR])).sum(axis=1)
+    )
     return Fit(history.first, history.end, latest, factors, chances, widths, ratios, correlation)
 
 
@@ -178,10 +183,10 @@ class _Past(NamedTuple):
 
 
 def _level(past: _Past, noise: np.ndarray) -> Level:
-    """Return the level on each morning. A freak day counts towards the long-run mean, and not towards next week's."""
+    """Return the level on each morning. A day far out counts towards the long-run mean, and not towards next week's."""
     sizes, factors, news = past.sizes / past.widths**2, past.factors / past.widths**2, past.lengths > 0
     known = ~np.isnan(sizes)
-    # A day that is in line with the last few is no freak, but a change.
+    # A day that is in line with the last few is no chance, but a change.
     expected = smoothed(np.where(known, sizes, 0), np.where(known, factors, 0), SLOW_AND_FAST)[..., :-1] * factors
     limit = np.exp(FAR_OUT * np.sqrt(noise))[:, None]
     low, high = expected.min(axis=0) / limit, expected.max(axis=0) * limit

@@ -15,7 +15,7 @@ from irplab.core.names import label
 from irplab.core.text import listing
 from irplab.forecasting.arrays import ratio
 from irplab.forecasting.calendar import Calendar
-from irplab.forecasting.distribution import KNOTS, Forecast, gamma_ratios, mean_of
+from irplab.forecasting.distribution import KNOTS, Forecast, gamma_ratios, mean_of, widened, with_mean_one
 from irplab.forecasting.fit import fit
 
 LEAST_DAYS_ASKED = 28  # so that one call a morning is enough
@@ -68,7 +68,7 @@ class Predictor:
             first = min(first, start)
             dates = pd.date_range(first, periods=max(LEAST_DAYS_ASKED, (start - first).days + days, 2 * known.shape[1]))
             table = self.forecaster(self.history.to_frame(), dates)
-            known = _read_answer(table, self.history, dates, self.fit.ratios)
+            known = _read_answer(table, self.history, dates, with_mean_one(self.fit.ratios))
             self._asked = first, known
         return known[:, (start - first).days :][:, :days]
 
@@ -90,10 +90,19 @@ class Figures(NamedTuple):
         values = np.sort(np.column_stack([self.quantiles[level] for level in levels]), axis=1)  # some may cross
         if len(levels) > 1:
             return np.where(np.isnan(values[:, -1:]), found, _through(levels, values, self.mean))
-        # One quantile cannot tell the spread, so it only sets the scale.
-        shape = np.where(np.isnan(found), ratios, found)
-        at_level = np.array([np.interp(levels[0], KNOTS, row) for row in shape])[:, None]
-        return np.where(np.isnan(values), found, shape * ratio(values.clip(0), at_level, 0))
+        return np.where(np.isnan(values), found, _by_one(levels[0], values[:, 0].clip(0), self.mean, ratios))
+
+
+def _by_one(level: float, value: np.ndarray, mean: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """Return quantiles at `KNOTS` that have this `value` at this `level`.
+
+    Beside a `mean`, that tells the spread. Alone, it sets the scale of our error `ratios`.
+    """
+    shape = gamma_ratios(np.array(0.1))
+    times = (ratio(value, mean, np.nan) - 1) / (np.interp(level, KNOTS, shape) - 1)
+    by_spread = mean[:, None] * widened(shape, np.nan_to_num(times))
+    by_scale = ratios * ratio(value, np.array([np.interp(level, KNOTS, row) for row in ratios]), 0)[:, None]
+    return np.where((times > 0)[:, None] & (abs(level - 0.5) > 0.1), by_spread, by_scale)
 
 
 def _through(levels: np.ndarray, values: np.ndarray, mean: np.ndarray) -> np.ndarray:

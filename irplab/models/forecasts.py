@@ -13,6 +13,7 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import LARGEST, Document, Parameter, StrPath
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, STOCK_IN_PERCENT
+from irplab.core.weekdays import CLOSED_DAYS
 from irplab.io.columns.history_names import series_in
 from irplab.io.datasets import datasets
 from irplab.io.reading import Reading
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from irplab.models.daily import DailyProblem
 
 _DAYS = Parameter("days", 7, "", "integer", low=1, high=MOST_PERIODS)
+_CLOSED = Parameter(CLOSED_DAYS, "none", "", "weekdays")
 _DEPOT = "(no depot)"
 
 
@@ -106,15 +108,18 @@ def _is_saved_problem(source: object) -> bool:
 
 
 def _of_history(source: object, params: StrPath | None, settings: Document) -> Problem:
-    reading = Reading().with_settings(settings).with_settings(read_toml(params) if params else {})
+    from_file = read_toml(params) if params else {}
+    given, reading = from_file | settings, Reading().with_settings(settings).with_settings(from_file)
     # Here a column without a table's name can only be the history's.
     titles = {key.replace("sites.", "history.", 1): title for key, title in reading.options.columns.items()}
     reading = replace(reading, options=replace(reading.options, columns=titles))
     written = open_table(source, "history", reading)
     history, series = series_in(with_cells({"history": written}, Reading(reading.options))["history"], reading)
     history = written if history.rows.lengths.sum() == written.rows.lengths.sum() else history
-    rows: list[list[object]] = [["name", "role", "x", "y"], [_DEPOT, "depot", 0, 0]]
-    rows += [[name, "customer", 0, 0] for name in dict.fromkeys(site for site, _ in series)]
+    # Without vehicles, closed days can only be the sites'.
+    closed = _CLOSED.check(given.get(CLOSED_DAYS, "none"))
+    rows: list[list[object]] = [["name", "role", "x", "y", CLOSED_DAYS], [_DEPOT, "depot", 0, 0, ""]]
+    rows += [[name, "customer", 0, 0, closed] for name in dict.fromkeys(site for site, _ in series)]
     tables: Document = {"history": history}
     if any(product for _, product in series) and settings.get("tanks") is None:
         tables["tanks"] = Table.of(history.source, [["site", "product"], *map(list, series)], ours=True)

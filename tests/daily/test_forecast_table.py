@@ -161,3 +161,21 @@ def test_a_forecast_that_has_been_too_low_gets_a_warning(seed, every):
     assert not irplab.forecast(table, history_kind=kind).attrs["warnings"]
     with pytest.warns(UserWarning, match=r"chance of 90% was so for [0-6]?\d%"):
         irplab.forecast(table, history_kind=kind, forecaster=answering(mean=80, std=10))
+
+
+def test_a_mean_and_one_quantile_both_count():
+    found = irplab.forecast(LONG, days=1, forecaster=answering(mean=100, q95=160))
+    assert found.loc[0, ["mean", "q95"]].tolist() == pytest.approx([100, 160], rel=0.01)
+
+
+def test_closed_days_without_a_row_sold_nothing():
+    open_days = LONG[pd.to_datetime(LONG["date"]).dt.day_of_week != 3]
+    assert irplab.forecast(open_days, closed_days="Thu")["mean"][:7].tolist() == pytest.approx(
+        [10, 10, 10, 0, 10, 10, 10]
+    )
+
+
+def test_a_decision_names_a_site_that_it_leaves_dry(cli, tmp_path):
+    solve(two_shops(closed_days="Tue")).save(saved := tmp_path / "result.json")
+    (stocks := tmp_path / "stocks.csv").write_text("site,stock\nA,2\nB,60\n")
+    assert "likely to run out: 'A' (risk 100%)." in cli("decide", saved, stocks, "--period", 2).err

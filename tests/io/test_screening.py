@@ -69,6 +69,14 @@ def test_an_outage_is_found_wherever_it_is(kind, seed):
     assert stretch.cause is Cause.OUTAGE and abs(stretch.start - start) + abs(stretch.stop - start - length) <= 4
 
 
+def test_a_few_idle_days_at_the_end_are_doubted_unless_all_sites_have_them():
+    use = np.full((4, 200), 100.0)
+    use[0, -3:] = 0
+    assert [each.cause for each in find_stretches(of(use))] == [Cause.STOPPED]
+    use[:, -3:] = 0
+    assert find_stretches(of(use)) == []
+
+
 def test_a_figure_that_catches_up_on_an_outage_is_no_freak_day():
     use = np.full(60, 100.0)
     use[30:40], use[40] = 0, 1100
@@ -204,3 +212,80 @@ def test_two_gauges_stay_apart_when_cells_give_them_one_product():
 
 def test_a_cell_that_stands_nowhere_is_told():
     assert "cells names 'hlaf'" in " ".join(load(wide(A=[5] * 9), cells={"hlaf": 3}).warnings)
+
+
+@pytest.mark.parametrize("freak", [3000, 99_999])
+def test_a_freak_day_lengthens_the_tail_and_leaves_other_days_alone(freak):
+    use = np.random.default_rng(0).normal(100, 15, 70)
+    usual = forecast(load(wide(A=use)))
+    use[9] = freak
+    found = forecast(load(wide(A=use)))
+    assert (
+        found.quantile(0.8) == pytest.approx(usual.quantile(0.8), rel=0.03) and found.quantile(0.999).min() > freak / 2
+    )
+
+
+def test_an_unfinished_month_is_left_out():
+    months = pd.date_range("2024-04-01", periods=12, freq="MS")
+    sums = pd.DataFrame(
+        {"date": months.strftime("%Y-%m"), "site": "A", "quantity": [*10 * months.days_in_month[:-1], 100]}
+    )
+    problem = load(sums, sites=sites("A"), missing_days="summed")
+    assert "unfinished" in problem.warnings[0] and forecast(problem).mean == pytest.approx(10)
+
+
+def test_a_mistyped_year_does_not_move_today():
+    table = wide(A=[5] * 30, B=6).stack().rename_axis(["date", "site"]).rename("quantity").reset_index()
+    table.loc[7, "date"] += pd.DateOffset(years=1)
+    problem = load(table, sites=sites("A", "B"))
+    assert problem.start == FIRST + timedelta(30) and "row 9" in problem.warnings[0]
+
+
+def hourly(levels):
+    return pd.DataFrame({"date": pd.date_range(FIRST, periods=len(levels), freq="h"), "site": "A", "level": levels})
+
+
+@pytest.mark.parametrize(("last", "stock", "code"), [(9999, 2004, "gauge-jump"), (0, 0, "last-reading")])
+def test_a_last_reading_that_cannot_be_trusted(last, stock, code):
+    problem = load(hourly([*np.arange(4000, 2000, -4), last]), sites=sites("A"), history_kind="levels")
+    assert problem.tanks.stock[0] == stock and code in [each.code for each in problem.diagnostics]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_gauge_that_jitters_does_not_jump(seed):
+    levels = 1900 - np.arange(2000) * 4 % 1500 + np.random.default_rng(seed).normal(0, 20, 2000)
+    assert not load(hourly(levels), sites=sites("A"), history_kind="levels").warnings
+
+
+def test_a_stuck_gauge_is_found_by_time_of_day_too():
+    levels = (4000 - 4 * np.arange(24 * 30 + 1)).clip(4000 - 4 * 24 * 24)
+    problem = irplab.load("intraday", sites("A"), history=hourly(levels), history_kind="levels")
+    figures = problem.model.site_figures(problem)
+    assert (figures["demand"][1], figures["stock"][1]) == pytest.approx((96, 4000 - 96 * 30), rel=0.01)
+
+
+def test_a_cancelled_invoice_filled_nothing():
+    days = FIRST + pd.to_timedelta([0, 7, 14, 21, 22], "D").to_pytimedelta()
+    notes = pd.DataFrame({"date": days, "site": "A", "quantity": [700, 700, 700, 700, -700]})
+    assert load(notes, sites=sites("A"), history_kind="deliveries").tanks.stock[0] == 5000 - 9 * 100
+
+
+def test_products_that_come_on_different_days_are_added_up():
+    rows = [
+        (FIRST + timedelta(day + 3 * n), "A", kind, 700)
+        for day in range(0, 99, 7)
+        for n, kind in enumerate(["oil", "gas"])
+    ]
+    notes = pd.DataFrame(rows, columns=["date", "site", "product", "quantity"])
+    assert irplab.load("cyclic", sites("A"), history=notes, history_kind="deliveries").sites["mean"][
+        1
+    ] == pytest.approx(200)
+
+
+def test_copies_of_small_receipts_show_at_all_sites_together():
+    rng = np.random.default_rng(0)
+    days = FIRST + pd.to_timedelta(np.sort(rng.integers(0, 60, 4000)), "D").to_pytimedelta()
+    receipts = pd.DataFrame({"date": days, "site": rng.choice(list("ABCD"), 4000), "quantity": 1})
+    twice = pd.concat([receipts, receipts[days >= FIRST + timedelta(50)]])
+    found, right = (load(each, sites=sites(*"ABCD")).history.use[:, 50:] for each in (twice, receipts))
+    assert (found == right).all()

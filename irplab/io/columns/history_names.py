@@ -78,7 +78,7 @@ def _names(header: Header) -> list[str]:
         if not any(names):
             text = f"{header.table.source} has no row with a site in {header.title('site')!r}. Fill it in."
             raise InputError(Diagnostic.error("no-rows", text))
-        return [name for name in names.values() if name]
+        return [name for name in names.values() if name and not says_total(name)]
     figures = [c for c in header.unused if header.has_numbers(c) and not says_total(header.titles[c])]
     if "quantity" in header.columns or len(figures) <= 1:
         return []

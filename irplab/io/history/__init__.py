@@ -41,7 +41,7 @@ def open_log(
     """
     with_times = with_times or reading.options.history_kind == "levels"
     log = read_log(read_cells(table, sites, reading), sites, reading, with_times, bool(keeping.products))
-    return repaired(_checked(log, sites, capacity, reading), sites, reading, keeping.known_until)
+    return repaired(_checked(log, sites, capacity, reading), sites, capacity, reading, keeping.known_until)
 
 
 def apply_history(
@@ -54,6 +54,9 @@ def apply_history(
     sites, age = with_last_levels(log, sites, columns, capacity, reading)
     if clock is not None:
         if (demand := demand_by_subperiod(log, sites, clock, reading)) is not None:
+            if reading.options.history_kind == "levels":
+                history = keep_history(log, sites, Keeping(), reading, by_tank=True)
+                sites = with_use_since(sites, age, history, columns, capacity, reading)
             return sites, {"demand": demand}
         lacks = "times of day" if reading.options.history_kind in (None, "sales") else "use by time of day"
         reading.warn("no-times", f"{log.source} has no {lacks}, so profile spreads each day's demand.")

@@ -19,6 +19,23 @@ def named(sites: Sites, chosen: Iterable[int]) -> str:
     return listing(repr(sites.names[site]) for site in chosen)
 
 
+def is_left_out(
+    reading: Reading, code: str, found: str, setting: str, skips: bool, whens: tuple[str, str], **place: object
+) -> bool:
+    """Return whether something is left out: as the `setting` says, or else if it `skips`.
+
+    The finding is `found`, with "left out" or "kept" at its end. `whens` are the conditions for the two.
+    """
+    choice = getattr(reading.options, setting)
+    skips = skips if choice is None else choice == "skip"
+    text = f"{found} {'left out' if skips else 'kept'}."
+    if choice is None:
+        reading.warn(code, text, Remedy(whens[0], {setting: "skip"}), Remedy(whens[1], {setting: "keep"}), **place)
+    else:
+        reading.note(code, text, **place)
+    return skips
+
+
 def warn_of_kind(log: Log, sites: Sites, reading: Reading) -> None:
     """Warn if a history that is read as sales looks like another kind, or has gaps."""
     by_site = {site: records for site, records in log.by_site.items() if site >= sites.depots}

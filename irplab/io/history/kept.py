@@ -18,7 +18,7 @@ from irplab.core.weekdays import CLOSED_DAYS, ON_HOLIDAYS
 from irplab.io.history.by_site import Use, idle_sites, use_by_site
 from irplab.io.history.doubts import named
 from irplab.io.history.log import RECORD, Log, split, tanks_of
-from irplab.io.history.use import Spans, day_after, times_of
+from irplab.io.history.use import Spans, day_after, from_sales, times_of
 from irplab.io.reading import Reading
 
 MOST_FIGURES = 20_000_000  # series times days
@@ -71,7 +71,7 @@ def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading, by_
                 }
             elif series:
                 found[sites.names[site], product] = _with_records(
-                    _added_up(series, kind), part.by_site[site], kind, first
+                    _added_up(series, kind, by_tank), part.by_site[site], kind, first
                 )
     for site in [] if keeping.products else idle_sites(log, sites, reading):
         found[sites.names[site], None] = _Series.blank(days)._replace(use=np.zeros(days))
@@ -161,14 +161,19 @@ def _by_day(use: Use, kind: str, first: int, days: int) -> _Series:
     return found
 
 
-def _added_up(series: Sequence[_Series], kind: str) -> _Series:
-    """Return a site's tanks or products as one. A day is known if it is known of each tank."""
+def _added_up(series: Sequence[_Series], kind: str, for_means: bool) -> _Series:
+    """Return a site's tanks or products as one. A day is known if it is known of each tank.
+
+    Days are joined where they are in any, so that a replay cannot see into a sum. But products that come on different
+    days then leave one long sum, so `for_means` the largest alone decides.
+    """
     use = np.array([each.use for each in series])
     if kind == "deliveries" and len(series) > 1:
         use = np.where(np.isnan(use).all(axis=0), np.nan, [_carried_on(each) for each in series])
     total = use.sum(axis=0)
     known = ~np.isnan(total)
-    joined = np.any([each.joined for each in series], axis=0) & known & np.append(known[1:], False)
+    deciding = [series[int(np.nansum(use, axis=1).argmax())]] if for_means else series
+    joined = np.any([each.joined for each in deciding], axis=0) & known & np.append(known[1:], False)
     return series[0]._replace(use=total, joined=joined, at_least=np.any([s.at_least for s in series], axis=0) & known)
 
 
@@ -184,7 +189,8 @@ def _with_records(series: _Series, records: np.ndarray, kind: str, first: int) -
     """Return the series with the levels that were read, or with the days of its deliveries."""
     days = len(series.use)
     if kind == "deliveries":
-        return series._replace(delivered=np.isin(first + np.arange(days), records["day"][records["quantity"] > 0]))
+        loads = from_sales(records)  # after any credit notes
+        return series._replace(delivered=np.isin(first + np.arange(days), loads.end[loads.used > 0]))
     return series._replace(levels=_mornings(records, first, days)) if kind == "levels" else series
 
 

@@ -13,7 +13,7 @@ from irplab.core.sites import Sites, frozen
 from irplab.core.text import amount, listing
 from irplab.io.history.doubts import named
 from irplab.io.history.log import Log, tanks_of
-from irplab.io.history.screening import Cause, find_stretches
+from irplab.io.history.screening import Cause, find_stretches, screened
 from irplab.io.reading import Reading
 
 
@@ -80,7 +80,7 @@ def with_use_since(
     sites: Sites, age: np.ndarray, history: History, columns: Sequence[Column], capacity: np.ndarray, reading: Reading
 ) -> Sites:
     """Take the mean use off the opening stocks whose readings have an `age`, and off tanks since they were filled."""
-    if "stock" not in (column.name for column in columns) or "mean" not in sites.columns:
+    if "stock" not in (column.name for column in columns):
         return sites
     stock, age = sites.or_blank("stock"), age.copy()
     rows = np.array([sites.index[name] for name, _ in history.series])
@@ -88,13 +88,16 @@ def with_use_since(
         full, since = last_known_stock(history, np.where(np.isnan(stock), capacity, np.nan)[rows])
         np.fmax.at(stock, rows, full)
         np.fmin.at(age, rows, since)
-    for each in find_stretches(history):
+    for each in (stretches := find_stretches(history)):
         if each.cause is Cause.STOPPED and each.mark(history) == "unknown":
             age[rows[each.row]] = np.maximum(age[rows[each.row]], history.use.shape[1] - each.start)
-    old = np.flatnonzero((age > (history.kind == "levels")) & ~np.isnan(sites["mean"]))
+    use = screened(history, stretches).use
+    mean = np.bincount(rows, np.nansum(use, axis=1) / np.maximum((~np.isnan(use)).sum(axis=1), 1), len(sites))
+    mean = np.where(mean > 0, mean, sites.or_blank("mean"))
+    old = np.flatnonzero((age > (history.kind == "levels")) & ~np.isnan(mean))
     if not len(old):
         return sites
-    stock[old] = (stock - age * sites["mean"])[old].clip(0)
+    stock[old] = (stock - age * mean)[old].clip(0)
     reading.tell(estimated(history, history.end, [sites.names[site] for site in old], stock[old], age[old]))
     return _with_stock(sites, stock)
 

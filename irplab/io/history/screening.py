@@ -16,6 +16,7 @@ from irplab.core.history import History
 
 TRICKLE = 0.05  # of a site's usual use, below which it counts as idle
 LEAST_IDLE_DAYS = 5  # so that a long weekend is no outage
+LEAST_AT_THE_END = 3  # days. There a run would pull the forecast down at once, and keep the site empty
 LONG_WAIT = 5  # times the wait that nine in ten stay under
 LUCK = 1e-3  # the chance of such a run anywhere in a sound series, above which it is believed
 FAR_ABOVE = 5  # times the use that nine days in ten stay under
@@ -62,12 +63,16 @@ def find_stretches(history: History, depots: Sequence[str] = ()) -> list[Stretch
     """Return the stretches of a `history` that are not plainly demand. The `depots` may stand still as they like."""
     found, lengths = [], np.where(history.at_least, 0, history.lengths)
     weekdays = (history.first.weekday() + np.arange(lengths.shape[1])) % 7
+    lately = history.use[:, -LEAST_AT_THE_END:]
+    after_closing = len(lately) > 2 and bool(2 * np.count_nonzero(lately == 0) > lately.size)
     for row, (site, _) in enumerate(history.series):
         starts = np.flatnonzero(lengths[row])
         figures = _Figures(starts, starts + lengths[row, starts], history.use[row, starts])
         own = list(_far_above(figures))
         if site not in depots:
-            idle = list(_pauses(figures) if history.kind == "deliveries" else _outages(figures, weekdays))
+            idle = list(
+                _pauses(figures) if history.kind == "deliveries" else _outages(figures, weekdays, after_closing)
+            )
             own = idle + [each for each in own if not any(start <= each[0] < stop for start, stop, _ in idle)]
             own += [(start, stop, Cause.EMPTY) for start, stop in _runs(history.at_least[row])]
             own += _silence(history, row)
@@ -103,14 +108,17 @@ class _Figures(NamedTuple):
 Found = Iterator[tuple[int, int, Cause]]
 
 
-def _outages(figures: _Figures, weekdays: np.ndarray) -> Found:
-    """Yield the runs of idle days that are too long for luck, and that begin or end all at once."""
+def _outages(figures: _Figures, weekdays: np.ndarray, after_closing: bool) -> Found:
+    """Yield the runs of idle days that are too long for luck, and that begin or end all at once.
+
+    `after_closing` says that most sites have just been idle, as over Christmas.
+    """
     start, stop, rate = figures
     if np.count_nonzero(rate) < 2:
         return
     usual = _share_under(rate[rate > 0], 0.75)
     idle = rate <= TRICKLE * usual
-    if (stop - start)[idle].sum() < LEAST_IDLE_DAYS:
+    if (stop - start)[idle].sum() < LEAST_AT_THE_END:
         return
     # A weekday on which the site is mostly idle anyway shows nothing.
     busy = np.bincount(weekdays[start], ~idle, 7) / np.maximum(np.bincount(weekdays[start], minlength=7), 1)
@@ -118,11 +126,14 @@ def _outages(figures: _Figures, weekdays: np.ndarray) -> Found:
     active = np.flatnonzero(~idle)
     edges = np.concatenate([[-1], active, [len(rate)]])
     waits = np.bincount(np.cumsum(~idle), telling * idle, len(edges) - 1).astype(int)  # before each use, and at the end
-    is_long = (waits >= LEAST_IDLE_DAYS) & (waits + 1 > LONG_WAIT * (_share_under(waits[1:-1], 0.9) + 1))
+    usual_wait = _share_under(waits[1:-1], 0.9)
+    is_long = (waits >= LEAST_IDLE_DAYS) & (waits + 1 > LONG_WAIT * (usual_wait + 1))
+    is_long[-1] |= usual_wait == 0 and waits[-1] >= LEAST_AT_THE_END and not after_closing
     for run in np.flatnonzero(is_long):
         first, last, beside = edges[run] + 1, edges[run + 1] - 1, rate[active[max(run - 3, 0) : run + 3]]
         fades = np.median(beside) < 4 * TRICKLE * usual  # as heating does in spring
-        if fades or len(active) * _chance_of_wait(waits[run], len(active), waits[~is_long].sum()) > LUCK:
+        places = len(active) if 0 < run < len(active) else 1  # where such a run could have stood
+        if fades or places * _chance_of_wait(waits[run], len(active), waits[~is_long].sum()) > LUCK:
             continue
         if last + 1 == len(rate):
             yield start[first], stop[last], Cause.STOPPED

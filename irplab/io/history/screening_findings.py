@@ -61,7 +61,9 @@ def _findings(history: History, stretches: Sequence[Stretch]) -> Iterator[Diagno
         latest = sorted(own, key=lambda each: -each.stop)[:MOST_TOLD]
         more = f"; and {len(own) - MOST_TOLD:,} more" if len(own) > MOST_TOLD else ""
         found = f"{history.source}: {'; '.join(_in_words(history, each) for each in latest)}{more}."
-        taken, remedies = _decision(history, cause, own[0].mark(history), sites)
+        rows = {each.row for each in own}
+        active = {site for row, (site, _) in enumerate(history.series) if row not in rows}  # by another product
+        taken, remedies = _decision(history, cause, own[0].mark(history), [s for s in sites if s not in active])
         is_settled = cause.setting in history.settings or cause is Cause.EMPTY
         finding = Diagnostic.warning(
             cause.value, f"{found} {taken}", source=history.source, table="history", sites=sites
@@ -94,9 +96,10 @@ def _in_words(history: History, stretch: Stretch) -> str:
 
 
 def _decision(history: History, cause: Cause, mark: str, sites: Sequence[str]) -> tuple[str, list[Remedy]]:
-    """Return what the stretches are taken as, and the settings that overrule or confirm it."""
+    """Return what the stretches are taken as, and the settings that overrule or confirm it. `sites` may have left."""
     keep, skip = {cause.setting: "keep"}, {cause.setting: "skip"}
     has_left = Remedy("If it has left", {"skip": ",".join(sites)})
+    has_left = has_left if sites else Remedy("If the product has a new name", {"cells.OLD": None})
     if cause is Cause.EMPTY:
         return "More may have been wanted, so those figures count as lower bounds.", []
     if cause is Cause.SILENT:

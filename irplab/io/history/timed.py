@@ -91,11 +91,12 @@ def _levels(log: Log, sites: Sites, clock: Clock, reading: Reading) -> dict[int,
     edges[0], edges[-1] = edges[0] - night, edges[-1] + night
     days = np.arange(log.days[0] - 1, log.days[-1] + 1)
     times = days[:, None] + edges / 1440
-    return {
-        site: Days(days, np.sum([_between(t, times) for t in tanks], axis=0))
-        for site, tanks in by_site.items()
-        if tanks
-    }
+    found = {site: np.sum([_between(t, times) for t in tanks], axis=0) for site, tanks in by_site.items() if tanks}
+    recorded = keep_history(log, sites, Keeping(), reading, by_tank=True)
+    left_out = np.isnan(screen(recorded, sites, reading).use) & ~np.isnan(recorded.use)
+    for row, day in np.argwhere(left_out).tolist():
+        found[sites.index[recorded.series[row][0]]][days == recorded.first.toordinal() + day] = np.nan
+    return {site: Days(days, used) for site, used in found.items()}
 
 
 def _between(spans: Spans, times: np.ndarray) -> np.ndarray:

@@ -76,6 +76,8 @@ def _text_readings(text: str) -> tuple[date | None, date | None]:
     if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
         day = date(1899, 12, 30) + timedelta(int(text[:5]))
         return day, day
+    if re.fullmatch(r"(19|20)\d\d-\d\d", text):  # a month, as monthly sums have it
+        text += "-01"
     if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         text = "-".join(compact.groups())
     parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))

@@ -144,7 +144,9 @@ def _forecast_faults(problem: DailyProblem) -> Iterator[Finding]:
 
 def _no_demand_at_all(problem: DailyProblem) -> Diagnostic:
     if problem.history:
-        text = f"{problem.history.source} tells nothing of the days before {problem.start}. Choose a later day."
+        advice = "Choose a later day." if problem.start < problem.history.end else "Add earlier rows."
+        needed = " It takes two deliveries or readings at a site." if problem.history.kind != "sales" else ""
+        text = f"{problem.history.source} tells nothing of the days before {problem.start}.{needed} {advice}"
         return Diagnostic.error("too-few-days", text)
     text = f"{problem.sites.source} gives no demand. Add the columns mean and std."
     from_history = Remedy.table("To take it from a history", "history")

@@ -7,7 +7,7 @@ import numpy as np
 
 from irplab.core.history import History, plain_key
 from irplab.forecasting.arrays import mean_of_known, ratio
-from irplab.forecasting.distribution import Forecast, gamma_ratios
+from irplab.forecasting.distribution import Forecast, gamma_ratios, with_mean_one
 from irplab.forecasting.own import Figures, Predictor
 from irplab.models.daily.problem import DailyProblem
 
@@ -37,7 +37,7 @@ class Learnt:
         if len(self.from_history):
             rows = history.rows([history.series[tank] for tank in self.from_history])
             self.predictor = Predictor(rows, problem.calendar, problem.forecaster)
-            self.ratios[self.from_history] = self.predictor.fit.ratios
+            self.ratios[self.from_history] = with_mean_one(self.predictor.fit.ratios)
 
     def forecast(self, period: int, days: int) -> Forecast:
         """Return the forecast for so many days from `period` on."""

@@ -40,6 +40,16 @@ def doubts(problem: DailyProblem) -> Iterator[Finding]:
             )
 
 
+def stock_estimates(problem: DailyProblem) -> Iterator[Diagnostic]:
+    """Yield the warning that some stocks are estimated from the history, if any are."""
+    tanks = problem.tanks
+    if stale := [tank for tank in tanks.customers if tanks.read[tank] > 0]:
+        assert problem.history is not None
+        yield estimated(
+            problem.history, problem.start, list(map(tanks.name, stale)), tanks.stock[stale], tanks.read[stale]
+        )
+
+
 def _stock_doubts(problem: DailyProblem) -> Iterator[Finding]:
     tanks = problem.tanks
     if "stock" in problem.defaults and not tanks.stock[tanks.depots :].any() and not tanks.orders_only.all():
@@ -48,11 +58,7 @@ def _stock_doubts(problem: DailyProblem) -> Iterator[Finding]:
             "No stock is given, so every site starts empty. Give this morning's in a column stock.",
             column="stock",
         )
-    if stale := [tank for tank in tanks.customers if tanks.read[tank] > 0]:
-        assert problem.history is not None
-        yield estimated(
-            problem.history, problem.start, list(map(tanks.name, stale)), tanks.stock[stale], tanks.read[stale]
-        )
+    yield from stock_estimates(problem)
     if not np.isnan(tanks.read).all() and (unread := np.flatnonzero(tanks.stock_unknown & ~tanks.at_depot).tolist()):
         text = f"Nothing tells the stock of {named(problem, unread)}, which so starts empty. Give it in a column stock."
         yield Diagnostic.warning("no-stock", text, column="stock")

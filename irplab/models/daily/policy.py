@@ -19,7 +19,7 @@ from irplab.models.daily.demand import forecast
 from irplab.models.daily.orders import Order
 from irplab.models.daily.plan import read_routes, route_entries
 from irplab.models.daily.problem import DailyProblem
-from irplab.models.daily.routes import Route
+from irplab.models.daily.routes import Route, deliveries
 from irplab.models.daily.state import State, first_state, step
 from irplab.models.daily.stocks import read_tank_stocks
 from irplab.models.daily.timetable import with_arrivals
@@ -73,6 +73,7 @@ class Policy(ABC):
         problem, period, reading = self.problem, _PERIOD.check(period), reading or Reading()
         state = State(period, read_tank_stocks(stocks, problem, reading), self._open_orders(period, reading))
         decision = self.decide(Morning(problem.as_known, state, problem.history_before(period)), Run())
+        _warn_of_risks(problem, state, decision, reading)
         return {"routes": route_entries(problem, {period: [with_arrivals(problem, r) for r in decision.routes]})}
 
     def _open_orders(self, period: int, reading: Reading) -> tuple[Order, ...]:
@@ -102,6 +103,20 @@ class Policy(ABC):
 
     def __repr__(self) -> str:
         return f"<{self.kind} policy: call it with this morning's stocks>"
+
+
+def _warn_of_risks(problem: DailyProblem, state: State, decision: Decision, reading: Reading) -> None:
+    """Name the tanks that get nothing, and are likely to run out on that very day."""
+    tanks, served = problem.tanks, {each.tank for each in deliveries(decision.routes) if each.quantity > 0}
+    risk = forecast(problem, state.period, 1).chance_above(problem.usable(state.stock).clip(0)[:, None] * (1 + 1e-9))[
+        :, 0
+    ]
+    if dry := [f"{tanks.name(t)!r} (risk {risk[t]:.0%})" for t in tanks.customers if risk[t] > 0.5 and t not in served]:
+        reading.warn(
+            "not-served",
+            f"Not served on {problem.day_name(state.period)}, and likely to run out: {listing(dry)}. For the cause, "
+            "solve again with these stocks as the table stocks.",
+        )
 
 
 class Timetable(Policy):
