@@ -21,6 +21,14 @@ from irplab.study.origin import ORIGIN
 Record = Document  # a result as it is saved, or only a status and warnings
 
 
+def _history_as_in_format_1(history: Document) -> Document:
+    """Leave out what a history has kept only since then, where it changes nothing or follows from the rest."""
+    idle = [("history_kind", "levels"), ("history_kind", "deliveries"), ("outliers", "keep")]
+    settings = dict(pair for pair in history.pop("settings", {}).items() if pair not in idle)
+    series = [{name: days for name, days in each.items() if name != "delivered"} for each in history["series"]]
+    return history | {"series": series} | ({"settings": settings} if settings else {})
+
+
 @dataclass(frozen=True)
 class StudyRun:
     labels: Document  # the columns that tell it from the others, but for its seed
@@ -37,6 +45,8 @@ class StudyRun:
         name = self.method.name if self.method.built_in else f"own: {self.labels['method']}"
         # So that a run which was stored before a setting existed is still found.
         data["defaults"] = as_in_format_1(self.problem.model.parameters, data["defaults"])
+        if "history" in data:
+            data["history"] = _history_as_in_format_1(data["history"])
         work = json.dumps(
             [data, name, as_in_format_1(self.method.options, self.settings)], sort_keys=True, default=repr
         )

@@ -58,7 +58,7 @@ def test_products_and_settings():
 
 
 def test_a_problem_gives_what_its_history_gives():
-    problem = irplab.load("daily", "bakery")
+    problem = irplab.load("daily", "bakery", country="DE-BY")
     alone = irplab.forecast(problem.history.to_frame(), country="DE-BY", outliers="keep")
     pd.testing.assert_frame_equal(irplab.forecast(problem), alone)
 

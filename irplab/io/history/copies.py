@@ -54,7 +54,11 @@ def _second_copies(records: np.ndarray) -> np.ndarray:
     # Days without a pair end a run of doubled days.
     run = np.cumsum(~doubled)
     evidence = np.bincount(run, doubled * np.bincount(day_of, sold)[rows > 0])[run]
-    always = doubled[rows[rows > 0] > 1].all() and len(np.unique(keys[0][(rows > 1)[day] & (keys[0] != 0)])) >= 2
+    # Where a day has one row otherwise, fewer pairs are enough. But ones and twos agree by luck.
+    always = (
+        doubled[rows[rows > 0] > 1].all()
+        and len(np.unique(keys[0][(rows > 1)[day] & ~np.isin(keys[0], (0, 1, 2))])) >= 2
+    )
     is_copied = np.zeros(len(rows), bool)
     is_copied[rows > 0] = doubled & (always | (evidence >= SURE_OF_COPIES))
     second = np.zeros(len(records), bool)
