@@ -22,6 +22,7 @@ def describe(model: Model) -> Document:
         "question": model.question,
         "columns": [{"name": c.name, "unit": c.unit, "help": c.help} for c in model.columns],
         "tables": dict(model.tables),
+        "functions": dict(model.functions),
         "parameters": _parameters(model.parameters),
         "methods": methods,
         "generator_options": _parameters(model.generator_options),
@@ -56,13 +57,14 @@ def in_full(model: Document) -> str:
     sections = {
         "Columns of the sites table": columns,
         "Further tables (--table)": model["tables"].items(),
+        "Functions of your own, in Python": model["functions"].items(),
         "Parameters, with their defaults (--set, --params)": _settings(model["parameters"]),
         "Saying what a file means (--set)": _settings(_parameters(READING_OPTIONS)),
         "Methods, the default first (--method), and their options (--option)": methods,
         "Options of the generator (--set)": _settings(model["generator_options"]),
         "Datasets": model["datasets"].items(),
     }
-    blocks = [_section(title, rows) for title, rows in sections.items()]
+    blocks = [_section(title, rows) for title, rows in sections.items() if rows]
     return "\n\n".join([f"{model['name']}: {model['question']}", *blocks, f"Plots: {', '.join(model['plots'])}"])
 
 
