@@ -120,10 +120,12 @@ def has_sums(log: Log, sites: Sites, reading: Reading) -> bool:
     """Return whether each row of sales is the sum of many days: as the user says, or as their regular dates suggest."""
     if reading.options.missing_days is not None or fit("levels", log.title) or fit("deliveries", log.title):
         return reading.options.missing_days == "summed"
+    if any(np.diff(np.unique(records["day"])).min(initial=7) < 7 for records in log.by_site.values()):
+        return False
     gaps = np.concatenate([np.diff(np.unique(records["day"])) for records in log.by_site.values()])
     periods = {"week": gaps == 7, "fortnight": gaps == 14, "month": (gaps >= 28) & (gaps <= 31)}
     period = next((name for name, fits in periods.items() if fits.sum() >= max(2, 0.8 * len(gaps))), None)
-    if period is None or gaps.min() < 7 or _trend(log.by_site):
+    if period is None or _trend(log.by_site):
         return False
     site, records = max(log.by_site.items(), key=lambda pair: len(pair[1]))
     sums, name = from_sums(records), sites.names[site]

@@ -17,7 +17,7 @@ FAR_AWAY = 60  # days
 def without_stray_date(log: Log, reading: Reading) -> Log:
     """Return the `log` without a last date that has few rows, and stands far from all others. Its year may be wrong."""
     records = log.records
-    days, rows = np.unique(records["day"][records["day"] <= log.days[-1]], return_counts=True)
+    days, rows = _rows_by_date(log)
     gaps = np.diff(days)
     if len(days) < 10 or gaps[-1] < max(FAR_AWAY, 5 * gaps[:-1].max()) or rows[-1] > 2 or rows[:-1].mean() < 1.5:
         return log
@@ -31,7 +31,7 @@ def without_stray_date(log: Log, reading: Reading) -> Log:
 def without_unfinished_end(log: Log, reading: Reading) -> Log:
     """Return a `log` of sales without its last day, or its last sum of days, if that looks unfinished."""
     records = log.records
-    dates = np.unique(records["day"][records["day"] <= log.days[-1]])[::-1]
+    dates = _rows_by_date(log)[0][::-1]
     has_sums = len(dates) > 2 and np.median(-np.diff(dates)) >= 7 and reading.options.missing_days in (None, "summed")
     alike = dates if has_sums else dates[(dates[0] - dates) % 7 == 0]
     if len(alike) < 3:
@@ -52,6 +52,13 @@ def without_unfinished_end(log: Log, reading: Reading) -> Log:
     if not is_left_out(reading, "unfinished-day", found, "last_day", bool(ends_early or has_sums), whens):
         return log
     return _up_to(log, dates[1] if has_sums else dates[0] - 1)
+
+
+def _rows_by_date(log: Log) -> tuple[np.ndarray, np.ndarray]:
+    """Return the dates that have records, up to the last with a figure, and how many each has."""
+    first = log.records["day"].min()
+    rows = np.bincount(log.records["day"] - first)[: log.days[-1] - first + 1]
+    return first + np.flatnonzero(rows), rows[rows > 0]
 
 
 def _up_to(log: Log, last: int) -> Log:

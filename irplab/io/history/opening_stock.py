@@ -80,7 +80,7 @@ def with_use_since(
     sites: Sites, age: np.ndarray, history: History, columns: Sequence[Column], capacity: np.ndarray, reading: Reading
 ) -> Sites:
     """Take the mean use off the opening stocks whose readings have an `age`, and off tanks since they were filled."""
-    if "stock" not in (column.name for column in columns):
+    if history.kind == "sales" or "stock" not in (column.name for column in columns):
         return sites
     stock, age = sites.or_blank("stock"), age.copy()
     rows = np.array([sites.index[name] for name, _ in history.series])
