@@ -203,26 +203,23 @@ class Problem(_Declared, Generic[PlanType]):
             )
             for name in self.functions
         ]
-        more = {} if self.history is None else {"history": self.history.to_dict()}
-        return (
-            {
-                "format": FORMAT,
-                "model": self.model.name,
-                "sites": self.sites.to_records(),
-                "tables": {name: table.tolist() for name, table in self.tables.items()}
-                | {name: list(records) for name, records in self.records.items()},
-                "parameters": {name: value for name, value in values.items() if name in self.given},
-                # Saved too, so that a later change of a default cannot change this problem.
-                "defaults": {name: values[name] for name in self.defaults},
-                "reading": list(self.reading),
-                "warnings": list(self.reading_warnings),
-                "diagnostics": [each.to_dict() for each in (*self.findings, *unsaved)],
-                "columns": [column._asdict() for column in self.columns_read],
-                "own_data": self.own_data,
-            }
-            | more
-            | ({"skipped": list(self.sites.skipped)} if self.sites.skipped else {})
-        )
+        more: Document = {} if self.history is None else {"history": self.history.to_dict()}
+        more |= {"skipped": list(self.sites.skipped)} if self.sites.skipped else {}
+        return {
+            "format": FORMAT,
+            "model": self.model.name,
+            "sites": self.sites.to_records(),
+            "tables": {name: table.tolist() for name, table in self.tables.items()}
+            | {name: list(records) for name, records in self.records.items()},
+            "parameters": {name: value for name, value in values.items() if name in self.given},
+            # Saved too, so that a later change of a default cannot change this problem.
+            "defaults": {name: values[name] for name in self.defaults},
+            "reading": list(self.reading),
+            "warnings": list(self.reading_warnings),
+            "diagnostics": [each.to_dict() for each in (*self.findings, *unsaved)],
+            "columns": [column._asdict() for column in self.columns_read],
+            "own_data": self.own_data,
+        } | more
 
     def __eq__(self, other: object) -> bool:
         """Equal problems have the same data, whichever files it came from."""

@@ -66,11 +66,13 @@ def quick_test(history: History, level: float, calendar: Calendar, forecaster: F
     lengths, count, held = history.lengths, history.use.shape[1], list[bool]()
     step = max(7, int(np.median(lengths[lengths > 0]))) if lengths.any() else 7
     for origin in range(count - ORIGINS * step, count, step):
-        rows, starts = np.nonzero(lengths[:, max(origin, 0) : max(origin, 0) + step])
+        if origin < 14:  # too few days to forecast from
+            continue
+        rows, starts = np.nonzero(lengths[:, origin : origin + step])
         past = history.before(history.first + timedelta(origin))
-        stops = starts + lengths[rows, max(origin, 0) + starts]
+        stops = starts + lengths[rows, origin + starts]
         tested = (stops <= LONGEST_SUM) & ((past.lengths > 0).sum(axis=1) >= 4)[rows]
-        if origin < 14 or not tested.any():
+        if not tested.any():
             continue
         rows, starts, stops = rows[tested], starts[tested], stops[tested]
         expected = Predictor(past, calendar, forecaster).forecast(past.end, stops.max())

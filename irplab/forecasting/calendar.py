@@ -52,10 +52,8 @@ class Calendar(NamedTuple):
     def _around_holidays(self, series: Sequence[Key], first: date, end: date) -> list[SpecialDay]:
         if self.country is None:
             return []
-        holidays, found = (
-            public_holidays(self.country, first - timedelta(7), end + timedelta(7)),
-            dict[date, SpecialDay](),
-        )
+        holidays = public_holidays(self.country, first - timedelta(7), end + timedelta(7))
+        found: dict[date, SpecialDay] = {}
         everywhere = np.ones(len(series), bool)
         for offset in OFFSETS:
             for holiday, name in holidays.items():

@@ -82,8 +82,9 @@ class Figures(NamedTuple):
 
     def at_knots(self, ratios: np.ndarray) -> np.ndarray:
         """Return each day's quantiles at `KNOTS`. One without a spread takes its row of our error `ratios`."""
-        spread = np.nan_to_num(ratio(self.std, self.mean, 0))
-        found = self.mean.clip(0)[:, None] * np.where(np.isnan(self.std)[:, None], ratios, gamma_ratios(spread))
+        mean = self.mean.clip(0)
+        by_std = Forecast.from_moments(mean, np.nan_to_num(self.std)).quantiles
+        found = np.where(np.isnan(self.std)[:, None], mean[:, None] * ratios, by_std)
         if not self.quantiles:
             return found
         levels = np.array(sorted(self.quantiles))

@@ -24,7 +24,7 @@ from irplab.io.columns.margins import says_total
 from irplab.io.columns.site_columns import SITE_NAMES
 from irplab.io.columns.titles import concepts
 from irplab.io.reading import Reading
-from irplab.io.tables.dates import is_date, read_minutes
+from irplab.io.tables.dates import is_date, read_minutes, says_date
 from irplab.io.tables.numbers import is_number, is_text
 from irplab.io.tables.table import Distinct, Table
 
@@ -212,11 +212,6 @@ def _site_in_title(title: str, find: FindSite) -> str | None:
     """Return the site's name, where a title is one, perhaps with a unit after it."""
     without_unit = title.rpartition("(" if title.endswith(")") else "[")[0].strip()
     return next((name for name in (title, without_unit) if name and find(name) is not None), None)
-
-
-def says_date(cell: Cell) -> bool:
-    """A plain number may be a spreadsheet's count of days, but only a title can tell."""
-    return not is_number(cell) and is_date(cell)
 
 
 def place_date(header: Header) -> None:

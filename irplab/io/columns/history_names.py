@@ -9,10 +9,11 @@ from irplab.core.sites import Sites
 from irplab.core.weekdays import read_weekdays
 from irplab.io.columns.header_row import find_header
 from irplab.io.columns.headers import Header
-from irplab.io.columns.history import Cells, history_aliases, place_date, read_cells, says_date
+from irplab.io.columns.history import Cells, history_aliases, place_date, read_cells
 from irplab.io.columns.margins import says_total
 from irplab.io.columns.titles import concepts, plain_unit
 from irplab.io.reading import Reading
+from irplab.io.tables.dates import says_date
 from irplab.io.tables.edits import with_rows
 from irplab.io.tables.numbers import is_text
 from irplab.io.tables.table import Table

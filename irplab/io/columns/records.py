@@ -18,7 +18,7 @@ from irplab.io.columns.site_columns import OTHER_NAMES, SITE_NAMES, holds_site_n
 from irplab.io.columns.titles import concepts, plain_unit, time_units
 from irplab.io.reading import Reading
 from irplab.io.spreadsheets import unguarded
-from irplab.io.tables.dates import is_date, read_dates
+from irplab.io.tables.dates import is_date, read_dates, says_date
 from irplab.io.tables.numbers import CellError, NumberReader, is_figure, is_number
 from irplab.io.tables.table import Table
 
@@ -124,7 +124,7 @@ def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Si
     aliases = {name: [other for other in others[name] if other not in names] for name in names}
     header = Header(table, kind, aliases, reading)
     header.place_known(first_wins=["site"])
-    holds_dates = header.mostly(lambda cell: is_date(cell) and not is_number(cell))
+    holds_dates = header.mostly(says_date)
     if "date" in names and "period" in header.columns and header.is_open("date"):
         position = header.columns["period"]
         if holds_dates(position):

@@ -9,9 +9,9 @@ from irplab.core.sites import Sites
 from irplab.io.columns.stocks import STOCK_TITLES
 from irplab.io.columns.titles import concepts, fit, squeezed
 from irplab.io.reading import Reading
-from irplab.io.tables.dates import is_date
+from irplab.io.tables.dates import says_date
 from irplab.io.tables.edits import with_column_changed, with_rows
-from irplab.io.tables.numbers import is_blank, is_number
+from irplab.io.tables.numbers import is_blank
 from irplab.io.tables.table import Table, cell_at
 
 _PAIR = re.compile(r"(point)? ?[(\[]?\s*(-?\d{1,3}\.\d+)\s*[,; ]\s*(-?\d{1,3}\.\d+)\s*[)\]]?")
@@ -54,7 +54,7 @@ def in_long_form(table: Table, reading: Reading) -> Table:
         return table
     titles = table.rows[0]
     periods = [c for c, cell in enumerate(titles) if re.fullmatch(r"(day|period|week)? ?\d{1,3}", label(cell).lower())]
-    across = periods or [c for c, cell in enumerate(titles) if is_date(cell) and not is_number(cell)]
+    across = periods or [c for c, cell in enumerate(titles) if says_date(cell)]
     labels = [column for column in range(len(titles)) if column not in across]
     if len(across) < 2 or not labels or across[0] < labels[0]:
         return table
@@ -91,7 +91,7 @@ def by_site_name(table: Table, sites: Sites, reading: Reading) -> Table:
 def stock_beside_dates(table: Table) -> str | None:
     """Return the title of a column of stocks, in a history that has a column for each date."""
     for titles in table.top(3):
-        if sum(is_date(cell) and not is_number(cell) for cell in titles) >= 2:
+        if sum(map(says_date, titles)) >= 2:
             known = set(map(squeezed, ("stock", *STOCK_TITLES))) - {"quantity"}
             return next((cell for cell in titles if isinstance(cell, str) and squeezed(cell) in known), None)
     return None

@@ -41,7 +41,7 @@ def read_stocks(
     reading, first = reading or Reading(), 0 if with_depots else sites.depots
     wanted, in_percent = sites.names[first:], False
     if isinstance(source, str | PathLike) or hasattr(source, "columns"):
-        table = with_cells({"stocks": open_table(source, "stocks", reading)}, reading)["stocks"]
+        table = open_stocks(source, reading)
         header = _header(table, sites, reading)
         rows = header.numbers()
         names, cells = list(header.cells("site")), list(header.cells("stock"))
@@ -86,6 +86,11 @@ def read_stocks(
         faults.append(Diagnostic.error("missing-site", text, sites=tuple(missing)))
     raise_faults(faults)
     return np.array([stocks.get(site, 0.0) for site in range(len(sites))])
+
+
+def open_stocks(source: object, reading: Reading) -> Table:
+    """Return the table of stocks in a `source`, with the setting `cells` applied."""
+    return with_cells({"stocks": open_table(source, "stocks", reading)}, reading)["stocks"]
 
 
 def _header(table: Table, sites: Sites, reading: Reading) -> Header:

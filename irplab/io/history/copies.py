@@ -22,9 +22,8 @@ def without_copies(log: Log, sites: Sites, reading: Reading) -> Log:
     order = np.argsort(records["site"], kind="stable")
     for own in np.split(order, np.flatnonzero(np.diff(records["site"][order])) + 1):
         second[own] = _second_copies(records[own])
-    if len(
-        np.setdiff1d(days := site_days // len(sites), days[rows % 2 == 1])
-    ):  # all sites may show what none does alone
+    days = site_days // len(sites)
+    if len(np.setdiff1d(days, days[rows % 2 == 1])):  # all sites may show what none does alone
         second |= _second_copies(records)
     if not second.any():
         return log

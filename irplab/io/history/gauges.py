@@ -37,10 +37,8 @@ def without_jumps(log: Log, sites: Sites, capacity: np.ndarray, reading: Reading
         told = listing(
             (f"{sites.names[each['site']]!r} on {date.fromordinal(each['day'])}" for each in records[chosen]), 5
         )
-        text, whens = (
-            f"{log.source}: {found}, for {told}. Those readings are",
-            ("If the gauge erred", "If they are right"),
-        )
+        text = f"{log.source}: {found}, for {told}. Those readings are"
+        whens = "If the gauge erred", "If they are right"
         names = tuple(sites.names[site] for site in np.unique(records["site"][chosen]))
         return is_left_out(reading, code, text, "jumps", likely, whens, sites=names)
 

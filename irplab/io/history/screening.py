@@ -160,9 +160,11 @@ def _pauses(figures: _Figures) -> Found:
 def _silence(history: History, row: int) -> Found:
     """Yield the days since a series' last record, if it never was without one for nearly so long."""
     recorded = ~np.isnan(history.use[row]) & ~history.joined[row]
-    if history.kind != "sales":
-        recorded = history.delivered[row] | recorded | ~np.isnan(history.levels[row, 1:])
-    days = np.flatnonzero(history.delivered[row] if history.delivered[row].any() else recorded)
+    if history.delivered[row].any():
+        recorded = history.delivered[row]
+    elif history.kind != "sales":
+        recorded |= ~np.isnan(history.levels[row, 1:])
+    days = np.flatnonzero(recorded)
     if len(days) >= 2 and len(recorded) - days[-1] > 7 + 2 * _share_under(np.diff(days), 0.95, upper=True):
         yield days[-1] + 1, len(recorded), Cause.SILENT
 

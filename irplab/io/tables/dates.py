@@ -10,6 +10,7 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import narrow
 from irplab.core.names import Cell, label
 from irplab.io.reading import Reading
+from irplab.io.tables.numbers import is_number
 
 # Spelt out, because the standard library's names follow the machine's language.
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -43,6 +44,11 @@ def read_dates(cells: Iterable[Cell], source: str, reading: Reading) -> dict[Cel
 
 def is_date(cell: Cell) -> bool:
     return _readings(cell) != (None, None)
+
+
+def says_date(cell: Cell) -> bool:
+    """A plain number may be a spreadsheet's count of days, but only a title can tell."""
+    return not is_number(cell) and is_date(cell)
 
 
 def read_minutes(cell: Cell, alone: bool = False) -> float | None:

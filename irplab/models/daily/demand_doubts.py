@@ -77,12 +77,12 @@ def _lacking_data(problem: DailyProblem) -> Iterator[Finding]:
 
 def _first_times(problem: DailyProblem) -> Iterator[Finding]:
     """Yield the coming holidays and events of which the history has no example."""
+    if problem.forecaster is not None:
+        return
     history, soon = problem.history_before(1), problem.start + timedelta(SOON)
     has_figures = (history.lengths == 1).any(axis=0)
     past = problem.calendar.special_days(history.series, history.first, history.end)
     seen = {each.kind for each in past if has_figures[(each.day - history.first).days]}
-    if problem.forecaster is not None:
-        return
     coming = [each for each in problem.calendar.events if each.factor is None and each.last >= problem.start]
     if new := dict.fromkeys(repr(each.name) for each in coming if loose_key(each.name) not in seen):
         yield Diagnostic.warning(

@@ -15,7 +15,7 @@ from irplab.core.run import Run
 from irplab.core.text import listing
 from irplab.core.user_policy import UserPolicy
 from irplab.io.reading import Reading
-from irplab.models.daily.demand import forecast
+from irplab.models.daily.demand import chance_of_running_out, forecast, learnt
 from irplab.models.daily.orders import Order
 from irplab.models.daily.plan import read_routes, route_entries
 from irplab.models.daily.problem import DailyProblem
@@ -72,8 +72,9 @@ class Policy(ABC):
         """
         problem, period, reading = self.problem, _PERIOD.check(period), reading or Reading()
         state = State(period, read_tank_stocks(stocks, problem, reading), self._open_orders(period, reading))
-        decision = self.decide(Morning(problem.as_known, state, problem.history_before(period)), Run())
-        _warn_of_risks(problem, state, decision, reading)
+        morning = Morning(problem.as_known, state, problem.history_before(period))
+        decision = self.decide(morning, Run())
+        _warn_of_risks(morning, decision, reading)
         return {"routes": route_entries(problem, {period: [with_arrivals(problem, r) for r in decision.routes]})}
 
     def _open_orders(self, period: int, reading: Reading) -> tuple[Order, ...]:
@@ -105,12 +106,12 @@ class Policy(ABC):
         return f"<{self.kind} policy: call it with this morning's stocks>"
 
 
-def _warn_of_risks(problem: DailyProblem, state: State, decision: Decision, reading: Reading) -> None:
+def _warn_of_risks(morning: Morning, decision: Decision, reading: Reading) -> None:
     """Name the tanks that get nothing, and are likely to run out on that very day."""
+    problem, state = morning.problem, morning.state
     tanks, served = problem.tanks, {each.tank for each in deliveries(decision.routes) if each.quantity > 0}
-    risk = forecast(problem, state.period, 1).chance_above(problem.usable(state.stock).clip(0)[:, None] * (1 + 1e-9))[
-        :, 0
-    ]
+    today = learnt(problem, morning.history).forecast(state.period, 1)
+    risk = chance_of_running_out(today, problem.usable(state.stock).clip(0))[:, 0]
     if dry := [f"{tanks.name(t)!r} (risk {risk[t]:.0%})" for t in tanks.customers if risk[t] > 0.5 and t not in served]:
         reading.warn(
             "not-served",

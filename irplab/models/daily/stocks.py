@@ -10,10 +10,8 @@ from irplab.core.errors import InputError, in_file
 from irplab.core.names import loose_key
 from irplab.core.records import STOCK_IN_PERCENT
 from irplab.io.columns.records import read_records
-from irplab.io.columns.stocks import read_stocks
+from irplab.io.columns.stocks import open_stocks, read_stocks
 from irplab.io.reading import Reading
-from irplab.io.tables.edits import with_cells
-from irplab.io.tables.opening import open_table
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.tanks import STOCKS
 
@@ -40,8 +38,7 @@ def read_tank_stocks(source: object, problem: DailyProblem, reading: Reading) ->
 
 def _from_table(source: object, problem: DailyProblem, reading: Reading) -> dict[tuple[str, str | None], object]:
     tanks, stocks = problem.tanks, dict[tuple[str, str | None], object]()
-    cells = with_cells({"stocks": open_table(source, "stocks", reading)}, reading)["stocks"]
-    table = read_records(cells, "stocks", STOCKS, problem.sites, reading)
+    table = read_records(open_stocks(source, reading), "stocks", STOCKS, problem.sites, reading)
     for record, row in enumerate(table):
         if tanks.of_site(site := problem.sites.index[row["site"]]):  # a depot that has enough has no tank
             with in_file(table.where(record)):

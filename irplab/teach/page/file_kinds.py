@@ -8,8 +8,7 @@ from irplab.core.errors import InputError
 from irplab.core.names import label
 from irplab.io.columns.titles import fit
 from irplab.io.reading import Reading
-from irplab.io.tables.dates import is_date
-from irplab.io.tables.numbers import is_number
+from irplab.io.tables.dates import says_date
 from irplab.io.tables.opening import open_file
 from irplab.io.tables.sheets import Sheets
 from irplab.io.tables.table import Table
@@ -44,7 +43,7 @@ def _has_title(table: Table, *names: str) -> bool:
 
 def _has_dates(table: Table) -> bool:
     rows = table.top(_ROWS)
-    dates = sum(not is_number(cell) and is_date(cell) for row in rows for cell in row[:_ROWS])
+    dates = sum(says_date(cell) for row in rows for cell in row[:_ROWS])
     return _has_title(table, "date") or 2 * dates >= len(rows) > 0  # under that title, dates may be numbers
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from irplab.core.inputs import JOBS, Document, as_in_format_1
 from irplab.core.run import Run
-from irplab.models.daily.demand import Learnt, chance_of_running_out, learnt
+from irplab.models.daily.demand import chance_of_running_out, learnt
 from irplab.models.daily.methods.clients import Clients, make_clients
 from irplab.models.daily.methods.estimates import Corrections, Estimates, estimate_costs
 from irplab.models.daily.policy import Decision, Morning, Policy
@@ -74,7 +74,6 @@ class Planner(Policy):
     def __init__(self, problem: DailyProblem, effort: Effort, corrections: Corrections | None = None) -> None:
         super().__init__(problem)
         self.effort, self.corrections = effort, corrections
-        self._learnt: Learnt | None = None
         self._today: tuple[Morning, Decision] | None = None
 
     @abstractmethod
@@ -109,12 +108,10 @@ class Planner(Policy):
     def clients(self, morning: Morning) -> Clients | None:
         """Return the morning's clients, under the forecast from its history."""
         problem, period = morning.problem, morning.state.period
-        if self._learnt is None or self._learnt.history is not morning.history:
-            self._learnt = learnt(problem, morning.history)
         days = self.days_ahead
         if problem.last_period is not None:
             days = min(days, problem.last_period - period + 1)
-        return make_clients(morning, self._learnt.forecast(period, days)) if days > 0 else None
+        return make_clients(morning, learnt(problem, morning.history).forecast(period, days)) if days > 0 else None
 
     def to_dict(self) -> Document:
         effort = self.effort._replace(time_limit=min(self.effort.time_limit, 1e9))
