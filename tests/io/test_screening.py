@@ -289,3 +289,9 @@ def test_copies_of_small_receipts_show_at_all_sites_together():
     twice = pd.concat([receipts, receipts[days >= FIRST + timedelta(50)]])
     found, right = (load(each, sites=sites(*"ABCD")).history.use[:, 50:] for each in (twice, receipts))
     assert (found == right).all()
+
+
+def test_confirming_a_mistyped_year_keeps_the_last_whole_day():
+    table = wide(A=[5] * 30, B=6).stack().rename_axis(["date", "site"]).rename("quantity").reset_index()
+    table.loc[7, "date"] += pd.DateOffset(years=1)
+    assert load(table, sites=sites("A", "B"), last_day="skip").start == FIRST + timedelta(30)

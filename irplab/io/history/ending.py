@@ -40,7 +40,7 @@ def without_unfinished_end(log: Log, reading: Reading) -> Log:
     rows, sold, latest = np.array([(len(own), np.nansum(own["quantity"]), log.latest(own)) for own in by_date]).T
     ends_early = rows[0] < rows[1:].min() >= 10 and latest[0] < latest[1:].min() - 60
     low = min((0.8 if has_sums else 0.5) * sold[1:].min(), sold[1:].mean() - 5 * sold[1:].std(ddof=1))
-    if not (ends_early or (0 < sold[0] < low and len(by_date) > 4) or reading.options.last_day == "skip"):
+    if not (ends_early or (0 < sold[0] < low and len(by_date) > 4)):
         return log
     what = "sum" if has_sums else "day"
     found = (
