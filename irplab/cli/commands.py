@@ -80,10 +80,9 @@ def forecast(arguments: Namespace) -> int:
     from irplab.models import forecasts
     from irplab.models.daily.doubts import stock_estimates
 
-    for name in filter(None, (arguments.out, arguments.plot)):
-        inputs = [arguments.source, *(file for _, file in arguments.table)]
-        if Path(name).exists() and any(Path(each).exists() and Path(name).samefile(each) for each in inputs):
-            raise InputError(f"{name} is an input, and would be written over. Choose another name.")
+    for output in filter(None, (arguments.out, arguments.plot)):
+        if _input_among([Path(output)], arguments):
+            raise InputError(f"{output} is an input, and would be written over. Choose another name.")
     problem = forecasts.problem_to_forecast(
         arguments.source, arguments.params, _settings(get_model("daily"), arguments)
     )
@@ -222,10 +221,17 @@ def check_out(arguments: Namespace, names: Iterable[str], *more_inputs: str) -> 
         return
     outputs = [Path(arguments.out, name) for name in names]
     check_folder(arguments.out)
+    if name := _input_among(outputs, arguments, *more_inputs):
+        raise InputError(f"--out {arguments.out} would write over the input {name}. Choose another folder.")
+
+
+def _input_among(outputs: list[Path], arguments: Namespace, *more_inputs: str) -> str | None:
+    """Return a file that the command reads, and that is one of the `outputs` too."""
     for name in [arguments.source, *(file for _, file in arguments.table), *more_inputs]:
         name = name if Path(name).exists() else name.rpartition("#")[0] or name  # FILE#SHEET
         if Path(name).exists() and any(output.exists() and output.samefile(name) for output in outputs):
-            raise InputError(f"--out {arguments.out} would write over the input {name}. Choose another folder.")
+            return name
+    return None
 
 
 def _report(result: Result, arguments: Namespace) -> int:

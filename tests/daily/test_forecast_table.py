@@ -179,3 +179,9 @@ def test_a_decision_names_a_site_that_it_leaves_dry(cli, tmp_path):
     solve(two_shops(closed_days="Tue")).save(saved := tmp_path / "result.json")
     (stocks := tmp_path / "stocks.csv").write_text("site,stock\nA,2\nB,60\n")
     assert "likely to run out: 'A' (risk 100%)." in cli("decide", saved, stocks, "--period", 2).err
+
+
+def test_the_command_does_not_write_over_the_workbook_of_a_sheet(cli, tmp_path):
+    LONG.to_excel(book := tmp_path / "book.xlsx", sheet_name="Sales", index=False)
+    before = book.read_bytes()
+    assert cli("forecast", f"{book}#Sales", "--out", book).status == 2 and book.read_bytes() == before
