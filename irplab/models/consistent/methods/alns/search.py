@@ -196,8 +196,10 @@ class _Finishing:
 
     def as_in_thesis(self, draft: Draft, highest: float) -> None:
         tours.two_opt(draft.data, draft.stops, self.chain)
+        if draft.hopeless(self.pool, highest):  # it would be rejected anyway, and the linear program is the slow part
+            return
         if draft.price(self.pool, retime=False) < self.threshold * self.best:
-            self._solve(draft)
+            self._recall_or_solve(draft, may_solve=True)
         else:
             draft.cost = math.inf
         draft.cost = draft.cost if draft.feasible else math.inf
@@ -214,26 +216,24 @@ class _Finishing:
         # The program may mend an overload by moving the times.
         promise = draft.cost - draft.penalty
         if promise < min(within_reach, self.threshold * self.best) and not self._exact(draft):
-            self._recall_or_solve(draft)
+            self._recall_or_solve(draft, may_solve=self.solved < self.finished / min(self.pace, 3 * self.size))
         self.best = min(self.best, draft.cost) if draft.feasible else self.best
 
     def _exact(self, draft: Draft) -> bool:
         """Return whether the flows surely found the best times."""
         return self.even and draft.stops["quantity"].max() < draft.data.truck * (1 - 1e-8)
 
-    def _recall_or_solve(self, draft: Draft) -> None:
+    def _recall_or_solve(self, draft: Draft, may_solve: bool) -> None:
+        """A search often comes back to the same routes, whose linear program need not be solved again."""
         key = draft.signature()
-        if key not in self.known and self.solved < self.finished / min(self.pace, 3 * self.size):
-            self._solve(draft)
+        if key not in self.known and may_solve:
+            self.solved += 1
+            solve_subproblem(self.problem, draft, self.pool, self.run.remaining)
             if len(self.known) * draft.stops.nbytes > 5e7:
                 self.known.clear()
             self.known[key] = draft.copy()
         elif key in self.known and self.known[key].cost < draft.cost:
             draft.become(self.known[key].copy())
-
-    def _solve(self, draft: Draft) -> None:
-        self.solved += 1
-        solve_subproblem(self.problem, draft, self.pool, self.run.remaining)
 
 
 def compile_kernels(run: Run) -> None:
