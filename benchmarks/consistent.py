@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 from measure import in_fresh_process, median_and_range, on_all_cores, table, use_one_core
@@ -28,7 +29,7 @@ def small(cordeau: str) -> Iterator[list[Any]]:
 def equal_time(cordeau: str, customers: int, group: str) -> list[Any]:
     problem = irplab.generate("consistent", customers, 2, group=group, cordeau=cordeau, sample=False)
     ours = irplab.solve(problem, time_limit=SECONDS)
-    others = [("alns", {"rule": "thesis"}), ("construction", {}), ("mip", {"solver": "highs"})]
+    others = [("construction", {}), ("mip", {"solver": "highs"})]
     results = [irplab.solve(problem, method, time_limit=SECONDS, **options) for method, options in others]
     gaps = [f"{r.cost / ours.cost - 1:+.1%}" + r"\*" * (r.status == "optimal") for r in results]
     return [f"{customers}{group}", f"{ours.cost:.0f}", *gaps]
@@ -37,6 +38,21 @@ def equal_time(cordeau: str, customers: int, group: str) -> list[Any]:
 def mip(cordeau: str) -> Iterator[list[Any]]:
     cases = [(10, "a"), (15, "a"), (15, "c"), (15, "d"), (20, "a"), (48, "a")]
     yield from on_all_cores(equal_time, [(cordeau, *case) for case in cases])
+
+
+def saving(cordeau: str, customers: int, group: str, seed: int) -> float:
+    problem = irplab.generate("consistent", customers, seed, group=group, cordeau=cordeau, sample=True)
+    ours, rebuilt = (irplab.solve(problem, time_limit=SECONDS, rule=rule) for rule in ("annealing", "thesis"))
+    return 1 - ours.cost / rebuilt.cost
+
+
+def thesis(cordeau: str) -> Iterator[list[Any]]:
+    every = []
+    for customers in (10, 15, 20, 48):
+        savings = list(on_all_cores(saving, list(product([cordeau], [customers], "abcd", (11, 12)))))
+        every += savings
+        yield [customers, len(savings), median_and_range(savings)]
+    yield ["all", len(every), median_and_range(every)]
 
 
 def solve(cordeau: str, name: str, seconds: float, seed: int) -> float:
@@ -70,7 +86,8 @@ def short_fleet(cordeau: str) -> Iterator[list[Any]]:
 PARTS = {
     "short-fleet": (short_fleet, ["Instance", "Seconds", "Best cost", "Seeds above it, %"]),
     "small": (small, ["Group", "Policy", "Instances", "Worst gap", "Most seconds"]),
-    "mip": (mip, ["Instance", "alns", "alns, the thesis's rule", "construction", "mip"]),
+    "mip": (mip, ["Instance", "alns", "construction", "mip"]),
+    "thesis": (thesis, ["Customers", "Instances", "Saved against our rebuild of the thesis's search, %"]),
     "long": (long, ["Instance", "Seconds", "Cost in ten times as long", "Gaps of three seeds", "Peak MB"]),
 }
 

@@ -93,7 +93,9 @@ def build_parser() -> argparse.ArgumentParser:
     size.add_argument("--full", action="store_true", help="at the papers' sizes, which takes days")
     reproduce.add_argument("--benchmarks", metavar="DIR", help="the folder with the public instances")
     reproduce.add_argument("--json", action="store_true", help="print the rows as JSON, and nothing else")
-    reproduce.add_argument("--page", metavar="FILE.md", help="also write them as a page, with the papers' slips")
+    reproduce.add_argument(
+        "--page", metavar="FILE.md", help="also write a page, with FILE.csv and FILE-plots/ beside it"
+    )
     reproduce.add_argument("--out", metavar="DIR", help="keep each run there as it ends, and resume from there")
     _stale_argument(reproduce)
     _worker_arguments(reproduce)

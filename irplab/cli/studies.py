@@ -6,7 +6,7 @@ import json
 import re
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from irplab.cli.commands import check_out, read_problem, tell
 from irplab.core.errors import InputError
@@ -92,20 +92,20 @@ def _export(table: pd.DataFrame, rows: pd.DataFrame, folder: str) -> None:
 
 
 def reproduce(arguments: Namespace) -> int:
-    from irplab.study.reproduction import reproduce
-    from irplab.study.reproduction_page import as_markdown, as_text
+    from irplab.study.reproduction import run_and_judge
+    from irplab.study.reproduction_page import check_place, write_page
+    from irplab.study.reproduction_text import as_text
 
-    settings = {
-        name: getattr(arguments, name) for name in ("full", "large", "benchmarks", "jobs", "scheduler", "stale")
-    }
-    table = reproduce(arguments.model, store=arguments.out, **settings)
-    rows = cast(list[Document], table.to_dict("records"))
-    print(json.dumps(rows, indent=1) if arguments.json else as_text(rows))
-    if table.attrs["resumed"]:
-        tell(f"{table.attrs['resumed']} runs were found in {arguments.out}, and not done again.")
-    if table.attrs["interrupted"]:  # half a reproduction must not replace a page
+    if arguments.page is not None:
+        check_place(arguments.page)
+    names = ("model", "full", "large", "benchmarks", "jobs", "scheduler", "stale")
+    found = run_and_judge(store=arguments.out, progress=None, **{name: getattr(arguments, name) for name in names})
+    print(json.dumps(found.rows, indent=1) if arguments.json else as_text(found.rows))
+    if found.resumed:
+        tell(f"{found.resumed} runs were found in {arguments.out}, and not done again.")
+    if found.interrupted:  # half a reproduction must not replace a page
         tell("Interrupted." + " The same command goes on from here." * (arguments.out is not None))
         return 130
     if arguments.page is not None:
-        write_bytes(arguments.page, as_markdown(rows, table.attrs["size"]).encode())
+        write_page(found, arguments.page)
     return 0

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from irplab.study.claims.experiment import Experiment, Scale
-    from irplab.study.claims.verdicts import Claim
+    from irplab.study.claims.tables import Row, Table
 
 FROM_PAPERS = tuple(name for name in NAMES if name != "daily")
 
@@ -39,8 +39,9 @@ class _Task(NamedTuple):
 
     @property
     def key(self) -> str:
-        what = json.dumps([self.model, self.experiment.measure.__name__, self.case], sort_keys=True)
-        return hashlib.sha256(what.encode()).hexdigest()[:24]
+        what: list[object] = [self.model, self.experiment.measure.__name__, self.case]
+        what += [self.experiment.version] if self.experiment.version > 1 else []
+        return hashlib.sha256(json.dumps(what, sort_keys=True).encode()).hexdigest()[:24]
 
     def run(self) -> Document:
         """Return its figures, or why there are none."""
@@ -51,6 +52,16 @@ class _Task(NamedTuple):
             return {"failure": f"{type(error).__name__}: {error}"}
         plain = {name: np.asarray(each, float).tolist() for name, each in figures.items()}
         return {"model": self.model, "case": self.case, "figures": plain, "irplab": ORIGIN}
+
+
+class Reproduction(NamedTuple):
+    """The judged rows, and each model's published tables and figures."""
+
+    rows: list[Document]
+    tables: dict[str, list[Table]]
+    size: str
+    resumed: int  # how many runs were in the store
+    interrupted: bool
 
 
 def claims_of(model: str) -> ModuleType:
@@ -74,7 +85,8 @@ def reproduce(
     """Recompute what the texts claim about their models. The table has a row for each claim, with its verdict.
 
     Beside `published` and `ours`, a row has `runs`, the number of independent instances, and the 95% `interval` over
-    those. A row that differs has a `cause`, which is "tested" or "unknown". `method` and `instances` say what was run.
+    those. A row that differs has a `cause`, which is "tested" if one switch mends its whole table, and else "unknown".
+    `method` and `instances` say what was run.
 
     Parameters
     ----------
@@ -83,7 +95,7 @@ def reproduce(
     full
         Whether to take the papers' own sizes, which takes days.
     large
-        Whether to take the sizes of the manual's page, a little over an hour on two cores.
+        Whether to take the sizes of the manual's page, about two hours on two cores.
     benchmarks
         The folder with the public instances. Without it, the claims that need them are "not-comparable".
     jobs, scheduler, progress, store, stale
@@ -96,32 +108,52 @@ def reproduce(
     """
     import pandas as pd
 
+    found = run_and_judge(model, full, large, benchmarks, jobs, scheduler, progress, store, stale)
+    table = pd.DataFrame(found.rows, dtype=object)
+    table.attrs = {"size": found.size, "resumed": found.resumed, "interrupted": found.interrupted}
+    return table
+
+
+def run_and_judge(
+    model: str | None,
+    full: bool,
+    large: bool,
+    benchmarks: StrPath | None,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: bool | None,
+    store: StrPath | None,
+    stale: str | None,
+) -> Reproduction:
+    """Do the work of `reproduce`, whose arguments these are."""
+    from irplab.study.claims.coverage import TABLES
     from irplab.study.claims.experiment import Scale
-    from irplab.study.claims.verdicts import Claim
+    from irplab.study.claims.tables import tables_of, with_cause
 
     if benchmarks is not None and not Path(benchmarks).is_dir():
         raise InputError(f"{benchmarks} is no folder. Name the one with the benchmark files, or leave it out.")
     if full and large:
         raise InputError("full and large are two sizes. Choose one.")
     scale = Scale("full" if full else "large" if large else "quick", Path(benchmarks).resolve() if benchmarks else None)
-    experiments = [(name, each) for name in ([model] if model else FROM_PAPERS) for each in claims_of(name).EXPERIMENTS]
+    modules = {name: claims_of(name) for name in ([model] if model else FROM_PAPERS)}
     tasks = [
         _Task(name, experiment, case)
-        for name, experiment in experiments
+        for name, module in modules.items()
+        for experiment in module.EXPERIMENTS
         if experiment.needs is None or scale.file(experiment.needs)
         for case in experiment.cases(scale)
     ]
     records, resumed = _run(tasks, Store(store, stale, whole=("figures",)), jobs, scheduler, progress)
-    rows = [
-        (name, *claim)
-        for name, experiment in experiments
-        for claim in _judged(
-            experiment, scale, [(t.case, records.get(t.key)) for t in tasks if t.experiment is experiment]
-        )
-    ]
-    table = pd.DataFrame(rows, columns=["model", *Claim._fields], dtype=object)
-    table.attrs = {"size": scale.size, "resumed": resumed, "interrupted": any(t.key not in records for t in tasks)}
-    return table
+    claims, tables = [], {}
+    for name, module in modules.items():
+        rows: list[Row] = []
+        for each in module.EXPERIMENTS:
+            rows += _judged(
+                each, scale, [(task.case, records.get(task.key)) for task in tasks if task.experiment is each]
+            )
+        tables[name] = tables_of(rows, list(TABLES[name]))
+        claims += [{"model": name} | with_cause(row, tables[name]).columns() for row in rows]
+    return Reproduction(claims, tables, scale.size, resumed, any(task.key not in records for task in tasks))
 
 
 def _run(
@@ -143,12 +175,13 @@ def _run(
     return records, resumed
 
 
-def _judged(experiment: Experiment, scale: Scale, ended: list[tuple[Document, Document | None]]) -> Iterator[Claim]:
-    """Yield an experiment's claims.
+def _judged(experiment: Experiment, scale: Scale, ended: list[tuple[Document, Document | None]]) -> Iterator[Row]:
+    """Yield an experiment's rows.
 
     If a run is missing, no row is judged: the instances that did end would be no fair sample.
     """
     from irplab.study.claims.experiment import Runs
+    from irplab.study.claims.tables import rows_of
     from irplab.study.claims.verdicts import NOT_RUN
 
     done = [case | record["figures"] for case, record in ended if record and "figures" in record]
@@ -158,5 +191,6 @@ def _judged(experiment: Experiment, scale: Scale, ended: list[tuple[Document, Do
     elif len(done) < len(ended):
         failures = [record["failure"] for _, record in ended if record and "failure" in record]
         done, why = [], f"The experiment did not finish. {failures[0] if failures else 'It was interrupted.'}"
-    for claim in experiment.judge(Runs(done)):
-        yield claim._replace(note=f"{why} {claim.note.removeprefix(NOT_RUN)}".strip()) if why else claim
+    for row in rows_of(experiment, Runs(done)):
+        note = f"{why} {row.claim.note.removeprefix(NOT_RUN)}".strip() if why else row.claim.note
+        yield row._replace(claim=row.claim._replace(note=note))

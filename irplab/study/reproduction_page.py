@@ -1,156 +1,150 @@
-"""The rows of a reproduction as text, and as the manual's page."""
+"""A reproduction as the manual's page, with its rows in a CSV file and its plots in a folder beside it."""
 
-import textwrap
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+import csv
+import io
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import get_args
+from urllib.parse import quote
 
-from irplab.core.inputs import Document, shown
-from irplab.study.claims.coverage import TEXTS, Text, named_by
-from irplab.study.claims.rule import TOLERANCES
-from irplab.study.reproduction import claims_of
+from irplab.core.errors import InputError
+from irplab.core.inputs import Document, StrPath
+from irplab.io.files import write_bytes
+from irplab.report.figures import png
+from irplab.study.claims.coverage import TABLES, TEXTS
+from irplab.study.claims.rule import RULE, Verdict
+from irplab.study.claims.tables import UNSETTLED, Table, named_by
+from irplab.study.claims.verdicts import NEVER_RUN, NOT_RUN, TOO_FEW, Claim
+from irplab.study.reproduction import Reproduction, claims_of
+from irplab.study.reproduction_plot import table_figure
 
-Rows = Sequence[Document]
 _COMMANDS = {"quick": "", "large": " --large", "full": " --full"}
 
 
-def _tally(rows: Rows) -> str:
-    """Count the verdicts, as in "matches 3, differs 2 (1 with a tested cause)"."""
-    counts, tested = Counter(row["verdict"] for row in rows), sum(row["cause"] == "tested" for row in rows)
-    said = {"matches": "", "differs": f" ({tested} with a tested cause)", "not-comparable": ""}
-    return ", ".join(f"{verdict} {counts[verdict]}{more}" for verdict, more in said.items() if counts[verdict])
+def check_place(page: StrPath) -> None:
+    """Refuse a page whose CSV file would replace a file of the user's."""
+    rows = _rows_file(page)
+    if rows == Path(page) or (rows.is_file() and not rows.read_bytes().startswith(b"model,claim,published,")):
+        raise InputError(f"The rows of the page {page} would replace {rows}. Give the page another name.")
 
 
-def _cell(value: object) -> str:
-    return shown(value).strip("[]") if isinstance(value, list) else shown(value)
+def write_page(found: Reproduction, page: StrPath) -> None:
+    plots = {}
+    for model, tables in found.tables.items():
+        for table in tables:
+            if figure := table_figure(table):
+                name = f"{Path(page).stem}-plots/{model}-{named_by(table.name)[0].lower().replace(' ', '-')}.png"
+                write_bytes(Path(page).parent / name, png(figure))
+                plots[model, table.name] = quote(name)
+    write_bytes(_rows_file(page), _as_csv(found.rows).encode())
+    blocks = [*_introduction(found, _rows_file(page).name)]
+    for model in found.tables:
+        blocks += _model_section(found, model, plots)
+    write_bytes(page, ("\n\n".join([*blocks, *_without_results(found)]) + "\n").encode())
 
 
-def _ours(row: Document) -> list[str]:
-    """Return each figure with its interval."""
-    means = row["ours"] if row["figures"] and row["ours"] != "" else [row["ours"]]
-    if row["interval"] is None:
-        return list(map(_cell, means))
-    ends = row["interval"] if row["figures"] else [row["interval"]]
-    return [f"{_cell(mean)} ({_cell(low)} to {_cell(high)})" for mean, (low, high) in zip(means, ends, strict=True)]
+def _rows_file(page: StrPath) -> Path:
+    return Path(page).parent / f"{Path(page).stem}.csv"
 
 
-def _ours_in_words(row: Document) -> str:
-    if not row["figures"] or row["ours"] == "":
-        return _ours(row)[0]
-    return "; ".join(f"{name}: {figure}" for name, figure in zip(row["figures"], _ours(row), strict=True))
+def _as_csv(rows: Sequence[Document]) -> str:
+    """A cell with several figures is a JSON list."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(rows[0])
+    for row in rows:
+        writer.writerow(
+            json.dumps(cell, ensure_ascii=False) if isinstance(cell, list) else cell for cell in row.values()
+        )
+    return text.getvalue()
 
 
-def _verdict(row: Document) -> str:
-    return row["verdict"] + (f", cause {row['cause']}" if row["cause"] else "")
+def _introduction(found: Reproduction, rows_file: str) -> Iterator[str]:
+    yield "# Reproduction"
+    yield (
+        "Do the papers' results come back when irplab runs their methods? Here is a verdict on each table and figure. "
+        "All methods are our rebuilds, and most instances are drawn anew, so a difference may be ours as well as the "
+        f"paper's. [{rows_file}]({quote(rows_file)}) has all {len(found.rows)} rows, each with its figures, "
+        "intervals, runs, method and instances."
+    )
+    lines = ["| Tables and figures of | Match | Differ | Not comparable |", "|---|---|---|---|"]
+    for model, tables in found.tables.items():
+        counts = Counter(table.verdict for table in tables)
+        lines.append(f"| [{model}](#{model}) | {' | '.join(str(counts[verdict]) for verdict in get_args(Verdict))} |")
+    yield "\n".join(lines)
+    yield from ("## How a claim is judged", RULE)
+    yield "In a plot, a bar is our interval, the line is perfect agreement, and the grey band is what counts as near."
+    yield (
+        f"This page is written by `irplab reproduce{_COMMANDS[found.size]} --benchmarks DIR --out STORE --page FILE`, "
+        "which resumes from its store. `--large` takes about two hours on two cores. Without it there are fewer and "
+        "smaller instances, and it takes some minutes. `--full` has the papers' sizes and times, and takes days. Where "
+        "the clock steers a search, a close verdict can change between runs."
+    )
 
 
-def as_text(rows: Rows) -> str:
-    lines = []
-    for (model, method, instances), own in groupby(rows, lambda row: (row["model"], row["method"], row["instances"])):
-        lines += ["", textwrap.fill(f"{model}. Method: {method}. Instances: {instances}.", 116)]
-        for row in own:
-            said = {
-                "published": _cell(row["published"]),
-                "ours": _ours_in_words(row),
-                "runs": row["runs"],
-                "note": row["note"],
-            }
-            parts = [f"{row['verdict']:<15} {row['claim']}"]
-            parts += [f"{'':<17} {key}: {value}" for key, value in said.items() if value]
-            lines += [textwrap.fill(part, 116, initial_indent="  ", subsequent_indent=" " * 22) for part in parts]
-    return "\n".join([*lines, f"\nOf {len(rows)} claims: {_tally(rows)}."]).lstrip()
-
-
-def as_markdown(rows: Rows, size: str) -> str:
-    by_model = {model: list(own) for model, own in groupby(rows, lambda row: row["model"])}
-    blocks = [
-        "# Reproduction",
-        f"Here are {len(rows)} claims of the texts beside what irplab finds. The verdicts: {_tally(rows)}.",
-    ]
-    for model, own in by_model.items():
-        blocks.append(f"**[{model}](#{model})**: {_tally(own)}.")
-        if size == "large":  # the summaries were written from that run, and another size may not bear them out
-            blocks.append("\n".join(f"- {finding}" for finding in claims_of(model).SUMMARY))
-    blocks += [
-        "## How a claim is judged",
-        TOLERANCES,
-        f"This page is written by `irplab reproduce{_COMMANDS[size]} --benchmarks DIR --out STORE --page FILE`, which "
-        "resumes from its store. Each table states its methods, instances and runs. Without `--large` there are fewer "
-        "and smaller instances, so that it ends within ten minutes and fewer rows can be judged. `--full` has the "
-        "papers' sizes and times. Where the clock steers a search, a close verdict can change between runs.",
-    ]
-    for model, own in by_model.items():
-        blocks += _model_section(model, own)
-    blocks.append("## Every table and figure")
-    for text in TEXTS:
-        if set(text.models) <= by_model.keys():
-            blocks += [f"**{text.title}**", _coverage(text, [row for row in rows if row["model"] in text.models])]
-    return "\n\n".join(blocks) + "\n"
-
-
-def _table(header: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
-    cells = [header, ["---"] * len(header), *lines]
-    return "\n".join(f"| {' | '.join(str(cell).replace('|', '/') for cell in line)} |" for line in cells)
-
-
-def _model_section(model: str, rows: Rows) -> Iterator[str]:
+def _model_section(found: Reproduction, model: str, plots: dict[tuple[str, str], str]) -> Iterator[str]:
     module = claims_of(model)
     yield from (f"## {model}", f"{module.SOURCE}. [Its page]({model}.md) says where our methods depart from it.")
-    for (method, instances), own in groupby(rows, lambda row: (row["method"], row["instances"])):
-        yield f"**Method:** {method}. **Instances:** {instances}."
-        yield from _tables(list(own))
+    for table in found.tables[model]:
+        words = TABLES[model][table.name]
+        # What was found is written from the large run, and another size may not bear it out.
+        parts = [
+            f"**{table.name}, {words['about']}: {_verdict(table)}.**",
+            words["found"] if found.size == "large" else "",
+        ]
+        yield " ".join(filter(None, [*parts, _tally(table), _not_run(table), _switches(table)]))
+        if (model, table.name) in plots:
+            yield f"![{table.name}, published against ours]({plots[model, table.name]})"
     for title, items in [("Slips in the text", module.SLIPS), ("Inputs recovered or assumed", module.ASSUMED)]:
-        yield from [f"**{title}**", "\n".join(f"- {item}" for item in items)] if items else []
+        yield from [f"*{title}:*\n\n" + "\n".join(f"- {item}" for item in items)] if items else []
 
 
-def _tables(rows: Rows) -> Iterator[str]:
-    """Yield rows that make one claim for several settings share a table. The others with one figure share the last."""
-    families, others = defaultdict(list), []
-    for row in rows:
-        has_columns = isinstance(row["published"], list) and bool(row["figures"])
-        families[row["claim"].partition(": ")[2], has_columns].append(row)
-    for (what, has_columns), family in families.items():
-        if has_columns or len(family) > 2:
-            yield f"*{what[0].upper()}{what[1:]}*"
-            yield from _with_columns(family) if has_columns else [_plain(family, short=True)]
-        else:
-            others += family
-    yield from [_plain(others, short=False)] if others else []
+def _verdict(table: Table) -> str:
+    if table.verdict == "differs":
+        return f"differs, cause {'tested' if table.cause else 'unknown'}"
+    return table.verdict.replace("-", " ")
 
 
-def _plain(rows: Rows, short: bool) -> str:
-    def line(row: Document) -> list[object]:
-        claim = _setting(row) if short else row["claim"]
-        return [claim, _cell(row["published"]), _ours_in_words(row), row["runs"], _verdict(row), row["note"]]
-
-    return _table(["Claim", "Published", "Ours (95% interval)", "Runs", "Verdict", "Note"], map(line, rows))
-
-
-def _with_columns(rows: Rows) -> Iterator[str]:
-    """Yield a column for each figure, with the published one above ours."""
-    names, lines = rows[0]["figures"], []
-    for row in rows:
-        ours = _ours(row) if row["runs"] else [""] * len(names)
-        if row["interval"] is not None:  # shorter than both ends, as the columns are narrow
-            halves = (float(f"{(high - low) / 2:.2g}") for low, high in row["interval"])
-            ours = [f"{_cell(mean)} ±{_cell(half)}" for mean, half in zip(row["ours"], halves, strict=True)]
-        lines.append([_setting(row), *(f"**{_cell(each)}**" for each in row["published"]), "", ""])
-        lines.append(["ours", *ours, row["runs"], _verdict(row)])
-    yield _table(["Published", *names, "Runs", "Verdict"], lines)
-    if notes := [f"- {_setting(row)}: {row['note']}" for row in rows if row["note"]]:
-        yield "\n".join(notes)
+def _state(claim: Claim) -> str:
+    if claim.verdict != "not-comparable":
+        return {"matches": "matching", "differs": "differing"}[claim.verdict]
+    reasons = {TOO_FEW: "with too few runs", UNSETTLED: "still changing with time"}
+    reasons |= dict.fromkeys([NOT_RUN, NEVER_RUN], "not run")
+    return next((state for note, state in reasons.items() if note in claim.note), "not comparable")
 
 
-def _setting(row: Document) -> str:
-    return row["claim"].partition(": ")[0]
+def _tally(table: Table) -> str:
+    """Count the rows that were run, unless they are all alike."""
+    counts = Counter(_state(row.claim) for row in table.rows)
+    order = ("matching", "differing", "with too few runs", "still changing with time", "not comparable")
+    said = [f"{counts[state]} {state}" for state in order if counts[state]]
+    return f"Rows: {', '.join(said)}." if len(said) > 1 else ""
 
 
-def _coverage(text: Text, rows: Rows) -> str:
-    def state(item: str) -> str:
-        own = [row for row in rows if item in named_by(row["claim"])]
-        if not own:
-            return text.without_rows[item]
-        links = ", ".join(f"[{model}](#{model})" for model in dict.fromkeys(row["model"] for row in own))
-        return f"Under {links}: {_tally(own)}."
+def _not_run(table: Table) -> str:
+    """Name what is never run, and the settings that this size leaves out."""
+    left_out = []
+    for claim in (row.claim for row in table.rows if _state(row.claim) == "not run"):
+        start, _, what = claim.claim.partition(": ")
+        left_out.append(what if NEVER_RUN in claim.note else start.partition(", ")[2] or what)
+    return f"Not run: {'; '.join(dict.fromkeys(left_out))}." if left_out else ""
 
-    return _table(["", "Its rows, or why it has none"], ([item, state(item)] for item in text.items))
+
+def _switches(table: Table) -> str:
+    if table.verdict != "differs" or not table.switches or not any(table.owns(row.claim) for row in table.rows):
+        return ""
+    if not (near := table.near()):
+        return f"Switches: {'; '.join(table.switches)}."
+    tried = "; ".join(f"{switch} ({sum(table.near(switch))} near)" for switch in table.switches)
+    return f"Figures that are near: {sum(near)} of {len(near)}. Switches: {tried}."
+
+
+def _without_results(found: Reproduction) -> Iterator[str]:
+    lines = [
+        f"- **{text.title}.** {' '.join(f'{why}: {which}.' for why, which in text.without_rows.items())}"
+        for text in TEXTS
+        if set(text.models) <= found.tables.keys()
+    ]
+    yield from ["## Tables and figures without results", "\n".join(lines)] if lines else []

@@ -115,6 +115,17 @@ def test_a_seed_repeats_and_the_search_improves_on_its_start(rule):
     assert (kinds.count("destroy"), kinds.count("repair")) == ((8, 7) if rule == "thesis" else (10, 9))
 
 
+@pytest.mark.parametrize("settings", [{"group": "a"}, {"group": "d"}, {"policy": "order-up-to"}])
+def test_the_linear_programs_that_the_thesiss_search_skips_would_change_nothing(monkeypatch, settings):
+    problem = irplab.generate("consistent", 8, seed=4, **settings)
+    skipping = irplab.solve(problem, rule="thesis", iterations=200, time_limit=120)
+    monkeypatch.setattr(alns.Draft, "hopeless", lambda *_: False)
+    monkeypatch.setattr(alns.Draft, "signature", lambda _: object())
+    solving_all = irplab.solve(problem, rule="thesis", iterations=200, time_limit=120)
+    assert skipping.cost == pytest.approx(solving_all.cost)
+    assert skipping.details["subproblems"] < solving_all.details["subproblems"] / 2
+
+
 def test_the_threshold_limits_the_linear_programs():
     problem = irplab.generate("consistent", 10, seed=2)
     few, many = (irplab.solve(problem, rule="thesis", iterations=100, threshold=t, time_limit=120) for t in (1.1, 2))

@@ -12,36 +12,23 @@ from irplab.study.claims.verdicts import Claim, Evidence
 
 SOURCE = (
     'Archetti, Bertazzi, Laporte and Speranza, "A Branch-and-Cut Algorithm for a Vendor-Managed Inventory-Routing '
-    'Problem"; the 12th DIMACS challenge; and Table 2.4 of the thesis by Alarcón Ortega'
+    'Problem", and Table 2.4 of the thesis by Alarcón Ortega'
 )
 SLIPS = ("The thesis's Table 2.4 swaps the columns of high and low holding cost for six periods.",)
 ASSUMED = ()
-SUMMARY = ("We find the published optima to the cent, within seconds.",)
-_OPTIMA, _BEST_KNOWN = "archetti2007/optima.csv", "dimacs/best_known.csv"
+_OPTIMA = "archetti2007/optima.csv"
 _SETS = ("lowcost_H3", "highcost_H3", "lowcost_H6", "highcost_H6")
 _FEW = ("abs3n5", "abs3n10", "abs3n15")  # of the series on which nothing was tuned
 
 
-def _listed_in(scale: Scale, name: str) -> list[dict[str, str]]:
-    return list(csv.DictReader(Path(str(scale.file(name))).read_text(encoding="utf-8").splitlines()))
-
-
 def archetti_cases(scale: Scale) -> list[Document]:
+    lines = Path(str(scale.file(_OPTIMA))).read_text(encoding="utf-8").splitlines()
     return [
         {"file": file, "seconds": scale.pick(2, 2, 30), "published": float(row["order_up_to_value"])}
         | {"kind": row["set"], "name": row["instance"]}
-        for row in _listed_in(scale, _OPTIMA)
+        for row in csv.DictReader(lines)
         if (file := scale.file(f"archetti2007/{row['set']}/{row['instance']}.dat"))
         and (scale.size == "full" or row["instance"] in _FEW)
-    ]
-
-
-def dimacs_cases(scale: Scale) -> list[Document]:
-    return [
-        {"file": file, "seconds": scale.pick(1, 1, 30), "published": float(row["best_known"])}
-        for row in _listed_in(scale, _BEST_KNOWN)
-        if (file := scale.file(f"dimacs/instances/{row['instance']}.dat"))
-        and (scale.size == "full" or row["instance"].startswith("S_abs3n10_"))
     ]
 
 
@@ -55,15 +42,9 @@ def archetti_rows(runs: Runs) -> Iterator[Claim]:
         rows = Evidence(f"alns, {runs.said('seconds', 'some')} s", f"Archetti's own: {own.said('name', 'all')}")
         claim = f"Table 2.4, {kind}: the optima under order-up-to"
         yield rows.exact(claim, own["published"].tolist(), own["cost"], within=0.005, runs=len(own))
+    why = "They are of the thesis's search, adapted to this model. We have not rebuilt that."
+    claim = "Table 2.4: gaps on the instances of Archetti and others"
+    yield Evidence("none", "none").not_comparable(claim, "up to 12%, or no plan", why)
 
 
-def dimacs_rows(runs: Runs) -> Iterator[Claim]:
-    rows = Evidence(f"alns, {runs.said('seconds', 'some')} s", "of the DIMACS challenge; with 10 customers unless full")
-    room = {"points to spare": 1 - 100 * runs.above("cost", "published")}
-    yield rows.finding("Best known DIMACS values: alns is on average within 1%", "not a claim of the texts", room)
-
-
-EXPERIMENTS = (
-    Experiment(archetti_cases, measure, archetti_rows, _OPTIMA),
-    Experiment(dimacs_cases, measure, dimacs_rows, _BEST_KNOWN),
-)
+EXPERIMENTS = (Experiment(archetti_cases, measure, archetti_rows, _OPTIMA),)

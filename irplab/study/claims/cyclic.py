@@ -1,8 +1,9 @@
 """What the cyclic model's paper claims, recomputed."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from scipy.stats import truncnorm
@@ -16,9 +17,9 @@ from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import CyclicProblem
 from irplab.models.cyclic.producer.mdp import build_mdp
 from irplab.models.problems import generate, load
-from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of, once
+from irplab.study.claims.experiment import Experiment, Runs, Scale, at_two_times, cost_of, once, under
 from irplab.study.claims.rule import COST, PERCENT
-from irplab.study.claims.verdicts import Claim, Evidence, Published, listed
+from irplab.study.claims.verdicts import Claim, Evidence, listed
 
 SOURCE = (
     'Hasturk, Schrotenboer, Ursavas and Roodbergen, "Stochastic Cyclic Inventory Routing with Supply Uncertainty: '
@@ -33,48 +34,36 @@ ASSUMED = (
     "Appendix A: the delivery days, customer 3's distance and the producer's storage are recovered from its results. "
     "The distances from customer 3 to the others are assumed.",
     "The case study: coordinates are model-estimated from the place names, and roads are 1.3 times the straight line.",
-    "Table 4's costs are taken to be for 7 days, as they are no higher for a cycle of 10. Its purchasing costs gave "
-    "the producer's storage, so their matches are no independent test of that.",
+    "Table 4's costs are taken to be for 7 days, as they are no higher for a cycle of 10.",
     "The line search's increments, and how `step-by-step` breaks ties.",
-)
-SUMMARY = (
-    "The worked example and the loads of the Emmen case agree to the printed digits. The exceptions are Table 13 and "
-    "the share of emergency shipments, which depend on rounding.",
-    "The three sensitivity curves have the published shape.",
-    "Most costs of Table 4 are within 10%. At high uncertainty ours are lower, and we do not know why.",
-    "A plan that ignores the supply has many equally cheap choices of days, and the paper does not say which it "
-    "takes. With days drawn at random, such a plan often loses less than published. With the earliest days, it loses "
-    "about as much or more.",
-    "Purchasing in the Emmen case is more expensive here. That is partly because we do not cut off the normal "
-    "distribution at zero.",
 )
 _CASES = ("emmen", "eemshaven-1", "eemshaven-2")
 _RECIPE = "the recipe of section 5.1, with a producer's storage of 300 for each customer"
 _MAP = "the paper's three cases, with model-estimated distances"
-# By customers, days, uncertainty and vehicle capacity. The gap; then the tactical and the purchasing cost of
-# step-by-step, and of line search.
+# By customers, days, uncertainty and vehicle capacity. The mean and the largest gap; then the tactical and the
+# purchasing cost of step-by-step, and of line search.
 _TABLE_4 = {
-    (10, 7, "low", 800): (11.0, 10218, 7642, 10338, 5809),
-    (10, 7, "low", 1000): (15.5, 8657, 8184, 8776, 5870),
-    (10, 7, "high", 800): (8.0, 11216, 7907, 11315, 6404),
-    (10, 7, "high", 1000): (8.8, 9446, 7966, 9582, 6496),
-    (10, 10, "low", 800): (17.4, 9932, 8716, 10054, 5889),
-    (10, 10, "low", 1000): (32.6, 8155, 10423, 8302, 5805),
-    (10, 10, "high", 800): (18.5, 11327, 10059, 11443, 6671),
-    (10, 10, "high", 1000): (19.5, 9388, 9761, 9547, 6543),
-    (15, 7, "low", 800): (2.6, 14942, 8619, 15049, 7914),
-    (15, 7, "low", 1000): (4.6, 12520, 9103, 12655, 8023),
-    (15, 7, "high", 800): (2.0, 16574, 9110, 16656, 8530),
-    (15, 7, "high", 1000): (5.2, 14010, 9712, 14107, 8539),
-    (15, 10, "low", 800): (6.7, 15096, 9692, 15164, 8020),
-    (15, 10, "low", 1000): (12.3, 12190, 10604, 12305, 8055),
-    (15, 10, "high", 800): (5.3, 16656, 10057, 16723, 8656),
-    (15, 10, "high", 1000): (8.0, 13601, 10238, 13725, 8422),
-    (20, 7, "low", 800): (1.1, 19354, 10246, 19468, 9822),
-    (20, 7, "low", 1000): (3.0, 16251, 10802, 16311, 10003),
-    (20, 7, "high", 800): (0.9, 21406, 10728, 21480, 10361),
-    (20, 7, "high", 1000): (2.1, 17861, 11057, 17963, 10356),
-    (20, 10, "low", 800): (4.7, 19302, 11847, 19360, 10384),
+    (10, 7, "low", 800): (11.0, 48.3, 10218, 7642, 10338, 5809),
+    (10, 7, "low", 1000): (15.5, 62.6, 8657, 8184, 8776, 5870),
+    (10, 7, "high", 800): (8.0, 27.9, 11216, 7907, 11315, 6404),
+    (10, 7, "high", 1000): (8.8, 44.3, 9446, 7966, 9582, 6496),
+    (10, 10, "low", 800): (17.4, 51.2, 9932, 8716, 10054, 5889),
+    (10, 10, "low", 1000): (32.6, 191.5, 8155, 10423, 8302, 5805),
+    (10, 10, "high", 800): (18.5, 72.6, 11327, 10059, 11443, 6671),
+    (10, 10, "high", 1000): (19.5, 82.2, 9388, 9761, 9547, 6543),
+    (15, 7, "low", 800): (2.6, 10.5, 14942, 8619, 15049, 7914),
+    (15, 7, "low", 1000): (4.6, 12.7, 12520, 9103, 12655, 8023),
+    (15, 7, "high", 800): (2.0, 8.2, 16574, 9110, 16656, 8530),
+    (15, 7, "high", 1000): (5.2, 19.4, 14010, 9712, 14107, 8539),
+    (15, 10, "low", 800): (6.7, 18.5, 15096, 9692, 15164, 8020),
+    (15, 10, "low", 1000): (12.3, 40.6, 12190, 10604, 12305, 8055),
+    (15, 10, "high", 800): (5.3, 12.2, 16656, 10057, 16723, 8656),
+    (15, 10, "high", 1000): (8.0, 39.5, 13601, 10238, 13725, 8422),
+    (20, 7, "low", 800): (1.1, 4.2, 19354, 10246, 19468, 9822),
+    (20, 7, "low", 1000): (3.0, 10.2, 16251, 10802, 16311, 10003),
+    (20, 7, "high", 800): (0.9, 4.3, 21406, 10728, 21480, 10361),
+    (20, 7, "high", 1000): (2.1, 5.6, 17861, 11057, 17963, 10356),
+    (20, 10, "low", 800): (4.7, 15.1, 19302, 11847, 19360, 10384),
 }
 # The text names no members. These have the mean demands that Table 6's loads add up to, and its gaps between days.
 _EMMEN_CLUSTERS = [
@@ -84,6 +73,7 @@ _EMMEN_CLUSTERS = [
     {"sites": ["Haerst", "Paardeweide"], "days": [1, 5]},
 ]
 _FACTORS = {"supply_factor": (0.9, 1.1), "supply_std_factor": (0, 2), "demand_std_factor": (0.1, 1.9)}
+_JUMP = 3  # a step is a jump if it is so many times the median step
 
 
 def _loads(problem: CyclicProblem, plan: Document, cluster: int) -> list[Normal]:
@@ -125,13 +115,13 @@ def appendix_a() -> Document:
         **{key: [rule[key] for rule in first.plan["purchasing"]] for key in "sS"},
         "purchasing": first.costs["purchasing"],
         "shifted": shifted.costs["purchasing"],
-        "shifted, step 1": evaluate(problem.replace(step=1), plans[1]).costs["purchasing"],
-        "K2 at 0": [_purchasing_with_k2_at_zero(problem, plan) for plan in plans],
+        **under("step 1", {"shifted": evaluate(problem.replace(step=1), plans[1]).costs["purchasing"]}),
+        **under("K2 at 0", {"shifted": _purchasing_with_k2_at_zero(problem, plans[1])}),
     }
 
 
 def appendix_rows(runs: Runs) -> Iterator[Claim]:
-    rows = Evidence("the referee, with a stock grid of 5", "the paper's own example")
+    rows = Evidence("the referee, with a stock grid of 5", "the paper's own example, with three inputs recovered")
     yield rows.exact("Appendix A: base stocks of cluster 1", [371, 258, 258, 892, 616, 616], runs["base stocks"])
     yield rows.exact("Table 10: transport, by cluster", [1020, 880], runs["transport"])
     yield rows.exact("Table 10: holding, by cluster", [863, 885], runs["holding"])
@@ -141,20 +131,16 @@ def appendix_rows(runs: Runs) -> Iterator[Claim]:
     yield rows.exact("Table 12: s by day", [0, 340, 30, 315, 70, 350, 330], runs["s"], within=5)
     yield rows.exact("Table 12: S by day", [385, 795, 605, 805, 670, 820, 640], runs["S"], within=5)
     yield rows.exact("Appendix A: purchasing", 782, runs["purchasing"])
-    first, shifted = runs["K2 at 0"].reshape(-1, 2).T
-    switched = {"a stock grid of 1": runs["shifted, step 1"], "charging K2 at a stock of exactly 0 too": shifted}
-    note = f"That charge moves the first plan's 782 to {listed(first)}, so no convention that we tried gives both."
-    yield rows.exact("Table 13: purchasing of the shifted plan", 2025, runs["shifted"], switched=switched, note=note)
+    yield rows.exact("Table 13: purchasing of the shifted plan", 2025, runs["shifted"])
 
 
 def table_4_cases(scale: Scale) -> list[Document]:
     keys, settings = ("customers", "cycle_length", "uncertainty", "vehicle_capacity"), list(_TABLE_4)
     settings = scale.pick([setting for setting in settings if setting[1:] == (7, "low", 1000)], settings, settings)
-    cases = [
+    return [
         dict(zip(keys, setting, strict=True)) | {"seed": seed, "method": scale.pick("joint", "joint", "line-search")}
         for seed, setting in product(scale.seeds(20, 20, 20), settings)
     ]
-    return cases + [case | {"demand_std_factor": 2} for case in cases if case["uncertainty"] == "high"]
 
 
 def _earliest(problem: CyclicProblem, result: Result) -> Document:
@@ -174,33 +160,39 @@ def table_4(customers: int, seed: int, method: str, **settings: Any) -> Document
     blind = solve(problem, "step-by-step", solver="highs", seed=seed)
     best = solve(problem, method, **{"rounds": 2} if method == "joint" else {"solver": "highs", "time_limit": 3600})
     week = 7 / problem.cycle_length  # the table's costs are alike for 7 and 10 days, so they must be for a week
-    return {
-        "step-by-step": cost_of(blind),
-        "earliest": cost_of(evaluate(problem, _earliest(problem, blind))),
-        "best": cost_of(best),
-        "tactical": [week * _tactical(blind), week * _tactical(best)],
-        "purchasing": week * best.costs["purchasing"],
-    }
+
+    def figures(name: str, result: Result) -> Document:
+        parts = {"tactical": _tactical(result), "purchasing": result.costs["purchasing"]}
+        return {name: cost_of(result)} | {f"{name} {part}": week * cost for part, cost in parts.items()}
+
+    earliest = figures("blind", evaluate(problem, _earliest(problem, blind)))
+    return figures("blind", blind) | figures("best", best) | under("earliest", earliest)
 
 
 def table_4_rows(runs: Runs) -> Iterator[Claim]:
     stand_in = "our joint, in place of line search, whose MIPs would take days here"
     search = "line-search" if runs.said("method") == "line-search" else stand_in
     rows = Evidence(f"step-by-step with ties drawn at random, and {search}", f"{_RECIPE}. Costs are for 7 days")
-    for (customers, days, level, truck), (gap, least, _, tactical, purchasing) in _TABLE_4.items():
-        both = runs.where(customers=customers, cycle_length=days, uncertainty=level, vehicle_capacity=truck)
-        own, wider = both.where(demand_std_factor=None), both.where(demand_std_factor=2)
-        start = f"Table 4, {customers} customers, {days} days, {level}, trucks of {truck}"
-        for what, key, published in [
-            ("tactical cost", "tactical", {"step-by-step": least, "line search": tactical}),
-            ("purchasing of line search", "purchasing", purchasing),
-        ]:
-            switched = {"doubling the deviations of demand": wider[key]}
-            yield rows.costs(f"{start}: {what}", cast(Published, published), own[key], switched)
-        ties = {"breaking ties by the earliest days": own.above("earliest", "best")}
-        yield rows.percent(f"{start}: step-by-step above line search", gap, own.above("step-by-step", "best"), ties)
+    fitted = "The producer's storage was fitted to this table's purchasing costs. Table 3's storage does not give them."
+    for (customers, days, level, truck), figures in _TABLE_4.items():
+        gap, largest, blind_tactical, blind_purchasing, tactical, purchasing = figures
+        own = runs.where(customers=customers, cycle_length=days, uncertainty=level, vehicle_capacity=truck)
+        start, gaps = (
+            f"Table 4, {customers} customers, {days} days, {level}, trucks of {truck}",
+            own.above("blind", "best"),
+        )
+        published = {"step-by-step": blind_tactical, "line search": tactical}
+        yield rows.costs(f"{start}: tactical cost", published, own.table("blind tactical", "best tactical"))
+        yield rows.costs(f"{start}: purchasing of line search", purchasing, own["best purchasing"]).unless(1, fitted)
+        yield rows.costs(f"{start}: purchasing of step-by-step", blind_purchasing, own["blind purchasing"]).unless(
+            1, fitted
+        )
+        yield rows.percent(f"{start}: step-by-step above line search", gap, gaps)
+        ours, why = round(100 * gaps.max(), 1) if len(own) else "", "The largest of a sample has no interval."
+        yield rows.not_comparable(f"{start}: the largest such gap (%)", largest, why, ours, len(own))
     why = "Another solver and machine."
     yield rows.not_comparable("Table 4 and Figure 5: solution times", "0.03 to 645 s a MIP", why)
+    yield rows.not_run("Table 4: the iterations of line search")
 
 
 def grid_cases(scale: Scale) -> list[Document]:
@@ -230,7 +222,7 @@ def emmen_schedule() -> Document:
     rushed = _per_kg(evaluate(problem, plan))["emergency"]
     week = [each for cluster in range(4) for each in _loads(problem, plan, cluster)]
     excess = sum(Normal(round(each.mean), round(each.std)).expected_above(problem.vehicle_capacity) for each in week)
-    found = {"emergency": rushed, "emergency, rounded": 100 * excess / sum(each.mean for each in week)}
+    found = {"emergency": rushed} | under("rounded", {"emergency": 100 * excess / sum(each.mean for each in week)})
     return found | {"means": [each.mean for each in loads], "stds": [each.std for each in loads]}
 
 
@@ -238,8 +230,7 @@ def emmen_rows(runs: Runs) -> Iterator[Claim]:
     rows = Evidence("the referee", "Emmen, with the paper's own clusters, which need no distances")
     yield rows.exact("Table 6: the mean of each load", [295, 184, 271, 160, 254, 146, 251, 169], runs["means"])
     yield rows.exact("Table 6: the std of each load", [35, 37, 32, 27, 27, 33, 29, 34], runs["stds"])
-    rounded = {"rounding the loads to whole kg, as Table 6 prints them,": runs["emergency, rounded"]}
-    yield rows.exact("Section 6.1: emergency shipments (%)", 0.003, runs["emergency"], within=0.0005, switched=rounded)
+    yield rows.exact("Section 6.1: emergency shipments (%)", 0.003, runs["emergency"], within=0.0005)
 
 
 def _per_kg(result: Result) -> dict[str, float]:
@@ -249,25 +240,26 @@ def _per_kg(result: Result) -> dict[str, float]:
 
 
 def table_9_cases(scale: Scale) -> list[Document]:
-    return [{"name": name, "seconds": scale.pick(0.5, 2, 600)} for name in _CASES]
+    return [{"name": name, "seconds": scale.pick(0.5, 8, 600)} for name in _CASES]
 
 
 def table_9(name: str, seconds: float) -> Document:
     problem = load("cyclic", name)
-    result = solve(problem, "line-search", solver="highs", mip_time_limit=seconds, time_limit=20 * seconds)
+
+    @cache
+    def line_search(limit: float) -> Result:
+        return solve(problem, "line-search", solver="highs", mip_time_limit=limit, time_limit=20 * limit)
+
     reach = problem.supply.mean / problem.supply.std
     narrower = problem.replace(supply_std_factor=truncnorm(-reach, reach).std())
-    others = {"joint": solve(problem), "cut": evaluate(narrower, result)}
-    others["clusters"] = evaluate(problem, {"clusters": _EMMEN_CLUSTERS}) if name == "emmen" else result
-    return _per_kg(result) | {f"{key}, {how}": each for how in others for key, each in _per_kg(others[how]).items()}
+    found = at_two_times(lambda limit: _per_kg(line_search(limit)), seconds)
+    if name == "emmen":
+        found |= under("clusters", _per_kg(evaluate(problem, {"clusters": _EMMEN_CLUSTERS})))
+    return found | under("cut", _per_kg(evaluate(narrower, line_search(seconds))))
 
 
 def table_9_rows(runs: Runs) -> Iterator[Claim]:
     rows = Evidence(f"line-search, with HiGHS for {runs.said('seconds', 'some')} s a MIP", _MAP)
-    switches = {
-        "joint": "our joint, in place of MIPs that run out of time,",
-        "cut": "the variance of a supply that is cut off at zero and at twice its mean",
-    }
     for what, key, figures, share in [
         ("total", "total", (8582, 11814, 12877), COST),
         ("transport per kg", "transport", (1.15, 0.54, 0.33), COST),
@@ -275,17 +267,16 @@ def table_9_rows(runs: Runs) -> Iterator[Claim]:
         ("emergency shipments (%)", "emergency", (0.01, 0.27, 0.08), PERCENT),
     ]:
         published = dict(zip(_CASES, figures, strict=True))
-        tried = {"clusters": "the paper's own clusters for Emmen"} if key == "emergency" else switches
-        switched = {switch: runs[f"{key}, {how}"] for how, switch in tried.items()}
-        yield rows.exact(f"Table 9: {what}", published, runs[key], within=0.005, share=share, switched=switched)
+        yield rows.exact(f"Table 9: {what}", published, runs[key], within=0.005, share=share)
     why = "The distances are estimates, so the clusters and their loads differ."
-    yield rows.not_comparable("Tables 6 to 8 and Figures 6 and 7: the routes", "a plan for each case", why)
+    yield rows.not_comparable("Tables 7 and 8 and Figures 6 and 7: the routes", "a plan for each case", why)
 
 
 def sensitivity_cases(scale: Scale) -> list[Document]:
-    return [
-        {"name": name, "factor": factor, "points": scale.pick(3, 5, 21)} for factor, name in product(_FACTORS, _CASES)
-    ]
+    # A jump only shows on the paper's own grid.
+    points = {"supply_factor": scale.pick(3, 5, 21), "supply_std_factor": scale.pick(5, 5, 21)}
+    points |= {} if scale.size == "quick" else {"demand_std_factor": 19}
+    return [{"name": name, "factor": factor, "points": points[factor]} for factor, name in product(points, _CASES)]
 
 
 def sensitivity(name: str, factor: str, points: int) -> Document:
@@ -295,29 +286,60 @@ def sensitivity(name: str, factor: str, points: int) -> Document:
 
 
 def sensitivity_rows(runs: Runs) -> Iterator[Claim]:
-    rows, whole = Evidence("our joint, in place of line search", _MAP), len(runs) == len(_FACTORS) * len(_CASES)
-    supply, spread, demand = (
-        runs.where(factor=factor)[part] if whole else np.ones((3, 3))
-        for factor, part in zip(_FACTORS, ("purchasing", "purchasing", "tactical"), strict=True)
-    )
-    count, fall = len(_CASES) * whole, supply[:, 0] - supply[:, -1]
-    holds = (np.diff(supply) < 0).all() and fall[0] < fall[1:].min()
+    def curves(factor: str, part: str) -> tuple[np.ndarray, int]:
+        """Return each case's curve relative to its middle, which is the base case, and the number of cases."""
+        own = runs.where(factor=factor)
+        found = own[part] if len(own) else np.ones((len(_CASES), 5))
+        return found / found[:, [found.shape[1] // 2]], len(own)
+
+    rows, (supply, count) = Evidence("our joint, in place of line search", _MAP), curves("supply_factor", "purchasing")
+    fall = supply[:, 0] - supply[:, -1]
+    holds = bool((np.diff(supply) < 0).all() and fall[0] < fall[1:].min())
     claim = "Figure 8, a: purchasing falls with supply, least for Emmen"
-    yield rows.observed(claim, "so it does", f"by {listed(fall)}", bool(holds), runs=count)
-    none, base, double = spread[:, [0, spread.shape[1] // 2, -1]].T
-    ours = f"at 0, 1 and 2 times: {'; '.join(map(listed, zip(none, base, double, strict=True)))}"
-    claim = "Figure 8, b: purchasing grows faster than the supply's std, from under a tenth of its value at twice that"
-    holds = ((double - base > base - none) & (none < double / 10)).all()
-    yield rows.observed(claim, "almost a parabola from almost 0", ours, bool(holds), runs=count)
-    rise, claim = demand[:, -1] / demand[:, 0] - 1, "Figure 9: the tactical cost rises with the demand's std"
-    yield rows.observed(claim, "in jumps", f"by {listed(rise, '.0%')}", bool((rise > 0).all()), runs=count)
+    yield rows.observed(claim, "so it does", f"by {listed(fall, '.0%')} of the base cost", holds, count)
+
+    spread, count = curves("supply_std_factor", "purchasing")
+    claim, ours = (
+        "Figure 8, b: with certain supply, purchasing is almost 0",
+        f"{listed(spread[:, 0], '.0%')} of the base",
+    )
+    yield rows.observed(claim, "so it is", ours, bool((spread[:, 0] < COST).all()), count)
+    bends = (np.diff(spread, 2) > 0).all(axis=1)
+    misfit = np.array([_off_a_parabola(curve) for curve in spread])
+    ours = f"convex in {bends.sum()} cases, and off a parabola by {listed(misfit, '.0%')} of its height"
+    claim = "Figure 8, b: purchasing grows with the supply's std"
+    yield rows.observed(claim, "almost as a parabola", ours, bool(bends.all() and (misfit < COST).all()), count)
+
+    for panel, part in {"a": "tactical", "b": "purchasing"}.items():
+        demand, count = curves("demand_std_factor", part)
+        steps = abs(np.diff(demand))
+        largest, usual = steps.max(axis=1), np.median(steps, axis=1)
+        ours = (
+            f"the largest step is {listed(largest, '.1%')} of the base cost, and the median one {listed(usual, '.1%')}"
+        )
+        holds = bool((largest > _JUMP * usual).all() and (np.diff(largest) < 0).all())
+        claim = f"Figure 9, {panel}: the {part} cost follows the demand's std"
+        yield rows.observed(claim, "in jumps, which shrink from Emmen to Eemshaven 2", ours, holds, count)
 
 
+def _off_a_parabola(curve: np.ndarray) -> float:
+    """Return the largest distance from the closest parabola with its vertex at the start, as a share of the height."""
+    squares = np.arange(len(curve)) ** 2
+    return float(abs(np.polyval(np.polyfit(squares, curve, 1), squares) - curve).max() / curve.max())
+
+
+_GRID = {"step 1": "a stock grid of 1", "K2 at 0": "charging K2 at a stock of exactly 0 too"}
+_TIES = {"earliest": "breaking step-by-step's ties by the earliest days, and not at random"}
+_ROUNDED = {"rounded": "rounding the loads to whole kg, as Table 6 prints them"}
+_CASE_STUDY = {
+    "cut": "the variance of a supply that is cut off at zero and at twice its mean",
+    "clusters": "the paper's own clusters for Emmen",
+}
 EXPERIMENTS = (
-    Experiment(once, appendix_a, appendix_rows),
-    Experiment(table_4_cases, table_4, table_4_rows),
+    Experiment(once, appendix_a, appendix_rows, switches=_GRID, version=2),
+    Experiment(table_4_cases, table_4, table_4_rows, switches=_TIES, version=2),
     Experiment(grid_cases, grid_search, grid_rows),
-    Experiment(once, emmen_schedule, emmen_rows),
-    Experiment(table_9_cases, table_9, table_9_rows),
+    Experiment(once, emmen_schedule, emmen_rows, switches=_ROUNDED, version=2),
+    Experiment(table_9_cases, table_9, table_9_rows, switches=_CASE_STUDY, version=2),
     Experiment(sensitivity_cases, sensitivity, sensitivity_rows),
 )

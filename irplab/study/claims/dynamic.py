@@ -18,7 +18,7 @@ from irplab.models.dynamic.policy import Greedy, Table
 from irplab.models.dynamic.problem import DynamicProblem
 from irplab.models.dynamic.referee.rules import Rules, after_action, after_chance
 from irplab.models.problems import generate, load
-from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of, once
+from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of, once, under
 from irplab.study.claims.verdicts import Claim, Evidence
 
 SOURCE = (
@@ -34,21 +34,12 @@ ASSUMED = (
     "How features are scaled and a random action is drawn; t*; how the two rules share short supply; PPO's penalties.",
     "The instance of section 6.2, which is not printed. All settings of REINFORCE, TD(λ) and A3C.",
 )
-SUMMARY = (
-    "As published, looking ahead improves on learning alone, and deep learning does worse.",
-    "The baseline power-of-two is far behind, as published. But that is mostly because it may send only one vehicle "
-    "to a customer. [Performance](performance.md#dynamic) shows it with spare vehicles.",
-    "With the features as printed, learning works for 9 customers, but often fails for 12 or 15. The simple (s, S) "
-    "rule then beats it on average. With our recombined features, the methods rank as in the paper. The paper does "
-    "not say how it scales its features.",
-    "A longer lookahead helps here, where the paper finds that it harms. And leaving out the feature √s or s³ loses "
-    "less than in Table 3. We do not know why.",
-)
 _RECIPE = "the recipe of Appendix 9"
-_OURS = "recombining the features, whose scaling the paper does not state,"
-_LUMPED = "putting the cut-off tails of supply and demand on the end values, as the text can be read,"
+_RECOMBINED = {"recombined": "recombining the features, whose scaling the paper does not state"}
+_SWITCHES = _RECOMBINED | {"lumped": "putting the cut-off tails of supply and demand on the end values"}
 _PARTS = {"transport": "transport", "holding": "holding", "shortage": "lost sales", "sales": "sales"}
 _RIVALS = ("crl", "s-S", "power-of-two")
+_AVERAGE = (0, 0)  # the tables' last line
 _TABLE_1 = {  # by customers and vehicles, how far each rival is above lcrl
     (9, 4): (13, 28, 104),
     (9, 5): (18, 34, 192),
@@ -59,12 +50,22 @@ _TABLE_1 = {  # by customers and vehicles, how far each rival is above lcrl
     (15, 4): (13, 12, 31),
     (15, 5): (6, 14, 44),
     (15, 6): (11, 18, 69),
+    _AVERAGE: (13, 22, 109),
 }
-_TABLE_2 = {  # by rival and part of the cost
-    "9 customers, 5 vehicles": ((42, 5, -4, -6), (8, -36, 154, 143), (-30, -41, 797, 733)),
-    "on average": ((26, -1, 10, 5), (-13, -30, 135, 117), (-28, -27, 475, 424)),
+_TABLE_2 = {  # the same, by rival and part of the cost
+    (9, 4): ((32, -1, 4, 2), (-6, -34, 141, 131), (-27, -25, 422, 390)),
+    (9, 5): ((42, 5, -4, -6), (8, -36, 154, 143), (-30, -41, 797, 733)),
+    (9, 6): ((40, 14, -10, -6), (8, -27, 141, 138), (-38, -49, 1110, 1057)),
+    (12, 4): ((14, -8, 18, 11), (-29, -27, 126, 102), (-27, -17, 229, 189)),
+    (12, 5): ((28, -5, 14, -4), (-15, -36, 156, 114), (-30, -27, 420, 324)),
+    (12, 6): ((40, 0, 1, -8), (-1, -40, 155, 125), (-31, -37, 655, 547)),
+    (15, 4): ((6, -6, 39, 29), (-35, -13, 82, 71), (-16, -9, 115, 100)),
+    (15, 5): ((12, -6, 13, 15), (-30, -26, 120, 112), (-27, -15, 208, 192)),
+    (15, 6): ((23, -4, 12, 7), (-21, -33, 138, 121), (-30, -22, 323, 285)),
+    _AVERAGE: ((26, -1, 10, 5), (-13, -30, 135, 117), (-28, -27, 475, 424)),
 }
 _TABLE_3 = {"1, 0.5, 3": 1.6, "2, 0.5, 3": 2.5, "1, 2, 0.5": 15.3, "1, 2, 3": 20.5, "1": 38.8, "1, 2": 41.8, "2": 89.3}
+_OTHER_NETWORKS = ("reinforce", "td-lambda", "a2c")
 _DECAYS = {"faster": 0.999966, "slower": 0.999991}
 
 
@@ -99,21 +100,6 @@ def _gaps(runs: Runs, pairs: list[tuple[str, str]]) -> np.ndarray:
     return Runs(gaps).averaged("customers", "seed").table(*(name for name, _ in pairs))
 
 
-def _with_switches(runs: Runs, pairs: list[tuple[str, str]]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """Return those gaps with all as printed, and with each switch."""
-    switched = {_OURS: runs.where(as_printed=False), _LUMPED: runs.where(lump_tails=True)}
-    printed = runs.where(as_printed=True, lump_tails=None)
-    return _gaps(printed, pairs), {switch: _gaps(own, pairs) for switch, own in switched.items()}
-
-
-def _and_lumped(cases: list[Document]) -> list[Document]:
-    return cases + [case | {"lump_tails": True} for case in cases if case.get("as_printed", True)]
-
-
-def _each_way(cases: list[Document]) -> list[Document]:
-    return [case | {"as_printed": flag} for case, flag in product(cases, (True, False))]
-
-
 def figure_2() -> Document:
     sites = pd.DataFrame({"name": list("0123"), "x": range(4), "y": 0, "mean": 4, "std": 1, "capacity": 18})
     rules = Rules.of(load("dynamic", sites, vehicle_capacity=4, vehicles=3))
@@ -127,28 +113,45 @@ def figure_2_rows(runs: Runs) -> Iterator[Claim]:
     yield rows.exact("Figure 2: the forced sale, and the lost sales", [1, 0, 1, 0], runs["missed"])
 
 
-def toy(seed: int, **settings: Any) -> Document:
-    problem = generate("dynamic", 3, seed, **settings)
-    found = {method: cost_of(solve(problem, method)) for method in ("value-iteration", "s-S")}
-    for way, as_printed in {"": True, ", ours": False}.items():
+def plain_lookahead(seed: int) -> Document:
+    problem = generate("dynamic", 5, seed, vehicles=3)
+    values = _learnt(problem, as_printed=True)
+    policy = with_lookahead(problem, 0 * values, horizon=5, scenarios=20, seed=0)
+    return {"crl": cost_of(_crl(problem, values)), "lookahead": cost_of(evaluate(problem, policy, samples=3000))}
+
+
+def plain_lookahead_rows(runs: Runs) -> Iterator[Claim]:
+    method = "crl as printed, and lcrl with a horizon of 5 and no value function. It prices the limits of later periods"
+    rows, claim = (
+        Evidence(method, f"{_RECIPE}, with 5 customers and 3 vehicles"),
+        "Section 4.1: a lookahead alone, above crl",
+    )
+    yield rows.percent(claim, 15, runs.above("lookahead", "crl"))
+
+
+def toy(seed: int) -> Document:
+    def learners(problem: DynamicProblem, as_printed: bool) -> Document:
         values = _learnt(problem, as_printed=as_printed)
-        timetable = solve(problem, "power-of-two", as_printed=as_printed)
-        results = {"crl": _crl(problem, values), "lcrl": _lcrl(problem, values), "power-of-two": timetable}
-        found |= {name + way: cost_of(result) for name, result in results.items()}
-    return found
+        return {"crl": cost_of(_crl(problem, values)), "lcrl": cost_of(_lcrl(problem, values))}
+
+    def all_five(problem: DynamicProblem) -> Document:
+        found = {method: cost_of(solve(problem, method)) for method in ("value-iteration", "s-S")}
+        found["power-of-two"] = cost_of(solve(problem, "power-of-two", as_printed=True))
+        return found | learners(problem, as_printed=True)
+
+    problem = generate("dynamic", 3, seed)
+    found = all_five(problem) | under("recombined", learners(problem, as_printed=False))
+    return found | under("lumped", all_five(problem.replace(lump_tails=True)))
 
 
 def toy_rows(runs: Runs) -> Iterator[Claim]:
-    def gaps(*names: str, lump_tails: bool | None = None) -> np.ndarray:
-        return _gaps(runs.where(lump_tails=lump_tails), [(name, "value-iteration") for name in names])
-
     rows = Evidence("each as printed, and priced exactly", "the recipe of section 6.1")
-    for what, published, ours in [
-        ("learning", {"crl": 1.8, "lcrl": 2.3}, {_OURS: gaps("crl, ours", "lcrl, ours")}),
-        ("the rules", {"s-S": 3.9, "power-of-two": 6.9}, {"sending spare vehicles": gaps("s-S", "power-of-two, ours")}),
-    ]:
-        switched = ours | {_LUMPED: gaps(*published, lump_tails=True)}
-        yield rows.percent(f"Section 6.1: {what} above the optimum", published, gaps(*published), switched)
+    for what, published in {
+        "learning": {"crl": 1.8, "lcrl": 2.3},
+        "the rules": {"s-S": 3.9, "power-of-two": 6.9},
+    }.items():
+        gaps = _gaps(runs, [(name, "value-iteration") for name in published])
+        yield rows.percent(f"Section 6.1: {what} above the optimum", published, gaps)
 
 
 def roomy_toy(seed: int) -> Document:
@@ -174,11 +177,14 @@ def roomy_toy(seed: int) -> Document:
         pairs = zip(_learnt(problem, **options), closest, strict=True)
         return float(np.mean([np.std(row[: len(best)] - best) for row, best in pairs]))
 
-    for way, as_printed in {"": True, ", ours": False}.items():
+    def falls(as_printed: bool) -> Document:
         usual, trained = error(as_printed=as_printed), partial(error, as_printed=as_printed)
-        found["rate" + way] = -np.diff([trained(learning_rate=16), usual, trained(learning_rate=100)])
-        found["periods" + way] = -np.diff([trained(periods=50_000), trained(periods=75_000), usual])
-    return found
+        return {
+            "rate": -np.diff([trained(learning_rate=16), usual, trained(learning_rate=100)]),
+            "periods": -np.diff([trained(periods=50_000), trained(periods=75_000), usual]),
+        }
+
+    return found | falls(as_printed=True) | under("recombined", falls(as_printed=False))
 
 
 def roomy_toy_rows(runs: Runs) -> Iterator[Claim]:
@@ -199,113 +205,121 @@ def roomy_toy_rows(runs: Runs) -> Iterator[Claim]:
         ("periods", "longer training", ("from 50,000 to 75,000", "from 75,000 to 100,000")),
     ]:
         claim = f"Figure 7: the learned values' error falls with {what}"
-        yield rows.finding(claim, "so it does", steps(name, *labels), {_OURS: runs[f"{name}, ours"]})
+        yield rows.finding(claim, "so it does", steps(name, *labels))
 
 
 def large_cases(scale: Scale) -> list[Document]:
-    settings = scale.pick([(9, 5)], list(_TABLE_1), list(_TABLE_1))
-    pairs = product(scale.seeds(4, 4, 10), settings)
-    cases = [{"customers": customers, "vehicles": count, "seed": seed} for seed, (customers, count) in pairs]
-    return _and_lumped(_each_way(cases))
+    settings = [(9, 5)] if scale.size == "quick" else [each for each in _TABLE_1 if each != _AVERAGE]
+    pairs = product(scale.seeds(3, 5, 10), settings)
+    return [{"customers": customers, "vehicles": count, "seed": seed} for seed, (customers, count) in pairs]
 
 
-def large(customers: int, seed: int, as_printed: bool, **settings: Any) -> Document:
-    problem = generate("dynamic", customers, seed, **settings)
-    values = _learnt(problem, as_printed=as_printed)
-    results = {"lcrl": _lcrl(problem, values), "crl": _crl(problem, values), "s-S": solve(problem, "s-S")}
-    results["power-of-two"] = solve(problem, "power-of-two", as_printed=True)
-    found = {name: cost_of(result) for name, result in results.items()}
-    return found | {f"{name} {part}": result.costs[part] for name, result in results.items() for part in _PARTS}
+def large(customers: int, seed: int, vehicles: int) -> Document:
+    def figures(results: dict[str, Result]) -> Document:
+        found = {name: cost_of(result) for name, result in results.items()}
+        return found | {f"{name} {part}": result.costs[part] for name, result in results.items() for part in _PARTS}
+
+    def learners(problem: DynamicProblem, as_printed: bool) -> Document:
+        values = _learnt(problem, as_printed=as_printed)
+        return figures({"lcrl": _lcrl(problem, values), "crl": _crl(problem, values)})
+
+    def all_four(problem: DynamicProblem) -> Document:
+        rules = {"s-S": solve(problem, "s-S"), "power-of-two": solve(problem, "power-of-two", as_printed=True)}
+        return figures(rules) | learners(problem, as_printed=True)
+
+    problem = generate("dynamic", customers, seed, vehicles=vehicles)
+    found = all_four(problem) | under("recombined", learners(problem, as_printed=False))
+    return found | under("lumped", all_four(problem.replace(lump_tails=True)))
 
 
 def large_rows(runs: Runs) -> Iterator[Claim]:
     rows, steps = Evidence("all four as printed", _RECIPE), list(zip(_RIVALS, ("lcrl", *_RIVALS), strict=False))
-    gaps, switched = _with_switches(runs, steps)
-    order = {f"{expensive} above {cheap} (%)": 100 * gap for (expensive, cheap), gap in zip(steps, gaps.T, strict=True)}
-    claim, switched = (
-        "Table 1: lcrl, crl, (s, S), power-of-two, from cheap to expensive",
-        {_OURS: 100 * switched[_OURS]},
-    )
-    yield rows.finding(claim, "in that order", order, switched)
     # Only a run of all nine settings can be set beside their average.
     everywhere = runs if len({(each["customers"], each["vehicles"]) for each in runs.records}) == 9 else Runs([])
-    for number, rival in enumerate(_RIVALS):
-        for (customers, vehicles), figures in _TABLE_1.items():
-            claim = f"Table 1, {customers} customers, {vehicles} vehicles: {rival} above lcrl"
-            own = runs.where(customers=customers, vehicles=vehicles)
-            yield rows.percent(claim, figures[number], *_with_switches(own, [(rival, "lcrl")]))
-        claim = f"Table 1, on average: {rival} above lcrl"
-        yield rows.percent(claim, (13, 22, 109)[number], *_with_switches(everywhere, [(rival, "lcrl")]))
-    for (setting, parts), (number, rival) in product(_TABLE_2.items(), enumerate(_RIVALS)):
-        own = everywhere if setting == "on average" else runs.where(customers=9, vehicles=5)
-        found = _with_switches(own, [(f"{rival} {part}", f"lcrl {part}") for part in _PARTS])
-        published = dict(zip(_PARTS.values(), parts[number], strict=True))
-        yield rows.percent(f"Table 2, {setting}, {rival}: each cost above lcrl's", published, *found)
+    gaps = 100 * _gaps(everywhere, steps)
+    order = {f"{expensive} above {cheap} (%)": gap for (expensive, cheap), gap in zip(steps, gaps.T, strict=True)}
+    yield rows.finding("Table 1: lcrl, crl, (s, S), power-of-two, from cheap to expensive", "in that order", order)
+
+    def setting(customers: int, vehicles: int) -> tuple[str, Runs]:
+        if (customers, vehicles) == _AVERAGE:
+            return "on average", everywhere
+        return f"{customers} customers, {vehicles} vehicles", runs.where(customers=customers, vehicles=vehicles)
+
+    for (number, rival), (key, figures) in product(enumerate(_RIVALS), _TABLE_1.items()):
+        name, own = setting(*key)
+        yield rows.percent(f"Table 1, {name}: {rival} above lcrl", figures[number], _gaps(own, [(rival, "lcrl")]))
     yield rows.not_comparable("Table 1: training time of crl", "6,797 to 23,876 s", "We solve no MIP for an action.")
+    for (number, rival), (key, parts) in product(enumerate(_RIVALS), _TABLE_2.items()):
+        name, own = setting(*key)
+        found = _gaps(own, [(f"{rival} {part}", f"lcrl {part}") for part in _PARTS])
+        published = dict(zip(_PARTS.values(), parts[number], strict=True))
+        yield rows.percent(f"Table 2, {name}: each cost of {rival} above lcrl's", published, found)
 
 
 def component_cases(scale: Scale) -> list[Document]:
-    return _each_way([{"seed": seed, "all_of_them": scale.size != "quick"} for seed in scale.seeds(3, 5, 10)])
+    return [{"seed": seed, "all_of_them": scale.size != "quick"} for seed in scale.seeds(3, 6, 10)]
 
 
-def components(seed: int, as_printed: bool, all_of_them: bool) -> Document:
+def components(seed: int, all_of_them: bool) -> Document:
     problem = generate("dynamic", 9, seed, vehicles=5)
-    values, learnt = _learnt(problem, as_printed=as_printed), partial(_learnt, problem, as_printed=as_printed)
-    results = {"crl": _crl(problem, values), "no values": _lcrl(problem, 0 * values)}
-    results |= {f"horizon {horizon}": _lcrl(problem, values, horizon) for horizon in (1, 2, 3)}
-    for powers in _TABLE_3 if all_of_them else ("1", "1, 2"):
-        results[powers] = _crl(problem, learnt(powers=[float(power) for power in powers.split(",")]))
-    if all_of_them:
-        results |= {name: _crl(problem, learnt(exploration_decay=decay)) for name, decay in _DECAYS.items()}
-    return {name: cost_of(result) for name, result in results.items()}
+
+    def costs(as_printed: bool) -> Document:
+        values, learnt = _learnt(problem, as_printed=as_printed), partial(_learnt, problem, as_printed=as_printed)
+        results = {"crl": _crl(problem, values)}
+        results |= {f"horizon {horizon}": _lcrl(problem, values, horizon) for horizon in (1, 2, 3)}
+        for powers in _TABLE_3 if all_of_them else ("1", "1, 2"):
+            results[powers] = _crl(problem, learnt(powers=[float(power) for power in powers.split(",")]))
+        if all_of_them:
+            results |= {name: _crl(problem, learnt(exploration_decay=decay)) for name, decay in _DECAYS.items()}
+        return {name: cost_of(result) for name, result in results.items()}
+
+    return costs(as_printed=True) | under("recombined", costs(as_printed=False))
 
 
 def component_rows(runs: Runs) -> Iterator[Claim]:
     rows = Evidence("crl and lcrl as printed", f"{_RECIPE}, with 9 customers and 5 vehicles")
     for powers, published in _TABLE_3.items():
         claim = f"Table 3, the powers {powers}: crl above that with all four"
-        yield rows.percent(claim, published, *_with_switches(runs, [(powers, "crl")]))
+        yield rows.percent(claim, published, _gaps(runs, [(powers, "crl")]))
+    yield rows.not_run("Table 3: training times")
     claim, decays = "Section 6.5: crl with another decay of ε", {"faster": 5.3, "slower": 0.3}
-    yield rows.percent(claim, decays, *_with_switches(runs, [(name, "crl") for name in decays]))
+    yield rows.percent(claim, decays, _gaps(runs, [(name, "crl") for name in decays]))
     claim, longer = "Section 6.5: lcrl above a horizon of 1", {"horizon 2": 5.3, "horizon 3": 8.6}
-    note = "The paper's time limit is not the cause: its decisions took 18 to 21 s of 120."
-    yield rows.percent(claim, longer, *_with_switches(runs, [(name, "horizon 1") for name in longer]), note=note)
-    worse = {"by (%)": 100 * runs.where(as_printed=True).above("no values", "horizon 1")}
-    yield rows.finding("Section 6.5: lcrl is worse without the value function", "much worse", worse)
+    yield rows.percent(claim, longer, _gaps(runs, [(name, "horizon 1") for name in longer]))
 
 
 def deep_cases(scale: Scale) -> list[Document]:
-    periods, supplies = scale.pick(0, 200_000, 1_000_000), (False, True) if scale.size == "full" else (False,)
-    return [
-        {"seed": seed, "periods": periods, "plenty": each} for seed, each in product(scale.seeds(0, 3, 10), supplies)
-    ]
+    return [{"seed": seed, "plenty": each} for seed, each in product(scale.seeds(0, 3, 10), (False, True))]
 
 
-def deep_learning(seed: int, periods: int, plenty: bool) -> Document:
+def deep_learning(seed: int, plenty: bool) -> Document:
     problem = generate("dynamic", 8 if plenty else 9, seed, vehicles=4)
     if plenty:
         sites = problem.sites.to_frame()
         sites.loc[0, ["mean", "std", "capacity"]] *= 3
         problem = problem.replace(sites=sites, vehicles=24)
-    found = {"crl": cost_of(solve(problem, "crl", as_printed=True))}
-    found["projected"] = cost_of(solve(problem, "ppo", periods=periods, constraints="projection"))
-    return found | {m: cost_of(solve(problem, m, periods=periods)) for m in ("ppo", "reinforce", "td-lambda", "a2c")}
+    results = {"crl": solve(problem, "crl", as_printed=True), "ppo": solve(problem, "ppo", periods=1_000_000)}
+    if not plenty:
+        results["projected"] = solve(problem, "ppo", periods=1_000_000, constraints="projection")
+        results |= {method: solve(problem, method, periods=200_000) for method in _OTHER_NETWORKS}
+    return {name: cost_of(result) for name, result in results.items()}
 
 
 def deep_rows(runs: Runs) -> Iterator[Claim]:
-    method = f"crl as printed. The networks train for {runs.said('periods', 'some')} periods; the paper's, 1,000,000"
-    rows, scarce = Evidence(method, f"{_RECIPE}, with 9 customers and 4 vehicles"), runs.where(plenty=False)
+    method, instances = (
+        "crl as printed, and PPO for the paper's million periods",
+        f"{_RECIPE}, with 9 customers and 4 vehicles",
+    )
+    scarce, plenty = runs.where(plenty=False), runs.where(plenty=True)
     costlier = {
         "with penalties (%)": 100 * scarce.above("ppo", "crl"),
         "with projection (%)": 100 * scarce.above("projected", "crl"),
     }
-    yield rows.finding("Appendix 8: PPO is more expensive than crl", "so it is", costlier)
-    costlier = {f"{name} (%)": 100 * scarce.above(name, "crl") for name in ("reinforce", "td-lambda", "a2c")}
-    yield rows.finding(
-        "Appendix 8: so are REINFORCE, TD(λ) and A3C", "no figures", costlier, note="A2C stands in for A3C."
-    )
+    yield Evidence(method, instances).finding("Appendix 8: PPO is more expensive than crl", "so it is", costlier)
+    rows = Evidence("crl as printed, and the others for 200,000 periods. A2C stands in for A3C", instances)
+    costlier = {f"{name} (%)": 100 * scarce.above(name, "crl") for name in _OTHER_NETWORKS}
+    yield rows.finding("Appendix 8: so are REINFORCE, TD(λ) and A3C", "no figures", costlier)
     rows = Evidence(method, f"{_RECIPE}, with 8 customers, 24 vehicles and three times the supply")
-    plenty = runs.where(plenty=True)
     saved = (plenty["crl"] - plenty["ppo"]) / abs(plenty["crl"])
     yield rows.percent("Appendix 8: with abundant supply and vehicles, PPO under crl", 15, saved)
 
@@ -316,9 +330,10 @@ def _seeds(scale: Scale, *counts: int) -> list[Document]:
 
 EXPERIMENTS = (
     Experiment(once, figure_2, figure_2_rows),
-    Experiment(lambda scale: _and_lumped(_seeds(scale, 6, 20, 20)), toy, toy_rows),
-    Experiment(lambda scale: _seeds(scale, 3, 8, 20), roomy_toy, roomy_toy_rows),
-    Experiment(large_cases, large, large_rows),
-    Experiment(component_cases, components, component_rows),
-    Experiment(deep_cases, deep_learning, deep_rows),
+    Experiment(lambda scale: _seeds(scale, 0, 10, 10), plain_lookahead, plain_lookahead_rows),
+    Experiment(lambda scale: _seeds(scale, 6, 20, 20), toy, toy_rows, switches=_SWITCHES, version=2),
+    Experiment(lambda scale: _seeds(scale, 3, 20, 20), roomy_toy, roomy_toy_rows, switches=_RECOMBINED, version=2),
+    Experiment(large_cases, large, large_rows, switches=_SWITCHES, version=2),
+    Experiment(component_cases, components, component_rows, switches=_RECOMBINED, version=2),
+    Experiment(deep_cases, deep_learning, deep_rows, version=2),
 )

@@ -1,9 +1,10 @@
 """The parts of an experiment: which instances, what is measured on each, and how the figures become rows."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
+from types import MappingProxyType
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from irplab.study.claims.verdicts import Claim
 
 Setting = TypeVar("Setting")
 Size = Literal["quick", "large", "full"]
+SOONER = "sooner"  # the figures from a quarter of the time
 
 
 class Scale(NamedTuple):
@@ -51,6 +53,16 @@ class Runs:
     def having(self, name: str) -> "Runs":
         return Runs([record for record in self.records if name in record])
 
+    def switched(self, switch: str) -> "Runs":
+        """Return the runs with the figures that were measured `under` a switch in place of the usual ones."""
+        start = f"{switch}|"
+        return Runs(
+            [
+                record | {name.removeprefix(start): each for name, each in record.items() if name.startswith(start)}
+                for record in self.records
+            ]
+        )
+
     def averaged(self, *instance: str) -> "Runs":
         """Runs that share their instance are not independent. So they count as one, with their mean figures."""
         groups = defaultdict(list)
@@ -67,6 +79,11 @@ class Runs:
         """Return the values that a key of the cases has, in words."""
         return ", ".join(dict.fromkeys(str(record[key]) for record in self.records)) or otherwise
 
+    def span(self, key: str) -> str:
+        """Return the least and the greatest value that a key of the cases has, in words."""
+        values = self[key]
+        return " to ".join(dict.fromkeys([f"{values.min():g}", f"{values.max():g}"])) if len(values) else "some"
+
     def table(self, *names: str) -> np.ndarray:
         """Return these figures, by run and figure."""
         return np.column_stack([self[name] for name in names])
@@ -79,13 +96,26 @@ class Runs:
 class Experiment(NamedTuple):
     """`measure` takes a case as keywords, and returns figures by name. Each case is a run of its own, and is stored.
 
-    `judge` gives the same rows whatever was run, so that a small run shows what it leaves out.
+    `judge` gives the same rows whatever was run, so that a small run shows what it leaves out. It is called again
+    for each of the `switches`, whose figures `measure` gives `under` the switch's key.
     """
 
     cases: Callable[[Scale], list[Document]]
     measure: Callable[..., Document]
     judge: Callable[[Runs], Iterator[Claim]]
     needs: str | None = None  # a benchmark file
+    switches: Mapping[str, str] = MappingProxyType({})  # each in words, by its key
+    version: int = 1  # it rises when `measure` gives other figures, so that stored runs are not taken for those
+
+
+def under(switch: str, figures: Document) -> Document:
+    """Return the figures that a switch changes, named so that they can stand beside the usual ones."""
+    return {f"{switch}|{name}": each for name, each in figures.items()}
+
+
+def at_two_times(measure: Callable[[float], Document], seconds: float) -> Document:
+    """Measure with a quarter of the time too, which shows whether the time decides a verdict."""
+    return measure(seconds) | under(SOONER, measure(seconds / 4))
 
 
 def once(scale: Scale) -> list[Document]:

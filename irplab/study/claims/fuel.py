@@ -1,5 +1,6 @@
 """What the fuel model's paper claims, recomputed."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
@@ -8,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from irplab.core.inputs import Document
-from irplab.models.api import solve
+from irplab.core.result import Result
+from irplab.models.api import evaluate, solve
 from irplab.models.fuel import FuelProblem
+from irplab.models.fuel.methods.two_phase import at_best
 from irplab.models.problems import load
 from irplab.study.claims.experiment import Experiment, Runs, Scale, cost_of
 from irplab.study.claims.verdicts import Claim, Evidence
@@ -25,12 +28,6 @@ SLIPS = (
     "Algorithm 3 ignores opening stock and tank room, and its line 12 can be a truck short.",
 )
 ASSUMED = ("The scenarios, which are drawn anew from the paper's Poisson demand.",)
-SUMMARY = (
-    "As published, Benders decomposition does better with many cuts in a round than with one, and a time limit on "
-    "its master problem speeds up both. The findings on the fleet hold too.",
-    "We cannot test whether two-phase beats the MIP, since CBC finds hardly any plan for that MIP.",
-    "The totals cannot be compared, since the paper's scenarios are not published.",
-)
 _R101 = "solomon/R101.txt"
 _DRAWN = "the first {} stations of Solomon's R101, each time with scenarios drawn anew"
 
@@ -67,17 +64,23 @@ def benders_rows(runs: Runs) -> Iterator[Claim]:
         _DRAWN.format(runs.said("stations", "few")),
     )
     saved = {"time saved (%)": -100 * runs.above("plain multi s", "plain single s")}
-    yield rows.finding("Table 1: multi-cut takes less time than single-cut", "1031 and 2239 s", saved)
+    yield rows.finding("Table 1: multi-cut takes less time than single-cut", "so it does", saved)
     saved = {
         f"saved by {c}-cut (%)": -100 * runs.above(f"accelerated {c} s", f"plain {c} s") for c in ("multi", "single")
     }
-    yield rows.finding("Table 1: a time limit on the master speeds up both", "to 290 and 458 s", saved)
-    fewer = {"fewer by": runs["accelerated single steps"] - runs["accelerated multi steps"]}
-    yield rows.finding("Figure 2: multi-cut needs fewer iterations", "31 and 78", fewer)
-    gaps = np.column_stack([1 - runs["optimum"] / runs[f"accelerated {cuts}"] for cuts in ("multi", "single")])
-    yield rows.percent(
-        "Table 2: the accelerated methods above the optimum", {"multi-cut": 1.4, "single-cut": 1.09}, gaps
+    yield rows.finding("Table 1: a time limit on the master speeds up both", "so it does", saved)
+    why = "Another solver and machine, and other instances."
+    yield rows.not_comparable("Table 1: the times", "60 to 779 s", why)
+    steps = (
+        " and ".join(f"{runs[f'accelerated {c} steps'].mean():.0f}" for c in ("multi", "single")) if len(runs) else ""
     )
+    why = "They are of one draw of scenarios for 20 stations, which is beyond CBC."
+    yield rows.not_comparable(
+        "Figure 2: the iterations of multi-cut and single-cut", "31 and 78", why, steps, len(runs)
+    )
+    gaps = np.column_stack([1 - runs["optimum"] / runs[f"accelerated {cuts}"] for cuts in ("multi", "single")])
+    claim, published = "Table 2: the accelerated methods above the optimum", {"multi-cut": 1.4, "single-cut": 1.09}
+    yield rows.percent(claim, published, gaps).unless(1, "They are of 10 and 20 stations, which is beyond CBC.")
     yield rows.not_comparable("Tables 2 to 4: the totals", "2469 to 34645", "The paper's scenarios are not published.")
 
 
@@ -113,42 +116,53 @@ def two_phase_rows(runs: Runs) -> Iterator[Claim]:
         ),
     ):
         yield row.unless(lost, why)
-    above = f"{runs.above('two-phase', 'optimum').mean():.1%}" if len(runs) else ""
-    why = "The paper has no optimum at this size."
-    yield rows.not_comparable("Two-phase above the optimum", "unknown", why, above, len(runs))
 
 
 def fleet_cases(scale: Scale) -> list[Document]:
-    return [case | {"scenarios": 5} for case in _draws(scale, scale.seeds(10, 20, 50), (30,))]
+    return [case | {"scenarios": 5} for case in _draws(scale, scale.seeds(10, 50, 50), (30,))]
 
 
 def fleet(**instance: Any) -> Document:
+    def two_phase_with(**changes: Any) -> Result:
+        changed = problem.replace(**changes)
+        return evaluate(changed, at_best(changed))
+
     problem = _instance(**instance)
-    free = solve(problem)
-    two_fewer = cost_of(solve(problem.replace(vehicles=len(free.plan["routes"]) - 2)))
-    found = {"two fewer": two_fewer, "enough": cost_of(free)}
+    # The paper's draw uses 26 trucks, and it tries 24 to 28. Other draws use other numbers.
+    used = len(two_phase_with().plan["routes"])
+    found: Document = {"by trucks": [cost_of(two_phase_with(vehicles=used + more)) for more in range(-2, 3)]}
     types = pd.DataFrame({"name": ["small", "large"], "compartments": [2, 4]})
     for ratio in (1, 2, 5):
-        result = solve(problem.replace(fleet=types.assign(fixed_cost=[100, 100 * ratio])))
-        large = sum(route["vehicle"] == "large" for route in result.plan["routes"])
-        found |= {f"cost at {ratio}": cost_of(result), f"large at {ratio}": large}
+        result = two_phase_with(fleet=types.assign(fixed_cost=[100, 100 * ratio]))
+        driving = Counter(route["vehicle"] for route in result.plan["routes"])
+        found |= {f"cost at {ratio}": cost_of(result), f"trucks at {ratio}": [driving["large"], driving["small"]]}
     return found
 
 
 def fleet_rows(runs: Runs) -> Iterator[Claim]:
-    rows = Evidence("routes, which is exact, where the paper has two-phase", _DRAWN.format(30))
-    costlier = {"two trucks fewer than it wants cost more by (%)": 100 * runs.above("two fewer", "enough")}
-    yield rows.finding("Figure 3: the cost falls with more trucks, and then stays", "from 24 to 28 trucks", costlier)
+    rows = Evidence(
+        "two-phase, with its second phase solved exactly",
+        f"{_DRAWN.format(30)}. A draw's last truck counts as the 26th",
+    )
+    costs = runs["by trucks"].reshape(-1, 5)
+    saved = -100 * np.diff(costs) / costs[:, [2]]  # by each further truck, in percent
+    margins = {
+        "the 26th saves under a quarter as much as the 25th, by (points)": saved[:, 0] / 4 - saved[:, 1],
+        "the 26th saves (%)": saved[:, 1],
+        "the later ones change it by under 0.1%, by (points)": 0.1 - abs(saved[:, 2:]).max(axis=1),
+    }
+    claim = "Figure 3: the cost falls with more trucks, and then stays"
+    yield rows.finding(claim, "much with the 25th, little with the 26th, and then not at all", margins)
     why = "Our masters have no variables by truck."
     yield rows.not_comparable("Figure 4: running time grows with the trucks", "so it does", why)
     costlier = {"from a ratio of 1 to 5, by (%)": 100 * runs.above("cost at 5", "cost at 1")}
     yield rows.finding("Figure 5: the cost rises with a large truck's price", "so it does", costlier)
-    fewer = {"fewer by": runs["large at 2"] - runs["large at 5"]}
-    yield rows.finding("Figure 6: fewer large trucks drive at a ratio of 5 than of 2", "one fewer", fewer)
+    claim = "Figure 6: the change in trucks from a ratio of 2 to 5"
+    yield rows.costs(claim, {"large": -1, "small": 2}, runs["trucks at 5"] - runs["trucks at 2"])
 
 
 EXPERIMENTS = (
     Experiment(benders_cases, benders, benders_rows, _R101),
     Experiment(two_phase_cases, two_phase, two_phase_rows, _R101),
-    Experiment(fleet_cases, fleet, fleet_rows, _R101),
+    Experiment(fleet_cases, fleet, fleet_rows, _R101, version=2),
 )

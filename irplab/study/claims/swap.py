@@ -15,10 +15,6 @@ SLIPS = ()
 ASSUMED = (
     "Our copy ends in section 4.1.2. The formulation is rebuilt from its description, and all data are made up.",
 )
-SUMMARY = (
-    "Nothing can be judged. Our copy of the paper ends before its results. And within seconds, HiGHS does not "
-    "improve on the plan that the MIP starts from.",
-)
 
 
 def cases(scale: Scale) -> list[Document]:
