@@ -86,7 +86,7 @@ def _introduction(found: Reproduction, rows_file: str) -> Iterator[str]:
 
 def _model_section(found: Reproduction, model: str, plots: dict[tuple[str, str], str]) -> Iterator[str]:
     module = claims_of(model)
-    yield from (f"## {model}", f"{module.SOURCE}. [Its page]({model}.md) says where our methods depart from it.")
+    yield from (f"## {model}", f"{module.SOURCE}. [Its page]({model}.md) explains the methods, and our departures.")
     for table in found.tables[model]:
         words = TABLES[model][table.name]
         # What was found is written from the large run, and another size may not bear it out.
@@ -110,7 +110,7 @@ def _verdict(table: Table) -> str:
 def _state(claim: Claim) -> str:
     if claim.verdict != "not-comparable":
         return {"matches": "matching", "differs": "differing"}[claim.verdict]
-    reasons = {TOO_FEW: "with too few runs", UNSETTLED: "still changing with time"}
+    reasons = {TOO_FEW: "with too few runs", UNSETTLED: "depending on our time limit"}
     reasons |= dict.fromkeys([NOT_RUN, NEVER_RUN], "not run")
     return next((state for note, state in reasons.items() if note in claim.note), "not comparable")
 
@@ -118,7 +118,7 @@ def _state(claim: Claim) -> str:
 def _tally(table: Table) -> str:
     """Count the rows that were run, unless they are all alike."""
     counts = Counter(_state(row.claim) for row in table.rows)
-    order = ("matching", "differing", "with too few runs", "still changing with time", "not comparable")
+    order = ("matching", "differing", "with too few runs", "depending on our time limit", "not comparable")
     said = [f"{counts[state]} {state}" for state in order if counts[state]]
     return f"Rows: {', '.join(said)}." if len(said) > 1 else ""
 
@@ -137,8 +137,8 @@ def _switches(table: Table) -> str:
         return ""
     if not (near := table.near()):
         return f"Switches: {'; '.join(table.switches)}."
-    tried = "; ".join(f"{switch} ({sum(table.near(switch))} near)" for switch in table.switches)
-    return f"Figures that are near: {sum(near)} of {len(near)}. Switches: {tried}."
+    tried = "; ".join(f"{switch} (then {sum(table.near(switch))})" for switch in table.switches)
+    return f"Numbers that are near: {sum(near)} of {len(near)}. Switches: {tried}."
 
 
 def _without_results(found: Reproduction) -> Iterator[str]:

@@ -29,10 +29,10 @@ def table_figure(table: Table) -> Figure | None:
     series = list(dict.fromkeys(point.series for points in panels.values() for point in points))
     for axes, (title, points) in zip(all_axes, panels.items(), strict=True):
         _draw(axes, points, series)
-        axes.set_title(textwrap.fill(title[0].upper() + title[1:], 38), fontsize=9)
+        axes.set_title(textwrap.fill(title, 38), fontsize=9)
     handles = {label: mark for axes in all_axes for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     if handles:
-        columns = 2 if len(panels) == 1 else 8
+        columns = 8 if len(panels) > 1 else 2 if max(map(len, handles)) < 22 else 1
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns, fontsize=8, frameon=False)
     return figure
 
@@ -49,9 +49,11 @@ def _panels(table: Table) -> dict[str, list[_Point]]:
         if len(points) > 2 or len(kinds) == 1:
             panels[what] = points
         else:
-            named = [point._replace(series=point.series or what.removesuffix(" (%)")) for point in points]
+            named = [
+                point._replace(series=f"{what.removesuffix(' (%)')}: {point.series}".strip(": ")) for point in points
+            ]
             panels["in percent" if what.endswith("(%)") else "costs"] += named
-    return {title: points for title, points in panels.items() if len(points) > 1}
+    return {title: points for title, points in panels.items() if len(points) > (1 if title in kinds else 2)}
 
 
 def _draw(axes: Axes, points: list[_Point], series: list[str]) -> None:

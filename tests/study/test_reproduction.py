@@ -156,13 +156,18 @@ def test_table_4_4_changes_nothing_but_the_variation():
 def test_one_truck_fewer_is_not_fifteen_fewer(change, verdict):
     costs = {"by trucks": [9, 6, 5, 5, 5], "cost at 1": 1, "cost at 5": 2}
     runs = Runs([costs | {"trucks at 2": [25, 1], "trucks at 5": np.add([25, 1], change)}] * 10)
-    assert list(fuel.fleet_rows(runs))[-1].verdict == verdict
+    assert next(row for row in fuel.fleet_rows(runs) if "Figure 6" in row.claim).verdict == verdict
 
 
 @pytest.mark.parametrize(("jumps", "verdict"), [((0.3, 0.2, 0.1), "matches"), ((0, 0, 0), "differs")])
 def test_a_smooth_rise_is_no_rise_in_jumps(jumps, verdict):
     curves = [np.linspace(1, 1.3, 19) + jump * (np.arange(19) > 6) for jump in jumps]
-    runs = Runs([{"factor": "demand_std_factor", "tactical": each, "purchasing": each} for each in curves])
+    runs = Runs(
+        [
+            {"factor": "demand_std_factor", "tactical": each, "purchasing": each, "replanned": [1] * 18}
+            for each in curves
+        ]
+    )
     assert {row.verdict for row in cyclic.sensitivity_rows(runs) if "Figure 9" in row.claim} == {verdict}
 
 

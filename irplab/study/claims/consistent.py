@@ -96,7 +96,7 @@ def table_rows(runs: Runs) -> Iterator[Claim]:
     search = f"our rebuild of the thesis's search, for {runs.span('seconds')} s where it had 1,800"
     instances = "the thesis's recipe, on customers drawn from Cordeau's pr01"
     rows = Evidence(f"{search}. The best plan of it and of our own annealing stands in for the optimum", instances)
-    why = "The published gap is to a plan of CPLEX's that is not proven optimal. We have no stand-in for that."
+    why = "The published gap is to plans of CPLEX's that are not all proven optimal. We have no stand-in for those."
     for group, (size, customers) in product("acd", enumerate(SIZES)):
         claim = f"Table 2.5, group {group}, {customers} customers: alns above the MIP"
         gaps = runs.where(group=group, customers=customers).above("thesis", "best")

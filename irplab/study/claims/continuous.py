@@ -11,7 +11,7 @@ from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.models.api import evaluate, solve
 from irplab.models.problems import generate
-from irplab.study.claims.consistent import CORDEAU
+from irplab.study.claims.consistent import CORDEAU, SIZES
 from irplab.study.claims.experiment import Experiment, Runs, Scale, at_two_times, cost_of, under
 from irplab.study.claims.verdicts import Claim, Evidence
 
@@ -73,7 +73,7 @@ _RECOURSE_COSTS = {  # what recourse adds, by table and customers, at each devia
     ("3.12", 48): (151.05, 27.45, -581.19),
 }
 _SECONDS = {5: 1, 10: 2, 15: 3, 20: 4, 48: 24}  # of a search over four periods, by customers
-_SWITCHES = {"few samples": "3 samples in branch-and-regret, for which the thesis gives no number, in place of 30"}
+_SWITCHES = {"few samples": "giving branch-and-regret 3 samples and not 30, as the thesis states no number"}
 
 
 def cases(scale: Scale) -> list[Document]:
@@ -131,7 +131,10 @@ def rows_of(runs: Runs) -> Iterator[Claim]:
 
     each = runs.where(periods=4).averaged("customers", "seed")
     costlier = {f"{method} above it (%)": 100 * each.above(method, _OTHERS[-1]) for method in (_BASE, *_OTHERS[:-1])}
-    yield rows.finding("Tables 3.3 to 3.5: multi-solution-alns is the cheapest", "so it is", costlier)
+    yield rows.finding("Tables 3.3 to 3.5: multi-solution-alns is the cheapest", "on average", costlier)
+    for number, level in enumerate(_LEVELS):
+        yield _cheapest_at_each_size(rows, f"Table 3.{3 + number}", runs.where(periods=4, deviation=level))
+    yield rows.not_run("Figure 3.2: the spread between instances")
     yield rows.not_run("Tables 3.3 to 3.6: costs and times")
 
     rows = Evidence(f"{method}. Plans are simulated without hindsight", instances)
@@ -142,6 +145,17 @@ def rows_of(runs: Runs) -> Iterator[Claim]:
     yield rows.finding("Tables 3.7 to 3.10: multi-solution-alns saves more on shortage", "so it does", more)
     yield rows.not_run("Tables 3.7 to 3.10: the figures for each method and setting")
     yield from _recourse_rows(runs.where(periods=4), instances)
+
+
+def _cheapest_at_each_size(rows: Evidence, table: str, runs: Runs) -> Claim:
+    by_size = {customers: runs.where(customers=customers) for customers in SIZES}
+    count = min(map(len, by_size.values()))
+    margins = {
+        f"{method} above it with {customers} customers (%)": 100 * own.above(method, _OTHERS[-1])[:count]
+        for customers, own in by_size.items()
+        for method in (_BASE, *_OTHERS[:-1])
+    }
+    return rows.finding(f"{table}: multi-solution-alns is the cheapest at each size", "so it is", margins)
 
 
 def _recourse_rows(runs: Runs, instances: str) -> Iterator[Claim]:

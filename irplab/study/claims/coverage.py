@@ -17,7 +17,7 @@ class Text(NamedTuple):
 
 
 _NOTATION, _INPUTS, _DRAWINGS = "Notation", "Inputs", "Drawings that explain"
-_LOST = "Lost in our copy, with no figure in the text"
+_LOST = "Lost in our copy"
 TEXTS = (
     Text(
         "The thesis",
@@ -39,7 +39,7 @@ TEXTS = (
             _NOTATION: "Tables 1 and 2",
             _INPUTS: "Table 3, Tables 5 and 14",
             _DRAWINGS: "Figures 1 to 3",
-            _LOST: "Figures 4 and 10",
+            _LOST: "Figure 10",
         },
     ),
     Text(

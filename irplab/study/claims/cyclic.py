@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,6 @@ ASSUMED = (
     "Appendix A: the delivery days, customer 3's distance and the producer's storage are recovered from its results. "
     "The distances from customer 3 to the others are assumed.",
     "The case study: coordinates are model-estimated from the place names, and roads are 1.3 times the straight line.",
-    "Table 4's costs are taken to be for 7 days, as they are no higher for a cycle of 10.",
     "The line search's increments, and how `step-by-step` breaks ties.",
 )
 _CASES = ("emmen", "eemshaven-1", "eemshaven-2")
@@ -100,6 +99,17 @@ def _purchasing_with_k2_at_zero(problem: CyclicProblem, plan: Document) -> float
     return relative_value_iteration(one_cycle, mdp, np.zeros(mdp.levels), atol=0.01).gain
 
 
+def _daily_stocks(problem: CyclicProblem, plan: Document) -> np.ndarray:
+    """Return the first cluster's expected average stock, by customer and day."""
+    cluster = read_plan(problem, plan)[0]
+    demand, all_trips, by_day = problem.demand_of(cluster.tour), trips(problem, cluster), []
+    for day in range(1, problem.cycle_length + 1):
+        last = [trip for trip in all_trips if trip.day <= day][-1]
+        ends = [demand.total_over(day - last.day + later) for later in (0, 1)]
+        by_day.append(sum(Normal(last.base_stocks - used.mean, used.std).expected_above(0) for used in ends) / 2)
+    return np.transpose(by_day)
+
+
 def appendix_a() -> Document:
     problem = load("cyclic", "cyclic-example")
     plans = [
@@ -112,6 +122,8 @@ def appendix_a() -> Document:
         "base stocks": [level for site in "12" for level in clusters[0]["base_stocks"][site]],
         **{part: [cluster["costs"][part] for cluster in clusters] for part in ("transport", "holding", "emergency")},
         "excess": [figure for each in _loads(problem, plans[0], 0) for figure in (each.mean - truck, each.std)],
+        "positive": [each.expected_above(truck) for each in _loads(problem, plans[0], 0)],
+        "stocks": _daily_stocks(problem, plans[0]),
         **{key: [rule[key] for rule in first.plan["purchasing"]] for key in "sS"},
         "purchasing": first.costs["purchasing"],
         "shifted": shifted.costs["purchasing"],
@@ -128,6 +140,9 @@ def appendix_rows(runs: Runs) -> Iterator[Claim]:
     yield rows.exact("Table 10: emergency, by cluster", [72.2, 77.4], runs["emergency"], within=0.05)
     excess = [-110.79, 79.06, -539.21, 96.82, -500, 79.06]
     yield rows.exact("Table 11: mean and std of each load's excess", excess, runs["excess"], within=0.005)
+    yield rows.exact("Table 11: each load's expected excess", [2.89, 0, 0], runs["positive"], within=0.005)
+    stocks = [321, 221, 122, 208, 109, 208, 109, 767, 517, 268, 491, 242, 491, 242]
+    yield rows.exact("Table 11: expected average stocks", stocks, runs["stocks"])
     yield rows.exact("Table 12: s by day", [0, 340, 30, 315, 70, 350, 330], runs["s"], within=5)
     yield rows.exact("Table 12: S by day", [385, 795, 605, 805, 670, 820, 640], runs["S"], within=5)
     yield rows.exact("Appendix A: purchasing", 782, runs["purchasing"])
@@ -174,6 +189,7 @@ def table_4_rows(runs: Runs) -> Iterator[Claim]:
     search = "line-search" if runs.said("method") == "line-search" else stand_in
     rows = Evidence(f"step-by-step with ties drawn at random, and {search}", f"{_RECIPE}. Costs are for 7 days")
     fitted = "The producer's storage was fitted to this table's purchasing costs. Table 3's storage does not give them."
+    by_week = "The text does not say that these costs are for 7 days of the 10. We took that from the table itself."
     for (customers, days, level, truck), figures in _TABLE_4.items():
         gap, largest, blind_tactical, blind_purchasing, tactical, purchasing = figures
         own = runs.where(customers=customers, cycle_length=days, uncertainty=level, vehicle_capacity=truck)
@@ -182,7 +198,9 @@ def table_4_rows(runs: Runs) -> Iterator[Claim]:
             own.above("blind", "best"),
         )
         published = {"step-by-step": blind_tactical, "line search": tactical}
-        yield rows.costs(f"{start}: tactical cost", published, own.table("blind tactical", "best tactical"))
+        yield rows.costs(f"{start}: tactical cost", published, own.table("blind tactical", "best tactical")).unless(
+            days != 7, by_week
+        )
         yield rows.costs(f"{start}: purchasing of line search", purchasing, own["best purchasing"]).unless(1, fitted)
         yield rows.costs(f"{start}: purchasing of step-by-step", blind_purchasing, own["blind purchasing"]).unless(
             1, fitted
@@ -214,6 +232,7 @@ def grid_rows(runs: Runs) -> Iterator[Claim]:
     rows, gaps = Evidence(method, f"{_RECIPE}, and 10 customers"), runs.above("line", "grid")
     yield rows.percent("Section 5.3: line search above the best of the grid", 0.07, gaps)
     yield rows.frequency("Section 5.3: instances on which it finds that best", 88, gaps < 1e-5)
+    yield rows.not_run("Figure 4: its counts")
 
 
 def emmen_schedule() -> Document:
@@ -282,7 +301,12 @@ def sensitivity_cases(scale: Scale) -> list[Document]:
 def sensitivity(name: str, factor: str, points: int) -> Document:
     problems = [load("cyclic", name).replace(**{factor: value}) for value in np.linspace(*_FACTORS[factor], points)]
     results = [solve(problem, rounds=2) for problem in problems]
-    return {"purchasing": [result.costs["purchasing"] for result in results], "tactical": list(map(_tactical, results))}
+    plans = [sorted((sorted(each["sites"]), each["days"]) for each in result.plan["clusters"]) for result in results]
+    return {
+        "purchasing": [result.costs["purchasing"] for result in results],
+        "tactical": list(map(_tactical, results)),
+        "replanned": [before != after for before, after in pairwise(plans)],
+    }
 
 
 def sensitivity_rows(runs: Runs) -> Iterator[Claim]:
@@ -317,9 +341,11 @@ def sensitivity_rows(runs: Runs) -> Iterator[Claim]:
         ours = (
             f"the largest step is {listed(largest, '.1%')} of the base cost, and the median one {listed(usual, '.1%')}"
         )
-        holds = bool((largest > _JUMP * usual).all() and (np.diff(largest) < 0).all())
+        replanned = runs.where(factor="demand_std_factor")["replanned"]
+        with_new_plan = all(each[step] for each, step in zip(replanned, steps.argmax(axis=1), strict=False))
+        holds = bool((largest > _JUMP * usual).all() and with_new_plan and (np.diff(largest) < 0).all())
         claim = f"Figure 9, {panel}: the {part} cost follows the demand's std"
-        yield rows.observed(claim, "in jumps, which shrink from Emmen to Eemshaven 2", ours, holds, count)
+        yield rows.observed(claim, "in jumps where the plan changes, less so in each later case", ours, holds, count)
 
 
 def _off_a_parabola(curve: np.ndarray) -> float:
@@ -328,7 +354,10 @@ def _off_a_parabola(curve: np.ndarray) -> float:
     return float(abs(np.polyval(np.polyfit(squares, curve, 1), squares) - curve).max() / curve.max())
 
 
-_GRID = {"step 1": "a stock grid of 1", "K2 at 0": "charging K2 at a stock of exactly 0 too"}
+_GRID = {
+    "step 1": "a stock grid of 1",
+    "K2 at 0": "charging the fixed cost K2 of a stock-out at a stock of exactly 0 too",
+}
 _TIES = {"earliest": "breaking step-by-step's ties by the earliest days, and not at random"}
 _ROUNDED = {"rounded": "rounding the loads to whole kg, as Table 6 prints them"}
 _CASE_STUDY = {
@@ -336,10 +365,10 @@ _CASE_STUDY = {
     "clusters": "the paper's own clusters for Emmen",
 }
 EXPERIMENTS = (
-    Experiment(once, appendix_a, appendix_rows, switches=_GRID, version=2),
+    Experiment(once, appendix_a, appendix_rows, switches=_GRID, version=3),
     Experiment(table_4_cases, table_4, table_4_rows, switches=_TIES, version=2),
     Experiment(grid_cases, grid_search, grid_rows),
     Experiment(once, emmen_schedule, emmen_rows, switches=_ROUNDED, version=2),
     Experiment(table_9_cases, table_9, table_9_rows, switches=_CASE_STUDY, version=2),
-    Experiment(sensitivity_cases, sensitivity, sensitivity_rows),
+    Experiment(sensitivity_cases, sensitivity, sensitivity_rows, version=2),
 )

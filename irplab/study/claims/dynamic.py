@@ -26,7 +26,7 @@ SOURCE = (
     'Routing Problem under Stochastic Supply and Demand"'
 )
 SLIPS = (
-    "Algorithm 3 stops on the largest change in values, which tends to the cost. It must be the span.",
+    "Algorithm 3 stops on the largest change in values, which tends to the cost. It must subtract the smallest.",
     "The lookahead (14) to (34) leaves the supplier's later stock unbounded, and lets lost sales exceed the shortfall.",
     "Constraint 41 counts one vehicle a visit, whatever its quantity.",
 )
@@ -199,6 +199,7 @@ def roomy_toy_rows(runs: Runs) -> Iterator[Claim]:
     yield rows.finding(claim, "so it does", {"its range, in units": runs["range"]})
     claim = "Figure 6: uncertainty alone changes the policy"
     yield rows.finding(claim, "so it does", {"in so many of the states (%)": 100 * runs["changed"]})
+    yield rows.not_run("Figure 6: the deliveries of its own instance")
     rows = Evidence("crl as printed, against value-iteration", instances)
     for name, what, labels in [
         ("rate", "a higher learning rate", ("from 16 to 40", "from 40 to 100")),
@@ -249,6 +250,7 @@ def large_rows(runs: Runs) -> Iterator[Claim]:
         name, own = setting(*key)
         yield rows.percent(f"Table 1, {name}: {rival} above lcrl", figures[number], _gaps(own, [(rival, "lcrl")]))
     yield rows.not_comparable("Table 1: training time of crl", "6,797 to 23,876 s", "We solve no MIP for an action.")
+    yield rows.not_run("Table 1: the other times")
     for (number, rival), (key, parts) in product(enumerate(_RIVALS), _TABLE_2.items()):
         name, own = setting(*key)
         found = _gaps(own, [(f"{rival} {part}", f"lcrl {part}") for part in _PARTS])
@@ -286,6 +288,7 @@ def component_rows(runs: Runs) -> Iterator[Claim]:
     yield rows.percent(claim, decays, _gaps(runs, [(name, "crl") for name in decays]))
     claim, longer = "Section 6.5: lcrl above a horizon of 1", {"horizon 2": 5.3, "horizon 3": 8.6}
     yield rows.percent(claim, longer, _gaps(runs, [(name, "horizon 1") for name in longer]))
+    yield rows.not_run("Section 6.5: times")
 
 
 def deep_cases(scale: Scale) -> list[Document]:

@@ -159,6 +159,7 @@ def fleet_rows(runs: Runs) -> Iterator[Claim]:
     yield rows.finding("Figure 5: the cost rises with a large truck's price", "so it does", costlier)
     claim = "Figure 6: the change in trucks from a ratio of 2 to 5"
     yield rows.costs(claim, {"large": -1, "small": 2}, runs["trucks at 5"] - runs["trucks at 2"])
+    yield rows.not_run("Figure 6: the mix with a fleet of 27")
 
 
 EXPERIMENTS = (

@@ -201,10 +201,11 @@ def rows_of(runs: Runs) -> Iterator[Claim]:
             for name in _COMPARED[:5]
         }
 
+    derived = "The published figure is worked out from the table's first line."
     claim, lead = "Table 4.2: each lookahead beats each of the five rules", "by 12 points or more"
-    yield rows.finding(claim, lead, ahead(_COMPARED[5:], by=12))
+    yield rows.finding(claim, lead, ahead(_COMPARED[5:], by=12)).adding(derived)
     yield rows.finding("Table 4.2: the lookaheads are the cheapest methods", "so they are", ahead(_COMPARED[5:], by=0))
-    yield rows.percent("Table 4.2: lookahead 3 under order-up-to", 12.3, table("total under OU"))
+    yield rows.percent("Table 4.2: lookahead 3 under order-up-to", 12.3, table("total under OU")).adding(derived)
     for setting, case, parts in _GAPS:
         for (part, what), figures in zip(_PARTS.items(), parts, strict=True):
             gaps = table(*(f"{name} {part}" for name in _COMPARED), **case)
@@ -228,6 +229,7 @@ def rows_of(runs: Runs) -> Iterator[Claim]:
     shares = table("ALA3 shortage share", "FP shortage share")
     yield rows.percent("Table 4.6: the share of lost sales", {"by subperiod": 3, "full-day": 13}, shares)
     yield rows.not_run("Tables 4.5 and 4.6: by holding cost and variation")
+    yield rows.not_run("Table 4.5: times")
     why = "There each routing takes a second by design."
     yield rows.not_comparable("Table 4.1: the time of a six-day run", "284 to 711 s", why)
 

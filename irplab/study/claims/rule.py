@@ -18,14 +18,15 @@ Our figure is the mean of the runs, with its 95% interval. A paper's own example
 be within {COST:.0%} of the published one, and a percentage within {PERCENT:.0%} of it: 3 to 5 for a published 4.
 - **A row matches** if the paper's statement holds in full, with no input fitted to it. Each figure is near, and its \
 interval is no wider than what counts as near. A finding, such as "A is cheaper than B", needs the whole interval on \
-its side.
+its side. Only a worked example may match with inputs that were recovered from it, and we say where one does.
 - **A row differs** if one of its figures is not near, and the interval leaves the published figure out. A finding \
 differs if the whole interval is against it.
 - **All else is not comparable**, often because there are too few runs. A verdict takes {LEAST_RUNS} at least, and \
 {LEAST_ALIKE} if all give the very same figure.
 - **Time.** The thesis's searches and the case study's MIPs get less time than they had. So each run is done with a \
-quarter of our time too. A figure keeps its verdict only if both times give it, and if it would survive a further step \
-of the same size.
+quarter of our time too. A figure keeps its verdict only if both times give it, and if it would still hold after \
+moving as far again \
+as it did between the two.
 - **A table** differs if one of its rows does, and matches if all of them do. So a large table can differ by chance, \
 and more so since the published means have noise of their own. Look at its plot.
 - **A cause is tested** if one *switch*, a change that contradicts nothing in the text, mends the whole table. With \

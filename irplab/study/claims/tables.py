@@ -7,7 +7,7 @@ from typing import NamedTuple
 from irplab.core.inputs import shown
 from irplab.study.claims.experiment import SOONER, Experiment, Runs
 from irplab.study.claims.rule import Verdict, of_all
-from irplab.study.claims.verdicts import Claim
+from irplab.study.claims.verdicts import TOO_FEW, Claim
 
 UNSETTLED = "The verdict still depends on the time that our search gets."
 
@@ -55,8 +55,16 @@ class Table(NamedTuple):
         )
 
     def near(self, switch: str = "") -> list[bool]:
-        """Return for each published figure whether ours is near it, with this switch if one is given."""
-        return [each.is_near for row in self.rows for each in row.with_(switch).compared if each.published is not None]
+        """Return for each published figure whether ours is near it, with this switch if one is given.
+
+        Rows that are no evidence however many runs they have, such as fitted ones, are left out.
+        """
+        claims = [row.with_(switch) for row in self.rows if _is_evidence(row.claim)]
+        return [each.is_near for claim in claims for each in claim.compared if each.published is not None]
+
+
+def _is_evidence(claim: Claim) -> bool:
+    return claim.verdict != "not-comparable" or claim.note.startswith((TOO_FEW, UNSETTLED))
 
 
 def named_by(claim: str) -> list[str]:
