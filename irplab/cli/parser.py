@@ -89,7 +89,7 @@ def build_parser() -> argparse.ArgumentParser:
     reproduce = add("reproduce", studies.reproduce, "recompute the papers' examples, tables and findings")
     reproduce.add_argument("model", nargs="?", metavar="MODEL", help="default: all, which takes some minutes")
     size = reproduce.add_mutually_exclusive_group()
-    size.add_argument("--large", action="store_true", help="the run of the manual, a little over an hour on two cores")
+    size.add_argument("--large", action="store_true", help="the run of the manual, about 90 minutes on two cores")
     size.add_argument("--full", action="store_true", help="at the papers' sizes, which takes days")
     reproduce.add_argument("--benchmarks", metavar="DIR", help="the folder with the public instances")
     reproduce.add_argument("--json", action="store_true", help="print the rows as JSON, and nothing else")

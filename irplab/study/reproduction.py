@@ -95,7 +95,7 @@ def reproduce(
     full
         Whether to take the papers' own sizes, which takes days.
     large
-        Whether to take the sizes of the manual's page, about two hours on two cores.
+        Whether to take the sizes of the manual's page, about 90 minutes on two cores.
     benchmarks
         The folder with the public instances. Without it, the claims that need them are "not-comparable".
     jobs, scheduler, progress, store, stale

@@ -78,7 +78,7 @@ def _introduction(found: Reproduction, rows_file: str) -> Iterator[str]:
     yield "In a plot, a bar is our interval, the line is perfect agreement, and the grey band is what counts as near."
     yield (
         f"This page is written by `irplab reproduce{_COMMANDS[found.size]} --benchmarks DIR --out STORE --page FILE`, "
-        "which resumes from its store. `--large` takes about two hours on two cores. Without it there are fewer and "
+        "which resumes from its store. `--large` takes about 90 minutes on two cores. Without it there are fewer and "
         "smaller instances, and it takes some minutes. `--full` has the papers' sizes and times, and takes days. Where "
         "the clock steers a search, a close verdict can change between runs."
     )
