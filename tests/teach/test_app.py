@@ -6,6 +6,7 @@ import re
 import socket
 import urllib.error
 import urllib.request
+from contextlib import suppress
 from datetime import date, timedelta
 from urllib.parse import urlsplit
 
@@ -81,6 +82,22 @@ def click_site(page, number):
     page.locator(".irplab-handle").wait_for()
 
 
+def drag_site(page, until):
+    """The kernel answers earlier clicks in its own time, so the handle may not be ready at the first try."""
+    from playwright.sync_api import TimeoutError as BrowserTimeout
+
+    handle = page.locator(".irplab-handle")
+    for _ in range(3):
+        handle.hover()
+        box = handle.bounding_box()
+        page.mouse.down()
+        page.mouse.move(box["x"] + 90, box["y"] - 40, steps=5)
+        page.mouse.up()
+        with suppress(BrowserTimeout):
+            return until.wait_for(timeout=20_000)
+    pytest.fail("Dragging the site changed nothing.")
+
+
 def foreign_files(folder):
     """Six weeks of gauge readings, with a refill every seventh day."""
     rows = ["Klant;Breedtegraad;Lengtegraad;Grootte", "Depot;52,79;6,90;"]
@@ -140,12 +157,7 @@ def test_from_foreign_files_to_a_comparison_that_opens_again(page, served, tmp_p
     page.get_by_label("close Dalen").check()
     click_site(page, 3)
     assert page.locator(".irplab-card b").inner_text() == HOSTILE
-    handle = page.locator(".irplab-handle").bounding_box()
-    page.mouse.move(handle["x"] + 13, handle["y"] + 13)
-    page.mouse.down()
-    page.mouse.move(handle["x"] + 90, handle["y"] - 40, steps=5)
-    page.mouse.up()
-    page.locator("input.edited[name=lon]").wait_for()
+    drag_site(page, until=page.locator("input.edited[name=lon]"))
     solve(page, HOSTILE)
 
     go_to(page, "Compare")
