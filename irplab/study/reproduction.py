@@ -40,7 +40,7 @@ class _Task(NamedTuple):
     @property
     def key(self) -> str:
         what: list[object] = [self.model, self.experiment.measure.__name__, self.case]
-        what += [self.experiment.version] if self.experiment.version > 1 else []
+        what += [self.experiment.version] if self.experiment.version > 1 else []  # released stores have none
         return hashlib.sha256(json.dumps(what, sort_keys=True).encode()).hexdigest()[:24]
 
     def run(self) -> Document:

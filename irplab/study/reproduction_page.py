@@ -12,13 +12,11 @@ from urllib.parse import quote
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document, StrPath
 from irplab.io.files import write_bytes
-from irplab.report.figures import png
 from irplab.study.claims.coverage import TABLES, TEXTS
 from irplab.study.claims.rule import RULE, Verdict
 from irplab.study.claims.tables import UNSETTLED, Table, named_by
 from irplab.study.claims.verdicts import NEVER_RUN, NOT_RUN, TOO_FEW, Claim
 from irplab.study.reproduction import Reproduction, claims_of
-from irplab.study.reproduction_plot import table_figure
 
 _COMMANDS = {"quick": "", "large": " --large", "full": " --full"}
 
@@ -31,6 +29,9 @@ def check_place(page: StrPath) -> None:
 
 
 def write_page(found: Reproduction, page: StrPath) -> None:
+    from irplab.report.figures import png  # only a page needs matplotlib
+    from irplab.study.reproduction_plot import table_figure
+
     plots = {}
     for model, tables in found.tables.items():
         for table in tables:

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
-from irplab.core.inputs import Document, shown
+from irplab.core.inputs import Document
+from irplab.study.claims.verdicts import as_cell
 
 Rows = Sequence[Document]
 
@@ -17,17 +18,15 @@ def _tally(rows: Rows) -> str:
     return ", ".join(f"{verdict} {counts[verdict]}{more}" for verdict, more in said.items() if counts[verdict])
 
 
-def _cell(value: object) -> str:
-    return shown(value).strip("[]") if isinstance(value, list) else shown(value)
-
-
 def _ours(row: Document) -> list[str]:
     """Return each figure with its interval."""
     means = row["ours"] if row["figures"] and row["ours"] != "" else [row["ours"]]
     if row["interval"] is None:
-        return list(map(_cell, means))
+        return list(map(as_cell, means))
     ends = row["interval"] if row["figures"] else [row["interval"]]
-    return [f"{_cell(mean)} ({_cell(low)} to {_cell(high)})" for mean, (low, high) in zip(means, ends, strict=True)]
+    return [
+        f"{as_cell(mean)} ({as_cell(low)} to {as_cell(high)})" for mean, (low, high) in zip(means, ends, strict=True)
+    ]
 
 
 def _ours_in_words(row: Document) -> str:
@@ -42,7 +41,7 @@ def as_text(rows: Rows) -> str:
         lines += ["", textwrap.fill(f"{model}. Method: {method}. Instances: {instances}.", 116)]
         for row in own:
             said = {
-                "published": _cell(row["published"]),
+                "published": as_cell(row["published"]),
                 "ours": _ours_in_words(row),
                 "runs": row["runs"],
                 "note": row["note"],

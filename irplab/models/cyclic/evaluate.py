@@ -41,13 +41,18 @@ def _trip(demand: Normal, day: int, since: int, until: int, service_level: float
     """`since` and `until` are the days from the last delivery and to the next: the paper's m and n."""
     level, used = demand.total_over(until).quantile(service_level), demand.total_over(since)
     left = used.quantile(service_level) - used.mean
-    # Expected stock on hand, from just after the delivery to just before the next. Backorders count as none.
-    on_hand = [
-        Normal(level - days * demand.mean, demand.std * np.sqrt(days)).expected_above(0).sum()
-        for days in range(until + 1)
-    ]
+    # From just after the delivery to just before the next.
+    on_hand = [expected_on_hand(demand, level, days).sum() for days in range(until + 1)]
     stock_days = sum(on_hand[days] + on_hand[days + 1] for days in range(until)) / 2
     return Trip(day, level, Normal(level - left, used.std), float(stock_days))
+
+
+def expected_on_hand(demand: Normal, base_stocks: np.ndarray, days: int) -> np.ndarray:
+    """Return each stop's expected stock so many `days` after a delivery up to its `base_stocks`.
+
+    `demand` is that of one day. Backorders count as no stock.
+    """
+    return Normal(base_stocks - days * demand.mean, demand.std * np.sqrt(days)).expected_above(0)
 
 
 def producer_loads(problem: CyclicProblem, all_trips: list[Trip]) -> Normal:

@@ -12,7 +12,7 @@ from irplab.algorithms.normal import Normal
 from irplab.core.inputs import Document
 from irplab.core.result import Result
 from irplab.models.api import evaluate, solve
-from irplab.models.cyclic.evaluate import producer_loads, trips
+from irplab.models.cyclic.evaluate import expected_on_hand, producer_loads, trips
 from irplab.models.cyclic.plan import read_plan
 from irplab.models.cyclic.problem import CyclicProblem
 from irplab.models.cyclic.producer.mdp import build_mdp
@@ -105,8 +105,8 @@ def _daily_stocks(problem: CyclicProblem, plan: Document) -> np.ndarray:
     demand, all_trips, by_day = problem.demand_of(cluster.tour), trips(problem, cluster), []
     for day in range(1, problem.cycle_length + 1):
         last = [trip for trip in all_trips if trip.day <= day][-1]
-        ends = [demand.total_over(day - last.day + later) for later in (0, 1)]
-        by_day.append(sum(Normal(last.base_stocks - used.mean, used.std).expected_above(0) for used in ends) / 2)
+        opening, closing = (expected_on_hand(demand, last.base_stocks, day - last.day + k) for k in (0, 1))
+        by_day.append((opening + closing) / 2)
     return np.transpose(by_day)
 
 

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from irplab.core.inputs import shown
 from irplab.study.claims.experiment import SOONER, Experiment, Runs
 from irplab.study.claims.rule import Verdict, of_all
-from irplab.study.claims.verdicts import TOO_FEW, Claim
+from irplab.study.claims.verdicts import TOO_FEW, Claim, as_cell
 
 UNSETTLED = "The verdict still depends on the time that our search gets."
 
@@ -107,7 +106,7 @@ def with_cause(row: Row, tables: Sequence[Table]) -> Claim:
     claim = row.claim
     if claim.verdict != "differs":
         return claim
-    tried = [f"With {words}: {shown(each.ours).strip('[]')}." for words, each in row.switched.items()]
+    tried = [f"With {words}: {as_cell(each.ours)}." for words, each in row.switched.items()]
     cause = next((table.cause for table in tables if table.owns(claim)), None)
     said = f"The cause is tested: {cause}." if cause else "The cause is unknown."
     return claim._replace(cause="tested" if cause else "unknown").adding(*tried, said)

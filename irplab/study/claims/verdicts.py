@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import binomtest
 
-from irplab.core.inputs import Document
+from irplab.core.inputs import Document, shown
 from irplab.study.claims.rule import COST, PERCENT, Comparison, Sample, Verdict, half_a_digit, of_all
 
 NOT_RUN = "It is not run at this size."
@@ -157,6 +157,11 @@ def _rounded(figure: float) -> float:
     if abs(figure) < 0.01:
         return round(float(figure), 4) + 0.0
     return round(float(figure), 0 if abs(figure) >= 100 else 1 if abs(figure) >= 1 else 2) + 0.0
+
+
+def as_cell(value: object) -> str:
+    """Return a row's figure, or its list of figures, as text."""
+    return shown(value).strip("[]") if isinstance(value, list) else shown(value)
 
 
 def listed(values: ArrayLike, form: str = ".0f") -> str:
