@@ -1,7 +1,8 @@
 """Cases of the daily model, and a second referee that knows nothing of the package."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -76,25 +77,25 @@ def random_case(seed):
     tanks = [
         {
             "site": name,
-            "product": product,
+            "product": kind,
             "capacity": scale * rng.integers(10, 120),
             "holding_cost": rng.random() / 5 / scale,
         }
         | {"shortage_cost": rng.choice([3, 30]) / scale, "mean": None}
         for name in names[1:]
-        for product in products[: 1 + some(0.7)]
+        for kind in products[: 1 + some(0.7)]
     ]
     sales = {(t["site"], t["product"]): scale * rng.poisson(rng.gamma(2, 8, 21 + days)) for t in tanks}
     for tank in tanks:
         tank["stock"] = np.floor(tank["capacity"] / scale * rng.random()) * scale
-    for product in sorted({tank["product"] for tank in tanks}) if limited and not collection else []:
+    for kind in sorted({tank["product"] for tank in tanks}) if limited and not collection else []:
         supply = {
             "mean": scale * 12 * count,
             "stock": scale * 20,
             "capacity": scale * 40 * count,
             "holding_cost": 0.01 / scale,
         }
-        tanks.append({"site": "Depot", "product": product} | supply)
+        tanks.append({"site": "Depot", "product": kind} | supply)
     points = rng.integers(0, 50, (count + 1, 2))
     roads = (np.linalg.norm(points[:, None] - points, axis=2) + 1) * (1 - np.eye(count + 1))
     times = roads * (rng.choice([1, 1.5, 6], roads.shape) if some() else 1.3)
@@ -117,6 +118,43 @@ def random_case(seed):
     }
 
 
+def with_fleet_rules(case, seed):
+    """A `random_case` with a random mix of further depots, own hours and rates, compartments and `allowed`."""
+    rng = np.random.default_rng([seed, 1])
+    sites, fleet, tanks = case["source"].assign(role=None), case["fleet"].assign(depot="Depot"), case["tanks"]
+    sites.iloc[0, sites.columns.get_loc("role")] = "depot"
+    if rng.random() < 0.7:
+        yard = {"name": "Yard", "role": "depot", "open": 500, "close": 1200, "closed_days": rng.choice(["", "Tue Wed"])}
+        sites = pd.concat([sites, pd.DataFrame([yard])])
+        fleet = pd.concat([fleet, fleet[rng.integers(2) :].assign(depot="Yard")], ignore_index=True)
+        supplies = tanks[(tanks["site"] == "Depot") & (rng.random(len(tanks)) < 0.7)]
+        tanks = pd.concat([tanks, supplies.assign(site="Yard", mean=supplies["mean"] * rng.choice([0, 0.3]))])
+        case, like = dict(case), rng.choice(sites["name"][1:-1])
+        for name in ("distances", "times"):  # it lies near one of the sites
+            table = case[name] = case[name].copy()
+            table["Yard"] = table[like] + 3
+            table.loc["Yard"] = table.loc[like] + 3
+    rows = len(fleet)
+    fleet["start"], fleet["end"] = rng.choice([0, 450, 560], rows), rng.choice([790, 1000, 1440], rows)
+    fleet["distance_cost"], fleet["time_cost"] = rng.choice([0.2, 0.7, 2], rows), rng.choice([0, 0, 0.3], rows)
+    shares = [[], [1], [0.5, 0.5], [0.2, 0.3, 0.5], [0.6, 0.6, 0.2]]
+    sizes = [np.multiply(shares[rng.integers(5)], capacity) for capacity in fleet["capacity"]]
+    fleet["compartments"] = [" ".join(f"{size:.12g}" for size in own) for own in sizes]
+    sites["allowed"] = rng.choice(["", "", "small", "large", "large, small"], len(sites))
+    return case | {"source": sites, "fleet": fleet, "tanks": tanks}
+
+
+def fit(sizes, loads, dust=1e-9):
+    """Whether the loads by product fit some compartments, by trying every product in each."""
+    return not sizes or any(
+        all(
+            sum(size for size, own in zip(sizes, owners, strict=True) if own == kind) >= loads[kind] - dust
+            for kind in loads
+        )
+        for owners in product(list(loads) or [None], repeat=len(sizes))
+    )
+
+
 def second_opinion(case, routes):
     """The cost and fill rate of a replay of a `random_case`. It fails where a rule is broken."""
     tanks = case["tanks"].set_index(["site", "product"]).to_dict("index")
@@ -126,17 +164,17 @@ def second_opinion(case, routes):
     later = case["history"][case["history"]["date"] >= str(START.date())]
     for period, (day, sales) in enumerate(later.groupby("date"), 1):
         for key, tank in tanks.items():
-            if key[0] == "Depot":
+            if key[0] in ("Depot", "Yard"):
                 stock[key] = min(stock[key] + tank["mean"], tank["capacity"])
         today = [each for each in routes if each["period"] == period]
         cost += _driving(case, today, pd.Timestamp(day).day_name()[:3], dust)
-        for stop in (stop for each in today for stop in each["stops"]):
+        for depot, stop in ((each.get("depot", "Depot"), stop) for each in today for stop in each["stops"]):
             stock[stop["site"], stop["product"]] += -stop["quantity"] if case["collection"] else stop["quantity"]
-            if ("Depot", stop["product"]) in stock:
-                stock["Depot", stop["product"]] -= stop["quantity"]
+            if (depot, stop["product"]) in stock:
+                stock[depot, stop["product"]] -= stop["quantity"]
         assert all(-dust <= stock[key] <= tank["capacity"] + dust for key, tank in tanks.items())
-        for site, product, quantity in sales[["site", "product", "quantity"]].to_numpy():
-            key = site, product
+        for site, kind, quantity in sales[["site", "product", "quantity"]].to_numpy():
+            key = site, kind
             met = min(quantity, tanks[key]["capacity"] - stock[key] if case["collection"] else stock[key])
             stock[key] += met if case["collection"] else -met
             wanted, lost = wanted + quantity, lost + quantity - met
@@ -146,33 +184,41 @@ def second_opinion(case, routes):
 
 
 def _driving(case, routes, weekday, dust):
-    sites, fleet = case["source"].set_index("name"), case["fleet"].set_index("name")
-    by_vehicle, cost = defaultdict(list), 0
+    by_vehicle = defaultdict(list)
     for each in routes:
-        by_vehicle[each["type"], each["vehicle"]].append(each)
-    assert len({number for _, number in by_vehicle}) == len(by_vehicle)
-    for (kind, _), own in by_vehicle.items():
-        assert sum(other == kind for other, _ in by_vehicle) <= fleet["count"][kind] and len(own) <= case["max_routes"]
-        cost += fleet["fixed_cost"][kind]
-        time, first = sites["open"]["Depot"], math.inf
-        for each in own:
-            assert sum(stop["quantity"] for stop in each["stops"]) <= fleet["capacity"][kind] + dust
-            visits = []
-            for stop in each["stops"]:
-                if not visits or visits[-1][0] != stop["site"]:
-                    visits.append([stop["site"], stop["arrival"], 0])
-                visits[-1][2] += stop["quantity"]
-            here = "Depot"
-            for name, arrival, quantity in visits:
-                site = sites.loc[name]
-                assert weekday not in site["closed_days"].replace("Mon-Wed", "Mon Tue Wed")
-                assert quantity == 0 or quantity >= site["minimum_drop"] - dust
-                assert max(time + case["times"][name][here], site["open"]) - 1e-6 <= arrival <= site["close"] + 1e-6
-                first = min(first, arrival - case["times"][name][here])
-                cost += case["distance_cost"] * case["distances"][name][here] + case["stop_cost"]
-                here, time = name, arrival + site["service_time"]
-            cost += case["distance_cost"] * case["distances"]["Depot"][here]
-            time += case["times"]["Depot"][here]
-            assert time <= min(sites["close"]["Depot"], first + fleet["shift"][kind]) + 1e-6
-            time += case["reload_time"]
-    return cost
+        by_vehicle[each["type"], each.get("depot", "Depot"), each["vehicle"]].append(each)
+    assert len({number for *_, number in by_vehicle}) == len(by_vehicle)
+    usual = {"depot": "Depot", "start": 0, "end": 1440, "distance_cost": case["distance_cost"], "time_cost": 0}
+    fleet = {(row["name"], row["depot"]): row for row in (usual | row for row in case["fleet"].to_dict("records"))}
+    assert all(used <= fleet[key]["count"] for key, used in Counter(key[:2] for key in by_vehicle).items())
+    return sum(_one_vehicle(case, fleet[key[:2]], own, weekday, dust) for key, own in by_vehicle.items())
+
+
+def _one_vehicle(case, vehicle, routes, weekday, dust):
+    sites, depot, cost = case["source"].set_index("name").fillna({"closed_days": ""}), vehicle["depot"], 0
+    assert len(routes) <= case["max_routes"] and weekday not in sites["closed_days"][depot]
+    time, first = max(sites["open"][depot], vehicle["start"]), math.inf
+    for each in routes:
+        visits, loads = [], Counter()
+        for stop in each["stops"]:
+            if not visits or visits[-1][0] != stop["site"]:
+                visits.append([stop["site"], stop["arrival"], 0])
+            visits[-1][2] += stop["quantity"]
+            loads[stop["product"]] += stop["quantity"]
+        assert loads.total() <= vehicle["capacity"] + dust
+        assert fit(list(map(float, vehicle.get("compartments", "").split())), loads, dust)
+        here = depot
+        for name, arrival, quantity in visits:
+            site = sites.loc[name]
+            assert weekday not in site["closed_days"].replace("Mon-Wed", "Mon Tue Wed")
+            assert vehicle["name"] in (site.get("allowed") or vehicle["name"])
+            assert quantity == 0 or quantity >= site["minimum_drop"] - dust
+            assert max(time + case["times"][name][here], site["open"]) - 1e-6 <= arrival <= site["close"] + 1e-6
+            first = min(first, arrival - case["times"][name][here])
+            cost += vehicle["distance_cost"] * case["distances"][name][here] + case["stop_cost"]
+            here, time = name, arrival + site["service_time"]
+        cost += vehicle["distance_cost"] * case["distances"][depot][here]
+        back = time + case["times"][depot][here]
+        assert back <= min(sites["close"][depot], vehicle["end"], first + vehicle["shift"]) + 1e-6
+        time = back + case["reload_time"]
+    return cost + vehicle["fixed_cost"] + vehicle["time_cost"] * (back - first)

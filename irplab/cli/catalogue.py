@@ -20,7 +20,8 @@ def describe(model: Model) -> Document:
     return {
         "name": model.name,
         "question": model.question,
-        "columns": [{"name": c.name, "unit": c.unit, "help": c.help} for c in model.columns],
+        "columns": [{"name": c.name, "unit": c.unit, "help": c.help} for c in model.columns]
+        + [{"name": name, "unit": "", "help": help} for name, help in model.texts.items()],
         "tables": dict(model.tables),
         "functions": dict(model.functions),
         "parameters": _parameters(model.parameters),

@@ -32,7 +32,7 @@ _IN_WORDS = {
 }
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
-_ENDS = ("close", "use_until")  # times that end a part of the day
+_ENDS = ("close", "use_until", "end")  # times that end a part of the day
 _FIRST_DAYS = (datetime(1899, 12, 31), datetime(1904, 1, 1))  # of the two calendars that workbooks use
 
 

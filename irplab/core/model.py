@@ -95,6 +95,8 @@ class Model(Generic[P]):
         The one that the model answers.
     columns
         The columns of numbers that it reads from the sites table, beside the position.
+    texts
+        The columns of text that it reads there, each with a line of help. `problem.sites.text` gives their cells.
     tables
         Further tables, each with a line of help. Those with a row for each record need an entry in `layouts`.
     methods
@@ -110,6 +112,7 @@ class Model(Generic[P]):
     question: str = ""
     cost_unit: str = "in total"
     columns: tuple[Column, ...] = (Column("mean", "demand per period", "quantity", customers_only=True),)
+    texts: Mapping[str, str] = {}
     tables: Mapping[str, str] = {
         "distances": "from each site to each other, in place of coordinates",
         "history": "date, site and quantity, in place of mean and std",

@@ -74,6 +74,10 @@ class Problem(_Declared, Generic[PlanType]):
         """Whether the depot's mean is blank. It then has enough of everything, at no cost."""
         return "mean" not in self.sites.columns or bool(np.isnan(self.sites["mean"][0]))
 
+    def has_enough(self, depot: int) -> bool:
+        """Return whether one `depot`, of perhaps several, has enough of everything."""
+        return self.depot_has_enough
+
     @property
     def replay_start(self) -> date | None:
         """The parameter `replay_from` as a date, in the models that have it."""

@@ -62,6 +62,7 @@ class Layout:
     key: tuple[str, ...]  # no two rows may agree in all of these
     replaces: tuple[str, ...] = ()  # columns of the sites table that may then be left out
     optional_labels: tuple[str, ...] = ()  # further columns of text, which may be absent or blank
+    lists: tuple[str, ...] = ()  # those of them that hold some positive numbers, as in 12000 8000 8000
     aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # further titles that a column may have here
     takes_percent: bool = False  # whether the model converts a stock in percent
     sums_twins: bool = False  # whether two rows with one key may be two tanks of one product, and are added up

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 SiteNumbers = int | list[int] | np.ndarray
 EARTH_RADIUS = 6371.0  # km
+DESCRIPTIONS = ("label", "address")  # the columns of text that are carried to the tables, sheets and maps
 
 
 def frozen(values: ArrayLike) -> np.ndarray:
@@ -41,6 +42,7 @@ class Sites:
     closed_dates: Mapping[str, tuple[date, ...]] = field(default_factory=dict)  # by name. The column has the weekdays
     skipped: Mapping[str, int] = field(default_factory=dict)  # the names that the user left out, with their rows
     ids: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by a column's title, the name for each cell
+    texts: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column and name, such as the address
 
     def __len__(self) -> int:
         return len(self.names)
@@ -51,6 +53,19 @@ class Sites:
     def or_blank(self, column: str) -> np.ndarray:
         """Return a copy of `column`, which is all NaN if the table lacks it."""
         return np.array(self.columns.get(column, np.full(len(self), np.nan)))
+
+    def text(self, column: str, site: int) -> str:
+        """Return a site's cell in a column of text, which is empty if the table has none."""
+        return self.texts.get(column, {}).get(self.names[site], "")
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """What a figure calls each site: its label, or else its name."""
+        return tuple(self.text("label", site) or name for site, name in enumerate(self.names))
+
+    def described(self, site: int) -> dict[str, str]:
+        """Return a site's label and address, for those of the two columns that the table has."""
+        return {column: self.text(column, site) for column in DESCRIPTIONS if column in self.texts}
 
     @property
     def customers(self) -> range:
@@ -105,6 +120,7 @@ class Sites:
         return [
             {"name": name, "role": "depot" if site < self.depots else "customer"}
             | {column: self._cell(column, site) for column in self.columns}
+            | {column: self.text(column, site) or None for column in self.texts}
             for site, name in enumerate(self.names)
         ]
 

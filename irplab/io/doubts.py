@@ -48,18 +48,19 @@ def weak_depot(problem: Problem, supply: float, demand: float) -> list[Finding]:
 
 def ignored_depot_cells(problem: Problem) -> list[Finding]:
     """Someone who gives the depot a stock may have meant a blank mean as no supply."""
-    if not (problem.model.has_supply and problem.depot_has_enough):
-        return []
-    cells = [name for name in ("stock", "capacity") if problem.sites.columns.get(name, [0])[0] > 0]
-    ignored = cells + [name for name in ("depot_stock", "depot_capacity") if name in problem.given]
-    message = problem.sites.doubt(
-        0,
-        "ignored-cell",
-        f"the depot's mean is blank, so it has enough, and its {listing(ignored)} is "
-        "ignored. For a depot that gets no supply, write a mean of 0.",
-        column="mean",
-    )
-    return [message] if ignored else []
+    sites, found = problem.sites, list[Finding]()
+    for depot in filter(problem.has_enough, range(sites.depots)) if problem.model.has_supply else ():
+        ignored = [name for name in ("stock", "capacity") if sites.or_blank(name)[depot] > 0]
+        ignored += [
+            name for name in ("depot_stock", "depot_capacity") if name in problem.given and problem.depot_has_enough
+        ]
+        if ignored:
+            text = (
+                f"the depot's mean is blank, so it has enough, and its {listing(ignored)} is ignored. For a depot "
+                "that gets no supply, write a mean of 0."
+            )
+            found.append(sites.doubt(depot, "ignored-cell", text, column="mean"))
+    return found
 
 
 def beyond_limits(

@@ -99,8 +99,16 @@ def _sites(
     needs_stock = parameters.get("replay_from") and all(column.name != "stock" for column in model.columns)
     columns = (*model.columns, OPENING_STOCK) if needs_stock else model.columns
     alone = not (has_history or set(others) - {"fleet"})
+    has_distances = "distances" in others
     sites = read_sites(
-        table, columns, reading, has_distances="distances" in others, later=later, given=parameters, alone=alone
+        table,
+        columns,
+        reading,
+        has_distances=has_distances,
+        later=later,
+        given=parameters,
+        alone=alone,
+        texts=model.texts,
     )
     if sites.depots > 1 and not model.several_depots:
         text = f"each is a depot, but the {model.name} model takes one. Keep one."
@@ -149,7 +157,7 @@ def _tanks_among_sites(
         or "tanks" in tables.keys() - inputs.inherited
     ):
         return {}
-    parts = split_tanks(inputs.sites, model.columns, layout, reading, "distances" in tables, parameters)
+    parts = split_tanks(inputs.sites, model.columns, layout, reading, "distances" in tables, parameters, model.texts)
     return dict(zip(("sites", "tanks"), parts or (), strict=False))
 
 

@@ -37,7 +37,7 @@ def _export(result: Result, folder: StrPath) -> list[Path]:
 def _plot(result: Result, kind: str) -> Figure:
     from irplab.report.fonts import key_to_numbers
 
-    if key := key_to_numbers(result.problem.sites.names):
+    if key := key_to_numbers(result.problem.sites.labels):
         warnings.warn(key, stacklevel=1)  # from one place, so that it is shown once
     return result.problem.model.draw(result, kind)
 

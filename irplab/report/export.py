@@ -72,7 +72,7 @@ def _report(result: Result, figures: dict[str, bytes]) -> str:
     parts = [f"<h1>{title}</h1>", result._repr_html_()]
     for kind, data in figures.items():
         parts.append(f'<img alt="{kind}" src="data:image/png;base64,{base64.b64encode(data).decode()}">')
-    if figures and (key := key_to_numbers(problem.sites.names)):
+    if figures and (key := key_to_numbers(problem.sites.labels)):
         parts.append(f"<p>{html_text(key)}</p>")
     if result.cost is not None:
         parts += ["<h2>The plan in full</h2>", html_table(result.to_frame())]

@@ -95,7 +95,7 @@ def literal(name: str, longest: int = 28) -> str:
 
 def site_names(problem: Problem) -> list[str]:
     """Return the names for a figure. One that no font can draw becomes the site's number."""
-    return drawable(problem.sites.names)
+    return drawable(problem.sites.labels)
 
 
 def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
@@ -124,7 +124,7 @@ def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
         axes.plot(*points[sites.depots :].T, ".", color="grey", markersize=3, zorder=1)
     axes.plot(*points[: sites.depots].T, "s", color=BLACK, markersize=9, zorder=3)
     axes.margins(0.14)
-    named = drawable(sites.names if names and len(sites) <= 40 else sites.names[: sites.depots])
+    named = drawable(sites.labels if names and len(sites) <= 40 else sites.labels[: sites.depots])
     scale = (KM_PER_DEGREE, "km") if on_globe else (1.0, "")
     axes.add_artist(MapMarks(axes, points, list(map(literal, named)), *scale))
     return points

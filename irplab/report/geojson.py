@@ -14,7 +14,11 @@ def routes_geojson(result: Result) -> bytes:
     points, names, features = positions(problem).tolist(), problem.sites.names, []
     for route in problem.model.map_routes(result):
         stops = [
-            {"site": names[site], "quantity": None if math.isnan(quantity) else float(quantity)}
+            {
+                "site": names[site],
+                **problem.sites.described(site),
+                "quantity": None if math.isnan(quantity) else float(quantity),
+            }
             | ({"arrival": route.arrivals[place]} if route.arrivals else {})
             for place, (site, quantity) in enumerate(zip(route.path[1:], route.quantities, strict=False))
         ]
@@ -23,7 +27,7 @@ def routes_geojson(result: Result) -> bytes:
         features.append(feature("LineString", [points[site] for site in route.path], about))
     for site, name in enumerate(names):
         role = "depot" if site < problem.sites.depots else "customer"
-        features.append(feature("Point", points[site], {"name": name, "role": role}))
+        features.append(feature("Point", points[site], {"name": name, "role": role, **problem.sites.described(site)}))
     return json.dumps(collection(features), ensure_ascii=False, allow_nan=False).encode()
 
 

@@ -47,10 +47,13 @@ def _warnings(problem: Problem) -> list[str]:
 
 def _headline(problem: Problem) -> str:
     sites = problem.sites
-    depots = " and ".join(sites.names[: sites.depots])
-    enough = ", which has enough" * (problem.model.has_supply and problem.depot_has_enough)
+    depots = [
+        name + ", which has enough" * (problem.model.has_supply and problem.has_enough(depot))
+        for depot, name in enumerate(sites.names[: sites.depots])
+    ]
+    served_from = (", and " if any("," in each for each in depots[:-1]) else " and ").join(depots)
     count = len(sites.customers)
-    return f"{problem.model.name}: {count:,} customer{'s' * (count > 1)}, served from {depots}{enough}"
+    return f"{problem.model.name}: {count:,} customer{'s' * (count > 1)}, served from {served_from}"
 
 
 def _tables(problem: Problem) -> dict[str, pd.DataFrame]:
@@ -84,6 +87,7 @@ def _customers(problem: Problem) -> pd.DataFrame:
     cells = problem.sites.to_frame().fillna({CLOSED_DAYS: ""})
     figures |= {name: cells[name].to_numpy() for name in others if name in problem.sites.columns}
     frame = pd.DataFrame({"site": problem.sites.names, **figures}).replace(np.inf, np.nan)
+    frame = frame.assign(**{name: cells[name].fillna("") for name in problem.sites.texts})
     return frame[problem.sites.depots :].dropna(axis="columns", how="all")
 
 

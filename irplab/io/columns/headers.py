@@ -17,7 +17,7 @@ from irplab.core.records import GUESSES, ColumnRead, How
 from irplab.core.text import listing
 from irplab.io.columns.header_row import Aliases, find_header, shifted_rows
 from irplab.io.columns.margins import is_totals_row, is_units_row, says_total
-from irplab.io.columns.titles import concepts, fit, says_long_period, shared_words, split_title, squeezed
+from irplab.io.columns.titles import concepts, fit, rate_of, says_long_period, shared_words, split_title, squeezed
 from irplab.io.reading import Placing, Reading
 from irplab.io.tables.numbers import is_blank, is_number, is_text
 from irplab.io.tables.table import BrokenCell, Table, cell_at
@@ -127,7 +127,10 @@ class Header:
                     text = f"{self.where}, for {name}: {unknown('title', title, known)}"
                     faults.append(Diagnostic.error("unknown-title", text, column=name))
         raise_faults(faults)
-        words = list(map(squeezed, self.titles))
+        for name in filter(self.is_open, self.aliases):
+            self.place(name, [column for column in self.unused if rate_of(self.titles[column]) == name], How.TITLE)
+        # Without its unit, "cost per km" could not be told from "cost per day".
+        words = [rate_of(title) or squeezed(title) for title in self.titles]
         for name in filter(self.is_open, self.aliases):
             ranked = [squeezed(other) for other in (name, *self.aliases[name])]
             ranks = {column: ranked.index(words[column]) for column in self.unused if words[column] in ranked}

@@ -1,6 +1,7 @@
 """From a table of cells to validated records."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -19,7 +20,7 @@ from irplab.io.columns.titles import concepts, plain_unit, time_units
 from irplab.io.reading import Reading
 from irplab.io.spreadsheets import unguarded
 from irplab.io.tables.dates import is_date, read_dates, says_date
-from irplab.io.tables.numbers import CellError, NumberReader, is_figure, is_number
+from irplab.io.tables.numbers import CellError, NumberReader, is_figure, is_number, list_parts
 from irplab.io.tables.table import Table
 
 _OTHER_NAMES = {
@@ -60,14 +61,11 @@ def read_records(
 
     present = [name for name in names if name in header.columns]
     cells = {name: list(header.cells(name)) for name in present}
-    reader = NumberReader(table, (cell for column in numbers for cell in cells[column.name]), reading)
+    listed = [part for name in layout.lists for cell in cells.get(name, ()) for part in list_parts(cell)]
+    reader = NumberReader(table, [*(cell for column in numbers for cell in cells[column.name]), *listed], reading)
     site_names = {name_key(name): name for name in sites.names}
     dates = read_dates((cell for name in _DATES for cell in cells.get(name, ())), table.source, reading)
-    in_hours = [
-        c.name for c in numbers if c.per_hour == 60 and time_units(header.title(c.name), header.unit(c.name)) == {1}
-    ]
-    for name in in_hours:
-        reading.note("other-unit", f"{table.source}: {header.title(name)!r} is read as hours.")
+    factors = {column.name: _to_minutes(header, column) for column in numbers}
     kept: dict[tuple[object, ...], tuple[int, Document]] = {}
     faults = []
     for position, row in enumerate(header.numbers()):
@@ -83,7 +81,13 @@ def read_records(
                 if record["site"] in sites.skipped or (record["site"] not in site_names and skip_others):
                     continue
                 record["site"] = _site(record["site"], site_names)
-            record |= {c.name: _number(c, cells[c.name][position], reader, c.name in in_hours) for c in numbers}
+            if (depot := record.get("depot")) is not None:
+                if depot in sites.skipped or (depot not in site_names and skip_others):
+                    continue
+                record["depot"] = _depot(depot, sites)
+            for name in filter(record.get, layout.lists):
+                record[name] = _list(name, cells[name][position], reader)
+            record |= {c.name: _number(c, cells[c.name][position], reader, factors[c.name]) for c in numbers}
             key = tuple(record.get(name) for name in layout.key) if layout.key else (row,)
             if key in kept and layout.sums_twins and _may_be_twins(header, kept[key][0], row):
                 text = f"it is a second tank beside row {kept[key][0]}, and the two are planned as one."
@@ -140,6 +144,8 @@ def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Si
         header.guess_by_content("site", holds_site_names(header, sites))
     for column in layout.numbers:
         header.guess_by_words(column.name, header.has_numbers)
+    if "depot" in header.columns:
+        _release_other_depot(header, sites)
     if kind == "stocks":
         header.guess_by_words("stock", header.has_numbers, "levels")
     needed = [*layout.labels, *(column.name for column in layout.numbers if not column.optional)]
@@ -149,6 +155,34 @@ def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Si
     header.warn_of_look_alikes(names, figures)
     header.finish()
     return header
+
+
+def _release_other_depot(header: Header, sites: Sites) -> None:
+    """With one depot there is nothing to choose, so another name for it need not stop the reading."""
+    cells, known = set(map(loose_key, header.cells("depot"))) - {""}, map(loose_key, [*sites.names, *sites.skipped])
+    if sites.depots == 1 and len(cells) == 1 and cells.isdisjoint(known) and not header.table.ours:
+        text = (
+            f"{header.table.source}: {header.title('depot')!r} names no site, and is taken to mean {sites.names[0]!r}."
+        )
+        header.reading.warn("unknown-depot", text, column="depot")
+        header.release("depot")
+        header.told["depot"] = None
+
+
+def _to_minutes(header: Header, column: Column) -> float:
+    """Return the factor for a column whose title speaks of hours, where the model counts in minutes."""
+    title, source = header.title(column.name), header.table.source
+    in_hours = time_units(title, header.unit(column.name).rpartition("/")[2].removeprefix("per ").strip()) == {1}
+    if column.name == "time_cost" and (in_hours or "hourly" in title.lower()):
+        header.reading.note("other-unit", f"{source}: {title!r} is read as the cost of an hour.")
+        return 1 / 60
+    if column.name == "distance_cost" and re.search(r"\bmi(les?)?\b", title.lower()):
+        text = f"{source}: {title!r} is not converted. Give the distances in miles too, or the cost of a kilometre."
+        header.reading.warn("other-unit", text, column=column.name)
+    if column.per_hour == 60 and in_hours:
+        header.reading.note("other-unit", f"{source}: {title!r} is read as hours.")
+        return 60
+    return 1
 
 
 def _may_be_twins(header: Header, first: int, second: int) -> bool:
@@ -192,10 +226,34 @@ def _site(name: str, site_names: dict[str, str]) -> str:
     return found
 
 
-def _number(column: Column, cell: Cell, reader: NumberReader, in_hours: bool) -> float | None:
+def _depot(name: str, sites: Sites) -> str:
+    depots = {loose_key(depot): depot for depot in sites.names[: sites.depots]}
+    if loose_key(name) in depots:
+        return depots[loose_key(name)]
+    if loose_key(name) in map(loose_key, sites.names):
+        text = f"{name!r} is a customer in {sites.source}. If it is a depot, give it that role in a column role."
+        raise _fault("unknown-depot", "depot", text)
+    raise _fault("unknown-depot", "depot", unknown("depot", name, depots.values()))
+
+
+def _list(name: str, cell: Cell, reader: NumberReader) -> str | None:
+    """Return the numbers in one spelling."""
+    try:
+        values = [reader.read(part) for part in list_parts(cell)]
+    except CellError as cause:
+        if cause.code == "unclear-number":
+            raise _fault(cause.code, name, f"{name} has {cause}", *cause.remedies) from None
+        values = [0]
+    if not all(value > 0 for value in values):
+        text = f"{name} is {label(cell)[:40]!r}. Write numbers above 0 with spaces between them, as in 12000 8000 8000."
+        raise _fault("not-a-number", name, text)
+    return " ".join(f"{value:.12g}" for value in values) or None
+
+
+def _number(column: Column, cell: Cell, reader: NumberReader, factor: float) -> float | None:
     try:
         value = reader.read(column.from_clock(cell), column.low, column.high)
-        value *= 60 if in_hours and is_number(cell) else 1
+        value *= factor if is_number(cell) else 1
     except CellError as cause:
         raise _fault(cause.code, column.name, f"{column.name} is {cause}", *cause.remedies) from None
     if math.isnan(value):

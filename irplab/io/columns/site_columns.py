@@ -8,13 +8,13 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import LARGEST, Column
 from irplab.core.names import Cell, label, name_key
 from irplab.core.records import How
-from irplab.core.sites import Sites
+from irplab.core.sites import DESCRIPTIONS, Sites
 from irplab.core.text import listing
 from irplab.core.weekdays import CLOSED_DAYS
 from irplab.io.columns.depots import place_role
 from irplab.io.columns.header_row import Aliases
 from irplab.io.columns.headers import Header, Test
-from irplab.io.columns.titles import concepts, plain_unit
+from irplab.io.columns.titles import concepts, plain_unit, squeezed
 from irplab.io.reading import Reading
 from irplab.io.tables.numbers import is_figure, is_number, is_text, readings
 from irplab.io.tables.table import Table
@@ -49,15 +49,23 @@ OTHER_NAMES: dict[str, tuple[str, ...]] = {
     "minimum_drop": ("min drop", "minimum delivery", "min delivery", "minimum order", "min order"),
     "use_from": ("usage from", "sales from", "demand from"),
     "use_until": ("use to", "usage until", "sales until", "demand until"),
-    **dict.fromkeys(["holding_cost", "shortage_cost", "slots", "price"], ()),
+    **dict.fromkeys(["holding_cost", "shortage_cost", "slots", "price", "label", "address", "allowed"], ()),
+}
+_TEXT_TITLES = {
+    "label": ("description", "display name"),
+    "address": (
+        *("street", "street address", "address line 1", "address 1", "delivery address", "site address"),
+        *("adres", "straat", "adresse", "anschrift", "strasse", "rue", "dirección", "indirizzo", "morada", "adresa"),
+    ),
+    "allowed": ("allowed vehicles", "vehicles allowed", "allowed types", "allowed trucks", "allowed vehicle types"),
 }
 QUANTITIES = ("mean", "std", "capacity", "stock", "minimum")
 _PLANE = (Column("x", "", low=-LARGEST), Column("y", "", low=-LARGEST))
 _GLOBE = (Column("lat", "", low=-90, high=90), Column("lon", "", low=-180, high=180))
 
 
-def site_aliases(columns: Sequence[Column]) -> Aliases:
-    names = ["name", "role", "x", "y", "lat", "lon", *(column.name for column in columns)]
+def site_aliases(columns: Sequence[Column], texts: Collection[str] = ()) -> Aliases:
+    names = ["name", "role", "x", "y", "lat", "lon", *(column.name for column in columns), *texts]
     return {name: OTHER_NAMES.get(name, ()) for name in names}
 
 
@@ -68,12 +76,13 @@ def place_site_columns(
     needed: Sequence[str],
     has_distances: bool,
     given: Collection[str],
+    texts: Collection[str] = (),
 ) -> tuple[Header, tuple[Column, ...]]:
     """Return the header, and the two columns of the position if there are any.
 
     The arguments are those of `read_sites`.
     """
-    header = Header(table, "sites", site_aliases(columns), reading)
+    header = Header(table, "sites", site_aliases(columns, texts), reading)
     header.place_known(first_wins=["name"], foreign=OTHER_NAMES)
     position = _place_position(header, has_distances)
     for column in (column for column in columns if column.name != CLOSED_DAYS):
@@ -82,8 +91,11 @@ def place_site_columns(
         header.guess_by_words(column.name, holds, partly=column.name in needed)
         header.warn_of_guess(column.name)
     header.drop_totals(["name", *(column.name for column in position)])
+    for name in (name for name in DESCRIPTIONS if header.how.get(name) == How.TITLE):
+        header.release(name)  # it may be all that names the sites
     _place_name(header)
     place_role(header)
+    _place_texts(header, texts)
 
     tests = {"name": could_name(header)} | {c.name: _in_range(header, c) for c in (*position, *columns)}
     advice = []
@@ -93,7 +105,7 @@ def place_site_columns(
         advice.append(Remedy.table("To take the demand from a history", "history"))
     header.require(["name", *(column.name for column in position), *needed], tests, *advice)
     figures = {c.name: header.mostly(is_figure) for c in columns if c.name != CLOSED_DAYS}
-    header.warn_of_look_alikes(["role", *(column.name for column in columns)], figures)
+    header.warn_of_look_alikes(["role", *(column.name for column in columns), *set(texts) - set(DESCRIPTIONS)], figures)
     header.finish()
     _check_units(header)
     return header, position
@@ -136,6 +148,17 @@ def _place_name(header: Header) -> None:
     header.guess_by_words("name", lambda column: True)
     header.guess_by_content("name", has_own_words)
     header.guess_by_content("name", could_name(header))
+
+
+def _place_texts(header: Header, texts: Collection[str]) -> None:
+    """Of several titles that fit, the best known is taken. Where sites go by a number, their name is the label."""
+    for name in filter(header.is_open, texts):
+        titles = [squeezed(title) for title in (name, *_TEXT_TITLES.get(name, ()))]
+        found = [column for title in titles for column in header.unused if squeezed(header.titles[column]) == title]
+        header.place(name, found[:1], How.TITLE)
+    if "label" in texts and header.is_open("label") and not header.table.ours:
+        names = [c for c in header.unused if concepts(header.titles[c]) in ({"name"}, {"site", "name"})]
+        header.place("label", names[:1], How.WORDS)
 
 
 def _place_position(header: Header, has_distances: bool) -> tuple[Column, ...]:

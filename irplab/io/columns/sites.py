@@ -33,14 +33,16 @@ def read_sites(
     later: Sequence[str] = (),
     given: Collection[str] = (),
     alone: bool = False,
+    texts: Collection[str] = (),
 ) -> Sites:
     """Return the sites of a table, depots first, with a model's `columns`.
 
     `later` names columns that may be blank or absent, because another table will fill them. `given` names the
     parameters that the user set, which may replace a column. If the table is `alone`, no other uses its names.
+    `texts` are the model's columns of text.
     """
     needed = [c.name for c in columns if not (c.for_customers or c.for_depots or c.optional or c.name in later)]
-    header, position = place_site_columns(table, columns, reading, needed, has_distances, given)
+    header, position = place_site_columns(table, columns, reading, needed, has_distances, given, texts)
     depot = None if table.ours else reading.options.depot
     skipped = _skip(header, reading)
     found = _Rows(header, depot, alone)
@@ -67,6 +69,7 @@ def read_sites(
         closed_dates=found.closed_dates,
         skipped=skipped,
         ids=_ids(header, found.names),
+        texts={name: _texts(header, name, found.names) for name in texts if name in header.columns},
     )
     return with_depot(sites, depot, position, has_distances) if depot is not None and not sites.depots else sites
 
@@ -93,10 +96,15 @@ def _skip(header: Header, reading: Reading) -> dict[str, int]:
     return skipped
 
 
+def _texts(header: Header, column: str, names: Sequence[str]) -> dict[str, str]:
+    """Return a column's filled cells by the sites' names, each on one line."""
+    return {name: name_key(cell) for name, cell in zip(names, header.cells(column), strict=True) if cell != ""}
+
+
 def _ids(header: Header, names: Sequence[str]) -> dict[str, dict[str, str]]:
-    """Return the unused columns that tell the sites apart too, each with the name for every cell."""
-    found = {}
-    for column in header.unused if not header.table.ours else ():
+    """Return the other columns that tell the sites apart too, each with the name for every cell."""
+    found, labels = {}, [column for name, column in header.columns.items() if name == "label"]
+    for column in [*header.unused, *labels] if not header.table.ours else ():
         keys = [loose_key(cell) for cell in header.cells_at(column)]
         by_key = {key: name for key, name in zip(keys, names, strict=True) if key}
         if concepts(header.titles[column]) & {"id", "name"} and len(by_key) == len(keys) - keys.count(""):

@@ -8,6 +8,7 @@ from irplab.core.errors import InputError, raise_faults
 from irplab.core.inputs import Column
 from irplab.core.names import Cell, label, name_key
 from irplab.core.records import Layout
+from irplab.core.sites import DESCRIPTIONS
 from irplab.io.columns.headers import Header
 from irplab.io.columns.site_columns import place_site_columns
 from irplab.io.columns.titles import fit
@@ -26,6 +27,7 @@ def split_tanks(
     reading: Reading,
     has_distances: bool,
     given: Collection[str],
+    texts: Collection[str],
 ) -> tuple[Table, Table] | None:
     """Return the tables of sites and of tanks, or None unless names repeat and a column tells the products.
 
@@ -34,7 +36,7 @@ def split_tanks(
     told = reading.options.columns.get("sites.product", "")
     trial = Reading(reading.options.without_column("sites.product"))  # whose findings are not told
     try:
-        header, _ = place_site_columns(table, columns, trial, [], has_distances, given)
+        header, _ = place_site_columns(table, columns, trial, [], has_distances, given, texts)
     except InputError:
         return None  # reading the sites will tell why
     if told:
@@ -66,7 +68,7 @@ def _one_row_each(header: Header, emptied: Collection[int]) -> Table:
         for ours, column in header.columns.items():
             if kept[column] == "":
                 kept[column] = cells[column]
-            elif cells[column] != "" and not _agree(ours, cells[column], kept[column]):
+            elif cells[column] != "" and ours not in DESCRIPTIONS and not _agree(ours, cells[column], kept[column]):
                 text = (
                     f"{ours} is {label(cells[column])}, but {label(kept[column])} in row {first}. "
                     "A site has one, whatever the product."

@@ -173,6 +173,18 @@ def time_units(title: str, unit: str) -> set[int]:
     return {count for pattern, count in _PER_HOUR.items() for word in words if re.fullmatch(pattern, word)}
 
 
+def rate_of(title: str) -> str | None:
+    """Return distance_cost or time_cost, if a title says that it is a cost for each km or for each hour."""
+    words, unit = split_title(title)
+    per = re.search(r"(?:/|\b(?:per|pro|par|por) )\s*([a-z]+)", f"{words} {unit}")
+    is_money = "money" in concepts(words) or re.search(r"\b(rate|wage|tarief|tarif)\b|[€$£]", title.lower())
+    if not is_money or {"holding", "shortage"} & concepts(words):
+        return None
+    if per and re.fullmatch("km|kilomet(er|re)|mi|mile", per[1]):
+        return "distance_cost"
+    return "time_cost" if "hourly" in words.split() or (per and time_units("", per[1])) else None
+
+
 def _plain(words: str) -> str:
     letters = unicodedata.normalize("NFD", words.translate(str.maketrans("ıłø", "ilo")))
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))

@@ -52,6 +52,17 @@ def readings(text: str) -> tuple[float | None, float | None]:
     return _with_point(text), _with_point(text.translate(_SWAP_MARKS))
 
 
+def list_parts(cell: Cell) -> list[Cell]:
+    """Return the numbers of a cell such as 12000 8000 8000, 12000/8000/8000 or 12000 + 2x8000, still unread."""
+    if not isinstance(cell, str) or is_blank(cell):
+        return [] if is_blank(cell) else [cell]
+    text = re.sub(
+        r"\b(\d\d?) ?[x×*] ?([\d.]+(,\d{1,3}\b)?)", lambda times: f" {times[2]} " * int(times[1]), narrow(cell)
+    )
+    # A comma stays where it may be a decimal mark, or stand before thousands.
+    return [part for part in re.split(r"[\s;/|+\[\]()]+|,(?!\d{1,3}\b)", text) if part]
+
+
 def _with_point(text: str) -> float | None:
     return float(text.replace(",", "")) if _POINT.fullmatch(text) else None
 

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from irplab.core.diagnostics import Diagnostic, Finding, Remedy, in_row
-from irplab.core.errors import InputError, TooLargeError, in_file
+from irplab.core.errors import InputError, TooLargeError, in_file, unknown
 from irplab.core.history import plain_key
+from irplab.core.names import loose_key
 from irplab.core.text import listing
 from irplab.io.unset import no_column, other_titles
 from irplab.models.daily.demand import own_forecast
 from irplab.models.daily.events import country_faults, event_faults
+from irplab.models.daily.fleet import MOST_COMPARTMENTS, allowed_names, compartment_sizes
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import direct_trips
 from irplab.models.daily.timetable import clock
@@ -43,9 +45,10 @@ def faults(problem: DailyProblem) -> Iterator[Finding]:
             yield sites.fault(site, "missing-site", f"{table.source} has no tank for it. Add one, or remove the site.")
     yield from list(_stocks_table_faults(problem)) or _tank_faults(problem)
     yield from _hours_faults(problem)
+    yield from _fleet_faults(problem)
     yield from _order_faults(problem)
     for depot in range(sites.depots):
-        if problem.depot_has_enough and not problem.collection and not np.isnan(sites.or_blank("mean")[depot]):
+        if problem.has_enough(depot) and not problem.collection and not np.isnan(sites.or_blank("mean")[depot]):
             yield (
                 sites.fault(
                     depot,
@@ -83,6 +86,38 @@ def _hours_faults(problem: DailyProblem) -> Iterator[Finding]:
         for site in np.flatnonzero(begins >= ends).tolist()
     ]
     yield from wrong
+
+
+def _fleet_faults(problem: DailyProblem) -> Iterator[Finding]:
+    if (fleet := problem.records.get("fleet")) is None:
+        return
+    for record, row in enumerate(fleet):
+        if row.get("capacity") is None and not row.get("compartments"):
+            text = "it has no capacity. Give it in a column capacity, or give the sizes of its compartments."
+            yield fleet.fault(record, "blank-cell", text, "capacity")
+        if (count := len(compartment_sizes(row))) > MOST_COMPARTMENTS:
+            text = f"it has {count} compartments, but at most {MOST_COMPARTMENTS} are planned. Join some small ones."
+            yield fleet.fault(record, "out-of-range", text, "compartments")
+        own = [each for each in problem.vehicle_types if each.name == row["name"] and each.start >= each.end]
+        own = [each for each in own if row.get("depot") in (None, problem.sites.names[each.depot])]
+        if own and (row.get("start"), row.get("end")) != (None, None):
+            text = (
+                f"with its depot's hours, it starts at {clock(own[0].start)} and ends at {clock(own[0].end)}. Write "
+                "both as in 06:00, and an end after midnight as in 26:00."
+            )
+            yield fleet.fault(record, "bad-window", text, "start")
+    for site, text in unknown_types(problem):
+        if not any(by_site[site] for by_site in problem.allowed.values()):  # else it is only a doubt
+            other = Remedy.columns("If the column means something else", "sites", allowed="")
+            yield problem.sites.fault(site, "unknown-type", text, other, column="allowed")
+
+
+def unknown_types(problem: DailyProblem) -> Iterator[tuple[int, str]]:
+    """Yield each site that allows a type which the fleet lacks, with a message."""
+    known = {loose_key(each.name): each.name for each in problem.vehicle_types}
+    for site in problem.sites.customers if "fleet" in problem.records else ():
+        for name in (name for name in allowed_names(problem.sites.text("allowed", site), known) if name not in known):
+            yield site, f"in allowed: {unknown('type', name, known.values())}"
 
 
 def _order_faults(problem: DailyProblem) -> Iterator[Finding]:
@@ -200,10 +235,10 @@ def impossible_orders(problem: DailyProblem) -> Iterator[str]:
     """Yield the orders within the days played that no plan can deliver."""
     if not problem.orders:
         return
-    reached = np.any([direct_trips(problem, each).in_time & (each.available > 0) for each in problem.vehicle_types], 0)
+    reached = np.any([direct_trips(problem, each).possible & (each.available > 0) for each in problem.vehicle_types], 0)
     for order in (order for order in problem.orders if 1 <= order.last <= problem.days_played):
         site, first = problem.tanks.site[order.tank], max(order.first, 1)
         if not problem.is_open(first, order.last - first + 1)[site].any():
             yield f"No plan delivers {order.in_words(problem)}: closed_days rule that out. Give it a later until."
         elif not reached[site]:
-            yield f"No plan delivers {order.in_words(problem)}: no vehicle can get there and back in time."
+            yield f"No plan delivers {order.in_words(problem)}: no vehicle can get there and back in time, or none may."

@@ -12,18 +12,18 @@ from irplab.io.history.opening_stock import estimated
 from irplab.models.daily.checks import MOST_LOADS, MOST_TANKS, named, tank_fault
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.demand_doubts import demand_doubts
+from irplab.models.daily.fleet_doubts import fleet_doubts, out_of_reach
 from irplab.models.daily.problem import DailyProblem
-from irplab.models.daily.reach import direct_trips
 from irplab.models.daily.timetable import clock
 
 
 def doubts(problem: DailyProblem) -> Iterator[Finding]:
     yield from demand_doubts(problem)
     yield from _stock_doubts(problem)
-    yield from _fleet_doubts(problem)
+    yield from fleet_doubts(problem)
     yield from _order_doubts(problem)
     # Times that were meant as hours would put every site out of reach, for no fault of its own.
-    yield from list(_hours_doubts(problem)) or _out_of_reach(problem)
+    yield from list(_hours_doubts(problem)) or out_of_reach(problem)
     closes_on_dates = problem.closed_dates or problem.closed_on_holidays.any()
     if (problem.closed.any() or closes_on_dates) and not problem.has_dates:
         dates = ", and no date is closed" if closes_on_dates else ""
@@ -163,40 +163,17 @@ def _supply_doubts(problem: DailyProblem, rate: np.ndarray, largest: float) -> I
             )
         )
     for depot in range(tanks.depots):
-        wanted = rate[(tanks.source == depot) & ~tanks.at_depot].sum()
-        if tanks.stock[depot] + problem.days_played * rate[depot] < problem.days_played * wanted / 2:
+        sources = tanks.source[:, depot]  # of its product, at all depots
+        wanted = rate[(tanks.product_number == tanks.product_number[depot]) & ~tanks.at_depot].sum()
+        supply, days = rate[sources].sum(), problem.days_played
+        if depot == sources.min() and tanks.stock[sources].sum() + days * supply < days * wanted / 2:
+            whose = "it is the depot, but its" if len(sources) == 1 else "it is a depot, but all depots'"
             text = (
-                f"it is the depot, but its supply of {amount(rate[depot])} a day is under "
-                f"half the demand of {amount(wanted)}. If it has enough, leave its mean blank and give it no "
-                "history."
+                f"{whose} supply of {amount(supply)} a day is under half the demand of {amount(wanted)}. "
+                "If it has enough, leave its mean blank and give it no history."
             )
             other = Remedy.setting("If another row is the depot", "its name", depot=None)
             yield replace(tank_fault(problem, depot, "mean", "weak-depot", text), severity="warning", remedies=(other,))
-
-
-def _fleet_doubts(problem: DailyProblem) -> Iterator[Finding]:
-    if not problem.usable_types:
-        yield Diagnostic.warning(
-            "no-delivery", "There is no vehicle, so nothing is delivered. Raise vehicles, or a count in the fleet."
-        )
-    if problem.closed[problem.is_depot].all():
-        yield Diagnostic.warning(
-            "no-delivery", "The depot is closed on every day, so nothing is delivered. Correct closed_days."
-        )
-    if "fleet" in problem.records and (idle := sorted(problem.given & {"vehicles", "vehicle_capacity"})):
-        yield Diagnostic.warning(
-            "unused-setting", f"{problem.records['fleet'].source} gives the fleet, so {' and '.join(idle)} is not used."
-        )
-    if "fleet" in problem.records and "count" not in problem.records["fleet"].columns and problem.own_data:
-        yield Diagnostic.warning(
-            "unlimited-fleet",
-            f"{problem.records['fleet'].source} has no column count, so there is no limit on the vehicles of each row. "
-            "If a row is one vehicle, give it a count of 1. A blank count means no limit.",
-            column="count",
-        )
-    if "vehicle_capacity" in problem.defaults and problem.own_data:
-        either = Remedy.setting("", vehicle_capacity=None), Remedy.table("", "fleet")
-        yield Diagnostic.warning("default", "You never set vehicle_capacity, so a vehicle takes any load.", *either)
 
 
 def _hours_doubts(problem: DailyProblem) -> Iterator[Finding]:
@@ -205,6 +182,12 @@ def _hours_doubts(problem: DailyProblem) -> Iterator[Finding]:
             "other-unit",
             f"A shift of {short[0].shift:g} is read as minutes. For hours, write {clock(60 * short[0].shift)}.",
         )
+    if ends := [row["end"] for row in problem.records.get("fleet", ()) if 0 < (row.get("end") or 0) <= 24]:
+        text = f"An end of {ends[0]:g} is read as minutes after midnight. Write times as in 17:00."
+        yield Diagnostic.warning("other-unit", text, column="end")
+    if starts := [row["start"] for row in problem.records.get("fleet", ()) if 0 < (row.get("start") or 0) < 24]:
+        text = f"A start of {starts[0]:g} is read as minutes after midnight. Write times as in 06:00."
+        yield Diagnostic.warning("other-unit", text, column="start")
     closes = problem.sites.or_blank("close")
     if 0 < np.nanmax(closes, initial=0) <= 24:
         yield Diagnostic.warning(
@@ -218,58 +201,3 @@ def _hours_doubts(problem: DailyProblem) -> Iterator[Finding]:
             f"A use_until of {until:g} is read as minutes after midnight. Write times as in 17:00.",
             column="use_until",
         )
-
-
-def _out_of_reach(problem: DailyProblem) -> Iterator[Finding]:
-    """Yield the sites that no vehicle can serve, with what stops the type that has the longest shift."""
-    if len(problem.sites) > MOST_TANKS + 1:
-        return
-    types = sorted(problem.usable_types or problem.vehicle_types, key=lambda each: -each.shift)
-    trips = [direct_trips(problem, each) for each in types]
-    vehicle, (_, duration, earliest, _, _) = types[0], trips[0]
-    for site in problem.sites.customers:
-        needed = f"There and back takes {amount(duration[site])} minutes"
-        reaching = [each for each, own in zip(types, trips, strict=True) if own.in_time[site]]
-        least = problem.least_drop[site]
-        if problem.closed[site].all() and not problem.closed[vehicle.depot].all():
-            yield problem.sites.doubt(
-                site,
-                "no-delivery",
-                "it is closed whenever vehicles drive, so it gets nothing. Correct closed_days.",
-                column="closed_days",
-            )
-        elif reaching:
-            if max(each.capacity for each in reaching) < least <= max(each.capacity for each in types):
-                yield problem.sites.doubt(
-                    site,
-                    "no-delivery",
-                    f"the vehicles that can reach it in time hold less than its minimum_drop of {least:g}.",
-                    column="minimum_drop",
-                )
-        elif duration[site] > vehicle.shift + 1e-9:
-            yield (
-                problem.sites.doubt(
-                    site,
-                    "out-of-reach",
-                    f"no vehicle can reach it in a shift. {needed}, and the longest shift is {vehicle.shift:g}. "
-                    "Lengthen shift, or check speed and its position.",
-                )
-            )
-        elif earliest[site] > problem.closes[site]:
-            yield (
-                problem.sites.doubt(
-                    site,
-                    "out-of-reach",
-                    f"no vehicle can reach it before it closes at {clock(problem.closes[site])}, as the earliest "
-                    f"arrival is {clock(earliest[site])}. Set an earlier day_start, or check speed and its window.",
-                )
-            )
-        else:
-            yield (
-                problem.sites.doubt(
-                    site,
-                    "out-of-reach",
-                    f"no vehicle can reach it and be back by {clock(vehicle.end)}. {needed}. Set an earlier "
-                    "day_start, or check speed and its position.",
-                )
-            )

@@ -22,7 +22,7 @@ from irplab.models.daily.referee.play import Played, play
 from irplab.models.daily.referee.rules import as_driven, route_faults
 from irplab.models.daily.referee.shortages import fill_rate, service_warnings
 from irplab.models.daily.routes import deliveries
-from irplab.models.daily.state import PARTS, Day
+from irplab.models.daily.state import Day
 from irplab.models.daily.valuation import stock_adjustment
 from irplab.models.replay import with_gaps_filled
 
@@ -108,7 +108,7 @@ def _simulate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdi
     runs = _equally_long(runs)
     by_run = list(map(_costs, runs))
     totals = np.array([sum(costs.values()) for costs in by_run])
-    costs = {part: float(np.mean([each[part] for each in by_run])) for part in PARTS}
+    costs = {part: float(np.mean([each[part] for each in by_run])) for part in by_run[0]}
     details: Document = {"runs": len(runs), "replications": batch_means(totals), **_details(problem, runs)}
     warnings = _cut_short(problem, details["periods"])
     warnings += service_warnings(problem, [played.days for played in runs], details["today"]["others"])
@@ -125,7 +125,7 @@ def _equally_long(runs: list[Played]) -> list[Played]:
 
 
 def _costs(played: Played) -> dict[str, float]:
-    return {part: float(sum(day.costs[part] for day in played.days)) for part in PARTS}
+    return {part: float(sum(day.costs[part] for day in played.days)) for part in played.days[0].costs}
 
 
 def _figures(problem: DailyProblem, runs: Sequence[Played]) -> dict[str, float]:

@@ -1,22 +1,88 @@
 """Random problems with what makes real ones hard: weekdays, skew, closed days, a mixed fleet and shifts."""
 
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from irplab.core.errors import InputError
 from irplab.core.inputs import Document, Parameter
 
 OPTIONS = (
     Parameter("history_days", 140, "days of sales that are known", "integer", low=7, high=3650),
     Parameter("replay_days", 0, "further days of sales, to be played out", "integer", high=3650),
     Parameter("plain", False, "whether to leave out closed days, windows, shifts and the mixed fleet", "flag"),
+    Parameter("depots", 1, "how many. They share the vehicles, and each has enough", "integer", low=1, high=20),
+    Parameter("products", 1, "at each shop. With several, the vehicles have compartments", "integer", low=1, high=8),
+    Parameter("vans_only", 0.0, "the share of the shops that allow no truck", high=1),
+    Parameter("own_rates", False, "whether each type has its own hours, distance_cost and time_cost", "flag"),
+    Parameter("labels", False, "whether the shops have a label and an address", "flag"),
 )
 TODAY = date(2026, 3, 2)  # a Monday
 WEEK = np.array([0.85, 0.8, 0.9, 1.0, 1.3, 1.45, 0.7])
 
 
 def random_problem(
+    customers: int,
+    seed: int,
+    depots: int,
+    products: int,
+    vans_only: float,
+    own_rates: bool,
+    labels: bool,
+    **basics: Any,
+) -> tuple[pd.DataFrame, Document]:
+    """Return the sites and the settings. The further rules of the fleet change nothing else of a seed's problem."""
+    sites, settings = _shops(customers, seed, **basics)
+    rng = np.random.default_rng([seed, 1])
+    if basics["plain"] and (products > 1 or vans_only or own_rates):
+        raise InputError("plain leaves the fleet out, which products, vans_only and own_rates need. Choose either.")
+    if own_rates:
+        hours = {"start": [420, 360], "end": [1080, 960]}
+        settings["fleet"] = settings["fleet"].assign(**hours, distance_cost=[0.6, 1.2], time_cost=[0.3, 0.45])
+    if vans_only:
+        sites["allowed"] = ["", *np.where(rng.random(customers) < vans_only, "van", "")]
+    if labels:
+        sites["label"] = ["", *(f"Shop {number}" for number in range(1, customers + 1))]
+        sites["address"] = ["", *(f"{number} Market Street" for number in rng.permutation(customers) + 1)]
+    if products > 1:
+        sites, settings = _with_products(sites, settings, products, np.random.default_rng([seed, 2]))
+    return _with_depots(sites, settings, depots) if depots > 1 else (sites, settings)
+
+
+def _with_products(
+    sites: pd.DataFrame, settings: Document, products: int, rng: np.random.Generator
+) -> tuple[pd.DataFrame, Document]:
+    """Share each shop's tank and sales out among the products, of which the first sells best."""
+    shops, by_date, tanks, sales = sites[1:].set_index("name"), settings["history"].set_index("date"), [], []
+    shares = rng.dirichlet(12 / np.arange(1, products + 1), len(shops))
+    for product, share in zip((f"P{number + 1}" for number in range(products)), shares.T, strict=True):
+        capacity = np.ceil(shops["capacity"] * share)
+        stock = np.round(capacity * (shops["stock"] / shops["capacity"] + rng.uniform(-0.1, 0.1, len(shops))))
+        tanks.append(pd.DataFrame({"site": shops.index, "product": product, "capacity": capacity, "stock": stock}))
+        sold = pd.DataFrame(rng.binomial(by_date.astype(int), share), by_date.index, by_date.columns).reset_index()
+        sales.append(sold.melt("date", var_name="site", value_name="quantity").assign(product=product))
+    fleet = settings["fleet"].assign(compartments=["400 200", "600 400 300 200"])
+    more = {
+        "tanks": pd.concat(tanks, ignore_index=True),
+        "history": pd.concat(sales, ignore_index=True),
+        "fleet": fleet,
+    }
+    return sites.drop(columns=["capacity", "stock"]), settings | more
+
+
+def _with_depots(sites: pd.DataFrame, settings: Document, count: int) -> tuple[pd.DataFrame, Document]:
+    """Put the depots on a circle, halfway out."""
+    names, angles = [f"Depot {number + 1}" for number in range(count)], 2 * np.pi * np.arange(count) / count
+    depots = pd.DataFrame({"name": names, "role": "depot", "x": 20 * np.cos(angles), "y": 20 * np.sin(angles)}).round()
+    if (fleet := settings.get("fleet")) is not None:
+        own = fleet.assign(count=-(-fleet["count"] // count))
+        settings = settings | {"fleet": pd.concat([own.assign(depot=name) for name in names], ignore_index=True)}
+    return pd.concat([depots, sites[1:].assign(role="customer")], ignore_index=True), settings
+
+
+def _shops(
     customers: int, seed: int, history_days: int, replay_days: int, plain: bool
 ) -> tuple[pd.DataFrame, Document]:
     """Shops within 40 km of a depot. Each sells 20 to 100 a day, and holds 3 to 9 days of that."""

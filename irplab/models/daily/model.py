@@ -29,7 +29,7 @@ from irplab.models.daily.maps import map_routes, service, stock_curves
 from irplab.models.daily.methods import METHODS
 from irplab.models.daily.plan import read_routes
 from irplab.models.daily.policy import Policy, Timetable
-from irplab.models.daily.problem import COLUMNS, LAYOUTS, DailyProblem
+from irplab.models.daily.problem import COLUMNS, LAYOUTS, TEXTS, DailyProblem
 from irplab.models.daily.saved import read_policy
 from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, route_table, to_frame
 
@@ -42,9 +42,12 @@ class Daily(Model[DailyProblem]):
     question = "Given my sales so far and this morning's stocks, who gets how much today, on which routes?"
     problem_class = DailyProblem
     columns = COLUMNS
+    texts = TEXTS
+    several_depots = True
     tables = {
         "history": "date, site and quantity, and product if there are several, to forecast from and to replay",
-        "fleet": "name and capacity, and optionally count, fixed_cost and shift, in place of a uniform fleet",
+        "fleet": "name and capacity, and optionally count, depot, compartments, start, end, shift, fixed_cost, "
+        "distance_cost and time_cost, in place of a uniform fleet",
         "tanks": "site, product, capacity and stock, and optionally mean, std and the costs, for several products",
         "demand": "site, period or date, and mean, and optionally std and product: your own forecast",
         "orders": "site, date and quantity, and optionally product and until: what must be delivered",

@@ -10,6 +10,7 @@ from irplab.core.inputs import LARGEST, PERIOD, Document, Parameter
 from irplab.core.names import loose_key
 from irplab.core.text import listing
 from irplab.models.daily.assignment import LooseTrip, assign_vehicles
+from irplab.models.daily.compartments import compartments_of
 from irplab.models.daily.fleet import VehicleType
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.routes import Delivery, Route, Trip, Visit
@@ -76,24 +77,30 @@ def _trip(problem: DailyProblem, stops: Sequence[Visit]) -> Trip:
 
 
 def _vehicle_type(problem: DailyProblem, entry: Mapping[str, object]) -> VehicleType:
-    """Return a route's type of vehicle.
+    """Return a route's type of vehicle, from its `type` and its `depot`.
 
-    Without a type, the vehicle's number tells it: the fleet is numbered through, row by row.
+    Where these leave a choice, the vehicle's number tells it: the fleet is numbered through, row by row.
     """
-    types = problem.vehicle_types
-    if "fleet" not in problem.records or (entry.get("type") is None and len(types) == 1):
-        return types[0]
-    if entry.get("type") is not None:
-        by_name = {loose_key(each.name): each for each in types}
-        if loose_key(entry["type"]) not in by_name:
-            raise InputError(unknown("type", entry["type"], (each.name for each in types)))
-        return by_name[loose_key(entry["type"])]
+    types = fitting = list(problem.vehicle_types)
+    if entry.get("type") is not None and "fleet" in problem.records:
+        fitting = [each for each in types if loose_key(each.name) == loose_key(entry["type"])]
+        if not fitting:
+            raise InputError(unknown("type", entry["type"], dict.fromkeys(each.name for each in types)))
+    depots = list(dict.fromkeys(problem.sites.names[each.depot] for each in fitting))
+    if entry.get("depot") is not None and problem.sites.depots > 1:
+        fitting = [each for each in fitting if loose_key(problem.sites.names[each.depot]) == loose_key(entry["depot"])]
+        if not fitting:
+            raise InputError(f"depot is {entry['depot']!r}, but such a vehicle starts at {' or '.join(depots)}.")
+    if len(fitting) == 1:
+        return fitting[0]
     number = float(vehicle_of(dict(entry)))
     for each in types:
-        if 0 <= number < each.available < math.inf:
+        if 0 <= number < each.available < math.inf and each in fitting:
             return each
         number -= each.available
-    raise InputError(f"type is missing. Add it, as one of {listing(each.name for each in types)}.")
+    if len(names := dict.fromkeys(each.name for each in fitting)) > 1:
+        raise InputError(f"type is missing. Add it, as one of {listing(names)}.")
+    raise InputError(f"depot is missing. Add it, as one of {listing(depots)}.")
 
 
 def route_entries(problem: DailyProblem, by_period: Mapping[int, Sequence[Route]]) -> list[Document]:
@@ -109,8 +116,19 @@ def route_entries(problem: DailyProblem, by_period: Mapping[int, Sequence[Route]
         entry["quantity"] = number(delivery.quantity)
         return entry | ({} if math.isnan(visit.arrival) else {"arrival": number(visit.arrival)})
 
+    def about(vehicle: VehicleType, trip: Trip) -> Document:
+        entry: Document = {"type": vehicle.name}
+        if problem.sites.depots > 1:
+            entry["depot"] = problem.sites.names[vehicle.depot]
+        if filled := compartments_of(problem.tanks, vehicle, trip):
+            entry["compartments"] = [
+                {"size": number(size), "product": product, "quantity": number(quantity)}
+                for size, product, quantity in filled
+            ]
+        return entry
+
     return [
-        {"period": period, "vehicle": route.vehicle + 1, "type": route.vehicle_type.name}
+        {"period": period, "vehicle": route.vehicle + 1, **about(route.vehicle_type, trip)}
         | {"stops": [stop_entry(visit, delivery) for visit in trip.visits for delivery in visit.deliveries]}
         for period, routes in by_period.items()
         for route in routes

@@ -151,8 +151,7 @@ class Function(UserPolicy, Policy):
         problem, period = self.problem, morning.state.period
         names = [site if product is None else (site, product) for site, product in problem.tanks.keys]
         stocks = dict(zip(names, morning.state.stock.tolist(), strict=True))
-        if problem.depot_has_enough and not problem.tanks.has_products:
-            stocks = dict.fromkeys(problem.sites.names[: problem.sites.depots], math.inf) | stocks
+        stocks = dict.fromkeys(problem.depots_with_enough, math.inf) | stocks
         answer = self.ask(
             stocks,
             period=lambda: period,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -13,16 +12,16 @@ import numpy as np
 
 from irplab.core.errors import InputError
 from irplab.core.history import History
-from irplab.core.holidays import public_holidays
 from irplab.core.inputs import Column, Document, Figures, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
 from irplab.core.sites import SiteNumbers, frozen
-from irplab.core.weekdays import CLOSED_DAYS, ON_HOLIDAYS, read_closed_days
+from irplab.core.weekdays import CLOSED_DAYS
 from irplab.forecasting.calendar import Calendar
 from irplab.io.history.screening import find_stretches, screened
+from irplab.models.daily.closures import Closures, read_closures
 from irplab.models.daily.events import EVENTS, read_calendar
-from irplab.models.daily.fleet import FLEET, VehicleType, read_vehicle_types
+from irplab.models.daily.fleet import FLEET, VehicleType, read_allowed, read_vehicle_types
 from irplab.models.daily.orders import ORDERS, Order, read_orders
 from irplab.models.daily.tanks import STOCKS, TANK_COLUMNS, Tanks, read_tanks
 
@@ -42,6 +41,11 @@ COLUMNS = (
     Column("use_from", "when the day's demand begins", for_customers="use_from", optional=True, **_MINUTES),
     Column("use_until", "when the day's demand ends", for_customers="use_until", optional=True, **_MINUTES),
 )
+TEXTS = {
+    "label": "what people call a site whose name is a code. Tables, sheets and maps show it",
+    "address": "shown on tables, sheets and maps too",
+    "allowed": "the types of vehicle that may call there, as in van, small truck; blank: all",
+}
 _FORECAST = (replace(PERIOD_COLUMN, optional=True), Column("mean", ""), Column("std", "", optional=True))
 LAYOUTS = {
     "fleet": FLEET,
@@ -60,7 +64,7 @@ SIMULATED_DAYS = 14
 
 
 class DailyProblem(Problem["Policy"]):
-    """The depot comes first among the sites, and period 1 is today. Times are minutes after midnight."""
+    """The depots come first among the sites, and period 1 is today. Times are minutes after midnight."""
 
     today: str | None = parameter(None, "the day to plan; auto: the day after the history", kind="date")
     replay_from: str | None = parameter(None, "play out the history from this day on", kind="date")
@@ -96,6 +100,12 @@ class DailyProblem(Problem["Policy"]):
         1.0, "how fast a vehicle drives, unless there is a table of times", unit="distance per minute", above_low=True
     )
     distance_cost: float = parameter(1.0, "cost of driving", unit="money per distance")
+    time_cost: float = parameter(
+        0.0,
+        "cost of a vehicle's time, from its first leaving to its last return",
+        unit="money per minute",
+        added_later=True,
+    )
     stop_cost: float = parameter(0.0, "a fee for each stop", unit="money")
     holding_cost: float = parameter(0.0, "at every customer, in place of the column", unit="money per quantity and day")
     shortage_cost: float | None = parameter(
@@ -143,7 +153,7 @@ class DailyProblem(Problem["Policy"]):
 
     def _idle_parameters(self) -> set[str]:
         idle = super()._idle_parameters() | {"last_period", "round_distances", "collection"}
-        idle |= {"minimum", "use_from", "use_until"}  # each brings a rule that does not exist without it
+        idle |= {"minimum", "use_from", "use_until", "time_cost"}  # each brings a rule that does not exist without it
         idle |= {"mean", "std"} | (set() if self.history else {"country"})
         idle |= {"stock"} if "stocks" in self.records else set()
         idle |= {"vehicles", "vehicle_capacity"} if "fleet" in self.records else set()
@@ -210,45 +220,27 @@ class DailyProblem(Problem["Policy"]):
         return read_calendar(self)
 
     @cached_property
-    def _closed_bits(self) -> np.ndarray:
-        days = np.nan_to_num(self.sites.or_blank(CLOSED_DAYS)).astype(int)
-        return days | np.bitwise_and.reduce(days[self.is_depot]) | read_closed_days(self.closed_days)[0]
+    def _closures(self) -> Closures:
+        return read_closures(self)
 
-    @cached_property
+    @property
     def closed(self) -> np.ndarray:
-        """Whether a site takes no delivery, by site and weekday. When the depot is closed, all are."""
-        return self._closed_bits[:, None] >> np.arange(7) & 1 == 1
+        """Whether a site takes no delivery, by site and weekday. It takes none while all its depots are closed."""
+        return self._closures.weekdays
 
     @property
     def closed_on_holidays(self) -> np.ndarray:
         """Whether each site takes no delivery on public holidays."""
-        return self._closed_bits & ON_HOLIDAYS > 0
+        return self._closures.holidays
 
-    @cached_property
+    @property
     def closed_dates(self) -> dict[date, np.ndarray]:
-        """The sites that take no delivery, for each date that `closed_days` names.
-
-        When the depot is closed, all are.
-        """
-        sites, closed = self.sites, defaultdict[date, np.ndarray](lambda: np.zeros(len(self.sites), bool))
-        for site, name in enumerate(sites.names):
-            for day in sites.closed_dates.get(name, ()):
-                closed[day][site] = True
-        for day in read_closed_days(self.closed_days)[1]:
-            closed[day][:] = True
-        if self.country and self.has_dates and self.closed_on_holidays.any():
-            for day in public_holidays(self.country, self.start, self.start + timedelta(11 * 365)):  # as `periods` may
-                closed[day] |= self.closed_on_holidays
-        return {day: by_site | by_site[self.is_depot].all() for day, by_site in closed.items()}
+        """The sites that take no delivery, for each date that `closed_days` names."""
+        return self._closures.dates
 
     def is_open(self, period: int, days: int = 1) -> np.ndarray:
         """Return whether deliveries are taken, by site and for so many days from `period` on."""
-        first = self.date_of(period)
-        is_open = ~self.closed[:, (first.weekday() + np.arange(days)) % 7]
-        for day, closed in self.closed_dates.items():
-            if 0 <= (day - first).days < days:
-                is_open[closed, (day - first).days] = False
-        return is_open
+        return self._closures.is_open(self.date_of(period), days)
 
     # The stock.
 
@@ -262,7 +254,17 @@ class DailyProblem(Problem["Policy"]):
 
     @property
     def depot_has_enough(self) -> bool:
+        """Whether no depot can run short of anything."""
         return self.tanks.depots == 0
+
+    def has_enough(self, depot: int) -> bool:
+        return not self.tanks.of_site(depot)
+
+    @property
+    def depots_with_enough(self) -> list[str]:
+        """Their names, where stocks go by site and not by product."""
+        depots = () if self.tanks.has_products else range(self.sites.depots)
+        return [self.sites.names[depot] for depot in filter(self.has_enough, depots)]
 
     def usable(self, stock: np.ndarray) -> np.ndarray:
         """Return by tank how much demand a stock meets before it is down to the minimum. In a bin, that is room."""
@@ -331,6 +333,11 @@ class DailyProblem(Problem["Policy"]):
         """Those of which there is a vehicle."""
         return [each for each in self.vehicle_types if each.available > 0]
 
+    @cached_property
+    def allowed(self) -> dict[VehicleType, np.ndarray]:
+        """Whether a type of vehicle may call at each site."""
+        return read_allowed(self)
+
     def distance(self, start: SiteNumbers, end: SiteNumbers) -> np.ndarray:
         exact = super().distance(start, end)
         return np.floor(exact + 0.5) if self.round_distances else exact
@@ -385,9 +392,10 @@ class DailyProblem(Problem["Policy"]):
     def has_clock(self) -> bool:
         """Whether times mean anything. With bare x and y they do not, and midnight is no limit."""
         columns = {"lat", "open", "close", "service_time"} & self.sites.columns.keys()
-        parameters = {"speed", "shift", "service_time", "day_start", "reload_time"} & self.given
-        has_shifts = "fleet" in self.records and any(shift is not None for shift in self.records["fleet"]["shift"])
-        return bool(columns or parameters or "times" in self.tables or has_shifts or self.has_use_hours.any())
+        parameters = {"speed", "shift", "service_time", "day_start", "reload_time", "time_cost"} & self.given
+        fleet = self.records.get("fleet", ())
+        in_fleet = any(row.get(name) is not None for row in fleet for name in ("shift", "start", "end", "time_cost"))
+        return bool(columns or parameters or "times" in self.tables or in_fleet or self.has_use_hours.any())
 
     @cached_property
     def closes(self) -> np.ndarray:

@@ -12,8 +12,7 @@ import numpy as np
 from irplab.models.daily.orders import Order
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.routes import Delivery, Route, Visit
-
-PARTS = ("transport", "fixed", "stop_fees", "holding", "shortage")
+from irplab.models.daily.timetable import working_time
 
 
 class State(NamedTuple):
@@ -64,7 +63,7 @@ def step(
     visits = [route.visits for route in routes]
     arrivals = [(visit.arrival, r, v) for r, of_route in enumerate(visits) for v, visit in enumerate(of_route)]
     for _, r, v in sorted(arrivals):
-        visits[r][v] = tanks.receive(visits[r][v])
+        visits[r][v] = tanks.receive(visits[r][v], routes[r].vehicle_type.depot)
     lost_before_arrival = tanks.lost.copy()
     tanks.use(slice(None), 1.0)
 
@@ -72,11 +71,14 @@ def step(
     distances = [route.distance(problem) for route in routes]
     costs = {
         "transport": sum(r.vehicle_type.distance_cost * length for r, length in zip(routes, distances, strict=True)),
+        "time": sum(r.vehicle_type.time_cost * working_time(problem, r) for r in routes if r.vehicle_type.time_cost),
         "fixed": sum(route.vehicle_type.fixed_cost for route in routes),
         "stop_fees": problem.stop_cost * len(arrivals),
         "holding": float(problem.tanks.holding_cost @ tanks.stock),
         "shortage": float(np.nan_to_num(problem.tanks.shortage_cost) @ tanks.lost),
     }
+    if not any(each.time_cost for each in problem.vehicle_types):
+        del costs["time"]
     missed = [order for order in tanks.orders if order.last <= state.period]
     outcome = tanks.refused, tanks.demand, tanks.lost, lost_before_arrival, tanks.stock, missed
     still_open = tuple(order for order in tanks.orders if order.last > state.period)
@@ -105,21 +107,21 @@ class _TanksThroughTheDay:
         self.lost[tank] += wanted - met
         self.used[tank] = share
 
-    def receive(self, visit: Visit) -> Visit:
-        """Unload what fits, and return the visit with those quantities."""
+    def receive(self, visit: Visit, depot: int) -> Visit:
+        """Unload what fits of a load from that depot, and return the visit with those quantities."""
         if self.problem.has_use_hours[visit.site]:
             for delivery in visit.deliveries:
                 self.use(delivery.tank, float(self.problem.share_used(visit.site, visit.arrival)))
         before = self.stock.copy(), list(self.orders)
-        made = visit._replace(deliveries=tuple(map(self._unload, visit.deliveries)))
+        made = visit._replace(deliveries=tuple(self._unload(delivery, depot) for delivery in visit.deliveries))
         if made.quantity < min(visit.quantity, self.problem.least_drop[visit.site]) and self.orders == before[1]:
             self.stock = before[0]  # what fits is below the minimum drop, so the driver unloads nothing
             return visit._replace(deliveries=tuple(Delivery(each.tank, 0.0) for each in visit.deliveries))
         return made
 
-    def _unload(self, delivery: Delivery) -> Delivery:
+    def _unload(self, delivery: Delivery, depot: int) -> Delivery:
         tanks, (tank, brought) = self.problem.tanks, delivery
-        capacity, stock, source = tanks.capacity[tank], self.stock[tank], tanks.source[tank]
+        capacity, stock, source = tanks.capacity[tank], self.stock[tank], tanks.source[depot, tank]
         # An order is taken even if it does not fit. The rest is used at once.
         ordered = State(self.period, self.stock, tuple(self.orders)).ordered(tank) if self.orders else 0.0
         quantity = _within(brought, max(stock if self.problem.collection else capacity - stock, ordered), capacity)

@@ -27,7 +27,9 @@ def read_tank_stocks(source: object, problem: DailyProblem, reading: Reading) ->
         products = {loose_key(product): product for _, product in tanks.keys}
         source = {f"{site}, {products.get(loose_key(kind), kind)}": stock for (site, kind), stock in source.items()}
     # Each tank is read as if it were a site. A depot that has enough may be listed too, but need not be.
-    extra = problem.sites.names[: problem.sites.depots * (problem.depot_has_enough and not tanks.has_products)]
+    extra = problem.depots_with_enough
+    if extra and isinstance(source, list | tuple | np.ndarray) and len(source) == len(problem.sites):
+        source = dict(zip(problem.sites.names, source, strict=True))
     names = (*extra, *map(tanks.name, range(len(tanks.keys))))
     as_sites = replace(problem.sites, names=names, depots=len(extra), columns={}, rows=(0,) * len(names))
     capacity = np.append([np.inf] * len(extra), np.where(tanks.orders_only, np.inf, tanks.capacity))

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -10,10 +11,11 @@ from irplab.core.errors import in_file
 from irplab.core.inputs import LARGEST, Column, Document
 from irplab.core.records import Layout
 from irplab.core.result import Result
-from irplab.core.text import stop_amount, with_stops_noted
+from irplab.core.text import amount, stop_amount, with_stops_noted
 from irplab.io.columns.records import read_records
 from irplab.io.reading import Reading
 from irplab.io.tables.table import Table
+from irplab.models.daily.compartments import compartments_of, drawn_from, product_loads
 from irplab.models.daily.plan import period_given, read_routes
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.routes import Delivery, Route, Trip, Visit
@@ -22,7 +24,9 @@ from irplab.routing.plans import ANY_VEHICLE, vehicle_of
 
 _COUNTS = [Column(name, "", low=1, whole=True, optional=True) for name in ("period", "route", "stop")]
 _FIGURES = (Column("arrival", "", low=-LARGEST, optional=True, per_hour=60), Column("quantity", "", low=-LARGEST))
-_PLAN = Layout(("site",), (*_COUNTS, *_FIGURES), key=(), optional_labels=("vehicle", "type", "product", "date"))
+_PLAN = Layout(
+    ("site",), (*_COUNTS, *_FIGURES), key=(), optional_labels=("vehicle", "type", "depot", "product", "date")
+)
 _STOP_KEYS = ("site", "product", "quantity", "arrival")
 
 
@@ -40,26 +44,47 @@ def all_trips(result: Result) -> Iterator[tuple[int, Route, int, Trip]]:
 
 
 def to_frame(result: Result) -> pd.DataFrame:
-    problem = result.problem_as(DailyProblem)
-    rows = [
-        (
-            *(period, problem.date_of(period).isoformat(), route.vehicle + 1, route.vehicle_type.name, number, place),
-            *(*problem.tanks.keys[delivery.tank], delivery.quantity, visit.arrival, clock(visit.arrival)),
-        )
-        for period, route, number, trip in all_trips(result)
-        for place, visit in enumerate(trip.visits, 1)
-        for delivery in visit.deliveries
-    ]
-    titles = ["period", "date", "vehicle", "type", "route", "stop", "site", "product", "quantity", "arrival", "time"]
-    return with_stops_noted(_without_idle_columns(problem, pd.DataFrame(rows, columns=titles)))
+    problem, rows = result.problem_as(DailyProblem), []
+    for period, route, number, trip in all_trips(result):
+        start = period, problem.date_of(period).isoformat(), *_vehicle(problem, route), number
+        drawn = _compartments_drawn(problem, route, trip)
+        rows += [
+            (*start, place, *problem.tanks.keys[tank], quantity, next(drawn), visit.arrival, clock(visit.arrival))
+            for place, visit in enumerate(trip.visits, 1)
+            for tank, quantity in visit.deliveries
+        ]
+    titles = ["period", "date", "vehicle", "type", "depot", "route", "stop", "site", "product", "quantity"]
+    frame = pd.DataFrame(rows, columns=[*titles, "compartment", "arrival", "time"])
+    return with_stops_noted(_with_descriptions(problem, _without_idle_columns(problem, frame)))
+
+
+def _vehicle(problem: DailyProblem, route: Route) -> tuple[int, str, str]:
+    """Return its number, its type and its depot."""
+    return route.vehicle + 1, route.vehicle_type.name, problem.sites.names[route.vehicle_type.depot]
+
+
+def _compartments_drawn(problem: DailyProblem, route: Route, trip: Trip) -> Iterator[str]:
+    """Yield for each delivery of a trip which compartments it takes, as in "2" or "1: 400, 3: 250"."""
+    for parts in drawn_from(problem.tanks, route.vehicle_type, trip):
+        yield ", ".join(f"{place + 1}: {q:.12g}" if len(parts) > 1 else str(place + 1) for place, q in parts.items())
+
+
+def _with_descriptions(problem: DailyProblem, frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with each site's label and address behind its name."""
+    sites, behind = problem.sites, list(frame.columns).index("site") + 1
+    for column in reversed(sites.described(0)):
+        frame.insert(behind, column, [sites.text(column, sites.index[name]) for name in frame["site"]])
+    return frame
 
 
 def _without_idle_columns(problem: DailyProblem, frame: pd.DataFrame) -> pd.DataFrame:
     idle = {
         "date": not problem.has_dates,
         "type": "fleet" not in problem.records,
+        "depot": problem.sites.depots == 1,
         "product": not problem.tanks.has_products,
     }
+    idle |= dict.fromkeys(["compartment", "compartments"], not any(each.compartments for each in problem.vehicle_types))
     return frame.drop(columns=[name for name in frame.columns if idle.get(name)])
 
 
@@ -87,7 +112,8 @@ def route_table(problem: DailyProblem, period: int, routes: Sequence[Route]) -> 
 
 def _routes(problem: DailyProblem, routes: Sequence[Route]) -> pd.DataFrame:
     def visited(visit: Visit) -> str:
-        return f"{clock(visit.arrival)} {problem.sites.names[visit.site]} ({', '.join(map(brought, visit.deliveries))})"
+        site = ", ".join(filter(None, [problem.sites.names[visit.site], *problem.sites.described(visit.site).values()]))
+        return f"{clock(visit.arrival)} {site} ({', '.join(map(brought, visit.deliveries))})"
 
     def brought(delivery: Delivery) -> str:
         product = problem.tanks.product(delivery.tank)
@@ -96,11 +122,13 @@ def _routes(problem: DailyProblem, routes: Sequence[Route]) -> pd.DataFrame:
     def row(route: Route, trip: Trip) -> tuple[object, ...]:
         depot = route.vehicle_type.depot
         times = clock(leaves(problem, trip, depot)), clock(returns(problem, trip, depot))
-        figures = float(trip.load), trip.distance(problem, depot)
-        return route.vehicle + 1, route.vehicle_type.name, *times, *figures, " > ".join(map(visited, trip.visits))
+        filled = compartments_of(problem.tanks, route.vehicle_type, trip)
+        stowed = " | ".join(f"{amount(q)} {product or ''}".strip() if q else "empty" for _, product, q in filled)
+        figures = float(trip.load), stowed, trip.distance(problem, depot)
+        return *_vehicle(problem, route), *times, *figures, " > ".join(map(visited, trip.visits))
 
     rows = [row(route, trip) for route in routes for trip in route.trips]
-    titles = ["vehicle", "type", "leaves", "back", "load", "distance", "stops"]
+    titles = ["vehicle", "type", "depot", "leaves", "back", "load", "compartments", "distance", "stops"]
     return _without_idle_columns(problem, pd.DataFrame(rows, columns=titles))
 
 
@@ -111,7 +139,7 @@ def _others(problem: DailyProblem, others: list[Document]) -> pd.DataFrame:
         | {"planned": problem.day_name(row["planned"]) if row["planned"] else "later"}
         for row in others
     ]
-    frame = pd.DataFrame(rows)
+    frame = _with_descriptions(problem, pd.DataFrame(rows))
     return frame if any(row["planned"] for row in others) else frame.drop(columns="planned")
 
 
@@ -120,30 +148,47 @@ def driver_sheets(result: Result) -> dict[str, pd.DataFrame]:
     problem, sheets = result.problem_as(DailyProblem), defaultdict(list)
     for period, route, number, trip in all_trips(result):
         start = {"day": problem.day_name(period), "type": route.vehicle_type.name, "route": number}
-        for action, site, time, product, quantity in _steps(problem, trip, route.vehicle_type.depot):
+        for action, site, time, product, quantity, compartment in _steps(problem, route, trip):
             position = {name: problem.sites[name][site] for name in ("lat", "lon") if name in problem.sites.columns}
-            step: Document = {"time": clock(time), "site": problem.sites.names[site], "do": action}
-            step |= {"product": product, "quantity": quantity, "window": _window(problem, site)}
+            step: Document = {"time": clock(time), "site": problem.sites.names[site], "do": action, "product": product}
+            step |= {"quantity": quantity, "compartment": compartment or None, "window": _window(problem, site)}
             sheets[route.vehicle + 1].append(start | step | position)
+    tables = {vehicle: _without_idle_columns(problem, pd.DataFrame(rows)) for vehicle, rows in sorted(sheets.items())}
     return {
-        f"driver {vehicle}": _without_idle_columns(problem, pd.DataFrame(rows)).dropna(axis=1, how="all")
-        for vehicle, rows in sorted(sheets.items())
+        f"driver {vehicle}": _with_descriptions(problem, table.dropna(axis=1, how="all"))
+        for vehicle, table in tables.items()
     }
 
 
-def _steps(problem: DailyProblem, trip: Trip, depot: int) -> list[tuple[str, int, float, str | None, float]]:
-    """Return what the driver does at each stop and at the depot, with the site, time, product and quantity."""
-    action, loads, stops = "collect" if problem.collection else "deliver", defaultdict[str | None, float](float), []
-    for visit in trip.visits:
-        for tank, quantity in visit.deliveries:
-            stops.append((action, visit.site, visit.arrival, problem.tanks.product(tank), quantity))
-            loads[problem.tanks.product(tank)] += quantity
+class _Step(NamedTuple):
+    """A row of a driver's sheet."""
+
+    action: str
+    site: int
+    time: float
+    product: str | None = None
+    quantity: float = math.nan
+    compartment: str = ""
+
+
+def _steps(problem: DailyProblem, route: Route, trip: Trip) -> list[_Step]:
+    """Return what the driver does at each stop and at the depot."""
+    depot, drawn = route.vehicle_type.depot, _compartments_drawn(problem, route, trip)
+    action = "collect" if problem.collection else "deliver"
+    stops = [
+        _Step(action, visit.site, visit.arrival, problem.tanks.product(tank), quantity, next(drawn))
+        for visit in trip.visits
+        for tank, quantity in visit.deliveries
+    ]
+    filled = compartments_of(problem.tanks, route.vehicle_type, trip)
+    loads = [(product, quantity, str(place)) for place, (_, product, quantity) in enumerate(filled, 1) if quantity]
+    loads = loads or [(product, quantity, "") for product, quantity in product_loads(problem.tanks, trip).items()]
     start, end = leaves(problem, trip, depot), returns(problem, trip, depot)
     if problem.collection:
-        unloading = [("unload", depot, end, product, load) for product, load in loads.items()]
-        return [("leave", depot, start, None, math.nan), *stops, *unloading]
-    loading = [("load and leave", depot, start, product, load) for product, load in loads.items()]
-    return [*loading, *stops, ("back", depot, end, None, math.nan)]
+        unloading = [_Step("unload", depot, end, *load) for load in loads]
+        return [_Step("leave", depot, start), *stops, *(unloading or [_Step("back", depot, end)])]
+    loading = [_Step("load and leave", depot, start, *load) for load in loads]
+    return [*(loading or [_Step("leave", depot, start)]), *stops, _Step("back", depot, end)]
 
 
 def _window(problem: DailyProblem, site: int) -> str | None:
@@ -161,12 +206,13 @@ def plan_from_table(problem: DailyProblem, table: Table, reading: Reading) -> Do
         with in_file(records.where(record)):
             row["period"] = period_given(problem, row)
     routes: dict[tuple[object, ...], Document] = {}
-    types: dict[tuple[int, object], object] = {}
+    known: dict[tuple[int, object, str], object] = {}
     for row in sorted(rows, key=lambda row: (row["period"], row.get("route") or 1, row.get("stop") or 0)):
         vehicle = row.get("vehicle") if vehicle_of(row) == ANY_VEHICLE else vehicle_of(row) + 1  # 1.0 and 01 are 1
-        labels = {"period": row["period"], "vehicle": vehicle, "type": row.get("type")}
-        # A type may stand in only one of a vehicle's rows.
-        labels["type"] = types[row["period"], vehicle] = labels["type"] or types.get((row["period"], vehicle))
+        labels = {"period": row["period"], "vehicle": vehicle}
+        for name in ("type", "depot"):  # which may stand in only one of a vehicle's rows
+            key = row["period"], vehicle, name
+            labels[name] = known[key] = row.get(name) or known.get(key)
         route = routes.setdefault((*labels.values(), row.get("route")), labels | {"stops": []})
         route["stops"].append({key: row.get(key) for key in _STOP_KEYS})
     return {"routes": list(routes.values())}

@@ -68,8 +68,8 @@ class Tanks:
 
     keys: tuple[Key, ...]  # the site's name and the product
     site: np.ndarray
-    depots: int  # how many of them are the depot's
-    source: np.ndarray  # the depot's tank that it is filled from; -1 where the depot has enough
+    depots: int  # how many of them are at depots
+    source: np.ndarray  # by depot and tank, the depot's tank that it is filled from; -1 where that depot has enough
     read: np.ndarray  # the days since its stock was read or filled, where that comes from the history
     blanks: dict[str, np.ndarray]  # by column, where a default stands in for a cell that was left blank
     in_stocks_table: np.ndarray  # whether its stock comes from there
@@ -94,6 +94,17 @@ class Tanks:
     @cached_property
     def has_products(self) -> bool:
         return any(product is not None for _, product in self.keys)
+
+    @cached_property
+    def product_number(self) -> np.ndarray:
+        """What each tank holds, counted from 0."""
+        numbers: dict[str | None, int] = {}
+        return np.array([numbers.setdefault(product, len(numbers)) for _, product in self.keys], int)
+
+    @property
+    def products(self) -> int:
+        """How many there are."""
+        return int(self.product_number.max(initial=0)) + 1
 
     def name(self, tank: int) -> str:
         site, product = self.keys[tank]
@@ -152,8 +163,9 @@ def read_tanks(problem: DailyProblem) -> Tanks:
     for name in ("stock", "capacity", "minimum", "holding_cost"):
         values[name][orders_only], blanks[name][orders_only] = 0, False
 
-    supplied = {product: tank for tank, (_, product) in enumerate(keys) if at_depot[tank]}
-    source = np.array([supplied.get(product, -1) for _, product in keys], int)
+    supplied = {key: tank for tank, key in enumerate(keys) if at_depot[tank]}
+    depots = problem.sites.names[: problem.sites.depots]
+    source = np.array([[supplied.get((depot, product), -1) for _, product in keys] for depot in depots], int)
     figures = {name: frozen(by_tank) for name, by_tank in values.items()}
     return Tanks(
         keys, site, len(supplied), source, read, blanks, is_listed, is_unknown & ~orders_only, orders_only, **figures
@@ -182,7 +194,7 @@ def _orders_only(problem: DailyProblem, keys: tuple[Key, ...], mean: np.ndarray)
 
 
 def _rows(problem: DailyProblem) -> Iterator[Document]:
-    """Yield a row for each tank. The depot has one only for what it has a supply of."""
+    """Yield a row for each tank. A depot has one only for what it has a supply of."""
     sites = {row["name"]: row | {"site": row["name"], "product": None} for row in problem.sites.to_records()}
     rows = list(problem.records.get("tanks") or sites.values())
     forecast = {plain_key(row["site"], row.get("product")) for row in problem.records.get("demand", ())}

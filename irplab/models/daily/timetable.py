@@ -79,7 +79,9 @@ def scheduled(problem: DailyProblem, route: Route, windows: Sequence[Window] | N
     stops, vehicle = stops_of(problem, route, windows), route.vehicle_type
     *_, whole = heads(problem, stops)
     # Where a delivery counts only from its arrival, sooner is better.
-    leaving = departure(whole.segment, vehicle.start, vehicle.shift, hurry=bool(problem.has_use_hours.any()))
+    leaving = departure(
+        whole.segment, vehicle.start, vehicle.shift, hurry=vehicle.hurries and bool(problem.has_use_hours.any())
+    )
     time, arrivals = max(leaving, vehicle.start), []
     for before, stop in pairwise(stops):
         time = max(time + before.segment.duration + problem.times[before.site, stop.site], stop.segment.earliest)
@@ -109,6 +111,12 @@ def returns(problem: DailyProblem, trip: Trip, depot: int) -> float:
     """Return when a trip is back at the depot."""
     last = trip.visits[-1]
     return float(last.arrival + problem.service[last.site] + problem.times[last.site, depot])
+
+
+def working_time(problem: DailyProblem, route: Route) -> float:
+    """Return the minutes from a vehicle's first leaving to its last return."""
+    depot = route.vehicle_type.depot
+    return returns(problem, route.trips[-1], depot) - leaves(problem, route.trips[0], depot)
 
 
 def clock(minutes: float) -> str:

@@ -9,7 +9,10 @@ from irplab.models.daily.reach import direct_trips
 from irplab.models.daily.routes import deliveries
 from irplab.models.daily.state import Day
 
-DRIVING = ("transport", "fixed", "stop_fees")
+
+def driving_cost(day: Day) -> float:
+    """Return all that the day's routes cost."""
+    return sum(cost for part, cost in day.costs.items() if part not in ("holding", "shortage"))
 
 
 def stock_adjustment(problem: DailyProblem, days: Sequence[Day]) -> float:
@@ -21,7 +24,7 @@ def stock_adjustment(problem: DailyProblem, days: Sequence[Day]) -> float:
         return 0.0
     fall = (days[0].morning.stock - days[-1].closing) * ~problem.tanks.at_depot * (-1 if problem.collection else 1)
     delivered = sum(delivery.quantity for day in days for delivery in deliveries(day.routes))
-    paid = sum(day.costs[part] for day in days for part in DRIVING)
+    paid = sum(map(driving_cost, days))
     direct = _direct_shipping(problem, abs(fall))
     return float(fall.sum() * (min(paid / delivered, direct) if delivered else direct))
 
@@ -31,11 +34,9 @@ def _direct_shipping(problem: DailyProblem, weights: np.ndarray) -> float:
     tanks, counted = problem.tanks, weights > 0
     if not (counted.any() and problem.usable_types):
         return 0.0
-    by_type = [
-        (each.distance_cost * direct_trips(problem, each).distance[tanks.site] + each.fixed_cost + problem.stop_cost)[
-            counted
-        ]
-        / (np.minimum(tanks.capacity[counted], each.capacity) / 2)
-        for each in problem.usable_types
-    ]
-    return float(np.average(np.min(by_type, axis=0), weights=weights[counted]))
+    types, sites = problem.usable_types, tanks.site[counted]
+    drops = np.minimum.outer([each.capacity for each in types], tanks.capacity[counted]) / 2
+    by_type = [direct_trips(problem, each).cost[sites] + each.fixed_cost for each in types] / drops
+    allowed = np.array([problem.allowed[each][sites] for each in types])
+    cheapest = by_type.min(axis=0, where=allowed | ~allowed.any(axis=0), initial=np.inf)
+    return float(np.average(cheapest, weights=weights[counted]))

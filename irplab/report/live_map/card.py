@@ -9,12 +9,14 @@ from irplab.core.maps import MapRoute, StockCurve
 from irplab.core.result import Result
 from irplab.core.text import amount, html_text
 from irplab.report.figures import BLUE, GREY
+from irplab.report.live_map.shapes import Place
 
 _WIDTH, _HEIGHT, _LEFT, _FOOT = 250, 105, 42, 26  # of the chart, in pixels
 
 
-def site_card(name: str, result: Result | None, routes: Sequence[MapRoute]) -> str:
-    parts = [f"<b>{html_text(name)}</b>"]
+def site_card(place: Place, result: Result | None, routes: Sequence[MapRoute]) -> str:
+    name = place.name
+    parts = [f"<b>{html_text(name)}</b>", *(f"<div>{html_text(t)}</div>" for t in (place.label, place.address) if t)]
     if result is not None and name in result.problem.sites.index:
         site = result.problem.sites.index[name]
         if site in result.problem.sites.customers:

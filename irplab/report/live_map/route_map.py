@@ -30,8 +30,11 @@ _MOST_IN_KEY = 4  # vehicles
 
 
 def places_of(problem: Problem) -> list[Place]:
-    named = zip(problem.sites.names, positions(problem).tolist(), strict=True)
-    return [Place(name, x, y, site < problem.sites.depots) for site, (name, (x, y)) in enumerate(named)]
+    sites, points = problem.sites, positions(problem).tolist()
+    return [
+        Place(name, x, y, site < sites.depots, False, sites.text("label", site), sites.text("address", site))
+        for site, (name, (x, y)) in enumerate(zip(sites.names, points, strict=True))
+    ]
 
 
 class RouteMap(WithStill):
@@ -97,10 +100,10 @@ class RouteMap(WithStill):
         self._picked = place if place is not None and place < len(self._places) else None
         self._card.value, self._card_box.layout.display, self._handle.visible = "", "none", False
         if self._picked is not None and np.isfinite(at := self._lon_lat()[self._picked]).all():
-            self._card.value = site_card(self._places[self._picked].name, self._result, self._routes)
+            self._card.value = site_card(self._places[self._picked], self._result, self._routes)
             self._quiet, self._card_box.layout.display = True, "flex"
-            self._handle.location, self._handle.visible = at[::-1].tolist(), True
-            self._handle.draggable, self._quiet = self.on_drag is not None, False
+            self._handle.location, self._handle.draggable = at[::-1].tolist(), self.on_drag is not None
+            self._handle.visible, self._quiet = True, False
 
     def middle(self) -> tuple[float, float]:
         """Return the middle of what is in view, in the sites' own coordinates."""
@@ -190,7 +193,8 @@ class RouteMap(WithStill):
         self._key.value = "".join(keys[:_MOST_IN_KEY]) + (" …" if keys[_MOST_IN_KEY:] else "")
         if self._result is not None and not routes:
             self._key.value = "No vehicle drives."
-        self._say("The depot is black. Click a site for its stock" + (", or to drag it." if self.on_drag else "."))
+        depots = "The depots are" if sum(place.depot for place in self._places) > 1 else "The depot is"
+        self._say(f"{depots} black. Click a site for its stock" + (", or to drag it." if self.on_drag else "."))
         self._write()
         self.pick(self._picked)
 
@@ -200,7 +204,7 @@ class RouteMap(WithStill):
         pin, lon_lat = pixels(np.array([self._pin.location[::-1]]), zoom), self._lon_lat()
         known = np.isfinite(lon_lat).all(axis=1)
         places = [place for place, is_known in zip(self._places, known, strict=True) if is_known]
-        names = [f"{place.name} (closed)" if place.closed else place.name for place in places]
+        names = [(place.label or place.name) + (" (closed)" if place.closed else "") for place in places]
         numbers = {k: self._numbers[place.name] for k, place in enumerate(places) if place.name in self._numbers}
         html = names_html(pixels(lon_lat[known], zoom) - pin, names, numbers)
         if self._result is not None:

@@ -24,6 +24,8 @@ class Place(NamedTuple):
     y: float
     depot: bool = False
     closed: bool = False
+    label: str = ""
+    address: str = ""
 
 
 def stop_numbers(routes: Sequence[MapRoute]) -> dict[int, int] | None:

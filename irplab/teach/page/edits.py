@@ -23,6 +23,7 @@ class Edits:
     cells: dict[tuple[Key, str], str] = field(default_factory=dict)  # as typed, by site and column
     closed: frozenset[Key] = frozenset()
     added: tuple[int, ...] = ()
+    depots: frozenset[int] = frozenset()  # among those
 
     def __bool__(self) -> bool:
         return bool(self.cells or self.closed or self.added)
@@ -33,15 +34,16 @@ class Edits:
     def closing(self, key: Key, closed: bool) -> "Edits":
         return replace(self, closed=self.closed | {key} if closed else self.closed - {key})
 
-    def adding(self) -> "Edits":
+    def adding(self, depot: bool = False) -> "Edits":
         number = len(self.added) + 1
-        return replace(self, added=(*self.added, number)).typing(number, name=f"New site {number}")
+        more = replace(self, added=(*self.added, number), depots=self.depots | {number} if depot else self.depots)
+        return more.typing(number, name=f"New {'depot' if depot else 'site'} {number}")
 
     def rows(self, data: Problem) -> dict[Key, Document]:
         """Return all sites, the closed ones too."""
         columns = editable_columns(data)
         own: dict[Key, Document] = {record["name"]: record for record in data.sites.to_records()}
-        own |= {number: {"role": "customer"} for number in self.added}
+        own |= {number: {"role": "depot" if number in self.depots else "customer"} for number in self.added}
         return {
             key: {"role": record["role"]} | {name: self.cells.get((key, name), record.get(name)) for name in columns}
             for key, record in own.items()
@@ -52,7 +54,8 @@ class Edits:
         if not self:
             return data
         kept = [(n, row) for n, (key, row) in enumerate(self.rows(data).items(), 1) if key not in self.closed]
-        titles = ["role", *(c for c in editable_columns(data) if c in ("name", *data.sites.columns) or self._used(c))]
+        own = ("name", *data.sites.columns, *data.sites.texts)
+        titles = ["role", *(column for column in editable_columns(data) if column in own or self._used(column))]
         cells = [titles, *([row[title] for title in titles] for _, row in kept)]
         table = Table.numbered(_source(data), cells, [0, *(number for number, _ in kept)], ours=True)
         edited = data.replace(sites=table, **tables)
@@ -64,7 +67,11 @@ class Edits:
 
     def renamings_refused(self, data: Problem) -> Marks:
         """Mark the names that cannot be changed. Under a new name, a site would lose its rows in the other tables."""
-        if not (data.tables or data.history or any(any(records["site"]) for records in data.records.values())):
+        if not (
+            data.tables
+            or data.history
+            or any(any(records["site"] + records["depot"]) for records in data.records.values())
+        ):
             return {}
         said = "The other tables know this site as {!r}. Put that back, or rename it in all files."
         return {
@@ -86,7 +93,8 @@ class Edits:
         if not self.cells:
             return {}
         rows, found = self.rows(data), Marks()
-        places = {key: site for site, key in enumerate(key for key in rows if key not in self.closed)}
+        kept = sorted((key for key in rows if key not in self.closed), key=lambda key: rows[key]["role"] != "depot")
+        places = {key: site for site, key in enumerate(kept)}
         before, after = _in_force(data), _in_force(edited)
         for (key, column), text in self.cells.items():
             if not isinstance(key, str) or key not in places or key not in data.sites.index:
@@ -102,9 +110,12 @@ class Edits:
 
 
 def editable_columns(data: Problem) -> list[str]:
-    """Return those that it has, and `mean` for a site that is added without a history."""
+    """Return those that it has, `mean` for a site that is added without a history, and `allowed` beside a fleet."""
+    texts = [*data.sites.texts, *(["allowed"] if "allowed" in data.model.texts and "fleet" in data.records else [])]
     has_mean = any(column.name == "mean" for column in data.model.columns)
-    return list(dict.fromkeys(["name", *data.sites.columns, *(["mean"] if has_mean else [])]))
+    return list(
+        dict.fromkeys(["name", *data.sites.described(0), *data.sites.columns, *(["mean"] if has_mean else []), *texts])
+    )
 
 
 def _source(data: Problem) -> str:

@@ -13,7 +13,7 @@ from irplab.core.inputs import LARGEST, Document
 from irplab.core.problem import Problem
 from irplab.report.live_map.route_map import places_of
 from irplab.report.live_map.shapes import Place
-from irplab.teach.forms import button, small
+from irplab.teach.forms import button, set_visible, small
 from irplab.teach.page.edits import POSITION, Edits, Key, Marks, editable_columns
 
 
@@ -34,7 +34,8 @@ class SitesTable:
         self.edits = Edits()
         self.grid = Grid()
         self.grid.on_msg(self._entered)
-        tools = [button("Add a site", self.add), button("Undo all edits", lambda: self._edit(Edits()))]
+        self._add_depot = button("Add a depot", lambda: self.add(depot=True))
+        tools = [button("Add a site", self.add), self._add_depot, button("Undo all edits", lambda: self._edit(Edits()))]
         note = small("Type over a cell, or close a site. Your files stay as they are.")
         self.view = widgets.VBox([widgets.HBox([*tools, note], layout={"align_items": "center"}), self.grid])
 
@@ -44,11 +45,13 @@ class SitesTable:
         if data is None:
             self.grid.table = {}
             return
+        set_visible(self._add_depot, data.model.several_depots)
         marks: dict[Key, Document] = {}
         for kind, cells in [("edited", dict.fromkeys(self.edits.cells, "")), ("idle", idle), ("wrong", wrong)]:
             for (key, column), message in (cells or {}).items():
                 marks.setdefault(key, {})[column] = [kind, message]
         columns, helps = editable_columns(data), {column.name: column.help for column in data.model.columns}
+        helps |= data.model.texts
         on_clock = {c.name for c in data.model.columns if c.per_hour == 60 and c.name in ("open", "close")}
         on_clock = on_clock if getattr(data, "in_minutes", True) else set()
         rows = [
@@ -67,7 +70,10 @@ class SitesTable:
                 x, y = (_number(row[axis]) for axis in axes)
             else:
                 x, y = as_read[key][1:3] if isinstance(key, str) else (math.nan, math.nan)
-            found.append(Place(str(row["name"]), x, y, row["role"] == "depot", key in self.edits.closed))
+            label, address = (row.get(column) or "" for column in ("label", "address"))
+            found.append(
+                Place(str(row["name"]), x, y, row["role"] == "depot", key in self.edits.closed, label, address)
+            )
         return found
 
     @property
@@ -77,9 +83,9 @@ class SitesTable:
     def move(self, row: int, x: float, y: float) -> None:
         self._edit(self.edits.typing(self._key(row), **dict(zip(self._axes(), map(str, (x, y)), strict=True))))
 
-    def add(self) -> None:
+    def add(self, depot: bool = False) -> None:
         if self.data is not None:
-            edits = self.edits.adding()
+            edits = self.edits.adding(depot)
             self.grid.picked = len(self.data.sites) + len(edits.added) - 1
             self._edit(edits.typing(edits.added[-1], **dict(zip(self._axes(), map(str, self._middle()), strict=False))))
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -35,16 +35,23 @@ def expected_arrivals(problem: DailyProblem, clients: Clients, planned: Sequence
     """Return by client when the routes come to it. For one that they do not visit, it is 0."""
     arrivals = np.zeros(len(clients.site))
     for _, vehicle_type, trips in planned:
-        visits = (tuple(Visit(int(clients.site[c]), (), clients.opens[c]) for c in trip) for trip in trips)
+        stops = [shared_visits(clients, trip) for trip in trips]
+        visits = (tuple(Visit(site, (), opens) for site, opens, _ in own) for own in stops)
         route = _not_before_arrivals(problem, Route(0, problem.usable_types[vehicle_type], tuple(map(Trip, visits))))
-        arrivals[[client for trip in trips for client in trip]] = [visit.arrival for visit in route.visits]
+        for (_, _, same), visit in zip(chain(*stops), route.visits, strict=True):
+            arrivals[same] = visit.arrival
     return arrivals
 
 
-def _visits(problem: DailyProblem, clients: Clients, trip: list[int], drops: Drops, depot: int) -> Iterator[Visit]:
-    """Yield a trip's visits, each with its earliest arrival. Clients in a row at one site share a visit."""
+def shared_visits(clients: Clients, trip: list[int]) -> list[tuple[int, float, list[int]]]:
+    """Return a trip's visits, each as its site, its earliest arrival, and the clients in a row that share it."""
     in_a_row = groupby(trip, lambda client: (int(clients.site[client]), float(clients.opens[client])))
-    stops = [(site, opens, list(same)) for (site, opens), same in in_a_row]
+    return [(site, opens, list(same)) for (site, opens), same in in_a_row]
+
+
+def _visits(problem: DailyProblem, clients: Clients, trip: list[int], drops: Drops, depot: int) -> Iterator[Visit]:
+    """Yield a trip's visits, each with its earliest arrival."""
+    stops = shared_visits(clients, trip)
     before, next_sites = depot, [*(site for site, _, _ in stops[1:]), depot]
     for (site, opens, same), after in zip(stops, next_sites, strict=True):
         by_tank = defaultdict[int, float](float)

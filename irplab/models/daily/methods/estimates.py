@@ -101,7 +101,7 @@ def _delivery_costs(
     """
     items, site, loads = clients.items, clients.site, clients.loads
     pairs = list(zip(problem.usable_types, loads.trips, strict=True))
-    alone = [each.distance_cost * own.distance[site] + each.fixed_cost + problem.stop_cost for each, own in pairs]
+    alone = [own.cost[site] + each.fixed_cost for each, own in pairs]
     own_trip = np.where(loads.counts_on[:, site], alone, np.inf).min(axis=0)
     rate, drop = clients.total(items.rate), clients.total(usual_drop(items, own_trip[items.client], USUAL_FILL))
     drop[clients.first_shipment :] = clients.shipments.quantity
@@ -110,24 +110,29 @@ def _delivery_costs(
     # If each site is visited every k days, the nearest on the same day is about its k-th nearest.
     count, customers = len(site) - 1, problem.nearest.shape[1]
     interval = 1 / np.minimum(rate[1:] / drop[1:], 1).mean()
-    neighbour = problem.nearest[site, min(round(interval * customers / count), customers - 1)]
+    visits = count - (1 - clients.share).sum()  # if all were served
+    neighbour = problem.nearest[site, min(round(interval * customers / visits), customers - 1)]
     leg, leg_time = (
-        (matrix[site, neighbour] + matrix[neighbour, site]) / 2 * (1 - 1 / count)  # n stops have n - 1 legs between
+        (matrix[site, neighbour] + matrix[neighbour, site])
+        / 2
+        * (1 - 1 / max(visits, 1))  # n stops have n - 1 legs between
         for matrix in (problem.distances, problem.times)
     )
 
     def with_vehicle(vehicle: VehicleType, trips: DirectTrips) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         load, hours = min(vehicle.capacity, max(drop.sum(), rate.sum())), max(vehicle.hours, 1e-9)
-        way_time, stop_time = trips.duration[site] - problem.service[site], leg_time + problem.service[site]
+        way_time = trips.duration[site] - problem.service[site]
+        stop_time = (leg_time + problem.service[site]) * clients.share
         # The parts of the vehicle's day that the way out and back takes, and that a stop does.
         way_share = np.maximum(way_time / hours, max(1 / vehicle.max_trips, min(load / rate.sum(), 1))).clip(0, 1)
         stop_share = np.minimum(stop_time / hours, 1)
-        way = vehicle.distance_cost * trips.distance[site]
+        way = vehicle.distance_cost * trips.distance[site] + vehicle.time_cost * way_time
         unit = (way + vehicle.fixed_cost * way_share) / load
         # Where time runs out before the vehicle is full, fewer stops share the way.
         one_of_few = np.minimum(stop_time / np.maximum(hours - way_time, 1e-9), 1)
         for_time = ((way + vehicle.fixed_cost * np.minimum(way_time / hours, 1)) * one_of_few - unit * drop).clip(0)
-        visit = problem.stop_cost + vehicle.distance_cost * leg + vehicle.fixed_cost * stop_share + for_time
+        visit = (problem.stop_cost + vehicle.distance_cost * leg) * clients.share + vehicle.time_cost * stop_time
+        visit = visit + vehicle.fixed_cost * stop_share + for_time
         return visit, unit, stop_share + way_time / hours * np.maximum(one_of_few, drop / load)
 
     visit, unit, working_time = np.array([with_vehicle(*pair) for pair in pairs]).transpose(1, 0, 2)

@@ -47,5 +47,6 @@ class ReorderPoint(Planner):
         worth = estimates.visit / items.most + estimates.unit  # a unit today spares that much of a later delivery
         costs = estimates.shortage[:, None] * expected_shortage(needs, stocks) - worth[:, None] * stocks
         curves = CostToGo(stocks, costs)
-        found = search(morning, clients, estimates, fill_options(clients, curves, due, required=due), budget)
+        options = fill_options(clients, curves, may_go=clients.with_whole_sites(due), required=due)
+        found = search(morning, clients, estimates, options, budget)
         return Decision(load_routes(morning, clients, curves, found))

@@ -2,6 +2,8 @@
 
 There are two reasons for more than one. The site may use more than a vehicle holds. Or, with hours of use, it may use
 more than its own tank holds, and then the visits are spread over those hours.
+
+A site's products come together, unless it matters which vehicle brings which. Then each has visits of its own.
 """
 
 import math
@@ -21,8 +23,8 @@ USUAL_DELAY = 0.25  # the share of its window that has usually passed when a veh
 class Loads(NamedTuple):
     """What each site needs on a busy day, and what the vehicles that serve it hold. The arrays go by site."""
 
-    is_served: np.ndarray
     busy_day: np.ndarray  # as far as its tanks hold it
+    busy_day_of_tank: np.ndarray  # the same by tank
     fillings: np.ndarray  # of its tanks, that a busy day takes
     usual: np.ndarray  # the capacity that a site must be able to get by with
     largest: np.ndarray
@@ -35,11 +37,21 @@ class Split(NamedTuple):
     """Arrays with an entry for each visit that a day may have."""
 
     site: np.ndarray
+    first_tank: np.ndarray  # of those that it is for
+    last_tank: np.ndarray
     share_of_tank: np.ndarray
     share_of_day: np.ndarray  # of the day's demand, from this visit to the next
     used_before: np.ndarray  # the share of the day's demand that comes before it
     filled_at: np.ndarray  # the same for the day's visit before it; -1 for the first
     opens: np.ndarray
+
+
+def routes_by_product(problem: DailyProblem) -> bool:
+    """Return whether it matters which vehicle brings which product: for its compartments, or its depot's supply."""
+    has_compartments = any(each.compartments for each in problem.usable_types)
+    return problem.tanks.products > 1 and (
+        has_compartments or (problem.sites.depots > 1 and not problem.depot_has_enough)
+    )
 
 
 def vehicle_loads(problem: DailyProblem, expected: Forecast, is_served: np.ndarray) -> Loads:
@@ -61,33 +73,40 @@ def vehicle_loads(problem: DailyProblem, expected: Forecast, is_served: np.ndarr
     busy_day, fillings = np.minimum(by_site(busy) * closed_run, by_site(top)), np.zeros(len(problem.sites))
     np.maximum.at(fillings, tanks.site[is_served], busy[is_served] / top[is_served])
 
-    capacity, able = by_type("capacity"), np.array([own.in_time for own in trips])
+    capacity, able = by_type("capacity"), np.array([own.possible for own in trips])
     able &= capacity >= problem.least_drop
-    able |= ~able.any(axis=0)  # on real roads, a site may yet be reached by way of another
+    # On real roads, a site may yet be reached by way of another. And one that cannot be still needs its prices.
+    able |= ~able.any(axis=0) & np.array([problem.allowed[each] for each in types])
+    able |= ~able.any(axis=0)
     round_trip = np.array([own.duration for own in trips]) + by_type("reload_time")
     in_a_day = np.minimum(by_type("hours") / round_trip.clip(1e-9), by_type("max_trips")).clip(1, 1e9)
     carried = able * np.minimum(by_type("available") * capacity * in_a_day, by_site(expected.mean.mean(axis=1)).sum())
     counts_on = able & (carried >= carried.max(axis=0) / 2)
 
     needed = np.ceil(busy_day / capacity).clip(1)
-    trip_cost = by_type("distance_cost") * [own.distance for own in trips] + problem.stop_cost
-    cost = needed * trip_cost + by_type("fixed_cost") * np.ceil(needed / in_a_day)
+    cost = needed * [own.cost for own in trips] + by_type("fixed_cost") * np.ceil(needed / in_a_day)
     cost = np.where(counts_on, cost * np.where(needed > MOST_LOADS, 1e6 * needed, 1), np.inf)
     usual = np.where(counts_on & (cost <= 2 * cost.min(axis=0)), capacity, 0).max(axis=0)
     largest, smallest = np.where(able, capacity, 0).max(axis=0), np.where(able, capacity, np.inf).min(axis=0)
-    return Loads(by_site(top) > 0, busy_day, fillings, usual, largest, smallest, counts_on, trips)
+    of_tank = np.minimum(busy * closed_run[tanks.site], top)
+    return Loads(busy_day, of_tank, fillings, usual, largest, smallest, counts_on, trips)
 
 
-def split_sites(problem: DailyProblem, loads: Loads) -> Split:
-    """Return the visits of all sites that are served."""
-    most_drops = np.floor(loads.busy_day / problem.least_drop.clip(1e-200))
-    counts = np.minimum(np.ceil(loads.busy_day / loads.usual), most_drops).clip(1, MOST_LOADS).astype(int)
+def split_sites(problem: DailyProblem, loads: Loads, is_served: np.ndarray) -> Split:
+    """Return the visits to all tanks that are served."""
+    first_tanks = last_tanks = served = np.flatnonzero(is_served)
+    sites, busy_day = problem.tanks.site[served], loads.busy_day_of_tank[served]
+    if not routes_by_product(problem):
+        sites, starts, counts = np.unique(sites, return_index=True, return_counts=True)
+        first_tanks, last_tanks, busy_day = served[starts], served[starts + counts - 1], loads.busy_day[sites]
+    most_drops = np.floor(busy_day / problem.least_drop[sites].clip(1e-200))
+    counts = np.minimum(np.ceil(busy_day / loads.usual[sites]), most_drops).clip(1, MOST_LOADS).astype(int)
     rows = []
-    for site in np.flatnonzero(loads.is_served).tolist():
+    for site, first, last, count in np.column_stack([sites, first_tanks, last_tanks, counts]).tolist():
         for part in _parts_of_day(problem, loads, site):
-            rows += [(site, 1 / counts[site], *part)] * counts[site]
-    site, *others = np.array(rows, float).reshape(-1, len(Split._fields)).T
-    return Split(site.astype(int), *others)
+            rows += [(site, first, last, 1 / count, *part)] * count
+    columns = np.array(rows, float).reshape(-1, len(Split._fields)).T
+    return Split(*columns[:3].astype(int), *columns[3:])
 
 
 def _parts_of_day(problem: DailyProblem, loads: Loads, site: int) -> list[tuple[float, float, float, float]]:
@@ -95,8 +114,9 @@ def _parts_of_day(problem: DailyProblem, loads: Loads, site: int) -> list[tuple[
     opens = float(problem.opens[site])
     if not problem.has_use_hours[site]:
         return [(1.0, 0.0, -1.0, opens)]
-    earliest = min(own.earliest[site] for own in loads.trips)
-    latest = max(earliest, *(own.latest[site] for own in loads.trips))
+    trips = [own for own in loads.trips if own.possible[site]] or loads.trips
+    earliest = min(own.earliest[site] for own in trips)
+    latest = max(earliest, *(own.latest[site] for own in trips))
     first, last = problem.share_used(site, np.array([earliest, latest])).tolist()
     count = min(math.ceil(loads.fillings[site]), MOST_LOADS)
     if count == 1 or last - first < 0.1:

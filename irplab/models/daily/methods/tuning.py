@@ -17,9 +17,9 @@ from irplab.models.daily.methods.estimates import Corrections
 from irplab.models.daily.methods.planner import Planner
 from irplab.models.daily.methods.trial import Trial
 from irplab.models.daily.problem import DailyProblem
-from irplab.models.daily.routes import deliveries
+from irplab.models.daily.routes import Visit, deliveries
 from irplab.models.daily.state import Day
-from irplab.models.daily.valuation import DRIVING
+from irplab.models.daily.valuation import driving_cost
 
 MEASURED_AFTER = 7  # days, so that a visit's cost is not that of one weekday
 
@@ -47,19 +47,23 @@ class _VisitPrice:
     """What the routes have cost, over what the formulas say for the same visits and quantities."""
 
     def __init__(self, trial: Trial) -> None:
-        clients = trial.clients
-        self.by_site, self.by_unit = np.zeros(len(trial.problem.sites)), trial.by_tank(trial.estimates.unit)
-        self.by_site[clients.site[: clients.first_shipment]] = clients.total(trial.estimates.visit)[
-            : clients.first_shipment
-        ]
+        self.trial = trial
+        self.by_visit, self.by_unit = trial.by_tank(trial.estimates.visit), trial.by_tank(trial.estimates.unit)
         self.paid, self.estimated, self.factor = 0.0, 0.0, 1.0
 
     def learn(self, day: Day) -> None:
-        self.paid += sum(day.costs[part] for part in DRIVING)
-        self.estimated += sum(self.by_site[visit.site] for route in day.routes for visit in route.visits)
+        self.paid += driving_cost(day)
+        self.estimated += sum(self._estimate(visit) for route in day.routes for visit in route.visits)
         self.estimated += sum(self.by_unit[tank] * quantity for tank, quantity in deliveries(day.routes))
         if day.morning.period >= MEASURED_AFTER and self.paid > 0 and self.estimated > 0:
             self.factor = float(np.clip(self.paid / self.estimated, 0.2, 5))
+
+    def _estimate(self, visit: Visit) -> float:
+        """Each tank bears a part. Where products are routed apart, only those count that it is for."""
+        own = [tank for tank, _ in visit.deliveries]
+        return self.by_visit[
+            own if self.trial.clients.by_product else self.trial.problem.tanks.of_site(visit.site)
+        ].sum()
 
 
 class _ShortagePrices:

@@ -41,7 +41,8 @@ class Inquiry:
     """Finds causes. It keeps what it has worked out about a day, since many tanks may ask about the same one."""
 
     def __init__(self, problem: DailyProblem) -> None:
-        self.problem, self.reachable = problem, np.asarray(can_serve(problem).any(axis=0))
+        self.problem, self._can_serve = problem, can_serve(problem)
+        self.reachable = np.asarray(self._can_serve.any(axis=0))
         self._spare: dict[int, SpareCapacity] = {}
         self._forecasts: dict[int, Forecast] = {}
 
@@ -73,7 +74,7 @@ class Inquiry:
     def why_not_more(self, day: Day, tank: int, lacking: float) -> Finding:
         """Return why a tank did not get the `lacking` quantity on a day, beside what it got."""
         problem, tanks = self.problem, self.problem.tanks
-        site, source, got = int(tanks.site[tank]), tanks.source[tank], _delivered(day, tank)
+        site, got = int(tanks.site[tank]), _delivered(day, tank)
         stock = day.morning.stock
         room = stock if problem.collection else tanks.capacity - stock
         if not self.reachable[site]:
@@ -85,11 +86,13 @@ class Inquiry:
         if not got and room[list(tanks.of_site(site))].sum() < problem.least_drop[site]:
             return Finding(Cause.MINIMUM_DROP)
         lacking = min(lacking, room[tank] - got)
-        if source >= 0 and day.closing[source] < max(lacking / 2, problem.lot):
+        has_some = np.append(day.closing, np.inf)[tanks.source[:, tank]] >= max(lacking / 2, problem.lot)
+        types = [each for each, can in zip(problem.vehicle_types, self._can_serve[:, site], strict=True) if can]
+        if not (types := [each for each in types if has_some[each.depot]]):
             return Finding(Cause.DEPOT_EMPTY)
         if id(day) not in self._spare:
-            self._spare[id(day)] = SpareCapacity(problem, day.routes)
-        cost = self._spare[id(day)].cheapest_visit(site, lacking)
+            self._spare[id(day)] = SpareCapacity(problem, day.morning.period, day.routes)
+        cost = self._spare[id(day)].cheapest_visit(tank, lacking, types)
         return Finding(Cause.FLEET_FULL) if math.isinf(cost) else Finding(Cause.PASSED_OVER, cost)
 
     def _risk(self, day: Day, tank: int) -> float:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from irplab.core.text import amount
+from irplab.core.text import amount, listing
 from irplab.models.daily.assignment import ROUNDING
+from irplab.models.daily.compartments import fits_compartments, product_loads
 from irplab.models.daily.fleet import VehicleType
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.routes import Route, Trip, deliveries
@@ -49,12 +50,14 @@ def route_faults(problem: DailyProblem, period: int, routes: Sequence[Route]) ->
 def stock_faults(problem: DailyProblem, routes: Sequence[Route], day: Day, refused: np.ndarray) -> list[str]:
     """Return what is wrong with the quantities of routes that gave this day. `refused` did not fit, by tank."""
     tanks, faults = problem.tanks, []
-    brought = np.zeros(len(tanks.keys))
-    for tank, quantity in deliveries(routes):
-        brought[tank] += quantity
-    for depot in range(tanks.depots):
-        if exceeds(taken := brought[tanks.source == depot].sum(), stock := day.morning.stock[depot]):
-            faults.append(f"{amount(taken)} is taken from {tanks.name(depot)!r}, which holds only {amount(stock)}.")
+    by_depot = np.zeros(tanks.source.shape)
+    for route in routes:
+        for tank, quantity in deliveries([route]):
+            by_depot[route.vehicle_type.depot, tank] += quantity
+    brought = by_depot.sum(axis=0)
+    for source in range(tanks.depots):
+        if exceeds(taken := by_depot[tanks.source == source].sum(), stock := day.morning.stock[source]):
+            faults.append(f"{amount(taken)} is taken from {tanks.name(source)!r}, which holds only {amount(stock)}.")
     for tank in np.flatnonzero(refused).tolist():
         name, planned, fitting = repr(tanks.name(tank)), amount(brought[tank]), amount(brought[tank] - refused[tank])
         when = " when the vehicle comes" if problem.has_use_hours[tanks.site[tank]] else ""
@@ -71,18 +74,25 @@ def stock_faults(problem: DailyProblem, routes: Sequence[Route], day: Day, refus
     return [f"Period {day.morning.period}: {fault}" for fault in faults]
 
 
+def _from_depot(problem: DailyProblem, vehicle: VehicleType) -> str:
+    return f" from {problem.sites.names[vehicle.depot]!r}" if problem.sites.depots > 1 else ""
+
+
 def _fleet_faults(problem: DailyProblem, routes: Sequence[Route]) -> Iterator[str]:
+    def called(vehicle: VehicleType) -> str:
+        return f"{vehicle.name!r}{_from_depot(problem, vehicle)}"
+
     too_many = {
         vehicle_type: used
         for vehicle_type, used in Counter(route.vehicle_type for route in routes).items()
         if used > vehicle_type.available
     }
     for vehicle_type, used in too_many.items():
-        yield f"{used} vehicles of the type {vehicle_type.name!r} drive, but there are {vehicle_type.available:g}."
+        yield f"{used} vehicles of the type {called(vehicle_type)} drive, but there are {vehicle_type.available:g}."
     fleet = sum(each.available for each in problem.vehicle_types)
     for vehicle, count in Counter(route.vehicle for route in routes).items():
         if count > 1:
-            types = " and a ".join(repr(route.vehicle_type.name) for route in routes if route.vehicle == vehicle)
+            types = " and a ".join(called(route.vehicle_type) for route in routes if route.vehicle == vehicle)
             yield f"vehicle {vehicle + 1} is both a {types}. Number the vehicles through the whole fleet."
         elif vehicle < 0:
             yield f"there is no vehicle {vehicle + 1}. They count from 1."
@@ -96,13 +106,22 @@ def _trip_faults(
     day = problem.day_name(period) if problem.has_dates else problem.date_of(period).ctime()[:3]
     ordered = {order.tank for order in problem.orders if order.first <= period <= order.last}
     if not is_open[vehicle.depot]:
-        yield f"no vehicle drives on {day}."
+        yield f"no vehicle drives{_from_depot(problem, vehicle)} on {day}."
     if exceeds(trip.load, vehicle.capacity):
         yield f"its load of {amount(trip.load)} is above its capacity of {vehicle.capacity:g}."
+    elif not fits_compartments(problem.tanks, vehicle, trip):
+        loads = product_loads(problem.tanks, trip)
+        carried = " and ".join(f"{amount(load)} of {product}" for product, load in loads.items())
+        sizes = listing(f"{size:g}" for size in vehicle.compartments)
+        yield f"{carried} do not fit its compartments ({sizes}), each of which holds one product."
     for visit in trip.visits:
         name, least = repr(problem.sites.names[visit.site]), problem.least_drop[visit.site]
         if problem.is_depot[visit.site]:
-            yield f"{name} is the depot. To reload, start another route with the same vehicle."
+            which = "the" if problem.sites.depots == 1 else "a"
+            yield f"{name} is {which} depot. To reload, start another route with the same vehicle."
+        elif not problem.allowed[vehicle][visit.site]:
+            allowed = problem.sites.text("allowed", visit.site)
+            yield f"a {vehicle.name!r} may not call at {name}, which allows only {allowed}."
         elif is_open[vehicle.depot] and not is_open[visit.site]:
             yield f"{name} is closed on {day}."
         if any(delivery.quantity < 0 for delivery in visit.deliveries):

@@ -1,7 +1,7 @@
 """Ruin and recreate with simulated annealing, over multi-trip routes for several days and each client's visit options.
 
-`data` sets up the arrays, `solution` holds and prices the routes, `ruin` takes clients out, `recreate` puts them back,
-`anneal` decides what to keep, `routes` reads the result, and `driver` runs it all and watches the clock.
+`data` sets up the `arrays`, `solution` prices the routes, `stowage` minds the compartments, `ruin` takes clients out,
+`recreate` puts them back, `anneal` decides what to keep, `routes` reads the result, and `driver` watches the clock.
 
 References
 ----------

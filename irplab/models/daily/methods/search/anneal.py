@@ -4,9 +4,11 @@ import numpy as np
 
 from irplab.algorithms.jit import kernel, lean_kernel
 from irplab.algorithms.random_numbers import below
+from irplab.models.daily.methods.search.arrays import RouteCache, SearchData, Solution
 from irplab.models.daily.methods.search.recreate import BLINK, NONE, Bias, Insertions, put_back
 from irplab.models.daily.methods.search.ruin import (
     close_gaps,
+    may_take_over,
     nearest,
     strings,
     swap_vehicles,
@@ -14,20 +16,12 @@ from irplab.models.daily.methods.search.ruin import (
     two_opt,
     whole_routes,
 )
-from irplab.models.daily.methods.search.solution import (
-    RouteCache,
-    SearchData,
-    Solution,
-    copy_route,
-    options_cost,
-    shared_cost,
-    ship,
-    update,
-)
+from irplab.models.daily.methods.search.solution import copy_route, options_cost, shared_cost, update
 
 USUAL_RUIN, LARGE_RUIN = 12, 30  # clients at most
 # The moves, each as the upper end of its share.
 NEAREST, STRINGS, OPEN_TRIP, HOPEFUL, CLOSE_VEHICLE, CLOSE_DAY, OTHER_TYPE = 0.40, 0.80, 0.86, 0.88, 0.92, 0.94, 0.97
+SHARED = 0.5  # the share of the iterations in which a product counts on its site's others to share its visit
 SHUFFLED, URGENT_FIRST, FAR_FIRST = range(3)  # the orders in which clients are put back
 
 
@@ -57,8 +51,9 @@ def anneal(
             _update_changed(data, solution, cache)
         removed = out[:count]
         _order(data, removed, FAR_FIRST if iteration < 0 else max(below(4) - 1, SHUFFLED))
+        shares = data.by_product and (iteration < 0 or np.random.random() < SHARED)
         for client in removed:
-            if put_back(data, solution, cache, insertions, client, bias):
+            if put_back(data, solution, cache, insertions, client, bias, shares):
                 bias = Bias(bias.closed_day, NONE, False, bias.blink)
 
         if iteration < 0:
@@ -82,6 +77,9 @@ def anneal(
 @lean_kernel
 def _start(data: SearchData, solution: Solution, cache: RouteCache, out: np.ndarray) -> int:
     """Fill the cache, and list the clients without an option. A route that breaks a hard limit loses its clients."""
+    cache.loads[:] = 0.0
+    for place in range(data.supply.size):
+        cache.spare.flat[place] = data.supply.flat[place]
     is_broken = True
     while is_broken:
         is_broken = False
@@ -93,15 +91,11 @@ def _start(data: SearchData, solution: Solution, cache: RouteCache, out: np.ndar
                 is_broken = True
                 for client in out[: whole_routes(solution, route, route, out)]:
                     solution.option[client] = NONE
-    for day, supply in enumerate(data.supply):
-        cache.spare[day] = supply
     count = 0
     for client in data.active:
         if solution.option[client] == NONE:
             out[count] = client
             count += 1
-        else:
-            ship(data, cache, client, solution.option[client], 1.0)
     return count
 
 
@@ -110,7 +104,7 @@ def _ruin(
     data: SearchData, solution: Solution, cache: RouteCache, insertions: Insertions, out: np.ndarray
 ) -> tuple[int, Bias]:
     """Choose a move. Return how many clients are to go, and how they are to be put back."""
-    days = len(cache.spare)
+    days = len(data.weight)
     fleet, plain = len(data.vehicles) // days, Bias(NONE, NONE, False, BLINK)
     near, day, move = data.neighbours[data.active[below(len(data.active))]], below(days), np.random.random()
     few, many, route = 1 + below(USUAL_RUIN), 1 + below(LARGE_RUIN), cache.route_of[day, near[0]]
@@ -130,7 +124,8 @@ def _ruin(
             return nearest(near, few, out), plain
         instead = below(len(solution.sizes)) if np.random.random() < 0.5 else NONE
         return count, Bias(day if np.random.random() < 0.7 else NONE, instead, False, BLINK)
-    if move < OTHER_TYPE and data.vehicles[other].type != data.vehicles[route].type:
+    differ = move < OTHER_TYPE and data.vehicles[other].type != data.vehicles[route].type
+    if differ and may_take_over(data, solution, route, other) and may_take_over(data, solution, other, route):
         swap_vehicles(solution, cache, day, route, other)
         return nearest(near, few, out), plain
     two_opt(data, solution, cache, route, insertions.trial)
@@ -164,7 +159,7 @@ def _order(data: SearchData, clients: np.ndarray, order: int) -> None:
 def _key(data: SearchData, client: int, order: int) -> float:
     if order == URGENT_FIRST:
         return data.costs[client, 0]  # of passing it by
-    return data.distances[data.vehicles[0].depot, data.clients[client].site]
+    return data.clients[client].remoteness
 
 
 @lean_kernel
@@ -180,9 +175,7 @@ def _copy(source: Solution, target: Solution, clients: np.ndarray, routes: np.nd
 @lean_kernel
 def _undo(data: SearchData, solution: Solution, kept: Solution, cache: RouteCache, clients: np.ndarray) -> None:
     for client in clients:
-        ship(data, cache, client, solution.option[client], -1.0)
-        ship(data, cache, client, kept.option[client], 1.0)
-        for day in range(len(cache.spare)):
+        for day in range(len(data.weight)):
             cache.route_of[day, client] = NONE
     _copy(kept, solution, clients, cache.changed)
     _update_changed(data, solution, cache)

@@ -11,11 +11,12 @@ from irplab.models.daily.methods.clients import Clients
 from irplab.models.daily.methods.estimates import Estimates
 from irplab.models.daily.methods.planner import Budget
 from irplab.models.daily.methods.search.anneal import anneal
+from irplab.models.daily.methods.search.arrays import POSITION, RouteCache, SearchData, Solution
 from irplab.models.daily.methods.search.data import LAST_DAY, VisitOptions, for_today, make_data, spread_fixed_costs
 from irplab.models.daily.methods.search.recreate import INSERTION, MOST_INSERTIONS, NONE, Insertions
 from irplab.models.daily.methods.search.routes import PlannedRoute, empty_solution, planned_routes
-from irplab.models.daily.methods.search.solution import POSITION, RouteCache, SearchData, Solution
 from irplab.models.daily.policy import Morning
+from irplab.models.daily.problem import DailyProblem
 
 HOT, COLD = 5.0, 0.05  # temperatures, as shares of what a visit costs
 WARM = 2.0  # to start with where only today's routes are searched
@@ -30,7 +31,7 @@ class SearchResult(NamedTuple):
 
     option: np.ndarray  # by client
     today: list[PlannedRoute]
-    allowance: float  # the most that may leave the depot today, if the later days are to get theirs
+    allowance: np.ndarray  # by depot and product, the most that may leave today if the later days are to get theirs
     later: list[PlannedRoute]
 
 
@@ -44,9 +45,9 @@ def search(
 ) -> SearchResult:
     """Search all days of the options. Then today's routes, which alone are driven, get some more care."""
     problem, days = morning.problem, options.drops.shape[2]
-    data = make_data(problem, clients, estimates, options)
+    data = make_data(problem, morning.state.period, clients, estimates, options)
     if not len(data.active):
-        return SearchResult(np.zeros(len(clients.site), int), [], math.inf, [])
+        return SearchResult(np.zeros(len(clients.site), int), [], data.supply[:, :, 0], [])
     count = len(data.active)
     iterations = budget.iterations(usual_iterations(count))
     # Among few clients, each bears a real part of the way out and back.
@@ -60,13 +61,22 @@ def search(
     best = annealer.fill_in(data, best)
     routes, drops = planned_routes(data, best), data.drops[np.arange(len(clients.site)), best.option]
     today = [route for route in routes if route.day == 0]
+    allowance = _allowance(problem, data, routes, drops)
     if days > 1 and today:
-        one_day = for_today(problem, data, drops[:, 0], skipping=LAST_DAY * estimates.own_trip.max())
+        one_day = for_today(problem, data, drops[:, 0], LAST_DAY * estimates.own_trip.max(), allowance)
         fleet = slice(len(one_day.vehicles))
         start = Solution(best.tours[fleet], best.sizes[fleet], (drops[:, 0] > 0).astype(np.int64))
         today = planned_routes(one_day, annealer.cool(one_day, start, polish * iterations, warm, until=1))
-    allowance = drops[:, 0].sum() + max(0, (data.supply - drops.sum(axis=0).cumsum()).min())
     return SearchResult(best.option, today, allowance, [route for route in routes if route.day > 0])
+
+
+def _allowance(problem: DailyProblem, data: SearchData, routes: list[PlannedRoute], drops: np.ndarray) -> np.ndarray:
+    """Return what today's routes take by depot and product, and what no later day needs."""
+    shipped = np.zeros(data.supply.shape)
+    for day, vehicle_type, trips in routes if data.can_run_short else ():
+        clients, depot = [client for trip in trips for client in trip], problem.usable_types[vehicle_type].depot
+        np.add.at(shipped[depot, :, day], data.clients["product"][clients], drops[clients, day])
+    return (shipped[:, :, 0] + (data.supply - shipped.cumsum(axis=2)).min(axis=2).clip(0)) * (1 + 1e-12)
 
 
 def _spread_share(estimates: Estimates) -> float:
@@ -84,7 +94,7 @@ class _Chain:
     def __init__(self, data: SearchData, start: Solution, hopeful: bool) -> None:
         self.data, self.hopeful, self.lowest = data, hopeful, math.inf  # of its last chunk
         self.solution, self.kept, self.best = (_copy(start) for _ in range(3))
-        (routes, width), days = start.tours.shape, len(data.supply)
+        (routes, width), (products, days) = start.tours.shape, data.supply.shape[1:]
         self.cache = RouteCache(
             cost=np.zeros(routes),
             trips=np.zeros(routes, np.int64),
@@ -94,8 +104,11 @@ class _Chain:
             positions=np.zeros((routes, width), POSITION).view(np.recarray),
             heads=np.zeros((routes, width, 3)),
             tails=np.zeros((routes, width, 3)),
+            rooms=np.zeros((routes, width if len(data.partitions) else 0, products, 2)),
+            loads=np.zeros((routes, products)),
+            scratch=np.zeros((3, products)),
             route_of=np.zeros((days, len(start.option)), np.int64),
-            spare=np.zeros(days),
+            spare=np.zeros(data.supply.shape),
         )
         found = np.zeros((days, MOST_INSERTIONS), INSERTION).view(np.recarray)
         self.insertions = Insertions(np.zeros(days, np.int64), found, np.zeros(routes, bool), np.zeros(width, np.int32))
@@ -129,7 +142,7 @@ class _Annealer:
             hurry = 0 if effort.iterations else 2 * used - 1
             count = 0 if used >= 1 or run.interrupted else min(chunk, total - done)
             progress = np.maximum((done + np.arange(count)) / total, hurry)
-            before, shares = shares, self._spread_by_day(len(data.supply), progress[0] if count and is_new else 1)
+            before, shares = shares, self._spread_by_day(len(data.weight), progress[0] if count and is_new else 1)
             if shares != before:  # the costs so far can no longer be compared
                 lowest, priced = math.inf, spread_fixed_costs(data, np.array(shares))
                 for chain in chains:

@@ -5,14 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
+from irplab.models.daily.methods.search.arrays import RouteCache, SearchData, Solution
 from irplab.models.daily.methods.search.solution import (
-    RouteCache,
-    SearchData,
-    Solution,
     concatenate,
     late_cost,
     overload_cost,
-    ship,
     stop_segment,
     stored,
     update,
@@ -60,28 +57,48 @@ class Bias(NamedTuple):
 
 @lean_kernel
 def put_back(
-    data: SearchData, solution: Solution, cache: RouteCache, insertions: Insertions, client: int, bias: Bias
+    data: SearchData,
+    solution: Solution,
+    cache: RouteCache,
+    insertions: Insertions,
+    client: int,
+    bias: Bias,
+    shares: bool,
 ) -> bool:
-    """Give a client its best option and its visits. Return whether it took the free trip."""
+    """Give a client its best option and its visits. Return whether it took the free trip.
+
+    If it `shares`, it pays only its part of a visit, in the hope that the site's other products will join it.
+    """
     days = len(insertions.sizes)
     _prefetch(data, insertions, data.clients[client].site)
     for day in range(days):
         insertions.sizes[day] = 0
         if day != bias.closed_day and data.largest_drop[client, day] > 0:
             _find_insertions(data, solution, cache, insertions, client, day, bias)
-    option = solution.option[client] = _best_option(data, cache, insertions, client, bias)
-    ship(data, cache, client, option, 1.0)
+    share = data.clients[client].share if shares and _others_wait(data, solution, client) else 1.0
+    option = solution.option[client] = _best_option(data, cache, insertions, client, bias, share)
     took_free = False
     for day in range(days):
         drop = data.drops[client, option, day]
         if drop > 0:
-            best = insertions.found[day, _best_insertion(data, insertions, client, day, drop)[1]]
+            best = insertions.found[day, _best_insertion(data, cache, insertions, client, day, drop, 1.0)[1]]
             route = best.route
             took_free |= route == bias.free_route and best.own_trip == 1
             size = _insert(solution.tours[route], solution.sizes[route], best.position, best.own_trip == 1, client)
             solution.sizes[route] = size
             update(data, solution, cache, route)
     return took_free
+
+
+@lean_kernel
+def _others_wait(data: SearchData, solution: Solution, client: int) -> bool:
+    """Return whether another client of the same site is still to be put back."""
+    for other in data.neighbours[client, 1:]:
+        if data.clients[other].site != data.clients[client].site:
+            break
+        if solution.option[other] == NONE:
+            return True
+    return False
 
 
 @lean_kernel
@@ -99,10 +116,11 @@ def _find_insertions(
 ) -> None:
     """Note the insertions of a client on one day that no other dominates."""
     fleet, site, enough = (
-        len(data.vehicles) // len(cache.spare),
+        len(data.vehicles) // len(data.weight),
         data.clients[client].site,
         data.largest_drop[client, day],
     )
+    product, several_depots = data.clients[client].product, data.can_run_short and len(data.supply) > 1
     into, out_of = data.distances_into[site], data.distances[site]
     idle_type = NONE  # of the last idle vehicle that was tried. Its like need not be
     ceiling = np.inf  # the cheapest insertion with room for any drop. Most are ruled out by their detour alone
@@ -113,20 +131,31 @@ def _find_insertions(
         if is_full or (size == 0 and vehicle.type == idle_type and route != bias.free_route):
             continue
         idle_type = vehicle.type if size == 0 else idle_type
+        # What a depot lacks counts as a lack of room. Else an empty depot's insertions would dominate the others'.
+        most = min(enough, cache.spare[vehicle.depot, product, day]) if several_depots else enough
+        if most <= 0 or not data.allowed[client, vehicle.type]:
+            continue
 
         for position in range(size + 1 if insertions.nearby[route] else 0):
             here = positions[position]
             cost = vehicle.distance_cost * (into[here.site] + out_of[positions[position + 1].site] - here.leg)
-            room = min(here.room, enough)
-            if cost < ceiling and here.firm_room > 0 and cost < _to_beat(insertions, day, room):
+            if cost >= ceiling:
+                continue
+            room, firm_room = min(here.room, most), here.firm_room
+            if vehicle.end_partition:
+                room = min(room, cache.rooms[route, position, product, 0])
+                firm_room = min(firm_room, cache.rooms[route, position, product, 1])
+            if data.by_product:
+                cost += data.stop_cost * _new_visits(here.site, site, positions[position + 1].site, vehicle.depot)
+            if firm_room > 0 and cost < _to_beat(insertions, day, room):
                 cost += _cost_in_time(data, solution, cache, insertions, client, route, position, False)
                 if cost < _to_beat(insertions, day, room) and np.random.random() >= bias.blink:
-                    _add(insertions, day, cost, room, here.firm_room, route, position, 0)
+                    _add(insertions, day, cost, room, firm_room, route, position, 0)
                     ceiling = cost if room == enough else ceiling
 
         trip = vehicle.distance_cost * (into[vehicle.depot] + out_of[vehicle.depot])
-        trip += vehicle.fixed_cost if size == 0 else 0.0
-        room, is_free = min(vehicle.capacity, enough), route == bias.free_route
+        trip += data.stop_cost + (vehicle.fixed_cost if size == 0 else 0.0)
+        room, is_free = min(vehicle.capacity, most), route == bias.free_route
         if cache.trips[route] < vehicle.max_trips and (is_free or trip < min(ceiling, _to_beat(insertions, day, room))):
             for position in range(size + 2 if size else 1):  # before, between or after the vehicle's trips
                 if solution.tours[route, position] == 0:
@@ -138,9 +167,17 @@ def _find_insertions(
 
 
 @lean_kernel
+def _new_visits(before: int, site: int, after: int, depot: int) -> int:
+    """Return how many visits a stop between two sites adds. It may join one, or cut one in two."""
+    if before == site or after == site:
+        return 0
+    return 2 if before == after != depot else 1
+
+
+@lean_kernel
 def _mark_nearby(data: SearchData, cache: RouteCache, insertions: Insertions, client: int, day: int) -> None:
     """Mark the routes that pass near a client. With few vehicles, all routes count as near."""
-    fleet = len(data.vehicles) // len(cache.spare)
+    fleet = len(data.vehicles) // len(data.weight)
     for route in range(day * fleet, (day + 1) * fleet):
         insertions.nearby[route] = fleet <= FEW_VEHICLES and cache.trips[route] > 0
     for other in data.neighbours[client, : 0 if fleet <= FEW_VEHICLES else data.neighbours.shape[1]]:
@@ -225,38 +262,46 @@ def _add(
 
 
 @lean_kernel
-def _best_insertion(data: SearchData, insertions: Insertions, client: int, day: int, drop: float) -> tuple[float, int]:
+def _best_insertion(
+    data: SearchData, cache: RouteCache, insertions: Insertions, client: int, day: int, drop: float, share: float
+) -> tuple[float, int]:
     """Return the least cost for a drop of this size, which is infinite if nothing fits, and which insertion has it."""
     least, best = np.inf, 0
     for each in range(insertions.sizes[day]):
         insertion = insertions.found[day, each]
-        cost, room, capacity = insertion.cost, insertion.room, data.vehicles[insertion.route].capacity
+        cost, room = share * insertion.cost, insertion.room
         if drop > room:
-            cost += overload_cost(data, drop - room, capacity) - overload_cost(data, -room, capacity)
+            vehicle = data.vehicles[insertion.route]
+            cost += overload_cost(data, drop - room, vehicle.capacity) - overload_cost(data, -room, vehicle.capacity)
+            if day == 0 and len(data.supply) > 1 and drop > cache.spare[vehicle.depot, data.clients[client].product, 0]:
+                continue
         if cost < least and min(drop, data.firm_drop[client, day]) <= insertion.firm_room:
             least, best = cost, each
     return least, best
 
 
 @lean_kernel
-def _best_option(data: SearchData, cache: RouteCache, insertions: Insertions, client: int, bias: Bias) -> int:
-    """Option 0 has no visit, so there always is one."""
-    least, best = data.costs[client, 0], 0
+def _best_option(
+    data: SearchData, cache: RouteCache, insertions: Insertions, client: int, bias: Bias, share: float
+) -> int:
+    """Option 0 has no visit, so there always is one. Of several depots, the insertions' room minds the supply."""
+    least, best, product = data.costs[client, 0], 0, data.clients[client].product
+    one_depot, usual = data.can_run_short and len(data.supply) == 1, data.usual_supply[0, product]
     for option in data.cheapest_first[client]:
         cost, shipped = data.costs[client, option], 0.0
         if cost >= least:
             break  # routes can only add to it, and to those that follow
         for day in range(len(insertions.sizes)):
-            drop, spare = data.drops[client, option, day], cache.spare[day]
+            drop, spare = data.drops[client, option, day], cache.spare[0, product, day]
             shipped += drop
             if drop > 0:
-                visit = _best_insertion(data, insertions, client, day, drop)[0]
+                visit = _best_insertion(data, cache, insertions, client, day, drop, share)[0]
                 if bias.hopeful and visit < np.inf:
                     visit = min(visit, data.clients[client].usual_visit)
                 cost += data.weight[day] * visit
-            if shipped > spare:
-                cost += overload_cost(data, shipped - spare, data.usual_load)
-                cost -= overload_cost(data, -spare, data.usual_load)
+            if one_depot and shipped > spare:
+                cost += overload_cost(data, shipped - spare, usual)
+                cost -= overload_cost(data, -spare, usual)
             if cost >= least:
                 break
         if cost < least:

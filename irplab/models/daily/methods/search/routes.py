@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irplab.models.daily.methods.search.arrays import SearchData, Solution
 from irplab.models.daily.methods.search.recreate import NONE
-from irplab.models.daily.methods.search.solution import SearchData, Solution
 
 
 class PlannedRoute(NamedTuple):
@@ -25,7 +25,7 @@ def empty_solution(data: SearchData) -> Solution:
         np.minimum(data.vehicles["shift"], data.vehicles["end"] - data.vehicles["start"]),
     )
     if data.timed and (service := data.clients["service"][data.active].min()) > 0:
-        stops = int(min(stops, 2 * hours.max().clip(0) / service + 2))
+        stops = int(min(stops, (2 * hours.max().clip(0) / service + 2) * data.supply.shape[1]))
     option, routes = np.zeros(len(data.clients), np.int64), len(data.vehicles)
     option[data.active] = NONE
     return Solution(np.zeros((routes, stops + 4), np.int32), np.zeros(routes, np.int64), option)

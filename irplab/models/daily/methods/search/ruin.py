@@ -7,7 +7,8 @@ import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
 from irplab.algorithms.random_numbers import below
-from irplab.models.daily.methods.search.solution import RouteCache, SearchData, Solution, ship, site_of
+from irplab.models.daily.methods.search.arrays import RouteCache, SearchData, Solution
+from irplab.models.daily.methods.search.solution import site_of
 from irplab.routing.tours import reversal_gain, reverse, turning
 
 
@@ -62,11 +63,10 @@ def whole_routes(solution: Solution, first: int, last: int, out: np.ndarray) -> 
 def take_out(data: SearchData, solution: Solution, cache: RouteCache, clients: np.ndarray) -> None:
     """Remove clients from their routes, which are marked as changed and still need an `update`."""
     for client in clients:
-        for day in range(len(cache.spare)):
+        for day in range(len(data.weight)):
             if cache.route_of[day, client] >= 0:
                 cache.changed[cache.route_of[day, client]] = True
                 cache.route_of[day, client] = -1
-        ship(data, cache, client, solution.option[client], -1.0)
         solution.option[client] = -1
     for route in range(len(solution.sizes)):
         if cache.changed[route]:
@@ -85,6 +85,15 @@ def close_gaps(solution: Solution, route: int) -> None:
     if size and tour[size] == 0:
         size -= 1
     tour[size + 1], solution.sizes[route] = 0, size
+
+
+@lean_kernel
+def may_take_over(data: SearchData, solution: Solution, route: int, other: int) -> bool:
+    """Return whether all clients of a route allow the vehicle of the `other`."""
+    for client in solution.tours[route, 1 : solution.sizes[route] + 1]:
+        if client and not data.allowed[client, data.vehicles[other].type]:
+            return False
+    return True
 
 
 @lean_kernel

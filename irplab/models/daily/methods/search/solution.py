@@ -1,110 +1,19 @@
-"""A solution, and what it costs.
+"""What a solution costs.
 
-There is a route for each day and vehicle. It is stored as a tour of `routing.tours`, in which 0 stands for the
-vehicle's depot: at both ends, and between two trips. Time is a hard limit. Capacity is a soft one, because a drop can
-still be cut when it is loaded. Only the firm part of each drop must fit.
+Time is a hard limit. Capacity is a soft one, because a drop can still be cut when it is loaded. Only the firm part of
+each drop must fit. A depot's supply is soft too. But today's is hard where there are several, since a cut could then
+leave a site dry that another depot would have served.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from irplab.algorithms.jit import lean_kernel
 from irplab.models.daily import segments
+from irplab.models.daily.methods.search.arrays import RouteCache, SearchData, Solution
+from irplab.models.daily.methods.search.stowage import least_cut, room_for
 from irplab.models.daily.segments import DurationSegment
 
 concatenate, departure = lean_kernel(segments.concatenate), lean_kernel(segments.departure)
-
-CLIENT = np.dtype(
-    [
-        ("site", np.int64),
-        ("service", float),
-        ("opens", float),
-        ("closes", float),
-        ("usual_visit", float),  # what a visit costs on average
-        ("use_from", float),
-        ("use_until", float),
-    ]
-)
-VEHICLE = np.dtype(  # on one day, and so of one route
-    [
-        ("day", np.int64),
-        ("type", np.int64),
-        ("depot", np.int64),
-        ("capacity", float),
-        ("fixed_cost", float),
-        ("distance_cost", float),
-        ("time_cost", float),
-        ("start", float),
-        ("end", float),
-        ("shift", float),
-        ("reload_time", float),
-        ("max_trips", float),
-    ]
-)
-POSITION = np.dtype(  # in a route
-    [
-        ("site", np.int64),
-        ("leg", float),  # the distance to the next
-        ("travel", float),  # and the time
-        ("room", float),  # in the trip that goes on from here; negative if it is overloaded
-        ("firm_room", float),  # if all its drops were cut to their firm parts
-    ]
-)
-
-
-class SearchData(NamedTuple):
-    """What does not change in a search."""
-
-    distances: np.ndarray  # from site to site
-    times: np.ndarray
-    distances_into: np.ndarray  # their transposes. In a large search, most time goes to fetching these four from memory
-    times_into: np.ndarray
-    timed: bool  # whether times matter
-    clients: np.ndarray  # records of CLIENT
-    vehicles: np.ndarray  # by route, records of VEHICLE. All days have the same vehicles
-    active: np.ndarray  # the clients for which a visit may pay
-    neighbours: np.ndarray  # by client, the nearest active ones, itself first
-    # By client and option:
-    costs: np.ndarray
-    drops: np.ndarray  # and by day; 0 where there is no visit
-    cheapest_first: np.ndarray
-    # By client and day:
-    largest_drop: np.ndarray
-    firm_drop: np.ndarray  # what must not be cut from a drop
-    late_costs: np.ndarray  # by client, of arriving today at equal steps of its hours of use. Empty without any
-    # By day:
-    supply: np.ndarray  # all that the depot will have had by then
-    weight: np.ndarray  # of its routes' cost
-    # Of cutting a load:
-    cut_cost: float  # the first unit,
-    shortage_cost: float  # and the last, when it is twice too large
-    usual_load: float
-
-
-class Solution(NamedTuple):
-    """The routes of all days, and each client's option."""
-
-    tours: np.ndarray  # by route
-    sizes: np.ndarray
-    option: np.ndarray  # by client; -1 while it is taken out
-
-
-class RouteCache(NamedTuple):
-    """What follows from the solution that is being worked on."""
-
-    # By route:
-    cost: np.ndarray
-    trips: np.ndarray
-    duration: np.ndarray
-    late_cost: np.ndarray
-    changed: np.ndarray  # since the last solution was kept
-    # By route and position:
-    positions: np.ndarray  # records of POSITION
-    heads: np.ndarray  # the DurationSegment from the start up to there
-    tails: np.ndarray  # and from there to the end
-    route_of: np.ndarray  # by day and client; -1 without a visit
-    spare: np.ndarray  # by day, the supply that is not yet shipped
 
 
 @lean_kernel
@@ -149,6 +58,12 @@ def update(data: SearchData, solution: Solution, cache: RouteCache, route: int) 
     vehicle, tour, size = data.vehicles[route], solution.tours[route], solution.sizes[route]
     cost = vehicle.fixed_cost + vehicle.distance_cost * _update_legs(data, tour, size, cache, route)
     cost += _update_loads(data, solution, cache, route)
+    if data.can_run_short:
+        _update_supply(data, solution, cache, route)
+    if data.by_product:
+        for position in range(1, size + 1):
+            is_new_visit = cache.positions[route, position].site != cache.positions[route, position - 1].site
+            cost += data.stop_cost if tour[position] and is_new_visit else 0.0
     if data.timed:
         _update_segments(data, tour, size, cache, route)
         duration = cache.duration[route] = cache.tails[route, 0, 0]
@@ -184,13 +99,52 @@ def _update_loads(data: SearchData, solution: Solution, cache: RouteCache, route
             load, firm = load + drop, firm + min(drop, data.firm_drop[client, vehicle.day])
             cache.route_of[vehicle.day, client] = route
             continue
-        cost += overload_cost(data, load - vehicle.capacity, vehicle.capacity) if firm <= vehicle.capacity else np.inf
+        over = load - vehicle.capacity if firm <= vehicle.capacity else np.inf
+        if vehicle.end_partition:
+            over = max(over, _update_compartments(data, solution, cache, route, start, position))
+        cost += overload_cost(data, over, vehicle.capacity) if over < np.inf else np.inf
         for inside in range(start, position):
             cache.positions[route, inside].room = vehicle.capacity - load
             cache.positions[route, inside].firm_room = vehicle.capacity - firm
         trips, start, load, firm = trips + 1, position, 0.0, 0.0
     cache.trips[route] = trips if size else 0
     return cost if trips <= vehicle.max_trips else np.inf
+
+
+@lean_kernel
+def _update_compartments(
+    data: SearchData, solution: Solution, cache: RouteCache, route: int, start: int, end: int
+) -> float:
+    """Note the rooms of the trip between two positions, and return how much of its load the compartments leave over."""
+    vehicle, loads, firm, scratch = data.vehicles[route], cache.scratch[0], cache.scratch[1], cache.scratch[2]
+    partitions = data.partitions[vehicle.first_partition : vehicle.end_partition]
+    for product in range(len(loads)):
+        loads[product] = firm[product] = 0.0
+    for client in solution.tours[route, start + 1 : end]:
+        drop, product = data.drops[client, solution.option[client], vehicle.day], data.clients[client].product
+        loads[product] += drop
+        firm[product] += min(drop, data.firm_drop[client, vehicle.day])
+    for product in range(len(loads)):
+        room, firm_room = room_for(partitions, loads, product, scratch), room_for(partitions, firm, product, scratch)
+        for position in range(start, end):
+            cache.rooms[route, position, product, 0], cache.rooms[route, position, product, 1] = room, firm_room
+    if firm_room < 0:  # which any one product tells
+        return np.inf
+    return least_cut(partitions, loads, scratch) if room < 0 else 0.0
+
+
+@lean_kernel
+def _update_supply(data: SearchData, solution: Solution, cache: RouteCache, route: int) -> None:
+    """Take the change in the route's load from its depot."""
+    vehicle, loads = data.vehicles[route], cache.scratch[0]
+    for product in range(len(loads)):
+        loads[product] = 0.0
+    for client in solution.tours[route, 1 : solution.sizes[route] + 1]:
+        loads[data.clients[client].product] += data.drops[client, solution.option[client], vehicle.day] if client else 0
+    for product in range(len(loads)):
+        for day in range(vehicle.day, len(data.weight)):
+            cache.spare[vehicle.depot, product, day] -= loads[product] - cache.loads[route, product]
+        cache.loads[route, product] = loads[product]
 
 
 @lean_kernel
@@ -213,7 +167,7 @@ def late_cost(data: SearchData, route: int, tour: np.ndarray, size: int, whole: 
     vehicle, steps = data.vehicles[route], data.late_costs.shape[1] - 1
     if steps < 0 or vehicle.day > 0:
         return 0.0
-    cost, time = 0.0, departure(whole, vehicle.start, vehicle.shift, True)
+    cost, time = 0.0, departure(whole, vehicle.start, vehicle.shift, vehicle.hurries == 1)
     for position in range(1, size + 1):
         stop, client = tour[position], data.clients[tour[position]]
         segment = stop_segment(data, route, stop)
@@ -228,22 +182,19 @@ def late_cost(data: SearchData, route: int, tour: np.ndarray, size: int, whole: 
 
 
 @lean_kernel
-def ship(data: SearchData, cache: RouteCache, client: int, option: int, sign: float) -> None:
-    """Take an option's drops from the supply, or with a sign of -1 give them back."""
-    so_far = 0.0
-    for day in range(len(cache.spare)):
-        so_far += data.drops[client, option, day]
-        cache.spare[day] -= sign * so_far
-
-
-@lean_kernel
 def shared_cost(data: SearchData, cache: RouteCache) -> float:
     """Return the cost of all routes, and of shipping more than the supply."""
     total = 0.0
     for route, cost in enumerate(cache.cost):
         total += data.weight[data.vehicles[route].day] * cost
-    for spare in cache.spare:
-        total += overload_cost(data, -spare, data.usual_load)
+    depots, products, days = cache.spare.shape
+    for depot in range(depots if data.can_run_short else 0):
+        for product in range(products):
+            usual = data.usual_supply[depot, product]
+            if depots > 1 and cache.spare[depot, product, 0] < -1e-9 * usual:
+                return np.inf
+            for day in range(days):
+                total += overload_cost(data, -cache.spare[depot, product, day], usual)
     return total
 
 
