@@ -25,6 +25,7 @@ class Estimates(NamedTuple):
     visit: np.ndarray  # the cost of one more stop on some route
     unit: np.ndarray  # of carrying one more unit, whose room in a vehicle means more trips
     shortage: np.ndarray  # of a unit of lost demand
+    stop: np.ndarray  # `visit` by client, and so for an order too
     usual_visit: np.ndarray  # of a stop with its usual drop
     own_trip: np.ndarray  # of a vehicle that drives for this client alone
     vehicles: float  # the working days of a vehicle that a mean day's deliveries take
@@ -79,7 +80,8 @@ def estimate_costs(problem: DailyProblem, clients: Clients, corrections: Correct
         implied *= 1 if corrections.shortage is None else corrections.shortage[items.tank]
         implied = np.maximum(implied, cost_of_a_sale(items, item_visit, item_unit))  # so that no site is given up
         shortage = np.where(aimed, np.maximum(shortage, _raised_if_empty(items, item_visit, implied)), shortage)
-    return Estimates(item_visit, item_unit, shortage, np.maximum(visit + unit * drop, 1e-9), own_trip + 1e-9, vehicles)
+    stop, usual_visit = np.maximum([visit, visit + unit * drop], 1e-9)
+    return Estimates(item_visit, item_unit, shortage, stop, usual_visit, own_trip + 1e-9, vehicles)
 
 
 def _raised_if_empty(items: Items, visit: np.ndarray, price: np.ndarray) -> np.ndarray:

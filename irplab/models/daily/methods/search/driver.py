@@ -51,7 +51,7 @@ def search(
     count = len(data.active)
     iterations = budget.iterations(usual_iterations(count))
     # Among few clients, each bears a real part of the way out and back.
-    stop = clients.total(estimates.visit)[data.active] + 0.5 * estimates.own_trip[data.active] / count
+    stop = estimates.stop[data.active] + 0.5 * estimates.own_trip[data.active] / count
     annealer = _Annealer(budget, float(stop.mean()), _spread_share(estimates) if problem.has_clock else 0.0)
 
     hot, warm, polish = HOT if days > 1 else WARM, WARM, POLISH
