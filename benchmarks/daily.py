@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyvrp
 from measure import in_fresh_process, median_and_range, table, use_one_core
 
 import irplab
@@ -23,7 +22,6 @@ sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from daily_exact import SmallCase
 
 SEEDS = (101, 102, 103)  # none was used for tuning
-SCALE = 100  # PyVRP takes whole numbers
 
 
 def solve(problem: irplab.Problem, method: str | None = None, **options: object) -> irplab.Result:
@@ -63,45 +61,6 @@ def optimum() -> Iterator[list[Any]]:
         cases = [SmallCase(100 + number, customers) for number in range(count)]
         gaps = [case.cost_of(solve(case.problem(), iterations=500).plan) / case.optimum() - 1 for case in cases]
         yield [customers, count, max(len(case.states) for case in cases), f"{np.mean(gaps):.2%}", f"{max(gaps):.2%}"]
-
-
-def by_pyvrp(result: irplab.Result, seconds: float) -> float:
-    """Its cost for today's very deliveries, under the same fleet, windows, shifts and reloads."""
-    problem, model = result.problem, pyvrp.Model()
-    loads = result.to_frame().groupby("site")["quantity"].sum().rename(problem.sites.index)
-    sites = [0, *loads.index]
-    places = {site: model.add_location(0, 0) for site in sites}
-
-    def times(site: int) -> dict[str, int]:
-        return {"tw_early": round(SCALE * problem.opens[site]), "tw_late": round(SCALE * problem.closes[site])}
-
-    # PyVRP loads before the first route too, so the day and the shift are longer by that.
-    reload = round(SCALE * problem.reload_time)
-    day = times(0) | {"tw_early": times(0)["tw_early"] - reload}
-    depot = model.add_depot(places[0], service_duration=reload, **day)
-    for truck in problem.vehicle_types:
-        limits = {"capacity": round(truck.capacity), "shift_duration": round(SCALE * truck.shift) + reload}
-        model.add_vehicle_type(
-            int(truck.available), fixed_cost=round(SCALE * truck.fixed_cost), reload_depots=[depot], **limits, **day
-        )
-    for site, load in loads.items():
-        model.add_client(
-            places[site], round(load), service_duration=round(SCALE * problem.service[site]), **times(site)
-        )
-    for i, j in ((i, j) for i in sites for j in sites if i != j):
-        model.add_edge(places[i], places[j], round(SCALE * problem.distances[i, j]), int(SCALE * problem.times[i, j]))
-    return model.solve(pyvrp.stop.MaxRuntime(seconds), display=False).cost() / SCALE
-
-
-def routing() -> Iterator[list[Any]]:
-    for customers, seconds in [(50, 3), (150, 10)]:
-        gaps = []
-        for seed in SEEDS:
-            problem = irplab.generate("daily", customers, seed, periods=1)
-            sites = problem.sites.to_frame()
-            result = solve(problem.replace(sites=sites.assign(stock=sites["stock"] // 2)))  # so that many are due
-            gaps.append((result.costs["transport"] + result.costs["fixed"]) / by_pyvrp(result, seconds) - 1)
-        yield [customers, seconds, f"{np.mean(gaps):+.2%}", f"{max(gaps):+.2%}"]
 
 
 def calibration() -> Iterator[list[Any]]:
@@ -144,7 +103,6 @@ PARTS = {
     "coelho": (coelho, ["Customers", "Series 1 and 2", "Series 3", "All", "Worst", "Most seconds a day"]),
     "savings": (savings, ["Sites", "Against top-up, %", "Against reorder-point, %"]),
     "optimum": (optimum, ["Customers", "Cases", "Most states", "Mean gap", "Worst"]),
-    "routing": (routing, ["Sites", "PyVRP's seconds", "Mean gap", "Worst"]),
     "calibration": (calibration, ["Promised", "Ours", "Normal", "Ours, weekends", "Normal, weekends"]),
     "size": (size, ["Sites", "Given", "Seconds", "Peak MB"]),
 }

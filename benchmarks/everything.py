@@ -15,6 +15,7 @@ SCRIPTS = [
     "kernels",
     "short_cuts",
     *NEEDS,
+    "daily_fleets",
     "cyclic",
     "dynamic",
     "swap",

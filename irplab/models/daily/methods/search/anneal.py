@@ -10,6 +10,7 @@ from irplab.models.daily.methods.search.ruin import (
     close_gaps,
     may_take_over,
     nearest,
+    smaller_routes,
     strings,
     swap_vehicles,
     take_out,
@@ -126,8 +127,11 @@ def _ruin(
         return count, Bias(day if np.random.random() < 0.7 else NONE, instead, False, BLINK)
     differ = move < OTHER_TYPE and data.vehicles[other].type != data.vehicles[route].type
     if differ and may_take_over(data, solution, route, other) and may_take_over(data, solution, other, route):
+        grows = data.vehicles[other].capacity > data.vehicles[route].capacity and solution.sizes[other] == 0
         swap_vehicles(solution, cache, day, route, other)
-        return nearest(near, few, out), plain
+        # A larger vehicle pays only if it can take over from others nearby.
+        count = smaller_routes(data, solution, cache, near, other, out) if grows and data.packing else 0
+        return count or nearest(near, few, out), plain
     two_opt(data, solution, cache, route, insertions.trial)
     return 0, plain
 

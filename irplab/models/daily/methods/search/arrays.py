@@ -65,6 +65,7 @@ class SearchData(NamedTuple):
     allowed: np.ndarray  # by client and type
     by_product: bool  # whether products are routed apart. A site's clients in a row then share a visit
     stop_cost: float  # of such a visit. Otherwise it is 0, as the options' costs hold it
+    packing: bool  # whether it is a long search for loads that cannot be cut, in which rare moves pay too
     partitions: np.ndarray  # of all types' compartments
     active: np.ndarray  # the clients for which a visit may pay
     neighbours: np.ndarray  # by client, the nearest active ones, itself first

@@ -70,6 +70,7 @@ def make_data(
         allowed=np.ascontiguousarray(allowed),
         by_product=clients.by_product,
         stop_cost=float(shared_fee),
+        packing=False,
         partitions=np.vstack(tables) * (1 + 1e-12),
         **_from_options(problem, site, costs, drops),
         firm_drop=_firm_drops(clients, days),

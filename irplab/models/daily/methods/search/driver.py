@@ -21,6 +21,7 @@ from irplab.models.daily.problem import DailyProblem
 HOT, COLD = 5.0, 0.05  # temperatures, as shares of what a visit costs
 WARM = 2.0  # to start with where only today's routes are searched
 POLISH = 0.5  # the further iterations for today's routes alone, as a share
+PACKING = 15  # times the iterations, that today's routes get on top where no load can be cut
 FIRM_AT = 0.7  # the share of the search after which today's vehicles cost their whole fixed cost
 UNSURE = 0.2  # for each day further ahead, the part of the spread fixed cost that stays spread to the end
 CHUNK = 500  # iterations between two looks at the clock
@@ -62,12 +63,26 @@ def search(
     routes, drops = planned_routes(data, best), data.drops[np.arange(len(clients.site)), best.option]
     today = [route for route in routes if route.day == 0]
     allowance = _allowance(problem, data, routes, drops)
-    if days > 1 and today:
+    packing = 0 if budget.short or budget.effort.iterations else _packing(problem, clients, data, drops[:, 0])
+    if today and (days > 1 or packing):
+        polish, warm = polish + packing, warm + (HOT - warm) * packing / PACKING
         one_day = for_today(problem, data, drops[:, 0], LAST_DAY * estimates.own_trip.max(), allowance)
-        fleet = slice(len(one_day.vehicles))
+        one_day, fleet = one_day._replace(packing=packing > 0), slice(len(one_day.vehicles))
         start = Solution(best.tours[fleet], best.sizes[fleet], (drops[:, 0] > 0).astype(np.int64))
         today = planned_routes(one_day, annealer.cool(one_day, start, polish * iterations, warm, until=1))
     return SearchResult(best.option, today, allowance, [route for route in routes if route.day > 0])
+
+
+def _packing(problem: DailyProblem, clients: Clients, data: SearchData, drops: np.ndarray) -> float:
+    """Return the further iterations for today's `drops`, as a multiple of the usual.
+
+    The search mostly makes loads fit by cutting them. But an order cannot be cut, and where the fleet has rules of its
+    own, few vehicles can take a load that must come. Then it takes far longer to do with a vehicle less.
+    """
+    firm = np.minimum(drops, data.firm_drop[:, 0])
+    has_rules = problem.sites.depots > 1 or clients.by_product or not data.allowed.all()
+    has_rules |= len({(each.start, each.end, each.distance_cost, each.time_cost) for each in problem.usable_types}) > 1
+    return float(PACKING * firm[0 if has_rules else clients.first_shipment :].sum() / drops.sum().clip(1e-200))
 
 
 def _allowance(problem: DailyProblem, data: SearchData, routes: list[PlannedRoute], drops: np.ndarray) -> np.ndarray:

@@ -60,6 +60,20 @@ def whole_routes(solution: Solution, first: int, last: int, out: np.ndarray) -> 
 
 
 @lean_kernel
+def smaller_routes(
+    data: SearchData, solution: Solution, cache: RouteCache, near: np.ndarray, route: int, out: np.ndarray
+) -> int:
+    """Choose all clients of one or two routes that pass nearby, with a smaller vehicle than that of a `route`."""
+    vehicle, count, wanted = data.vehicles[route], 0, 1 + below(2)
+    for client in near:
+        other = cache.route_of[vehicle.day, client]
+        is_smaller = other >= 0 and data.vehicles[other].capacity < vehicle.capacity
+        if wanted and is_smaller and not _among(out, count, client) and np.random.random() < 0.5:
+            count, wanted = count + whole_routes(solution, other, other, out[count:]), wanted - 1
+    return count
+
+
+@lean_kernel
 def take_out(data: SearchData, solution: Solution, cache: RouteCache, clients: np.ndarray) -> None:
     """Remove clients from their routes, which are marked as changed and still need an `update`."""
     for client in clients:
