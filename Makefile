@@ -7,7 +7,7 @@ TESTED := $(if $(filter Darwin-x86_64,$(shell uname -s)-$(shell uname -m)),,--co
 NOTEBOOKS ?= 00 01 06 08 11
 BENCHMARKS ?= ../shared/benchmarks
 
-.PHONY: lab test test-slow test-kernels test-colab test-browser test-wheel test-binder notebooks site benchmarks lint
+.PHONY: lab test test-slow test-kernels test-colab test-browser test-roads test-wheel test-binder notebooks site benchmarks lint
 
 lab: .venv/.installed
 	$(BIN)/irplab lab
@@ -29,6 +29,10 @@ test-colab: | $(BIN)/pip
 test-browser: .venv/.installed-dev
 	command -v chromium || $(BIN)/playwright install chromium
 	$(BIN)/python -m pytest -m browser
+
+# Against the real Valhalla and OSRM, in an environment of its own, since both need Python 3.12.
+test-roads:
+	tools/try_roads.sh
 
 test-wheel: .venv/.installed-dev
 	tools/try_wheel.sh

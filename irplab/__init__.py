@@ -19,6 +19,7 @@ from irplab.models import register
 from irplab.models.api import evaluate, load_result, solve
 from irplab.models.forecasts import forecast
 from irplab.models.problems import generate, load, template
+from irplab.models.road_distances import roads
 from irplab.study.reproduction import reproduce
 from irplab.study.studies import compare, plot_study, sweep
 from irplab.teach.learning import environment
@@ -53,6 +54,7 @@ __all__ = [
     "plot_study",
     "register",
     "reproduce",
+    "roads",
     "solve",
     "sweep",
     "template",

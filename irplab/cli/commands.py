@@ -1,6 +1,7 @@
 """What each command does. Results go to standard output, and everything else to standard error."""
 
 import json
+import os
 import sys
 import warnings
 from argparse import Namespace
@@ -18,7 +19,8 @@ from irplab.core.text import text_table
 from irplab.io.files import check_folder, plain, write_bytes
 from irplab.io.options import READING_OPTIONS
 from irplab.io.reading import Reading
-from irplab.models import api, get_model, model_names, problems
+from irplab.models import api, get_model, model_names, problems, road_distances
+from irplab.routing.roads.choice import PAGE_ROADS, ROAD_OPTIONS, choose_router
 
 
 def lab(arguments: Namespace) -> int:
@@ -45,6 +47,10 @@ def app(arguments: Namespace) -> int:
     from irplab.cli.ahead import compiling_in_background
     from irplab.teach.app import open_app
 
+    if options := _road_options(arguments):
+        choose_router(options, None)  # so that a fault shows here, and a map is prepared before anybody waits for it
+        absolute = {"osm": str(Path(options["osm"]).resolve())} if "osm" in options else {}
+        os.environ[PAGE_ROADS] = json.dumps(options | absolute)
     with compiling_in_background():
         return open_app(arguments.port, browser=not arguments.no_browser)
 
@@ -116,8 +122,38 @@ def _plot_history(problem: Problem, path: str | None) -> None:
         tell(f"Wrote {write_bytes(path, image.getvalue())}")
 
 
+def roads(arguments: Namespace) -> int:
+    if _input_among([Path(arguments.out)], arguments):
+        raise InputError(f"{arguments.out} is an input, and would be written over. Choose another name.")
+    settings: Document = {f"columns.{name}": title for name, title in arguments.column}
+    settings |= {f"cells.{text}": value for text, value in arguments.cell} | dict(arguments.set)
+    raise_faults([f"{name} cannot be given with --set." for name in settings.keys() & {"source", "out", "progress"}])
+    settings |= {} if arguments.max_offset is None else {"max_offset": arguments.max_offset}
+    table = road_distances.roads(
+        arguments.source, arguments.out, **{"params": arguments.params} | settings | _road_options(arguments)
+    )
+    if arguments.json:
+        print(table.to_json(orient="records"), flush=True)
+    tell(f"Wrote {arguments.out}. Next, add to irplab solve: --table distances={arguments.out}")
+    return 0
+
+
+def _road_options(arguments: Namespace) -> Document:
+    return {option.name: value for option in ROAD_OPTIONS if (value := getattr(arguments, option.name)) is not None}
+
+
+def _problem_on_roads(arguments: Namespace) -> Problem:
+    """Where roads are given but no distances, these are asked for now."""
+    problem, options = read_problem(arguments), _road_options(arguments)
+    if options and "distances" in problem.tables:
+        choose_router(options, None)  # so that a fault shows before the search
+    elif options:
+        return problem.replace(distances=road_distances.roads(problem, **options))
+    return problem
+
+
 def solve(arguments: Namespace) -> int:
-    problem = read_problem(arguments)
+    problem = _problem_on_roads(arguments)
     given = dict(arguments.option) | ({} if arguments.jobs is None else {"jobs": arguments.jobs})
     method = get_model(arguments.model).method_for(problem, arguments.method, given)
     options = check_values(method.options, given, f"{method.name} option")
@@ -127,7 +163,7 @@ def solve(arguments: Namespace) -> int:
 
 
 def evaluate(arguments: Namespace) -> int:
-    problem = read_problem(arguments)
+    problem = _problem_on_roads(arguments)
     check_out(arguments, _result_files(arguments), arguments.plan)
     seed = api.EVALUATION_SEED if arguments.seed is None else arguments.seed
     return _report(api.evaluate(problem, arguments.plan, samples=arguments.samples, seed=seed), arguments)
@@ -246,11 +282,21 @@ def _report(result: Result, arguments: Namespace) -> int:
         tell(f"Warning: {warning}" if has_plan else warning)
     if arguments.out is not None:
         with warnings.catch_warnings(record=True) as caught:
+            result = _drawn_on_roads(result, _road_options(arguments))
             written = result.export(arguments.out)
         for message in dict.fromkeys(str(each.message) for each in caught):
             tell(f"Warning: {message}")
         tell(f"Wrote {', '.join(path.name for path in written)} to {arguments.out}")
     return 0 if has_plan else 3
+
+
+def _drawn_on_roads(result: Result, options: Document) -> Result:
+    """A server that fails now must not cost the plan."""
+    try:
+        return result.on_roads(**options) if options and result.cost is not None else result
+    except InputError as error:
+        tell(f"Warning: The routes are drawn as straight lines. {error.worded('terminal')}")
+        return result
 
 
 def tell(message: str) -> None:

@@ -4,7 +4,10 @@ import argparse
 from collections.abc import Callable
 
 from irplab.cli import commands, studies
+from irplab.core.inputs import shown
 from irplab.models import model_names
+from irplab.models.road_distances import MAX_OFFSET
+from irplab.routing.roads.choice import ROAD_OPTIONS
 from irplab.version import __version__
 
 
@@ -36,6 +39,8 @@ def build_parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=int, help="default: the first free one from 8866")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
 
+    _road_arguments(app, "real roads, to draw the routes along")
+
     ahead = add("compile", commands.compile_ahead, "compile the searches ahead, so that no first solve has to wait")
     ahead.add_argument("models", nargs="*", metavar="MODEL", help="default: all, in the course's order")
     ahead.add_argument("--jobs", metavar="N", help="processes; default: one for each core")
@@ -55,6 +60,16 @@ def build_parser() -> argparse.ArgumentParser:
     for command in (check, forecast):
         command.add_argument("--plot", metavar="FILE.png", help="draw the history, and which of it counts as demand")
 
+    roads = add("roads", commands.roads, "write the distances and times by road, for --table distances=FILE")
+    roads.add_argument("source", metavar="SOURCE", help="sites with lat and lon: a table, a saved problem or a dataset")
+    roads.add_argument("--out", required=True, metavar="FILE.csv", help="if it is there, only new pairs are asked for")
+    _road_arguments(roads, "the roads: give --osm or --server")
+    roads.add_argument(
+        "--max-offset", metavar="METRES", help=f"{MAX_OFFSET.help}; default: {shown(MAX_OFFSET.default)}"
+    )
+    _setting_arguments(roads, "has no effect here, so that one set of flags can serve all commands")
+    roads.add_argument("--json", action="store_true", help="also print the rows as JSON")
+
     solve = add("solve", commands.solve, "find a plan")
     _problem_arguments(solve)
     solve.add_argument(
@@ -71,6 +86,9 @@ def build_parser() -> argparse.ArgumentParser:
     evaluate.add_argument("plan", metavar="PLAN", help='JSON with a "plan" key, or another plan file that --out writes')
     evaluate.add_argument("--samples", metavar="N", help="how much to simulate")
     evaluate.add_argument("--seed", metavar="N", help="of the simulation")
+
+    for command in (solve, evaluate):
+        _road_arguments(command, "real roads: to draw the routes along, and to plan on if there is no table distances")
 
     decide = add("decide", commands.decide, "today's decision from a saved policy")
     decide.add_argument("result", metavar="RESULT", help="the result.json that solve --out wrote")
@@ -125,6 +143,19 @@ def _solver_argument(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--solver", choices=["cbc", "highs"], help="for methods that solve a MIP; default: cbc for most"
     )
+
+
+def _road_arguments(command: argparse.ArgumentParser, title: str) -> None:
+    group, forms = command.add_argument_group(title), {"osm": "FILE.osm.pbf", "server": "URL", "vehicle": "truck|car"}
+    for option in ROAD_OPTIONS:
+        if option.kind == "flag":
+            group.add_argument(f"--{option.name}", action="store_const", const=True, help=option.help)
+        else:
+            default = "" if option.default is None else f"; default: {shown(option.default)}"
+            form = forms.get(option.name, option.unit.upper())
+            group.add_argument(
+                f"--{option.name}", metavar=form, help=option.help.replace("auto:", "default:") + default
+            )
 
 
 def _study_arguments(command: argparse.ArgumentParser, usual: str) -> None:

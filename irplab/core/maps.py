@@ -6,6 +6,8 @@ from typing import NamedTuple
 from irplab.core.inputs import Figures
 from irplab.core.result import Result
 
+ROADS_CREDIT = "© OpenStreetMap contributors"
+
 
 class MapRoute(NamedTuple):
     """One route, as a map shows it.

@@ -77,6 +77,7 @@ class Services(NamedTuple):
     plot: Callable[[Result, str], Figure]  # with the model's own `draw`, and a word about missing fonts
     draw_map: Callable[[Result], Figure]
     live_map: Callable[[Result, str | bool | None], Any]
+    on_roads: Callable[[Result, Document, bool | None], Result]
 
 
 class Model(Generic[P]):

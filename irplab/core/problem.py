@@ -51,6 +51,7 @@ class Problem(_Declared, Generic[PlanType]):
     records: Mapping[str, Records] = field(default_factory=dict)  # the other tables
     history: History | None = None  # day by day, where a model forecasts from it or plays it out
     functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)  # the user's own, which are never saved
+    road_lines: Mapping[tuple[int, int], str] = field(default_factory=dict)  # of a plan's legs, as encoded polylines
     given: frozenset[str]  # the parameters that did not come from a default
     findings: tuple[Diagnostic, ...] = ()  # of reading the files
     wording: Wording = "python"  # in which remedies are told
@@ -209,6 +210,7 @@ class Problem(_Declared, Generic[PlanType]):
         ]
         more: Document = {} if self.history is None else {"history": self.history.to_dict()}
         more |= {"skipped": list(self.sites.skipped)} if self.sites.skipped else {}
+        more |= {"road_lines": [[*leg, line] for leg, line in self.road_lines.items()]} if self.road_lines else {}
         return {
             "format": FORMAT,
             "model": self.model.name,

@@ -96,6 +96,18 @@ class Result(Generic[PlanType]):
         """
         return self._with_plan().problem.model.services.live_map(self, tiles)
 
+    def on_roads(self, *, progress: bool | None = None, **roads: object) -> Result[PlanType]:
+        """Return the same result, whose maps, figures and GeoJSON draw the routes along the roads.
+
+        Parameters
+        ----------
+        progress
+            Whether to show a bar. By default, only in a terminal or a notebook.
+        **roads
+            `osm` or `server`, and any of `vehicle`, `weight`, `height`, `hazmat` and `timeout`, as for `irplab.roads`.
+        """
+        return self._with_plan().problem.model.services.on_roads(self, roads, progress)
+
     def save(self, path: StrPath) -> None:
         """Write the result as JSON, which `irplab.load_result` reads back."""
         self.problem.model.services.save(path, self.to_dict())

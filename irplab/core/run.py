@@ -165,8 +165,14 @@ def say_compiling() -> None:
         listener("Compiling, only this once", 0.0)
     elif not _QUIET.get() and not _SAID_COMPILING.is_set():
         _SAID_COMPILING.set()
+        say(COMPILING)
+
+
+def say(text: str, show: bool | None = None) -> None:
+    """Tell what is going on, unless `show` is False."""
+    if show is not False:
         # A notebook shows the error stream in red, as if something had gone wrong.
-        print(COMPILING, file=sys.stdout if "ipykernel" in sys.modules else sys.stderr, flush=True)
+        print(text, file=sys.stdout if "ipykernel" in sys.modules else sys.stderr, flush=True)
 
 
 def progress_bar(label: str, total: float, show: bool | None) -> Any:

@@ -90,6 +90,15 @@ def build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
     return assemble(model, sites, matrices, records, history, parameters, defaults, reading, inputs.own_data)
 
 
+def only_sites(model: Model, inputs: Inputs, reading: Reading) -> Sites:
+    """Return the names and the positions, as `build` would read them."""
+    table = with_position_split(with_cells({"sites": inputs.sites}, reading)["sites"], reading)
+    with reading.about("sites", table.source):
+        table = _tanks_among_sites(model, dataclasses.replace(inputs, sites=table), {}, {}, reading).get("sites", table)
+        reading = dataclasses.replace(reading, options=reading.options.without_column("sites.product"))
+        return read_sites(table, (), reading, has_distances=False)
+
+
 def _sites(
     model: Model, table: Table, others: Collection[str], has_history: bool, parameters: Document, reading: Reading
 ) -> Sites:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping
 
-from irplab.core.errors import in_file, raise_faults, unknown
+from irplab.core.errors import InputError, in_file, raise_faults, unknown
 from irplab.core.inputs import Document, StrPath, check_values
 from irplab.core.model import Model
 from irplab.core.problem import UNSAVED_FUNCTION, Problem
@@ -73,7 +73,13 @@ def load(
 
 def restore(model: Model, document: Document, source: str) -> Problem:
     reading = Reading()
-    return build(model, from_document(document, source, model.name, reading), reading)
+    problem = build(model, from_document(document, source, model.name, reading), reading)
+    saved = document.get("problem", document).get("road_lines", ())
+    try:
+        lines = {(int(start), int(end)): str(line) for start, end, line in saved}
+    except (TypeError, ValueError):
+        raise InputError(f"{source}: its road_lines are damaged. Use a file as irplab saves it.") from None
+    return dataclasses.replace(problem, road_lines=lines) if lines else problem
 
 
 def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from irplab.core.diagnostics import Finding
-from irplab.core.inputs import StrPath
+from irplab.core.inputs import Document, StrPath
 from irplab.core.model import Services
 from irplab.core.problem import Problem
 from irplab.core.result import Result
@@ -55,4 +55,12 @@ def _live_map(result: Result, tiles: str | bool | None) -> object:
     return RouteMap(Tiles(tiles)).show(result)
 
 
-SERVICES = Services(replace, _doubts, review.as_text, review.as_html, write_json, _export, _plot, _draw_map, _live_map)
+def _on_roads(result: Result, options: Document, progress: bool | None) -> Result:
+    from irplab.models.road_distances import on_roads  # which needs all models, as they need this module
+
+    return on_roads(result, options, progress)
+
+
+SERVICES = Services(
+    replace, _doubts, review.as_text, review.as_html, write_json, _export, _plot, _draw_map, _live_map, _on_roads
+)

@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from irplab.core.maps import ROADS_CREDIT
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.report.fonts import drawable, families_for
 from irplab.report.lettering import KM_PER_DEGREE
 from irplab.report.map_marks import MapMarks
-from irplab.report.positions import positions
+from irplab.report.positions import arrow_on, line_along, positions
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -133,8 +135,31 @@ def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
 def draw_tour(axes: Axes, path: np.ndarray, shade: str, dashes: str = "-", label: str | None = None) -> None:
     """Draw a line through the points, with an arrow on its first leg."""
     axes.plot(*path.T, dashes, color=shade, linewidth=1.6, label=label)
+    _draw_arrow(axes, path[0] + 0.6 * (path[1] - path[0]), path[0], shade)
+
+
+def draw_route(
+    axes: Axes,
+    problem: Problem,
+    points: np.ndarray,
+    path: Sequence[int],
+    shade: str,
+    dashes: str = "-",
+    label: str | None = None,
+) -> None:
+    """Draw a tour through the `points` of some sites, along the roads where the problem knows them."""
+    if not problem.road_lines:
+        draw_tour(axes, points[list(path)], shade, dashes, label)
+        return
+    axes.plot(*line_along(problem, points, path).T, dashes, color=shade, linewidth=1.6, label=label)
+    _draw_arrow(axes, *arrow_on(line_along(problem, points, path[:2])), shade)
+    if all(text.get_text() != ROADS_CREDIT for text in axes.texts):
+        axes.text(0.995, 1, ROADS_CREDIT, transform=axes.transAxes, ha="right", va="top", size=7, color="#555")
+
+
+def _draw_arrow(axes: Axes, tip: np.ndarray, behind: np.ndarray, shade: str) -> None:
     arrow = {"arrowstyle": "-|>", "color": shade, "linewidth": 0, "mutation_scale": 16}
-    axes.annotate("", path[0] + 0.6 * (path[1] - path[0]), path[0], arrowprops=arrow)
+    axes.annotate("", tuple(tip), tuple(behind), arrowprops=arrow)
 
 
 def plain_map(result: Result) -> Figure:
@@ -143,5 +168,5 @@ def plain_map(result: Result) -> Figure:
     points, routes = draw_sites(axes, result.problem), result.problem.model.map_routes(result)
     vehicles = list(dict.fromkeys(route.vehicle for route in routes))
     for route in routes:
-        draw_tour(axes, points[list(route.path)], colour(vehicles.index(route.vehicle)))
+        draw_route(axes, result.problem, points, route.path, colour(vehicles.index(route.vehicle)))
     return figure

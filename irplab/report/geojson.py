@@ -4,14 +4,15 @@ import json
 import math
 
 from irplab.core.inputs import Document
+from irplab.core.maps import ROADS_CREDIT
 from irplab.core.result import Result
-from irplab.report.positions import positions
+from irplab.report.positions import line_along, positions
 
 
 def routes_geojson(result: Result) -> bytes:
     """Return a line for each route and a point for each site. The sites must have `lat` and `lon`."""
     problem = result.problem
-    points, names, features = positions(problem).tolist(), problem.sites.names, []
+    points, names, features = positions(problem), problem.sites.names, []
     for route in problem.model.map_routes(result):
         stops = [
             {
@@ -24,11 +25,14 @@ def routes_geojson(result: Result) -> bytes:
         ]
         distance = float(problem.distance(list(route.path[:-1]), list(route.path[1:])).sum())
         about = {"day": route.day, "vehicle": route.vehicle, "distance": distance, "stops": stops}
-        features.append(feature("LineString", [points[site] for site in route.path], about))
+        features.append(feature("LineString", line_along(problem, points, route.path).tolist(), about))
     for site, name in enumerate(names):
         role = "depot" if site < problem.sites.depots else "customer"
-        features.append(feature("Point", points[site], {"name": name, "role": role, **problem.sites.described(site)}))
-    return json.dumps(collection(features), ensure_ascii=False, allow_nan=False).encode()
+        features.append(
+            feature("Point", points[site].tolist(), {"name": name, "role": role, **problem.sites.described(site)})
+        )
+    credit = {"attribution": ROADS_CREDIT} if problem.road_lines else {}
+    return json.dumps(collection(features) | credit, ensure_ascii=False, allow_nan=False).encode()
 
 
 def feature(kind: str, coordinates: object, properties: Document) -> Document:

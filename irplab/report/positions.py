@@ -1,4 +1,7 @@
-"""Where a map puts the sites."""
+"""Where a map puts the sites, and the lines between them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +14,38 @@ def positions(problem: Problem) -> np.ndarray:
     if "lat" in sites.columns:
         return np.column_stack([sites["lon"], sites["lat"]])
     return _from_distances(problem.distances) if sites.points is None else sites.points
+
+
+def line_along(problem: Problem, points: np.ndarray, path: Sequence[int]) -> np.ndarray:
+    """Return the corners of a route: the `points` of its sites, and between them the road's, where it is known."""
+    corners = [points[path[0]]]
+    for start, end in pairwise(path):
+        corners += [*_decoded(problem.road_lines.get((start, end), "")), points[end]]
+    return np.array(corners)
+
+
+def arrow_on(line: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the place for an arrow, a little past the middle of a line, and a point just before it."""
+    driven = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
+    place, before = (
+        np.array([np.interp(share * driven[-1], driven, axis) for axis in line.T]) for share in (0.6, 0.58)
+    )
+    return place, before
+
+
+def _decoded(polyline: str) -> np.ndarray:
+    """Return its longitudes and latitudes.
+
+    Each number is the step from the point before, in millionths of a degree and with its sign in the lowest bit. It
+    is written five bits to a letter, and a sixth bit says that more follow.
+    """
+    steps, value, shift = [], 0, 0
+    for bits in (ord(letter) - 63 for letter in polyline):
+        value, shift = value | (bits & 31) << shift, shift + 5
+        if bits < 32:
+            steps.append(~(value >> 1) if value & 1 else value >> 1)
+            value, shift = 0, 0
+    return np.reshape(steps[: len(steps) // 2 * 2], (-1, 2)).cumsum(axis=0)[:, ::-1] / 1e6
 
 
 def _from_distances(distances: np.ndarray) -> np.ndarray:

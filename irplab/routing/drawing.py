@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irplab.core.problem import Problem
-from irplab.report.figures import GREY, colour, draw_sites, draw_tour, literal, new_panels, site_names
+from irplab.report.figures import GREY, colour, draw_route, draw_sites, literal, new_panels, site_names
 from irplab.routing.route import Route
 from irplab.routing.timed import TimedProblem
 
@@ -19,7 +19,7 @@ def draw_small_map(axes: Axes, problem: Problem, routes: Iterable[Route], names:
     """
     points = draw_sites(axes, problem, names)
     for route in routes:
-        draw_tour(axes, points[[0, *route.tour, 0]], colour(route.vehicle))
+        draw_route(axes, problem, points, [0, *route.tour, 0], colour(route.vehicle))
     axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
 
 

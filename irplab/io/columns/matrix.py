@@ -13,6 +13,7 @@ from irplab.core.text import listing
 from irplab.io.columns.headers import Header
 from irplab.io.columns.pairs import pairs_header
 from irplab.io.reading import Reading
+from irplab.io.spreadsheets import unguarded
 from irplab.io.tables.numbers import CellError, NumberReader, is_text
 from irplab.io.tables.table import MOST_CELLS, Table, cell_at
 
@@ -47,7 +48,10 @@ def labelled(source: str, names: Iterable[str], matrix: list[list[Cell]]) -> Tab
 
 
 def _from_rows(header: Header, index: dict[str, int]) -> list[Entry]:
-    starts, ends = ([name_key(cell) for cell in header.cells(name)] for name in ("from", "to"))
+    cells = [header.cells(name).tolist() for name in ("from", "to")]
+    keys = {cell: name_key(cell) for cell in {*cells[0], *cells[1]}}
+    keys = {cell: key if key in index else unguarded(key) for cell, key in keys.items()}
+    starts, ends = ([keys[cell] for cell in column] for column in cells)
     _note_others(header.table, (name for name in starts + ends if name not in index), header.reading)
     rows = zip(header.numbers(), starts, ends, header.cells("value"), strict=True)
     return [(row, index[start], index[end], cell) for row, start, end, cell in rows if start in index and end in index]

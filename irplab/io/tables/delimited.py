@@ -75,11 +75,13 @@ def _find_separator(sample: str) -> str:
 
     present = [separator for separator in _SEPARATORS if separator in sample]
     best = max(present or ",", key=merit)
-    return " " if best == "," and merit(" ")[0] > merit(",")[0] and not _has_comma_header(sample) else best
+    if best not in sample.lstrip().partition("\n")[0]:  # it may only stand inside a cell, as in 12000;8000;8000
+        best = next((separator for separator in present if _fits_header(sample, separator)), best)
+    return " " if best == "," and merit(" ")[0] > merit(",")[0] and not _fits_header(sample, ",") else best
 
 
-def _has_comma_header(sample: str) -> bool:
+def _fits_header(sample: str, separator: str) -> bool:
     """Spaces also set numbers free in a date such as 14 Mar 2026. Then the header tells."""
-    first, *others = sample.strip().splitlines()[:3]
-    commas = first.count(",")
-    return commas > 0 and not re.search(r"\d", first) and all(len(row) == commas + 1 for row in csv.reader(others))
+    first, *others = sample.strip().splitlines()[:3] or [""]
+    count, rows = first.count(separator), csv.reader(others, delimiter=separator)
+    return count > 0 and not re.search(r"\d", first) and all(len(row) == count + 1 for row in rows)

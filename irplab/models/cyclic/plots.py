@@ -20,8 +20,8 @@ from irplab.report.figures import (
     GREY,
     RED,
     colour,
+    draw_route,
     draw_sites,
-    draw_tour,
     literal,
     new_figure,
     site_names,
@@ -38,10 +38,9 @@ def routes(result: Result) -> Figure:
     for number, (tour, days) in enumerate(clusters):
         if not days:
             continue
-        path = points[[0, *tour, 0]]
         when = "daily" if len(days) == problem.cycle_length else " ".join(map(problem.day_name, days))
         dashes = ("-", "--", ":")[number // 8 % 3]
-        draw_tour(axes, path, colour(number), dashes, f"{number + 1}: {literal(when)}")
+        draw_route(axes, problem, points, [0, *tour, 0], colour(number), dashes, f"{number + 1}: {literal(when)}")
     if 0 < len(axes.get_legend_handles_labels()[0]) <= 24:
         figure.legend(title="cluster and days", **_LEGEND)
     axes.set_title("Routes", loc="left")

@@ -25,8 +25,8 @@ from irplab.report.figures import (
     RED,
     SKY,
     colour,
+    draw_route,
     draw_sites,
-    draw_tour,
     literal,
     new_figure,
     new_panels,
@@ -48,7 +48,7 @@ def routes(result: Result) -> Figure:
             points = draw_sites(axes, problem, False)
             for route in by_day.get(day + 1, []):
                 for trip in route.trips:
-                    draw_tour(axes, points[trip.path(route.vehicle_type.depot)], colour(route.vehicle))
+                    draw_route(axes, problem, points, trip.path(route.vehicle_type.depot), colour(route.vehicle))
             axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
             axes.set_title(problem.day_name(day + 1), fontsize=10)
         figure.supxlabel(
@@ -60,8 +60,8 @@ def routes(result: Result) -> Figure:
     for number, route in enumerate(vehicles):
         for place, trip in enumerate(route.trips):
             label = f"vehicle {route.vehicle + 1}" + (f", route {place + 1}" if len(route.trips) > 1 else "")
-            path = points[trip.path(route.vehicle_type.depot)]
-            draw_tour(axes, path, colour(number), _DASHES[place % len(_DASHES)], label)
+            path = trip.path(route.vehicle_type.depot)
+            draw_route(axes, problem, points, path, colour(number), _DASHES[place % len(_DASHES)], label)
     if soon := [problem.sites.index[row["site"]] for row in result.details["today"]["others"] if row["due"] in (1, 2)]:
         axes.plot(
             *points[soon].T, "o", color=ORANGE, markeredgecolor=BLACK, zorder=4, label="waits, but due by tomorrow"

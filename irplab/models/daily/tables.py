@@ -64,9 +64,9 @@ def _vehicle(problem: DailyProblem, route: Route) -> tuple[int, str, str]:
 
 
 def _compartments_drawn(problem: DailyProblem, route: Route, trip: Trip) -> Iterator[str]:
-    """Yield for each delivery of a trip which compartments it takes, as in "2" or "1: 400, 3: 250"."""
+    """Yield for each delivery of a trip which compartments it takes, as in "2" or "1 (400) + 3 (250)"."""
     for parts in drawn_from(problem.tanks, route.vehicle_type, trip):
-        yield ", ".join(f"{place + 1}: {q:.12g}" if len(parts) > 1 else str(place + 1) for place, q in parts.items())
+        yield " + ".join(f"{place + 1} ({q:.10g})" if len(parts) > 1 else str(place + 1) for place, q in parts.items())
 
 
 def _with_descriptions(problem: DailyProblem, frame: pd.DataFrame) -> pd.DataFrame:
@@ -83,8 +83,8 @@ def _without_idle_columns(problem: DailyProblem, frame: pd.DataFrame) -> pd.Data
         "type": "fleet" not in problem.records,
         "depot": problem.sites.depots == 1,
         "product": not problem.tanks.has_products,
+        "compartment": not any(each.compartments for each in problem.vehicle_types),
     }
-    idle |= dict.fromkeys(["compartment", "compartments"], not any(each.compartments for each in problem.vehicle_types))
     return frame.drop(columns=[name for name in frame.columns if idle.get(name)])
 
 
@@ -105,9 +105,23 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def route_table(problem: DailyProblem, period: int, routes: Sequence[Route]) -> dict[str, pd.DataFrame]:
-    """Return one day's routes, under their title."""
+    """Return one day's routes, and what their compartments hold, each under its title."""
     table = _routes(problem, routes) if routes else pd.DataFrame({"none": ["No vehicle drives."]})
-    return {f"Routes: {problem.day_name(period)}": table}
+    tables = {f"Routes: {problem.day_name(period)}": table}
+    if any(route.vehicle_type.compartments for route in routes) and problem.tanks.has_products:
+        tables["Compartments: what each holds, on a vehicle's routes in their order"] = _compartments(problem, routes)
+    return tables
+
+
+def _compartments(problem: DailyProblem, routes: Sequence[Route]) -> pd.DataFrame:
+    rows = [
+        {"vehicle": route.vehicle + 1, "route": number}
+        | {str(place): f"{amount(q)} {product}" if q else "empty" for place, (_, product, q) in enumerate(filled, 1)}
+        for route in routes
+        for number, trip in enumerate(route.trips, 1)
+        if (filled := compartments_of(problem.tanks, route.vehicle_type, trip))
+    ]
+    return pd.DataFrame(rows).fillna("")
 
 
 def _routes(problem: DailyProblem, routes: Sequence[Route]) -> pd.DataFrame:
@@ -122,13 +136,11 @@ def _routes(problem: DailyProblem, routes: Sequence[Route]) -> pd.DataFrame:
     def row(route: Route, trip: Trip) -> tuple[object, ...]:
         depot = route.vehicle_type.depot
         times = clock(leaves(problem, trip, depot)), clock(returns(problem, trip, depot))
-        filled = compartments_of(problem.tanks, route.vehicle_type, trip)
-        stowed = " | ".join(f"{amount(q)} {product or ''}".strip() if q else "empty" for _, product, q in filled)
-        figures = float(trip.load), stowed, trip.distance(problem, depot)
+        figures = float(trip.load), trip.distance(problem, depot)
         return *_vehicle(problem, route), *times, *figures, " > ".join(map(visited, trip.visits))
 
     rows = [row(route, trip) for route in routes for trip in route.trips]
-    titles = ["vehicle", "type", "depot", "leaves", "back", "load", "compartments", "distance", "stops"]
+    titles = ["vehicle", "type", "depot", "leaves", "back", "load", "distance", "stops"]
     return _without_idle_columns(problem, pd.DataFrame(rows, columns=titles))
 
 

@@ -13,7 +13,18 @@ from irplab.core.result import Result
 from irplab.models.fuel.evaluate import delivered
 from irplab.models.fuel.plan import read_plan
 from irplab.models.fuel.problem import FuelProblem
-from irplab.report.figures import BLACK, BLUE, GREY, RED, colour, draw_sites, draw_tour, literal, new_figure, site_names
+from irplab.report.figures import (
+    BLACK,
+    BLUE,
+    GREY,
+    RED,
+    colour,
+    draw_route,
+    draw_sites,
+    literal,
+    new_figure,
+    site_names,
+)
 
 MOST_TRUCKS = 60
 
@@ -26,7 +37,7 @@ def routes(result: Result) -> Figure:
         tours = [route.tour for route in driven if route.vehicle == kind]
         for number, tour in enumerate(tours):
             label = None if number else f"{len(tours)} × {literal(truck.name)}"
-            draw_tour(axes, points[[0, *tour, 0]], colour(kind), label=label)
+            draw_route(axes, problem, points, [0, *tour, 0], colour(kind), label=label)
     if (unserved := np.flatnonzero(delivered(problem, driven) == 0)[1:]).size:
         axes.plot(*points[unserved].T, "x", color=BLACK, markersize=9, zorder=4, label="unserved")
     figure.legend(loc="outside right upper", frameon=False)

@@ -10,6 +10,7 @@ import numpy as np
 
 from irplab.core.text import html_text
 from irplab.report.lettering import place_labels, round_length
+from irplab.report.positions import arrow_on
 
 _LONGEST = 26  # letters of a name
 _CROWDED = 0.3  # the share of names without room, at which the others wait for a closer zoom too
@@ -35,13 +36,13 @@ def names_html(at: np.ndarray, names: Sequence[str], numbers: dict[int, int]) ->
     return "".join(parts)
 
 
-def arrows_html(at: np.ndarray, legs: Iterable[tuple[int, int, str]]) -> str:
-    """Return an arrow on each leg, which is given by its two sites and its colour."""
+def arrows_html(legs: Iterable[tuple[np.ndarray, str]]) -> str:
+    """Return an arrow on each leg, which is given by its corners and its colour."""
     parts = []
-    for start, end, shade in legs:
-        step = at[end] - at[start]
-        if np.hypot(*step) > _SHORTEST_LEG:
-            (x, y), turn = at[start] + 0.6 * step, np.arctan2(step[1], step[0])
+    for line, shade in legs:
+        if np.hypot(*(line[-1] - line[0])) > _SHORTEST_LEG:
+            place, before = arrow_on(line)
+            (x, y), turn = place, np.arctan2(*(place - before)[::-1])
             style = f"left:{x:.0f}px;top:{y:.0f}px;border-left-color:{shade};rotate:{turn:.2f}rad"
             parts.append(f'<span class="irplab-arrow" style="{style}"></span>')
     return "".join(parts)

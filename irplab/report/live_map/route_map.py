@@ -1,6 +1,7 @@
 """The map: sites, routes by day and vehicle, and a card for the site that was clicked."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -19,9 +20,9 @@ from irplab.report.geojson import collection
 from irplab.report.live_map.card import site_card
 from irplab.report.live_map.ground import Ground, pixels, view_of
 from irplab.report.live_map.overlay import arrows_html, names_html, scale_html
-from irplab.report.live_map.shapes import MANY_SITES, Leg, Place, lines, marks, stop_numbers
-from irplab.report.live_map.tiles import Tiles
-from irplab.report.positions import positions
+from irplab.report.live_map.shapes import MANY_SITES, Leg, Place, Way, lines, marks, stop_numbers
+from irplab.report.live_map.tiles import CREDIT, Tiles
+from irplab.report.positions import line_along, positions
 from irplab.report.stills import WithStill
 
 ALL_DAYS, ALL_VEHICLES = "All days", "All vehicles"
@@ -53,7 +54,7 @@ class RouteMap(WithStill):
         self.on_drag: Callable[[int, float, float], None] | None = None
         self.leaflet: Any = None
         self.day, self.vehicle = (widgets.Dropdown(layout={"width": "12.5em", "flex": "none"}) for _ in range(2))
-        self._key, self._hint = (widgets.HTML().add_class("irplab-fine") for _ in range(2))
+        self._key, self._hint, self._credit = (widgets.HTML().add_class("irplab-fine") for _ in range(3))
         self._frame, self._quiet = widgets.Box(), False
         self._foot = widgets.HBox(
             [self._hint, tiles.view], layout={"justify_content": "space-between", "flex_flow": "row wrap"}
@@ -146,7 +147,7 @@ class RouteMap(WithStill):
         self._handle.observe(self._dragged, "location")
         close.on_click(lambda _: self.pick(None))
         self._background = None
-        self._foot.children = [self._hint, self._tiles.view] if self._ground.on_globe else [self._hint]
+        self._foot.children = [self._hint, self._credit, self._tiles.view] if self._ground.on_globe else [self._hint]
         self._tiles.suggest(problem.own_data)
         self._lay_tiles()
         self._frame.children = [self.leaflet]
@@ -164,6 +165,9 @@ class RouteMap(WithStill):
 
     def _lon_lat(self) -> np.ndarray:
         return self._ground.lon_lat(np.array([place[1:3] for place in self._places], float))
+
+    def _way(self, problem: Problem) -> Way:
+        return partial(line_along, problem, self._ground.lon_lat(positions(problem)))
 
     def _in_view(self) -> list[MapRoute]:
         day, vehicle = self.day.value, self.vehicle.value
@@ -183,9 +187,11 @@ class RouteMap(WithStill):
         self._numbers = {names[site]: n for site, n in (stop_numbers(routes) or {}).items()} if names else {}
         features = marks(self._lon_lat(), self._places, self._numbers)
         if self._result is not None:
-            at = self._ground.lon_lat(positions(self._result.problem))
-            features = lines(at, routes, self._routes, shades, self._shared_legs) + features
+            features = (
+                lines(self._way(self._result.problem), routes, self._routes, shades, self._shared_legs) + features
+            )
         self._shapes.data = collection(features)
+        self._credit.value = f"Roads {CREDIT}" if self._result and self._result.problem.road_lines else ""
         driving = [name for name in shades if any(route.vehicle == name for route in routes)]
         keys = [
             f'<span class="irplab-key" style="background:{shades[name]}"></span>{html_text(name)}' for name in driving
@@ -208,10 +214,10 @@ class RouteMap(WithStill):
         numbers = {k: self._numbers[place.name] for k, place in enumerate(places) if place.name in self._numbers}
         html = names_html(pixels(lon_lat[known], zoom) - pin, names, numbers)
         if self._result is not None:
-            at = pixels(self._ground.lon_lat(positions(self._result.problem)), zoom) - pin
+            way = self._way(self._result.problem)
             there_and_back = {tuple(r.path[1:]) for r in routes if len(r.path) == 3 and r.path[0] == r.path[2]}
-            legs = {(*leg, shades[r.vehicle]) for r in routes for leg in pairwise(r.path) if leg not in there_and_back}
-            html = arrows_html(at, sorted(legs)) + html
+            legs = {(leg, shades[r.vehicle]) for r in routes for leg in pairwise(r.path) if leg not in there_and_back}
+            html = arrows_html((pixels(way(leg), zoom) - pin, shade) for leg, shade in sorted(legs)) + html
         old, self._pin.icon = self._pin.icon, _icon(f'<div class="irplab-overlay">{html}</div>', 0)
         old.close()
         per_pixel = self._ground.per_pixel(zoom, self._pin.location[0])

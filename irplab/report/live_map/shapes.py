@@ -1,6 +1,6 @@
 """The lines and the marks of the map, as GeoJSON features that carry their own style."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from irplab.report.geojson import feature
 
 MANY_SITES = 120  # beyond these, the marks are small
 _MOST_FAINT = 100  # routes of other days
+Way = Callable[[tuple[int, int]], np.ndarray]  # the corners of the line from one site to another
 Leg = tuple[str, int, int]  # a day, and the sites from and to
 
 
@@ -39,11 +40,7 @@ def stop_numbers(routes: Sequence[MapRoute]) -> dict[int, int] | None:
 
 
 def lines(
-    at: np.ndarray,
-    picked: Sequence[MapRoute],
-    every: Sequence[MapRoute],
-    shades: Mapping[str, str],
-    pale: Collection[Leg],
+    way: Way, picked: Sequence[MapRoute], every: Sequence[MapRoute], shades: Mapping[str, str], pale: Collection[Leg]
 ) -> list[Document]:
     """Draw the `picked` routes in their vehicles' colours, over a faint drawing of `every` route."""
     by_style = {(GREY, 1.2, 0.35): {leg for route in every[:_MOST_FAINT] for leg in pairwise(route.path)}}
@@ -54,7 +51,7 @@ def lines(
     features = []
     for (shade, weight, opacity), legs in by_style.items():
         style = {"color": shade, "weight": weight, "opacity": opacity, "interactive": False}
-        features.append(feature("MultiLineString", [at[list(leg)].tolist() for leg in legs], {"style": style}))
+        features.append(feature("MultiLineString", [way(leg).tolist() for leg in legs], {"style": style}))
     return features
 
 

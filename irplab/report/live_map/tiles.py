@@ -10,7 +10,7 @@ from irplab.core.errors import InputError
 from irplab.core.text import html_text
 
 OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 _FORM = f"The address of the tiles must start with http and hold {{z}}, {{x}} and {{y}}, as in {OPEN_STREET_MAP}"
 
 
@@ -44,7 +44,8 @@ class Tiles:
         address = self.address.value.strip()
         if not (self.switch.value and _is_address(address)):
             return None
-        credit = _CREDIT if address == OPEN_STREET_MAP else html_text(urlsplit(address).hostname or "")
+        # Nearly all providers draw OpenStreetMap's data.
+        credit = CREDIT if address == OPEN_STREET_MAP else f"{html_text(urlsplit(address).hostname or '')}, {CREDIT}"
         return TileLayer(url=address, attribution=credit, opacity=0.6, max_zoom=22, max_native_zoom=19)
 
     def _choose(self, _change: object) -> None:

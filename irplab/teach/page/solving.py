@@ -1,17 +1,22 @@
 """A request to solve, and the bar that shows how it is going."""
 
+import json
+import os
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import ipywidgets as widgets
 
+from irplab.core.diagnostics import Diagnostic
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.run import reporting_to
 from irplab.models import api
+from irplab.routing.roads.choice import PAGE_ROADS
 from irplab.teach.forms import button, set_visible
 from irplab.teach.page.case import Entered
 
@@ -64,4 +69,16 @@ class Request(NamedTuple):
         if result.cost is None or result.status == "infeasible":
             reasons = result.warnings or ["None was found in the time."]
             raise InputError("\n".join([f"There is no plan. {reasons[0]}", *reasons[1:]]))
+        return _on_roads(result)
+
+
+def _on_roads(result: Result) -> Result:
+    """Draw along the roads that `irplab app` was given, where a plan was made on road distances."""
+    options, problem = os.environ.get(PAGE_ROADS), result.problem
+    if not (options and "lat" in problem.sites.columns and "distances" in problem.tables):
         return result
+    try:
+        return result.on_roads(progress=False, **json.loads(options))
+    except InputError as error:
+        doubt = Diagnostic.warning("no-roads", f"The routes are drawn as straight lines. {error}")
+        return replace(result, warnings=[*result.warnings, doubt.text], diagnostics=(*result.diagnostics, doubt))
