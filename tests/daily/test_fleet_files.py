@@ -196,8 +196,8 @@ def test_the_sheets_say_what_goes_where_and_the_plan_reads_back(tmp_path, monkey
     steps = sheets["driver 1"][sheets["driver 1"]["route"] == 1]
     loaded, dropped = steps[steps["do"] == "load and leave"], steps[steps["do"] == "deliver"]
     assert loaded["compartment"].tolist() == ["1", "2"] and (loaded["quantity"] <= [60, 30]).all()
-    columns = ["compartment", "product", "quantity"]
-    assert sorted(loaded[columns].to_numpy().tolist()) == sorted(dropped[columns].to_numpy().tolist())
+    (product,) = set(loaded["product"])  # each tank takes a whole load
+    assert dropped[["product", "quantity", "compartment"]].to_numpy().tolist() == [[product, 90, "1 (60) + 2 (30)"]]
     assert dropped[["label", "address"]].iloc[0].tolist() == ["Alder", "Mill Lane 4"]
     assert "B2, Birch, Quay 9, Ost (" in " ".join(sheets["routes"]["stops"]) and "compartments" in sheets
     for name in ("plan.csv", "plan.xlsx"):

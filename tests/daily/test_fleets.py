@@ -13,8 +13,10 @@ from daily_cases import METHODS, fit, random_case, second_opinion, solve, with_f
 
 import irplab
 from irplab.models.daily.compartments import _filled
+from irplab.models.daily.methods.dispatch import _joined
 from irplab.models.daily.methods.partitions import best_partition, partitions_for_one
 from irplab.models.daily.methods.search.stowage import least_cut, room_for
+from irplab.models.daily.routes import Delivery, Visit
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -25,6 +27,11 @@ def test_every_mix_of_rules_is_kept(seed, method):
     assert result.status == "feasible", result.warnings
     replay = json.loads(json.dumps(result.details["replay"]))
     assert second_opinion(case, replay["routes"]) == pytest.approx((result.cost, replay["fill_rate"]))
+
+
+def test_two_visits_become_one_where_the_one_between_gets_nothing():
+    visits = [Visit(1, (Delivery(tank, 5),), 480) for tank in (0, 1, 0)]
+    assert list(_joined(visits)) == [Visit(1, (Delivery(0, 10), Delivery(1, 5)), 480)]
 
 
 class OneDay:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 
 import numpy as np
@@ -23,7 +23,7 @@ def as_routes(morning: Morning, clients: Clients, planned: Sequence[PlannedRoute
     problem, routes = morning.problem, []
     for each in planned:
         vehicle = problem.usable_types[each.vehicle_type]
-        trips = [Trip(tuple(_visits(problem, clients, trip, drops, vehicle.depot))) for trip in each.trips]
+        trips = [Trip(tuple(_joined(_visits(problem, clients, trip, drops, vehicle.depot)))) for trip in each.trips]
         routes.append(Route(0, vehicle, tuple(trip for trip in trips if trip.load > 0)))
     routes = _numbered(problem, [route for route in routes if route.trips])
     if not problem.has_use_hours.any():
@@ -54,16 +54,22 @@ def _visits(problem: DailyProblem, clients: Clients, trip: list[int], drops: Dro
     stops = shared_visits(clients, trip)
     before, next_sites = depot, [*(site for site, _, _ in stops[1:]), depot]
     for (site, opens, same), after in zip(stops, next_sites, strict=True):
-        by_tank = defaultdict[int, float](float)
-        for tank, quantity in (delivery for client in same for delivery in drops.get(client, [])):
-            by_tank[tank] += quantity
-        if not any(by_tank.values()):
-            by_tank.clear()
+        brought = tuple(delivery for client in same for delivery in drops.get(client, []))
+        if not any(quantity for _, quantity in brought):
             if not _is_short_cut(problem, before, site, after):
                 continue
-            by_tank[problem.tanks.of_site(site)[0]] = 0
-        yield Visit(site, tuple(Delivery(tank, _tidy(quantity)) for tank, quantity in by_tank.items()), opens)
+            brought = (Delivery(problem.tanks.of_site(site)[0], 0),)
+        yield Visit(site, brought, opens)
         before = site
+
+
+def _joined(visits: Iterable[Visit]) -> Iterator[Visit]:
+    """Add up what each tank gets. Two visits to one site become one, where the visit between them was left out."""
+    for (site, opens), same in groupby(visits, lambda visit: (visit.site, visit.arrival)):
+        by_tank = defaultdict[int, float](float)
+        for tank, quantity in (delivery for visit in same for delivery in visit.deliveries):
+            by_tank[tank] += quantity
+        yield Visit(site, tuple(Delivery(tank, _tidy(quantity)) for tank, quantity in by_tank.items()), opens)
 
 
 def _is_short_cut(problem: DailyProblem, before: int, site: int, after: int) -> bool:
