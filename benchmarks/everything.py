@@ -2,11 +2,13 @@
 
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 # What each script needs from the folder of public instances.
 NEEDS = {"classic": ".", "fuel": "solomon/R101.txt", "consistent": "cordeau/pr01.txt", "continuous": "cordeau/pr01.txt"}
 NEEDS |= {"daily": "coelho2014", "daily_real": "demand", "forecast": "demand"}
+NEEDS |= {"roads": "roads/liechtenstein.osm.pbf"} if find_spec("valhalla") else {}
 SCRIPTS = [
     "starting",
     "sizes",

@@ -28,6 +28,8 @@ book_parts = {
         "docs/what-if",
         "docs/input",
         "docs/forecasts",
+        "docs/fleets",
+        "docs/roads",
         "docs/extending",
         "docs/learning",
         "docs/studies",

@@ -87,6 +87,11 @@ def roads(
     ------
     InputError
         If a site is far from any road, or a pair has no way. `out` then has all other pairs, and those blank.
+
+    Examples
+    --------
+    >>> table = irplab.roads("sites.csv", "roads.csv", osm="region.osm.pbf", weight=26)  # doctest: +SKIP
+    >>> problem = irplab.load("daily", "sites.csv", distances=table)  # doctest: +SKIP
     """
     import pandas as pd
 

@@ -216,6 +216,14 @@ def test_routes_are_drawn_along_the_roads(roads, tmp_path, cli):
     assert max(map(len, live._shapes.data["features"][0]["geometry"]["coordinates"])) > 4
 
 
+def test_a_leg_outside_the_map_is_drawn_straight_and_said_to_be(roads):
+    problem = irplab.load("daily", sites(Abroad=(90, 3)).tail(2), capacity=9, mean=5, vehicle_capacity=9, periods=1)
+    result = irplab.evaluate(problem, {"routes": [{"stops": [{"site": "Abroad", "quantity": 5}]}]})
+    with pytest.warns(UserWarning) as told:
+        assert not result.on_roads(**roads).problem.road_lines
+    assert "to 'Abroad'" in str(told[0].message) and "planned on straight lines" in str(told[1].message)
+
+
 @pytest.mark.parametrize(
     ("content", "words"), [(lambda data: b"name,lat,lon", "not an"), (lambda data: data[:300], "cut short")]
 )

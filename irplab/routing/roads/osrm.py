@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from irplab.routing.roads.router import Ask, Piece
+from irplab.routing.roads.router import Ask, Piece, Refusal
+
+OUTSIDE = 35_000  # metres from any road, at which Valhalla gives up too
 
 
 class Osrm:
@@ -30,6 +32,8 @@ class Osrm:
     def line(self, origin: np.ndarray, destination: np.ndarray) -> str:
         places = _coordinates(np.array([origin, destination]))
         answer = self._ask(f"route/v1/driving/{places}?overview=full&geometries=polyline6", None)
+        if max(point["distance"] for point in answer["waypoints"]) > OUTSIDE:
+            raise Refusal("NoSegment", "a site lies outside the map")
         return str(answer["routes"][0]["geometry"])
 
 

@@ -52,4 +52,4 @@ class Router(Protocol):
         """Return the ways between them."""
 
     def line(self, origin: np.ndarray, destination: np.ndarray) -> str:
-        """Return one way as an encoded polyline, with six decimals."""
+        """Return one way as an encoded polyline, with six decimals. It may raise `Refusal`."""

@@ -21,7 +21,7 @@ WITH_FIGURES, MOST_NAMED = 10, 500  # tanks in one warning
 SHOP_HOURS = (480.0, 1080.0)  # assumed, to tell whether the time of a visit may matter
 
 _IN_WORDS = {
-    Cause.OUT_OF_REACH: "No vehicle that it allows can reach it in time, and carry its minimum_drop.",
+    Cause.OUT_OF_REACH: "No vehicle can reach it in time, or carry its minimum_drop, of the types that it allows.",
     Cause.CLOSED: "Its stock does not last through the days without deliveries. See closed_days and capacity.",
     Cause.SURPRISE: "Its demand was far above the forecast. Set country for holidays, or give events or demand.",
     Cause.LATE: "It runs dry before the vehicle comes. An earlier open or day_start, or more capacity, would help.",
