@@ -230,6 +230,10 @@ class Model(Generic[P]):
         names = [column.name for column in self.columns if column.name in ("std", "capacity", "minimum", "stock")]
         return {"demand": problem.column("mean"), **{name: problem.column(name) for name in names}}
 
+    def review_tables(self, problem: P) -> dict[str, pd.DataFrame]:
+        """Return further tables for `irplab check`, by title."""
+        return {}
+
     def read_benchmark(self, text: str, source: str, reading: Reading) -> Inputs | None:
         """Read a file in a benchmark format that the model takes. None for any other text."""
         return None

@@ -210,6 +210,7 @@ class Problem(_Declared, Generic[PlanType]):
         ]
         more: Document = {} if self.history is None else {"history": self.history.to_dict()}
         more |= {"skipped": list(self.sites.skipped)} if self.sites.skipped else {}
+        more |= {"ids": {title: dict(names) for title, names in self.sites.ids.items()}} if self.sites.ids else {}
         more |= {"road_lines": [[*leg, line] for leg, line in self.road_lines.items()]} if self.road_lines else {}
         return {
             "format": FORMAT,

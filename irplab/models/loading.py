@@ -74,12 +74,15 @@ def load(
 def restore(model: Model, document: Document, source: str) -> Problem:
     reading = Reading()
     problem = build(model, from_document(document, source, model.name, reading), reading)
-    saved = document.get("problem", document).get("road_lines", ())
+    saved = document.get("problem", document)
     try:
-        lines = {(int(start), int(end)): str(line) for start, end, line in saved}
-    except (TypeError, ValueError):
-        raise InputError(f"{source}: its road_lines are damaged. Use a file as irplab saves it.") from None
-    return dataclasses.replace(problem, road_lines=lines) if lines else problem
+        lines = {(int(start), int(end)): str(line) for start, end, line in saved.get("road_lines", ())}
+        ids = {title: {cell: str(name) for cell, name in own.items()} for title, own in saved.get("ids", {}).items()}
+    except (TypeError, ValueError, AttributeError):
+        raise InputError(f"{source}: its road_lines or ids are damaged. Use a file as irplab saves it.") from None
+    if not (lines or ids):
+        return problem
+    return dataclasses.replace(problem, road_lines=lines, sites=dataclasses.replace(problem.sites, ids=ids))
 
 
 def replace(problem: Problem, changes: Mapping[str, object]) -> Problem:

@@ -60,6 +60,7 @@ def _tables(problem: Problem) -> dict[str, pd.DataFrame]:
     tables = {
         "Columns": _columns(problem),
         "Customers: cover is the days, or periods, that a full tank or the opening stock lasts": _customers(problem),
+        **problem.model.review_tables(problem),
         "Stretches of the history that are not plainly demand": _stretches(problem),
         "Parameters that are set": _parameters(problem, problem.given),
         "Defaults that will count": _parameters(problem, frozenset(problem.defaults)),

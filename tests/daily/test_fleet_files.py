@@ -237,3 +237,50 @@ def test_the_stocks_of_a_later_morning_with_one_depot_that_has_enough():
     policy = solve(irplab.load("daily", sites, vehicle_capacity=100, shortage_cost=50, periods=1)).plan
     answers = [policy(stocks, period=3) for stocks in ({"North": 0, "A1": 0, "B2": 90}, [0, 0, 90], [0, 999, 0, 90])]
     assert answers[0] == answers[1] == answers[2] and [each["depot"] for each in answers[0]["routes"]] == ["South"]
+
+
+@pytest.mark.parametrize("method", ["patterns", "top-up"])
+def test_a_site_that_needs_a_vehicle_of_its_own_is_not_put_off(method):
+    sites = frame(
+        "name,x,y,allowed,stock\nDepot,0,0,,\nHut,0,30,jeep,0\n" + "".join(f"S{n},{n},3,,300\n" for n in range(8))
+    )
+    fleet = frame("name,capacity,fixed_cost\ntruck,3000,60\njeep,1000,150\n")
+    problem = irplab.load("daily", sites, fleet=fleet, capacity=1200, mean=100, std=10, periods=3)
+    result = irplab.solve(problem, method, iterations=300, time_limit=600)
+    assert "Hut" in set(result.to_frame()["site"])
+
+
+@pytest.mark.parametrize("method", ["patterns", "top-up"])
+def test_nor_is_a_rare_product_that_needs_a_trip_of_its_own(method):
+    sites = frame("name,x,y\nDepot,0,0\nHut,0,60\n" + "".join(f"S{n},{n},3\n" for n in range(8)))
+    tanks = frame("site,product,stock\nHut,gas,0\n" + "".join(f"S{n},oil,300\n" for n in range(8)))
+    fleet = frame("name,compartments,fixed_cost\ntruck,9000,60\n")
+    problem = irplab.load("daily", sites, tanks=tanks, fleet=fleet, capacity=1200, mean=100, std=10, periods=3)
+    result = irplab.solve(problem, method, iterations=300, time_limit=600)
+    assert "Hut" in set(result.to_frame()["site"])
+
+
+def test_a_list_of_plates_with_a_column_for_each_compartment(with_fleet):
+    problem = with_fleet("Number plate;Comp 1;Comp 2;Comp 3;start;end\nAB 1;9 000;6000;0;0600;1400\nAB 2;500;;200;;\n")
+    assert [(each.name, each.compartments) for each in problem.vehicle_types] == [
+        ("AB 1", (9000, 6000)),
+        ("AB 2", (500, 200)),
+    ]
+    assert "1400 is read as minutes, and so as 23:20" in " ".join(problem.warnings)
+    assert "9000 6000" in problem.summary() and "10:00 to 23:20" in problem.summary()
+
+
+def test_what_has_no_effect_is_said_to_have_none():
+    tanks = frame(TANKS).assign(**{"Minimum drop": 10}).to_csv(index=False)
+    said = " ".join(two_depots(tanks=tanks, fleet=FLEET.replace(",,,", ",,,1"), time_cost=2).warnings)
+    assert "Give minimum_drop in the sites table" in said and "If it means minimum" not in said
+    assert "gives each type its time_cost" in said
+
+
+def test_a_site_s_number_serves_for_skip_and_on_the_next_morning(write, tmp_path, cli):
+    sites = write("No,Name,x,y\n1,Depot,0,0\n31,Alder,0,5\n32,Birch,5,0\n33,Cedar,5,5\n")
+    tanks = write("No,product,capacity,stock,mean\n31,oil,90,0,9\n32,oil,90,90,9\n33,oil,90,0,9\n", "tanks.csv")
+    solve(irplab.load("daily", sites, tanks=tanks, skip="Cedar", shortage_cost=9, periods=1)).save(tmp_path / "r.json")
+    stocks = write("No,product,stock\n31,oil,90\n32,oil,0\n33,oil,0\n", "stocks.csv")
+    decision = json.loads(cli("decide", tmp_path / "r.json", stocks, "--period", 2, "--json").out)
+    assert [stop["site"] for each in decision["routes"] for stop in each["stops"]] == ["Birch"]

@@ -164,3 +164,11 @@ def test_the_polyline_of_the_format_s_own_example():
     """That has five decimals, and ours have six."""
     points = 10 * _decoded("_p~iF~ps|U_ulLnnqC_mqNvxq`@")
     assert points.ravel().tolist() == pytest.approx([-120.2, 38.5, -120.95, 40.7, -126.453, 43.252])
+
+
+def test_a_model_notices_a_table_that_is_out_of_date(server, write, tmp_path):
+    irplab.roads(write(SITES), out := tmp_path / "roads.csv", server=server.address)
+    moved = irplab.load("daily", write(SITES.replace("52.2,", "52.23,")), capacity=50, distances=out)
+    assert [each.sites for each in moved.diagnostics if each.code == "moved-site"] == [("C",)]
+    with pytest.raises(irplab.InputError, match=r"no pairs for 'New'\. Run irplab roads again"):
+        irplab.load("daily", write(SITES + "New,52.3,5.3,9,2\n"), capacity=50, distances=out)

@@ -48,6 +48,7 @@ class Header:
         self.columns: dict[str, int] = {}  # by our name
         self.foreign: Aliases = {}  # the columns that other models read
         self.how: dict[str, How] = {}
+        self.explained: set[int] = set()  # unused columns whose meaning is known, and so are no look-alikes
         self.rivals: dict[str, list[int]] = {}  # where several columns fit
         self.placing = Placing(kind, table.source, self.titles, list(aliases), self.columns)
         if not table.ours:
@@ -189,7 +190,7 @@ class Header:
 
     def look_alike(self, name: str) -> int | None:
         """Return an unused column whose title may have been meant for `name`."""
-        titles = {split_title(self.titles[column])[0]: column for column in self.unused}
+        titles = {split_title(self.titles[column])[0]: column for column in self.unused if column not in self.explained}
         close = get_close_matches(name, titles, 1, 0.75) or [words for words in titles if name in words.split()]
         return titles[close[0]] if close and name not in self.told else None
 

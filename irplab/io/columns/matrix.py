@@ -1,5 +1,7 @@
 """Site-by-site tables, such as distances: square, with or without labels, or as from/to/value rows."""
 
+import math
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,6 +14,7 @@ from irplab.core.sites import Sites, frozen
 from irplab.core.text import listing
 from irplab.io.columns.headers import Header
 from irplab.io.columns.pairs import pairs_header
+from irplab.io.columns.tanks import SAME_PLACE
 from irplab.io.reading import Reading
 from irplab.io.spreadsheets import unguarded
 from irplab.io.tables.numbers import CellError, NumberReader, is_text
@@ -33,6 +36,7 @@ def read_matrix(table: Table, kind: str, sites: Sites, reading: Reading, per_hou
     index = {name_key(name): site for site, name in enumerate(sites.names)}
     if (header := pairs_header(table, kind, sites, reading, per_hour)) is not None:
         entries = _from_rows(header, index)
+        _check_sites(header, sites, entries)
     else:
         entries = _from_square(table, sites, index, reading)
         reading.tell(*table.findings)
@@ -55,6 +59,26 @@ def _from_rows(header: Header, index: dict[str, int]) -> list[Entry]:
     _note_others(header.table, (name for name in starts + ends if name not in index), header.reading)
     rows = zip(header.numbers(), starts, ends, header.cells("value"), strict=True)
     return [(row, index[start], index[end], cell) for row, start, end, cell in rows if start in index and end in index]
+
+
+def _check_sites(header: Header, sites: Sites, entries: list[Entry]) -> None:
+    """Name the sites that a table of pairs lacks. If `irplab roads` wrote it, its notes also tell who has moved."""
+    source, notes = header.table.source, [column for column in header.unused if header.titles[column] == "note"]
+    listed = {site for _, start, end, _ in entries for site in (start, end)}
+    if missing := tuple(name for site, name in enumerate(sites.names) if site not in listed):
+        advice = "Run irplab roads again" if notes else "Add them"
+        text = f"{source} has no pairs for {listing(map(repr, missing))}. {advice}, or correct the name."
+        raise InputError(Diagnostic.error("missing-pair", text, sites=missing))
+    if not notes or "lat" not in sites.columns:
+        return
+    moved = []
+    for name, note in zip(header.cells("from"), header.cells_at(notes[0]), strict=True):
+        if note and name in sites.index and (then := re.match(r"from (-?\d+\.\d+) (-?\d+\.\d+) by ", str(note))):
+            now = sites["lat"][sites.index[name]], sites["lon"][sites.index[name]]
+            moved += [name] * (math.dist(now, list(map(float, then.groups()))) > SAME_PLACE)
+    if moved:
+        text = f"{source} was made for another position of {listing(map(repr, moved))}. Run irplab roads again."
+        header.reading.warn("moved-site", text, sites=tuple(moved), table="distances")
 
 
 def _from_square(table: Table, sites: Sites, index: dict[str, int], reading: Reading) -> list[Entry]:

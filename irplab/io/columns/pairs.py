@@ -34,10 +34,11 @@ def pairs_header(table: Table, kind: str, sites: Sites, reading: Reading, per_ho
     if len(named) == len(open_ends):
         for name, column in zip(open_ends, named, strict=True):
             header.place(name, [column], How.SITE_NAMES)
+    has_both = {"distance", "time"} <= header.columns.keys()
     _choose_value(header, kind)
     header.require(["from", "to", "value"], {"value": header.mostly(is_figure)})
     header.drop_totals(["from", "to"], sites.names)
-    header.finish()
+    header.finish(briefly=f"has the {kind} in {header.title('value')!r}" if has_both else "")
     if kind == "times" and not _in_unit(header, "value", per_hour):
         if header.how["value"] == How.TOLD:
             reading.warn("other-unit", f"{table.source}: {other_time_unit(header.title('value'), per_hour)}")

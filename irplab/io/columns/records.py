@@ -16,11 +16,11 @@ from irplab.core.sites import Sites
 from irplab.io.columns.headers import Header
 from irplab.io.columns.shapes import in_long_form
 from irplab.io.columns.site_columns import OTHER_NAMES, SITE_NAMES, holds_site_names
-from irplab.io.columns.titles import concepts, plain_unit, time_units
+from irplab.io.columns.titles import concepts, plain_unit, squeezed, time_units
 from irplab.io.reading import Reading
 from irplab.io.spreadsheets import unguarded
 from irplab.io.tables.dates import is_date, read_dates, says_date
-from irplab.io.tables.numbers import CellError, NumberReader, is_figure, is_number, list_parts
+from irplab.io.tables.numbers import CellError, NumberReader, is_blank, is_figure, is_number, list_parts
 from irplab.io.tables.table import Table
 
 _OTHER_NAMES = {
@@ -43,7 +43,7 @@ _OTHER_NAMES = {
     "capacity": (*OTHER_NAMES["capacity"], "vehicle capacity", "truck capacity", "payload", "size"),
     "fixed_cost": ("fixed", "cost per day", "daily cost", "day rate"),
     "shift": ("shift length", "max shift", "max duration", "working time"),
-    "product": ("fuel", "grade", "sku", "item", "article"),
+    "product": ("fuel", "grade", "sku", "item", "article", "stream", "waste stream"),
     "stop": ("order", "sequence"),
     "quantity": ("qty", "delivery", "delivered", "amount"),
 }
@@ -61,6 +61,7 @@ def read_records(
 
     present = [name for name in names if name in header.columns]
     cells = {name: list(header.cells(name)) for name in present}
+    cells |= {name: _joined_parts(header, name) for name in layout.lists if f"{name} 2" in header.columns}
     listed = [part for name in layout.lists for cell in cells.get(name, ()) for part in list_parts(cell)]
     reader = NumberReader(table, [*(cell for column in numbers for cell in cells[column.name]), *listed], reading)
     site_names = {name_key(name): name for name in sites.names}
@@ -95,7 +96,8 @@ def read_records(
                 row, record = kept[key][0], _as_one_tank(kept[key][1], record, header)
             elif key in kept:
                 same = " and ".join(name for name in layout.key if name in record)
-                raise _fault("repeated-row", None, f"row {kept[key][0]} has the same {same}. Keep one.")
+                advice = "Keep one, with a count, or give each its own name." if "count" in names else "Keep one."
+                raise _fault("repeated-row", None, f"row {kept[key][0]} has the same {same}. {advice}")
             kept[key] = row, record
         except InputError as error:
             faults.append(replace(error.diagnostics[0], source=table.source, rows=(row,)))
@@ -127,7 +129,9 @@ def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Si
     others = {name: (*_OTHER_NAMES.get(name, ()), *layout.aliases.get(name, ())) for name in names}
     aliases = {name: [other for other in others[name] if other not in names] for name in names}
     header = Header(table, kind, aliases, reading)
-    header.place_known(first_wins=["site"])
+    header.place_known(first_wins=["site", *(["name"] if kind == "fleet" else [])])
+    if "compartments" in layout.lists and header.is_open("compartments"):
+        _place_compartments(header)
     holds_dates = header.mostly(says_date)
     if "date" in names and "period" in header.columns and header.is_open("date"):
         position = header.columns["period"]
@@ -152,9 +156,35 @@ def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Si
     figures = {column.name: header.mostly(is_figure) for column in layout.numbers}
     header.require(needed, figures)
     header.drop_totals(needed, sites.names)
+    if kind == "tanks":
+        _point_to_sites(header, names)
     header.warn_of_look_alikes(names, figures)
     header.finish()
     return header
+
+
+def _place_compartments(header: Header) -> None:
+    """Each may have a column of its own, as Comp 1, Comp 2 and Comp 3."""
+    numbered = re.compile(r"(comp|compartment|chamber|pot|kammer|vak)\d+")
+    for number, column in enumerate((c for c in header.unused if numbered.fullmatch(squeezed(header.titles[c]))), 1):
+        header.place("compartments" if number == 1 else f"compartments {number}", [column], How.TITLE)
+
+
+def _joined_parts(header: Header, name: str) -> list[Cell]:
+    """Return the cells of several columns as one list for each row. A 0 stands for none."""
+    columns = [header.cells(own) for own in header.columns if own.startswith(name)]
+    rows = ([label(cell) for cell in row if not is_blank(cell)] for row in zip(*columns, strict=True))
+    return [" ".join(re.sub(r"\s", "", cell) for cell in row if cell != "0") for row in rows]
+
+
+def _point_to_sites(header: Header, names: list[str]) -> None:
+    """Warn of a column that counts for a whole site. It must not be taken for a misspelt one of a tank."""
+    for name in (name for name in ("minimum_drop", "service_time", "open", "close") if name not in names):
+        titles = set(map(squeezed, (name, *OTHER_NAMES[name])))
+        for column in (column for column in header.unused if squeezed(header.titles[column]) in titles):
+            text = f"{header.table.source}: {header.titles[column]!r} is ignored here. Give {name} in the sites table."
+            header.reading.warn("ignored-column", text, column=name)
+            header.explained.add(column)
 
 
 def _release_other_depot(header: Header, sites: Sites) -> None:

@@ -44,6 +44,7 @@ def read_sites(
     needed = [c.name for c in columns if not (c.for_customers or c.for_depots or c.optional or c.name in later)]
     header, position = place_site_columns(table, columns, reading, needed, has_distances, given, texts)
     depot = None if table.ours else reading.options.depot
+    ids = _ids(header)  # of the sites that are skipped too, so that their rows in other tables are known
     skipped = _skip(header, reading)
     found = _Rows(header, depot, alone)
     present = [*position, *(column for column in columns if column.name in header.columns)]
@@ -68,7 +69,7 @@ def read_sites(
         rows=tuple(found.rows[site] for site in order),
         closed_dates=found.closed_dates,
         skipped=skipped,
-        ids=_ids(header, found.names),
+        ids=ids,
         texts={name: _texts(header, name, found.names) for name in texts if name in header.columns},
     )
     return with_depot(sites, depot, position, has_distances) if depot is not None and not sites.depots else sites
@@ -101,8 +102,9 @@ def _texts(header: Header, column: str, names: Sequence[str]) -> dict[str, str]:
     return {name: name_key(cell) for name, cell in zip(names, header.cells(column), strict=True) if cell != ""}
 
 
-def _ids(header: Header, names: Sequence[str]) -> dict[str, dict[str, str]]:
+def _ids(header: Header) -> dict[str, dict[str, str]]:
     """Return the other columns that tell the sites apart too, each with the name for every cell."""
+    names = list(map(label, header.cells("name")))
     found, labels = {}, [column for name, column in header.columns.items() if name == "label"]
     for column in [*header.unused, *labels] if not header.table.ours else ():
         keys = [loose_key(cell) for cell in header.cells_at(column)]

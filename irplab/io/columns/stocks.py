@@ -41,7 +41,7 @@ def read_stocks(
     reading, first = reading or Reading(), 0 if with_depots else sites.depots
     wanted, in_percent = sites.names[first:], False
     if isinstance(source, str | PathLike) or hasattr(source, "columns"):
-        table = open_stocks(source, reading)
+        table = open_stocks(source, sites, reading)
         header = _header(table, sites, reading)
         rows = header.numbers()
         names, cells = list(header.cells("site")), list(header.cells("stock"))
@@ -88,9 +88,13 @@ def read_stocks(
     return np.array([stocks.get(site, 0.0) for site in range(len(sites))])
 
 
-def open_stocks(source: object, reading: Reading) -> Table:
-    """Return the table of stocks in a `source`, with the setting `cells` applied."""
-    return with_cells({"stocks": open_table(source, "stocks", reading)}, reading)["stocks"]
+def open_stocks(source: object, sites: Sites, reading: Reading) -> Table:
+    """Return the table of stocks in a `source`, with the setting `cells` applied, and names for any sites' numbers."""
+    from irplab.io.columns.shapes import by_site_name  # which needs this module's titles
+
+    return by_site_name(
+        with_cells({"stocks": open_table(source, "stocks", reading)}, reading)["stocks"], sites, reading
+    )
 
 
 def _header(table: Table, sites: Sites, reading: Reading) -> Header:

@@ -61,8 +61,8 @@ _WORDS = {
     "distancia distanza vzdalenost odleglosc mesafe",
     "from": "from origin source van von origen origine desde da z od",
     "to": "to destination target naar nach ziel vers destino hasta do",
-    "product": "product fuel grade sku item article commodity material brandstof artikel produkt sorte kraftstoff "
-    "produit carburant producto prodotto produto palivo paliwo urun 商品",
+    "product": "product fuel grade sku item article commodity material stream brandstof artikel produkt sorte "
+    "kraftstoff produit carburant producto prodotto produto palivo paliwo urun 商品",
     "service": "service unloading stop",
     "holding": "holding carrying",
     "shortage": "shortage stockout penalty",

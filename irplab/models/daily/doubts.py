@@ -188,6 +188,13 @@ def _hours_doubts(problem: DailyProblem) -> Iterator[Finding]:
     if starts := [row["start"] for row in problem.records.get("fleet", ()) if 0 < (row.get("start") or 0) < 24]:
         text = f"A start of {starts[0]:g} is read as minutes after midnight. Write times as in 06:00."
         yield Diagnostic.warning("other-unit", text, column="start")
+    times = [row.get(name) or 0 for row in problem.records.get("fleet", ()) for name in ("start", "end")]
+    times += [time for name in ("open", "close") for time in np.nan_to_num(problem.sites.or_blank(name))]
+    if problem.own_data and (odd := [time for time in times if time % 100 == 0 and time % 15 and time <= 2400]):
+        text = (
+            f"A time of {odd[0]:g} is read as minutes, and so as {clock(odd[0])}. For {odd[0] / 100:g}:00, write that."
+        )
+        yield Diagnostic.warning("other-unit", text)
     closes = problem.sites.or_blank("close")
     if 0 < np.nanmax(closes, initial=0) <= 24:
         yield Diagnostic.warning(

@@ -30,6 +30,15 @@ FLEET = Layout(
     optional_labels=("depot", "compartments"),
     lists=("compartments",),
     aliases={
+        "name": (
+            "vehicle type",
+            "truck type",
+            "number plate",
+            "licence plate",
+            "license plate",
+            "plate",
+            "registration",
+        ),
         "count": ("quantity", "qty", "vehicles", "number of vehicles", "how many"),
         "shift": ("max hours", "hours", "working hours", "shift hours", "hours per day"),
         "start": ("start time", "shift start", "earliest start", "from", "available from"),

@@ -27,6 +27,12 @@ def fleet_doubts(problem: DailyProblem) -> Iterator[Finding]:
         yield Diagnostic.warning(
             "unused-setting", f"{problem.records['fleet'].source} gives the fleet, so {' and '.join(idle)} is not used."
         )
+    for name in (
+        sorted(problem.given & {"fixed_cost", "shift", "distance_cost", "time_cost"}) if problem.own_data else ()
+    ):
+        if "fleet" in problem.records and None not in problem.records["fleet"][name]:
+            text = f"{problem.records['fleet'].source} gives each type its {name}, so the parameter is not used."
+            yield Diagnostic.warning("unused-setting", text)
     if "fleet" in problem.records and "count" not in problem.records["fleet"].columns and problem.own_data:
         yield Diagnostic.warning(
             "unlimited-fleet",
@@ -58,7 +64,9 @@ def _depot_doubts(problem: DailyProblem) -> Iterator[Finding]:
         yield Diagnostic.warning("no-depot-given", text, remedy, column="depot")
     staffed = {each.depot for each in problem.usable_types}
     for depot in (depot for depot in range(sites.depots) if staffed and depot not in staffed):
-        yield sites.doubt(depot, "idle-depot", "no vehicle starts at this depot, so it delivers nothing.", remedy)
+        yield sites.doubt(
+            depot, "idle-depot", "no vehicle starts at this depot, so it delivers nothing. Give it a row in the fleet."
+        )
 
 
 def _compartment_doubts(problem: DailyProblem) -> Iterator[Finding]:

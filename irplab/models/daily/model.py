@@ -30,6 +30,7 @@ from irplab.models.daily.methods import METHODS
 from irplab.models.daily.plan import read_routes
 from irplab.models.daily.policy import Policy, Timetable
 from irplab.models.daily.problem import COLUMNS, LAYOUTS, TEXTS, DailyProblem
+from irplab.models.daily.review import review_tables
 from irplab.models.daily.saved import read_policy
 from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, route_table, to_frame
 
@@ -68,6 +69,7 @@ class Daily(Model[DailyProblem]):
     priced_by = {"transport": ("distance_cost",)}
     least_samples = 2
     overview = staticmethod(overview)
+    review_tables = staticmethod(review_tables)
     to_frame = staticmethod(to_frame)
     more_sheets = staticmethod(driver_sheets)
     plan_from_table = staticmethod(plan_from_table)

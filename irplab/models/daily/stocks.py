@@ -40,7 +40,7 @@ def read_tank_stocks(source: object, problem: DailyProblem, reading: Reading) ->
 
 def _from_table(source: object, problem: DailyProblem, reading: Reading) -> dict[tuple[str, str | None], object]:
     tanks, stocks = problem.tanks, dict[tuple[str, str | None], object]()
-    table = read_records(open_stocks(source, reading), "stocks", STOCKS, problem.sites, reading)
+    table = read_records(open_stocks(source, problem.sites, reading), "stocks", STOCKS, problem.sites, reading)
     for record, row in enumerate(table):
         if tanks.of_site(site := problem.sites.index[row["site"]]):  # a depot that has enough has no tank
             with in_file(table.where(record)):

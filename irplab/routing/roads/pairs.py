@@ -12,6 +12,7 @@ from irplab.core.sites import Sites
 from irplab.core.text import amount, listing
 from irplab.routing.roads.router import Refusal, Router
 
+SLOW = 15  # km/h, at which a way of some length is more likely a track than a road
 NEAR = 200  # metres from its road, beyond which a site is pointed out
 
 
@@ -102,6 +103,10 @@ class Pairs:
             else:
                 text = f"its figures are those of a road {self.offset[site]:.0f} m away. Check its position."
                 yield sites.doubt(site, "off-the-roads", text)
+        if len(slow := np.argwhere((self.km > 2) & (self.km < SLOW * self.minutes / 60))):
+            pairs = listing((f"from {sites.names[start]!r} to {sites.names[end]!r}" for start, end in slow), 3)
+            text = f"The way {pairs} is slower than {SLOW} km/h. The map may close a main road to this vehicle."
+            yield Diagnostic.warning("slow-way", text)
         if len(cut_off := np.argwhere(self.unknown & ~is_far & ~is_far[:, None])):
             pairs = listing(f"from {sites.names[start]!r} to {sites.names[end]!r}" for start, end in cut_off)
             text = f"No way was found {pairs}. Check the positions, the vehicle's limits, and that the map links them."

@@ -71,8 +71,9 @@ def read_corrections(problem: DailyProblem, saved: object) -> Corrections:
 def estimate_costs(problem: DailyProblem, clients: Clients, corrections: Corrections | None = None) -> Estimates:
     """Return the prices of one morning."""
     items, corrections = clients.items, corrections or Corrections()
-    visit, unit, drop, own_trip, vehicles = _delivery_costs(problem, clients)
-    visit, unit = visit * corrections.visit, unit * corrections.visit
+    visit, unit, drop, own_trip, least, vehicles = _delivery_costs(problem, clients)
+    unit = unit * corrections.visit
+    visit = np.maximum(visit * corrections.visit, least - unit * drop)
     item_visit, item_unit = np.maximum(visit[items.client] * items.part, 1e-9), unit[items.client]
     shortage, aimed = np.nan_to_num(problem.tanks.shortage_cost[items.tank]), problem.by_service_level[items.tank]
     if aimed.any():
@@ -95,8 +96,10 @@ def _raised_if_empty(items: Items, visit: np.ndarray, price: np.ndarray) -> np.n
 
 def _delivery_costs(
     problem: DailyProblem, clients: Clients
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]:
-    """Return by client the cost of a stop, of a unit, its usual drop and a trip of its own; and the vehicles needed.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]:
+    """Return by client the cost of a stop and of a unit, its usual drop, and the most and the least that a visit costs.
+
+    The last figure is the number of vehicles that are needed.
 
     This follows Daganzo, "Logistics Systems Analysis": a trip costs a short leg for each stop, and the way out and
     back, which all its stops share. How many those are depends on the vehicle's capacity and on its hours.
@@ -139,7 +142,30 @@ def _delivery_costs(
 
     visit, unit, working_time = np.array([with_vehicle(*pair) for pair in pairs]).transpose(1, 0, 2)
     best = np.where(loads.counts_on[:, site], visit + unit * drop, np.inf).argmin(axis=0), np.arange(len(site))
-    return visit[best], unit[best], drop, own_trip, float(working_time[best][1:] @ np.minimum(rate[1:] / drop[1:], 1))
+    least = _with_few_to_share(problem, clients, np.array(alone), best[0])
+    return (
+        visit[best],
+        unit[best],
+        drop,
+        own_trip,
+        least,
+        float(working_time[best][1:] @ np.minimum(rate[1:] / drop[1:], 1)),
+    )
+
+
+def _with_few_to_share(problem: DailyProblem, clients: Clients, alone: np.ndarray, best: np.ndarray) -> np.ndarray:
+    """Return by client the least that a visit costs, where few others could share its trip.
+
+    It may allow only types that few have a use for. Or it needs a rare product, and a vehicle carries only one.
+    `alone` is the cost of a trip of its own, by type. `best` is the type that each client would choose.
+    """
+    types, users = problem.usable_types, np.zeros((len(alone), clients.supply.shape[1]))
+    np.add.at(users, (best[1:], clients.product[1:]), clients.share[1:])
+    one_product = np.array([[len(each.compartments) == 1 and clients.by_product] for each in types])
+    sharing = np.where(one_product, users[:, clients.product], users.sum(axis=1, keepdims=True)).clip(1)
+    allowed = np.array([problem.allowed[each][clients.site] for each in types])
+    least = (alone / sharing).min(axis=0, where=allowed, initial=np.inf) * clients.share
+    return np.where(allowed.any(axis=0) & (~allowed | one_product).any(axis=0), least, 0)
 
 
 def usual_drop(items: Items, visit_cost: np.ndarray, fill: float) -> np.ndarray:

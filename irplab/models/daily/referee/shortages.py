@@ -22,7 +22,8 @@ SHOP_HOURS = (480.0, 1080.0)  # assumed, to tell whether the time of a visit may
 
 _IN_WORDS = {
     Cause.OUT_OF_REACH: "No vehicle can reach it in time, or carry its minimum_drop, of the types that it allows.",
-    Cause.CLOSED: "Its stock does not last through the days without deliveries. See closed_days and capacity.",
+    Cause.CLOSED: "Its stock does not last through the days without deliveries, its own or its depots'. "
+    "See closed_days and capacity.",
     Cause.SURPRISE: "Its demand was far above the forecast. Set country for holidays, or give events or demand.",
     Cause.LATE: "It runs dry before the vehicle comes. An earlier open or day_start, or more capacity, would help.",
     Cause.SMALL_TANK: "Even when it is full, it does not last the day. Raise its capacity.",
