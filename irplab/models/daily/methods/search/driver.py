@@ -126,7 +126,9 @@ class _Chain:
             spare=np.zeros(data.supply.shape),
         )
         found = np.zeros((days, MOST_INSERTIONS), INSERTION).view(np.recarray)
-        self.insertions = Insertions(np.zeros(days, np.int64), found, np.zeros(routes, bool), np.zeros(width, np.int32))
+        self.insertions = Insertions(
+            np.zeros(days, np.int64), found, np.zeros(routes + 1, bool), np.zeros(width, np.int32)
+        )
 
     def arguments(self, temperatures: np.ndarray, seed: int) -> tuple[object, ...]:
         solutions = self.solution, self.kept, self.best

@@ -20,6 +20,7 @@ from irplab.routing.tours import insert
 BLINK = 0.03  # the chance to overlook a good insertion, so that the same ruin can end differently
 MOST_INSERTIONS = 12
 FEW_VEHICLES = 8
+FEW_SITES = 200  # whose distances stay in the processor's cache
 NONE = -1
 
 INSERTION = np.dtype(
@@ -105,7 +106,9 @@ def _others_wait(data: SearchData, solution: Solution, client: int) -> bool:
 def _prefetch(data: SearchData, insertions: Insertions, site: int) -> None:
     """Read a site's distances once in order. Memory delivers them much faster so than in the order of the routes."""
     found = 0
-    for other in range(0, len(data.distances), 4):  # the processor fetches four legs at a time
+    for other in range(
+        0, len(data.distances) if len(data.distances) > FEW_SITES else 0, 4
+    ):  # the processor fetches four legs at a time
         found += data.distances[site, other] > data.distances_into[site, other]
     insertions.trial[0] = found  # of no use, but the compiler would otherwise drop the loop
 
@@ -136,9 +139,10 @@ def _find_insertions(
         if most <= 0 or not data.allowed[client, vehicle.type]:
             continue
 
+        rate = vehicle.distance_cost  # read once: the compiler cannot tell that the loop leaves it alone
         for position in range(size + 1 if insertions.nearby[route] else 0):
             here = positions[position]
-            cost = vehicle.distance_cost * (into[here.site] + out_of[positions[position + 1].site] - here.leg)
+            cost = rate * (into[here.site] + out_of[positions[position + 1].site] - here.leg)
             if cost >= ceiling:
                 continue
             room, firm_room = min(here.room, most), here.firm_room
@@ -153,7 +157,7 @@ def _find_insertions(
                     _add(insertions, day, cost, room, firm_room, route, position, 0)
                     ceiling = cost if room == enough else ceiling
 
-        trip = vehicle.distance_cost * (into[vehicle.depot] + out_of[vehicle.depot])
+        trip = rate * (into[vehicle.depot] + out_of[vehicle.depot])
         trip += data.stop_cost + (vehicle.fixed_cost if size == 0 else 0.0)
         room, is_free = min(vehicle.capacity, most), route == bias.free_route
         if cache.trips[route] < vehicle.max_trips and (is_free or trip < min(ceiling, _to_beat(insertions, day, room))):
@@ -181,8 +185,7 @@ def _mark_nearby(data: SearchData, cache: RouteCache, insertions: Insertions, cl
     for route in range(day * fleet, (day + 1) * fleet):
         insertions.nearby[route] = fleet <= FEW_VEHICLES and cache.trips[route] > 0
     for other in data.neighbours[client, : 0 if fleet <= FEW_VEHICLES else data.neighbours.shape[1]]:
-        if cache.route_of[day, other] != NONE:
-            insertions.nearby[cache.route_of[day, other]] = True
+        insertions.nearby[cache.route_of[day, other]] = True  # NONE marks the spare last entry, which saves a branch
 
 
 @lean_kernel
@@ -266,16 +269,18 @@ def _best_insertion(
     data: SearchData, cache: RouteCache, insertions: Insertions, client: int, day: int, drop: float, share: float
 ) -> tuple[float, int]:
     """Return the least cost for a drop of this size, which is infinite if nothing fits, and which insertion has it."""
-    least, best = np.inf, 0
+    least, best, firm = np.inf, 0, min(drop, data.firm_drop[client, day])
     for each in range(insertions.sizes[day]):
         insertion = insertions.found[day, each]
         cost, room = share * insertion.cost, insertion.room
+        if cost >= least:
+            continue  # an overload can only add to it
         if drop > room:
             vehicle = data.vehicles[insertion.route]
             cost += overload_cost(data, drop - room, vehicle.capacity) - overload_cost(data, -room, vehicle.capacity)
             if day == 0 and len(data.supply) > 1 and drop > cache.spare[vehicle.depot, data.clients[client].product, 0]:
                 continue
-        if cost < least and min(drop, data.firm_drop[client, day]) <= insertion.firm_room:
+        if cost < least and firm <= insertion.firm_room:
             least, best = cost, each
     return least, best
 
@@ -287,19 +292,21 @@ def _best_option(
     """Option 0 has no visit, so there always is one. Of several depots, the insertions' room minds the supply."""
     least, best, product = data.costs[client, 0], 0, data.clients[client].product
     one_depot, usual = data.can_run_short and len(data.supply) == 1, data.usual_supply[0, product]
+    costs, drops = data.costs[client], data.drops[client]
     for option in data.cheapest_first[client]:
-        cost, shipped = data.costs[client, option], 0.0
+        cost, shipped = costs[option], 0.0
         if cost >= least:
             break  # routes can only add to it, and to those that follow
         for day in range(len(insertions.sizes)):
-            drop, spare = data.drops[client, option, day], cache.spare[0, product, day]
+            drop = drops[option, day]
             shipped += drop
             if drop > 0:
                 visit = _best_insertion(data, cache, insertions, client, day, drop, share)[0]
                 if bias.hopeful and visit < np.inf:
                     visit = min(visit, data.clients[client].usual_visit)
                 cost += data.weight[day] * visit
-            if one_depot and shipped > spare:
+            if one_depot and shipped > cache.spare[0, product, day]:
+                spare = cache.spare[0, product, day]
                 cost += overload_cost(data, shipped - spare, usual)
                 cost -= overload_cost(data, -spare, usual)
             if cost >= least:

@@ -77,13 +77,13 @@ def update(data: SearchData, solution: Solution, cache: RouteCache, route: int) 
 def _update_legs(data: SearchData, tour: np.ndarray, size: int, cache: RouteCache, route: int) -> float:
     """Return the route's length."""
     positions, length = cache.positions[route], 0.0
-    positions[0].site = site_of(data, route, 0)
+    site = positions[0].site = site_of(data, route, 0)
     for position in range(size + 1):
         here, after = positions[position], site_of(data, route, tour[position + 1])
-        here.leg, positions[position + 1].site = data.distances[here.site, after], after
+        leg = data.distances[site, after]
         if data.timed:
-            here.travel = data.times[here.site, after]
-        length += here.leg
+            here.travel = data.times[site, after]
+        here.leg, positions[position + 1].site, site, length = leg, after, after, length + leg
     return length
 
 
@@ -91,21 +91,20 @@ def _update_legs(data: SearchData, tour: np.ndarray, size: int, cache: RouteCach
 def _update_loads(data: SearchData, solution: Solution, cache: RouteCache, route: int) -> float:
     """Return the cost of the route's overloads."""
     tour, size, vehicle = solution.tours[route], solution.sizes[route], data.vehicles[route]
-    cost, trips, start, load, firm = 0.0, 0, 0, 0.0, 0.0
+    cost, trips, start, load, firm, day, capacity = 0.0, 0, 0, 0.0, 0.0, vehicle.day, vehicle.capacity
     for position in range(1, size + 2):
         client = tour[position]
         if client:
-            drop = data.drops[client, solution.option[client], vehicle.day]
-            load, firm = load + drop, firm + min(drop, data.firm_drop[client, vehicle.day])
-            cache.route_of[vehicle.day, client] = route
+            drop = data.drops[client, solution.option[client], day]
+            load, firm = load + drop, firm + min(drop, data.firm_drop[client, day])
+            cache.route_of[day, client] = route
             continue
-        over = load - vehicle.capacity if firm <= vehicle.capacity else np.inf
+        over = load - capacity if firm <= capacity else np.inf
         if vehicle.end_partition:
             over = max(over, _update_compartments(data, solution, cache, route, start, position))
-        cost += overload_cost(data, over, vehicle.capacity) if over < np.inf else np.inf
-        for inside in range(start, position):
-            cache.positions[route, inside].room = vehicle.capacity - load
-            cache.positions[route, inside].firm_room = vehicle.capacity - firm
+        cost += overload_cost(data, over, capacity) if over < np.inf else np.inf
+        for inside in cache.positions[route, start:position]:
+            inside.room, inside.firm_room = capacity - load, capacity - firm
         trips, start, load, firm = trips + 1, position, 0.0, 0.0
     cache.trips[route] = trips if size else 0
     return cost if trips <= vehicle.max_trips else np.inf
@@ -184,9 +183,10 @@ def late_cost(data: SearchData, route: int, tour: np.ndarray, size: int, whole: 
 @lean_kernel
 def shared_cost(data: SearchData, cache: RouteCache) -> float:
     """Return the cost of all routes, and of shipping more than the supply."""
-    total = 0.0
-    for route, cost in enumerate(cache.cost):
-        total += data.weight[data.vehicles[route].day] * cost
+    total, fleet = 0.0, len(data.vehicles) // len(data.weight)
+    for day, weight in enumerate(data.weight):
+        for cost in cache.cost[day * fleet : (day + 1) * fleet]:
+            total += weight * cost
     depots, products, days = cache.spare.shape
     for depot in range(depots if data.can_run_short else 0):
         for product in range(products):
