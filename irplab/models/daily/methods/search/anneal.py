@@ -139,8 +139,10 @@ def _ruin(
 @lean_kernel
 def _update_changed(data: SearchData, solution: Solution, cache: RouteCache) -> None:
     for route in range(len(solution.sizes)):
-        if cache.changed[route]:
+        is_changed = cache.changed[route]
+        if is_changed or cache.stale[route]:
             update(data, solution, cache, route)
+            cache.changed[route], cache.stale[route] = is_changed, False
 
 
 @lean_kernel
@@ -178,8 +180,13 @@ def _copy(source: Solution, target: Solution, clients: np.ndarray, routes: np.nd
 
 @lean_kernel
 def _undo(data: SearchData, solution: Solution, kept: Solution, cache: RouteCache, clients: np.ndarray) -> None:
+    """Go back to the solution that was kept. The routes' update can wait, as the next ruin may change them again."""
     for client in clients:
         for day in range(len(data.weight)):
             cache.route_of[day, client] = NONE
     _copy(kept, solution, clients, cache.changed)
-    _update_changed(data, solution, cache)
+    for route in range(len(solution.sizes)):
+        if cache.changed[route]:
+            cache.stale[route] = True
+            for client in solution.tours[route, 1 : solution.sizes[route] + 1]:
+                cache.route_of[data.vehicles[route].day, client] = route

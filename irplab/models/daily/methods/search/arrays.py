@@ -103,6 +103,7 @@ class RouteCache(NamedTuple):
     duration: np.ndarray
     late_cost: np.ndarray
     changed: np.ndarray  # since the last solution was kept
+    stale: np.ndarray  # whether it was put back as it was, and the rest of its cache is still that of the change
     # By route and position:
     positions: np.ndarray  # records of POSITION
     heads: np.ndarray  # the DurationSegment from the start up to there

@@ -116,6 +116,7 @@ class _Chain:
             duration=np.zeros(routes),
             late_cost=np.zeros(routes),
             changed=np.zeros(routes, bool),
+            stale=np.zeros(routes, bool),
             positions=np.zeros((routes, width), POSITION).view(np.recarray),
             heads=np.zeros((routes, width, 3)),
             tails=np.zeros((routes, width, 3)),

@@ -146,21 +146,23 @@ def _find_insertions(
             if cost >= ceiling:
                 continue
             room, firm_room = min(here.room, most), here.firm_room
-            if vehicle.end_partition:
-                room = min(room, cache.rooms[route, position, product, 0])
-                firm_room = min(firm_room, cache.rooms[route, position, product, 1])
             if data.by_product:
                 cost += data.stop_cost * _new_visits(here.site, site, positions[position + 1].site, vehicle.depot)
-            if firm_room > 0 and cost < _to_beat(insertions, day, room):
+                if vehicle.end_partition:
+                    room = min(room, cache.rooms[route, position, product, 0])
+                    firm_room = min(firm_room, cache.rooms[route, position, product, 1])
+            to_beat = ceiling if room == enough else _to_beat(insertions, day, room)
+            if firm_room > 0 and cost < to_beat:
                 cost += _cost_in_time(data, solution, cache, insertions, client, route, position, False)
-                if cost < _to_beat(insertions, day, room) and np.random.random() >= bias.blink:
+                if cost < to_beat and np.random.random() >= bias.blink:
                     _add(insertions, day, cost, room, firm_room, route, position, 0)
                     ceiling = cost if room == enough else ceiling
 
         trip = rate * (into[vehicle.depot] + out_of[vehicle.depot])
         trip += data.stop_cost + (vehicle.fixed_cost if size == 0 else 0.0)
         room, is_free = min(vehicle.capacity, most), route == bias.free_route
-        if cache.trips[route] < vehicle.max_trips and (is_free or trip < min(ceiling, _to_beat(insertions, day, room))):
+        may_pay = is_free or (trip < ceiling and trip < _to_beat(insertions, day, room))
+        if may_pay and cache.trips[route] < vehicle.max_trips:
             for position in range(size + 2 if size else 1):  # before, between or after the vehicle's trips
                 if solution.tours[route, position] == 0:
                     cost = trip + _cost_in_time(data, solution, cache, insertions, client, route, position, True)
