@@ -5,7 +5,8 @@ cd "$(dirname "$0")/.."
 away=$(mktemp -d)
 trap 'rm -rf "$away"' EXIT
 
-for python in python3.12 "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.12*/bin/python; do
+# pyenv keeps its versions side by side.
+for python in python3.12 "$(python3 -c 'import sys; print(sys.base_prefix)')"/../3.12*/bin/python; do
   "$python" -m venv "$away/env" 2> /dev/null && break
 done
 [ -x "$away/env/bin/python" ] || { echo "These tests need python3.12, on the PATH or under pyenv." >&2; exit 1; }

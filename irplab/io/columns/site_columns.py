@@ -52,7 +52,7 @@ OTHER_NAMES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(["holding_cost", "shortage_cost", "slots", "price", "label", "address", "allowed"], ()),
 }
 _TEXT_TITLES = {
-    "label": ("description", "display name"),
+    "label": ("display name",),
     "address": (
         *("street", "street address", "address line 1", "address 1", "delivery address", "site address"),
         *("adres", "straat", "adresse", "anschrift", "strasse", "rue", "dirección", "indirizzo", "morada", "adresa"),
