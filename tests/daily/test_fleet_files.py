@@ -8,6 +8,10 @@ import pytest
 from daily_cases import METHODS, route, solve
 
 import irplab
+from irplab.models.daily.demand import forecast
+from irplab.models.daily.methods.clients import make_clients
+from irplab.models.daily.methods.estimates import Corrections, estimate_costs
+from irplab.models.daily.policy import this_morning
 from irplab.report.geojson import routes_geojson
 from irplab.teach.page.edits import Edits
 
@@ -239,25 +243,21 @@ def test_the_stocks_of_a_later_morning_with_one_depot_that_has_enough():
     assert answers[0] == answers[1] == answers[2] and [each["depot"] for each in answers[0]["routes"]] == ["South"]
 
 
-@pytest.mark.parametrize("method", ["patterns", "top-up"])
-def test_a_site_that_needs_a_vehicle_of_its_own_is_not_put_off(method):
-    sites = frame(
-        "name,x,y,allowed,stock\nDepot,0,0,,\nHut,0,30,jeep,0\n" + "".join(f"S{n},{n},3,,300\n" for n in range(8))
-    )
-    fleet = frame("name,capacity,fixed_cost\ntruck,3000,60\njeep,1000,150\n")
-    problem = irplab.load("daily", sites, fleet=fleet, capacity=1200, mean=100, std=10, periods=3)
-    result = irplab.solve(problem, method, iterations=300, time_limit=600)
-    assert "Hut" in set(result.to_frame()["site"])
-
-
-@pytest.mark.parametrize("method", ["patterns", "top-up"])
-def test_nor_is_a_rare_product_that_needs_a_trip_of_its_own(method):
-    sites = frame("name,x,y\nDepot,0,0\nHut,0,60\n" + "".join(f"S{n},{n},3\n" for n in range(8)))
-    tanks = frame("site,product,stock\nHut,gas,0\n" + "".join(f"S{n},oil,300\n" for n in range(8)))
-    fleet = frame("name,compartments,fixed_cost\ntruck,9000,60\n")
-    problem = irplab.load("daily", sites, tanks=tanks, fleet=fleet, capacity=1200, mean=100, std=10, periods=3)
-    result = irplab.solve(problem, method, iterations=300, time_limit=600)
-    assert "Hut" in set(result.to_frame()["site"])
+@pytest.mark.parametrize(
+    ("allowed", "kind", "fleet"),
+    [
+        ("jeep", "oil", "name,capacity,fixed_cost\ntruck,9000,60\njeep,2000,60\n"),
+        ("", "gas", "name,compartments,fixed_cost\ntruck,9000,60\n"),
+    ],
+)
+def test_a_visit_that_nobody_can_share_is_priced_as_a_trip_of_its_own(allowed, kind, fleet):
+    """At a lower price, tomorrow would always look cheaper than today, and the site be put off."""
+    sites = frame(f"name,x,y,allowed\nDepot,0,0,\nHut,0,30,{allowed}\n" + "".join(f"S{n},{n},3,\n" for n in range(8)))
+    tanks = frame(f"site,product\nHut,{kind}\n" + "".join(f"S{n},oil\n" for n in range(8)))
+    problem = irplab.load("daily", sites, tanks=tanks, fleet=frame(fleet), capacity=1200, mean=100)
+    clients = make_clients(this_morning(problem), forecast(problem))
+    prices = estimate_costs(problem, clients, Corrections(visit=0.4)).usual_visit  # as tuning may find for the others
+    assert prices[1] == pytest.approx(60 + 2 * 30) and prices[2:].max() < 20
 
 
 def test_a_list_of_plates_with_a_column_for_each_compartment(with_fleet):
