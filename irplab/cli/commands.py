@@ -86,9 +86,7 @@ def forecast(arguments: Namespace) -> int:
     from irplab.models import forecasts
     from irplab.models.daily.doubts import stock_estimates
 
-    for output in filter(None, (arguments.out, arguments.plot)):
-        if _input_among([Path(output)], arguments):
-            raise InputError(f"{output} is an input, and would be written over. Choose another name.")
+    _check_no_input(arguments, arguments.out, arguments.plot)
     problem = forecasts.problem_to_forecast(
         arguments.source, arguments.params, _settings(get_model("daily"), arguments)
     )
@@ -123,10 +121,8 @@ def _plot_history(problem: Problem, path: str | None) -> None:
 
 
 def roads(arguments: Namespace) -> int:
-    if _input_among([Path(arguments.out)], arguments):
-        raise InputError(f"{arguments.out} is an input, and would be written over. Choose another name.")
-    settings: Document = {f"columns.{name}": title for name, title in arguments.column}
-    settings |= {f"cells.{text}": value for text, value in arguments.cell} | dict(arguments.set)
+    _check_no_input(arguments, arguments.out)
+    settings = _columns_and_cells(arguments) | dict(arguments.set)
     raise_faults([f"{name} cannot be given with --set." for name in settings.keys() & {"source", "out", "progress"}])
     settings |= {} if arguments.max_offset is None else {"max_offset": arguments.max_offset}
     table = road_distances.roads(
@@ -237,11 +233,16 @@ def _settings(model: Model, arguments: Namespace) -> Document:
     """Return the flags as keywords for `load`."""
     raise_faults([unknown("table", name, model.tables) for name, _ in arguments.table if name not in model.tables])
     raise_faults([f"{name} is a function, so it takes Python." for name, _ in arguments.set if name in model.functions])
-    settings: Document = {f"columns.{name}": title for name, title in arguments.column}
-    settings |= {f"cells.{text}": value for text, value in arguments.cell}
+    settings = _columns_and_cells(arguments)
     settings |= {name: value for name, value in arguments.set if name.startswith(("columns.", "cells."))}
     others = {name: value for name, value in arguments.set if name not in settings}
     return settings | check_values([*model.parameters, *READING_OPTIONS], others, "parameter") | dict(arguments.table)
+
+
+def _columns_and_cells(arguments: Namespace) -> Document:
+    """Return the flags --column and --cell as keywords."""
+    columns = {f"columns.{name}": title for name, title in arguments.column}
+    return columns | {f"cells.{text}": value for text, value in arguments.cell}
 
 
 def _result_files(arguments: Namespace) -> Iterator[str]:
@@ -259,6 +260,13 @@ def check_out(arguments: Namespace, names: Iterable[str], *more_inputs: str) -> 
     check_folder(arguments.out)
     if name := _input_among(outputs, arguments, *more_inputs):
         raise InputError(f"--out {arguments.out} would write over the input {name}. Choose another folder.")
+
+
+def _check_no_input(arguments: Namespace, *outputs: str | None) -> None:
+    """Refuse to write a file that the command reads."""
+    for output in filter(None, outputs):
+        if _input_among([Path(output)], arguments):
+            raise InputError(f"{output} is an input, and would be written over. Choose another name.")
 
 
 def _input_among(outputs: list[Path], arguments: Namespace, *more_inputs: str) -> str | None:

@@ -128,10 +128,11 @@ class Header:
                     text = f"{self.where}, for {name}: {unknown('title', title, known)}"
                     faults.append(Diagnostic.error("unknown-title", text, column=name))
         raise_faults(faults)
-        for name in filter(self.is_open, self.aliases):
-            self.place(name, [column for column in self.unused if rate_of(self.titles[column]) == name], How.TITLE)
         # Without its unit, "cost per km" could not be told from "cost per day".
-        words = [rate_of(title) or squeezed(title) for title in self.titles]
+        rates = list(map(rate_of, self.titles))
+        for name in filter(self.is_open, self.aliases):
+            self.place(name, [column for column in self.unused if rates[column] == name], How.TITLE)
+        words = [rate or squeezed(title) for rate, title in zip(rates, self.titles, strict=True)]
         for name in filter(self.is_open, self.aliases):
             ranked = [squeezed(other) for other in (name, *self.aliases[name])]
             ranks = {column: ranked.index(words[column]) for column in self.unused if words[column] in ranked}

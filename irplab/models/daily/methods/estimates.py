@@ -117,10 +117,9 @@ def _delivery_costs(
     interval = 1 / np.minimum(rate[1:] / drop[1:], 1).mean()
     visits = count - (1 - clients.share).sum()  # if all were served
     neighbour = problem.nearest[site, min(round(interval * customers / visits), customers - 1)]
+    legs_per_stop = 1 - 1 / max(visits, 1)  # n stops have n - 1 legs between
     leg, leg_time = (
-        (matrix[site, neighbour] + matrix[neighbour, site])
-        / 2
-        * (1 - 1 / max(visits, 1))  # n stops have n - 1 legs between
+        (matrix[site, neighbour] + matrix[neighbour, site]) / 2 * legs_per_stop
         for matrix in (problem.distances, problem.times)
     )
 
@@ -143,14 +142,8 @@ def _delivery_costs(
     visit, unit, working_time = np.array([with_vehicle(*pair) for pair in pairs]).transpose(1, 0, 2)
     best = np.where(loads.counts_on[:, site], visit + unit * drop, np.inf).argmin(axis=0), np.arange(len(site))
     least = _with_few_to_share(problem, clients, np.array(alone), best[0])
-    return (
-        visit[best],
-        unit[best],
-        drop,
-        own_trip,
-        least,
-        float(working_time[best][1:] @ np.minimum(rate[1:] / drop[1:], 1)),
-    )
+    vehicles = float(working_time[best][1:] @ np.minimum(rate[1:] / drop[1:], 1))
+    return visit[best], unit[best], drop, own_trip, least, vehicles
 
 
 def _with_few_to_share(problem: DailyProblem, clients: Clients, alone: np.ndarray, best: np.ndarray) -> np.ndarray:

@@ -29,9 +29,8 @@ def partitions_for_one(sizes: tuple[float, ...], products: int) -> np.ndarray:
     """Return the same as one product sees them: its own space first, and then the others'. Its largest come first."""
     rows = partitions(sizes, products)
     places = range(min(products, len(sizes) + 1))
-    return np.unique(np.vstack([np.column_stack([rows[:, own], np.delete(rows, own, 1)]) for own in places]), axis=0)[
-        ::-1
-    ]
+    own_first = [np.column_stack([rows[:, own], np.delete(rows, own, 1)]) for own in places]
+    return np.unique(np.vstack(own_first), axis=0)[::-1]
 
 
 def best_partition(

@@ -60,10 +60,9 @@ class _VisitPrice:
 
     def _estimate(self, visit: Visit) -> float:
         """Each tank bears a part. Where products are routed apart, only those count that it is for."""
-        own = [tank for tank, _ in visit.deliveries]
-        return self.by_visit[
-            own if self.trial.clients.by_product else self.trial.problem.tanks.of_site(visit.site)
-        ].sum()
+        if self.trial.clients.by_product:
+            return self.by_visit[[tank for tank, _ in visit.deliveries]].sum()
+        return self.by_visit[self.trial.problem.tanks.of_site(visit.site)].sum()
 
 
 class _ShortagePrices:
