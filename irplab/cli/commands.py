@@ -17,7 +17,7 @@ from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import text_table
 from irplab.io.files import check_folder, plain, write_bytes
-from irplab.io.options import READING_OPTIONS
+from irplab.io.options import FILE_OPTIONS, READING_OPTIONS
 from irplab.io.reading import Reading
 from irplab.models import api, get_model, model_names, problems, road_distances
 from irplab.routing.roads.choice import PAGE_ROADS, ROAD_OPTIONS, choose_router
@@ -161,8 +161,10 @@ def solve(arguments: Namespace) -> int:
 def evaluate(arguments: Namespace) -> int:
     problem = _problem_on_roads(arguments)
     check_out(arguments, _result_files(arguments), arguments.plan)
+    of_files = ("columns.plan", *(option.name for option in FILE_OPTIONS))
+    settings = {name: value for name, value in _settings(problem.model, arguments).items() if name.startswith(of_files)}
     seed = api.EVALUATION_SEED if arguments.seed is None else arguments.seed
-    return _report(api.evaluate(problem, arguments.plan, samples=arguments.samples, seed=seed), arguments)
+    return _report(api.evaluate(problem, arguments.plan, samples=arguments.samples, seed=seed, **settings), arguments)
 
 
 def decide(arguments: Namespace) -> int:

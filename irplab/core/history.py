@@ -20,8 +20,8 @@ Key = tuple[str, str | None]  # a site's name, and the product where it has seve
 # What a model of the long run reads too, if it is to replay a history.
 OPENING_STOCK = Column("stock", "on the first morning of a replay", "quantity", optional=True)
 # A history's arrays, and what each has where nothing is known.
-_BLANKS = {"use": np.nan, "joined": False, "levels": np.nan, "at_least": False, "delivered": False}
-_FLAGS = ("joined", "at_least", "delivered")
+_BLANKS = {"use": np.nan, "joined": False, "levels": np.nan, "at_least": False, "delivered": 0.0}
+_FLAGS = ("joined", "at_least")
 
 
 def plain_key(site: str, product: str | None) -> tuple[str, str]:
@@ -70,7 +70,7 @@ class History:
     at_least
         Whether the site ran empty, so that `use` is only a lower bound on its demand.
     delivered
-        Whether it got a delivery, in a history of those.
+        What it got, in a history of deliveries. In one of levels, by how much a refill moved the level.
     settings
         What the user said of it: `history_kind`, and which odd days count.
     """
@@ -94,7 +94,7 @@ class History:
         """Make a history from figures that are each one day's own."""
         no_levels = np.full((len(series), use.shape[1] + 1), np.nan)
         never = np.zeros(use.shape, bool)
-        return cls(source, first, tuple(series), use, never, no_levels, never, never)
+        return cls(source, first, tuple(series), use, never, no_levels, never, np.zeros(use.shape))
 
     @property
     def kind(self) -> str:
@@ -173,6 +173,8 @@ class History:
         for row, (site, product) in enumerate(self.series):
             entry: Document = {"site": site, "product": product, "use": _with_nulls(self.use[row])}
             entry |= {name: days for name in _FLAGS if (days := np.flatnonzero(getattr(self, name)[row]).tolist())}
+            if days := np.flatnonzero(self.delivered[row]).tolist():
+                entry["deliveries"] = [[day, float(self.delivered[row, day])] for day in days]
             if not np.isnan(self.levels[row]).all():
                 entry["levels"] = _with_nulls(self.levels[row])
             series.append(entry)
@@ -185,11 +187,16 @@ class History:
         entries = document["series"]
         use = np.array([entry["use"] for entry in entries], float).reshape(len(entries), -1)
         flags, levels = np.zeros((len(_FLAGS), *use.shape), bool), np.full((len(use), use.shape[1] + 1), np.nan)
+        delivered = np.zeros(use.shape)
         for row, entry in enumerate(entries):
+            for day, quantity in entry.get("deliveries", []):
+                delivered[row, day] = quantity
             for values, name in zip(flags, _FLAGS, strict=True):
                 values[row, entry.get(name, [])] = True
             levels[row] = np.array(entry.get("levels"), float)
-        joined, at_least, delivered = flags
+        joined, at_least = flags
+        if not (np.isfinite(delivered) & (delivered >= 0)).all():
+            raise ValueError
         if (use < 0).any() or np.isinf(use).any() or (levels < 0).any() or joined[:, -1:].any():
             raise ValueError
         series = tuple((str(entry["site"]), entry["product"] and str(entry["product"])) for entry in entries)

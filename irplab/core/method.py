@@ -7,16 +7,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document, Parameter, describe_parameters
 
 if TYPE_CHECKING:
+    from irplab.core.problem import Problem
     from irplab.core.run import Run
 
 Search = Callable[..., object]  # takes the problem, a Run and the options, and returns a Proposal or a plan
 USUAL_TIME_LIMIT = 10.0
+ACTUAL = "actual"  # the name of a method that replays what was really done
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Method:
     check_size: Callable[..., None] | None = None  # raises a TooLargeError for the problem, and is quick at any size
     watches_clock: bool = True  # whether it asks `run.over`. If not, Ctrl-C must stop it from outside
     built_in: bool = True
+    seeded: bool = True  # whether another seed may give another plan
+    prepare: Callable[[Any], Problem] = lambda problem: problem  # returns the problem that it is to be judged on
 
     def __post_init__(self) -> None:
         options = describe_parameters(self.options)
@@ -95,6 +99,7 @@ class Method:
             options=tuple(Parameter.like(each.name, each.default) for each in others),
             watches_clock=takes_run,
             built_in=False,
+            seeded=takes_run,
         )
 
 
@@ -113,6 +118,7 @@ def method(
     size_limit: str,
     check_size: Callable[..., None] | None = None,
     solver: str = "cbc",
+    **more: Any,
 ) -> Callable[[Callable[[], Search]], Method]:
     """Declare one of the kit's methods, on the function that imports its search. The arguments are `Method`'s."""
-    return lambda load: Method(name, help, load, time_limit, size_limit, options, solver, check_size)
+    return lambda load: Method(name, help, load, time_limit, size_limit, options, solver, check_size, **more)

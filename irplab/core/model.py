@@ -178,6 +178,10 @@ class Model(Generic[P]):
                     return method
         return self.method(chosen)
 
+    def methods_to_compare(self, problem: P) -> Sequence[Method]:
+        """Return those that `compare` takes unless it is given some. The first is the baseline."""
+        return self.methods
+
     def best_first(self, problem: P) -> Sequence[str]:
         """Return the methods that may be the default for this problem, if that is not always the first."""
         return ()

@@ -92,10 +92,10 @@ class Problem(_Declared, Generic[PlanType]):
             return self
         # The account of the reading names the history's last date, and so may a column's title.
         known = replace(self, history=self.history.before(self.replay_start), columns_read=())
-        return replace(known._without_end(), findings=())
+        return replace(known._without_future(), findings=())
 
-    def _without_end(self) -> Self:
-        """Return the problem without any parameter that says how long a replay lasts."""
+    def _without_future(self) -> Self:
+        """Return the problem without any parameter or table that tells of a replay's days, or how many they are."""
         return self
 
     def _idle_parameters(self) -> set[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
@@ -88,7 +88,11 @@ class Records:
 
     def of_sites(self, names: Container[str]) -> Records:
         """Return only the records of these sites."""
-        kept = [record for record, site in enumerate(self["site"]) if site is None or site in names]
+        return self.where_true([site is None or site in names for site in self["site"]])
+
+    def where_true(self, is_kept: Sequence[bool]) -> Records:
+        """Return only the records for which `is_kept` says so."""
+        kept = [record for record in range(len(self)) if is_kept[record]]
         columns = {name: tuple(cells[record] for record in kept) for name, cells in self.columns.items()}
         return Records(columns, self.source, tuple(self.rows[record] for record in kept))
 

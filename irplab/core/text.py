@@ -103,6 +103,21 @@ def plan_frame(plan: object) -> pd.DataFrame:
     return pd.DataFrame(rows(plan, "plan"))
 
 
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, as in "1 day" and "3 days"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def money(value: float) -> str:
+    """Return a cost as `amount` does, with the thousands marked off."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else amount(value)
+
+
+def percent(share: float) -> str:
+    """Return a level of service. It says 100% only if nothing is missed."""
+    return "100%" if share > 1 - 1e-9 else f"{min(share, 0.999):.1%}"
+
+
 def listing(items: Iterable[object], most: int = 10) -> str:
     """Items separated by commas, cut short where there are many."""
     words = [str(item) for item in items]

@@ -90,6 +90,7 @@ class Inputs:
     parameters: Document = field(default_factory=dict)
     defaults: Document = field(default_factory=dict)  # as they were when a problem was saved
     inherited: frozenset[str] = frozenset()  # tables of an earlier problem, which may have had more sites
+    unasked: frozenset[str] = frozenset()  # tables that were only found, and whose faults must stop nothing
     offered: Document = field(default_factory=dict)  # parameters for those models that have them
     own_data: bool = True  # not a dataset, a benchmark or a random problem
     saved: bool = False  # it was read and checked before

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any, get_args
 
 from irplab.core.diagnostics import Diagnostic, as_diagnostics
-from irplab.core.errors import InputError
+from irplab.core.errors import InputError, raise_faults, unknown
 from irplab.core.inputs import SEED, Document, Parameter, StrPath, with_defaults
 from irplab.core.method import MethodLike, Proposal
 from irplab.core.model import Verdict
 from irplab.core.problem import PlanType, Problem
 from irplab.core.result import Result, Status
 from irplab.core.run import Run
+from irplab.io.options import FILE_OPTIONS
 from irplab.io.reading import Reading
 from irplab.io.sources import saved_diagnostics
 from irplab.io.tables.documents import entry, read_json
@@ -77,6 +78,7 @@ def solve(
             f"{misplaced[0]} is no option of {chosen.name}, but a parameter of the problem. "
             f"Use problem.replace({misplaced[0]}=...)."
         )
+    problem = chosen.prepare(problem)
     options = with_defaults(chosen.options, options, f"{chosen.name} option")
     limit = TIME_LIMIT.check(time_limit) or chosen.time_limit
     run = Run(limit, SEED.check(seed), SOLVER.check(solver) or chosen.solver)
@@ -124,6 +126,7 @@ def evaluate(
     samples: int | None = None,
     seed: int = EVALUATION_SEED,
     progress: bool | None = None,
+    **settings: object,
 ) -> Result[PlanType]:
     """Check a plan against every rule, and compute its cost. One that breaks a rule gets the status "infeasible".
 
@@ -140,6 +143,9 @@ def evaluate(
         Of that simulation. The default is the one that `solve` uses for every method.
     progress
         Whether to show a bar. By default, only in a terminal or a notebook.
+    **settings
+        How to read a plan table: `columns`, as in {"plan.quantity": "Dropped"}, and `cells`, `decimal`, `encoding`
+        and `day_first`, as for `load`.
 
     Examples
     --------
@@ -149,14 +155,16 @@ def evaluate(
     """
     model, run = checked(problem).model, Run(seed=SEED.check(seed))
     samples = Parameter("samples", None, "", "integer", low=model.least_samples, high=10**7).check(samples)
+    known = ["columns", *(option.name for option in FILE_OPTIONS)]
+    raise_faults([unknown("setting", name, known) for name in settings if name.partition(".")[0] not in known])
     with run.watched("evaluate", progress):
-        verdict = model.referee(problem, _opened(problem, plan, run), samples, run.seed, run)
+        verdict = model.referee(problem, _opened(problem, plan, run, **settings), samples, run.seed, run)
     header = {"problem": problem, "method": None, "seed": run.seed, "seconds": run.elapsed}
     return _result(header, verdict, Proposal(verdict.plan), run.warnings)
 
 
-def _opened(problem: Problem, plan: object, run: Run) -> Any:
-    reading = Reading()
+def _opened(problem: Problem, plan: object, run: Run, **settings: object) -> Any:
+    reading = Reading().with_settings(settings)
     opened = _open_plan(problem, plan, reading)
     run.warnings += [each.worded(problem.wording) for each in reading.diagnostics if each.severity == "warning"]
     return opened

@@ -24,6 +24,7 @@ from irplab.io.columns.shapes import by_site_name, stock_beside_dates, with_posi
 from irplab.io.columns.sites import read_sites
 from irplab.io.columns.tanks import split_tanks
 from irplab.io.history import apply_history, open_log
+from irplab.io.history.delivery_notes import notes_if_readable, read_notes, routes_in_history
 from irplab.io.history.kept import keep_history
 from irplab.io.history.log import Log
 from irplab.io.history.moments import with_moments
@@ -53,7 +54,7 @@ def build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
     if history_table is not None:
         history_table = by_site_name(history_table, sites, reading)
         tables |= _stocks_in_history(model, history_table, sites, {*tables, *parameters}, reading)
-    records = _records(model, tables, sites, inputs.inherited, reading)
+    records = _records(model, tables, sites, inputs, reading)
 
     settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
     history, keeping, log = inputs.history, model.keeping(settings, records), None
@@ -65,6 +66,10 @@ def build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
             )
             if keeping:
                 history = keep_history(log, sites, keeping, reading)
+                if "deliveries" in model.layouts and "deliveries" not in tables.keys() - inputs.inherited:
+                    if history.kind == "deliveries":  # an earlier history's routes do not belong to this one
+                        records.pop("deliveries", None)
+                    records |= routes_in_history(history_table, history, model.layouts["deliveries"], sites, reading)
             else:
                 sites, from_history = _with_history(model, log, sites, parameters, settings, reading)
                 for name in from_history.keys() & tables.keys() - inputs.inherited:
@@ -142,16 +147,20 @@ def _stocks_in_history(
 
 
 def _records(
-    model: Model, tables: Mapping[str, Table], sites: Sites, inherited: Collection[str], reading: Reading
+    model: Model, tables: Mapping[str, Table], sites: Sites, inputs: Inputs, reading: Reading
 ) -> dict[str, Records]:
     """Read the tables that have a record in each row. One without any is left out: a day may have no orders."""
-    records = {}
+    records: dict[str, Records | None] = {}
     for name in (name for name in tables if name in model.layouts):
         with reading.about(name, tables[name].source):
-            records[name] = read_records(
-                by_site_name(tables[name], sites, reading), name, model.layouts[name], sites, reading, name in inherited
-            )
-    return {name: table for name, table in records.items() if len(table)}
+            table, layout = by_site_name(tables[name], sites, reading), model.layouts[name]
+            if name == "deliveries":
+                records[name] = (notes_if_readable if name in inputs.unasked else read_notes)(
+                    table, layout, sites, reading
+                )
+            else:
+                records[name] = read_records(table, name, layout, sites, reading, name in inputs.inherited)
+    return {name: table for name, table in records.items() if table}
 
 
 def _tanks_among_sites(

@@ -57,12 +57,13 @@ def load(
     inputs = dataclasses.replace(
         inputs,
         tables=inputs.tables | {name: open_table(table, name, reading) for name, table in tables.items()},
+        unasked=inputs.unasked - tables.keys(),
         parameters=from_source | parameters,
         own_data=inputs.own_data and own_data,
         defaults=(defaults or {}) | inputs.defaults,
     )
     if not inputs.saved:  # a parameter file that served to read a problem may come along with its saved copy
-        for text in _without_effect(reading.options, {"sites", *inputs.tables}):
+        for text in _without_effect(reading.options, {"sites", "plan", *inputs.tables}):
             reading.warn("unused-setting", text)
     for parameter in (p for p in model.parameters if p.per_hour and p.name not in parameters):
         title = inputs.parameter_titles.get(parameter.name, "")
@@ -175,5 +176,6 @@ def _without_effect(options: ReadOptions, tables: set[str]) -> list[str]:
     about = {option.name: "history" for option in HISTORY_OPTIONS} | {option.name: "sites" for option in SITES_OPTIONS}
     about = {name: table for name, table in about.items() if getattr(options, name) is not None}
     about |= {f"the column {key}": key.partition(".")[0] for key in options.columns}
+    tables = tables | ({"deliveries"} if options.history_kind == "deliveries" and "history" in tables else set())
     tables = tables | ({"distances", "times"} if tables & {"distances", "times"} else set())
     return [f"{name} is set, but no {table} table is read." for name, table in about.items() if table not in tables]

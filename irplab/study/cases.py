@@ -11,7 +11,7 @@ from itertools import product
 
 from irplab.core.errors import InputError, IrplabError, TooLargeError, raise_faults, unknown
 from irplab.core.inputs import SEED, Document, as_in_format_1, check_values, with_defaults
-from irplab.core.method import Method, MethodLike
+from irplab.core.method import ACTUAL, Method, MethodLike
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.models import NAMES
@@ -21,11 +21,12 @@ from irplab.study.origin import ORIGIN
 Record = Document  # a result as it is saved, or only a status and warnings
 
 
-def _history_as_in_format_1(history: Document) -> Document:
+def _history_as_in_format_1(history: Document, method: str) -> Document:
     """Leave out what a history has kept only since then, where it changes nothing or follows from the rest."""
+    unread = () if method == ACTUAL else ("deliveries",)
     idle = [("history_kind", "levels"), ("history_kind", "deliveries"), ("outliers", "keep")]
     settings = dict(pair for pair in history.pop("settings", {}).items() if pair not in idle)
-    series = [{name: days for name, days in each.items() if name != "delivered"} for each in history["series"]]
+    series = [{name: days for name, days in each.items() if name not in unread} for each in history["series"]]
     return history | {"series": series} | ({"settings": settings} if settings else {})
 
 
@@ -46,7 +47,7 @@ class StudyRun:
         # So that a run which was stored before a setting existed is still found.
         data["defaults"] = as_in_format_1(self.problem.model.parameters, data["defaults"])
         if "history" in data:
-            data["history"] = _history_as_in_format_1(data["history"])
+            data["history"] = _history_as_in_format_1(data["history"], name)
         work = json.dumps(
             [data, name, as_in_format_1(self.method.options, self.settings)], sort_keys=True, default=repr
         )
@@ -103,7 +104,7 @@ def list_cases(
     for name, problem in problems.items() if isinstance(problems, Mapping) else [(None, problems)]:
         model = checked(problem).model
         of_methods = {*options, *lists} - {p.name for p in model.parameters} - set(model.tables)
-        chosen = _read_methods(problem, model.methods if methods is None else methods, of_methods)
+        chosen = _read_methods(problem, model.methods_to_compare(problem) if methods is None else methods, of_methods)
         offered = {option.name for _, method, _ in chosen for option in method.options}
         raise_faults([unknown("option", option, sorted(offered)) for option in options if option not in offered])
         varied = offered & lists.keys() - {p.name for p in model.parameters}
@@ -113,6 +114,8 @@ def list_cases(
             changed = problem.replace(**for_problem) if for_problem else problem
             if methods is not None and None in methods:  # the default may depend on the problem's size
                 chosen = _read_methods(changed, methods, of_methods)
+            for _, method, _ in chosen:  # what one method needs, all get
+                changed = method.prepare(changed)
             for (label, method, own), seed in product(chosen, seeds):
                 given = {**options, **{key: change[key] for key in varied}, **own}
                 its = {option.name: given[option.name] for option in method.options if option.name in given}

@@ -51,9 +51,18 @@ _DATES = ("date", "until")
 
 
 def read_records(
-    table: Table, kind: str, layout: Layout, sites: Sites, reading: Reading, skip_others: bool = False
+    table: Table,
+    kind: str,
+    layout: Layout,
+    sites: Sites,
+    reading: Reading,
+    skip_others: bool = False,
+    skipped: list[str] | None = None,
 ) -> Records:
-    """`kind` is the table's name. With `skip_others`, the rows of unknown sites are left out, and are no faults."""
+    """`kind` is the table's name.
+
+    With `skip_others`, the rows of unknown sites are left out, and are no faults. Their names are added to `skipped`.
+    """
     names = [*layout.labels, *layout.optional_labels, *(column.name for column in layout.numbers)]
     table = in_long_form(table, reading) if kind == "demand" else table
     header = _header(table, kind, names, layout, sites, reading)
@@ -79,7 +88,11 @@ def read_records(
                     raise _fault("not-a-date", name, f"{record[name][:40]!r} is not a date. Write it as in 2026-03-31.")
                 record[name] = day.isoformat()
             if record.get("site") is not None:
-                if record["site"] in sites.skipped or (record["site"] not in site_names and skip_others):
+                if record["site"] in sites.skipped:
+                    continue
+                if skip_others and {record["site"], record["site"].removesuffix(".0")}.isdisjoint(site_names):
+                    if skipped is not None:
+                        skipped.append(record["site"])
                     continue
                 record["site"] = _site(record["site"], site_names)
             if (depot := record.get("depot")) is not None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from irplab.core.diagnostics import in_row
 from irplab.core.errors import InputError, in_file, raise_faults
 from irplab.core.inputs import Document
-from irplab.core.names import Cell, label
+from irplab.core.names import Cell, label, loose_key
 from irplab.core.text import listing
 from irplab.io.columns.header_row import Aliases, header_by_titles
 from irplab.io.columns.site_columns import site_aliases
@@ -27,6 +27,8 @@ def split_workbook(
     tables = {
         name: pick_table(sheets, name, source) for name in [*names, "parameters", "columns"] if sheets.called(name)
     }
+    if set(map(loose_key, sheets.called("deliveries"))) & set(map(loose_key, taken)):  # such as the history
+        tables.pop("deliveries", None)
     used = [*tables.values(), *(pick_table(sheets, title, source, title) for title in taken)]
     settings, written = _parameter_rows(tables.pop("parameters"), reading) if "parameters" in tables else ({}, {})
     titles = dict(_column_rows(tables.pop("columns"), reading)) if "columns" in tables else {}
@@ -45,8 +47,9 @@ def split_workbook(
                 t: table for t, table in others.items() if header_by_titles(table, site_aliases([]), told) is not None
             }
             others = titled or others
-        # The sites themselves may stand on a sheet that is called Stocks.
-        others = others or {title: sheets.by_title[title] for title in [*sheets.called("stocks"), *taken]}
+        # The sites themselves may stand on a sheet that is called Stocks or Deliveries.
+        possible = [*(sheets.called("stocks") or sheets.called("deliveries")), *taken]
+        others = others or {title: sheets.by_title[title] for title in possible}
         sites = pick_table(Sheets(others), "sites", source)
     tables = {name: table for name, table in tables.items() if table is not sites}
     if ignored := [repr(title) for title, table in sheets.by_title.items() if table not in (sites, *used)]:
@@ -55,7 +58,7 @@ def split_workbook(
             "ignored-sheet",
             f"{source}: ignored the sheet {listing(ignored)}. Those read are sites, parameters, {listing(names)}.",
         )
-    return Inputs(sites, tables, settings, parameter_titles=written)
+    return Inputs(sites, tables, settings, unasked=frozenset(tables.keys() & {"deliveries"}), parameter_titles=written)
 
 
 def _parameter_rows(table: Table, reading: Reading) -> tuple[Document, dict[str, str]]:

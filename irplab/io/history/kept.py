@@ -18,7 +18,7 @@ from irplab.core.weekdays import CLOSED_DAYS, ON_HOLIDAYS
 from irplab.io.history.by_site import Use, idle_sites, use_by_site
 from irplab.io.history.doubts import named
 from irplab.io.history.log import RECORD, Log, split, tanks_of
-from irplab.io.history.use import Spans, day_after, from_sales, times_of
+from irplab.io.history.use import Spans, day_after, from_levels, from_sales, times_of
 from irplab.io.reading import Reading
 
 MOST_FIGURES = 20_000_000  # series times days
@@ -35,8 +35,8 @@ class _Series(NamedTuple):
 
     @classmethod
     def blank(cls, days: int) -> "_Series":
-        joined, at_least, delivered = np.zeros((3, days), bool)
-        return cls(np.full(days, np.nan), joined, np.full(days + 1, np.nan), at_least, delivered)
+        joined, at_least = np.zeros((2, days), bool)
+        return cls(np.full(days, np.nan), joined, np.full(days + 1, np.nan), at_least, np.zeros(days))
 
 
 def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading, by_tank: bool = False) -> History:
@@ -71,7 +71,7 @@ def keep_history(log: Log, sites: Sites, keeping: Keeping, reading: Reading, by_
                 }
             elif series:
                 found[sites.names[site], product] = _with_records(
-                    _added_up(series, kind, by_tank), part.by_site[site], kind, first
+                    _added_up(series, kind, by_tank), part.by_site[site], kind, first, keeping.rising
                 )
     for site in [] if keeping.products else idle_sites(log, sites, reading):
         found[sites.names[site], None] = _Series.blank(days)._replace(use=np.zeros(days))
@@ -185,13 +185,25 @@ def _carried_on(product: _Series) -> np.ndarray:
     return np.where(np.isnan(product.use), is_near * product.use[known].mean(), product.use)
 
 
-def _with_records(series: _Series, records: np.ndarray, kind: str, first: int) -> _Series:
-    """Return the series with the levels that were read, or with the days of its deliveries."""
+def _with_records(series: _Series, records: np.ndarray, kind: str, first: int, rising: bool) -> _Series:
+    """Return the series with its deliveries, or with the levels that were read and the refills that they show."""
     days = len(series.use)
     if kind == "deliveries":
         loads = from_sales(records)  # after any credit notes
-        return series._replace(delivered=np.isin(first + np.arange(days), loads.end[loads.used > 0]))
-    return series._replace(levels=_mornings(records, first, days)) if kind == "levels" else series
+        return series._replace(delivered=np.bincount(loads.end - first, loads.used, days))
+    if kind == "levels":
+        return series._replace(levels=_mornings(records, first, days), delivered=_refills(records, first, days, rising))
+    return series
+
+
+def _refills(records: np.ndarray, first: int, days: int, rising: bool) -> np.ndarray:
+    """Return by day how far refills moved the level. Each is taken to have come halfway between two readings."""
+    moved = np.zeros(days)
+    for tank in tanks_of(records) if days else ():
+        falls = from_levels(tank, rising)
+        spans = falls.spans.where(falls.refilled)
+        np.add.at(moved, (spans.end - spans.length / 2 - first).astype(int).clip(0, days - 1), -spans.used)
+    return moved.clip(0)
 
 
 def _mornings(records: np.ndarray, first: int, days: int) -> np.ndarray:

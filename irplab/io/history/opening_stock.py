@@ -22,9 +22,8 @@ def last_known_stock(history: History, after_delivery: np.ndarray) -> tuple[np.n
 
     That is a reading, or the stock `after_delivery`: each delivery makes up for all use, and so fills the tank.
     """
-    filled = np.pad(
-        np.where(history.delivered, after_delivery[:, None], np.nan), [(0, 0), (0, 1)], constant_values=np.nan
-    )
+    is_filled = (history.delivered > 0) & (history.kind == "deliveries")
+    filled = np.pad(np.where(is_filled, after_delivery[:, None], np.nan), [(0, 0), (0, 1)], constant_values=np.nan)
     latest_first = np.fmax(history.levels, filled)[:, ::-1]
     age = np.argmax(~np.isnan(latest_first), axis=1)
     stock = latest_first[np.arange(len(age)), age]

@@ -160,8 +160,8 @@ def _pauses(figures: _Figures) -> Found:
 def _silence(history: History, row: int) -> Found:
     """Yield the days since a series' last record, if it never was without one for nearly so long."""
     recorded = ~np.isnan(history.use[row]) & ~history.joined[row]
-    if history.delivered[row].any():
-        recorded = history.delivered[row]
+    if history.kind == "deliveries" and history.delivered[row].any():
+        recorded = history.delivered[row] > 0
     elif history.kind != "sales":
         recorded |= ~np.isnan(history.levels[row, 1:])
     days = np.flatnonzero(recorded)

@@ -13,6 +13,7 @@ from irplab.io.unset import no_column, other_titles
 from irplab.models.daily.demand import own_forecast
 from irplab.models.daily.events import country_faults, event_faults
 from irplab.models.daily.fleet import MOST_COMPARTMENTS, allowed_names, compartment_sizes
+from irplab.models.daily.past.deliveries import delivery_faults
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.reach import direct_trips
 from irplab.models.daily.timetable import clock
@@ -47,6 +48,7 @@ def faults(problem: DailyProblem) -> Iterator[Finding]:
     yield from _hours_faults(problem)
     yield from _fleet_faults(problem)
     yield from _order_faults(problem)
+    yield from delivery_faults(problem)
     for depot in range(sites.depots):
         if problem.has_enough(depot) and not problem.collection and not np.isnan(sites.or_blank("mean")[depot]):
             yield (

@@ -10,6 +10,7 @@ from irplab.forecasting.arrays import mean_of_known, ratio
 from irplab.forecasting.distribution import Forecast, gamma_ratios, with_mean_one
 from irplab.forecasting.own import Figures, Predictor
 from irplab.models.daily.problem import DailyProblem
+from irplab.models.replay import with_gaps_filled
 
 LONGEST = 3700  # periods of a forecast of one's own
 LEAST_DAYS = 7  # of history, before it overrules a given mean
@@ -81,6 +82,19 @@ def forecast(problem: DailyProblem, period: int = 1, days: int = 7) -> Forecast:
         How many to forecast.
     """
     return learnt(problem, problem.history_before(period)).forecast(period, days)
+
+
+def recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:
+    """Return the demand and supply of a replay by tank and day, and the doubts."""
+    actual = replayed_history(problem)
+    expected = forecast(problem, 1, problem.days_played).mean if np.isnan(actual.use).any() else actual.use
+    return with_gaps_filled(actual, expected, problem.tanks.customers)
+
+
+def replayed_history(problem: DailyProblem) -> History:
+    """Return the days of a replay, with a row for each tank."""
+    assert problem.history is not None
+    return problem.history.between(problem.start, problem.date_of(problem.days_played + 1)).rows(problem.tanks.keys)
 
 
 def own_forecast(problem: DailyProblem) -> Given:

@@ -12,8 +12,9 @@ from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.core.run import Run
 from irplab.forecasting.distribution import Forecast
-from irplab.models.daily.demand import draw, forecast
+from irplab.models.daily.demand import draw, forecast, recorded_flows
 from irplab.models.daily.outlook import outlook
+from irplab.models.daily.past.findings import broken_limits, caveats, in_brief
 from irplab.models.daily.plan import route_entries
 from irplab.models.daily.policy import Policy, Timetable
 from irplab.models.daily.problem import DailyProblem
@@ -24,7 +25,6 @@ from irplab.models.daily.referee.shortages import fill_rate, service_warnings
 from irplab.models.daily.routes import deliveries
 from irplab.models.daily.state import Day
 from irplab.models.daily.valuation import stock_adjustment
-from irplab.models.replay import with_gaps_filled
 
 TANK_DAYS = 5000  # about how many a simulation plays by default, within the limits below
 LEAST_RUNS, MOST_RUNS = 2, 12
@@ -58,7 +58,11 @@ def _timetable_faults(timetable: Timetable) -> list[str]:
 def _replay(policy: Policy, run: Run) -> Verdict:
     problem, started, steps = policy.problem, run.elapsed, count(1)
     flows, warnings = recorded_flows(problem)
-    played = play(problem, policy.decide, flows, run, lambda: run.progress(next(steps) / problem.days_played, "replay"))
+
+    def done() -> None:
+        run.progress(next(steps) / problem.days_played, "replay")
+
+    played = play(problem, policy.decide, flows, run, done, policy.has_happened)
     if played.violations:
         return Verdict(policy, {}, played.violations, warnings)
     seconds, days, costs, details = run.elapsed - started, played.days, _costs(played), _details(problem, [played])
@@ -69,21 +73,17 @@ def _replay(policy: Policy, run: Run) -> Verdict:
     replay["routes"] = route_entries(problem, {day.morning.period: day.routes for day in days})
     replay |= {"periods": len(days), "days": _days(problem, days)}
     warnings = [*_cut_short(problem, len(days)), *warnings]
-    warnings += service_warnings(problem, [days], details["today"]["others"])
+    if policy.has_happened:
+        details["broken_limits"], details["caveats"] = broken_limits(problem, days), caveats(problem)
+        warnings += [*in_brief(details["broken_limits"]), *details["caveats"]]
+    else:
+        warnings += service_warnings(problem, [days], details["today"]["others"])
     return Verdict(policy, costs, [], warnings, None, {"replay": replay} | details, seconds=seconds)
 
 
 def _cut_short(problem: DailyProblem, days: int) -> list[str]:
     said = f"Interrupted after {days} of {problem.days_played} days. All figures are for the days that were played."
     return [said] if days < problem.days_played else []
-
-
-def recorded_flows(problem: DailyProblem) -> tuple[np.ndarray, list[str]]:
-    """Return the history's demand and supply by tank and day, and the doubts."""
-    assert problem.history is not None
-    actual = problem.history.between(problem.start, problem.date_of(problem.days_played + 1)).rows(problem.tanks.keys)
-    expected = forecast(problem, 1, problem.days_played).mean if np.isnan(actual.use).any() else actual.use
-    return with_gaps_filled(actual, expected, problem.tanks.customers)
 
 
 def simulated_flows(problem: DailyProblem, expected: Forecast, rng: np.random.Generator) -> np.ndarray:

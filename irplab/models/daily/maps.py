@@ -4,8 +4,7 @@ import numpy as np
 
 from irplab.core.maps import MapRoute, Service, StockCurve
 from irplab.core.result import Result
-from irplab.models.daily.demand import forecast
-from irplab.models.daily.evaluate import recorded_flows
+from irplab.models.daily.demand import forecast, recorded_flows
 from irplab.models.daily.problem import DailyProblem
 from irplab.models.daily.routes import Route
 from irplab.models.daily.tables import all_trips, driven

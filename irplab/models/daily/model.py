@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from irplab.core.diagnostics import Finding
 from irplab.core.errors import InputError
 from irplab.core.history import Keeping
 from irplab.core.inputs import Document
+from irplab.core.method import ACTUAL, Method
 from irplab.core.model import Model, Verdict
 from irplab.core.problem import UNSAVED_FUNCTION
 from irplab.core.records import Records
@@ -27,6 +28,7 @@ from irplab.models.daily.doubts import doubts
 from irplab.models.daily.evaluate import evaluate
 from irplab.models.daily.maps import map_routes, service, stock_curves
 from irplab.models.daily.methods import METHODS
+from irplab.models.daily.past.deliveries import has_past
 from irplab.models.daily.plan import read_routes
 from irplab.models.daily.policy import Policy, Timetable
 from irplab.models.daily.problem import COLUMNS, LAYOUTS, TEXTS, DailyProblem
@@ -52,6 +54,8 @@ class Daily(Model[DailyProblem]):
         "tanks": "site, product, capacity and stock, and optionally mean, std and the costs, for several products",
         "demand": "site, period or date, and mean, and optionally std and product: your own forecast",
         "orders": "site, date and quantity, and optionally product and until: what must be delivered",
+        "deliveries": "date, site and quantity, and optionally product, vehicle, route and stop: what was really "
+        "delivered, for the method actual",
         "stocks": "site and stock, and product if there are several: this morning's, in place of all others",
         "events": "date and name, and optionally until, site, product and factor: days on which demand is unusual",
         "distances": Model.tables["distances"],
@@ -93,6 +97,10 @@ class Daily(Model[DailyProblem]):
 
     def doubts(self, problem: DailyProblem) -> list[Finding]:
         return [*super().doubts(problem), *doubts(problem)]
+
+    def methods_to_compare(self, problem: DailyProblem) -> Sequence[Method]:
+        others = [each for each in self.methods if each.name != ACTUAL]
+        return [self.method(ACTUAL), *others] if has_past(problem) else others
 
     def obstacles(self, problem: DailyProblem) -> list[str]:
         return list(checks.impossible_orders(problem))

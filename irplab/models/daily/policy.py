@@ -55,6 +55,7 @@ class Policy(ABC):
     """Call it with this morning's stocks. It returns that day's routes, and remembers nothing."""
 
     kind: str
+    has_happened = False  # then the referee cuts no delivery, and only reports a rule that is broken
 
     def __init__(self, problem: DailyProblem) -> None:
         self.problem = problem

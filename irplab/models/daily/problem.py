@@ -23,6 +23,7 @@ from irplab.models.daily.closures import Closures, read_closures
 from irplab.models.daily.events import EVENTS, read_calendar
 from irplab.models.daily.fleet import FLEET, VehicleType, read_allowed, read_vehicle_types
 from irplab.models.daily.orders import ORDERS, Order, read_orders
+from irplab.models.daily.past.layout import DELIVERIES
 from irplab.models.daily.tanks import STOCKS, TANK_COLUMNS, Tanks, read_tanks
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ LAYOUTS = {
     "fleet": FLEET,
     "tanks": Layout(("site", "product"), TANK_COLUMNS, key=("site", "product"), takes_percent=True, sums_twins=True),
     "orders": ORDERS,
+    "deliveries": DELIVERIES,
     "stocks": STOCKS,
     "events": EVENTS,
     "demand": Layout(
@@ -165,8 +167,9 @@ class DailyProblem(Problem["Policy"]):
         idle |= {"stock"} if not np.isnan(self.tanks.read).all() else set()
         return idle | (set() if self.by_service_level.any() else {"service_level"})
 
-    def _without_end(self) -> Self:
-        return replace(self, periods=None, given=self.given - {"periods"})
+    def _without_future(self) -> Self:
+        records = {name: table for name, table in self.records.items() if name != "deliveries"}
+        return replace(self, periods=None, given=self.given - {"periods"}, records=records)
 
     @cached_property
     def is_depot(self) -> np.ndarray:

@@ -10,7 +10,7 @@ from irplab.models.daily.policy import Function, Policy, Timetable
 from irplab.models.daily.problem import DailyProblem
 
 _EFFORT = (ITERATIONS, Parameter("time_limit", TIME_LIMIT, "", above_low=True), SEED, JOBS)
-_SETTINGS = {"patterns": (HORIZON,), "top-up": (PRIZE, EARLY), "reorder-point": (RISK, EARLY)}
+_SETTINGS = {"patterns": (HORIZON,), "top-up": (PRIZE, EARLY), "reorder-point": (RISK, EARLY), "actual": ()}
 
 
 def read_policy(problem: DailyProblem, plan: object) -> Policy:
@@ -33,6 +33,7 @@ def read_policy(problem: DailyProblem, plan: object) -> Policy:
 
 def _planner(problem: DailyProblem, document: Document) -> Policy:
     """A policy that was saved without `prices` takes those of the formulas."""
+    from irplab.models.daily.methods.actual import Actual
     from irplab.models.daily.methods.estimates import read_corrections
     from irplab.models.daily.methods.patterns import Patterns
     from irplab.models.daily.methods.planner import Effort
@@ -44,6 +45,8 @@ def _planner(problem: DailyProblem, document: Document) -> Policy:
     corrections = read_corrections(problem, document.pop("prices")) if "prices" in document else None
     values = with_defaults([*_EFFORT, *_SETTINGS[kind]], document, "setting")
     effort = Effort(*(values[each.name] for each in _EFFORT))
+    if kind == "actual":
+        return Actual(problem, effort)
     if kind == "patterns":
         return Patterns(problem, effort, values["horizon"], corrections)
     if kind == "top-up":

@@ -9,8 +9,8 @@ from irplab.core.inputs import Document
 from irplab.core.run import Run
 from irplab.core.simulator import Agent, Simulator, read_action
 from irplab.forecasting.distribution import Forecast
-from irplab.models.daily.demand import forecast, learnt
-from irplab.models.daily.evaluate import recorded_flows, simulated_flows
+from irplab.models.daily.demand import forecast, learnt, recorded_flows
+from irplab.models.daily.evaluate import simulated_flows
 from irplab.models.daily.methods.given_shares import route_shares
 from irplab.models.daily.plan import route_entries
 from irplab.models.daily.policy import Decision, Function, Morning

@@ -52,14 +52,21 @@ def first_state(problem: DailyProblem, supply: np.ndarray) -> State:
 
 
 def step(
-    problem: DailyProblem, state: State, routes: Sequence[Route], demand: np.ndarray, supply: np.ndarray | float = 0.0
+    problem: DailyProblem,
+    state: State,
+    routes: Sequence[Route],
+    demand: np.ndarray,
+    supply: np.ndarray | float = 0.0,
+    *,
+    has_happened: bool = False,
 ) -> tuple[State, Day]:
     """Play one day, and return the next morning's state with what happened. Nothing that is passed in changes.
 
     The routes have their arrivals. A driver takes back what does not fit; whether that breaks a rule is for the
-    referee to say. `demand` is today's and `supply` is tomorrow morning's, both by tank.
+    referee to say. `demand` is today's and `supply` is tomorrow morning's, both by tank. What `has_happened` is
+    unloaded whether it fits or not.
     """
-    tanks = _TanksThroughTheDay(problem, state, np.where(problem.tanks.at_depot, 0.0, demand))
+    tanks = _TanksThroughTheDay(problem, state, np.where(problem.tanks.at_depot, 0.0, demand), has_happened)
     visits = [route.visits for route in routes]
     arrivals = [(visit.arrival, r, v) for r, of_route in enumerate(visits) for v, visit in enumerate(of_route)]
     for _, r, v in sorted(arrivals):
@@ -93,8 +100,8 @@ def _supplied(problem: DailyProblem, stock: np.ndarray, supply: np.ndarray | flo
 class _TanksThroughTheDay:
     """A working copy of the state, which the day's events change one by one."""
 
-    def __init__(self, problem: DailyProblem, state: State, demand: np.ndarray) -> None:
-        self.problem, self.period, self.demand = problem, state.period, demand
+    def __init__(self, problem: DailyProblem, state: State, demand: np.ndarray, has_happened: bool) -> None:
+        self.problem, self.period, self.demand, self.has_happened = problem, state.period, demand, has_happened
         self.stock, self.orders = state.stock.astype(float), list(state.orders)
         self.used, self.lost, self.refused = np.zeros((3, len(demand)))  # `used` is a share of the day's demand
 
@@ -112,6 +119,8 @@ class _TanksThroughTheDay:
         if self.problem.has_use_hours[visit.site]:
             for delivery in visit.deliveries:
                 self.use(delivery.tank, float(self.problem.share_used(visit.site, visit.arrival)))
+        if self.has_happened:
+            return visit._replace(deliveries=tuple(self._unload_all(delivery, depot) for delivery in visit.deliveries))
         before = self.stock.copy(), list(self.orders)
         made = visit._replace(deliveries=tuple(self._unload(delivery, depot) for delivery in visit.deliveries))
         if made.quantity < min(visit.quantity, self.problem.least_drop[visit.site]) and self.orders == before[1]:
@@ -133,6 +142,19 @@ class _TanksThroughTheDay:
         if ordered:
             self._count_towards_orders(tank, quantity)
         return Delivery(tank, quantity)
+
+    def _unload_all(self, delivery: Delivery, depot: int) -> Delivery:
+        """The stock may pass the capacity, which is evidently larger than stated. `refused` tells by how much."""
+        tanks, (tank, quantity) = self.problem.tanks, delivery
+        capacity, stock, source = tanks.capacity[tank], self.stock[tank], tanks.source[depot, tank]
+        if source >= 0:
+            self.stock[source] = max(self.stock[source] - quantity, 0.0)
+        if not tanks.orders_only[tank]:
+            room = stock if self.problem.collection else capacity - stock
+            self.refused[tank] = max(self.refused[tank], quantity - _within(quantity, room, capacity))
+            self.stock[tank] = max(stock - quantity, 0.0) if self.problem.collection else stock + quantity
+        self._count_towards_orders(tank, quantity)
+        return delivery
 
     def _count_towards_orders(self, tank: int, quantity: float) -> None:
         for place, order in enumerate(self.orders):

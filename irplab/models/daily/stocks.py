@@ -8,7 +8,7 @@ import numpy as np
 
 from irplab.core.errors import InputError, in_file
 from irplab.core.names import loose_key
-from irplab.core.records import STOCK_IN_PERCENT
+from irplab.core.records import STOCK_IN_PERCENT, Records
 from irplab.io.columns.records import read_records
 from irplab.io.columns.stocks import open_stocks, read_stocks
 from irplab.io.reading import Reading
@@ -36,6 +36,16 @@ def read_tank_stocks(source: object, problem: DailyProblem, reading: Reading) ->
     spared = [tanks.name(tank) for tank in np.flatnonzero(tanks.orders_only).tolist()]
     stock = read_stocks(source, as_sites, capacity, reading, not extra, may_overflow, spared)
     return np.minimum(stock[len(extra) :], tanks.capacity)
+
+
+def with_stocks(problem: DailyProblem, stock: np.ndarray) -> DailyProblem:
+    """Return the problem with these stocks by tank, as its table `stocks`. A depot keeps what it has."""
+    tanks = problem.tanks
+    listed = np.flatnonzero(~tanks.at_depot | tanks.in_stocks_table).tolist()
+    columns = {"site": tuple(tanks.keys[tank][0] for tank in listed), "stock": tuple(stock[listed].tolist())}
+    columns |= {"product": tuple(map(tanks.product, listed))} if tanks.has_products else {}
+    table = Records(columns, "the opening stocks", tuple(range(2, len(listed) + 2)))
+    return replace(problem, records={**problem.records, "stocks": table}, given=problem.given - {"stock"}, stock=0.0)
 
 
 def _from_table(source: object, problem: DailyProblem, reading: Reading) -> dict[tuple[str, str | None], object]:

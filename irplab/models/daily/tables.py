@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from irplab.core.diagnostics import Remedy
 from irplab.core.errors import in_file
 from irplab.core.inputs import LARGEST, Column, Document
-from irplab.core.records import Layout
+from irplab.core.records import Layout, Records
 from irplab.core.result import Result
-from irplab.core.text import amount, stop_amount, with_stops_noted
+from irplab.core.text import amount, counted, stop_amount, with_stops_noted
 from irplab.io.columns.records import read_records
 from irplab.io.reading import Reading
 from irplab.io.tables.table import Table
@@ -213,6 +214,9 @@ def _window(problem: DailyProblem, site: int) -> str | None:
 def plan_from_table(problem: DailyProblem, table: Table, reading: Reading) -> Document:
     """Rows that agree in period, vehicle and route are one route. Without `stop`, its stops are in the rows' order."""
     records = read_records(table, "plan", _PLAN, problem.sites, reading)
+    records = _of_replayed_days(problem, records, reading)
+    if not {"vehicle", "route", "stop"} & records.columns.keys():
+        _warn_if_no_routes(problem, records, reading)
     rows = list(records)
     for record, row in enumerate(rows):
         with in_file(records.where(record)):
@@ -228,3 +232,30 @@ def plan_from_table(problem: DailyProblem, table: Table, reading: Reading) -> Do
         route = routes.setdefault((*labels.values(), row.get("route")), labels | {"stops": []})
         route["stops"].append({key: row.get(key) for key in _STOP_KEYS})
     return {"routes": list(routes.values())}
+
+
+def _of_replayed_days(problem: DailyProblem, records: Records, reading: Reading) -> Records:
+    """Leave out the rows whose dates lie outside a replay, as a file of all past deliveries has them."""
+    first, last = problem.start.isoformat(), problem.date_of(problem.days_played).isoformat()
+    is_kept = [not (problem.replay_from and day) or first <= day <= last for day in records["date"]]
+    if not any(is_kept):
+        return records  # then each is a fault
+    if others := is_kept.count(False):
+        text = (
+            f"{records.source}: ignored {counted(others, 'row')} outside the replay, which is from {first} to {last}."
+        )
+        reading.warn("ignored-rows", text)
+    return records.where_true(is_kept)
+
+
+def _warn_if_no_routes(problem: DailyProblem, records: Records, reading: Reading) -> None:
+    by_day = defaultdict[object, float](float)
+    for row in records:
+        by_day[row.get("period"), row.get("date")] += row["quantity"]
+    if max(by_day.values(), default=0) > max(each.capacity for each in problem.vehicle_types):
+        reading.warn(
+            "no-routes",
+            f"{records.source} names no vehicle or route, so each day's rows are one route. The method "
+            "actual routes and prices past deliveries.",
+            Remedy.table("To give it these", "deliveries"),
+        )

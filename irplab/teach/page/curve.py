@@ -12,10 +12,9 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import Parameter, shown
 from irplab.core.problem import Problem
 from irplab.core.result import Result
-from irplab.core.text import html_table
+from irplab.core.text import html_table, money, percent
 from irplab.report.figures import BLUE, GREEN, new_figure, png
 from irplab.teach.forms import button, in_words, output, set_visible, small
-from irplab.teach.page.figures import money, percent
 from irplab.teach.page.solving import Request
 from irplab.teach.page.worker import Job
 

@@ -4,19 +4,10 @@ from collections.abc import Sequence
 
 from irplab.core.inputs import shown
 from irplab.core.result import Result
-from irplab.core.text import amount, html_text
+from irplab.core.text import html_text, money, percent
 from irplab.study.table import gap_between
 from irplab.teach.forms import in_words
 from irplab.teach.page.scenarios import Scenario, site_changes
-
-
-def money(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else amount(value)
-
-
-def percent(share: float) -> str:
-    """It says 100% only if nothing is missed."""
-    return "100%" if share > 1 - 1e-9 else f"{min(share, 0.999):.1%}"
 
 
 def _parts(result: Result) -> dict[str, float]:

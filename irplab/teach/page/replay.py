@@ -7,10 +7,10 @@ import ipywidgets as widgets
 
 from irplab.core.problem import Problem
 from irplab.core.result import Result
-from irplab.core.text import amount, html_text
+from irplab.core.text import amount, html_text, money
 from irplab.study.table import gap_between
 from irplab.teach.forms import button, fine_print, output
-from irplab.teach.page.figures import money, side_by_side
+from irplab.teach.page.figures import side_by_side
 from irplab.teach.page.scenarios import Scenario
 from irplab.teach.page.solving import Request
 from irplab.teach.page.worker import Job

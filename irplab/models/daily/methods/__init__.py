@@ -1,8 +1,9 @@
 """The methods of the daily model, the default first. Each imports its search only when it is run."""
 
 from irplab.core.inputs import JOBS, Parameter
-from irplab.core.method import Search, method
+from irplab.core.method import ACTUAL, Search, method
 from irplab.models.daily import checks
+from irplab.models.daily.past.opening import with_fitting_stocks
 
 TIME_LIMIT = 60.0  # for each morning. The first also has the tuning in it
 _SIZE = f"{checks.MOST_TANKS:,} tanks"
@@ -63,4 +64,19 @@ def _reorder_point() -> Search:
     return reorder_point
 
 
-METHODS = (_patterns, _top_up, _reorder_point)
+@method(
+    ACTUAL,
+    "what was really done: the recorded deliveries of a replay's days, on their own routes or else on our search's",
+    ITERATIONS,
+    time_limit=TIME_LIMIT,
+    size_limit=_SIZE,
+    check_size=checks.check_size,
+    prepare=with_fitting_stocks,
+)
+def _actual() -> Search:
+    from irplab.models.daily.methods.actual import actual
+
+    return actual
+
+
+METHODS = (_patterns, _top_up, _reorder_point, _actual)

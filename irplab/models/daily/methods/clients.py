@@ -81,13 +81,17 @@ class Clients(NamedTuple):
         return sums
 
 
-def make_clients(morning: Morning, expected: Forecast) -> Clients | None:
-    """Return None if there is nobody to serve, or no vehicle. `expected` goes by tank, from this morning on."""
+def make_clients(morning: Morning, expected: Forecast, whole_orders: bool = False) -> Clients | None:
+    """Return None if there is nobody to serve, or no vehicle. `expected` goes by tank, from this morning on.
+
+    With `whole_orders`, an order is split only if even the largest vehicle is too small for it.
+    """
     problem, tanks = morning.problem, morning.problem.tanks
     if not problem.usable_types:
         return None
     is_served = ~tanks.at_depot & (expected.mean.sum(axis=1) > 0) & (tanks.capacity > 0)
     loads = vehicle_loads(problem, expected, is_served)
+    loads = loads._replace(usual=loads.largest) if whole_orders else loads
     split, shipments = split_sites(problem, loads, is_served), plan_shipments(morning, expected, loads)
     if not (len(split.site) or len(shipments.tank)):
         return None

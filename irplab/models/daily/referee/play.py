@@ -27,10 +27,18 @@ class Played:
     violations: list[str] = field(default_factory=list)  # of the day on which it had to stop
 
 
-def play(problem: DailyProblem, decide: Decide, flows: np.ndarray, run: Run, done: Callable[[], None]) -> Played:
+def play(
+    problem: DailyProblem,
+    decide: Decide,
+    flows: np.ndarray,
+    run: Run,
+    done: Callable[[], None],
+    has_happened: bool = False,
+) -> Played:
     """Play all days, or those up to a broken rule or Ctrl-C.
 
-    `flows` go by tank and day: demand, and at the depot supply. `done` is called after each day.
+    `flows` go by tank and day: demand, and at the depot supply. `done` is called after each day. What
+    `has_happened` goes on whatever rule it breaks.
     """
     played, state = Played(), first_state(problem, flows[:, 0])
     for period in range(1, flows.shape[1] + 1):
@@ -40,7 +48,7 @@ def play(problem: DailyProblem, decide: Decide, flows: np.ndarray, run: Run, don
         if run.interrupted and played.days:
             break  # this morning's search was cut short, so it would not show what the policy does
         routes = [as_driven(problem, route) for route in decision.routes]
-        state, day, played.violations = play_day(problem, state, routes, flows)
+        state, day, played.violations = (_play_as_it_was if has_happened else play_day)(problem, state, routes, flows)
         if day is None or played.violations:
             break
         played.days.append(day)
@@ -57,9 +65,19 @@ def play_day(
     violations = route_faults(problem, period, routes)
     if any(tank == NO_TANK or not quantity >= 0 for tank, quantity in deliveries(routes)):
         return state, None, violations
-    supply = flows[:, period] if period < flows.shape[1] else 0.0
-    state, day = step(problem, state, routes, flows[:, period - 1], supply)
+    state, day = step(problem, state, routes, *_demand_and_supply(flows, period))
     return state, day, stock_faults(problem, routes, day, _too_much(problem, routes, day)) + violations
+
+
+def _play_as_it_was(
+    problem: DailyProblem, state: State, routes: list[Route], flows: np.ndarray
+) -> tuple[State, Day | None, list[str]]:
+    return *step(problem, state, routes, *_demand_and_supply(flows, state.period), has_happened=True), []
+
+
+def _demand_and_supply(flows: np.ndarray, period: int) -> tuple[np.ndarray, np.ndarray | float]:
+    """Return a day's demand, and the next morning's supply."""
+    return flows[:, period - 1], flows[:, period] if period < flows.shape[1] else 0.0
 
 
 def _too_much(problem: DailyProblem, routes: list[Route], day: Day) -> np.ndarray:
