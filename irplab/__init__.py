@@ -22,6 +22,8 @@ from irplab.models.problems import generate, load, template
 from irplab.models.road_distances import roads
 from irplab.study.reproduction import reproduce
 from irplab.study.studies import compare, plot_study, sweep
+from irplab.study.summary import summarise
+from irplab.study.tanks import rank_tanks
 from irplab.teach.learning import environment
 from irplab.version import __version__ as __version__
 
@@ -52,10 +54,12 @@ __all__ = [
     "load_result",
     "parameter",
     "plot_study",
+    "rank_tanks",
     "register",
     "reproduce",
     "roads",
     "solve",
+    "summarise",
     "sweep",
     "template",
 ]

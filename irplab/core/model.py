@@ -229,6 +229,18 @@ class Model(Generic[P]):
         """Return what follows the cost, in a model whose results may cover less time than was asked for."""
         return self.cost_unit_of(cast(P, result.problem))
 
+    def horizon(self, problem: P) -> str:
+        """Return the time that a cost covers. Costs are subtracted from each other only where this is the same."""
+        return f"{problem.parameters.get('periods')} periods"
+
+    def before_scaling(self, problem: P, column: str, factors: np.ndarray) -> P:
+        """Return the problem with all fixed that must not move when a column is scaled by these factors by site."""
+        return problem
+
+    def storage_values(self, problem: P, factor: float, run: Run) -> np.ndarray:
+        """Return by site what it would save if its storage were so many times as large."""
+        raise InputError(f"The {self.name} model does not rank tanks. Take daily, or sweep over capacity_factor.")
+
     def site_figures(self, problem: P) -> dict[str, np.ndarray]:
         """Return the figures that `irplab check` shows by site: a mean period's `demand`, and the model's limits."""
         names = [column.name for column in self.columns if column.name in ("std", "capacity", "minimum", "stock")]

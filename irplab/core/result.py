@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+_BY_SITE = ["site", "label", "address", "product", "demand", "lost", "fill_rate", "visits", "delivered", "cost"]
 Kind = TypeVar("Kind", bound=Problem)
 
 
@@ -77,6 +78,40 @@ class Result(Generic[PlanType]):
     def to_frame(self) -> pd.DataFrame:
         """Return the plan as a table for a dispatcher. `evaluate` reads it back."""
         return self.problem.model.to_frame(self._with_plan())
+
+    def by_site(self) -> pd.DataFrame:
+        """Return what each customer got and cost, with a row for each of its tanks.
+
+        The columns are `site`, `product` where there are several, `demand`, `lost`, `fill_rate`, `visits`,
+        `delivered` and `cost`. A route's cost is shared among its stops in proportion to the distance of a direct
+        trip to each. The costs add up to the result's, apart from the depots' own.
+
+        Examples
+        --------
+        >>> result = irplab.solve(irplab.load("swap", "swap-6"), "greedy")
+        >>> list(result.by_site().columns)
+        ['site', 'demand', 'lost', 'fill_rate', 'visits', 'delivered', 'cost']
+        """
+        import pandas as pd
+
+        if not self._with_plan().has_sites:
+            raise InputError(
+                f"This result has no costs by site. Either the {self.model} model gives none for such a plan, or an "
+                "earlier release saved it: then evaluate its plan again."
+            )
+        sites = self.problem.sites
+        rows = [row | sites.described(sites.index[row["site"]]) for row in self.details["sites"] if "cost" in row]
+        return pd.DataFrame(rows).filter(_BY_SITE)
+
+    @property
+    def has_sites(self) -> bool:
+        """Whether there are figures for `by_site`."""
+        rows = self.details.get("sites")
+        return (
+            self.cost is not None
+            and isinstance(rows, list)
+            and any(isinstance(r, dict) and r.keys() >= {"site", "cost"} for r in rows)
+        )
 
     def plot(self, kind: str | None = None) -> Figure:
         """Return a figure of the plan. `irplab list MODEL` names the kinds."""

@@ -16,6 +16,8 @@ from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.models import NAMES
 from irplab.models.api import SOLVER, TIME_LIMIT, checked, solve
+from irplab.models.scaling import factors, scaled
+from irplab.study.differences import service_of
 from irplab.study.origin import ORIGIN
 
 Record = Document  # a result as it is saved, or only a status and warnings
@@ -77,7 +79,7 @@ def _record(result: Result) -> Record:
         saved = result.to_dict()
     except InputError:  # a policy that is a Python function cannot be saved, but its costs can
         saved = replace(result, plan=None).to_dict()
-    return saved | {"irplab": ORIGIN}
+    return saved | {"service": service_of(result), "irplab": ORIGIN}
 
 
 def failure(reason: str) -> Record:
@@ -96,6 +98,7 @@ def list_cases(
     """List the runs of a study.
 
     Without `methods`, all of the model's. A name in `values` is the problem's if it can be, and else an option.
+    One such as `capacity_factor` scales a column.
     """
     lists = {name: _listed(name, given) for name, given in values.items()}
     seeds = list(dict.fromkeys(map(SEED.check, _listed("seeds", seeds))))
@@ -103,19 +106,22 @@ def list_cases(
     cases = []
     for name, problem in problems.items() if isinstance(problems, Mapping) else [(None, problems)]:
         model = checked(problem).model
-        of_methods = {*options, *lists} - {p.name for p in model.parameters} - set(model.tables)
+        scales = {name: factor for name, factor in factors(model).items() if name in lists}
+        of_methods = {*options, *lists} - {p.name for p in model.parameters} - {*model.tables, *scales}
         chosen = _read_methods(problem, model.methods_to_compare(problem) if methods is None else methods, of_methods)
         offered = {option.name for _, method, _ in chosen for option in method.options}
         raise_faults([unknown("option", option, sorted(offered)) for option in options if option not in offered])
         varied = offered & lists.keys() - {p.name for p in model.parameters}
         for combination in product(*lists.values()):
             change = dict(zip(lists, combination, strict=True))
-            for_problem = {key: value for key, value in change.items() if key not in varied}
+            for_problem = {key: value for key, value in change.items() if key not in {*varied, *scales}}
             changed = problem.replace(**for_problem) if for_problem else problem
             if methods is not None and None in methods:  # the default may depend on the problem's size
                 chosen = _read_methods(changed, methods, of_methods)
             for _, method, _ in chosen:  # what one method needs, all get
                 changed = method.prepare(changed)
+            for key, factor in scales.items():
+                changed = scaled(changed, key.removesuffix("_factor"), factor.check(change[key]))
             for (label, method, own), seed in product(chosen, seeds):
                 given = {**options, **{key: change[key] for key in varied}, **own}
                 its = {option.name: given[option.name] for option in method.options if option.name in given}

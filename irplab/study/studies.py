@@ -44,8 +44,9 @@ def compare(
     problem
         From `load` or `generate`, or a dict of several by name.
     methods
-        Names, or your own functions as `solve` takes them. By default, all of the model's. A run that raises an
-        error gets the status "failed", with the reason in `warnings`: for a function of yours, the whole traceback.
+        Names, or your own functions as `solve` takes them. By default, all of the model's, with `actual` first
+        where there are recorded deliveries. The first is the baseline. A run that raises an error
+        gets the status "failed", with the reason in `warnings`: for a function of yours, the whole traceback.
     time_limit, solver
         For each run, as in `solve`.
     seed, seeds
@@ -73,7 +74,7 @@ def compare(
     """
     names, seeds = None if methods is None else _several(methods), [seed] if seeds is None else seeds
     cases = list_cases(problem, names, {}, seeds, options or {}, time_limit, solver)
-    return _study("compare", cases, progress, jobs, scheduler, Store(store, stale))
+    return run_study("compare", cases, progress, jobs, scheduler, Store(store, stale))
 
 
 def sweep(
@@ -117,7 +118,8 @@ def sweep(
     stale
         "reuse" or "redo" the stored runs that another version made. By default they are reused, with a warning.
     **values
-        For each parameter or option to vary, the values to try.
+        For each parameter or option to vary, the values to try. A column of the customers, or `demand`, is scaled
+        by adding `_factor` to its name, as in capacity_factor=[1, 1.5].
 
     Examples
     --------
@@ -129,7 +131,7 @@ def sweep(
         raise InputError("Name a parameter to sweep, as in sweep(problem, trip_cost=[50, 100]).")
     names = _several(method)
     cases = list_cases(problem, names, values, [seed] if seeds is None else seeds, options or {}, time_limit, solver)
-    return _study("sweep", cases, progress, jobs, scheduler, Store(store, stale))
+    return run_study("sweep", cases, progress, jobs, scheduler, Store(store, stale))
 
 
 def plot_study(table: pd.DataFrame) -> Figure:
@@ -155,10 +157,10 @@ def _several(methods: MethodLike | Iterable[MethodLike] | None) -> list[MethodLi
     return [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
 
 
-def _study(
+def run_study(
     label: str, cases: list[StudyRun], progress: bool | None, jobs: int | None, scheduler: str | None, store: Store
 ) -> pd.DataFrame:
-    """Ctrl-C ends the study, and the rows so far are returned."""
+    """Return the table of these `cases`. Ctrl-C ends the study, and the rows so far are returned."""
     distinct = {case.key: case for case in cases}
     records = {key: slim(record) for key, case in distinct.items() if case.resumable and (record := store.get(key))}
     resumed, jobs = len(records), count_jobs(jobs, len(distinct) - len(records))
@@ -180,4 +182,6 @@ def _study(
     table = tidy(cases, records)
     interrupted = interrupted or len(records) < len(distinct)
     table.attrs = {"resumed": resumed, "stale": store.from_other_code, "interrupted": interrupted}
+    if caveats := [caveat for record in records.values() for caveat in record["details"].get("caveats", ())]:
+        table.attrs["caveats"] = list(dict.fromkeys(caveats))
     return table

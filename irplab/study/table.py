@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-import math
+import zlib
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from irplab.algorithms.statistics import estimate
+from irplab.core.inputs import Document, shown
 from irplab.study.cases import Record, StudyRun
+from irplab.study.differences import Outcome, gap_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from irplab.core.result import Result
-
-_FIGURES = ("bound", "half_width", "seconds")
+BASELINE = "baseline"  # the verdict of the first case
+OVER_SEEDS = ["mean_difference", "mean_half_width", "verdict", "in_words"]
+_DETAILS = ("replications", "periods", "figures", "fleet", "caveats")
 
 
 def slim(record: Record) -> Record:
     """Return what the table needs. Plans would fill the memory of a large study."""
-    kept = {key: record.get(key) for key in ("status", "warnings", "cost", *_FIGURES)}
+    kept = {key: record.get(key) for key in ("status", "warnings", "cost", "bound", "half_width", "seconds", "service")}
     details = record.get("details", {})
-    kept |= {"replications": details.get("replications"), "figures": details.get("figures", {})}
-    kept |= {"costs": record.get("costs", {})}
+    kept |= {"costs": record.get("costs", {}), "details": {key: details[key] for key in _DETAILS if key in details}}
     return _without_costs(kept) if kept["status"] == "infeasible" and kept["cost"] is not None else kept
 
 
@@ -32,45 +31,26 @@ def _without_costs(record: Record) -> Record:
     """Return an infeasible run's record without its costs. Breaking a rule is cheap, and must never look best."""
     note = f"The plan is infeasible, so its cost of {record['cost']:.6g} is left out."
     blanks: Record = {"cost": None, "half_width": None, "costs": dict.fromkeys(record["costs"])}
-    return record | blanks | {"figures": dict.fromkeys(record["figures"]), "warnings": [*record["warnings"], note]}
+    blanks["details"] = {"figures": dict.fromkeys(record["details"].get("figures", ()))}
+    return record | blanks | {"warnings": [*record["warnings"], note]}
 
 
-def with_stock_valued(*records: Record) -> list[float] | None:
-    """Return the costs with the change in stock valued, if all records have one, as replays do."""
-    costs = [record["figures"].get("cost_with_stock") for record in records]
-    return None if None in costs else costs
+def case_names(labels: Sequence[Document]) -> list[str]:
+    """Return what each run's case is called: by those of its `labels` that are not the same in all runs."""
+    varied = [name for name in labels[0] if len({_brief(each[name]) for each in labels}) > 1] if labels else []
+    return [
+        ", ".join(
+            str(each[name]) if name in ("problem", "method") else f"{name}={_brief(each[name])}"
+            for name in varied or ["method"]
+        )
+        for each in labels
+    ]
 
 
-def difference(record: Record, baseline: Record) -> tuple[float | None, float | None]:
-    """Return the difference of the costs, with the half-width of its 95% interval.
-
-    Luck that both runs share drops out of that.
-    """
-    if record["cost"] is None or baseline["cost"] is None:
-        return None, None
-    # A plan that runs the tanks down would otherwise look cheap.
-    cost, base = with_stock_valued(record, baseline) or (record["cost"], baseline["cost"])
-    gap, widths = cost - base, [r["half_width"] for r in (record, baseline) if r["half_width"]]
-    ours, theirs = record["replications"], baseline["replications"]
-    if ours and theirs and len(ours) == len(theirs):
-        return gap, estimate(np.subtract(ours, theirs)).half_width
-    return gap, math.hypot(*widths) if widths else None
-
-
-class Gap(NamedTuple):
-    """The amount by which a result's cost lies above a baseline's."""
-
-    size: float
-    half_width: float | None  # of its 95% interval, where the costs are simulated
-    base: float  # the baseline's cost
-    is_stock_valued: bool
-
-
-def gap_between(result: Result, baseline: Result) -> Gap:
-    """Return the `difference` of two results."""
-    records = [slim({"cost": r.cost, "half_width": r.half_width, "details": r.details}) for r in (result, baseline)]
-    (size, width), valued = difference(*records), with_stock_valued(*records)
-    return Gap(size or 0.0, width, valued[1] if valued else baseline.cost or 0.0, valued is not None)
+def _brief(value: object) -> str:
+    """A swept table is told apart by a checksum of its cells."""
+    text = value.to_csv() if hasattr(value, "to_csv") else shown(value)
+    return text if "\n" not in text else f"table {zlib.crc32(text.encode()) % 10**4:04d}"
 
 
 def tidy(cases: Sequence[StudyRun], records: Mapping[str, Record]) -> pd.DataFrame:
@@ -83,26 +63,45 @@ def tidy(cases: Sequence[StudyRun], records: Mapping[str, Record]) -> pd.DataFra
     rows = []
     parts: dict[str, float] = {}
     figures: dict[str, float] = {}  # what a model shows beside its costs, such as the fill rate
-    baselines: dict[tuple[object, int], Record | None] = {}
-    for case in cases:
-        record, seed = records.get(case.key), case.settings["seed"]
-        baseline = baselines.setdefault((case.labels.get("problem"), seed), record)
-        if record is None:
+    fleet: dict[str, float] = {}
+    for case, compared in zip(cases, _differences(cases, records), strict=True):
+        if (record := records.get(case.key)) is None:
             continue
-        parts |= record["costs"]
-        figures |= record["figures"]
-        gap, width = difference(record, baseline) if baseline else (None, None)
-        rest = {
-            "warnings": " ".join(record["warnings"]),
-            "seed": seed,
-            "difference": gap,
-            "difference_half_width": width,
-        }
+        own_figures, own_fleet = (record["details"].get(key, {}) for key in ("figures", "fleet"))
+        parts, figures, fleet = parts | record["costs"], figures | own_figures, fleet | own_fleet
+        rest = {"warnings": " ".join(record["warnings"]), "seed": case.settings["seed"]}
         # A swept parameter may have the name of a cost part.
-        rows.append(record | record["costs"] | record["figures"] | case.labels | rest)
-    numbers, paired = (
-        ["cost", *parts, "bound", "half_width", *figures, "seconds"],
-        ["difference", "difference_half_width"],
+        rows.append(record | record["costs"] | own_figures | own_fleet | case.labels | rest | compared)
+    numbers = ["cost", *parts, "bound", "half_width", *figures, "seconds"]
+    paired = ["difference", "difference_half_width"]
+    labels = cases[0].labels if cases else ["method"]
+    columns = [*labels, "status", *numbers, "warnings", "seed", *paired, *fleet, *OVER_SEEDS]
+    return pd.DataFrame(rows, columns=columns).astype(
+        dict.fromkeys([*numbers, *paired, *fleet, *OVER_SEEDS[:2]], float)
     )
-    columns = [*(cases[0].labels if cases else ["method"]), "status", *numbers, "warnings", "seed", *paired]
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(numbers + paired, float))
+
+
+def _differences(cases: Sequence[StudyRun], records: Mapping[str, Record]) -> list[Document]:
+    """Return for each run its difference from the baseline, and that of its case over all seeds."""
+    names = case_names([case.labels for case in cases])
+    outcomes = defaultdict[str, dict[int, Outcome]](dict)  # by case and seed
+    first: dict[object, str] = {}
+    for case, name in zip(cases, names, strict=True):
+        first.setdefault(case.labels.get("problem"), name)
+        if (record := records.get(case.key)) and record["cost"] is not None:
+            outcomes[name][case.settings["seed"]] = Outcome.of_record(record, case.problem, case.method)
+
+    found, over_seeds = [], dict[str, Document]()
+    for case, name in zip(cases, names, strict=True):
+        baseline, seed = first[case.labels.get("problem")], case.settings["seed"]
+        own, base = outcomes[name], outcomes[baseline]
+        if seed not in own or seed not in base:
+            found.append({"verdict": "", "in_words": ""})
+            continue
+        if name not in over_seeds:
+            gap = gap_of(*([runs[each] for each in own if each in base] for runs in (own, base)))
+            said = (BASELINE, "") if name == baseline else (str(gap.verdict), gap.in_words(name, baseline))
+            over_seeds[name] = dict(zip(OVER_SEEDS, (gap.size, gap.half_width, *said), strict=True))
+        gap = gap_of([own[seed]], [base[seed]])
+        found.append({"difference": gap.size, "difference_half_width": gap.half_width} | over_seeds[name])
+    return found

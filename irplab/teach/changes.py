@@ -5,7 +5,7 @@ import pandas as pd
 from irplab.core.inputs import shown
 from irplab.core.result import Result
 from irplab.core.text import amount, html_table, html_text
-from irplab.study.table import gap_between
+from irplab.study.differences import gap_between
 
 
 def describe_changes(baseline: Result, result: Result) -> str:

@@ -11,6 +11,7 @@ from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.models.classic.plan import as_plan, read_plan
 from irplab.models.classic.problem import ClassicProblem
+from irplab.routing.cost_to_serve import of_routes
 from irplab.routing.plans import fleet_faults
 from irplab.routing.route import Route, by_slot
 
@@ -33,7 +34,16 @@ def evaluate(problem: ClassicProblem, plan: Document) -> Verdict:
         "depot_holding": float(problem.holding[0] * held[0]),
     }
     violations = shortened([*_route_violations(problem, routes, stocks), *_stock_violations(problem, stocks)])
-    return Verdict(as_plan(problem, routes), costs, violations, list(_warnings(problem, plan, costs, stocks)))
+    warnings = list(_warnings(problem, plan, costs, stocks))
+    account = of_routes(problem, routes, lambda route: problem.distance_cost * route.length(problem))
+    # Nothing may be short here. In a plan that breaks that rule, `lost` is the deepest backlog.
+    short = -stocks.closing.min(axis=0).clip(None, 0)
+    account = account._replace(
+        demand=problem.demand.sum(axis=1),
+        lost=short * (short > _slack(problem)),
+        cost=account.cost + problem.holding * held,
+    )
+    return Verdict(as_plan(problem, routes), costs, violations, warnings, details={"sites": account.rows(problem)})
 
 
 def replay(problem: ClassicProblem, routes: list[Route]) -> Stocks:

@@ -11,6 +11,7 @@ from irplab.core.model import Verdict
 from irplab.models.consistent.plan import Visit, as_plan, read_plan, visits_by_site
 from irplab.models.consistent.problem import ConsistentProblem
 from irplab.models.consistent.rules import SLACK, route_violations, when
+from irplab.routing.cost_to_serve import of_routes
 from irplab.routing.route import Route
 
 
@@ -87,7 +88,24 @@ def evaluate(problem: ConsistentProblem, plan: Document) -> Verdict:
     violations = list(route_violations(problem, routes))
     for site, shelf in found.items():
         violations += _stock_violations(problem, site, visits[site], shelf)
-    return Verdict(as_plan(problem, routes), fixed_costs(problem, routes) | costs, shortened(violations))
+    return Verdict(
+        as_plan(problem, routes),
+        fixed_costs(problem, routes) | costs,
+        shortened(violations),
+        details={"sites": _by_site(problem, routes, found)},
+    )
+
+
+def _by_site(problem: ConsistentProblem, routes: list[Route], found: dict[int, Shelf]) -> list[Document]:
+    account = of_routes(problem, routes, lambda route: problem.distance_cost * route.length(problem))
+    visits = visits_by_site(routes)
+    for site, shelf in found.items():
+        demand, lost, fall = problem.demand[site].sum(), sum(shelf.lost), problem.opening[site] - shelf.stock
+        account.demand[site], account.lost[site] = demand, lost
+        account.delivered[site] = demand - lost - fall if visits[site] else 0
+        account.cost[site] += problem.consistency_cost * spread(problem, visits[site])
+        account.cost[site] += problem.shortage_cost * (lost + max(fall, 0))
+    return account.rows(problem)
 
 
 def _stock_violations(problem: ConsistentProblem, site: int, visits: list[Visit], shelf: Shelf) -> Iterator[str]:

@@ -12,6 +12,7 @@ from irplab.core.text import amount, amount_needed
 from irplab.models.cyclic.plan import Cluster, read_plan
 from irplab.models.cyclic.problem import CyclicProblem
 from irplab.models.cyclic.producer.purchasing import GRID_ERROR, Purchasing, solve_purchasing
+from irplab.routing.cost_to_serve import Account, shares
 
 _ROUNDING = 1 + 1e-9
 
@@ -31,20 +32,26 @@ class Trip:
 
 
 def trips(problem: CyclicProblem, cluster: Cluster) -> list[Trip]:
-    demand, length = problem.demand_of(cluster.tour), problem.cycle_length
-    # The days from each delivery to the next, round the end of the cycle.
-    gaps = [min((other - day - 1) % length + 1 for other in cluster.days) for day in cluster.days]
+    demand, gaps = problem.demand_of(cluster.tour), _gaps(problem, cluster)
     return [_trip(demand, day, gaps[k - 1], gaps[k], problem.service_level) for k, day in enumerate(cluster.days)]
+
+
+def _gaps(problem: CyclicProblem, cluster: Cluster) -> list[int]:
+    """Return the days from each delivery to the next, round the end of the cycle."""
+    return [min((other - day - 1) % problem.cycle_length + 1 for other in cluster.days) for day in cluster.days]
 
 
 def _trip(demand: Normal, day: int, since: int, until: int, service_level: float) -> Trip:
     """`since` and `until` are the days from the last delivery and to the next: the paper's m and n."""
     level, used = demand.total_over(until).quantile(service_level), demand.total_over(since)
     left = used.quantile(service_level) - used.mean
-    # From just after the delivery to just before the next.
-    on_hand = [expected_on_hand(demand, level, days).sum() for days in range(until + 1)]
-    stock_days = sum(on_hand[days] + on_hand[days + 1] for days in range(until)) / 2
-    return Trip(day, level, Normal(level - left, used.std), float(stock_days))
+    return Trip(day, level, Normal(level - left, used.std), float(_stock_days(demand, level, until).sum()))
+
+
+def _stock_days(demand: Normal, base_stocks: np.ndarray, until: int) -> np.ndarray:
+    """Return each stop's expected stock, summed from just after a delivery to just before the next."""
+    on_hand = np.array([expected_on_hand(demand, base_stocks, days) for days in range(until + 1)])
+    return (on_hand[:-1] + on_hand[1:]).sum(axis=0) / 2
 
 
 def expected_on_hand(demand: Normal, base_stocks: np.ndarray, days: int) -> np.ndarray:
@@ -81,8 +88,11 @@ def evaluate(problem: CyclicProblem, plan: Document) -> Verdict:
         for trip in its_trips
         for message in _trip_violations(problem, number, cluster, trip)
     ]
+    details: Document = {"sites": _by_site(problem, clusters, all_trips, entries)}
     if problem.depot_has_enough:
-        return Verdict({"clusters": entries, "purchasing": []}, costs | {"purchasing": 0.0}, violations)
+        return Verdict(
+            {"clusters": entries, "purchasing": []}, costs | {"purchasing": 0.0}, violations, details=details
+        )
 
     loads = producer_loads(problem, [trip for its_trips in all_trips for trip in its_trips])
     purchasing = solve_purchasing(problem, loads, other_costs=sum(costs.values()))
@@ -92,9 +102,24 @@ def evaluate(problem: CyclicProblem, plan: Document) -> Verdict:
         "clusters": entries,
         "purchasing": [{"day": day, **rule._asdict()} for day, rule in enumerate(rules, 1)],
     }
-    details = {"mdp": {"step": purchasing.step, "sweeps": purchasing.sweeps, "converged": purchasing.converged}}
+    details["mdp"] = {"step": purchasing.step, "sweeps": purchasing.sweeps, "converged": purchasing.converged}
     warnings = _purchasing_warnings(problem, purchasing, exact, sum(map(abs, costs.values())))
     return Verdict(full_plan, costs, violations, warnings, details=details)
+
+
+def _by_site(
+    problem: CyclicProblem, clusters: list[Cluster], all_trips: list[list[Trip]], entries: list[Document]
+) -> list[Document]:
+    """Return the figures of a cycle. Demand that is not met waits, so none is lost. Purchasing is the depot's own."""
+    account = Account.empty(len(problem.sites))
+    for cluster, its_trips, entry in zip(clusters, all_trips, entries, strict=True):
+        tour, demand = list(cluster.tour), problem.demand_of(cluster.tour)
+        account.demand[tour], account.visits[tour] = demand.mean * problem.cycle_length, len(its_trips)
+        account.cost[tour] = (entry["costs"]["transport"] + entry["costs"]["emergency"]) * shares(problem, tour)
+        for trip, until in zip(its_trips, _gaps(problem, cluster), strict=True):
+            account.delivered[tour] += trip.quantities.mean
+            account.cost[tour] += problem.holding_cost * _stock_days(demand, trip.base_stocks, until)
+    return account.rows(problem)
 
 
 def _named(problem: CyclicProblem, cluster: Cluster) -> Document:

@@ -57,6 +57,9 @@ class Cyclic(Model[CyclicProblem]):
     stock_curves = staticmethod(stock_curves)
     service = staticmethod(service)
 
+    def horizon(self, problem: CyclicProblem) -> str:
+        return f"{problem.cycle_length} days"
+
     def faults(self, problem: CyclicProblem) -> list[Finding]:
         found: list[Finding] = []
         if late := [day for day in problem.closed_days if day > problem.cycle_length]:

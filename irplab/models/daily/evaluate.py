@@ -12,6 +12,7 @@ from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.core.run import Run
 from irplab.forecasting.distribution import Forecast
+from irplab.models.daily.accounts import by_tank, fleet_use, weekly_costs
 from irplab.models.daily.demand import draw, forecast, recorded_flows
 from irplab.models.daily.outlook import outlook
 from irplab.models.daily.past.findings import broken_limits, caveats, in_brief
@@ -69,6 +70,7 @@ def _replay(policy: Policy, run: Run) -> Verdict:
     cost = sum(costs.values())
     with_stock = cost + stock_adjustment(problem, days)
     details["figures"]["cost_with_stock"] = with_stock
+    details |= {"replications": weeks} if (weeks := weekly_costs(problem, days)) else {}
     replay = {"cost": cost, "costs": costs, "cost_with_stock": with_stock, "fill_rate": details["figures"]["fill_rate"]}
     replay["routes"] = route_entries(problem, {day.morning.period: day.routes for day in days})
     replay |= {"periods": len(days), "days": _days(problem, days)}
@@ -147,7 +149,9 @@ def _details(problem: DailyProblem, runs: Sequence[Played]) -> Document:
         "routes": route_entries(problem, {1: first.routes}),
         "others": outlook(problem, first),
     }
-    return {"periods": len(runs[0].days), "figures": _figures(problem, runs), "today": today}
+    days = [played.days for played in runs]
+    accounts = {"sites": by_tank(problem, days), "fleet": fleet_use(problem, days)}
+    return {"periods": len(runs[0].days), "figures": _figures(problem, runs), "today": today} | accounts
 
 
 def _days(problem: DailyProblem, days: Sequence[Day]) -> list[Document]:

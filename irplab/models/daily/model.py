@@ -34,6 +34,7 @@ from irplab.models.daily.policy import Policy, Timetable
 from irplab.models.daily.problem import COLUMNS, LAYOUTS, TEXTS, DailyProblem
 from irplab.models.daily.review import review_tables
 from irplab.models.daily.saved import read_policy
+from irplab.models.daily.stocks import with_stocks
 from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, route_table, to_frame
 
 if TYPE_CHECKING:
@@ -110,6 +111,23 @@ class Daily(Model[DailyProblem]):
 
     def cost_unit_of_result(self, result: Result) -> str:
         return _in_days(result.problem_as(DailyProblem), result.details["periods"])
+
+    def horizon(self, problem: DailyProblem) -> str:
+        return f"{self.cost_unit_of(problem)} from {problem.start}"
+
+    def before_scaling(self, problem: DailyProblem, column: str, factors: np.ndarray) -> DailyProblem:
+        """A stock may be estimated from the capacity and the demand. A smaller tank holds no more than fits."""
+        tanks = problem.tanks
+        if column not in ("capacity", "demand", "stock"):
+            return problem
+        room = tanks.capacity * (factors[tanks.site] if column == "capacity" else 1)
+        return with_stocks(problem, np.minimum(tanks.stock, room))
+
+    def storage_values(self, problem: DailyProblem, factor: float, run: Run) -> np.ndarray:
+        from irplab.models.daily.methods.storage import storage_values
+
+        checks.check_size(problem)
+        return storage_values(problem, factor, run) * problem.days_played
 
     def site_figures(self, problem: DailyProblem) -> dict[str, np.ndarray]:
         tanks, week = problem.tanks, forecast(problem)

@@ -16,17 +16,22 @@ def driving_cost(day: Day) -> float:
 
 
 def stock_adjustment(problem: DailyProblem, days: Sequence[Day]) -> float:
-    """Return what it would cost to bring the customers' stocks back to where they began. It may be negative.
+    """Return what it would cost to bring the customers' stocks back to where they began. It may be negative."""
+    return float(stock_fall(problem, days).sum() * unit_value(problem, days))
 
-    A unit counts at what delivering one has cost on these days, but at most at what direct shipping would.
-    """
+
+def stock_fall(problem: DailyProblem, days: Sequence[Day]) -> np.ndarray:
+    """Return by tank how far a customer's stock fell over these days, or how far a bin filled."""
+    return (days[0].morning.stock - days[-1].closing) * ~problem.tanks.at_depot * (-1 if problem.collection else 1)
+
+
+def unit_value(problem: DailyProblem, days: Sequence[Day]) -> float:
+    """Return what delivering a unit has cost on these days, but at most what direct shipping would."""
     if problem.last_period is not None:  # after it, no stock is needed
         return 0.0
-    fall = (days[0].morning.stock - days[-1].closing) * ~problem.tanks.at_depot * (-1 if problem.collection else 1)
     delivered = sum(delivery.quantity for day in days for delivery in deliveries(day.routes))
-    paid = sum(map(driving_cost, days))
-    direct = _direct_shipping(problem, abs(fall))
-    return float(fall.sum() * (min(paid / delivered, direct) if delivered else direct))
+    direct = _direct_shipping(problem, abs(stock_fall(problem, days)))
+    return min(sum(map(driving_cost, days)) / delivered, direct) if delivered else direct
 
 
 def _direct_shipping(problem: DailyProblem, weights: np.ndarray) -> float:

@@ -12,6 +12,7 @@ from irplab.models.dynamic.referee.exact import exact_outcome
 from irplab.models.dynamic.referee.outcome import Outcome, RuleBroken
 from irplab.models.dynamic.referee.replay import replay
 from irplab.models.dynamic.referee.rules import Rules, broken, vehicles_needed
+from irplab.routing.cost_to_serve import Account
 
 FEW_STATES = 100_000
 
@@ -48,8 +49,14 @@ def _by_site(problem: DynamicProblem, outcome: Outcome) -> list[Document]:
     trips, sent, held, missed = (np.array(values) for values in outcome.flows)
     sent[0], missed[0] = sent[0] + missed[0], 0
     columns = {"trips": trips, "sent": problem.unit * sent, "stock": problem.unit * held, "lost": problem.unit * missed}
+    rules = Rules.of(problem)
+    cost = trips * rules.trip_cost + held * rules.holding_cost + missed * rules.shortage_cost
+    # In the long run, a customer sells what it is sent.
+    account = Account(columns["sent"] + columns["lost"], columns["lost"], trips, columns["sent"], np.array(cost))
     return [
-        {"site": name} | {key: round(float(values[site]), 9) for key, values in columns.items()}
+        {"site": name}
+        | (account.row(site) if site else {})
+        | {key: round(float(values[site]), 9) for key, values in columns.items()}
         for site, name in enumerate(problem.sites.names)
     ]
 

@@ -32,6 +32,7 @@ def to_frame(result: Result) -> pd.DataFrame:
     import pandas as pd
 
     frame = pd.DataFrame(result.details.get("sites", [{"site": name} for name in result.problem.sites.names]))
+    frame = frame.filter(["site", "trips", "sent", "stock", "lost"])
     if result.plan.kind in ("s-S", "power-of-two"):
         rules = pd.DataFrame(result.plan.data()["rules"] or {"site": []}, dtype=object)
         rules = rules.rename(columns={"s": "reorder_point", "S": "up_to"})

@@ -11,6 +11,7 @@ from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.models.fuel.plan import as_plan, read_plan
 from irplab.models.fuel.problem import FuelProblem
+from irplab.routing.cost_to_serve import of_routes
 from irplab.routing.route import Route
 
 
@@ -28,11 +29,26 @@ def evaluate(problem: FuelProblem, plan: Document, samples: int | None, seed: in
     }
     violations = list(_violations(problem, routes))
     if samples is None:
-        return Verdict(as_plan(problem, routes), costs, violations)
-    holding, shortage = _fresh_days(problem, level, samples, seed)
+        return Verdict(
+            as_plan(problem, routes), costs, violations, details={"sites": _by_site(problem, routes, left, short)}
+        )
+    holding, shortage, (left, short) = _fresh_days(problem, level, samples, seed)
     fresh = costs | {"holding": float(holding.mean()), "shortage": float(shortage.mean())}
-    details = {"planned_cost": sum(costs.values()), "samples": samples}
+    details = {"planned_cost": sum(costs.values()), "samples": samples, "sites": _by_site(problem, routes, left, short)}
     return Verdict(as_plan(problem, routes), fresh, violations, [], estimate(holding + shortage).half_width, details)
+
+
+def _by_site(problem: FuelProblem, routes: list[Route], left: np.ndarray, short: np.ndarray) -> list[Document]:
+    def cost_of(route: Route) -> float:
+        return problem.trucks[route.vehicle].fixed_cost + problem.distance_cost * route.length(problem)
+
+    account = of_routes(problem, routes, cost_of)
+    cost = account.cost + problem.holding * left + problem.shortage * short
+    for route in routes:
+        np.add.at(cost, route.tour, [problem.loading[route.vehicle] * stop.quantity for stop in route.stops])
+    return account._replace(demand=problem.opening + account.delivered - left + short, lost=short, cost=cost).rows(
+        problem
+    )
 
 
 def delivered(problem: FuelProblem, routes: list[Route]) -> np.ndarray:
@@ -55,14 +71,21 @@ def expected(problem: FuelProblem, level: np.ndarray) -> tuple[np.ndarray, np.nd
     return (level - problem.rate + short).clip(0), short.clip(0)
 
 
-def _fresh_days(problem: FuelProblem, level: np.ndarray, samples: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return each day's holding and shortage cost. The draws are apart from those of any `scenario_seed`."""
+def _fresh_days(
+    problem: FuelProblem, level: np.ndarray, samples: int, seed: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each day's holding and shortage cost, and what `expected` would for these days.
+
+    The draws are apart from those of any `scenario_seed`.
+    """
+    totals = np.zeros((2, len(level)))
     batch, holding, shortage = max(10**6 // len(level), 1), [], []
     for number, start in enumerate(range(0, samples, batch), 1):
         closing = level - problem.draw(min(batch, samples - start), [seed, number]).demand
         holding.append(closing.clip(0) @ problem.holding)
         shortage.append((-closing).clip(0) @ problem.shortage)
-    return np.concatenate(holding), np.concatenate(shortage)
+        totals += closing.clip(0).sum(axis=0), (-closing).clip(0).sum(axis=0)
+    return np.concatenate(holding), np.concatenate(shortage), totals / samples
 
 
 def duration(problem: FuelProblem, route: Route) -> float:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irplab.algorithms.normal import Normal
 from irplab.algorithms.statistics import batch_means, estimate
 from irplab.core.errors import IrplabError, shortened
 from irplab.core.inputs import Document
@@ -12,6 +13,7 @@ from irplab.core.run import Run
 from irplab.models.intraday.decision import Decision, as_routes, violations
 from irplab.models.intraday.policy import Function, Policy
 from irplab.models.intraday.problem import IntradayProblem
+from irplab.routing.cost_to_serve import Account, of_routes
 
 
 class RuleBroken(IrplabError):
@@ -65,7 +67,7 @@ def simulate(policy: Policy, demand: np.ndarray, first: Decision | None = None) 
 
 def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdict:
     problem, wanted, interrupted = policy.problem, samples or policy.problem.runs, run.interrupted
-    costs, totals = [], np.zeros((4, len(problem.sites)))
+    costs, totals = [], np.zeros((5, len(problem.sites)))
     try:
         expected = simulate(policy, problem.demand)
         # Every run starts from the same stocks. Only a user's function may be random.
@@ -73,7 +75,8 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
         for replication in range(wanted):
             week = simulate(policy, problem.sample(seed, replication), first)
             costs.append(list(week.costs.values()))
-            totals += [values.sum(axis=1) for values in (week.delivered > 0, week.delivered, week.stocks, week.lost)]
+            totals[:4] += [each.sum(axis=1) for each in (week.delivered > 0, week.delivered, week.stocks, week.lost)]
+            totals[4] += _shares_of_distance(problem, week)
             run.progress(len(costs) / wanted, "simulating")
             if run.interrupted and not interrupted and len(costs) >= 2:
                 break
@@ -89,9 +92,17 @@ def evaluate(policy: Policy, samples: int | None, seed: int, run: Run) -> Verdic
     return Verdict(policy, parts, half_width=estimate(np.sum(costs, axis=1)).half_width, details=details)
 
 
+def _shares_of_distance(problem: IntradayProblem, week: Week) -> np.ndarray:
+    routes = [route for decision in week.decisions for route in decision]
+    return of_routes(problem, routes, lambda route: route.length(problem)).cost
+
+
 def _by_site(problem: IntradayProblem, means: np.ndarray) -> list[Document]:
-    columns = dict(zip(("visits", "delivered", "stock", "lost"), means / [[1], [1], [problem.slots], [1]], strict=True))
+    visits, delivered, stocks, lost, distance = means
+    cost = problem.distance_cost * distance + problem.holding * stocks / problem.subperiods + problem.penalty * lost
+    demand = Normal(problem.demand, problem.deviation).expected_above(0).sum(axis=1)
+    account = Account(*np.round([np.maximum(demand, lost), lost, visits, delivered, cost], 9))
     return [
-        {"site": problem.sites.names[site]} | {key: round(float(values[site]), 9) for key, values in columns.items()}
-        for site in problem.sites.customers
+        row | {"stock": float(stock)}
+        for row, stock in zip(account.rows(problem), stocks[1:] / problem.slots, strict=True)
     ]

@@ -27,7 +27,9 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     )
     return {
         "Routes: each stop's time and quantity, from period 2 on only if demand is at its mean": routes,
-        f"Customers: means over {result.details['samples']} simulated horizons": pd.DataFrame(result.details["sites"]),
+        f"Customers: means over {result.details['samples']} simulated horizons": pd.DataFrame(
+            result.details["sites"], columns=["site", "visits", "delivered", "stock", "lost"]
+        ),
     }
 
 

@@ -8,6 +8,7 @@ from irplab.core.inputs import Document
 from irplab.core.model import Verdict
 from irplab.models.swap.plan import Move, Refill, as_plan, read_plan
 from irplab.models.swap.problem import HOURS, SwapProblem
+from irplab.routing.cost_to_serve import Account
 
 
 class Replay:
@@ -102,4 +103,20 @@ def evaluate(problem: SwapProblem, plan: Document) -> Verdict:
         "purchases": replay.purchases,
         "shortage": problem.shortage_cost * float(replay.lost.sum()),
     }
-    return Verdict(as_plan(problem, replay.moves, replay.refills), costs, replay.violations[:20])
+    return Verdict(
+        as_plan(problem, replay.moves, replay.refills),
+        costs,
+        replay.violations[:20],
+        details={"sites": _by_site(problem, replay)},
+    )
+
+
+def _by_site(problem: SwapProblem, replay: Replay) -> list[Document]:
+    """A move serves one station, so nothing is shared. The purchases are the sources' own."""
+    account, lost = Account.empty(len(problem.sites)), replay.lost.sum(axis=1)
+    for (_, _, source, station, return_to), (_, brought, left) in replay.swapped.items():
+        account.visits[station] += 1
+        account.delivered[station] += brought - left
+        account.cost[station] += problem.distance_cost * problem.distance([source, station], [station, return_to]).sum()
+    cost = account.cost + problem.shortage_cost * lost
+    return account._replace(demand=problem.demand.sum(axis=(1, 2)), lost=lost, cost=cost).rows(problem)

@@ -13,7 +13,7 @@ from irplab.algorithms.normal import Normal
 from irplab.core.errors import InputError
 from irplab.models.api import evaluate, solve
 from irplab.models.daily.problem import DailyProblem
-from irplab.study.table import gap_between
+from irplab.study.differences import gap_between
 from irplab.teach.exercises.feedback import Feedback, check, number
 
 NEAR_ENOUGH = 1.25  # times the cost of top-up

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from irplab.core.inputs import shown
 from irplab.core.result import Result
 from irplab.core.text import html_text, money, percent
-from irplab.study.table import gap_between
+from irplab.study.differences import gap_between
 from irplab.teach.forms import in_words
 from irplab.teach.page.scenarios import Scenario, site_changes
 

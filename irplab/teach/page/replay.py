@@ -8,7 +8,7 @@ import ipywidgets as widgets
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import amount, html_text, money
-from irplab.study.table import gap_between
+from irplab.study.differences import gap_between
 from irplab.teach.forms import button, fine_print, output
 from irplab.teach.page.figures import side_by_side
 from irplab.teach.page.scenarios import Scenario

@@ -37,6 +37,7 @@ def _alns() -> Search:
     time_limit=60,
     size_limit=checks.SEARCH_LIMIT,
     check_size=checks.fits_search,
+    seeded=False,
 )
 def _construction() -> Search:
     from irplab.models.consistent.methods.alns.search import construction

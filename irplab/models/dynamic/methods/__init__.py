@@ -44,6 +44,7 @@ def _price() -> Search:
     time_limit=300,
     size_limit=f"a size of {checks.MOST_STATES:,}: the number of states × (vehicles + 1)",
     check_size=checks.check_states,
+    seeded=False,
 )
 def _value_iteration() -> Search:
     from irplab.models.dynamic.methods.value_iteration.search import value_iteration
@@ -106,6 +107,7 @@ def _s_s() -> Search:
     ),
     time_limit=60,
     size_limit=_ANY,
+    seeded=False,
 )
 def _power_of_two() -> Search:
     from irplab.models.dynamic.methods.power_of_two import power_of_two

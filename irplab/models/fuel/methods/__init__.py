@@ -22,6 +22,7 @@ _BENDERS = (_TOLERANCE, _MASTER, _FORM)
     time_limit=30,
     size_limit=_STATIONS,
     check_size=checks.fits_routes,
+    seeded=False,
 )
 def _routes() -> Search:
     from irplab.models.fuel.methods.yardsticks import routes
@@ -37,6 +38,7 @@ def _routes() -> Search:
     time_limit=60,
     size_limit=_ARCS,
     check_size=checks.fits_routes,
+    seeded=False,
 )
 def _mip() -> Search:
     from irplab.models.fuel.methods.mip import mip
@@ -51,6 +53,7 @@ def _mip() -> Search:
     time_limit=60,
     size_limit=_ARCS,
     check_size=checks.fits_routes,
+    seeded=False,
 )
 def _benders_single() -> Search:
     from irplab.models.fuel.methods.benders import single_cut
@@ -65,6 +68,7 @@ def _benders_single() -> Search:
     time_limit=60,
     size_limit=_ARCS,
     check_size=checks.fits_routes,
+    seeded=False,
 )
 def _benders_multi() -> Search:
     from irplab.models.fuel.methods.benders import multi_cut
@@ -82,6 +86,7 @@ def _benders_multi() -> Search:
     time_limit=60,
     size_limit=_ARCS,
     check_size=checks.fits_routes,
+    seeded=False,
 )
 def _two_phase() -> Search:
     from irplab.models.fuel.methods.two_phase import two_phase
@@ -95,6 +100,7 @@ def _two_phase() -> Search:
     time_limit=30,
     size_limit=_STATIONS,
     check_size=checks.fits_routes,
+    seeded=False,
 )
 def _mean_demand() -> Search:
     from irplab.models.fuel.methods.yardsticks import mean_demand

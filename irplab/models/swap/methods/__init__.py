@@ -33,6 +33,7 @@ def _improve() -> Search:
     time_limit=30,
     size_limit=f"a size of {checks.MOST_POOLED_ARCS:,}: 2 × days × sources × stations",
     check_size=checks.fits_pooled,
+    seeded=False,
 )
 def _two_step() -> Search:
     from irplab.models.swap.methods.two_step import two_step
@@ -47,6 +48,7 @@ def _two_step() -> Search:
     time_limit=30,
     size_limit=f"a size of {checks.MOST_SLOT_ARCS:,}: 2 × days × slots × stations",
     check_size=checks.fits_slots,
+    seeded=False,
 )
 def _mip() -> Search:
     from irplab.models.swap.methods.two_step import mip
@@ -59,6 +61,7 @@ def _mip() -> Search:
     "a baseline: swaps when a tank is about to run dry",
     time_limit=30,
     size_limit=f"a size of {checks.MOST_STATION_DAYS:,}: sites × days",
+    seeded=False,
 )
 def _greedy() -> Search:
     from irplab.models.swap.methods.greedy import greedy

@@ -57,8 +57,14 @@ class Patterns(Planner):
         return Decision(load_routes(morning, clients, curves, found), next_visits)
 
 
-def price_items(clients: Clients, estimates: Estimates, horizon: int, ends: bool, run: Run) -> Prices:
-    """Return the prices of all items' patterns. With `ends`, stock is worth nothing after the forecast's last day."""
+def price_items(
+    clients: Clients, estimates: Estimates, horizon: int, ends: bool, run: Run, extra_weeks: int | None = None
+) -> Prices:
+    """Return the prices of all items' patterns.
+
+    With `ends`, stock is worth nothing after the forecast's last day. `extra_weeks` is how often the tail's last week
+    repeats, which by default goes by each item's time between visits.
+    """
     alone = len(clients.site) == 2  # then no other client's trip has room to spare
     estimates = estimates._replace(unit=estimates.unit * (1 if alone else MARGINAL))
     items, stocks, limits = clients.items, grid(clients.items.top, clients.items.rate), _limits(clients)
@@ -70,6 +76,7 @@ def price_items(clients: Clients, estimates: Estimates, horizon: int, ends: bool
     figures = [items.stock, items.top, items.least, items.holding, estimates.shortage, estimates.unit, items.most]
     cycle = usual_drop(items, estimates.visit, fill=1) / items.rate
     weeks = np.ceil((CYCLES * cycle - TAIL) / 7).clip(0, 8).astype(int) * (not ends)
+    weeks = weeks if extra_weeks is None else np.full(len(weeks), extra_weeks)
     spread = np.array([1.0] if alone else DETOURS)
     prices_of_visit = estimates.visit[:, None] * spread, rescue[:, None]
     demand = items.demand.as_independent()
