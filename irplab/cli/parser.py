@@ -102,7 +102,20 @@ def build_parser() -> argparse.ArgumentParser:
     _study_arguments(add("compare", studies.compare, "solve with several methods and seeds"), "all")
     sweep = add("sweep", studies.sweep, "solve for every combination of values")
     _study_arguments(sweep, "the first")
-    _pairs(sweep, "--vary", "NAME=A,B,...", "the values of a parameter or an option")
+    _pairs(
+        sweep, "--vary", "NAME=A,B,...", "the values of a parameter or an option; capacity_factor scales that column"
+    )
+
+    tanks = add(
+        "tanks", studies.tanks, "rank the sites by what larger tanks would save, and check the first by replays"
+    )
+    _problem_arguments(tanks, "keep each replay there, resume from there, and write tanks.csv")
+    tanks.add_argument("--factor", default=1.5, metavar="F", help="how many times as large; default: 1.5")
+    tanks.add_argument("--check", default=3, metavar="N", help="how many sites to check by replays; default: 3")
+    tanks.add_argument("--seeds", default="0-2", metavar="N,...", help="of the replays; default: 0-2")
+    _pairs(tanks, "--option", "NAME=VALUE", "an option of the default method")
+    tanks.add_argument("--time-limit", metavar="S", help="seconds for each morning of a replay")
+    tanks.add_argument("--jobs", metavar="N", help="processes; default: one for each core")
 
     reproduce = add("reproduce", studies.reproduce, "recompute the papers' examples, tables and findings")
     reproduce.add_argument("model", nargs="?", metavar="MODEL", help="default: all, which takes some minutes")
@@ -159,7 +172,7 @@ def _road_arguments(command: argparse.ArgumentParser, title: str) -> None:
 
 
 def _study_arguments(command: argparse.ArgumentParser, usual: str) -> None:
-    _problem_arguments(command, "keep each run there as it ends, resume from there, and write the table and a figure")
+    _problem_arguments(command, "keep each run there as it ends, resume from there, and write the table and a report")
     methods = f"perhaps with options, as in lookahead:horizon=2; may be repeated; default: {usual}"
     command.add_argument("--method", "--methods", action="append", default=[], metavar="M,...", help=methods)
     _pairs(command, "--option", "NAME=VALUE", "an option of each method that has it")

@@ -6,20 +6,25 @@ import json
 import re
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from irplab.cli.commands import check_out, read_problem, tell
 from irplab.core.errors import InputError
-from irplab.core.inputs import Document, check_values, shown
+from irplab.core.inputs import Document, check_values
 from irplab.core.text import text_table
 from irplab.io.files import write_bytes
+from irplab.io.folders import locked, remove_unchanged
+from irplab.io.spreadsheets import csv_bytes, xlsx_bytes
 from irplab.models import get_model
+from irplab.models.scaling import factors
 from irplab.study import studies
+from irplab.study.summary import summarise
+from irplab.study.tanks import rank_tanks
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_FILES = ("study.csv", "study.xlsx", "study.png")
+_FILES = ("study.csv", "study.xlsx", "study.png", "report.html")
 
 
 def compare(arguments: Namespace) -> int:
@@ -31,6 +36,7 @@ def sweep(arguments: Namespace) -> int:
         raise InputError("Name a parameter to sweep, as in --vary vehicle_capacity=800,1000.")
     model = get_model(arguments.model)
     declared = {p.name: p for p in [*(o for method in model.methods for o in method.options), *model.parameters]}
+    declared |= factors(model)
     values: Document = {}
     for name, text in arguments.vary:
         cells = [cell.strip() for cell in re.findall(r"\s*\[[^\]]*\]|[^,]+", text)]  # a list stands in brackets
@@ -42,18 +48,48 @@ def sweep(arguments: Namespace) -> int:
     return _report(table, arguments)
 
 
+def tanks(arguments: Namespace) -> int:
+    settings = {name: getattr(arguments, name) for name in ("factor", "check", "time_limit", "jobs")}
+    problem = read_problem(arguments)
+    check_out(arguments, ["tanks.csv"])
+    table = rank_tanks(
+        problem, seeds=_seeds(arguments), options=dict(arguments.option), store=arguments.out, **settings
+    )
+    if arguments.json:
+        print(table.to_json(orient="records"), flush=True)
+    else:
+        print(f"What larger tanks would save {problem.model.cost_unit_of(problem).removeprefix('expected ')}")
+        print(text_table(table.rename(columns={"half_width": "±"})), flush=True)
+    for warning in problem.warnings:
+        tell(f"Warning: {warning}")
+    if "verdict" in table:
+        tell("A replay enlarges that site and all above it. Its saving stands beside their total_saving.")
+    else:
+        tell("These are estimates. To check the first by replays, add --set replay_from=DATE")
+    if arguments.out is not None:
+        from irplab.report.sheets import plain_rows
+
+        tell(f"Wrote {write_bytes(Path(arguments.out, 'tanks.csv'), csv_bytes(plain_rows(table)))}")
+    return 0
+
+
 def _methods(arguments: Namespace) -> list[str] | None:
     return [name.strip() for text in arguments.method for name in re.split(r",(?![^\[]*\])", text)] or None
 
 
 def _settings(arguments: Namespace) -> Document:
     check_out(arguments, _FILES)
+    flags = {name: getattr(arguments, name) for name in ("time_limit", "solver", "jobs", "scheduler", "stale")}
+    flags |= {} if arguments.out is None else {"store": arguments.out, "report": Path(arguments.out, _FILES[-1])}
+    return flags | {"seeds": _seeds(arguments), "options": dict(arguments.option)}
+
+
+def _seeds(arguments: Namespace) -> list[Any]:
     seeds: list[object] = []
     for text in str(arguments.seeds).split(","):
         span = re.fullmatch(r"\s*(\d+)-(\d+)\s*", text)
         seeds += range(int(span[1]), int(span[2]) + 1) if span and 0 <= int(span[2]) - int(span[1]) < 10**5 else [text]
-    flags = {name: getattr(arguments, name) for name in ("time_limit", "solver", "jobs", "scheduler", "stale")}
-    return flags | {"seeds": seeds, "options": dict(arguments.option), "store": arguments.out}
+    return seeds
 
 
 def _report(table: pd.DataFrame, arguments: Namespace) -> int:
@@ -62,9 +98,14 @@ def _report(table: pd.DataFrame, arguments: Namespace) -> int:
         print(json.dumps(rows.to_dict("records")))
     else:
         idle = ["warnings", *["seed"] * (table["seed"].nunique() < 2)]
-        short = table.drop(columns=idle).dropna(axis=1, how="all")
+        short = table.loc[:, :"difference_half_width"].drop(columns=idle).dropna(axis=1, how="all")  # type: ignore[misc]
         print(text_table(short.rename(columns={"half_width": "±", "difference_half_width": "± paired"})))
-    for warning, numbers in table.groupby("warnings", sort=False).groups.items():
+        if table["cost"].notna().sum() > 1:
+            print(f"\n{summarise(table)}", flush=True)
+    warnings = table["warnings"]
+    for caveat in () if arguments.json else table.attrs.get("caveats", ()):  # the summary has told them
+        warnings = warnings.str.replace(caveat, "").str.strip()
+    for warning, numbers in table.groupby(warnings, sort=False).groups.items():
         if warning:
             tell(f"Row {', '.join(str(number + 1) for number in numbers)}: {warning}")
     if table.attrs["resumed"]:
@@ -73,22 +114,24 @@ def _report(table: pd.DataFrame, arguments: Namespace) -> int:
         fate = "reused" if arguments.stale == "reuse" else "solved anew"
         tell(f"{table.attrs['stale']} stored runs came from another version of irplab, and were {fate}.")
     if arguments.out is not None:
-        _export(table, rows, arguments.out)
+        _export(table, arguments.out)
     if table.attrs["interrupted"]:
         tell("Interrupted." + " The same command goes on from here." * (arguments.out is not None))
         return 130
     return 0 if table["cost"].notna().any() else 3
 
 
-def _export(table: pd.DataFrame, rows: pd.DataFrame, folder: str) -> None:
-    from irplab.io.spreadsheets import csv_bytes, xlsx_bytes
+def _export(table: pd.DataFrame, folder: str) -> None:
     from irplab.report.figures import png
+    from irplab.report.sheets import plain_rows, typed_rows
 
-    cells = [list(rows.columns), *([shown(c) if isinstance(c, tuple) else c for c in r] for r in rows.to_numpy())]
-    contents = [csv_bytes(cells), xlsx_bytes({"study": cells})]
+    sheets = {"study": table} | {title.lower(): each for title, each in summarise(table).tables().items()}
+    contents = [csv_bytes(plain_rows(table, 17)), xlsx_bytes({name: typed_rows(t, 17) for name, t in sheets.items()})]
     contents += [png(studies.plot_study(table))] if table["cost"].notna().any() else []
-    written = [write_bytes(Path(folder, name), data).name for name, data in zip(_FILES, contents, strict=False)]
-    tell(f"Wrote {', '.join(written)} and each run's result to {folder}")
+    with locked(folder):
+        remove_unchanged(folder, {"study.png": None})
+        written = [write_bytes(Path(folder, name), data).name for name, data in zip(_FILES, contents, strict=False)]
+    tell(f"Wrote {', '.join(written + [_FILES[-1]] * bool(len(table)))} and each run's result to {folder}")
 
 
 def reproduce(arguments: Namespace) -> int:

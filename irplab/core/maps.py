@@ -69,6 +69,15 @@ def share_met(lost: float, demand: float) -> Service:
     return Service(float(1 - lost / demand) if demand else 1.0)
 
 
+def site_totals(result: Result) -> dict[str, dict[str, float]]:
+    """Return by name what each customer got, lost and cost, with all its tanks. Empty if the result does not tell."""
+    totals: dict[str, dict[str, float]] = {}
+    for row in (row for row in result.details["sites"] if "cost" in row) if result.has_sites else ():
+        own = totals.setdefault(row["site"], {})
+        own |= {name: own.get(name, 0) + row[name] for name in ("demand", "lost", "delivered", "cost") if name in row}
+    return totals
+
+
 def plain_routes(result: Result) -> list[MapRoute]:
     """Return the routes of a plan with `routes`, each a list of names or a dict with `stops`.
 

@@ -130,6 +130,7 @@ class Model(Generic[P]):
     # parameters. It solves the example, or with `customers` a generated problem.
     warm_ups: tuple[Document, ...] = ()
     priced_by: Mapping[str, tuple[str, ...]] = {}  # for each part of the cost, the parameters behind it
+    part_names: Mapping[str, str] = {"transport": "driving", "shortage": "lost sales"}  # of the cost, in a sentence
     several_depots = False
     per_hour = 60  # its unit of time: 60 for minutes, 1 for hours
     least_samples = 100  # that the referee accepts
@@ -289,6 +290,14 @@ class Model(Generic[P]):
     def overview(self, result: Result) -> dict[str, pd.DataFrame]:
         """Return the plan in a few short tables, by title."""
         return {"Deliveries": self.to_frame(result)}
+
+    def in_words(self, result: Result) -> list[str]:
+        """Return the sentences with which a report opens. Without any, one tells the cost and the service."""
+        return []
+
+    def urgent(self, result: Result) -> dict[str, pd.DataFrame]:
+        """Return what needs attention beside the warnings, by title."""
+        return {}
 
     def more_sheets(self, result: Result) -> dict[str, pd.DataFrame]:
         """Further sheets for the workbook of --out, by title."""

@@ -69,10 +69,12 @@ def check_folder(path: StrPath) -> None:
         raise InputError(f"{path} cannot be used as a folder: {error.strerror}. Choose another.") from None
 
 
+def json_bytes(document: object) -> bytes:
+    return (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False, default=plain) + "\n").encode()
+
+
 def write_json(path: StrPath, document: object) -> Path:
-    return write_bytes(
-        path, (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False, default=plain) + "\n").encode()
-    )
+    return write_bytes(path, json_bytes(document))
 
 
 def plain(value: object) -> object:

@@ -2,13 +2,28 @@
 
 import csv
 import io
-import math
 from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+from functools import cache
+from itertools import accumulate, groupby
+from types import MappingProxyType
+from typing import Any
 
 from irplab.core.names import Cell
 
 Rows = Sequence[Sequence[Cell]]  # the header first
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_RESERVED = {"history": "sales history"}  # Excel keeps that name for itself, and repairs a workbook that has it
+WIDEST = 70  # characters in a column. Longer text runs on in a further line
+A4 = 9
+
+
+class Share(float):
+    """A figure that a workbook shows in percent."""
+
+
+class Estimate(float):
+    """A figure that a workbook shows with two decimals, and keeps with all."""
 
 
 def guarded(text: str) -> str:
@@ -26,21 +41,56 @@ def csv_bytes(rows: Rows) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles accents
 
 
-def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
+def xlsx_bytes(sheets: Mapping[str, Rows], page_for_each: Mapping[str, int] = MappingProxyType({})) -> bytes:
+    """Return a workbook whose sheets print on A4, one page wide.
+
+    `page_for_each` gives some sheets a column, each of whose values gets one page: a driver's day, for example.
+    """
     import xlsxwriter
 
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
-        # Text cells are formatted as text, so that 007 typed over one stays 007.
-        bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
+        style = cache(lambda code: book.add_format({"num_format": code, "valign": "top", "text_wrap": code == "@"}))
+        bold = book.add_format({"bold": True, "bottom": 1})
         for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for r, row in enumerate(rows):
+            sheet = book.add_worksheet(_RESERVED.get(name.lower(), name))
+            widths = [len(str(title)) for title in rows[0]] if rows else []
+            for column, title in enumerate(rows[0] if rows else ()):
+                sheet.write_string(0, column, str(title), bold)
+            for r, row in enumerate(rows[1:], 1):
                 for c, cell in enumerate(row):
-                    if isinstance(cell, str):
-                        sheet.write_string(r, c, cell, text if r else bold)
-                    elif cell is not None and not math.isnan(cell):
-                        sheet.write(r, c, cell)
-            sheet.freeze_panes(1, 0)
-            sheet.autofit()
+                    if cell is not None and cell == cell:
+                        code, width = _format_of(cell)
+                        (sheet.write_string if code == "@" else sheet.write)(r, c, cell, style(code))
+                        widths[c] = max(widths[c], width)
+            for column, width in enumerate(widths):
+                sheet.set_column(column, column, min(width, WIDEST) + 2)
+            _set_up_pages(sheet, rows, sum(widths), page_for_each.get(name))
     return data.getvalue()
+
+
+def _format_of(cell: object) -> tuple[str, int]:
+    """Return a cell's number format, and about how many characters it then shows."""
+    if isinstance(cell, str):
+        return "@", len(cell)  # so that 007 typed over it stays 007
+    if isinstance(cell, date):
+        return "ddd yyyy-mm-dd", 14
+    if isinstance(cell, timedelta):
+        return "[h]:mm" if cell.days else "hh:mm", 5
+    if isinstance(cell, Share):
+        return "0.0%", 6
+    if isinstance(cell, Estimate):
+        return "#,##0.00", len(f"{cell:,.2f}")
+    return "General", len(f"{cell:.12g}")
+
+
+def _set_up_pages(sheet: Any, rows: Rows, width: int, column: int | None) -> None:
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_paper(A4)
+    sheet.set_header("&L&A&RPage &P")
+    pages = [] if column is None else [len(list(same)) for _, same in groupby(row[column] for row in rows[1:])]
+    if width > 70 and max(pages, default=0) <= 30:
+        sheet.set_landscape()
+    sheet.set_h_pagebreaks(list(accumulate(pages[:-1], initial=1))[1:])
+    sheet.fit_to_pages(1, 1 if len(pages) == 1 else 0)

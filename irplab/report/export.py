@@ -1,82 +1,86 @@
 """Everything that `--out` writes: the result, the plan tables, the routes, the figures and a report."""
 
-import base64
+import re
+import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
-from irplab.core.inputs import StrPath, shown
+from irplab.core.errors import InputError
+from irplab.core.inputs import StrPath
 from irplab.core.result import Result
-from irplab.core.text import html_table, html_text
-from irplab.io.files import write_bytes, write_json
+from irplab.core.text import listing
+from irplab.io.files import json_bytes, write_bytes
+from irplab.io.folders import fingerprint, locked, remove_unchanged
 from irplab.io.spreadsheets import csv_bytes, xlsx_bytes
+from irplab.io.tables.documents import read_json
 from irplab.report.figures import png
-from irplab.report.fonts import key_to_numbers
 from irplab.report.geojson import routes_geojson
+from irplab.report.result_report import result_report
+from irplab.report.sheets import plain_rows, typed_rows
 
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
-table { border-collapse: collapse; margin-bottom: 1rem }
-th, td { padding: .2rem .7rem; border-bottom: 1px solid #ddd; vertical-align: top }
-th { border-bottom-color: #222 }
-img { display: block; max-width: 100%; margin: 1.5rem 0; break-inside: avoid }
-"""
+RESULT, REPORT = "result.json", "report.html"
+_LIST_OF_FILES = re.compile(rb"<!-- files: (.*?) -->")  # ends a report, so that the folder needs no further file
 
 
 def file_names(kinds: Iterable[str]) -> list[str]:
-    return ["result.json", "plan.csv", "plan.xlsx", "routes.geojson", *(f"{kind}.png" for kind in kinds), "report.html"]
+    return [RESULT, "plan.csv", "plan.xlsx", "routes.geojson", *(f"{kind}.png" for kind in kinds), REPORT]
 
 
 def write_all(result: Result, folder: StrPath) -> list[Path]:
-    model = result.problem.model
-    # The result goes first: whatever fails later, the plan is safe.
-    written = [write_json(Path(folder, "result.json"), result.to_dict())]
-    files: dict[str, bytes] = {}
+    """Write a result's files, and remove those of the result that was there before."""
+    files = {RESULT: json_bytes(result.to_dict())}
+    try:
+        files |= _further_files(result)
+    finally:  # whatever has failed, the plan is safe
+        with locked(folder):
+            stale = {name: mark for name, mark in _earlier_files(folder, result).items() if name not in files}
+            written = [write_bytes(Path(folder, RESULT), files[RESULT])]
+            kept = remove_unchanged(folder, stale)
+            written += [write_bytes(Path(folder, name), data) for name, data in files.items() if name != RESULT]
+    if kept:
+        text = f"{folder} keeps {listing(kept)} of an earlier result: changed since, or open in another program."
+        warnings.warn(text, stacklevel=4)
+    return written
+
+
+def _further_files(result: Result) -> dict[str, bytes]:
+    model, files = result.problem.model, dict[str, bytes]()
     if result.cost is not None:
-        plan = _rows(result.to_frame(), model.plan_digits)
-        sheets = {"plan": plan} | {name: _rows(table) for name, table in _sheets(result).items()}
-        files = {"plan.csv": csv_bytes(plan), "plan.xlsx": xlsx_bytes(sheets)}
+        plan = result.to_frame()
+        files = {"plan.csv": csv_bytes(plain_rows(plan, model.plan_digits)), "plan.xlsx": _workbook(result, plan)}
         files |= {name: text.encode() for name, text in model.plan_texts(result).items()}
         if "lat" in result.problem.sites.columns:
             files["routes.geojson"] = routes_geojson(result)
         files |= {f"{kind}.png": png(result.plot(kind)) for kind in model.plots_of(result)}
     figures = {name.removesuffix(".png"): data for name, data in files.items() if name.endswith(".png")}
-    files["report.html"] = _report(result, figures).encode()
-    return written + [write_bytes(Path(folder, name), data) for name, data in files.items()]
+    listed = "/".join(f"{name}={fingerprint(data)}" for name, data in files.items())
+    return files | {REPORT: f"{result_report(result, figures)}<!-- files: {listed} -->\n".encode()}
 
 
-def _rows(frame: pd.DataFrame, digits: int = 6) -> list[list[object]]:
-    """Six digits are more than a dispatcher needs, in any unit."""
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return [
-        list(frame.columns),
-        *([float(f"{c:.{digits}g}") if isinstance(c, float) else c for c in row] for row in cells),
-    ]
+def _workbook(result: Result, plan: pd.DataFrame) -> bytes:
+    model = result.problem.model
+    tables = {title.partition(":")[0].lower(): table for title, table in model.overview(result).items()}
+    tables["costs"] = pd.DataFrame([*result.costs.items(), ("total", result.cost)], columns=["part", "cost"])
+    tables |= {"costs by site": result.by_site().sort_values("cost", ascending=False)} if result.has_sites else {}
+    more = model.more_sheets(result)
+    sheets = {"plan": typed_rows(plan, model.plan_digits)} | {
+        name: typed_rows(t) for name, t in (tables | more).items()
+    }
+    return xlsx_bytes(sheets, {name: list(table).index("day") for name, table in more.items() if "day" in table})
 
 
-def _sheets(result: Result) -> dict[str, pd.DataFrame]:
-    overview = {title.partition(":")[0].lower(): t for title, t in result.problem.model.overview(result).items()}
-    costs = pd.DataFrame([*result.costs.items(), ("total", result.cost)], columns=["part", "cost"])
-    return overview | {"costs": costs} | result.problem.model.more_sheets(result)
-
-
-def _report(result: Result, figures: dict[str, bytes]) -> str:
-    problem = result.problem
-    parameters = [
-        (p.name, shown(getattr(problem, p.name)), "given" if p.name in problem.given else "default", p.help)
-        for p in problem.model.parameters
-        if p.name in problem.given or p.name in problem.defaults
-    ]
-    title = html_text(f"Delivery plan for {problem.sites.source}")
-    parts = [f"<h1>{title}</h1>", result._repr_html_()]
-    for kind, data in figures.items():
-        parts.append(f'<img alt="{kind}" src="data:image/png;base64,{base64.b64encode(data).decode()}">')
-    if figures and (key := key_to_numbers(problem.sites.labels)):
-        parts.append(f"<p>{html_text(key)}</p>")
-    if result.cost is not None:
-        parts += ["<h2>The plan in full</h2>", html_table(result.to_frame())]
-    parts += ["<h2>Parameters</h2>", html_table(pd.DataFrame(parameters, columns=["name", "value", "from", "meaning"]))]
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><style>{_STYLE}</style>'
-    body = "\n".join(parts)
-    return f'<!doctype html>\n<html lang="en"><head>{head}<title>Plan</title></head><body>{body}</body></html>\n'
+def _earlier_files(folder: StrPath, result: Result) -> dict[str, str | None]:
+    """Return the fingerprints of what irplab wrote there last. Earlier releases left none, so names must do."""
+    with suppress(OSError):
+        if listed := _LIST_OF_FILES.search(Path(folder, REPORT).read_bytes()[-10_000:]):
+            pairs = (pair.rpartition("=") for pair in listed[1].decode(errors="replace").split("/") if pair)
+            return {name: mark for name, _, mark in pairs} | {REPORT: None}
+    with suppress(InputError):
+        model, earlier = result.problem.model, read_json(Path(folder, RESULT))
+        if "format" in earlier and earlier.get("cost") is not None:
+            own = (model.plots, model.plan_files) if earlier.get("model") == model.name else ((), ())
+            return dict.fromkeys([*file_names(own[0]), *own[1]])
+    return {}

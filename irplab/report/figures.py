@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -100,7 +100,7 @@ def site_names(problem: Problem) -> list[str]:
     return drawable(problem.sites.labels)
 
 
-def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
+def draw_sites(axes: Axes, problem: Problem, names: bool = True, labels: Mapping[int, str] | None = None) -> np.ndarray:
     """Draw the sites on a map with a scale bar, and return their positions.
 
     Parameters
@@ -111,24 +111,31 @@ def draw_sites(axes: Axes, problem: Problem, names: bool = True) -> np.ndarray:
         Whose sites. Without coordinates, they are placed by their distances.
     names
         Whether to name the customers too, if there are at most 40. A name that finds no free room is left out.
+    labels
+        Texts by site number, to write in place of the customers' names.
     """
     sites, points, on_globe = problem.sites, positions(problem), "lat" in problem.sites.columns
     if on_globe:
         axes.set(xlabel="longitude (°)", ylabel="latitude (°)")
+        if points[:, 0].max() > 180:
+            axes.xaxis.set_major_formatter(lambda lon, _: f"{lon - 360 if lon > 180 else lon:.6g}".replace("-", "−"))
         axes.set_aspect(1 / max(np.cos(np.radians(sites["lat"].mean())), 0.1), adjustable="datalim")
     else:
         has_points = sites.points is not None
         axes.set(xlabel="x" if has_points else "positions estimated from the distances", ylabel="y" * has_points)
         axes.set_aspect("equal", adjustable="datalim")
-    if len(sites) <= 200:
+    square_inches = axes.bbox.width * axes.bbox.height / axes.figure.dpi**2
+    if len(sites) <= max(40, 4 * square_inches):
         axes.plot(*points[sites.depots :].T, "o", color="white", markeredgecolor=BLACK, markersize=5, zorder=3)
     else:  # so many rings would hide the routes
-        axes.plot(*points[sites.depots :].T, ".", color="grey", markersize=3, zorder=1)
+        axes.plot(*points[sites.depots :].T, ".", color="#555", markersize=4 if square_inches > 9 else 2, zorder=1)
     axes.plot(*points[: sites.depots].T, "s", color=BLACK, markersize=9, zorder=3)
     axes.margins(0.14)
-    named = drawable(sites.labels if names and len(sites) <= 40 else sites.labels[: sites.depots])
+    named = drawable(sites.labels if names and len(sites) <= 40 and not labels else sites.labels[: sites.depots])
+    texts = {**dict(enumerate(map(literal, named))), **(labels or {})}
+    texts_first = [*texts, *(site for site in range(len(sites)) if site not in texts)]
     scale = (KM_PER_DEGREE, "km") if on_globe else (1.0, "")
-    axes.add_artist(MapMarks(axes, points, list(map(literal, named)), *scale))
+    axes.add_artist(MapMarks(axes, points[texts_first], list(texts.values()), *scale))
     return points
 
 

@@ -2,9 +2,12 @@
 
 import json
 import math
+from itertools import pairwise
+
+import numpy as np
 
 from irplab.core.inputs import Document
-from irplab.core.maps import ROADS_CREDIT
+from irplab.core.maps import ROADS_CREDIT, site_totals
 from irplab.core.result import Result
 from irplab.report.positions import line_along, positions
 
@@ -25,14 +28,36 @@ def routes_geojson(result: Result) -> bytes:
         ]
         distance = float(problem.distance(list(route.path[:-1]), list(route.path[1:])).sum())
         about = {"day": route.day, "vehicle": route.vehicle, "distance": distance, "stops": stops}
-        features.append(feature("LineString", line_along(problem, points, route.path).tolist(), about))
-    for site, name in enumerate(names):
-        role = "depot" if site < problem.sites.depots else "customer"
+        first, *others = cut_at_180(line_along(problem, points, route.path))
         features.append(
-            feature("Point", points[site].tolist(), {"name": name, "role": role, **problem.sites.described(site)})
+            feature("MultiLineString", [first, *others], about) if others else feature("LineString", first, about)
         )
+    served = site_totals(result)
+    for site, name in enumerate(names):
+        about = {"name": name, "role": "depot" if site < problem.sites.depots else "customer"}
+        about |= problem.sites.described(site) | served.get(name, {})
+        features.append(feature("Point", [float(problem.sites[axis][site]) for axis in ("lon", "lat")], about))
     credit = {"attribution": ROADS_CREDIT} if problem.road_lines else {}
     return json.dumps(collection(features) | credit, ensure_ascii=False, allow_nan=False).encode()
+
+
+def cut_at_180(line: np.ndarray) -> list[list[list[float]]]:
+    """Return a line in parts, none of which crosses the 180th meridian (section 3.1.9). Each leg goes the short way."""
+    corners = np.column_stack([np.unwrap(line[:, 0], period=360), line[:, 1]])
+    parts: list[list[list[float]]] = []
+    last_turn = None
+    for start, end in pairwise(corners):
+        meridian = 360 * math.floor((max(start[0], end[0]) - 180) / 360) + 180
+        stops = [start, end]
+        if min(start[0], end[0]) < meridian < max(start[0], end[0]):
+            stops.insert(1, start + (end - start) * (meridian - start[0]) / (end[0] - start[0]))
+        for one, other in pairwise(stops):
+            turn = round((one[0] + other[0]) / 720)  # round the globe
+            here, there = ([round(float(lon) - 360 * turn, 10), round(float(lat), 10)] for lon, lat in (one, other))
+            parts += [] if turn == last_turn else [[here]]
+            parts[-1].append(there)
+            last_turn = turn
+    return parts
 
 
 def feature(kind: str, coordinates: object, properties: Document) -> Document:

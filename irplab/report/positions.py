@@ -9,18 +9,29 @@ from irplab.core.problem import Problem
 
 
 def positions(problem: Problem) -> np.ndarray:
-    """Return each site's longitude and latitude, or x and y. Without either, they are estimated from the distances."""
+    """Return each site's longitude and latitude, or x and y. Without either, they are estimated from the distances.
+
+    Where the sites lie on both sides of the 180th meridian, longitudes run on past 180, to keep a map in one piece.
+    """
     sites = problem.sites
     if "lat" in sites.columns:
-        return np.column_stack([sites["lon"], sites["lat"]])
+        return np.column_stack([in_one_piece(sites["lon"]), sites["lat"]])
     return _from_distances(problem.distances) if sites.points is None else sites.points
+
+
+def in_one_piece(lon: np.ndarray) -> np.ndarray:
+    """Return longitudes from 0 to 360, if they then lie closer together. NaN stays."""
+    known = lon[np.isfinite(lon)]
+    return lon % 360 if len(known) and np.ptp(known % 360) < np.ptp(known) - 1 else lon
 
 
 def line_along(problem: Problem, points: np.ndarray, path: Sequence[int]) -> np.ndarray:
     """Return the corners of a route: the `points` of its sites, and between them the road's, where it is known."""
     corners = [points[path[0]]]
     for start, end in pairwise(path):
-        corners += [*_decoded(problem.road_lines.get((start, end), "")), points[end]]
+        road = _decoded(problem.road_lines.get((start, end), ""))
+        road[:, 0] += 360 * np.round((points[start, 0] - road[:, 0]) / 360)
+        corners += [*road, points[end]]
     return np.array(corners)
 
 

@@ -12,8 +12,6 @@ from irplab.core.inputs import Document
 from irplab.core.problem import Problem
 from irplab.routing.route import Route
 
-RULE = "A route's cost is shared among its stops in proportion to the distance of a direct trip to each."
-
 
 class Account(NamedTuple):
     """Totals by site, or by tank where a site has several."""

@@ -31,16 +31,20 @@ class Store:
 
     def get(self, key: str) -> Record | None:
         """Return a stored run, or None for one to be done: a new one, one that failed, or one whose file is damaged."""
-        try:
-            record = read_json(self.folder / f"{key}.json") if self.folder else {}
-        except InputError:
-            return None
-        if not record.keys() >= self.whole:
+        if (record := self.read(key)) is None:
             return None
         if record.get("irplab", {}).get("code") != ORIGIN["code"]:  # the version rises with every commit
             self.from_other_code += 1
             return None if self.stale == "redo" else record
         return record
+
+    def read(self, key: str) -> Record | None:
+        """Return a run that ended well, whichever code made it."""
+        try:
+            record = read_json(self.folder / f"{key}.json") if self.folder else {}
+        except InputError:
+            return None
+        return record if record.keys() >= self.whole else None
 
     def put(self, key: str, record: Record) -> None:
         if not self.folder:
@@ -58,5 +62,5 @@ class Store:
             warnings.warn(
                 f"{self.from_other_code} of the {resumed} stored runs were made by another version of irplab, whose "
                 'results may differ. They are reused. Set stale="redo" (--stale redo) to do them anew, or "reuse".',
-                stacklevel=4,
+                stacklevel=5,
             )

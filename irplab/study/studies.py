@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from irplab.algorithms.workers import count_jobs, work
@@ -13,7 +15,8 @@ from irplab.core.inputs import Document, StrPath
 from irplab.core.method import MethodLike
 from irplab.core.problem import Problem
 from irplab.core.run import progress_bar
-from irplab.study.cases import StudyRun, failure, list_cases
+from irplab.io.files import check_folder, write_bytes
+from irplab.study.cases import Record, StudyRun, failure, list_cases
 from irplab.study.store import Store
 from irplab.study.table import slim, tidy
 
@@ -36,6 +39,7 @@ def compare(
     scheduler: str | None = None,
     store: StrPath | None = None,
     stale: str | None = None,
+    report: StrPath | None = None,
 ) -> pd.DataFrame:
     """Solve a problem with several methods. The table has a row for each run.
 
@@ -63,6 +67,8 @@ def compare(
         A folder that keeps each run, so that the study resumes where it stopped. Your own functions always run anew.
     stale
         "reuse" or "redo" the stored runs that another version made. By default they are reused, with a warning.
+    report
+        An HTML file to write, with the answer in words, a map, the sites by cost and the assumptions.
 
     Examples
     --------
@@ -74,7 +80,7 @@ def compare(
     """
     names, seeds = None if methods is None else _several(methods), [seed] if seeds is None else seeds
     cases = list_cases(problem, names, {}, seeds, options or {}, time_limit, solver)
-    return run_study("compare", cases, progress, jobs, scheduler, Store(store, stale))
+    return _reported("compare", cases, progress, jobs, scheduler, store, stale, report)
 
 
 def sweep(
@@ -91,6 +97,7 @@ def sweep(
     scheduler: str | None = None,
     store: StrPath | None = None,
     stale: str | None = None,
+    report: StrPath | None = None,
     **values: Iterable[object],
 ) -> pd.DataFrame:
     """Solve the problem once for each combination of values. The table has a row for each run.
@@ -117,6 +124,8 @@ def sweep(
         A folder that keeps each run, so that the study resumes where it stopped. Your own functions always run anew.
     stale
         "reuse" or "redo" the stored runs that another version made. By default they are reused, with a warning.
+    report
+        An HTML file to write, with the answer in words, a map, the sites by cost and the assumptions.
     **values
         For each parameter or option to vary, the values to try. A column of the customers, or `demand`, is scaled
         by adding `_factor` to its name, as in capacity_factor=[1, 1.5].
@@ -131,7 +140,7 @@ def sweep(
         raise InputError("Name a parameter to sweep, as in sweep(problem, trip_cost=[50, 100]).")
     names = _several(method)
     cases = list_cases(problem, names, values, [seed] if seeds is None else seeds, options or {}, time_limit, solver)
-    return run_study("sweep", cases, progress, jobs, scheduler, Store(store, stale))
+    return _reported("sweep", cases, progress, jobs, scheduler, store, stale, report)
 
 
 def plot_study(table: pd.DataFrame) -> Figure:
@@ -157,10 +166,35 @@ def _several(methods: MethodLike | Iterable[MethodLike] | None) -> list[MethodLi
     return [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
 
 
+def _reported(
+    label: str,
+    cases: list[StudyRun],
+    progress: bool | None,
+    jobs: int | None,
+    scheduler: str | None,
+    folder: StrPath | None,
+    stale: str | None,
+    report: StrPath | None,
+) -> pd.DataFrame:
+    if report is None:
+        return run_study(label, cases, progress, jobs, scheduler, Store(folder, stale))[0]
+    from irplab.study.report import study_report
+
+    if Path(report).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{report}: a report is a web page, so its name must end in .html.")
+    check_folder(Path(report).parent)
+    with TemporaryDirectory() as spare:  # the report needs one run in full, and the table keeps none
+        store = Store(spare if folder is None else folder, stale)
+        table, records = run_study(label, cases, progress, jobs, scheduler, store)
+        if len(table):
+            write_bytes(report, study_report(table, cases, records, store).encode())
+    return table
+
+
 def run_study(
     label: str, cases: list[StudyRun], progress: bool | None, jobs: int | None, scheduler: str | None, store: Store
-) -> pd.DataFrame:
-    """Return the table of these `cases`. Ctrl-C ends the study, and the rows so far are returned."""
+) -> tuple[pd.DataFrame, dict[str, Record]]:
+    """Return the table of these `cases`, and their slim records. After Ctrl-C, those so far."""
     distinct = {case.key: case for case in cases}
     records = {key: slim(record) for key, case in distinct.items() if case.resumable and (record := store.get(key))}
     resumed, jobs = len(records), count_jobs(jobs, len(distinct) - len(records))
@@ -184,4 +218,4 @@ def run_study(
     table.attrs = {"resumed": resumed, "stale": store.from_other_code, "interrupted": interrupted}
     if caveats := [caveat for record in records.values() for caveat in record["details"].get("caveats", ())]:
         table.attrs["caveats"] = list(dict.fromkeys(caveats))
-    return table
+    return table, records

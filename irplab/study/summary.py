@@ -95,7 +95,7 @@ def summarise(table: pd.DataFrame) -> Summary:
     means = means.assign(verdict=firsts["verdict"], seeds=by_case.size()).fillna({"verdict": ""})
     means["problem"] = by_case["problem"].first() if "problem" in runs else ""
     means["most_vehicles"] = by_case["most_vehicles"].max() if "most_vehicles" in runs else float("nan")
-    fleet = means.filter(_FLEET).rename(columns=_FLEET).dropna(axis=1, how="all")
+    fleet = means.filter(list(_FLEET)).rename(columns=_FLEET).dropna(axis=1, how="all")
     return Summary(
         sentences=_sentences(runs, means, list(firsts["in_words"])),
         cases=_cases(means),
@@ -108,7 +108,8 @@ def summarise(table: pd.DataFrame) -> Summary:
 def names_of(table: pd.DataFrame) -> list[str]:
     """Return the name of each row's case."""
     labels = list(table.columns[: list(table.columns).index("method") + 1])
-    return case_names(table[labels].astype(object).where(table[labels].notna(), None).to_dict("records"))
+    rows = table[labels].astype(object).where(table[labels].notna(), None).to_numpy()
+    return case_names([dict(zip(labels, row, strict=True)) for row in rows])
 
 
 def _sentences(runs: pd.DataFrame, means: pd.DataFrame, in_words: list[str]) -> list[str]:
@@ -130,7 +131,7 @@ def _cases(means: pd.DataFrame) -> pd.DataFrame:
     titles = {"cost_with_stock": "cost, stock valued"} if is_valued else {"cost": "cost"}
     titles |= {"fill_rate": "service", "stops": "visits", "distance": "distance", "seeds": "seeds"}
     titles |= {"mean_difference": "difference", "mean_half_width": "±", "verdict": "verdict"}
-    cases = means.filter(titles).rename(columns=titles)
+    cases = means.filter(list(titles)).rename(columns=titles)
     cases.loc[cases["verdict"] == BASELINE, ["difference", "±"]] = float("nan")
     return cases.dropna(axis=1, how="all").reset_index()
 

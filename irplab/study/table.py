@@ -91,7 +91,7 @@ def _differences(cases: Sequence[StudyRun], records: Mapping[str, Record]) -> li
         if (record := records.get(case.key)) and record["cost"] is not None:
             outcomes[name][case.settings["seed"]] = Outcome.of_record(record, case.problem, case.method)
 
-    found, over_seeds = [], dict[str, Document]()
+    found, over_seeds = list[Document](), dict[str, Document]()
     for case, name in zip(cases, names, strict=True):
         baseline, seed = first[case.labels.get("problem")], case.settings["seed"]
         own, base = outcomes[name], outcomes[baseline]

@@ -78,7 +78,7 @@ def rank_tanks(
         enlarged = scaled(problem, "capacity", factor if count else 1, top[:count])
         own = list_cases(enlarged, [None], {}, seeds, options or {}, time_limit, None)
         cases += [StudyRun({"enlarged": count} | each.labels, each.problem, each.method, each.settings) for each in own]
-    replays = run_study("replays", cases, progress, jobs, None, Store(store))
+    replays, _ = run_study("replays", cases, progress, jobs, None, Store(store))
     by_count = replays.sort_values("verdict", ascending=False).groupby("enlarged").first().reindex(table.index + 1)
     return table.assign(
         replayed_saving=-np.asarray(by_count["mean_difference"]),

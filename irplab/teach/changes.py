@@ -5,15 +5,20 @@ import pandas as pd
 from irplab.core.inputs import shown
 from irplab.core.result import Result
 from irplab.core.text import amount, html_table, html_text
-from irplab.study.differences import gap_between
+from irplab.study.differences import Finding, Gap, gap_between
 
 
-def describe_changes(baseline: Result, result: Result) -> str:
-    """Say what differs between two results of one model that both have a plan."""
-    sections = {"Settings": _settings(baseline, result), "Costs": _costs(baseline, result)}
+def describe_changes(baseline: Result, result: Result, gap: Gap | None = None) -> str:
+    """Say what differs between two results of one model that both have a plan.
+
+    `gap` is that of their costs, if it is known over more seeds than these two have.
+    """
+    gap = gap or gap_between(result, baseline)
+    costs = _costs(baseline, result).drop(columns=["change"] * (gap.verdict is Finding.OTHER_HORIZON))
+    sections = {"Settings": _settings(baseline, result), "Costs of these two plans": costs}
     (title, before), (_, after) = (next(iter(r.problem.model.overview(r).items())) for r in (baseline, result))
     plans = _plans(before, after)
-    parts = [f"<p><b>{html_text(_headline(baseline, result))}</b></p>"]
+    parts = [f"<p><b>{html_text(_headline(gap))}</b></p>"]
     parts += [f"<p><b>{name}</b></p>{html_table(table)}" for name, table in sections.items() if len(table)]
     parts.append(
         f"<p><b>{html_text(title)}</b></p>{html_table(plans)}" if len(plans) else "<p>The plan is the same.</p>"
@@ -21,13 +26,8 @@ def describe_changes(baseline: Result, result: Result) -> str:
     return "\n".join(parts)
 
 
-def _headline(baseline: Result, result: Result) -> str:
-    gap = gap_between(result, baseline)
-    cost = "With the change in stock valued, the cost" if gap.is_stock_valued else "The cost"
-    if not gap.size or not gap.base or abs(gap.size) < 1e-9 * abs(gap.base):
-        return f"{cost} changes by {amount(round(gap.size, 9))}."
-    size = amount(abs(gap.size)) + (f" ± {amount(gap.half_width)}" if gap.half_width else "")
-    return f"{cost} is {size} {'above' if gap.size > 0 else 'under'} the baseline's ({gap.size / abs(gap.base):+.1%})."
+def _headline(gap: Gap) -> str:
+    return gap.in_words("With the change in stock valued, this" if gap.is_stock_valued else "This", "the baseline")
 
 
 def _settings(baseline: Result, result: Result) -> pd.DataFrame:

@@ -26,6 +26,7 @@ from irplab.teach.page.messages import Message, why_unread
 from irplab.teach.page.plan import PlanPanel
 from irplab.teach.page.replay import Replay
 from irplab.teach.page.scenarios import Scenario, Scenarios, read_scenarios
+from irplab.teach.page.seeds import further_outcomes
 from irplab.teach.page.solving import Request, Status
 from irplab.teach.page.worker import Job, Worker, running_loop
 
@@ -54,6 +55,7 @@ class WhatIf(WithStill):
         self._message = Message(Path(self._folder.name))
         self._replaces_plan = False  # whether the work at hand is to give the plan on show
         self._solver = Worker(self._solve_failed)
+        self._repeater = Worker(self._message.failed, beside=self._solver)  # solves again with other seeds
         self._reader, self._exporter, self._saver = (Worker(self._message.failed) for _ in range(3))
         self._make_parts(get_model(model).name)
         self._lay_out()
@@ -176,6 +178,7 @@ class WhatIf(WithStill):
 
     def _clear(self) -> None:
         self._solver.drop()
+        self._repeater.drop()
         self._set_busy(False)
         self._replay.found.value = ""
         self._curve.clear()
@@ -250,10 +253,13 @@ class WhatIf(WithStill):
                 raise InputError(why_unread(found))
             work(job, request, found.problem)
             job.post(self._set_busy, False)
+            if outcome is not self.answer:
+                job.post(self._repeat)
             if job.stop.pressed and outcome is not self.answer:
                 job.post(self._message.say, "Stopped.")
 
         self._reader.drop()
+        self._repeater.drop()
         self._replaces_plan = outcome is self.answer
         if not self._replaces_plan:  # the answer stays that of the last plan until there is a new one
             self._made_for[outcome] = self._entered()
@@ -310,15 +316,30 @@ class WhatIf(WithStill):
         self.map.show_routes(self.result)
 
     def _scenarios_changed(self) -> None:
-        model, scenarios = self.model.value, self._scenarios.copy()
-        if self._current not in (None, *scenarios.all):
+        if self._current not in (None, *self._scenarios.all):
             self._show(None)
-        self.answer.value = (
-            answer(self._current, scenarios.baselines.get(model, self._current)) if self._current else ""
-        )
-        self._comparison.show(model, self._current)
+        self._comparison.show(self.model.value, self._current)
         self._draw_comparison()
+        self._show_answer()
+        self._repeat()
+
+    def _show_answer(self) -> None:
+        current, scenarios = self._current, self._scenarios.copy()
+        self.answer.value = answer(current, scenarios.baselines.get(self.model.value, current)) if current else ""
         self._saver.start(lambda job: job.post(setattr, self._save, "value", downloads.scenarios_link(scenarios)))
+
+    def _repeat(self) -> None:
+        """Where scenarios are compared, solve them with further seeds while the reader does nothing else."""
+        own = self._scenarios.of(self.model.value)
+
+        def work(job: Job) -> None:
+            for other in sorted(own[1:], key=lambda each: each is not self._current):
+                for scenario, outcome in further_outcomes([own[0], other], job):
+                    scenario.outcomes = [*scenario.outcomes, outcome]
+                    job.post(self._comparison.show_figures, self.model.value, self._current)
+                    job.post(self._show_answer)
+
+        self._repeater.start(work)
 
     def _draw_comparison(self, _change: object = None) -> None:
         if self.tabs.selected_index == list(self._panels).index("Compare"):

@@ -12,7 +12,10 @@ from irplab.io.tables.table import Table
 
 _SHEET_NAMES = dict.fromkeys(["params", "parameter", "settings"], "parameters")
 _SHEET_NAMES |= dict.fromkeys(["distance", "distance matrix"], "distances")
-_SHEET_NAMES |= {"stations": "sites", "locations": "sites", "sales history": "history"}
+_SHEET_NAMES |= {"stations": "sites", "locations": "sites", "delivery notes": "deliveries"}
+# Excel does not let a sheet be called History.
+_SHEET_NAMES |= {f"{kind} history": "history" for kind in ("sales", "demand", "delivery", "level")}
+_SHEET_NAMES |= {"history data": "history"}
 
 
 class Sheets(NamedTuple):

@@ -55,8 +55,8 @@ def _add_route(problem: DailyProblem, account: Account, route: Route) -> None:
 def fleet_use(problem: DailyProblem, runs: Sequence[Sequence[Day]]) -> Document:
     """Return the vehicles used on the mean open day and on the busiest, and a vehicle's mean hours and load."""
     days = [day for days in runs for day in days]
-    is_open = problem.is_open(1, len(runs[0]))[: problem.sites.depots].any(axis=0)
-    used = [len(day.routes) for day in days if day.routes or is_open[day.morning.period - 1]]
+    is_open = problem.is_open(1, len(runs[0]))[: problem.sites.depots]
+    used = [len(day.routes) for day in days if day.routes or is_open[:, day.morning.period - 1].any()]
     routes = [route for day in days for route in day.routes]
     room = sum(route.vehicle_type.capacity * len(route.trips) for route in routes)
     hours = [working_time(problem, route) / 60 for route in routes if problem.has_clock]

@@ -35,7 +35,8 @@ from irplab.models.daily.problem import COLUMNS, LAYOUTS, TEXTS, DailyProblem
 from irplab.models.daily.review import review_tables
 from irplab.models.daily.saved import read_policy
 from irplab.models.daily.stocks import with_stocks
-from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, route_table, to_frame
+from irplab.models.daily.tables import driver_sheets, overview, plan_from_table, route_table, to_frame, urgent
+from irplab.models.daily.words import in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,13 +69,16 @@ class Daily(Model[DailyProblem]):
     key_parameters = ("vehicles", "vehicle_capacity", "shift", "fixed_cost")
     rule_of_thumb = "top-up"
     generator_options = generate.OPTIONS
-    plots = ("routes", "forecast", "calibration", "replay", "history")
+    plots = ("routes", "forecast", "calibration", "replay", "history", "costs")
     example = "bakery"
     warm_ups = ({"method": "patterns", "periods": 1}, {"method": "reorder-point", "periods": 1})
     priced_by = {"transport": ("distance_cost",)}
+    part_names = {**Model.part_names, "fixed": "the vehicles' days", "time": "their hours", "stop_fees": "stops"}
     least_samples = 2
     overview = staticmethod(overview)
     review_tables = staticmethod(review_tables)
+    in_words = staticmethod(in_words)
+    urgent = staticmethod(urgent)
     to_frame = staticmethod(to_frame)
     more_sheets = staticmethod(driver_sheets)
     plan_from_table = staticmethod(plan_from_table)
@@ -180,7 +184,7 @@ class Daily(Model[DailyProblem]):
 
         testable = days_to_test(result.problem_as(DailyProblem)) >= LEAST_DAYS_TO_TEST
         has_data = {"replay": "replay" in result.details, "calibration": testable}
-        has_data["history"] = result.problem.history is not None
+        has_data |= {"history": result.problem.history is not None, "costs": result.has_sites}
         return tuple(kind for kind in self.plots if has_data.get(kind, True))
 
     def draw(self, result: Result, kind: str) -> Figure:

@@ -33,6 +33,7 @@ from irplab.report.figures import (
     site_names,
 )
 from irplab.report.history_figure import history_figure
+from irplab.report.site_maps import cost_map
 
 LEAST_DAYS_TO_TEST = 42
 _DASHES = ("-", "--", ":", "-.")
@@ -184,5 +185,6 @@ FIGURES = {
     "forecast": lambda result: forecast_figure(result.problem_as(DailyProblem)),
     "calibration": lambda result: calibration_figure(result.problem_as(DailyProblem)),
     "replay": replay,
+    "costs": cost_map,
     "history": lambda result: history_figure(result.problem),
 }

@@ -105,6 +105,13 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
     return tables | {f"Outcome: the mean of {details['runs']} simulated runs of {details['periods']} days": outcome}
 
 
+def urgent(result: Result) -> dict[str, pd.DataFrame]:
+    """Return the sites that get nothing today, and are due by tomorrow."""
+    soon = [row for row in result.details["today"]["others"] if row["due"] in (1, 2) and "replay" not in result.details]
+    title = "Not served today, but due by tomorrow; with the risk of running out before the next open day"
+    return {title: _others(result.problem_as(DailyProblem), soon)} if soon else {}
+
+
 def route_table(problem: DailyProblem, period: int, routes: Sequence[Route]) -> dict[str, pd.DataFrame]:
     """Return one day's routes, and what their compartments hold, each under its title."""
     table = _routes(problem, routes) if routes else pd.DataFrame({"none": ["No vehicle drives."]})

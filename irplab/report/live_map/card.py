@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from irplab.core.maps import MapRoute, StockCurve
+from irplab.core.maps import MapRoute, StockCurve, site_totals
 from irplab.core.result import Result
-from irplab.core.text import amount, html_text
+from irplab.core.text import amount, html_text, money
 from irplab.report.figures import BLUE, GREY
 from irplab.report.live_map.shapes import Place
 
@@ -20,6 +20,9 @@ def site_card(place: Place, result: Result | None, routes: Sequence[MapRoute]) -
     if result is not None and name in result.problem.sites.index:
         site = result.problem.sites.index[name]
         if site in result.problem.sites.customers:
+            if own := site_totals(result).get(name):
+                unit = result.problem.model.cost_unit_of_result(result)
+                parts.append(f"<div>Its cost: {money(own['cost'])} {html_text(unit)}</div>")
             for curve in result.problem.model.stock_curves(result, site):
                 parts.append(f"<div>Stock {html_text(curve.caption)}</div>{_chart(curve)}")
             parts += [f"<div>{html_text(line)}</div>" for line in _visits(routes, site)] or ["<div>No visit.</div>"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irplab.report.lettering import KM_PER_DEGREE
+from irplab.report.positions import in_one_piece
 
 _PATCH = 0.1  # degrees. So small a patch on the equator is as good as flat
 _WORLD = 256  # pixels around the equator, at zoom 0
@@ -18,16 +19,18 @@ class Ground:
     on_globe: bool
     middle: tuple[float, float] = (0.0, 0.0)
     degrees: float = 1.0  # for each unit of x or y
+    past_180: bool = False  # whether the sites lie on both sides of that meridian, so that longitudes run on to 360
 
     @classmethod
     def under(cls, points: np.ndarray, on_globe: bool) -> "Ground":
         if on_globe:
-            return cls(True)
+            return cls(True, past_180=bool(in_one_piece(points[:, 0]).max() > 180))
         x, y = (points.min(axis=0) + points.max(axis=0)) / 2
         return cls(False, (x, y), _PATCH / (np.ptp(points, axis=0).max() or 1.0))
 
     def lon_lat(self, points: np.ndarray) -> np.ndarray:
-        return (points - self.middle) * self.degrees
+        found = (points - self.middle) * self.degrees
+        return np.column_stack([found[:, 0] % 360, found[:, 1]]) if self.past_180 else found
 
     def own(self, lon: float, lat: float) -> tuple[float, float]:
         """Do the reverse, rounded to what a pointer can mean."""

@@ -11,7 +11,7 @@ import numpy as np
 from ipyleaflet import DivIcon, GeoJSON, Map, Marker, WidgetControl
 
 from irplab.core.inputs import Document
-from irplab.core.maps import MapRoute
+from irplab.core.maps import MapRoute, site_totals
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import html_text
@@ -185,7 +185,8 @@ class RouteMap(WithStill):
         crowded = len(self._places) > MANY_SITES and self.vehicle.value == ALL_VEHICLES
         names = self._result.problem.sites.names if self._result and not crowded else ()
         self._numbers = {names[site]: n for site, n in (stop_numbers(routes) or {}).items()} if names else {}
-        features = marks(self._lon_lat(), self._places, self._numbers)
+        costs = {name: own["cost"] for name, own in site_totals(self._result).items()} if self._result else {}
+        features = marks(self._lon_lat(), self._places, self._numbers, costs)
         if self._result is not None:
             features = (
                 lines(self._way(self._result.problem), routes, self._routes, shades, self._shared_legs) + features
@@ -200,7 +201,10 @@ class RouteMap(WithStill):
         if self._result is not None and not routes:
             self._key.value = "No vehicle drives."
         depots = "The depots are" if sum(place.depot for place in self._places) > 1 else "The depot is"
-        self._say(f"{depots} black. Click a site for its stock" + (", or to drag it." if self.on_drag else "."))
+        shading = ", and expensive sites orange" if costs else ""
+        self._say(
+            f"{depots} black{shading}. Click a site for its stock" + (", or to drag it." if self.on_drag else ".")
+        )
         self._write()
         self.pick(self._picked)
 

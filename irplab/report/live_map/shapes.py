@@ -5,10 +5,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.colors import to_hex, to_rgb
 
 from irplab.core.inputs import Document
 from irplab.core.maps import MapRoute
-from irplab.report.figures import BLACK, GREY
+from irplab.report.figures import BLACK, GREY, ORANGE
 from irplab.report.geojson import feature
 
 MANY_SITES = 120  # beyond these, the marks are small
@@ -55,12 +56,16 @@ def lines(
     return features
 
 
-def marks(at: np.ndarray, places: Sequence[Place], numbered: Collection[str]) -> list[Document]:
-    """Those that are `numbered` are large enough to hold the number."""
-    features = []
+def marks(
+    at: np.ndarray, places: Sequence[Place], numbered: Collection[str], costs: Mapping[str, float]
+) -> list[Document]:
+    """Those that are `numbered` are large enough to hold the number. The higher its cost, the more orange a site is."""
+    features, highest = [], max(costs.values(), default=0)
     for number, place in enumerate(places):
         radius = 8 if place.depot or place.name in numbered else 6 if len(places) <= MANY_SITES else 4
         fill = BLACK if place.depot else "#ccc" if place.closed else "white"
+        if fill == "white" and costs.get(place.name, 0) > 0:
+            fill = to_hex(1 + (np.array(to_rgb(ORANGE)) - 1) * costs[place.name] / highest)  # type: ignore[arg-type]
         style = {"color": GREY if place.closed else BLACK, "weight": 1.2, "radius": radius}
         if np.isfinite(at[number]).all():
             about = {"place": number, "style": style | {"fillColor": fill, "fillOpacity": 1}}

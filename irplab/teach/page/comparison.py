@@ -33,12 +33,20 @@ class Comparison:
 
     def show(self, model: str, current: Scenario | None) -> None:
         own = self._scenarios.of(model)
+        self._list.children = [self._line(scenario, scenario is own[0]) for scenario in own]
+        self.show_figures(model, current)
+
+    def show_figures(self, model: str, current: Scenario | None) -> None:
+        """Leave the list alone, in which the reader may be typing."""
+        own = self._scenarios.of(model)
         advice = "" if own[1:] else "<p>Change something and press Solve. Each solve gets a column here.</p>"
         self.table.value = (side_by_side(own) if own else "") + advice
-        self._list.children = [self._line(scenario, scenario is own[0]) for scenario in own]
         self._pair = (own[0], current if current in own[1:] else own[-1]) if own[1:] else None  # type: ignore[assignment]
         set_visible(self._pair_view, self._pair)
-        self.changes.value = describe_changes(*(each.result for each in self._pair)) if self._pair else ""
+        self.changes.value = ""
+        if self._pair:
+            baseline, other = self._pair
+            self.changes.value = describe_changes(baseline.result, other.result, other.gap_to(baseline))
         for title, scenario in zip(self._titles, self._pair or (), strict=False):
             title.value = f"<p><b>{html_text(scenario.name)}</b></p>"
 

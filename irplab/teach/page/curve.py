@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from statistics import fmean
 
 import ipywidgets as widgets
 import pandas as pd
@@ -11,15 +12,17 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from irplab.core.errors import InputError
 from irplab.core.inputs import Parameter, shown
 from irplab.core.problem import Problem
-from irplab.core.result import Result
 from irplab.core.text import html_table, money, percent
-from irplab.report.figures import BLUE, GREEN, new_figure, png
+from irplab.report.figures import BLUE, GREEN, GREY, new_figure, png
 from irplab.teach.forms import button, in_words, output, set_visible, small
+from irplab.teach.page.figures import in_brief
+from irplab.teach.page.scenarios import Scenario
+from irplab.teach.page.seeds import further_outcomes
 from irplab.teach.page.solving import Request
 from irplab.teach.page.worker import Job
 
 MOST_VALUES = 30
-Point = tuple[float, Result | str]  # a value, with its result or the reason why there is none
+Point = tuple[float, Scenario | str]  # a value, with its outcomes or the reason why there is none
 
 
 class Curve:
@@ -74,6 +77,13 @@ class Curve:
                     break
                 points.append((value, point))
                 job.post(self._show, png(_figure(p, points)), _table(p, points))
+            request.status.move("Again with other seeds", 0)
+            solved = [point for _, point in points if isinstance(point, Scenario) and not job.stop.pressed]
+            for scenario, outcome in further_outcomes(solved, job):
+                scenario.outcomes.append(outcome)
+                if scenario is solved[-1]:
+                    job.post(self._show, png(_figure(p, points)), _table(p, points))
+            job.post(self._show, png(_figure(p, points)) if points else b"", _table(p, points) if points else "")
 
         return sweep
 
@@ -100,24 +110,25 @@ def _around(p: Parameter, value: float | None) -> list[float]:
     return [each for each in values if max(p.low, 1e-12) <= each <= p.high]
 
 
-def _solve_at(request: Request, name: str, value: float, label: str) -> Result | str:
+def _solve_at(request: Request, name: str, value: float, label: str) -> Scenario | str:
     try:
         result = request.with_setting(name, shown(value)).solve(label)
     except InputError as error:
         return str(error).splitlines()[0]
-    return result
+    return Scenario(label, result, request.options)
 
 
 def _figure(p: Parameter, points: Sequence[Point]) -> Figure:
-    solved = {value: result for value, result in points if isinstance(result, Result)}
-    services = {value: found for value, r in solved.items() if (found := r.problem.model.service(r))}
-    varies = len({round(service.share, 6) for service in services.values()}) > 1
+    solved = {value: point for value, point in points if isinstance(point, Scenario)}
+    services = {value: share for value, point in solved.items() if (share := _service(point)) is not None}
+    varies = len({round(share, 6) for share in services.values()}) > 1
     figure, _ = new_figure(2 if varies else 1, size=(7, 4.2 if varies else 3.2), sharex=True)
-    widths = [result.half_width or 0 for result in solved.values()]
-    figure.axes[0].errorbar(list(solved), [r.cost or 0 for r in solved.values()], widths, marker="o", color=BLUE)
-    figure.axes[0].set_ylabel("cost")
+    figure.axes[0].plot(list(solved), list(map(_cost, solved.values())), "o-", color=BLUE)
+    for value, point in solved.items():
+        figure.axes[0].plot([value] * len(point.outcomes), _costs(point), ".", color=GREY, zorder=1)
+    figure.axes[0].set_ylabel("cost" + "; a dot for each seed" * any(each.outcomes[1:] for each in solved.values()))
     if varies:
-        figure.axes[1].plot(list(services), [service.share for service in services.values()], "o-", color=GREEN)
+        figure.axes[1].plot(list(services), list(services.values()), "o-", color=GREEN)
         figure.axes[1].set_ylabel("service")
         figure.axes[1].yaxis.set_major_formatter(PercentFormatter(1))
     figure.axes[-1].set_xlabel(in_words(p.name) + (f" ({p.unit})" if p.unit else ""))
@@ -125,12 +136,26 @@ def _figure(p: Parameter, points: Sequence[Point]) -> Figure:
     return figure
 
 
+def _costs(point: Scenario) -> list[float]:
+    """Return its cost with each seed. In a replay, the change in stock is valued."""
+    return [each.cost if each.cost_with_stock is None else each.cost_with_stock for each in point.outcomes]
+
+
+def _cost(point: Scenario) -> float:
+    return fmean(_costs(point))
+
+
+def _service(point: Scenario) -> float | None:
+    return None if point.outcomes[0].service is None else fmean(each.service or 0 for each in point.outcomes)
+
+
 def _table(p: Parameter, points: Sequence[Point]) -> str:
-    rows = []
-    for value, result in points:
-        if isinstance(result, Result):
-            service = result.problem.model.service(result)
-            rows.append((shown(value), money(result.cost or 0), percent(service.share) if service else ""))
+    rows, before = [], None
+    for value, point in points:
+        if isinstance(point, Scenario):
+            step = ": ".join(filter(None, in_brief(point.gap_to(before)))) or "None" if before else ""
+            service, before = _service(point), point
+            rows.append((shown(value), money(_cost(point)), "" if service is None else percent(service), step))
         else:
-            rows.append((shown(value), result, ""))
-    return html_table(pd.DataFrame(rows, columns=[in_words(p.name), "Cost", "Service"]))
+            rows.append((shown(value), point, "", ""))
+    return html_table(pd.DataFrame(rows, columns=[in_words(p.name), "Cost", "Service", "Change from the row above"]))

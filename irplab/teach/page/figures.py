@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from irplab.core.inputs import shown
 from irplab.core.result import Result
 from irplab.core.text import html_text, money, percent
-from irplab.study.differences import gap_between
+from irplab.study.differences import Finding, Gap
 from irplab.teach.forms import in_words
 from irplab.teach.page.scenarios import Scenario, site_changes
 
@@ -28,10 +28,23 @@ def answer(scenario: Scenario, baseline: Scenario) -> str:
     parts = " · ".join(f"{in_words(name).lower()}\u00a0{money(part)}" for name, part in _parts(result).items())
     html = f"<p>{html_text(parts)}</p>"
     if scenario is not baseline:
-        gap = gap_between(result, baseline.result)
+        gap = scenario.gap_to(baseline)
         against = html_text(baseline.name) + (", with the change in stock valued" if gap.is_stock_valued else "")
-        html = f"<p><b>{_change(gap.size, gap.half_width, gap.base) or 'No change'}</b> against {against}</p>{html}"
+        change, doubt = in_brief(gap)
+        html = f"<p><b>{change or 'No change'}</b> against {against}{f': {doubt}' if doubt else ''}</p>{html}"
     return f'<div class="irplab-tiles">{"".join(f"<div>{tile}</div>" for tile in tiles)}</div>{html}'
+
+
+def in_brief(gap: Gap) -> tuple[str, str]:
+    """Return a gap in a few words, and what must be said beside it. Both are empty where nothing changes."""
+    if gap.verdict is Finding.OTHER_HORIZON:
+        return "Not comparable", "it covers other days"
+    doubts = ["at other service, which has no price"] * (gap.verdict is Finding.OTHER_SERVICE)
+    if abs(gap.size) <= 1e-5 * abs(gap.base):
+        return "", "".join(doubts)
+    if gap.is_within_luck:
+        return "No real difference", "; ".join([f"{gap.in_figures} may be luck", *doubts])
+    return gap.in_figures, "; ".join(doubts + ["on one seed, so perhaps luck"] * gap.on_one_seed)
 
 
 def side_by_side(scenarios: Sequence[Scenario]) -> str:
@@ -40,27 +53,31 @@ def side_by_side(scenarios: Sequence[Scenario]) -> str:
     The first is the baseline, and the others have their change from it.
     """
     results, rows = [scenario.result for scenario in scenarios], []
-    first = results[0]
+    first, gaps = results[0], [scenario.gap_to(scenarios[0]) for scenario in scenarios]
     for name in dict.fromkeys(name for result in results for name in _parts(result)):
         base, parts = _parts(first).get(name, 0.0), [_parts(result).get(name, 0.0) for result in results]
-        rows.append((html_text(in_words(name)), [_cell(money(p), _change(p - base, None, base)) for p in parts]))
-    rows += [*_total_rows(results), *_service_rows(results), *_setting_rows(scenarios)]
+        # A part has no interval of its own, so its change shows only where the total's is real.
+        changes = [_change(part - base, base) * _is_real(gap) for part, gap in zip(parts, gaps, strict=True)]
+        rows.append((html_text(in_words(name)), list(map(_cell, map(money, parts), changes))))
+    rows += [*_total_rows(scenarios, gaps), *_service_rows(results), *_setting_rows(scenarios)]
     head = "".join(f"<th>{html_text(scenario.name)}</th>" for scenario in scenarios)
     body = "".join(f"<tr><td>{title}</td>{''.join(f'<td>{c}</td>' for c in cells)}</tr>" for title, cells in rows)
     return f'<table class="irplab-side-by-side"><thead><tr><th></th>{head}</tr></thead><tbody>{body}</tbody></table>'
 
 
-def _total_rows(results: Sequence[Result]) -> list[tuple[str, list[str]]]:
-    base, gaps = results[0].cost or 0, [gap_between(result, results[0]) for result in results]
-    totals = [
-        _cell(f"<b>{money(result.cost or 0)}</b>", _change((result.cost or 0) - base, gap.half_width, base))
-        for result, gap in zip(results, gaps, strict=True)
-    ]
-    valued = [
-        _cell(f"<b>{money(gap.base + gap.size)}</b>", _change(gap.size, None, gap.base)) if gap.is_stock_valued else ""
-        for gap in gaps
-    ]
-    return [("<b>Total cost</b>", totals)] + [("<b>With the change in stock valued</b>", valued)] * any(valued)
+def _is_real(gap: Gap) -> bool:
+    return gap.verdict in (Finding.CHEAPER, Finding.MORE_EXPENSIVE)
+
+
+def _total_rows(scenarios: Sequence[Scenario], gaps: Sequence[Gap]) -> list[tuple[str, list[str]]]:
+    """Return the costs of the plans on show, and their differences over all seeds."""
+    rows = [("<b>Total cost</b>", [f"<b>{money(each.result.cost or 0)}</b>" for each in scenarios])]
+    valued = [each.outcomes[0].cost_with_stock for each in scenarios]
+    if any(valued):
+        rows.append(("<b>With the change in stock valued</b>", [f"<b>{money(v)}</b>" if v else "" for v in valued]))
+    if differences := [_cell(change or "None", doubt) for change, doubt in map(in_brief, gaps[1:])]:
+        rows.append(("<b>Difference</b> <small>mean over the seeds</small>", ["", *differences]))
+    return rows
 
 
 def _service_rows(results: Sequence[Result]) -> list[tuple[str, list[str]]]:
@@ -86,6 +103,7 @@ def _setting_rows(scenarios: Sequence[Scenario]) -> list[tuple[str, list[str]]]:
             "cost_counted": first.model.cost_unit_of_result(each.result),
         }
         | {"other_tables": "" if _same_tables(each.result, scenarios[0].result) else "changed"}
+        | {"seeds": len(each.outcomes) if each.outcomes[0].seeded else "none needed"}
         | {"search": "stopped early" if each.result.details.get("interrupted") else ""}
         for each in scenarios
     ]
@@ -108,8 +126,8 @@ def _cell(figure: str, change: str) -> str:
     return f"{figure} <small>{change}</small>" if change else figure
 
 
-def _change(gap: float, width: float | None, base: float) -> str:
+def _change(gap: float, base: float) -> str:
     if abs(gap) <= 1e-5 * abs(base):
         return ""
-    size = ("+" if gap > 0 else "−") + money(abs(gap)) + (f" ± {money(width)}" if width else "")
+    size = ("+" if gap > 0 else "−") + money(abs(gap))
     return f"{size} ({gap / abs(base):+.1%})".replace("-", "−") if base else size

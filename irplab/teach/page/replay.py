@@ -1,17 +1,17 @@
-"""The panel that plays the history out twice: with the chosen method, and with the model's rule of thumb."""
+"""The panel that plays the history out twice: with the chosen method, and as it was or by a rule of thumb."""
 
 from collections.abc import Callable
 from datetime import timedelta
 
 import ipywidgets as widgets
 
+from irplab.core.method import ACTUAL
 from irplab.core.problem import Problem
-from irplab.core.result import Result
-from irplab.core.text import amount, html_text, money
-from irplab.study.differences import gap_between
+from irplab.core.text import amount, html_text
 from irplab.teach.forms import button, fine_print, output
 from irplab.teach.page.figures import side_by_side
 from irplab.teach.page.scenarios import Scenario
+from irplab.teach.page.seeds import further_outcomes
 from irplab.teach.page.solving import Request
 from irplab.teach.page.worker import Job
 
@@ -32,7 +32,10 @@ class Replay:
 
     def offer(self, problem: Problem) -> None:
         history, rule = problem.history, problem.model.rule_of_thumb
-        said = f"Each morning is planned from the days before it, and compared with {rule}. This needs a history."
+        said = (
+            "Each morning is planned from the days before it. That is compared with the recorded deliveries, or "
+            f"without any with {rule}. This needs a history."
+        )
         if history is not None:
             days = max(1, min(DAYS, (history.end - history.first).days // 3))
             self.first_day.placeholder = str(problem.replay_start or history.end - timedelta(days))
@@ -43,22 +46,30 @@ class Replay:
         def replay(job: Job, request: Request, problem: Problem) -> None:
             job.post(setattr, self.found, "value", "")
             ours = request.with_setting("replay_from", first_day)
-            by_rule = ours._replace(method=problem.model.rule_of_thumb, options={}).solve("1 of 2")
-            result = None if job.stop.pressed else ours.solve("2 of 2")
-            if result is not None and not job.stop.pressed:
-                job.post(setattr, self.found, "value", _saving(result, by_rule))
+            if (past := ours.case.read().problem) is not None:
+                problem = past
+            first = problem.model.methods_to_compare(problem)[0].name
+            rule = ours._replace(method=first if first == ACTUAL else problem.model.rule_of_thumb, options={})
+            by_rule = rule.solve("1 of 2")
+            # The recorded deliveries may have moved the opening stocks, and both must start from the same.
+            result = None if job.stop.pressed else ours.solve("2 of 2", by_rule.problem)
+            if result is None or job.stop.pressed:
+                return
+            pair = [Scenario(str(by_rule.method), by_rule, {}), Scenario(str(result.method), result, ours.options)]
+            job.post(setattr, self.found, "value", _saving(*pair))
+            ours.status.move("Again with other seeds", 0)
+            for scenario, outcome in further_outcomes(pair, job):
+                scenario.outcomes.append(outcome)
+                job.post(setattr, self.found, "value", _saving(*pair))
 
         return replay
 
 
-def _saving(ours: Result, by_rule: Result) -> str:
-    gap, days = gap_between(ours, by_rule), ours.details["replay"]["periods"]
-    share = f" ({abs(gap.size / gap.base):.1%})" if gap.base else ""
-    verb = "loses" if gap.size > 0 else "saves"
-    headline = f"In these {days} days, {ours.method} {verb} {money(abs(gap.size))}{share} against {by_rule.method}."
-    lines = [f"<b>{html_text(headline)}</b>"]
+def _saving(by_rule: Scenario, ours: Scenario) -> str:
+    gap, days = ours.gap_to(by_rule), ours.result.details["replay"]["periods"]
+    lines = [f"<b>{html_text(f'In these {days} days, {gap.in_words(ours.name, by_rule.name)}')}</b>"]
     if gap.is_stock_valued:
-        left = [amount(result.details["figures"]["closing_stock"]) for result in (ours, by_rule)]
+        left = [amount(each.result.details["figures"]["closing_stock"]) for each in (ours, by_rule)]
         lines.append(html_text(f"It ends with {left[0]} in stock, against {left[1]}. That is counted in."))
-    table = side_by_side([Scenario(str(result.method), result, {}) for result in (by_rule, ours)])
-    return f"<p>{' '.join(lines)}</p>{table}"
+    caveats = fine_print(" ".join(by_rule.result.details.get("caveats", ())))
+    return f"<p>{' '.join(lines)}</p>{side_by_side([by_rule, ours])}{caveats}"

@@ -1,7 +1,7 @@
 """Results with names, and the one file that holds them all."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from irplab.core.problem import FORMAT, Problem
 from irplab.core.result import Result
 from irplab.io.tables.documents import entry, read_json
 from irplab.models.api import restore_result
+from irplab.study.differences import Gap, Outcome, gap_of
 
 
 @dataclass(eq=False)
@@ -18,6 +19,13 @@ class Scenario:
     name: str
     result: Result
     options: Document  # of the method, as typed
+    outcomes: list[Outcome] = field(default_factory=list)  # the result's, and then those of further seeds
+
+    def __post_init__(self) -> None:
+        self.outcomes = [Outcome.of(self.result), *self.outcomes[1:]]
+
+    def gap_to(self, baseline: "Scenario") -> Gap:
+        return gap_of(self.outcomes, baseline.outcomes)
 
 
 class Scenarios:
@@ -76,6 +84,7 @@ class Scenarios:
         entries = [
             {"name": each.name, "baseline": each is self.baselines.get(each.result.model), "options": each.options}
             | {"result": each.result.to_dict()}
+            | ({"seeds": [outcome._asdict() for outcome in each.outcomes[1:]]} if each.outcomes[1:] else {})
             for each in self.all
         ]
         return {"format": FORMAT, "scenarios": entries}
@@ -88,6 +97,7 @@ class Scenarios:
             alike = (o for o in self.of(result.model) if (o.name, o.result.cost) == (scenario.name, result.cost))
             known = next((other for other in alike if other.result.problem == result.problem), None)
             joined.append(known or self.add(result, scenario.options, scenario.name))
+            joined[-1].outcomes = max(joined[-1].outcomes, scenario.outcomes, key=len)
             if is_baseline:
                 self.baselines[result.model] = joined[-1]
         return joined
@@ -103,6 +113,11 @@ def read_scenarios(path: Path) -> list[tuple[Scenario, bool]]:
         if result.cost is None:
             raise InputError(f"{where} has no plan. Use a file as the page saves it.")
         scenario = Scenario(entry(saved, "name", str, where), result, entry(saved, "options", dict, where))
+        try:
+            scenario.outcomes += [Outcome(**each) for each in entry(saved, "seeds", list, where, [])]
+            scenario.gap_to(scenario)
+        except (TypeError, ValueError):
+            raise InputError(f"{where}: its seeds are damaged. Use a file as the page saves it.") from None
         found.append((scenario, entry(saved, "baseline", bool, where)))
     if not found:
         raise InputError(f"{path.name} holds no scenario. Use a file as the page saves it.")

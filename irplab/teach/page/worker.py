@@ -35,8 +35,10 @@ class Job:
 class Worker:
     """Does one job at a time. A new one stops the last, whose findings are then dropped."""
 
-    def __init__(self, failed: Callable[[Exception], None]) -> None:
-        self._failed, self._turn, self.job = failed, threading.Lock(), Job(None, failed)
+    def __init__(self, failed: Callable[[Exception], None], beside: "Worker | None" = None) -> None:
+        """It never works at the same time as the worker `beside` it."""
+        self._failed, self.job = failed, Job(None, failed)
+        self._turn: threading.RLock = beside._turn if beside else threading.RLock()
 
     def start(self, work: Callable[[Job], None], wait: bool = False) -> None:
         """Start the work in the background.
