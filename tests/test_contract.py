@@ -21,6 +21,8 @@ def small_problem(model):
 def test_the_contract(name, method, tmp_path):
     model = get_model(name)
     problem, options = small_problem(model), {o.name: SHORT[o.name] for o in method.options if o.name in SHORT}
+    if method.name == "actual":
+        problem = irplab.solve(irplab.load("daily", "merchant", periods=3), "actual").problem
     result, again = (irplab.solve(problem, method.name, time_limit=200, seed=7, **options) for _ in range(2))
     assert result.status in ("optimal", "feasible"), result.warnings
     assert (result.model, result.method, result.seed) == (name, method.name, 7)
@@ -32,6 +34,10 @@ def test_the_contract(name, method, tmp_path):
     assert (loaded.problem, loaded.plan, loaded.costs) == (problem, result.plan, result.costs)
     assert irplab.evaluate(problem, tmp_path / "result.json").costs == pytest.approx(result.costs)
     assert str(loaded) == str(result)
+    if name != "continuous":
+        assert loaded.by_site().equals(result.by_site())
+    if not method.seeded:
+        assert irplab.solve(problem, method.name, time_limit=200, seed=8, **options).cost == result.cost
     assert loaded.to_frame().equals(result.to_frame())
     for kind in model.plots_of(loaded) if method is model.methods[0] else [None]:
         assert png(loaded.plot(kind)).startswith(b"\x89PNG")

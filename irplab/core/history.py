@@ -132,6 +132,8 @@ class History:
         past = self.between(min(self.first, day), day)
         unfinished = np.logical_and.accumulate(past.joined[:, ::-1], axis=1)[:, ::-1]
         use = np.where(unfinished, np.nan, past.use)
+        if self.kind == "levels":  # a refill shows only in a later reading
+            past = replace(past, delivered=np.zeros(use.shape))
         return replace(past, use=use, joined=past.joined & ~unfinished, at_least=past.at_least & ~unfinished)
 
     def rows(self, series: Sequence[Key]) -> History:

@@ -13,7 +13,8 @@ from irplab.report.figures import png
 from irplab.report.fonts import key_to_numbers
 from irplab.report.site_maps import busiest_day_map, cost_map
 
-MOST_SITES, MOST_ROWS = 25, 40  # in a table. The workbook has them all
+MOST_SITES, MOST_ROWS = 25, 14  # in a table. The workbook has them all
+FEW_SITES = 40  # that a small map for each day can show
 SHARING = "A route's cost is shared among its stops in proportion to the distance of a direct trip to each."
 
 
@@ -26,7 +27,8 @@ def result_report(result: Result, figures: Mapping[str, bytes]) -> str:
         return paper.page(title, [paper.answer(in_words(result)), attention, assumptions(problem)])
     figures.pop("costs", None)
     is_one_day = len({route.day for route in problem.model.map_routes(result)}) <= 1
-    own_map = next((figures.pop(kind) for kind in ("map", "routes") if kind in figures and is_one_day), None)
+    is_clear = is_one_day or (len(problem.sites) <= FEW_SITES and "replay" not in result.details)
+    own_map = next((figures.pop(kind) for kind in ("map", "routes") if kind in figures and is_clear), None)
     parts = [
         paper.answer(in_words(result)),
         routes_section(result, own_map),
@@ -55,7 +57,7 @@ def in_words(result: Result) -> list[str]:
         told = listing(
             f"{money(parts[name])} for {model.part_names.get(name, name.replace('_', ' '))}" for name in largest
         )
-        sentences.append(f"Of the cost, there is {told}.")
+        sentences.append(f"The main parts of the cost: {told}.")
     if result.status == "optimal":
         sentences.append("No plan costs less.")
     elif result.bound is not None:
@@ -105,7 +107,7 @@ def _plan(result: Result) -> list[str]:
     """The first table of a day's plan has its routes, and is never cut."""
     tables = result.problem.model.overview(result)
     parts = [paper.table(t, title, MOST_ROWS if place else None) for place, (title, t) in enumerate(tables.items())]
-    return [*parts, paper.note("The workbook plan.xlsx has every delivery, and all rows of these tables.")]
+    return [paper.note("The workbook plan.xlsx has every delivery, and all rows of these tables."), *parts]
 
 
 def assumptions(problem: Problem, *notes: str, varied: Collection[str] = ()) -> str:
@@ -115,6 +117,8 @@ def assumptions(problem: Problem, *notes: str, varied: Collection[str] = ()) -> 
     for title, names in [("Given", given), ("Assumed, since nothing was given", defaults)]:
         rows = [_assumption(problem, p) for p in problem.model.parameters if p.name in names and p.name not in varied]
         tables.append(paper.table(pd.DataFrame(rows, columns=["what", "value", "setting"]), title) if rows else "")
+    if "fleet" in problem.records and "fleet" not in varied:
+        tables.append(paper.table(problem.records["fleet"].to_frame().map(_as_typed), "The fleet", MOST_SITES))
     return paper.section("Assumptions", paper.bullets([*notes, *problem.reading]), *tables)
 
 
@@ -126,5 +130,11 @@ def _assumption(problem: Problem, parameter: Parameter) -> tuple[str, str, str]:
         return meaning, automatic or "not set", parameter.name
     if isinstance(value, bool):
         return meaning, "yes" if value else "no", parameter.name
-    unit = parameter.unit if parameter.unit in ("minutes", "hours") else ""
-    return meaning, f"{shown(value)} {unit}".strip(), parameter.name
+    if parameter.per_hour == 60 and value >= 60 and value % 1 == 0:
+        return meaning, "{:02d}:{:02d}".format(*divmod(int(value), 60)), parameter.name
+    unit = "" if parameter.unit == "quantity" else parameter.unit.removeprefix("money").replace("quantity", "unit")
+    return meaning, "none" if value == () else f"{shown(value)} {unit.strip()}".strip(), parameter.name
+
+
+def _as_typed(cell: object) -> str:
+    return "" if cell is None or cell != cell else shown(cell)

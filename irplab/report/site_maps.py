@@ -49,7 +49,7 @@ def cost_map(result: Result) -> Figure:
     top, names = [site for site in np.argsort(-cost)[:NAMED].tolist() if cost[site] > 0], site_names(problem)
     labels = {site: f"{literal(names[site], 20)}: {money(cost[site])}" for site in top}
     points = draw_sites(axes, problem, labels=labels)
-    largest = np.clip(12_000 / len(problem.sites), 60, 700)
+    largest = np.clip(12_000 / len(problem.sites), 160, 700)
     area = largest * cost / max(cost.max(), 1e-200)
     axes.scatter(*points.T, s=area, color=ORANGE, alpha=0.55, edgecolors=BLACK, linewidths=0.4, zorder=2)
     axes.set_title("What each customer costs, as the area of its circle", fontsize=11)

@@ -8,6 +8,8 @@ from irplab.core.errors import InputError
 from irplab.core.inputs import shown
 from irplab.report.figures import BLACK, colour, literal, new_figure
 
+STOCK = "stock valued"
+
 
 def study_figure(table: pd.DataFrame) -> Figure:
     """Draw lines over the first swept number. Without one, a bar for each run, in the parts of its cost."""
@@ -16,12 +18,25 @@ def study_figure(table: pd.DataFrame) -> Figure:
     if (table := table.dropna(subset="cost")).empty:
         raise InputError("No run of this study has a plan, so there is nothing to plot.")
     columns = list(table.columns)
+    if "cost_with_stock" in table and table["cost_with_stock"].notna().all():  # as the differences go by it
+        table = table.assign(cost=table["cost_with_stock"], **{STOCK: table["cost_with_stock"] - table["cost"]})
+        columns.insert(columns.index("bound"), STOCK)
     labels, parts = columns[: columns.index("method") + 1], columns[columns.index("cost") + 1 : columns.index("bound")]
     varied = [name for name in labels if table[name].map(shown).nunique() > 1]
     across = next((name for name in varied if table[name].dtype.kind in "if"), None)
     others = [name for name in varied if name != across] or ["method"]
     names = [", ".join(map(_label, others, row)) for row in table[others].itertuples(index=False)]
-    return _bars(table, names, parts) if across is None else _lines(table, names, across)
+    figure = _bars(table, names, parts) if across is None else _lines(table, names, across)
+    seeds = table["seed"].nunique() if "seed" in table else 1
+    about = (
+        f"Means over {seeds} seeds, with a dot for each"
+        if seeds > 1
+        else "One seed: a random search may give other costs with another"
+    )
+    figure.axes[0].set_title(about, fontsize=9, loc="left", color="#555")
+    if STOCK in parts:
+        figure.axes[0].set(**{"xlabel" if across is None else "ylabel": "cost, with the change in stock valued"})
+    return figure
 
 
 def _label(name: str, value: object) -> str:
@@ -50,6 +65,7 @@ def _bars(table: pd.DataFrame, names: list[str], parts: list[str]) -> Figure:
         )
         right, left = right + means[part].clip(0).to_numpy(), left + means[part].clip(None, 0).to_numpy()
     axes.errorbar(means["cost"], means.index, xerr=means["half_width"], fmt="D", color=BLACK, label="total")
+    axes.plot(table["cost"], names, ".", color=BLACK, alpha=0.5)
     axes.use_sticky_edges = False
     axes.set(xlabel="cost", ylim=(len(means) - 0.5, -0.5))
     figure.legend(frameon=False, loc="outside upper right", ncols=len(parts) + 1)

@@ -7,6 +7,7 @@ from contextlib import suppress
 import pandas as pd
 
 from irplab.core.errors import InputError
+from irplab.core.method import ACTUAL
 from irplab.core.result import Result
 from irplab.core.text import counted, listing, money
 from irplab.models.api import restore_result
@@ -58,8 +59,9 @@ def _scope(cases: pd.DataFrame, result: Result | None) -> str:
         return scope
     if len(cheaper):
         best = cheaper.sort_values("difference").iloc[0]
-        saving = f"{money(-best['difference'])}, with {best['case']}"
-        return f"The largest saving against {baselines.iloc[0]} is {saving}. {scope}"
+        spread = f" ± {money(best['±'])}" if best.get("±", 0) > 0 else ""
+        against = "what was really delivered" if baselines.iloc[0] == ACTUAL else baselines.iloc[0]
+        return f"Against {against}, {best['case']} saves most: {money(-best['difference'])}{spread}. {scope}"
     if cases["verdict"].isin([Finding.ONE_SEED, Finding.OTHER_SERVICE, Finding.OTHER_HORIZON]).any():
         return scope
     return f"No case is shown to be cheaper than {baselines.iloc[0]}. {scope}"

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 BASELINE = "baseline"  # the verdict of the first case
-OVER_SEEDS = ["mean_difference", "mean_half_width", "verdict", "in_words"]
+OVER_SEEDS = ["in_words", "mean_difference", "mean_half_width", "verdict"]
 _DETAILS = ("replications", "periods", "figures", "fleet", "caveats")
 
 
@@ -77,7 +77,7 @@ def tidy(cases: Sequence[StudyRun], records: Mapping[str, Record]) -> pd.DataFra
     labels = cases[0].labels if cases else ["method"]
     columns = [*labels, "status", *numbers, "warnings", "seed", *paired, *fleet, *OVER_SEEDS]
     return pd.DataFrame(rows, columns=columns).astype(
-        dict.fromkeys([*numbers, *paired, *fleet, *OVER_SEEDS[:2]], float)
+        dict.fromkeys([*numbers, *paired, *fleet, *OVER_SEEDS[1:3]], float)
     )
 
 
@@ -100,8 +100,8 @@ def _differences(cases: Sequence[StudyRun], records: Mapping[str, Record]) -> li
             continue
         if name not in over_seeds:
             gap = gap_of(*([runs[each] for each in own if each in base] for runs in (own, base)))
-            said = (BASELINE, "") if name == baseline else (str(gap.verdict), gap.in_words(name, baseline))
-            over_seeds[name] = dict(zip(OVER_SEEDS, (gap.size, gap.half_width, *said), strict=True))
+            said, verdict = ("", BASELINE) if name == baseline else (gap.in_words(name, baseline), str(gap.verdict))
+            over_seeds[name] = dict(zip(OVER_SEEDS, (said, gap.size, gap.half_width, verdict), strict=True))
         gap = gap_of([own[seed]], [base[seed]])
         found.append({"difference": gap.size, "difference_half_width": gap.half_width} | over_seeds[name])
     return found

@@ -18,6 +18,7 @@ _FOR_NOTEBOOKS = {
     "check_interval": ".exercises.start:check_interval",
     "check_shared_trip": ".exercises.start:check_shared_trip",
     "check_sharing": ".exercises.start:check_sharing",
+    "savings_exercises": ".exercises.savings",
     "swap_exercises": ".exercises.swap",
     "Game": ".game:Game",
     "all_valid": ".marking:all_valid",

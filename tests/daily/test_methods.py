@@ -193,7 +193,7 @@ def test_each_driver_gets_a_sheet(tmp_path, monkeypatch):
     for vehicle, stops in result.to_frame().groupby("vehicle"):
         sheet = sheets[f"driver {vehicle}"]
         assert sheet["site"].tolist() == ["Depot", *stops["site"], "Depot"]
-        assert sheet["quantity"][0] == stops["quantity"].sum() and sheet["time"][0] == "08:00"
+        assert sheet["quantity"][0] == stops["quantity"].sum() and str(sheet["time"][0]) == "08:00:00"
 
 
 def test_a_capacity_that_stands_for_no_limit_does_no_harm():

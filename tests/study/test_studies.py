@@ -112,7 +112,7 @@ def test_the_commands_print_and_write_the_table(cli, tmp_path):
         (100, 1, False),
         (100, 2, False),
     ]
-    assert {path.name for path in tmp_path.iterdir()} == {"runs", "study.csv", "study.xlsx", "study.png"}
+    assert {path.name for path in tmp_path.iterdir()} == {"runs", "study.csv", "study.xlsx", "study.png", "report.html"}
     assert "every-period" in cli("compare", *common, "--method", "alns,every-period").out
 
 

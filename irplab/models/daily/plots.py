@@ -63,9 +63,16 @@ def routes(result: Result) -> Figure:
             label = f"vehicle {route.vehicle + 1}" + (f", route {place + 1}" if len(route.trips) > 1 else "")
             path = trip.path(route.vehicle_type.depot)
             draw_route(axes, problem, points, path, colour(number), _DASHES[place % len(_DASHES)], label)
+    crowded = len(problem.sites) > 100  # then no mark may lie over the routes
     if soon := [problem.sites.index[row["site"]] for row in result.details["today"]["others"] if row["due"] in (1, 2)]:
         axes.plot(
-            *points[soon].T, "o", color=ORANGE, markeredgecolor=BLACK, zorder=4, label="waits, but due by tomorrow"
+            *points[soon].T,
+            "o",
+            color=ORANGE,
+            markeredgecolor=BLACK,
+            zorder=1.5 if crowded else 4,
+            ms=4 if crowded else 6,
+            label="waits, but due by tomorrow",
         )
     if 0 < sum(len(route.trips) for route in vehicles) + bool(soon) <= 16:
         figure.legend(loc="outside lower center", ncols=3, frameon=False)

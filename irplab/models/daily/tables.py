@@ -106,9 +106,9 @@ def overview(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def urgent(result: Result) -> dict[str, pd.DataFrame]:
-    """Return the sites that get nothing today, and are due by tomorrow."""
-    soon = [row for row in result.details["today"]["others"] if row["due"] in (1, 2) and "replay" not in result.details]
-    title = "Not served today, but due by tomorrow; with the risk of running out before the next open day"
+    """Return the sites that get nothing today, although they are due."""
+    soon = [row for row in result.details["today"]["others"] if row["due"] == 1 and "replay" not in result.details]
+    title = "Not served today, at a risk of over 5% of running out before the next chance"
     return {title: _others(result.problem_as(DailyProblem), soon)} if soon else {}
 
 
@@ -221,8 +221,8 @@ def _window(problem: DailyProblem, site: int) -> str | None:
 def plan_from_table(problem: DailyProblem, table: Table, reading: Reading) -> Document:
     """Rows that agree in period, vehicle and route are one route. Without `stop`, its stops are in the rows' order."""
     records = read_records(table, "plan", _PLAN, problem.sites, reading)
-    records = _of_replayed_days(problem, records, reading)
-    if not {"vehicle", "route", "stop"} & records.columns.keys():
+    if not {"vehicle", "route", "stop"} & records.columns.keys():  # it may be a file of delivery notes
+        records = _of_replayed_days(problem, records, reading)
         _warn_if_no_routes(problem, records, reading)
     rows = list(records)
     for record, row in enumerate(rows):

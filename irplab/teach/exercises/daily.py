@@ -151,7 +151,8 @@ def check_policy(policy: Callable[..., object], problem: DailyProblem, seed: int
     yardstick = solve(problem, "top-up", iterations=1000, progress=False)
     gap = gap_between(result, yardstick)
     ratio = 1 + gap.size / gap.base
-    found = f"Your policy costs {result.cost:.0f}. With the change in stock valued, that is {ratio:.0%} of top-up."
+    found = f"Your policy costs {result.cost:.0f}. With the change in stock valued, that is {ratio:.0%} of top-up"
+    found += ", which ran with one seed."
     if ratio > NEAR_ENOUGH:
         part = max(result.costs, key=lambda part: result.costs[part] - yardstick.costs[part])
         return Feedback(False, f"{found} Get below {NEAR_ENOUGH:.0%}: it loses most on {part}.")

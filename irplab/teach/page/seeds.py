@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from irplab.core.errors import InputError
+from irplab.core.inputs import Document
 from irplab.models import api
 from irplab.study.differences import Outcome
 from irplab.teach.page.scenarios import Scenario
@@ -28,10 +29,9 @@ def _solved_again(scenario: Scenario, step: int) -> Outcome | None:
     first = scenario.result
     if first.details.get("interrupted"):
         return None
+    settings: Document = scenario.options | {"seed": first.seed + step, "progress": False}
     try:
-        result = api.solve(
-            first.problem, first.method, **scenario.options | {"seed": first.seed + step, "progress": False}
-        )
+        result = api.solve(first.problem, first.method, **settings)
     except InputError:  # as for a saved scenario whose method was somebody's own
         return None
     return Outcome.of(result) if result.status in ("optimal", "feasible") else None
