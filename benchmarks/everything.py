@@ -18,6 +18,7 @@ SCRIPTS = [
     "short_cuts",
     *NEEDS,
     "daily_fleets",
+    "savings",
     "cyclic",
     "dynamic",
     "swap",

@@ -28,6 +28,7 @@ book_parts = {
         "docs/what-if",
         "docs/input",
         "docs/forecasts",
+        "docs/savings",
         "docs/fleets",
         "docs/roads",
         "docs/extending",

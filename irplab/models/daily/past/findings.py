@@ -69,16 +69,16 @@ def caveats(problem: DailyProblem) -> list[str]:
     history, routes, found = replayed_history(problem), recorded_routes(problem), []
     if history.joined.any():
         found.append(
-            "This flatters a saving: the use between two records is spread evenly, which is smoother than real "
-            "demand and easier to plan for."
+            "This may flatter a saving: the use between two records is spread evenly, which is smoother than real "
+            "demand."
         )
     if history.kind == "deliveries":
-        found.append(
-            "This flatters a saving too: each morning a method sees every stock, which without gauges nobody did."
-        )
+        found.append("This flatters a saving: each morning a method sees every stock, which without gauges nobody did.")
     if len(routes) < recorded_quantities(problem).any(axis=0).sum():
         which = "the days without recorded routes are" if routes else "the recorded deliveries are"
-        found.append(f"This flatters the past: {which} routed by our search, and the real routes were probably worse.")
+        found.append(
+            f"This understates a saving: {which} routed by our search, and the real routes were probably worse."
+        )
     stops = [rows for own in routes.values() for rows in own if len(rows) > 2]
     if any(row.get("stop") is None and row.get("arrival") is None for rows in stops for row in rows):
         found.append(
