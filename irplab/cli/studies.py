@@ -107,7 +107,7 @@ def _report(table: pd.DataFrame, arguments: Namespace) -> int:
         warnings = warnings.str.replace(caveat, "").str.strip()
     for warning, numbers in table.groupby(warnings, sort=False).groups.items():
         if warning:
-            tell(f"Row {', '.join(str(number + 1) for number in numbers)}: {warning}")
+            tell(f"Row {', '.join(str(number + 1) for number in numbers)} of the table of runs: {warning}")
     if table.attrs["resumed"]:
         tell(f"{table.attrs['resumed']} runs were found in {arguments.out}, and not done again.")
     if table.attrs["stale"] and arguments.stale:
@@ -125,7 +125,9 @@ def _export(table: pd.DataFrame, folder: str) -> None:
     from irplab.report.figures import png
     from irplab.report.sheets import plain_rows, typed_rows
 
-    sheets = {"study": table} | {title.lower(): each for title, each in summarise(table).tables().items()}
+    sheets = {"study": table} | {
+        title.partition(":")[0].lower(): each for title, each in summarise(table).tables().items()
+    }
     contents = [csv_bytes(plain_rows(table, 17)), xlsx_bytes({name: typed_rows(t, 17) for name, t in sheets.items()})]
     contents += [png(studies.plot_study(table))] if table["cost"].notna().any() else []
     with locked(folder):

@@ -151,6 +151,7 @@ def _titles(name: str, value: object) -> Iterator[tuple[str, str | None]]:
             yield from _titles(f"{name}.{inner}".lstrip("."), title)
     elif name and (value is None or isinstance(value, str | Real)):
         title = None if value is None else label(value).strip() or None
+        name = re.sub(r"^history\.(?=(vehicle|route|stop)$)", "deliveries.", name)  # of a history of deliveries
         yield name if "." in name else f"sites.{name}", title
     elif isinstance(value, str) and re.match(r"\s*[\w.]+\s*=", value):
         for pair in re.split(r"[;\n]\s*(?=[\w.]+\s*=)", value.strip("; \n")):

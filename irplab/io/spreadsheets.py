@@ -15,6 +15,7 @@ Rows = Sequence[Sequence[Cell]]  # the header first
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _RESERVED = {"history": "sales history"}  # Excel keeps that name for itself, and repairs a workbook that has it
 WIDEST = 70  # characters in a column. Longer text runs on in a further line
+ONE_PAGE = 220  # characters. A wider sheet would shrink past reading
 A4 = 9
 
 
@@ -23,7 +24,7 @@ class Share(float):
 
 
 class Estimate(float):
-    """A figure that a workbook shows with two decimals, and keeps with all."""
+    """A figure that a workbook shows with few decimals, and keeps with all."""
 
 
 def guarded(text: str) -> str:
@@ -42,7 +43,7 @@ def csv_bytes(rows: Rows) -> bytes:
 
 
 def xlsx_bytes(sheets: Mapping[str, Rows], page_for_each: Mapping[str, int] = MappingProxyType({})) -> bytes:
-    """Return a workbook whose sheets print on A4, one page wide.
+    """Return a workbook whose sheets print on A4, one page wide where that can be read.
 
     `page_for_each` gives some sheets a column, each of whose values gets one page: a driver's day, for example.
     """
@@ -80,7 +81,7 @@ def _format_of(cell: object) -> tuple[str, int]:
     if isinstance(cell, Share):
         return "0.0%", 6
     if isinstance(cell, Estimate):
-        return "#,##0.00", len(f"{cell:,.2f}")
+        return "#,##0.00" if abs(cell) >= 1 else "0.000", len(f"{cell:,.3f}")
     return "General", len(f"{cell:.12g}")
 
 
@@ -93,4 +94,5 @@ def _set_up_pages(sheet: Any, rows: Rows, width: int, column: int | None) -> Non
     if width > 70 and max(pages, default=0) <= 30:
         sheet.set_landscape()
     sheet.set_h_pagebreaks(list(accumulate(pages[:-1], initial=1))[1:])
-    sheet.fit_to_pages(1, 1 if len(pages) == 1 else 0)
+    if pages or width <= ONE_PAGE:
+        sheet.fit_to_pages(1, 1 if len(pages) == 1 else 0)

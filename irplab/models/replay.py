@@ -8,7 +8,7 @@ from irplab.core.diagnostics import Diagnostic, Remedy
 from irplab.core.history import History
 from irplab.core.inputs import Document
 from irplab.core.problem import Problem
-from irplab.core.text import listing
+from irplab.core.text import counted, listing
 
 
 def replay_faults(history: History | None, start: date | None) -> list[Diagnostic]:
@@ -39,9 +39,9 @@ def with_gaps_filled(actual: History, expected: np.ndarray, customers: range) ->
     # A depot without any history simply has the supply that was stated.
     if gaps := [row for row, days in enumerate(missing) if days.any() and (row in customers or not days.all())]:
         names = listing(repr(actual.name(row)) for row in gaps)
+        lacking = "up to " * (len(gaps) > 1) + counted(missing[gaps].sum(axis=1).max(), "day")
         warnings.append(
-            f"{actual.source} lacks {missing[gaps].sum():,} days of the replay, for {names}. The expected demand is "
-            "played in their place."
+            f"{actual.source} lacks {lacking} of the replay, for {names}. The expected demand is played in their place."
         )
     if actual.joined.any():
         warnings.append(

@@ -85,7 +85,7 @@ def _attention(result: Result) -> list[str]:
     return parts if any(parts) else ["<p>Nothing.</p>"]
 
 
-def sites_section(result: Result, title: str = "What each customer costs") -> str:
+def sites_section(result: Result, title: str = "What each customer costs", remark: str = "") -> str:
     """Return the section with the most expensive sites first."""
     if not result.has_sites:
         return ""
@@ -100,7 +100,9 @@ def sites_section(result: Result, title: str = "What each customer costs") -> st
             f"The five most expensive make up {top['cost'].sum() / total:.0%} of the customers' {money(total)}. {said}"
         )
     table = paper.table(sites.drop(columns="address", errors="ignore"), most=MOST_SITES)
-    return paper.section(title, paper.note(said), table, paper.image(png(cost_map(result)), "costs"))
+    return paper.section(
+        title, paper.note(f"{said} {remark}".strip()), table, paper.image(png(cost_map(result)), "costs")
+    )
 
 
 def _plan(result: Result) -> list[str]:

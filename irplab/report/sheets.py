@@ -37,7 +37,7 @@ def _typed(title: str, cell: object) -> object:
     if isinstance(cell, float):
         if title in _SHARES:
             return Share(cell)
-        return cell if title in _EXACT or abs(cell) < 1 or cell.is_integer() else Estimate(cell)
+        return cell if title in _EXACT or abs(cell) < 0.01 or cell.is_integer() else Estimate(cell)
     if not isinstance(cell, str):
         return cell
     if title in _DATES and (day := re.fullmatch(r"(?:\w{3} )?(\d{4}-\d\d-\d\d)", cell)):

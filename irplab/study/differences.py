@@ -89,6 +89,7 @@ class Gap(NamedTuple):
     on_one_seed: bool  # then the interval lacks the luck of the search
     service: tuple[float, float] | None  # its own and the baseline's, where they clearly differ
     prices_shortage: bool
+    on_few_days: bool = False  # of a replay, so that the interval lacks the luck of the demand
 
     @property
     def is_within_luck(self) -> bool:
@@ -129,6 +130,7 @@ class Gap(NamedTuple):
             share = f" ({abs(self.size / self.base):.1%})" if self.base else ""
             said = f"{name} costs {self._amount}{share} {'less' if self.size < 0 else 'more'} than {baseline}."
             said += " That rests on one seed, and may be the luck of the search." * self.on_one_seed
+            said += " Under two weeks are replayed, so other days may well differ." * self.on_few_days
         if self.service is None:
             return said
         levels = "service is {} against {}".format(*map(percent, self.service))
@@ -156,6 +158,7 @@ def gap_of(own: Sequence[Outcome], base: Sequence[Outcome]) -> Gap:
         on_one_seed=count == 1 and (own[0].seeded or base[0].seeded),
         service=(levels[0], levels[1]) if abs(levels[0] - levels[1]) > OTHER_SERVICE else None,
         prices_shortage=any(run.prices_shortage for run in (own if levels[0] < levels[1] else base)),
+        on_few_days=valued and not own[0].replications,
     )
 
 

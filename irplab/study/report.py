@@ -21,6 +21,7 @@ from irplab.study.store import Store
 from irplab.study.summary import summarise
 from irplab.study.table import BASELINE, case_names
 
+ONE_RUN = "These are the costs of the first seed, before any change in stock is valued."
 INTERVALS = (
     "A figure after ± is how far a 95% interval reaches to either side. It covers the luck of the search over {}, and "
     "that of the demand where it is simulated or replayed. A difference within it counts as none."
@@ -34,17 +35,19 @@ def study_report(table: pd.DataFrame, cases: Sequence[StudyRun], records: Mappin
     best, result = _best(summary.cases, named, store)
     figure = paper.image(png(study_figure(table)), "costs") if table["cost"].notna().any() else ""
     seeds = counted(table["seed"].nunique(), "seed")
+    methods = dict.fromkeys(f"The method {c.method.name}: {c.method.help.removeprefix('ours: ')}." for c in cases)
     parts = [
         paper.answer([_scope(summary.cases, result), *summary.sentences]),
         *(paper.table(each, title) for title, each in summary.tables().items()),
         paper.section("How far to trust the saving", paper.bullets(summary.caveats)),
         routes_section(result, title=f"The routes of {best}") if result and result.plan is not None else "",
         paper.section("What needs attention", _attention(named, records, summary.caveats) or "<p>Nothing.</p>"),
-        sites_section(result, f"What each customer costs with {best}") if result else "",
+        sites_section(result, f"What each customer costs with {best}", ONE_RUN) if result else "",
         paper.section("The costs of all cases", figure),
-        assumptions(problem, INTERVALS.format(seeds), varied=cases[0].labels),
+        assumptions(problem, *methods, INTERVALS.format(seeds), varied=cases[0].labels),
     ]
-    return paper.page(f"Comparison for {problem.sites.source}", parts)
+    kind = "Comparison" if cases[0].labels.keys() <= {"problem", "method"} else "What-if study"
+    return paper.page(f"{kind} for {problem.sites.source}", parts)
 
 
 def _scope(cases: pd.DataFrame, result: Result | None) -> str:

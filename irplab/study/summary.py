@@ -54,7 +54,9 @@ class Summary:
             cases["service"] = cases["service"].map(percent)
         if "load" in fleet:
             fleet["load"] = fleet["load"].map("{:.0%}".format, na_action="ignore")
-        named = {"Cost and service": cases, "Where the saving comes from": self.saving, "Vehicles used": fleet}
+        saving = self.saving.merge(cases[["case", "verdict"]], on="case") if len(self.saving) else self.saving
+        named = {"Cost and service": cases, "Where the saving comes from: below 0 is a loss": saving}
+        named["Vehicles used"] = fleet
         return {title: table for title, table in named.items() if len(table)}
 
     def __repr__(self) -> str:

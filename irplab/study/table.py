@@ -101,6 +101,10 @@ def _differences(cases: Sequence[StudyRun], records: Mapping[str, Record]) -> li
         if name not in over_seeds:
             gap = gap_of(*([runs[each] for each in own if each in base] for runs in (own, base)))
             said, verdict = ("", BASELINE) if name == baseline else (gap.in_words(name, baseline), str(gap.verdict))
+            if said and not gap.size:  # a swept parameter may have had no say
+                said = " ".join(
+                    [said, *(str(each) for each in case.problem.diagnostics if each.code == "unused-setting")]
+                )
             over_seeds[name] = dict(zip(OVER_SEEDS, (said, gap.size, gap.half_width, verdict), strict=True))
         gap = gap_of([own[seed]], [base[seed]])
         found.append({"difference": gap.size, "difference_half_width": gap.half_width} | over_seeds[name])

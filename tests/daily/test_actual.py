@@ -198,11 +198,48 @@ def test_a_history_of_deliveries_may_have_the_routes_itself():
 
 
 def test_credit_notes_former_customers_and_other_products():
-    rows = [(1, "A", "oil", 30), (1, "A", "oil", -10), (1, "A", "gas", 7), (1, "Gone", "oil", 9), (2, "B", "oil", 40)]
+    rows = [(1, "A", "oil", 30), (2, "A", "oil", -10), (1, "A", "gas", 7), (1, "Gone", "oil", 9), (2, "B", "oil", 40)]
     sales = history({("A", "oil"): [10] * 17, ("B", "oil"): [20] * 17}, past=14)
     problem = two_shops(deliveries=notes(*rows, titles=("site", "product", "quantity")), history=sales, product="oil")
     assert delivered(actual(problem)) == {(1, "A", None): 20, (2, "B", None): 40}
     assert "ignored 'Gone'" in " ".join(problem.warnings)
+
+
+def test_missing_notes_are_no_lost_sales_and_are_said_to_be_missing():
+    result = actual(two_shops(deliveries=notes((1, "A", 20)), cells={"capacity": [None, 50, 30]}))  # B sold 60
+    assert result.costs["shortage"] == 0 and result.by_site()["fill_rate"].tolist() == [1, 1]
+    assert "'B' lacks 10" in broken(result) and "The last is of 2026-03-02" in result.details["caveats"][0]
+
+
+def test_a_customer_that_has_left_uses_no_more_than_its_tank_held():
+    rows = pd.read_csv(FOLDER / "notes.csv").query("site == 'Alder' or date < '2025-04-01'")
+    sites = pd.read_csv(FOLDER / "sites.csv").assign(capacity=[None, 9000, 3000]).drop(columns="stock")
+    settings = {"history_kind": "deliveries", "replay_from": "2025-04-28", "columns": {"history.quantity": "Dropped"}}
+    result = actual(irplab.load("daily", sites, history=rows, shortage_cost=1, **settings))
+    assert result.by_site()["demand"][1] == pytest.approx(3000) and not result.details["broken_limits"]
+    assert "The records of 'Birch' end too early" in " ".join(result.warnings)
+    assert actual(result.problem).cost == result.cost
+
+
+@pytest.mark.parametrize(
+    "titles", [("Truck plate", "Trip no"), ("Kennzeichen", "Tour"), ("Vehicle ID", "Route No"), ("W", "R")]
+)
+def test_a_historys_routes_under_usual_titles_beside_odd_rows(titles):
+    rows = pd.read_csv(FOLDER / "plain.csv").assign(**{titles[0]: "AB 12", titles[1]: [1, 2] * 4})
+    odd = pd.DataFrame({"date": "2025-05-07", "site": ["Yard", "Alder"], "quantity": [9000, -100]})
+    told = {"history.vehicle": "W", "history.route": "R"} if titles == ("W", "R") else {}
+    settings = {"history_kind": "deliveries", "replay_from": "2025-05-05", "columns": told, "mean": 300}
+    problem = irplab.load("daily", FOLDER / "sites.csv", history=pd.concat([rows, odd]), **settings)
+    assert sum(problem.records["deliveries"]["quantity"]) == problem.history.delivered.sum() == 8 * 2100 - 100
+    assert [len(route["stops"]) for route in actual(problem).details["replay"]["routes"]] == [1] * 6
+
+
+def test_a_note_that_stands_twice_is_named():
+    rows = pd.read_csv(FOLDER / "plain.csv")
+    twice = pd.concat([rows, rows[4:5]])
+    as_history = irplab.load("daily", FOLDER / "sites.csv", history=twice, history_kind="deliveries")
+    for problem in (as_history, irplab.load("daily", FOLDER / "sites.csv", deliveries=twice, mean=300)):
+        assert [each.rows for each in problem.diagnostics if each.code == "repeated-row"] == [(6, 10)]
 
 
 def test_no_other_method_sees_the_record_and_a_saved_problem_keeps_it(tmp_path):

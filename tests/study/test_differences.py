@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from daily_cases import route, two_shops
+from daily_cases import history, route, two_shops
 from scipy.stats import ttest_rel
 
 import irplab
@@ -96,6 +96,27 @@ def test_the_parts_of_a_saving_add_up_and_the_report_opens_with_it(tmp_path):
     assert (places := [page.index(words) for words in order]) == sorted(places)
     weeks = irplab.solve(problem, "actual").details
     assert np.mean(weeks["replications"]) == pytest.approx(weeks["replay"]["cost_with_stock"])
+
+
+@pytest.mark.parametrize("days", [13, 14, 20, 27])
+def test_a_steady_difference_is_real_whatever_the_length_of_the_replay(days):
+    sales = history({"A": [10] * 60, "B": [20] * 60}, past=14)
+
+    def daily(problem, detour):
+        stops = [("A", 10), ("B", 20)]
+        trips = [[stop] for stop in stops] if detour else [stops]
+        return {"routes": [route(*trip, period=day) for day in range(1, days + 1) for trip in trips]}
+
+    problem = two_shops(history=sales, periods=days)
+    row = irplab.compare(problem, [lambda p: daily(p, True), lambda p: daily(p, False)], jobs=1).iloc[1]
+    assert (row["verdict"], row["difference"]) == ("cheaper", pytest.approx(-40 * days))
+    assert not row["mean_half_width"] > 1e-6 and ("Under two weeks" in row["in_words"]) == (days < 14)
+
+
+def test_a_swept_parameter_that_has_no_say_is_named():
+    problem = two_shops(fleet=pd.DataFrame({"name": ["van"], "capacity": 99}))
+    table = irplab.sweep(problem, lambda problem: {"routes": []}, vehicles=[3, 1], jobs=1)
+    assert "is not used" in irplab.summarise(table).sentences[0]
 
 
 def test_a_study_without_any_plan_still_has_a_summary_and_a_report(tmp_path):

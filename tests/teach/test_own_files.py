@@ -50,4 +50,4 @@ def test_all_cells_work_with_the_files_named_at_the_top(case, tmp_path):
     notebook.cells.append(nbformat.v4.new_code_cell("print(problem.own_data, what_if(2, 1, 1)[1])"))
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     said = notebook.cells[-1].outputs[-1].text
-    assert "True With your changes" in said and "closes with a stock of" in said
+    assert "True With 1 times the storage" in said and "capacity_factor=2" in said

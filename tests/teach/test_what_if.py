@@ -14,8 +14,8 @@ from helpers import INPUTS
 
 import irplab
 from irplab.cli import main
+from irplab.core.text import money
 from irplab.models import NAMES, get_model
-from irplab.teach.page.figures import money
 from irplab.teach.page.file_kinds import guess_kind
 from irplab.teach.page.scenarios import read_scenarios
 from irplab.teach.what_if import WhatIf
@@ -278,17 +278,37 @@ def test_a_curve_has_each_values_cost_or_the_reason_for_none(form):
     assert "decimal point" in form.message.value and form.result is not None
 
 
-def test_a_replay_gives_the_saving_against_the_rule_of_thumb(form):
+@pytest.mark.parametrize(
+    ("data", "first_day", "rule"), [("bakery", "2019-04-27", "top-up"), ("merchant", "2026-12-10", "actual")]
+)
+def test_a_replay_gives_the_saving_over_three_seeds(form, data, first_day, rule):
     form.model.value = "daily"
-    form._replay.first_day.value = "2019-04-27"
+    form.data.value, form._replay.first_day.value = data, first_day
     form._replay.button.click()
-    problem = irplab.load("daily", "bakery", replay_from="2019-04-27")
-    its, ours = (irplab.solve(problem, each).details["replay"]["cost_with_stock"] for each in ("top-up", "patterns"))
-    saving = its - ours
-    assert (
-        f"In these 4 days, patterns {'saves' if saving > 0 else 'loses'} {money(abs(saving))}"
-        in form._replay.found.value
+    table = irplab.compare(
+        irplab.load("daily", data, replay_from=first_day), [rule, "patterns"], seeds=range(3), jobs=1
     )
+    assert table["in_words"].iloc[-1] in html.unescape(form._replay.found.value)
+
+
+def test_a_difference_between_random_searches_rests_on_three_seeds_and_is_saved(form, tmp_path):
+    form.model.value = "classic"
+    form.options.controls["iterations"].value = "20"
+    form.solve()
+    form.parameters.controls["vehicles"].value = "3"
+    form.solve()
+    runs = irplab.sweep(
+        form.baseline.problem, vehicles=[form.baseline.problem.vehicles, 3], iterations=[20], seeds=range(3), jobs=1
+    )
+    assert runs["verdict"].iloc[-1] == "no difference" and runs["difference"].any()
+    assert "No real difference" in form.answer.value and money(runs["mean_half_width"].iloc[-1]) in form.answer.value
+    (tmp_path / "s.json").write_text(json.dumps(form._scenarios.to_dict()))
+    assert [
+        len(each.outcomes) for each, _ in read_scenarios(tmp_path / "s.json") if each.result.model == "classic"
+    ] == [3, 3]
+    form.parameters.controls["periods"].value = "2"
+    form.solve()
+    assert "Not comparable" in form.answer.value
 
 
 def test_with_a_kernel_a_solve_leaves_the_page_free_and_stops_with_its_plan():

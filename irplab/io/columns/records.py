@@ -139,7 +139,9 @@ def as_table(source: str, records: Iterable[Document]) -> Table:
 
 
 def _header(table: Table, kind: str, names: list[str], layout: Layout, sites: Sites, reading: Reading) -> Header:
-    others = {name: (*_OTHER_NAMES.get(name, ()), *layout.aliases.get(name, ())) for name in names}
+    claimed = {title for titles in layout.aliases.values() for title in titles}  # a table's own meaning comes first
+    usual = {name: [title for title in _OTHER_NAMES.get(name, ()) if title not in claimed] for name in names}
+    others = {name: (*usual[name], *layout.aliases.get(name, ())) for name in names}
     aliases = {name: [other for other in others[name] if other not in names] for name in names}
     header = Header(table, kind, aliases, reading)
     header.place_known(first_wins=["site", *(["name"] if kind == "fleet" else [])])

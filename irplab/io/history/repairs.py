@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from irplab.core.diagnostics import Remedy
 from irplab.core.sites import Sites
 from irplab.io.history.copies import without_copies
 from irplab.io.history.ending import without_stray_date, without_unfinished_end
@@ -25,8 +26,27 @@ def repaired(log: Log, sites: Sites, capacity: np.ndarray, reading: Reading, kno
     if (returns := log.records[log.records["quantity"] < 0]).size:
         _tell_of_returns(log, returns, reading)
     if reading.options.history_kind == "deliveries":
+        _warn_of_twins(log, reading)
         return _with_credit_notes(log, known_until) if returns.size else log
     return without_unfinished_end(log, reading)
+
+
+def _warn_of_twins(log: Log, reading: Reading) -> None:
+    """A single delivery note may stand twice. So may a load that came in two equal drops, so both count."""
+    loads = log.records[log.records["quantity"] > 0]
+    _, twin, counts = np.unique(
+        loads[["site", "series", "stamp", "day", "quantity"]], return_inverse=True, return_counts=True
+    )
+    is_told = any(getattr(each, "code", "") == "repeated-row" for each in (*reading.warnings, *reading.notes))
+    if (rows := np.unique(loads["row"][counts[twin] > 1])).size and not is_told and reading.options.copies != "keep":
+        text = "each has a twin, and all count. Remove any copy."
+        reading.warn(
+            "repeated-row",
+            text,
+            Remedy.setting("If none is", copies="keep"),
+            source=log.source,
+            rows=tuple(rows.tolist()),
+        )
 
 
 def _tell_of_returns(log: Log, returns: np.ndarray, reading: Reading) -> None:

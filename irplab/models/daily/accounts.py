@@ -71,13 +71,15 @@ def fleet_use(problem: DailyProblem, runs: Sequence[Sequence[Day]]) -> Document:
 def weekly_costs(problem: DailyProblem, days: Sequence[Day]) -> list[float] | None:
     """Return batch means of a replay's cost with the stock valued, which can be paired with another replay's.
 
-    A batch is a week or more, and is scaled so that the mean of all is the total. None for less than two weeks.
+    A batch is a week or more. Each gives the total, plus as much as all would add if they lay as far above their
+    days' share of it. None for less than two weeks.
     """
     if (count := min(len(days) // 7, MOST_BATCHES)) < 2:
         return None
     value, starts = unit_value(problem, days), [7 * (len(days) // 7 * batch // count) for batch in range(count)]
     batches = [days[start:end] for start, end in zip(starts, [*starts[1:], len(days)], strict=True)]
-    return [
-        count * float(sum(sum(day.costs.values()) for day in batch) + value * stock_fall(problem, batch).sum())
-        for batch in batches
-    ]
+    costs = np.array(
+        [sum(sum(day.costs.values()) for day in batch) + value * stock_fall(problem, batch).sum() for batch in batches]
+    )
+    shares_of_days = np.array(list(map(len, batches))) / len(days)
+    return (costs.sum() + count * (costs - costs.sum() * shares_of_days)).tolist()

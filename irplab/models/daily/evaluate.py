@@ -15,7 +15,7 @@ from irplab.forecasting.distribution import Forecast
 from irplab.models.daily.accounts import by_tank, fleet_use, weekly_costs
 from irplab.models.daily.demand import draw, forecast, recorded_flows
 from irplab.models.daily.outlook import outlook
-from irplab.models.daily.past.findings import broken_limits, caveats, in_brief
+from irplab.models.daily.past.findings import as_sold, broken_limits, caveats, in_brief
 from irplab.models.daily.plan import route_entries
 from irplab.models.daily.policy import Policy, Timetable
 from irplab.models.daily.problem import DailyProblem
@@ -66,7 +66,12 @@ def _replay(policy: Policy, run: Run) -> Verdict:
     played = play(problem, policy.decide, flows, run, done, policy.has_happened)
     if played.violations:
         return Verdict(policy, {}, played.violations, warnings)
-    seconds, days, costs, details = run.elapsed - started, played.days, _costs(played), _details(problem, [played])
+    seconds = run.elapsed - started
+    found: Document = {}
+    if policy.has_happened:
+        found = {"broken_limits": broken_limits(problem, played.days), "caveats": caveats(problem, played.days)}
+        played = replace(played, days=as_sold(problem, played.days))
+    days, costs, details = played.days, _costs(played), _details(problem, [played]) | found
     cost = sum(costs.values())
     with_stock = cost + stock_adjustment(problem, days)
     details["figures"]["cost_with_stock"] = with_stock
@@ -76,7 +81,6 @@ def _replay(policy: Policy, run: Run) -> Verdict:
     replay |= {"periods": len(days), "days": _days(problem, days)}
     warnings = [*_cut_short(problem, len(days)), *warnings]
     if policy.has_happened:
-        details["broken_limits"], details["caveats"] = broken_limits(problem, days), caveats(problem)
         warnings += [*in_brief(details["broken_limits"]), *details["caveats"]]
     else:
         warnings += service_warnings(problem, [days], details["today"]["others"])

@@ -44,7 +44,8 @@ def in_brief(gap: Gap) -> tuple[str, str]:
         return "", "".join(doubts)
     if gap.is_within_luck:
         return "No real difference", "; ".join([f"{gap.in_figures} may be luck", *doubts])
-    return gap.in_figures, "; ".join(doubts + ["on one seed, so perhaps luck"] * gap.on_one_seed)
+    doubts += ["on one seed, so perhaps luck"] * gap.on_one_seed + ["on these few days"] * gap.on_few_days
+    return gap.in_figures, "; ".join(doubts)
 
 
 def side_by_side(scenarios: Sequence[Scenario]) -> str:

@@ -60,7 +60,7 @@ def recorded_quantities(problem: DailyProblem) -> np.ndarray:
     quantities = np.zeros((len(problem.tanks.keys), problem.days_played))
     for row in _rows(problem):
         quantities[row["tank"], row["period"] - 1] += row["quantity"]
-    return quantities.clip(0)
+    return quantities
 
 
 def _rows(problem: DailyProblem) -> Iterator[Document]:
@@ -68,7 +68,7 @@ def _rows(problem: DailyProblem) -> Iterator[Document]:
     start, days = problem.start, problem.days_played
     for row in problem.records.get("deliveries", ()):
         site, period = problem.sites.index[row["site"]], (date.fromisoformat(row["date"]) - start).days + 1
-        if 1 <= period <= days and not problem.is_depot[site]:
+        if 1 <= period <= days and row["quantity"] > 0 and not problem.is_depot[site]:
             yield row | {"period": period, "tank": problem.tanks.find(site, row.get("product"))}
 
 
@@ -96,25 +96,12 @@ def recorded_routes(problem: DailyProblem) -> dict[int, list[list[Document]]]:
         by_period[row["period"]].append(row)
     found = {}
     for period, rows in by_period.items():
-        rows = _without_credit_notes(rows)
-        if rows and all(row.get("vehicle") or row.get("route") for row in rows):
+        if all(row.get("vehicle") or row.get("route") for row in rows):
             routes = defaultdict(list)
             for row in rows:
                 routes[row.get("vehicle"), row.get("route")].append(row)
             found[period] = _by_arrival([_in_driving_order(route) for route in routes.values()])
     return found
-
-
-def _without_credit_notes(rows: list[Document]) -> list[Document]:
-    """Return a day's deliveries, with each negative row taken off those to its tank."""
-    credit, kept = defaultdict[int, float](float), []
-    for row in rows:
-        credit[row["tank"]] += max(-row["quantity"], 0)
-    for row in (row for row in rows if row["quantity"] > 0):
-        taken = min(credit[row["tank"]], row["quantity"])
-        credit[row["tank"]] -= taken
-        kept += [row | {"quantity": row["quantity"] - taken}] if taken < row["quantity"] else []
-    return kept
 
 
 def _in_driving_order(rows: list[Document]) -> list[Document]:

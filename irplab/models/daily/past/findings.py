@@ -17,18 +17,30 @@ from irplab.models.daily.state import Day
 MOST_KINDS = 8  # that get a warning each
 
 
+def as_sold(problem: DailyProblem, days: Sequence[Day]) -> list[Day]:
+    """Return the days with sales lost only where a gauge showed an empty tank.
+
+    Elsewhere the use is on record, and so was met. To charge the past for it would turn missing notes into a saving.
+    """
+    prices, found = np.nan_to_num(problem.tanks.shortage_cost), []
+    for day, ran_empty in zip(days, replayed_history(problem).at_least.T, strict=False):
+        lost = day.lost * ran_empty
+        found.append(day._replace(lost=lost, costs=day.costs | {"shortage": float(prices @ lost)}))
+    return found
+
+
 def broken_limits(problem: DailyProblem, days: Sequence[Day]) -> list[Document]:
     """Return each with its date and a sentence. The past broke them, so it is the limits that are in doubt."""
-    found, is_forecast = [], np.isnan(replayed_history(problem).use)
+    found, ran_empty = [], replayed_history(problem).at_least
     for period, day in enumerate(days, 1):
         faults = route_faults(problem, period, day.routes) + stock_faults(problem, day.routes, day, 0 * day.refused)
         texts = [re.sub(r"^Period \d+[,:] ", "", fault) for fault in faults]
-        texts += _tank_faults(problem, day, is_forecast[:, period - 1])
+        texts += _tank_faults(problem, day, ran_empty[:, period - 1])
         found += [{"date": problem.date_of(period).isoformat(), "text": text} for text in texts]
     return found
 
 
-def _tank_faults(problem: DailyProblem, day: Day, is_forecast: np.ndarray) -> Iterator[str]:
+def _tank_faults(problem: DailyProblem, day: Day, ran_empty: np.ndarray) -> Iterator[str]:
     tanks, dust = problem.tanks, 1e-6 * (day.demand + problem.lot)
     # The model delivers before a day's demand, and a real driver may have come after it.
     for tank in np.flatnonzero(day.refused > day.demand + dust).tolist():
@@ -37,12 +49,9 @@ def _tank_faults(problem: DailyProblem, day: Day, is_forecast: np.ndarray) -> It
             yield f"{excess} more is taken from {name} than the records put into it."
         else:
             yield f"{name} gets {excess} more than fits its capacity of {tanks.capacity[tank]:g}."
-    for tank in np.flatnonzero(day.lost > dust).tolist():
+    for tank in np.flatnonzero((day.lost > dust) & ~ran_empty).tolist():
         fate = f"{tanks.name(tank)!r} {'overflows by' if problem.collection else 'lacks'} {amount(day.lost[tank])}"
-        if is_forecast[tank]:
-            yield f"{fate}, on a day whose demand is only forecast. If it is a customer no more, leave it out by skip."
-        else:
-            yield f"{fate}. A visit may be missing from the records, or its capacity may be larger."
+        yield f"{fate}. A visit may be missing from the records, or its capacity may be larger."
     fell_below = (problem.usable(day.closing) < -dust) & (problem.usable(day.morning.stock) >= -dust)
     for tank in np.flatnonzero(fell_below & (tanks.minimum > 0)).tolist():
         yield f"{tanks.name(tank)!r} falls below its minimum of {tanks.minimum[tank]:g}."
@@ -64,9 +73,16 @@ def in_brief(broken: Sequence[Document]) -> list[str]:
     return warnings
 
 
-def caveats(problem: DailyProblem) -> list[str]:
+def caveats(problem: DailyProblem, days: Sequence[Day]) -> list[str]:
     """Return what makes a saving against the recorded deliveries look larger or smaller than it is."""
     history, routes, found = replayed_history(problem), recorded_routes(problem), []
+    lacking = sum(float(day.lost @ ~empty) for day, empty in zip(days, history.at_least.T, strict=False))
+    if lacking > 0.01 * sum(day.demand.sum() for day in days):
+        last = problem.date_of(int(np.flatnonzero(recorded_quantities(problem).any(axis=0)).max()) + 1)
+        found.append(
+            f"This understates a saving: {amount(lacking)} of the use cannot have come from the recorded deliveries, "
+            f"and nothing is charged for it. Some notes seem to be missing. The last is of {last}."
+        )
     if history.joined.any():
         found.append(
             "This may flatter a saving: the use between two records is spread evenly, which is smoother than real "

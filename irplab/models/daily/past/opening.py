@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from irplab.core.diagnostics import Diagnostic
+from irplab.core.diagnostics import Diagnostic, Remedy
+from irplab.core.history import History, plain_key
 from irplab.core.text import amount, listing
 from irplab.models.daily.demand import recorded_flows, replayed_history
 from irplab.models.daily.past.deliveries import check_past, recorded_quantities
@@ -17,8 +18,44 @@ from irplab.models.daily.stocks import with_stocks
 
 
 def with_fitting_stocks(problem: DailyProblem) -> DailyProblem:
-    """Return the problem with such stocks, and a finding that tells of them."""
+    """Return the problem with such stocks, and with no more use than they allow. Findings tell of both."""
     check_past(problem)
+    return _with_fitting_ends(_with_fitting_start(problem))
+
+
+def _with_fitting_ends(problem: DailyProblem) -> DailyProblem:
+    """After a tank's last record, it cannot have used more than it held. So a customer that has left needs nothing."""
+    assert problem.history is not None
+    history, flows = replayed_history(problem), recorded_flows(problem)[0]
+    after, tanks = ~_is_on_record(history), problem.tanks
+    forecast = (flows * after).sum(axis=1)
+    held = _above_empty(problem, tanks.stock) + (recorded_quantities(problem) - flows * ~after).sum(axis=1)
+    whole = problem.history
+    row_of = {plain_key(*key): row for row, key in enumerate(whole.series)}
+    rows = np.array([row_of.get(plain_key(*key), -1) for key in tanks.keys])
+    is_cut = ~tanks.at_depot & (rows >= 0) & (forecast > held.clip(0) + 1e-9 * forecast)
+    if not is_cut.any():
+        return problem
+    use, joined, first = whole.use.copy(), whole.joined.copy(), (problem.start - whole.first).days
+    for tank in np.flatnonzero(is_cut):
+        days = first + np.flatnonzero(after[tank])
+        use[rows[tank], days], joined[rows[tank], days[:-1]] = max(held[tank], 0) / len(days), True
+    names = listing(repr(tanks.name(tank)) for tank in np.flatnonzero(is_cut).tolist())
+    text = (
+        f"The records of {names} end too early for the forecast, which would leave each dry. So in the replay it uses "
+        "only what its tank held."
+    )
+    finding = Diagnostic.warning("records-end", text, Remedy.setting("If one is a customer no more", skip=None))
+    stated = with_stocks(problem, tanks.stock)
+    return replace(stated, history=replace(whole, use=use, joined=joined), findings=(*problem.findings, finding))
+
+
+def _is_on_record(history: History) -> np.ndarray:
+    """Return by tank and day whether its use is known then, or on a later day."""
+    return np.logical_or.accumulate(~np.isnan(history.use)[:, ::-1], axis=1)[:, ::-1]
+
+
+def _with_fitting_start(problem: DailyProblem) -> DailyProblem:
     tanks, stock = problem.tanks, fitting_stocks(problem)
     changed = np.flatnonzero(~np.isclose(stock, tanks.stock, rtol=1e-9, atol=1e-9)).tolist()
     if not changed:
@@ -46,8 +83,7 @@ def fitting_stocks(problem: DailyProblem) -> np.ndarray:
     least = -change.min(axis=1, initial=0)
     most = tanks.capacity - (change + flows).max(axis=1, initial=0)
     # Demand that is only forecast, as after the last delivery, proves no stock.
-    is_on_record = np.logical_or.accumulate(~np.isnan(history.use)[:, ::-1], axis=1)[:, ::-1]
-    surely = -change.min(axis=1, initial=0, where=is_on_record)
+    surely = -change.min(axis=1, initial=0, where=_is_on_record(history))
 
     # In a history of deliveries, each is taken to have filled the tank. Else nothing speaks for either end.
     guess = most if history.kind == "deliveries" else np.floor((least + most) / 2 / problem.lot) * problem.lot
