@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cache
 from itertools import accumulate, groupby
@@ -51,23 +52,36 @@ def xlsx_bytes(sheets: Mapping[str, Rows], page_for_each: Mapping[str, int] = Ma
 
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
-        style = cache(lambda code: book.add_format({"num_format": code, "valign": "top", "text_wrap": code == "@"}))
-        bold = book.add_format({"bold": True, "bottom": 1})
+
+        @cache
+        def style(code: str, is_title: bool = False) -> Any:
+            """Text is indented, or it would read as part of the figure to its left."""
+            look = {"align": "left", "indent": 1, "text_wrap": not is_title} if code == "@" else {"align": "right"}
+            titled = {"bold": True, "bottom": 1} if is_title else {"num_format": code}
+            return book.add_format({"valign": "top"} | look | titled)
+
         for name, rows in sheets.items():
             sheet = book.add_worksheet(_RESERVED.get(name.lower(), name))
-            widths = [len(str(title)) for title in rows[0]] if rows else []
-            for column, title in enumerate(rows[0] if rows else ()):
-                sheet.write_string(0, column, str(title), bold)
-            for r, row in enumerate(rows[1:], 1):
-                for c, cell in enumerate(row):
-                    if cell is not None and cell == cell:
-                        code, width = _format_of(cell)
-                        (sheet.write_string if code == "@" else sheet.write)(r, c, cell, style(code))
-                        widths[c] = max(widths[c], width)
-            for column, width in enumerate(widths):
-                sheet.set_column(column, column, min(width, WIDEST) + 2)
-            _set_up_pages(sheet, rows, sum(widths), page_for_each.get(name))
+            _set_up_pages(sheet, rows, _write(sheet, rows, style), page_for_each.get(name))
     return data.getvalue()
+
+
+def _write(sheet: Any, rows: Rows, style: Callable[..., Any]) -> int:
+    """Fill a sheet, and return its width in characters."""
+    widths, codes = [len(str(title)) for title in rows[0]], ["@"] * len(rows[0])
+    for r, row in enumerate(rows[1:], 1):
+        longest = 0
+        for c, cell in enumerate(row):
+            if cell is not None and cell == cell:
+                codes[c], width = _format_of(cell)
+                (sheet.write_string if codes[c] == "@" else sheet.write)(r, c, cell, style(codes[c]))
+                widths[c], longest = max(widths[c], min(width, WIDEST)), max(longest, width)
+        if longest > WIDEST:  # not every program makes room for the further lines by itself
+            sheet.set_row(r, min(15 * math.ceil(longest / (WIDEST - 8)), 400))
+    for c, (title, width, code) in enumerate(zip(rows[0], widths, codes, strict=True)):
+        sheet.write_string(0, c, str(title), style(code, True))
+        sheet.set_column(c, c, width + 3)
+    return sum(widths) + 3 * len(widths)
 
 
 def _format_of(cell: object) -> tuple[str, int]:
@@ -91,7 +105,9 @@ def _set_up_pages(sheet: Any, rows: Rows, width: int, column: int | None) -> Non
     sheet.set_paper(A4)
     sheet.set_header("&L&A&RPage &P")
     pages = [] if column is None else [len(list(same)) for _, same in groupby(row[column] for row in rows[1:])]
-    if width > 70 and max(pages, default=0) <= 30:
+    sheet.set_margins(left=0.4, right=0.4)
+    sheet.hide_gridlines(0)  # so they are printed too
+    if width > max(95, 3 * max(pages, default=0)):  # a row is about as high as three characters are wide
         sheet.set_landscape()
     sheet.set_h_pagebreaks(list(accumulate(pages[:-1], initial=1))[1:])
     if pages or width <= ONE_PAGE:

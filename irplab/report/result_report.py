@@ -89,7 +89,7 @@ def sites_section(result: Result, title: str = "What each customer costs", remar
     """Return the section with the most expensive sites first."""
     if not result.has_sites:
         return ""
-    sites = result.by_site().sort_values("cost", ascending=False, kind="stable")
+    sites = _by_customer(result).sort_values("cost", ascending=False, kind="stable")
     total, sold = sites["cost"].sum(), (sites["demand"] - sites["lost"]).where(lambda sold: sold > 0)
     sites["lost"] = sites["lost"].where(sites["lost"] > 1e-6 * sites["demand"], 0.0)
     sites = sites.assign(fill_rate=sites["fill_rate"].round(6).map(percent), **{"per unit sold": sites["cost"] / sold})
@@ -99,10 +99,18 @@ def sites_section(result: Result, title: str = "What each customer costs", remar
         said = (
             f"The five most expensive make up {top['cost'].sum() / total:.0%} of the customers' {money(total)}. {said}"
         )
-    table = paper.table(sites.drop(columns="address", errors="ignore"), most=MOST_SITES)
+    table = paper.table(sites, most=MOST_SITES)
     return paper.section(
         title, paper.note(f"{said} {remark}".strip()), table, paper.image(png(cost_map(result)), "costs")
     )
+
+
+def _by_customer(result: Result) -> pd.DataFrame:
+    """Return `by_site` with a site's products added up. Its visits are those of the product that comes most often."""
+    tanks = result.by_site().drop(columns=["address", "product"], errors="ignore")
+    how = {name: "max" if name in ("label", "visits") else "sum" for name in tanks.columns[1:]}
+    sites = tanks.groupby("site", sort=False, as_index=False).agg(how)
+    return sites.assign(fill_rate=(1 - sites["lost"] / sites["demand"]).fillna(1))
 
 
 def _plan(result: Result) -> list[str]:
@@ -120,7 +128,7 @@ def assumptions(problem: Problem, *notes: str, varied: Collection[str] = ()) -> 
         rows = [_assumption(problem, p) for p in problem.model.parameters if p.name in names and p.name not in varied]
         tables.append(paper.table(pd.DataFrame(rows, columns=["what", "value", "setting"]), title) if rows else "")
     if "fleet" in problem.records and "fleet" not in varied:
-        tables.append(paper.table(problem.records["fleet"].to_frame().map(_as_typed), "The fleet", MOST_SITES))
+        tables.append(paper.table(_fleet(problem), "The fleet", MOST_SITES))
     return paper.section("Assumptions", paper.bullets([*notes, *problem.reading]), *tables)
 
 
@@ -132,11 +140,19 @@ def _assumption(problem: Problem, parameter: Parameter) -> tuple[str, str, str]:
         return meaning, automatic or "not set", parameter.name
     if isinstance(value, bool):
         return meaning, "yes" if value else "no", parameter.name
-    if parameter.per_hour == 60 and value >= 60 and value % 1 == 0:
-        return meaning, "{:02d}:{:02d}".format(*divmod(int(value), 60)), parameter.name
+    if parameter.per_hour == 60 and value >= 60:
+        return meaning, _as_typed(value, in_minutes=True), parameter.name
     unit = "" if parameter.unit == "quantity" else parameter.unit.removeprefix("money").replace("quantity", "unit")
     return meaning, "none" if value == () else f"{shown(value)} {unit.strip()}".strip(), parameter.name
 
 
-def _as_typed(cell: object) -> str:
-    return "" if cell is None or cell != cell else shown(cell)
+def _fleet(problem: Problem) -> pd.DataFrame:
+    times = {column.name for column in problem.model.layouts["fleet"].numbers if column.per_hour == 60}
+    columns = problem.records["fleet"].columns
+    return pd.DataFrame({name: [_as_typed(cell, name in times) for cell in cells] for name, cells in columns.items()})
+
+
+def _as_typed(cell: object, in_minutes: bool) -> str:
+    if in_minutes and isinstance(cell, float | int) and cell % 1 == 0:
+        return "{:02d}:{:02d}".format(*divmod(int(cell), 60))
+    return "" if cell is None else shown(cell) + " minutes" * in_minutes

@@ -126,6 +126,7 @@ class Gap(NamedTuple):
             said = f"{name} costs the same as {baseline}."
         elif self.is_within_luck:
             said = f"{name} shows no real difference in cost from {baseline}: {self.in_figures} may be luck."
+            said += " That rests on one seed." * self.on_one_seed
         else:
             share = f" ({abs(self.size / self.base):.1%})" if self.base else ""
             said = f"{name} costs {self._amount}{share} {'less' if self.size < 0 else 'more'} than {baseline}."

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import shown
@@ -51,6 +52,7 @@ def _lines(table: pd.DataFrame, names: list[str], across: str) -> Figure:
         axes.errorbar(means.index, means["cost"], means["half_width"].fillna(0), marker=marker, label=name, **style)
         axes.plot(runs[across], runs["cost"], ".", alpha=0.4, **style)
     axes.set(xlabel=across, ylabel="cost")
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=table[across].dtype.kind == "i", min_n_ticks=1))
     figure.legend(frameon=False, loc="outside right upper")
     return figure
 

@@ -64,7 +64,8 @@ def _scope(cases: pd.DataFrame, result: Result | None) -> str:
         best = cheaper.sort_values("difference").iloc[0]
         spread = f" ± {money(best['±'])}" if best.get("±", 0) > 0 else ""
         against = "what was really delivered" if baselines.iloc[0] == ACTUAL else baselines.iloc[0]
-        return f"Against {against}, {best['case']} saves most: {money(-best['difference'])}{spread}. {scope}"
+        saves = "saves most:" if len(cheaper) > 1 else "saves"
+        return f"Against {against}, {best['case']} {saves} {money(-best['difference'])}{spread}. {scope}"
     if cases["verdict"].isin([Finding.ONE_SEED, Finding.OTHER_SERVICE, Finding.OTHER_HORIZON]).any():
         return scope
     return f"No case is shown to be cheaper than {baselines.iloc[0]}. {scope}"

@@ -73,7 +73,7 @@ class Daily(Model[DailyProblem]):
     example = "bakery"
     warm_ups = ({"method": "patterns", "periods": 1}, {"method": "reorder-point", "periods": 1})
     priced_by = {"transport": ("distance_cost",)}
-    part_names = {**Model.part_names, "fixed": "the vehicles' days", "time": "their hours", "stop_fees": "stops"}
+    part_names = {**Model.part_names, "fixed": "the vehicles' days", "time": "working hours", "stop_fees": "stops"}
     least_samples = 2
     overview = staticmethod(overview)
     review_tables = staticmethod(review_tables)

@@ -12,7 +12,8 @@ def in_words(result: Result) -> list[str]:
     outcome, days = f"{percent(served.share)} {served.meaning}", counted(details["periods"], "day")
     if "replay" not in details:
         spread = f" ± {money(result.half_width)}" if result.half_width else ""
-        cost = f"Planned like this each morning, the next {days} cost about {money(result.cost or 0)}{spread}"
+        span = "the day costs" if details["periods"] == 1 else f"the next {days} cost"
+        cost = f"Planned like this each morning, {span} about {money(result.cost or 0)}{spread}"
         return [_today(result), f"{cost}, and {outcome}."]
     what, verb = ("The recorded deliveries", "cost") if result.plan.has_happened else ("This plan", "would have cost")
     sentences = [f"{what} {verb} {money(result.cost or 0)} in the {days} from {problem.start}, and {outcome}."]

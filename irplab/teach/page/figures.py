@@ -43,7 +43,9 @@ def in_brief(gap: Gap) -> tuple[str, str]:
     if abs(gap.size) <= 1e-5 * abs(gap.base):
         return "", "".join(doubts)
     if gap.is_within_luck:
-        return "No real difference", "; ".join([f"{gap.in_figures} may be luck", *doubts])
+        return "No real difference", "; ".join(
+            [f"{gap.in_figures} may be luck", *doubts, *["on one seed"] * gap.on_one_seed]
+        )
     doubts += ["on one seed, so perhaps luck"] * gap.on_one_seed + ["on these few days"] * gap.on_few_days
     return gap.in_figures, "; ".join(doubts)
 
