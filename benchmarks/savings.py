@@ -101,7 +101,7 @@ def _luck(change: str, case: int) -> tuple[str, bool, bool]:
     elif change == "classic, driving costs 10% more":
         problem, values = irplab.generate("classic", 20, case), {"iterations": [3000], "distance_cost": [1, 1.1]}
     else:
-        days = {"replay_days": 28} if "replay" in change else {"periods": 7}
+        days = {"replay_days": 14 if "short" in change else 28} if "replay" in change else {"periods": 7}
         problem = irplab.generate("daily", 12, case, plain=True, speed=1, fixed_cost=50, vehicles=2, **days)
         values = {"iterations": [300]} | ({"vehicles": [2, 3]} if "truck" in change else {"distance_cost": [1, 1.3]})
     runs = irplab.sweep(problem, seeds=SEEDS, jobs=1, time_limit=600, **values)
@@ -110,7 +110,8 @@ def _luck(change: str, case: int) -> tuple[str, bool, bool]:
 
 
 def luck() -> None:
-    changes = ["daily, replay, a third truck", "daily, simulation, a third truck", "classic, other random numbers"]
+    changes = [f"daily, {kind}, a third truck" for kind in ("replay", "short replay", "simulation")]
+    changes += ["classic, other random numbers"]
     changes += ["daily, replay, driving costs 30% more", "classic, driving costs 10% more"]
 
     def row(change: str) -> list[object]:

@@ -131,7 +131,7 @@ class Gap(NamedTuple):
             share = f" ({abs(self.size / self.base):.1%})" if self.base else ""
             said = f"{name} costs {self._amount}{share} {'less' if self.size < 0 else 'more'} than {baseline}."
             said += " That rests on one seed, and may be the luck of the search." * self.on_one_seed
-            said += " Under two weeks are replayed, so other days may well differ." * self.on_few_days
+            said += " Under four weeks are replayed, so other days may well differ." * self.on_few_days
         if self.service is None:
             return said
         levels = "service is {} against {}".format(*map(percent, self.service))

@@ -98,7 +98,7 @@ def test_the_parts_of_a_saving_add_up_and_the_report_opens_with_it(tmp_path):
     assert np.mean(weeks["replications"]) == pytest.approx(weeks["replay"]["cost_with_stock"])
 
 
-@pytest.mark.parametrize("days", [13, 14, 20, 27])
+@pytest.mark.parametrize("days", [27, 28, 34, 41])
 def test_a_steady_difference_is_real_whatever_the_length_of_the_replay(days):
     sales = history({"A": [10] * 60, "B": [20] * 60}, past=14)
 
@@ -110,7 +110,7 @@ def test_a_steady_difference_is_real_whatever_the_length_of_the_replay(days):
     problem = two_shops(history=sales, periods=days)
     row = irplab.compare(problem, [lambda p: daily(p, True), lambda p: daily(p, False)], jobs=1).iloc[1]
     assert (row["verdict"], row["difference"]) == ("cheaper", pytest.approx(-40 * days))
-    assert not row["mean_half_width"] > 1e-6 and ("Under two weeks" in row["in_words"]) == (days < 14)
+    assert not row["mean_half_width"] > 1e-6 and ("Under four weeks" in row["in_words"]) == (days < 28)
 
 
 def test_a_swept_parameter_that_has_no_say_is_named():

@@ -293,12 +293,12 @@ def test_a_replay_gives_the_saving_over_three_seeds(form, data, first_day, rule)
 
 def test_a_difference_between_random_searches_rests_on_three_seeds_and_is_saved(form, tmp_path):
     form.model.value = "classic"
-    form.options.controls["iterations"].value = "20"
+    form.options.controls["iterations"].value = "300"
     form.solve()
-    form.parameters.controls["vehicles"].value = "3"
+    form.parameters.controls["vehicles"].value = "1"
     form.solve()
     runs = irplab.sweep(
-        form.baseline.problem, vehicles=[form.baseline.problem.vehicles, 3], iterations=[20], seeds=range(3), jobs=1
+        form.baseline.problem, vehicles=[form.baseline.problem.vehicles, 1], iterations=[300], seeds=range(3), jobs=1
     )
     assert runs["verdict"].iloc[-1] == "no difference" and runs["difference"].any()
     assert "No real difference" in form.answer.value and money(runs["mean_half_width"].iloc[-1]) in form.answer.value

@@ -13,7 +13,7 @@ from irplab.models.daily.timetable import working_time
 from irplab.models.daily.valuation import stock_fall, unit_value
 from irplab.routing.cost_to_serve import Account, shares
 
-MOST_BATCHES = 26
+LEAST_BATCHES, MOST_BATCHES = 4, 26  # with fewer, an interval would be too wide to tell anything
 
 
 def by_tank(problem: DailyProblem, runs: Sequence[Sequence[Day]]) -> list[Document]:
@@ -72,9 +72,9 @@ def weekly_costs(problem: DailyProblem, days: Sequence[Day]) -> list[float] | No
     """Return batch means of a replay's cost with the stock valued, which can be paired with another replay's.
 
     A batch is a week or more. Each gives the total, plus as much as all would add if they lay as far above their
-    days' share of it. None for less than two weeks.
+    days' share of it. None for less than four weeks.
     """
-    if (count := min(len(days) // 7, MOST_BATCHES)) < 2:
+    if (count := min(len(days) // 7, MOST_BATCHES)) < LEAST_BATCHES:
         return None
     value, starts = unit_value(problem, days), [7 * (len(days) // 7 * batch // count) for batch in range(count)]
     batches = [days[start:end] for start, end in zip(starts, [*starts[1:], len(days)], strict=True)]
