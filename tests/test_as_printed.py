@@ -43,6 +43,7 @@ def test_lumped_tails_are_those_of_rounding_and_clipping():
 
 
 @pytest.mark.parametrize("method", ["reinforce", "td-lambda", "a2c"])
+@pytest.mark.slow
 def test_the_simpler_networks_learn(method):
     problem = irplab.generate("dynamic", 4, seed=1)
     costs = [each["cost"] for each in irplab.solve(problem, method, periods=40_000).details["trace"]]

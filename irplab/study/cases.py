@@ -118,10 +118,9 @@ def list_cases(
             changed = problem.replace(**for_problem) if for_problem else problem
             if methods is not None and None in methods:  # the default may depend on the problem's size
                 chosen = _read_methods(changed, methods, of_methods)
-            for _, method, _ in chosen:  # what one method needs, all get
-                changed = method.prepare(changed)
+            changed = _prepared(changed, chosen)
             for key, factor in scales.items():
-                changed = scaled(changed, key.removesuffix("_factor"), factor.check(change[key]))
+                changed = _prepared(scaled(changed, key.removesuffix("_factor"), factor.check(change[key])), chosen)
             for (label, method, own), seed in product(chosen, seeds):
                 given = {**options, **{key: change[key] for key in varied}, **own}
                 its = {option.name: given[option.name] for option in method.options if option.name in given}
@@ -129,6 +128,13 @@ def list_cases(
                 labels = ({} if name is None else {"problem": name}) | change | {"method": label}
                 cases.append(StudyRun(labels, changed, method, settings))
     return cases
+
+
+def _prepared(problem: Problem, chosen: Sequence[tuple[str, Method, Document]]) -> Problem:
+    """What one method needs, all get: so they start from the same stocks as `actual`."""
+    for _, method, _ in chosen:
+        problem = method.prepare(problem)
+    return problem
 
 
 def _listed(name: str, given: object) -> list[object]:

@@ -12,6 +12,7 @@ from daily_cases import START, history, random_case, second_opinion, solve, two_
 from helpers import INPUTS
 
 import irplab
+from irplab.study.cases import list_cases
 
 FOLDER = INPUTS / "daily" / "real-deliveries"
 
@@ -145,6 +146,8 @@ def test_stocks_move_no_further_than_they_must_and_every_method_starts_from_them
     assert table["method"].tolist() == ["actual", "patterns", "top-up", "reorder-point"]
     runs = [irplab.load_result(path) for path in (tmp_path / "runs").iterdir()]
     assert [run.problem.tanks.stock.tolist() for run in runs] == [[5, 40]] * 4
+    small = list_cases(problem, ["actual", "patterns"], {"demand_factor": [0.5, 1.2]}, [0], {}, None, None)
+    assert all(each.method.prepare(each.problem) is each.problem for each in small)
 
 
 @pytest.mark.parametrize("collection", [False, True])

@@ -105,6 +105,7 @@ def test_it_comes_within_two_percent_of_value_iteration():
     assert case.optimum() <= case.cost_of(solve(case.problem(), iterations=200).plan) <= 1.02 * case.optimum()
 
 
+@pytest.mark.slow
 def test_looking_ahead_saves_where_the_rules_are_many():
     problem = irplab.generate("daily", 15, seed=11, replay_days=28)
     table = irplab.compare(problem, jobs=1, time_limit=600, options={"iterations": 1500}).set_index("method")

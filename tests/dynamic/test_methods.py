@@ -67,6 +67,7 @@ def test_the_simulated_cost_agrees_with_the_exact_one(method):
     assert runs[0].costs == pytest.approx(exact.costs, abs=0.01 * exact.cost)
 
 
+@pytest.mark.slow
 def test_price_beats_the_best_known_cost_and_a_plain_simulation_confirms_it():
     problem = irplab.load("dynamic", INPUTS / "dynamic-15.csv", vehicles=6, vehicle_capacity=46)
     result = irplab.solve(problem, trials=5, tighten_bound=False)
@@ -91,6 +92,7 @@ def test_crl_repeats_for_a_seed_and_says_when_it_diverges():
 
 
 @pytest.mark.parametrize("constraints", ["penalty", "projection"])
+@pytest.mark.slow
 def test_ppo_learns(constraints):
     curve = irplab.solve(TOY, "ppo", periods=80_000, constraints=constraints).details["trace"]
     assert curve[-1]["cost"] < 0.97 * curve[0]["cost"]
@@ -181,6 +183,7 @@ def test_both_generators():
         assert problem.vehicles * problem.truckload == pytest.approx(fleet * supply)
 
 
+@pytest.mark.slow
 def test_moving_prices_give_a_cheaper_policy_that_saves_and_opens(tmp_path):
     problem = irplab.generate("dynamic", 5, 1)
     fixed, moving = (irplab.solve(problem, trials=10, tighten_bound=flag) for flag in (False, True))

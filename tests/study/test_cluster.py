@@ -44,6 +44,7 @@ def start_scheduler(start, file):
     return scheduler, json.loads(file.read_text())["address"]
 
 
+@pytest.mark.slow
 def test_nothing_is_lost_or_counted_twice(start, tmp_path):
     from distributed import Client
 

@@ -91,7 +91,7 @@ def released(course):
 @pytest.mark.slow
 def test_handouts_have_no_solution_no_hidden_check_and_no_kept_instance(released):
     handouts = sorted((released / "release").rglob("*.*"))
-    assert len(handouts) == 18 and all(path.suffix == ".ipynb" for path in handouts)
+    assert len(handouts) == 19 and all(path.suffix == ".ipynb" for path in handouts)
     for path in handouts:
         handout, source = (
             nbformat.read(released / part / path.parent.name / path.name, 4) for part in ("release", "source")
@@ -156,7 +156,7 @@ def test_every_assignment_gives_its_solutions_full_marks(released):
     nbgrader(released, "export")
     marks = pd.read_csv(released / "grades.csv").query("student_id == 'lecturer'").set_index("assignment")
     lessons = marks[marks.index.str.match(r"\d")]
-    assert len(lessons) == 15 and lessons["score"].to_dict() == lessons["max_score"].to_dict()
+    assert len(lessons) == 16 and lessons["score"].to_dict() == lessons["max_score"].to_dict()
 
 
 def test_writing_a_course_again_keeps_the_lecturers_changes_and_the_kept_instances(course, tmp_path, cli):
