@@ -90,6 +90,7 @@ class Gap(NamedTuple):
     service: tuple[float, float] | None  # its own and the baseline's, where they clearly differ
     prices_shortage: bool
     on_few_days: bool = False  # of a replay, so that the interval lacks the luck of the demand
+    seeds: int = 1
 
     @property
     def is_within_luck(self) -> bool:
@@ -160,6 +161,7 @@ def gap_of(own: Sequence[Outcome], base: Sequence[Outcome]) -> Gap:
         service=(levels[0], levels[1]) if abs(levels[0] - levels[1]) > OTHER_SERVICE else None,
         prices_shortage=any(run.prices_shortage for run in (own if levels[0] < levels[1] else base)),
         on_few_days=valued and not own[0].replications,
+        seeds=count,
     )
 
 

@@ -161,6 +161,7 @@ def test_from_foreign_files_to_a_comparison_that_opens_again(page, served, tmp_p
     solve(page, HOSTILE)
 
     go_to(page, "Compare")
+    page.locator(".irplab-side-by-side:visible", has_text="over 3 seeds").wait_for()
     table = page.locator(".irplab-side-by-side").first.inner_text()
     assert all(
         words in table for words in ("As it is", HOSTILE, "Total cost", "Service", "Dalen closed, 2 sites edited")
@@ -183,7 +184,7 @@ def test_from_foreign_files_to_a_comparison_that_opens_again(page, served, tmp_p
     page.goto(served)
     page.locator(".irplab-tiles").wait_for()
     upload(page, saved)
-    page.locator(".irplab-side-by-side:visible", has_text="As it is").wait_for()
+    page.locator(".irplab-side-by-side:visible", has_text="over 3 seeds").wait_for()
     assert page.locator(".irplab-side-by-side").first.inner_text() == table
 
 

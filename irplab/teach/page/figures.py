@@ -78,9 +78,14 @@ def _total_rows(scenarios: Sequence[Scenario], gaps: Sequence[Gap]) -> list[tupl
     valued = [each.outcomes[0].cost_with_stock for each in scenarios]
     if any(valued):
         rows.append(("<b>With the change in stock valued</b>", [f"<b>{money(v)}</b>" if v else "" for v in valued]))
-    if differences := [_cell(change or "None", doubt) for change, doubt in map(in_brief, gaps[1:])]:
-        rows.append(("<b>Difference</b> <small>mean over the seeds</small>", ["", *differences]))
+    if gaps[1:]:
+        rows.append(("<b>Difference</b>", ["", *map(_difference, gaps[1:])]))
     return rows
+
+
+def _difference(gap: Gap) -> str:
+    change, doubt = in_brief(gap)
+    return _cell(change or "None", "; ".join(filter(None, [doubt, f"over {gap.seeds} seeds" * (gap.seeds > 1)])))
 
 
 def _service_rows(results: Sequence[Result]) -> list[tuple[str, list[str]]]:
@@ -106,7 +111,6 @@ def _setting_rows(scenarios: Sequence[Scenario]) -> list[tuple[str, list[str]]]:
             "cost_counted": first.model.cost_unit_of_result(each.result),
         }
         | {"other_tables": "" if _same_tables(each.result, scenarios[0].result) else "changed"}
-        | {"seeds": len(each.outcomes) if each.outcomes[0].seeded else "none needed"}
         | {"search": "stopped early" if each.result.details.get("interrupted") else ""}
         for each in scenarios
     ]
