@@ -17,7 +17,7 @@ h1, h2, h3, .note { break-after: avoid }
 p, li { margin: .35em 0; overflow-wrap: anywhere }
 .answer p { font-size: 1.1em }
 .answer p:first-child { font-weight: 600 }
-.note, footer { color: #555; font-size: .9em }
+.note { color: #555; font-size: .9em }
 .table { overflow-x: auto }
 table { border-collapse: collapse; margin: .4em 0 .8em; font-size: .9em; font-variant-numeric: tabular-nums }
 th, td { padding: .15em .55em; border-bottom: 1px solid #ddd; vertical-align: top; overflow-wrap: break-word }

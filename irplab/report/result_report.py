@@ -25,7 +25,6 @@ def result_report(result: Result, figures: Mapping[str, bytes]) -> str:
     attention = paper.section("What needs attention", *_attention(result))
     if result.cost is None:
         return paper.page(title, [paper.answer(in_words(result)), attention, assumptions(problem)])
-    figures.pop("costs", None)
     is_one_day = len({route.day for route in problem.model.map_routes(result)}) <= 1
     is_clear = is_one_day or (len(problem.sites) <= FEW_SITES and "replay" not in result.details)
     own_map = next((figures.pop(kind) for kind in ("map", "routes") if kind in figures and is_clear), None)
@@ -33,7 +32,7 @@ def result_report(result: Result, figures: Mapping[str, bytes]) -> str:
         paper.answer(in_words(result)),
         routes_section(result, own_map),
         attention,
-        sites_section(result),
+        sites_section(result, drawn=figures.pop("costs", None)),
         paper.section("The plan", *_plan(result)),
         paper.section("Figures", *(paper.image(data, kind) for kind, data in figures.items())),
         assumptions(problem, f"The plan was {f'made by the method {result.method}' if result.method else 'given'}."),
@@ -85,8 +84,10 @@ def _attention(result: Result) -> list[str]:
     return parts if any(parts) else ["<p>Nothing.</p>"]
 
 
-def sites_section(result: Result, title: str = "What each customer costs", remark: str = "") -> str:
-    """Return the section with the most expensive sites first."""
+def sites_section(
+    result: Result, title: str = "What each customer costs", remark: str = "", drawn: bytes | None = None
+) -> str:
+    """Return the section with the most expensive sites first. Their map may be `drawn` already."""
     if not result.has_sites:
         return ""
     sites = _by_customer(result).sort_values("cost", ascending=False, kind="stable")
@@ -101,7 +102,7 @@ def sites_section(result: Result, title: str = "What each customer costs", remar
         )
     table = paper.table(sites, most=MOST_SITES)
     return paper.section(
-        title, paper.note(f"{said} {remark}".strip()), table, paper.image(png(cost_map(result)), "costs")
+        title, paper.note(f"{said} {remark}".strip()), table, paper.image(drawn or png(cost_map(result)), "costs")
     )
 
 

@@ -13,6 +13,7 @@ from irplab.report.figures import BLACK, ORANGE, colour, draw_route, draw_sites,
 from irplab.report.positions import line_along
 
 MOST_IN_KEY = 12  # vehicles
+MOST_FAINT = 200  # legs of other days. More would only turn the map grey
 NAMED = 5  # sites on the map of costs
 
 
@@ -28,7 +29,8 @@ def busiest_day_map(result: Result) -> Figure:
         return figure
     day = max(by_day, key=lambda day: sum(len(route.path) - 2 for route in by_day[day]))
     legs = {leg for other in by_day.keys() - {day} for route in by_day[other] for leg in pairwise(route.path)}
-    if faint := [line_along(problem, points, leg) for leg in legs][: 200 * (len(legs) <= 200)]:
+    faint = [line_along(problem, points, leg) for leg in legs] if len(legs) <= MOST_FAINT else []
+    if faint:
         axes.add_collection(LineCollection(faint, colors="#ddd", linewidths=0.6, zorder=0))
     vehicles = list(dict.fromkeys(route.vehicle for route in by_day[day]))
     for number, vehicle in enumerate(vehicles):

@@ -109,6 +109,10 @@ class Gap(NamedTuple):
         return Finding.CHEAPER if self.size < 0 else Finding.MORE_EXPENSIVE
 
     @property
+    def is_real(self) -> bool:
+        return self.verdict in (Finding.CHEAPER, Finding.MORE_EXPENSIVE)
+
+    @property
     def in_figures(self) -> str:
         """As in "−57 ± 12 (−5.7%)"."""
         share = f" ({self.size / abs(self.base):+.1%})" if self.base else ""

@@ -31,7 +31,7 @@ INTERVALS = (
 def study_report(table: pd.DataFrame, cases: Sequence[StudyRun], records: Mapping[str, Record], store: Store) -> str:
     """Return it as HTML. `records` are the slim ones of the table, and the `store` has them in full."""
     summary, problem = summarise(table), cases[0].problem
-    named = [(name, case) for name, case in zip(case_names([c.labels for c in cases]), cases, strict=True)]
+    named = list(zip(case_names([case.labels for case in cases]), cases, strict=True))
     best, result = _best(summary.cases, named, store)
     figure = paper.image(png(study_figure(table)), "costs") if table["cost"].notna().any() else ""
     seeds = counted(table["seed"].nunique(), "seed")
@@ -73,7 +73,7 @@ def _scope(cases: pd.DataFrame, result: Result | None) -> str:
 
 def _best(cases: pd.DataFrame, named: Sequence[tuple[str, StudyRun]], store: Store) -> tuple[str, Result | None]:
     """Return the case that is really cheapest, or else the first with a plan, and the result of its first seed."""
-    cheaper = cases[cases["verdict"] == Finding.CHEAPER] if len(cases) else cases
+    cheaper = cases[cases["verdict"] == Finding.CHEAPER] if len(cases) else cases  # then it has no such column
     for name in [*(cheaper.sort_values("difference")["case"] if len(cheaper) else ()), *cases["case"]]:
         for record in (store.read(case.key) for own, case in named if own == name):
             if record and record["cost"] is not None and record["status"] != "infeasible":

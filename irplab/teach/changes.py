@@ -27,7 +27,7 @@ def describe_changes(baseline: Result, result: Result, gap: Gap | None = None) -
 
 
 def _headline(gap: Gap) -> str:
-    if gap.verdict not in (Finding.CHEAPER, Finding.MORE_EXPENSIVE) or gap.on_few_days:
+    if not gap.is_real or gap.on_few_days:
         return gap.in_words("With the change in stock valued, this" if gap.is_stock_valued else "This", "the baseline")
     cost = "With the change in stock valued, the cost" if gap.is_stock_valued else "The cost"
     return f"{cost} is {'above' if gap.size > 0 else 'under'} the baseline's: {gap.in_figures}."

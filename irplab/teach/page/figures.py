@@ -60,16 +60,12 @@ def side_by_side(scenarios: Sequence[Scenario]) -> str:
     for name in dict.fromkeys(name for result in results for name in _parts(result)):
         base, parts = _parts(first).get(name, 0.0), [_parts(result).get(name, 0.0) for result in results]
         # A part has no interval of its own, so its change shows only where the total's is real.
-        changes = [_change(part - base, base) * _is_real(gap) for part, gap in zip(parts, gaps, strict=True)]
+        changes = [_change(part - base, base) * gap.is_real for part, gap in zip(parts, gaps, strict=True)]
         rows.append((html_text(in_words(name)), list(map(_cell, map(money, parts), changes))))
     rows += [*_total_rows(scenarios, gaps), *_service_rows(results), *_setting_rows(scenarios)]
     head = "".join(f"<th>{html_text(scenario.name)}</th>" for scenario in scenarios)
     body = "".join(f"<tr><td>{title}</td>{''.join(f'<td>{c}</td>' for c in cells)}</tr>" for title, cells in rows)
     return f'<table class="irplab-side-by-side"><thead><tr><th></th>{head}</tr></thead><tbody>{body}</tbody></table>'
-
-
-def _is_real(gap: Gap) -> bool:
-    return gap.verdict in (Finding.CHEAPER, Finding.MORE_EXPENSIVE)
 
 
 def _total_rows(scenarios: Sequence[Scenario], gaps: Sequence[Gap]) -> list[tuple[str, list[str]]]:

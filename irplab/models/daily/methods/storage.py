@@ -34,10 +34,8 @@ def storage_values(problem: DailyProblem, factor: float, run: Run) -> np.ndarray
     if clients is None:
         return np.zeros(len(problem.sites))
     days = tune_prices(policy, Trial(policy, clients), run)  # so that a visit is priced at what the routes really cost
-    estimates, items = (
-        _per_visit(problem, clients, estimate_costs(problem, clients, policy.corrections), days),
-        clients.items,
-    )
+    estimates = _per_visit(problem, clients, estimate_costs(problem, clients, policy.corrections), days)
+    items = clients.items
     capacity, minimum = problem.tanks.capacity[items.tank], problem.tanks.minimum[items.tank]
     top = items.top * (factor * capacity - minimum) / (capacity - minimum)
     most = np.minimum(top, clients.loads.usual[clients.site[items.client]] * items.part)
