@@ -94,16 +94,17 @@ def _seeds(arguments: Namespace) -> list[Any]:
 
 def _report(table: pd.DataFrame, arguments: Namespace) -> int:
     rows = table.astype(object).where(table.notna(), None)
+    is_summarised = not arguments.json and table["cost"].notna().sum() > 1
     if arguments.json:
         print(json.dumps(rows.to_dict("records")))
     else:
         idle = ["warnings", *["seed"] * (table["seed"].nunique() < 2)]
         short = table.loc[:, :"difference_half_width"].drop(columns=idle).dropna(axis=1, how="all")  # type: ignore[misc]
         print(text_table(short.rename(columns={"half_width": "±", "difference_half_width": "± paired"})))
-        if table["cost"].notna().sum() > 1:
+        if is_summarised:
             print(f"\n{summarise(table)}", flush=True)
     warnings = table["warnings"]
-    for caveat in () if arguments.json else table.attrs.get("caveats", ()):  # the summary has told them
+    for caveat in table.attrs.get("caveats", ()) if is_summarised else ():  # the summary has told them
         warnings = warnings.str.replace(caveat, "").str.strip()
     for warning, numbers in table.groupby(warnings, sort=False).groups.items():
         if warning:

@@ -127,6 +127,11 @@ def test_a_study_without_any_plan_still_has_a_summary_and_a_report(tmp_path):
     assert "No case has a plan" in (tmp_path / "r.html").read_text("utf-8")
 
 
+def test_a_single_run_has_no_summary_and_keeps_its_caveats_among_the_warnings(cli):
+    said = cli("compare", "daily", "merchant", "--methods", "actual", "--set", "periods=3", "--jobs", 1)
+    assert "smoother than real demand" in said.err
+
+
 def test_swept_tables_are_told_apart():
     fleets = [pd.DataFrame({"name": ["van"], "capacity": 99, "fixed_cost": cost}) for cost in (1, 50)]
     table = irplab.sweep(two_shops(), lambda problem: {"routes": [route(("A", 5))]}, fleet=fleets, jobs=1)
