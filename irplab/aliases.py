@@ -37,6 +37,8 @@ MOVED = {
     "irplab.models.intraday.outlook": "irplab.models.intraday.methods.outlook",
     "irplab.models.intraday.program": "irplab.models.intraday.methods.decomposition.program",
     "irplab.models.swap.exercises": "irplab.teach.exercises.swap",
+    "irplab.teach.app": "irplab.app.server",
+    "irplab.teach.what_if": "irplab.app.page",
 }
 
 

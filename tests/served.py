@@ -18,12 +18,10 @@ def free_port():
 
 
 @contextmanager
-def app_server(folder):
-    """`irplab app` in the working folder `folder`. Gives the address that it printed, and its process."""
-    log, command = (
-        folder / "app.log",
-        [sys.executable, "-P", "-m", "irplab", "app", "--no-browser", "--port", str(free_port())],
-    )
+def app_server(folder, browser=False):
+    """`irplab app` in the working folder `folder`, which gets its work. Gives the printed address, and the process."""
+    log, command = folder / "app.log", [sys.executable, "-P", "-m", "irplab", "app", "--port", str(free_port())]
+    command += ["--work", str(folder / "work.json"), *([] if browser else ["--no-browser"])]
     with log.open("w") as output:
         server = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
     try:

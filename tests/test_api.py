@@ -27,6 +27,7 @@ def test_imports_point_one_way():
         "models": 4,
         "study": 5,
         "teach": 6,
+        "app": 6,
         "cli": 7,
     }
     rank["version"] = 0

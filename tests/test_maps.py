@@ -3,7 +3,7 @@
 import json
 import re
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import irplab
+from irplab.core.text import percent
 from irplab.models import NAMES
 from irplab.report.figures import draw_sites, new_figure, png
 from irplab.report.live_map.ground import Ground, pixels, view_of
@@ -47,6 +48,43 @@ def test_a_stock_rises_by_what_the_routes_bring(model):
         )
         assert np.diff(curve.levels).clip(0).sum() == pytest.approx(brought, abs=1e-5)
         assert (np.diff(curve.times) >= 0).all() and max(curve.levels) <= curve.capacity + 1e-6
+
+
+@pytest.mark.parametrize("model", ["classic", "consistent", "continuous", "cyclic", "daily", "fuel", "intraday"])
+def test_each_vehicle_on_the_map_calls_where_the_plan_says(model):
+    result = result_of(model)
+    plan, names = result.to_frame(), result.problem.sites.names
+    number = {"cyclic": "cluster", "fuel": "route"}.get(model, "vehicle")
+    on_map = [
+        (re.search(r"\d+", route.vehicle)[0], names[site])
+        for route in result.problem.model.map_routes(result)
+        for site in route.path[1:-1]
+    ]
+    assert sorted(on_map) == sorted(zip(plan[number].astype(str), plan["site"], strict=True))
+
+
+def test_each_tank_on_the_map_goes_where_its_itinerary_says():
+    result = result_of("swap")
+    model, names = result.problem.model, result.problem.sites.names
+    for tank, itinerary in next(iter(model.overview(result).values()))[["tank", "sites"]].to_numpy():
+        legs = [route.path for route in model.map_routes(result) if route.vehicle == f"Tank {tank}"]
+        stays = re.sub(r" \(\d+\)", "", itinerary).split(" > ")
+        assert [(names[start], names[end]) for start, end in legs] == list(pairwise(stays))
+
+
+def test_a_vehicles_trips_are_told_apart():
+    shown = irplab.solve(irplab.load("daily", "bakery", periods=1, vehicles=1, vehicle_capacity=1500)).map()
+    dashes = {each["properties"]["style"].get("dashArray") for each in shown._shapes.data["features"]}
+    assert {"", "9 7"} <= dashes and {"1.1", "2.1"} <= set(shown._numbers.values())
+    shown.vehicle.value = "Vehicle 1, trip 2"
+    assert {number[0] for number in shown._numbers.values()} == {"2"}
+
+
+@pytest.mark.parametrize(
+    ("share", "text"), [(0.98, "98.0%"), (0.999, "99.9%"), (0.9995, "99.95%"), (0.99996, "99.996%"), (1, "100%")]
+)
+def test_a_high_service_keeps_the_digits_that_show_what_is_missed(share, text):
+    assert percent(share) == text
 
 
 @pytest.mark.parametrize("model", NAMES)

@@ -20,5 +20,5 @@ if python -m pip freeze | sort | comm -13 - "$away/before" | grep .; then
   exit 1
 fi
 
-python -m pytest -q -m slow -W ignore::DeprecationWarning tests/teach/test_what_if.py -k 'upload or scenario'
+python -m pytest -q -m slow -W ignore::DeprecationWarning tests/app/test_page.py -k 'upload or scenario'
 python tools/execute.py --widgets 7 "$@"

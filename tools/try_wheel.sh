@@ -12,6 +12,6 @@ cd "$away"
 env/bin/python -m pip install --quiet --no-compile irplab-*.whl
 env/bin/irplab solve cyclic emmen --out plan
 env/bin/irplab evaluate cyclic emmen plan/plan.xlsx > /dev/null
-env/bin/python -c 'import irplab.teach.app, irplab.teach.what_if as page; assert page.WhatIf().result'
+env/bin/python -c 'import irplab.app.server, irplab.app.page as page; assert page.WhatIf().result'
 env/bin/irplab lab course --copy-only
 test "$(ls course/*.ipynb | wc -l)" = "$notebooks"

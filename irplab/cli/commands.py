@@ -44,15 +44,15 @@ def lab(arguments: Namespace) -> int:
 
 
 def app(arguments: Namespace) -> int:
+    from irplab.app.server import open_app
     from irplab.cli.ahead import compiling_in_background
-    from irplab.teach.app import open_app
 
     if options := _road_options(arguments):
         choose_router(options, None)  # so that a fault shows here, and a map is prepared before anybody waits for it
         absolute = {"osm": str(Path(options["osm"]).resolve())} if "osm" in options else {}
         os.environ[PAGE_ROADS] = json.dumps(options | absolute)
     with compiling_in_background():
-        return open_app(arguments.port, browser=not arguments.no_browser)
+        return open_app(arguments.port, not arguments.no_browser, arguments.work and Path(arguments.work).resolve())
 
 
 def compile_ahead(arguments: Namespace) -> int:
@@ -238,7 +238,10 @@ def _settings(model: Model, arguments: Namespace) -> Document:
     settings = _columns_and_cells(arguments)
     settings |= {name: value for name, value in arguments.set if name.startswith(("columns.", "cells."))}
     others = {name: value for name, value in arguments.set if name not in settings}
-    return settings | check_values([*model.parameters, *READING_OPTIONS], others, "parameter") | dict(arguments.table)
+    tables: Document = dict(arguments.table)
+    if len(histories := [file for name, file in arguments.table if name == "history"]) > 1:
+        tables["history"] = histories
+    return settings | check_values([*model.parameters, *READING_OPTIONS], others, "parameter") | tables
 
 
 def _columns_and_cells(arguments: Namespace) -> Document:

@@ -38,6 +38,9 @@ def build_parser() -> argparse.ArgumentParser:
     app = add("app", commands.app, "open the what-if page in a browser, without a notebook around it")
     app.add_argument("--port", type=int, help="default: the first free one from 8866")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
+    app.add_argument(
+        "--work", metavar="FILE", help="where all work is kept; default: in your folder for programs' data"
+    )
 
     _road_arguments(app, "real roads, to draw the routes along")
 

@@ -111,6 +111,10 @@ class Diagnostic:
         ends_in_flag = wording == "terminal" and self.remedies and not self.remedies[-1].effect
         return message.removesuffix(".") if ends_in_flag else message
 
+    def without_remedies(self) -> Diagnostic:
+        """Return the finding alone, for a page that shows its remedies as buttons."""
+        return replace(self, remedies=())
+
     def __str__(self) -> str:
         return self.worded()
 
@@ -250,7 +254,10 @@ def _in_page(remedy: Remedy) -> str:
 
     titles, settings = _split(remedy)
     actions = [take(name.rpartition(".")[2], title) for name, title in titles.items()]
-    settings = {name.replace("cells.", "cells for ", 1): value for name, value in settings.items()}
+    settings = {
+        name.replace("cells.", "cells for ", 1) if "." in name else name.replace("_", " "): value
+        for name, value in settings.items()
+    }
     actions += [f"set {name}" if v is None else f"set {name} to {_word(v, '')}" for name, v in settings.items()]
     actions += [f"upload the {name}" for name in remedy.tables]
     return " and ".join(actions)

@@ -17,9 +17,9 @@ class MapRoute(NamedTuple):
     day, vehicle
         In words, such as "Mon" and "Vehicle 2". A reader picks routes by these.
     path
-        Site numbers in driving order, with the depot at both ends.
+        Site numbers in driving order, with the depot at both ends. A tank that is swapped goes only one way.
     quantities
-        For each stop between those ends. NaN where it is not fixed in advance.
+        For each stop at a customer. NaN where it is not fixed in advance.
     arrivals
         For each stop, in words. Empty in a model without a clock.
     """

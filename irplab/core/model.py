@@ -17,6 +17,7 @@ from irplab.core.history import Clock, Keeping
 from irplab.core.inputs import Column, Document, Parameter, StrPath, declared_parameters
 from irplab.core.maps import MapRoute, Service, StockCurve, plain_routes
 from irplab.core.method import Method, MethodLike
+from irplab.core.morning import Morning
 from irplab.core.problem import Problem
 from irplab.core.records import Layout, Records
 from irplab.core.result import Result
@@ -246,6 +247,10 @@ class Model(Generic[P]):
         """Return the figures that `irplab check` shows by site: a mean period's `demand`, and the model's limits."""
         names = [column.name for column in self.columns if column.name in ("std", "capacity", "minimum", "stock")]
         return {"demand": problem.column("mean"), **{name: problem.column(name) for name in names}}
+
+    def morning(self, problem: P) -> Morning | None:
+        """Return the day to plan and its stocks, in a model with a rolling horizon and the parameter `today`."""
+        return None
 
     def review_tables(self, problem: P) -> dict[str, pd.DataFrame]:
         """Return further tables for `irplab check`, by title."""

@@ -115,7 +115,10 @@ def money(value: float) -> str:
 
 def percent(share: float) -> str:
     """Return a level of service. It says 100% only if nothing is missed."""
-    return "100%" if share > 1 - 1e-9 else f"{min(share, 0.999):.1%}"
+    if share > 1 - 1e-9:
+        return "100%"
+    digits = 1 if share <= 0.999 else math.ceil(-math.log10(1 - share) - 1e-6) - 2  # to show what is missed
+    return f"{share:.{digits}%}"
 
 
 def listing(items: Iterable[object], most: int = 10) -> str:

@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import tempfile
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,26 @@ LARGEST_FILE = 100 * 10**6  # bytes
 _SAVED = re.compile(rb'\{\s*"format":')  # how a saved problem or result begins
 
 
+@dataclass(frozen=True)
+class FileInMemory:
+    """A file that lies on no disk, such as an upload. The readers take it in place of a path."""
+
+    name: str
+    content: bytes = field(repr=False)
+    sheets: tuple[str, ...] = ()  # of a workbook, the only ones to read
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    def __str__(self) -> str:
+        return self.name
+
+
 def read_bytes(path: StrPath) -> bytes:
+    if isinstance(path, FileInMemory):
+        if len(path.content) > LARGEST_FILE and not _SAVED.match(path.content):
+            raise _too_large(path)
+        return path.content
     try:
         if Path(path).is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
@@ -31,10 +51,14 @@ def read_bytes(path: StrPath) -> bytes:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     if too_large or len(data) > LARGEST_FILE:
-        raise InputError(
-            f"{path} is larger than the limit of {LARGEST_FILE // 10**6} MB. Keep only the rows and columns needed."
-        )
+        raise _too_large(path)
     return data
+
+
+def _too_large(path: StrPath) -> InputError:
+    return InputError(
+        f"{path} is larger than the limit of {LARGEST_FILE // 10**6} MB. Keep only the rows and columns needed."
+    )
 
 
 def write_bytes(path: StrPath, data: bytes) -> Path:

@@ -29,6 +29,7 @@ from irplab.io.history.kept import keep_history
 from irplab.io.history.log import Log
 from irplab.io.history.moments import with_moments
 from irplab.io.history.screening_findings import known_days, screen
+from irplab.io.history.several_files import told_by_file
 from irplab.io.reading import Inputs, Reading
 from irplab.io.tables.edits import with_cells
 from irplab.io.tables.table import Table
@@ -59,7 +60,7 @@ def build(model: Model, inputs: Inputs, reading: Reading) -> Problem:
     settings = with_defaults(model.parameters, {**defaults, **parameters}, "parameter")
     history, keeping, log = inputs.history, model.keeping(settings, records), None
     if history_table is not None:
-        with reading.about("history", history_table.source):
+        with told_by_file(history_table, reading), reading.about("history", history_table.source):
             with_times = not keeping and bool(model.clock(settings))
             log = open_log(
                 history_table, sites, _capacity(sites, parameters), reading, keeping or Keeping(), with_times

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike
 
 from irplab.core.errors import InputError, in_file, raise_faults, unknown
 from irplab.core.inputs import Document, StrPath, check_values
@@ -17,6 +18,7 @@ from irplab.io.columns.scales import other_time_unit
 from irplab.io.columns.titles import split_title, time_units
 from irplab.io.history.moments import without_moments
 from irplab.io.history.screening_findings import known_days, screen
+from irplab.io.history.several_files import stacked
 from irplab.io.options import HISTORY_OPTIONS, READING_OPTIONS, SCREENING, SITES_OPTIONS, ReadOptions, not_about_reading
 from irplab.io.reading import Inputs, Reading
 from irplab.io.sources import from_document, open_source
@@ -50,13 +52,13 @@ def load(
     def special(text: str, name: str, reading: Reading) -> Inputs | None:
         return model.read_benchmark(text, name, reading) or read_vrplib(text, name, reading)
 
-    inputs = open_source(source, model.name, list(model.tables), reading, special, tables.values())
+    inputs = open_source(source, model.name, list(model.tables), reading, special, _each(tables.values()))
     offered = {p.name: inputs.offered[p.name] for p in model.parameters if p.name in inputs.offered}
     place = str(source) if isinstance(source, str) else inputs.sites.source
     reading, from_source = _from_file(model, offered | inputs.parameters, place, reading)
     inputs = dataclasses.replace(
         inputs,
-        tables=inputs.tables | {name: open_table(table, name, reading) for name, table in tables.items()},
+        tables=inputs.tables | _opened(tables, reading),
         unasked=inputs.unasked - tables.keys(),
         parameters=from_source | parameters,
         own_data=inputs.own_data and own_data,
@@ -70,6 +72,20 @@ def load(
         if time_units(title, split_title(title)[1]) - {parameter.per_hour}:
             reading.warn("other-unit", f"{place}: {other_time_unit(title, parameter.per_hour)}")
     return _with_functions(build(model, inputs, reading), functions)
+
+
+def _opened(tables: Document, reading: Reading) -> dict[str, Table]:
+    """A history may be a list of files, of which the later ones extend the first."""
+    return {
+        name: stacked([open_table(each, name, reading) for each in (_each([table]) if name == "history" else [table])])
+        for name, table in tables.items()
+    }
+
+
+def _each(sources: Iterable[object]) -> Iterator[object]:
+    for source in sources:
+        is_list = isinstance(source, list | tuple) and source and isinstance(source[0], str | PathLike)
+        yield from source if is_list else [source]  # type: ignore[misc]
 
 
 def restore(model: Model, document: Document, source: str) -> Problem:
@@ -132,7 +148,7 @@ def _changed(problem: Problem, changes: Mapping[str, object]) -> Problem:
         old = without_moments(old, screen(known_days(problem.history, keeping), old, Reading()))
     kept = {name: labelled(name, old.names, table.tolist()) for name, table in problem.tables.items()}
     kept |= {name: as_table(records.source, records) for name, records in problem.records.items()}
-    new = {name: open_table(table, name, reading) for name, table in tables.items()}
+    new = _opened(tables, reading)
     sites = open_table(changes["sites"], "sites", reading) if "sites" in changes else _as_table(old)
     inherited = frozenset(kept.keys() - new)
     inputs = Inputs(

@@ -27,7 +27,7 @@ def busiest_day_map(result: Result) -> Figure:
     if not by_day:
         axes.set_title("No vehicle drives")
         return figure
-    day = max(by_day, key=lambda day: sum(len(route.path) - 2 for route in by_day[day]))
+    day = max(by_day, key=lambda day: sum(len(route.quantities) for route in by_day[day]))
     legs = {leg for other in by_day.keys() - {day} for route in by_day[other] for leg in pairwise(route.path)}
     faint = [line_along(problem, points, leg) for leg in legs] if len(legs) <= MOST_FAINT else []
     if faint:

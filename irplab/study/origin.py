@@ -5,7 +5,7 @@ from pathlib import Path
 
 from irplab.version import __version__
 
-_NO_EFFECT = ("cli", "teach")  # on a result
+_NO_EFFECT = ("app", "cli", "teach")  # on a result
 
 
 def _digest() -> str:

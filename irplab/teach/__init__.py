@@ -33,7 +33,7 @@ _FOR_NOTEBOOKS = {
     "own_instance": ".project:own_instance",
     "rank": ".project:rank",
     "pulp_solver": ".solvers:pulp_solver",
-    "WhatIf": ".what_if:WhatIf",
+    "WhatIf": "irplab.app.page:WhatIf",
     "DayPicker": ".widgets:DayPicker",
     "Explorer": ".widgets:Explorer",
     "choice": ".widgets:choice",

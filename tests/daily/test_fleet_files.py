@@ -8,12 +8,13 @@ import pytest
 from daily_cases import METHODS, route, solve
 
 import irplab
+from irplab.app.edited import applied
+from irplab.app.edits import Edits
 from irplab.models.daily.demand import forecast
 from irplab.models.daily.methods.clients import make_clients
 from irplab.models.daily.methods.estimates import Corrections, estimate_costs
 from irplab.models.daily.policy import this_morning
 from irplab.report.geojson import routes_geojson
-from irplab.teach.page.edits import Edits
 
 THREE = "name,lat,lon,capacity,stock,mean,std\nDepot,52,5,,,,\nAlder,52.1,5,600,0,100,10\nBirch,52,5.15,600,0,100,10\n"
 SITES = """name,role,x,y,allowed,label,address,closed_days
@@ -228,11 +229,11 @@ def test_an_address_may_be_all_that_names_the_sites():
 
 def test_what_if_a_depot_opens_or_closes():
     data = irplab.load("daily", frame(THREE), vehicle_capacity=2000, periods=1)
-    opened = Edits().adding(depot=True).typing(1, lat="52.09", lon="5").applied_to(data, {})
+    opened = applied(data, Edits().adding({"lat": "52.09", "lon": "5"}, depot=True), {})
     assert solve(opened).cost < solve(data).cost
-    for closed in (two_depots(skip="South"), Edits().closing("South", True).applied_to(two_depots(), {})):
+    for closed in (two_depots(skip="South"), applied(two_depots(), Edits().closing("South", True), {})):
         assert [each.name for each in closed.vehicle_types] == ["lorry", "small van"] and closed.sites.depots == 1
-    typed = Edits().typing("A1", allowed="lorry", label="Ash").applied_to(two_depots(), {})
+    typed = applied(two_depots(), Edits().typing("A1", {"allowed": "lorry", "label": "Ash"}), {})
     assert typed.sites.labels[2] == "Ash" and [by_site[2] for by_site in typed.allowed.values()] == [True, False, False]
 
 

@@ -17,6 +17,7 @@ from irplab.core.names import Cell, label, loose_key, name_key
 from irplab.core.sites import Sites
 from irplab.core.text import listing
 from irplab.io.columns.history import Cells, site_finder
+from irplab.io.history.several_files import overruled
 from irplab.io.history.stamps import in_local_time
 from irplab.io.history.use import in_time_order
 from irplab.io.reading import Reading
@@ -115,6 +116,8 @@ def read_log(cells: Cells, sites: Sites, reading: Reading, with_times: bool, apa
     unnamed, known = cells.site.where(lambda cell: cell == ""), records["site"] >= 0
     filled = ~blank if is_wide else ~(blank & unnamed)  # a blank in a grid is like a day without a row
     kept = filled & known
+    if table.parts:
+        kept[kept & ~blank] = ~overruled(table, records[kept & ~blank], _minutes(cells)[kept & ~blank], reading)
     if not apart or reading.options.product is not None:
         kept = kept & _of_product(cells, kept, reading)
     _check(cells, records, (kept & ((records["day"] == 0) | (np.isnan(records["quantity"]) & ~blank))), causes, sites)

@@ -7,7 +7,7 @@ from typing import Any
 
 from irplab.core.errors import InputError
 from irplab.core.inputs import StrPath
-from irplab.io.files import read_bytes
+from irplab.io.files import FileInMemory, read_bytes
 from irplab.io.reading import Reading
 from irplab.io.tables.decoding import decode
 from irplab.io.tables.delimited import read_delimited
@@ -40,11 +40,15 @@ def open_file(path: StrPath, reading: Reading, special: Format | None = None) ->
     FILE#SHEET is one sheet of a workbook.
     """
     file, _, sheet = str(path).rpartition("#")
-    if is_file(file) and not is_file(str(path)) and isinstance(sheets := open_file(file, reading), Sheets):
+    names_sheet = not isinstance(path, FileInMemory) and is_file(file) and not is_file(str(path))
+    if names_sheet and isinstance(sheets := open_file(file, reading), Sheets):
         return pick_table(sheets, sheet, file, sheet)
     data, source = read_bytes(path), Path(path).name
     if is_workbook(data):
-        return Sheets(read_workbook(data, source))
+        only = path.sheets if isinstance(path, FileInMemory) else ()
+        return Sheets(
+            {title: table for title, table in read_workbook(data, source).items() if title in only or not only}
+        )
     text = decode(data, source, reading)
     if special is not None and (content := special(text, source, reading)) is not None:
         return content

@@ -76,6 +76,7 @@ class Table:
     ours: bool = False  # irplab made it from a checked problem, so nothing in it is to be guessed
     findings: tuple[Diagnostic, ...] = ()  # to be told if the table is used
     as_written: Rows | None = None  # its rows, where the setting `cells` has changed some
+    parts: tuple[tuple[str, int], ...] = ()  # if it is of several files: each, with what is added to its rows' numbers
 
     @classmethod
     def of(cls, source: str, rows: Iterable[Sequence[Cell]], first: int = 1, **details: Any) -> Table:

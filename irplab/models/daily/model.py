@@ -15,6 +15,7 @@ from irplab.core.history import Keeping
 from irplab.core.inputs import Document
 from irplab.core.method import ACTUAL, Method
 from irplab.core.model import Model, Verdict
+from irplab.core.morning import Morning
 from irplab.core.problem import UNSAVED_FUNCTION
 from irplab.core.records import Records
 from irplab.core.result import Result
@@ -142,6 +143,12 @@ class Daily(Model[DailyProblem]):
         spread = np.sqrt(by_site((week.std**2).mean(axis=1)))
         figures = {"demand": by_site(week.mean.mean(axis=1)), "std": spread}
         return figures | {"capacity": by_site(tanks.capacity), "stock": by_site(tanks.stock)}
+
+    def morning(self, problem: DailyProblem) -> Morning:
+        tanks = problem.tanks
+        stocks = {tanks.keys[tank]: float(tanks.stock[tank]) for tank in np.flatnonzero(~tanks.orders_only)}
+        from_history = frozenset(tanks.keys[tank] for tank in np.flatnonzero(~np.isnan(tanks.read)))
+        return Morning(problem.start if problem.has_dates else None, stocks, from_history)
 
     def generate(self, customers: int, seed: int, options: Document) -> tuple[pd.DataFrame, Document]:
         return generate.random_problem(customers, seed, **options)

@@ -1,7 +1,5 @@
 """A result on the map: its routes, a site's stock over time, and its service."""
 
-import math
-
 import numpy as np
 
 from irplab.core.maps import MapRoute, Service, StockCurve, share_met
@@ -11,12 +9,15 @@ from irplab.models.swap.problem import HOURS, SwapProblem
 
 
 def map_routes(result: Result) -> list[MapRoute]:
-    """A move takes a tank to a station, and the station's old one to a source."""
+    """A move is two routes: a tank goes to a station, and the one that stood there goes on to a source."""
     problem = result.problem_as(SwapProblem)
-    return [
-        MapRoute(f"Day {day + 1}", f"Tank {problem.tanks[tank].name}", [source, station, return_to], [math.nan])
-        for day, tank, source, station, return_to in sorted(Replay(problem, result.plan).moves)
-    ]
+    replay, routes = Replay(problem, result.plan), []
+    for move, (old_tank, brought, _) in sorted(replay.swapped.items()):
+        day, hour = f"Day {move.day + 1}", f"{problem.swap_hour[move.source, move.station]:02}:00"
+        new, old = (f"Tank {problem.tanks[tank].name}" for tank in (move.tank, old_tank))
+        routes.append(MapRoute(day, new, [move.source, move.station], [brought], [hour]))
+        routes.append(MapRoute(day, old, [move.station, move.return_to], []))
+    return routes
 
 
 def stock_curves(result: Result, site: int) -> list[StockCurve]:

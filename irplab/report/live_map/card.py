@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from irplab.core.maps import MapRoute, StockCurve, site_totals
+from irplab.core.maps import StockCurve, site_totals
 from irplab.core.result import Result
 from irplab.core.text import amount, html_text, money
 from irplab.report.figures import BLUE, GREY
-from irplab.report.live_map.shapes import Place
+from irplab.report.live_map.shapes import Place, Trip
 
 _WIDTH, _HEIGHT, _LEFT, _FOOT = 250, 105, 42, 26  # of the chart, in pixels
 
 
-def site_card(place: Place, result: Result | None, routes: Sequence[MapRoute]) -> str:
+def site_card(place: Place, result: Result | None, routes: Sequence[Trip]) -> str:
     name = place.name
     parts = [f"<b>{html_text(name)}</b>", *(f"<div>{html_text(t)}</div>" for t in (place.label, place.address) if t)]
     if result is not None and name in result.problem.sites.index:
@@ -29,13 +29,13 @@ def site_card(place: Place, result: Result | None, routes: Sequence[MapRoute]) -
     return f'<div class="irplab-card">{"".join(parts)}</div>'
 
 
-def _visits(routes: Sequence[MapRoute], site: int) -> Iterator[str]:
+def _visits(routes: Sequence[Trip], site: int) -> Iterator[str]:
     for route in routes:
-        for place in (place for place, stop in enumerate(route.path[1:-1]) if stop == site):
+        for place in (place for place, stop in enumerate(route.stops) if stop == site):
             when = f" {route.arrivals[place]}" if route.arrivals else ""
             stop = f", stop {place + 1}" if len(route.path) > 3 else ""
             brought = "" if math.isnan(route.quantities[place]) else f": quantity {amount(route.quantities[place])}"
-            yield f"{route.day}{when}, {route.vehicle}{stop}{brought}"
+            yield f"{route.day}{when}, {route.name}{stop}{brought}"
 
 
 def _chart(curve: StockCurve) -> str:

@@ -17,11 +17,11 @@ _CROWDED = 0.3  # the share of names without room, at which the others wait for 
 _SHORTEST_LEG = 36  # pixels, for an arrow
 
 
-def names_html(at: np.ndarray, names: Sequence[str], numbers: dict[int, int]) -> str:
+def names_html(at: np.ndarray, names: Sequence[str], numbers: dict[int, str]) -> str:
     """`numbers` has the place of some sites in their route. Where there is no room for a name, only that is shown."""
     texts = [name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…" for name in names]
     sizes = [(6.3 * sum(1 + (east_asian_width(letter) == "W") for letter in text) + 4, 14.0) for text in texts]
-    boxes = list(place_labels(at, sizes, gap=9))
+    boxes = list(place_labels(at, sizes, gap=12 if any(len(number) > 2 for number in numbers.values()) else 9))
     if boxes.count(None) > _CROWDED * len(boxes):  # nobody could tell whose name is whose. The depot comes first
         boxes = boxes[:1]
     parts = [

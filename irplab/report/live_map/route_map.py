@@ -11,7 +11,7 @@ import numpy as np
 from ipyleaflet import DivIcon, GeoJSON, Map, Marker, WidgetControl
 
 from irplab.core.inputs import Document
-from irplab.core.maps import MapRoute, site_totals
+from irplab.core.maps import site_totals
 from irplab.core.problem import Problem
 from irplab.core.result import Result
 from irplab.core.text import html_text
@@ -20,14 +20,14 @@ from irplab.report.geojson import collection
 from irplab.report.live_map.card import site_card
 from irplab.report.live_map.ground import Ground, pixels, view_of
 from irplab.report.live_map.overlay import arrows_html, names_html, scale_html
-from irplab.report.live_map.shapes import MANY_SITES, Leg, Place, Way, lines, marks, stop_numbers
+from irplab.report.live_map.shapes import MANY_SITES, Leg, Place, Trip, Way, as_trips, lines, marks, stop_numbers
 from irplab.report.live_map.tiles import CREDIT, Tiles
 from irplab.report.positions import line_along, positions
 from irplab.report.stills import WithStill
 
 ALL_DAYS, ALL_VEHICLES = "All days", "All vehicles"
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
-_MOST_IN_KEY = 4  # vehicles
+_MOST_IN_KEY = 3  # vehicles
 
 
 def places_of(problem: Problem) -> list[Place]:
@@ -46,19 +46,19 @@ class RouteMap(WithStill):
         self._tiles, self._size, self._ground = tiles, size, Ground(True)
         self._places: Sequence[Place] = ()
         self._result: Result | None = None
-        self._routes: list[MapRoute] = []
+        self._routes: list[Trip] = []
         self._shared_legs: set[Leg] = set()  # with another plan
         self._picked: int | None = None
-        self._numbers: dict[str, int] = {}  # by name, a site's place in its route
+        self._numbers: dict[str, str] = {}  # by name, a site's place in its route
         self.on_pick: Callable[[int], None] = lambda place: None
         self.on_drag: Callable[[int, float, float], None] | None = None
+        self.on_click: Callable[[float, float], None] | None = None  # beside all sites
         self.leaflet: Any = None
-        self.day, self.vehicle = (widgets.Dropdown(layout={"width": "12.5em", "flex": "none"}) for _ in range(2))
+        self.day, self.vehicle = (widgets.Dropdown(layout={"width": "11.5em", "flex": "none"}) for _ in range(2))
         self._key, self._hint, self._credit = (widgets.HTML().add_class("irplab-fine") for _ in range(3))
         self._frame, self._quiet = widgets.Box(), False
-        self._foot = widgets.HBox(
-            [self._hint, tiles.view], layout={"justify_content": "space-between", "flex_flow": "row wrap"}
-        )
+        self._foot = widgets.VBox([self._hint.add_class("irplab-hint")])
+        self._about = widgets.HBox([tiles.view, self._credit], layout={"flex_flow": "row wrap"})
         head = widgets.HBox([self.day, self.vehicle, self._key], layout={"height": "32px", "overflow": "hidden"})
         style = widgets.HTML(_STYLE, layout={"display": "none"})
         self.view = widgets.VBox([style, head, self._frame, self._foot]).add_class("irplab-map")
@@ -83,18 +83,20 @@ class RouteMap(WithStill):
             self._start(problem)
         self._draw()
 
-    def show_routes(self, result: Result | None, beside: Result | None = None) -> None:
-        self._result, self._routes = result, [] if result is None else result.problem.model.map_routes(result)
+    def show_routes(self, result: Result | None, beside: Result | None = None, draw: bool = True) -> None:
+        """Without `draw`, they appear with the next `show_sites`."""
+        self._result = result
+        self._routes = [] if result is None else as_trips(result.problem.model.map_routes(result))
         self._shared_legs = set() if result is None or beside is None else _legs_of(beside, result.problem)
         self._quiet = True
         _offer(self.day, ALL_DAYS, [route.day for route in self._routes])
-        _offer(
-            self.vehicle, ALL_VEHICLES, sorted({r.vehicle for r in self._routes}, key=lambda name: (len(name), name))
-        )
+        in_order = sorted(self._routes, key=lambda r: (len(r.vehicle), r.vehicle, r.number))
+        _offer(self.vehicle, ALL_VEHICLES, [name for r in in_order for name in (r.vehicle, r.name)])
         if self.day.value == ALL_DAYS and self._routes and stop_numbers(self._routes) is None:
             self.day.value = self._routes[0].day  # the days differ, so only one at a time can show its order
         self._quiet = False
-        self._draw()
+        if draw:
+            self._draw()
 
     def pick(self, place: int | None) -> None:
         """Show its card and, if sites may be dragged, put the handle on it."""
@@ -120,7 +122,7 @@ class RouteMap(WithStill):
         known = np.array([place[1:3] for place in self._places if np.isfinite(place[1:3]).all()])
         self._ground, self._picked = Ground.under(known, "lat" in problem.sites.columns), None
         centre, zoom = view_of(self._ground.lon_lat(known), self._size)
-        self._shapes = GeoJSON(data=collection([]), point_style={"radius": 7})
+        self._shapes = GeoJSON(data=collection([]), point_style={"radius": 7, "bubblingMouseEvents": False})
         self._pin = Marker(location=centre, draggable=False, keyboard=False, icon=_icon("", 0))
         self._handle = Marker(icon=_icon('<div class="irplab-handle"></div>', 26), visible=False, z_index_offset=1000)
         self._card, self._scale, close = (
@@ -142,12 +144,13 @@ class RouteMap(WithStill):
         self.leaflet.add(WidgetControl(widget=self._card_box, position="topright"))
         self.leaflet.add(WidgetControl(widget=self._scale, position="bottomleft", transparent_bg=True))
         self.leaflet.observe(self._write, "zoom")
+        self.leaflet.on_interaction(self._touched)
         self._shapes.on_click(self._clicked)
         self._shapes.on_hover(lambda properties, **_: self._say(self._places[properties["place"]].name))
         self._handle.observe(self._dragged, "location")
         close.on_click(lambda _: self.pick(None))
         self._background = None
-        self._foot.children = [self._hint, self._credit, self._tiles.view] if self._ground.on_globe else [self._hint]
+        self._foot.children = [self._hint, self._about] if self._ground.on_globe else [self._hint]
         self._tiles.suggest(problem.own_data)
         self._lay_tiles()
         self._frame.children = [self.leaflet]
@@ -169,14 +172,13 @@ class RouteMap(WithStill):
     def _way(self, problem: Problem) -> Way:
         return partial(line_along, problem, self._ground.lon_lat(positions(problem)))
 
-    def _in_view(self) -> list[MapRoute]:
+    def _in_view(self) -> list[Trip]:
         day, vehicle = self.day.value, self.vehicle.value
-        return [r for r in self._routes if day in (ALL_DAYS, r.day) and vehicle in (ALL_VEHICLES, r.vehicle)]
+        return [r for r in self._routes if day in (ALL_DAYS, r.day) and vehicle in (ALL_VEHICLES, r.vehicle, r.name)]
 
     def _shades(self) -> dict[str, str]:
-        return {
-            name: colour(number) for number, name in enumerate(n for n in self.vehicle.options if n != ALL_VEHICLES)
-        }
+        vehicles = {route.vehicle for route in self._routes}
+        return {name: colour(number) for number, name in enumerate(n for n in self.vehicle.options if n in vehicles)}
 
     def _draw(self, _change: object = None) -> None:
         if self._quiet or self.leaflet is None:
@@ -202,9 +204,9 @@ class RouteMap(WithStill):
             self._key.value = "No vehicle drives."
         depots = "The depots are" if sum(place.depot for place in self._places) > 1 else "The depot is"
         shading = ", and expensive sites orange" if costs else ""
-        self._say(
-            f"{depots} black{shading}. Click a site for its stock" + (", or to drag it." if self.on_drag else ".")
-        )
+        trips = " Stop 2.1 is the first of trip 2." if any(route.number for route in routes) else ""
+        hint = f"{depots} black{shading}.{trips} Click a site for its stock{', or to drag it' if self.on_drag else ''}."
+        self._say("Click where the depot is." if self.on_click else hint)
         self._write()
         self.pick(self._picked)
 
@@ -235,6 +237,10 @@ class RouteMap(WithStill):
     def _clicked(self, properties: Document, **_: object) -> None:
         self.pick(properties["place"])
         self.on_pick(properties["place"])
+
+    def _touched(self, type: str, coordinates: Sequence[float], **_: object) -> None:
+        if type == "click" and self.on_click is not None:
+            self.on_click(*self._ground.own(*coordinates[::-1]))
 
     def _dragged(self, change: Any) -> None:
         if not self._quiet and self.on_drag is not None and self._picked is not None:

@@ -1,0 +1,39 @@
+"""The uploaded files, each with a dropdown for what it holds."""
+
+from datetime import date
+
+import ipywidgets as widgets
+
+from irplab.app.receiving import assign, kinds_for, remove_file
+from irplab.app.state import UNKNOWN, UNUSED, File
+from irplab.app.views.forms import button, set_children, set_class, small
+from irplab.app.views.screen import Act, Drawn, Screen
+
+
+class Files:
+    def __init__(self, act: Act) -> None:
+        self._act, self._drawn = act, Drawn()
+        self.view = widgets.VBox(layout={"flex": "none", "max_height": "16em", "overflow": "auto"})
+
+    def draw(self, screen: Screen) -> None:
+        files, model = screen.state.entries.data.files, screen.model.name
+        if self._drawn.is_new(files, model):
+            set_children(self.view, [self._line(file, model) for file in files])
+
+    def _line(self, file: File, model: str) -> widgets.Widget:
+        name = widgets.Label(file.name, layout={"min_width": "13em", "flex": "none"})
+        remove = button("Remove", lambda: self._act(remove_file, file))
+        remove.disabled = file.holds == "sites"
+        parts = [name, holds_dropdown(file, model, self._act), remove, small(file.why_unused)]
+        return widgets.HBox(parts, layout={"align_items": "center", "flex": "none"}).add_class("irplab-file")
+
+
+def holds_dropdown(file: File, model: str, act: Act) -> widgets.Widget:
+    options = [*((f"holds the {kind}", kind) for kind in kinds_for(model)), ("is not used", UNUSED)]
+    if file.holds not in dict(options).values():
+        said = "(say what it holds)" if file.holds == UNKNOWN else f"{file.holds}: not in this model"
+        options.insert(0, (said, file.holds))
+    dropdown = widgets.Dropdown(options=options, value=file.holds, layout={"width": "15em", "flex": "none"})
+    dropdown.observe(lambda change: act(assign, file, change["new"], date.today()), "value")
+    set_class(dropdown, "irplab-wrong", file.holds == UNKNOWN)
+    return dropdown.add_class("irplab-holds")
