@@ -1,4 +1,4 @@
-"""The what-if page with 500 sites, in Chromium: `python benchmarks/page.py`."""
+"""The what-if page in Chromium, with each example and with 500 sites: `python benchmarks/page.py`."""
 
 import statistics
 import sys
@@ -12,11 +12,13 @@ import psutil
 from measure import table
 
 import irplab
+from irplab.io.datasets import datasets
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from served import app_server, browser_page
 
 SITES, REPEATS = 500, 5
+HAS_COST = "document.querySelector('.irplab-tiles')"
 OVERLAY = "document.querySelector('.irplab-top .irplab-overlay')"
 
 
@@ -42,13 +44,33 @@ def peak_megabytes(server: psutil.Process) -> float:
 
 def pick_model(page: Any, name: str) -> None:
     page.locator(".irplab-model select").select_option(index=irplab.models.NAMES.index(name))
-    time.sleep(2)
-    page.get_by_role("link", name="workbook").wait_for()
+
+
+def first_plans(page: Any, address: str) -> Iterator[list[Any]]:
+    """Time each example from its choice until a cost is on the screen, in a kernel that has not seen it yet."""
+    started = time.perf_counter()
+    page.goto(address)
+    page.wait_for_function(HAS_COST)
+    yield ["bakery, from asking for the page", f"{time.perf_counter() - started:.1f}"]
+    for model in irplab.models.NAMES:
+        first = irplab.models.get_model(model).example
+        names = dict.fromkeys([first, *(name for name, each in datasets().items() if each.model == model)])
+        for name in names:
+            page.evaluate("document.querySelectorAll('.irplab-tiles').forEach(each => each.className = '')")
+            started = time.perf_counter()
+            pick_model(page, model) if name == first else page.locator(".irplab-data select").select_option(label=name)
+            page.wait_for_function(HAS_COST)
+            page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+            if name != "bakery":
+                yield [name, f"{time.perf_counter() - started:.1f}"]
+            time.sleep(3)  # as a reader would, who moves on while the search goes on
 
 
 def redraws(page: Any, folder: Path) -> Iterator[list[Any]]:
     irplab.generate("classic", SITES, seed=1).sites.to_frame().to_csv(folder / "sites.csv", index=False)
     pick_model(page, "classic")
+    page.locator(".irplab-periods input").wait_for()
+    time.sleep(2)
     page.locator(".irplab-vehicles input").fill("8")
     page.locator(".irplab-periods input").fill("8")
     with page.expect_file_chooser() as chooser:
@@ -71,9 +93,8 @@ def redraws(page: Any, folder: Path) -> Iterator[list[Any]]:
 
 if __name__ == "__main__":
     with TemporaryDirectory() as away, app_server(Path(away)) as (address, server), browser_page(768, 1366) as page:
-        page.goto(address)
-        for name in irplab.models.NAMES:  # so that the kernel holds them all
-            pick_model(page, name)
+        time.sleep(45)  # in which the server finds that all is compiled
+        table("first-plans", ["Example", "Seconds"], first_plans(page, address))
         table("page", ["Redraw", "Median s", "Slowest s"], redraws(page, Path(away)))
         print(f"Peak memory: {peak_megabytes(psutil.Process(server.pid)):.0f} MB")
         page.screenshot(path=Path(__file__).parents[1] / "build" / "page-500.png")
