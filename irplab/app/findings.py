@@ -19,10 +19,15 @@ def findings(state: State, found: Found) -> list[Diagnostic]:
         told += [Diagnostic.warning("idle-cell", f"{site}: {text}") for (site, _), text in found.idle.items()]
         if not state.entries.is_plain_example:
             shown = state.shown if state.shown and state.is_current(state.shown) else None
-            told += [each for each in shown.result.diagnostics if each.code == "plan"] if shown else []
             told += [*problem.diagnostics, *(shown.result.diagnostics if shown else ())]
     by_words = {each.worded("page"): each for each in told if each.severity != "note"}
-    return sorted(by_words.values(), key=lambda each: (each.severity != "error", not asks_for_depot(each)))
+    return sorted(by_words.values(), key=_urgency)
+
+
+def _urgency(finding: Diagnostic) -> tuple[bool, ...]:
+    """Only the first few are in view. Those of the code "plan" name the customers who are left dry."""
+    first = (finding.severity == "error", asks_for_depot(finding), finding.code == "old-stock", finding.code == "plan")
+    return tuple(not each for each in first)
 
 
 def asks_for_depot(finding: Diagnostic) -> bool:
@@ -33,7 +38,8 @@ def asks_for_depot(finding: Diagnostic) -> bool:
 def _unknown_files(state: State) -> Iterator[Diagnostic]:
     for file in state.entries.data.holding(UNKNOWN):
         why = file.why_unused or "Nothing shows what it holds."
-        yield Diagnostic.warning("unknown-file", f"{file.name} is not used. {why}", source=file.name)
+        text = f"Not used: {why}" if why.startswith(file.name) else f"Not used: {file.name}. {why}"
+        yield Diagnostic.warning("unknown-file", text, source=file.name)
 
 
 def _old_stocks(state: State, problem: Problem) -> Iterator[Diagnostic]:

@@ -47,7 +47,9 @@ def _receive_data(state: State, parts: Sequence[FileInMemory], today: date, hold
     said = list[str]()
     for file in sorted(files, key=lambda file: (file.holds != "sites", max(_look(entries, file).dates, default=today))):
         entries = _with_file(entries, file, said, extends=not holds)
-    return _moved_on(state, entries, said, {file.holds for file in files}, today)
+    listed = [file for file in entries.data.files if any(file.upload == new.upload for new in files)]
+    said += [f"{file.name} is not used: see the warnings." for file in listed if not file.is_used]
+    return _moved_on(state, entries, said, {file.holds for file in listed}, today)
 
 
 def assign(state: State, file: File, holds: str, today: date) -> State:

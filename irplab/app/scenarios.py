@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 from itertools import count
 from uuid import uuid4
 
@@ -28,7 +29,7 @@ def keep(state: State, new: Scenario) -> State:
         new = _better(old, new)
         state = _with(state, new)
     else:
-        name = new.name or (_named_after_changes(group[0].result, new.result) if group else _first_name(new))
+        name = new.name or (_named_after_changes(group[0], new) if group else _first_name(new))
         new = replace(new, name=_unique(name, group))
         state = replace(state, scenarios=(*state.scenarios, new))
     other_is_current = state.shown is not None and state.is_current(state.shown) and not state.is_current(new)
@@ -123,7 +124,9 @@ def _first_name(scenario: Scenario) -> str:
     return f"{network}, {day}" if day and scenario.entries.is_own else network
 
 
-def _named_after_changes(baseline: Result, result: Result) -> str:
+@lru_cache(maxsize=2)  # each state that Undo can go back to asks for it
+def _named_after_changes(first: Scenario, scenario: Scenario) -> str:
+    baseline, result = first.result, scenario.result
     old, new = baseline.problem.parameters, result.problem.parameters
     changes = [f"{name.replace('_', ' ')} {shown(new[name])}" for name in new if new[name] != old[name]]
     changes += filter(None, [site_changes(baseline.problem, result.problem)])

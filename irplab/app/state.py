@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from irplab.app.edits import Edits
@@ -125,7 +126,7 @@ class Scenario:
     is_pinned: bool = False  # as its group's baseline
     is_draft: bool = False  # an example's first plan, from a short search
 
-    @property
+    @cached_property
     def group(self) -> Group:
         morning = self.result.problem.model.morning(self.result.problem)
         return Group(self.entries.model, self.entries.data.network, morning.day if morning else None)

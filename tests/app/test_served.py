@@ -356,7 +356,7 @@ def test_errors_are_explained_and_wipe_nothing(page, tmp_path):
     says(page, "Raise vehicle_capacity")
     (bad := tmp_path / "holiday.xlsx").write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(range(256)))
     upload(page, bad)
-    page.locator(".irplab-finding", has_text="holiday.xlsx is not used").wait_for()
+    page.locator(".irplab-finding", has_text="Not used: holiday.xlsx").wait_for()
     assert capacity.input_value() == "10"
     page.get_by_role("button", name="Forget uploads").click()
     capacity.fill("450")

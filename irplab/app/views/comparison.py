@@ -51,7 +51,9 @@ class Comparison:
     def _lines(self, state: State) -> list[widgets.Widget]:
         """Return the scenarios that are compared, and then all others, the latest first."""
         lines = []
-        for group in dict.fromkeys(each.group for each in [*state.compared, *reversed(state.scenarios)]):
+        for group in dict.fromkeys(
+            each.group for each in [*state.compared, *reversed(state.scenarios)] if not each.is_draft
+        ):
             own = state.in_group(group)
             lines.append(self._heading(group, own))
             lines += [self._line(each, each is own[0], each is state.shown) for each in own]

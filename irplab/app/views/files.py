@@ -22,13 +22,12 @@ class Files:
 
     def _line(self, file: File, model: str) -> widgets.Widget:
         name = widgets.Label(file.name, layout={"min_width": "13em", "flex": "none"})
-        remove = button("Remove", lambda: self._act(remove_file, file))
-        remove.disabled = file.holds == "sites"
-        parts = [name, holds_dropdown(file, model, self._act), remove, small(file.why_unused)]
+        parts = [name, *file_controls(file, model, self._act), small(file.why_unused)]
         return widgets.HBox(parts, layout={"align_items": "center", "flex": "none"}).add_class("irplab-file")
 
 
-def holds_dropdown(file: File, model: str, act: Act) -> widgets.Widget:
+def file_controls(file: File, model: str, act: Act) -> list[widgets.Widget]:
+    """Return a dropdown for what a file holds, and a button that removes it."""
     options = [*((f"holds the {kind}", kind) for kind in kinds_for(model)), ("is not used", UNUSED)]
     if file.holds not in dict(options).values():
         said = "(say what it holds)" if file.holds == UNKNOWN else f"{file.holds}: not in this model"
@@ -36,4 +35,6 @@ def holds_dropdown(file: File, model: str, act: Act) -> widgets.Widget:
     dropdown = widgets.Dropdown(options=options, value=file.holds, layout={"width": "15em", "flex": "none"})
     dropdown.observe(lambda change: act(assign, file, change["new"], date.today()), "value")
     set_class(dropdown, "irplab-wrong", file.holds == UNKNOWN)
-    return dropdown.add_class("irplab-holds")
+    remove = button("Remove", lambda: act(remove_file, file))
+    remove.disabled = file.holds == "sites"
+    return [dropdown.add_class("irplab-holds"), remove]

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 from irplab.app import actions
 from irplab.app.findings import asks_for_depot
 from irplab.app.state import File
-from irplab.app.views.files import holds_dropdown
+from irplab.app.views.files import file_controls
 from irplab.app.views.forms import button, output, set_children, set_visible, small
 from irplab.app.views.screen import Act, Drawn, Screen
 from irplab.core.diagnostics import Diagnostic, Remedy
@@ -36,7 +36,7 @@ class Findings:
         if asks_for_depot(finding):
             parts.insert(0, output("<b>Where is the depot? Click its place on the map.</b>"))
         if finding.code == "unknown-file":
-            parts.append(holds_dropdown(files[str(finding.source)], model, self._act))
+            parts.append(widgets.HBox(file_controls(files[str(finding.source)], model, self._act)))
         parts += [self._remedy(each) for each in finding.remedies]
         return (
             widgets.VBox(parts).add_class("irplab-finding").add_class(f"irplab-{finding.severity}") if parts else None

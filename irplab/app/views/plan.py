@@ -53,7 +53,7 @@ def _by_site(result: Result) -> str:
     shown = table.assign(fill_rate=table["fill_rate"].fillna(1).map(percent), cost=table["cost"].map(money))
     shown["cost of a unit delivered"] = table["cost"] / table["delivered"].where(table["delivered"] > 0)
     unit = result.problem.model.cost_unit_of_result(result)
-    said = f"What each customer costs {unit}, the most expensive first."
+    said = f"The cost of each customer, {unit}. The most expensive come first."
     said += f" The workbook has all {len(table):,}." if len(table) > _MOST_ROWS else ""
     shares = "A route's cost is shared among its stops in proportion to the distance of a direct trip to each."
     html = html_table(shown.head(_MOST_ROWS).rename(columns=lambda name: name.replace("_", " ")))
