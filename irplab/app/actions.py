@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
+from irplab.app.days import day_of, on_the_new_day, set_day, with_new_stock
 from irplab.app.edits import Edits, Key, VehiclesOn, is_stock
-from irplab.app.reading import read
 from irplab.app.state import Entries, Settings, State, updated
 from irplab.core.diagnostics import Remedy
 from irplab.core.inputs import shown
@@ -39,7 +39,7 @@ def pick_own(state: State) -> State:
 def forget_uploads(state: State) -> State:
     """Go back to the example. The scenarios keep their own files."""
     state = state.entering(replace(Entries.of_example(state.entries.model), settings=state.entries.settings))
-    return replace(state, aside=tuple(each for each in state.aside if not each.data.files))
+    return replace(state, aside=tuple(each for each in state.aside if not each.data.files), left_behind=None)
 
 
 def start_afresh(state: State) -> State:
@@ -50,7 +50,9 @@ def start_afresh(state: State) -> State:
 
 
 def set_parameter(state: State, name: str, text: str) -> State:
-    return state.entering(state.entries.with_parameters({name: text or None}))
+    return (
+        set_day(state, text) if name == "today" else state.entering(state.entries.with_parameters({name: text or None}))
+    )
 
 
 def set_meanings(state: State, texts: Mapping[str, str | None]) -> State:
@@ -90,15 +92,16 @@ def ask(state: State, changes: Mapping[str, str]) -> State:
 # Edits.
 
 
-def _edited(state: State, edits: Edits) -> State:
-    return state.entering(state.entries.with_data(edits=edits))
+def _edited(state: State, edits: Edits, notice: str = "") -> State:
+    return state.entering(state.entries.with_data(edits=edits), notice)
 
 
 def type_cells(state: State, key: Key, texts: Mapping[str, str], today: date) -> State:
     """Type over some cells of one site. A stock that is cleared is the data's again."""
     cleared = {(key, column) for column, text in texts.items() if is_stock(column) and not text.strip()}
     state = _edited(state, state.entries.data.edits.typing(key, texts).without_cells(lambda *cell: cell in cleared))
-    return with_new_stocks(state, today) if any(map(is_stock, texts)) and not cleared else state
+    stocks = [column for column in texts if is_stock(column) and (key, column) not in cleared]
+    return with_new_stock(state, key, stocks, today) if stocks else state
 
 
 def close_site(state: State, key: Key, closed: bool) -> State:
@@ -114,9 +117,14 @@ def undo_site_edits(state: State) -> State:
     return _edited(state, Edits(orders=edits.orders, vehicles=edits.vehicles))
 
 
-def add_order(state: State, order: Mapping[str, str]) -> State:
+def add_order(state: State, order: Mapping[str, str], today: date) -> State:
+    """Add an order. One without a date is for the day to plan."""
+    state = state.saying("")
+    if "date" not in order:
+        state = on_the_new_day(state, today)
+        order = {**order, **({"date": str(day)} if (day := day_of(state.entries)) else {"period": "1"})}
     edits = state.entries.data.edits
-    return _edited(state, replace(edits, orders=(*edits.orders, order)))
+    return _edited(state, replace(edits, orders=(*edits.orders, order)), state.notice.text)
 
 
 def remove_order(state: State, place: int) -> State:
@@ -124,30 +132,10 @@ def remove_order(state: State, place: int) -> State:
     return _edited(state, replace(edits, orders=edits.orders[:place] + edits.orders[place + 1 :]))
 
 
-def set_vehicles(state: State, which: VehiclesOn, text: str) -> State:
-    """Say how many vehicles of a type can drive on one date. On any other, the fleet is as usual."""
-    edits = state.entries.data.edits
+def set_vehicles(state: State, which: VehiclesOn, text: str, today: date) -> State:
+    """Say how many vehicles of a type can drive on the day to plan. On any other, the fleet is as usual."""
+    moved = on_the_new_day(state := state.saying(""), today) if text else state
+    which = which if moved is state else (str(today), *which[1:])
+    edits = moved.entries.data.edits
     vehicles = {key: count for key, count in {**edits.vehicles, which: text}.items() if count}
-    return _edited(state, replace(edits, vehicles=vehicles))
-
-
-# The date.
-
-
-def with_new_stocks(state: State, today: date) -> State:
-    """The first stocks of a new day are that morning's, so the plan moves on to it."""
-    entries, is_new_day = state.entries, state.stocks_entered is not None and state.stocks_entered < today
-    if not entries.is_own:
-        return state
-    state = replace(state, stocks_entered=today)
-    data = read(entries).data if is_new_day else None
-    morning = data.model.morning(data) if data and not data.replay_start else None
-    if morning is None or (morning.day or date.min) >= today:
-        return state
-    said = f"New stocks on a new day: the plan is now for {day_in_words(today)}."
-    return state.entering(entries.with_parameters({"today": today.isoformat()}), f"{state.notice.text} {said}".strip())
-
-
-def day_in_words(day: date) -> str:
-    """Return a date as plans and messages write it, as in Mon 2026-03-02."""
-    return f"{day.ctime()[:3]} {day}"
+    return _edited(moved, replace(edits, vehicles=vehicles), moved.notice.text if text else "")

@@ -21,12 +21,12 @@ POSITION = ("x", "y", "lat", "lon")
 
 
 def editable_columns(data: Problem) -> list[str]:
-    """Return those that it has, this morning's stocks, `mean` for a new site, and `allowed` beside a fleet."""
+    """Return those that it has, this morning's stocks, the demand of a new site, and `allowed` beside a fleet."""
     texts = [*data.sites.texts, *(["allowed"] if "allowed" in data.model.texts and "fleet" in data.records else [])]
-    has_mean = any(column.name == "mean" for column in data.model.columns)
+    demand = [column.name for column in data.model.columns if column.name in ("mean", "std")]
     stocks = [column for _, column in stocks_in_force(data)]
     own = ["name", *data.sites.described(0), *data.sites.columns]
-    return list(dict.fromkeys([*own, *stocks, *(["mean"] if has_mean else []), *texts]))
+    return list(dict.fromkeys([*own, *stocks, *demand, *texts]))
 
 
 def stocks_in_force(data: Problem) -> dict[Cell, float]:
@@ -98,7 +98,8 @@ def _stock_rows(
                 continue
             # A blank in the table of tanks stays one, so that the stock is still known to be an estimate.
             is_given = row.pop(STOCK_IN_PERCENT, None) is not None or table == "stocks"
-            stock = typed or (morning.stocks.get(tank) if is_given else row.get("stock"))
+            untyped = morning.stocks.get(tank) if is_given else row.get("stock")
+            stock = untyped if typed is None else typed
             found.append((number, row | {"site": site["name"], "product": product, "stock": stock}))
     return found
 

@@ -35,6 +35,10 @@ class Edits:
         """Return them with `texts`, by column, in one site's row."""
         return replace(self, cells={**self.cells, **{(key, column): text for column, text in texts.items()}})
 
+    def over(self, cells: Mapping[Cell, str]) -> "Edits":
+        """Return them with further `cells`, where nothing else is typed."""
+        return replace(self, cells={**cells, **self.cells})
+
     def without_cells(self, is_dropped: Callable[[Key, str], bool]) -> "Edits":
         return replace(self, cells={cell: text for cell, text in self.cells.items() if not is_dropped(*cell)})
 

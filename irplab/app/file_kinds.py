@@ -1,7 +1,7 @@
 """A guess at what an uploaded file holds. The page shows it, and the planner can correct it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -20,7 +20,7 @@ from irplab.io.files import FileInMemory
 from irplab.io.history.several_files import header_row
 from irplab.io.reading import Inputs, Reading
 from irplab.io.tables.dates import read_dates, says_date
-from irplab.io.tables.numbers import is_text
+from irplab.io.tables.numbers import is_number, is_text
 from irplab.io.tables.opening import open_file
 from irplab.io.tables.sheets import Sheets
 from irplab.io.tables.table import Table
@@ -39,7 +39,8 @@ class Glance(NamedTuple):
     fault: str = ""  # if it cannot be opened
     titles: tuple[Cell, ...] = ()
     names: frozenset[str] = frozenset()  # its cells that may be sites' names
-    dates: frozenset[date] = frozenset()
+    dates: Mapping[bool, frozenset[date]] = {}  # of a history, by whether the day comes first, if it can
+    figures: int | None = None  # a hash of its other cells, unless so few differ that two days may agree
     model: str | None = None  # of a saved problem
 
 
@@ -112,18 +113,23 @@ def _named(name: str, tables: Collection[str]) -> list[str]:
 def _of_table(table: Table, named: list[str]) -> Glance:
     titles = tuple(table.rows[header_row(table)])
     kind = _kind(table, titles, named)
-    return Glance(kind, "", titles, _names(table), _dates(table) if kind == "history" else frozenset())
+    if not _has_dates(table):
+        return Glance(kind, "", titles, _names(table))
+    dated = {cell for cell in set(table.rows.cells) if says_date(cell)}
+    others = tuple(cell for cell in table.rows.cells if cell not in dated)
+    figures = hash(others) if sum(map(is_number, set(others))) > 3 else None
+    return Glance(kind, "", titles, _names(table), _dates(dated), figures)
 
 
 def _kind(table: Table, titles: tuple[Cell, ...], named: list[str]) -> str:
     if _has_title(table, "lat", "x"):
         return "sites"
     words, has_dates = {word for title in titles[:50] for word in concepts(label(title))}, _has_dates(table)
-    is_log = has_dates and len(_dates(table)) > 1
+    is_log = has_dates and len({cell for row in table.top(5000) for cell in row if says_date(cell)}) > 1
     # A file called tanks or stocks may as well be a log of their levels.
     if named := [name for name in named if not (name in ("stocks", "tanks") and is_log)]:
         return named[0]
-    if has_dates:
+    if has_dates and (is_log or not _has_title(table, "stock")):  # a list of stocks may say when it was counted
         return "orders" if words & {"order", "ordered"} and not words & {"demand", "delivered"} else "history"
     if _has_pairs(table):
         return "distances"
@@ -154,13 +160,14 @@ def _names(table: Table) -> frozenset[str]:
     rows = table.top(5000)[header_row(table) + 1 :]
     cells = {cell for row in rows for cell in row if isinstance(cell, str)}
     texts = {cell for cell in cells if is_text(cell) and role_of(cell) is None}
-    return frozenset(map(loose_key, texts | {row[0] for row in rows if role_of(row[0]) is None}))
+    firsts = {row[0] for row in rows if role_of(row[0]) is None}
+    return frozenset(loose_key(cell) for cell in texts | firsts if not says_date(cell))
 
 
-def _dates(table: Table) -> frozenset[date]:
-    """Return all that it has. Where day and month cannot be told apart, the day is taken to come first."""
-    cells = [cell for cell in set(table.rows.cells) if says_date(cell)]
-    for reading in (Reading(), Reading().with_settings({"day_first": True})):
-        with suppress(InputError):
-            return frozenset(filter(None, read_dates(cells, table.source, reading).values()))
-    return frozenset()
+def _dates(cells: Collection[Cell]) -> dict[bool, frozenset[date]]:
+    """Return them for each order of day and month that all of them allow."""
+    found = {}
+    for day_first in (True, False):
+        days = read_dates(cells, "", Reading().with_settings({"day_first": day_first})).values()
+        found[day_first] = frozenset(filter(None, days)) if all(days) else frozenset()
+    return {day_first: days for day_first, days in found.items() if days}

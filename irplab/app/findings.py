@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from irplab.app.actions import day_in_words
+from irplab.app.days import day_in_words
 from irplab.app.morning import usual_vehicles
 from irplab.app.reading import Found
 from irplab.app.state import UNKNOWN, State
@@ -13,7 +13,7 @@ from irplab.core.text import listing
 
 def findings(state: State, found: Found) -> list[Diagnostic]:
     """Return the errors and then the warnings: on the files, on the problem, and on its plan if that is current."""
-    told = [*_unknown_files(state), *found.errors]
+    told = [*_opened_scenario(state), *_unknown_files(state), *found.errors]
     if (problem := found.problem) is not None:
         told += [*_old_stocks(state, problem), *_orders_of_closed_sites(state, found), *_other_fleet(state, found)]
         told += [Diagnostic.warning("idle-cell", f"{site}: {text}") for (site, _), text in found.idle.items()]
@@ -26,7 +26,8 @@ def findings(state: State, found: Found) -> list[Diagnostic]:
 
 def _urgency(finding: Diagnostic) -> tuple[bool, ...]:
     """Only the first few are in view. Those of the code "plan" name the customers who are left dry."""
-    first = (finding.severity == "error", asks_for_depot(finding), finding.code == "old-stock", finding.code == "plan")
+    codes = ("left-behind", "unknown-file", "old-stock", "plan")
+    first = (finding.severity == "error", asks_for_depot(finding), *(finding.code == code for code in codes))
     return tuple(not each for each in first)
 
 
@@ -42,19 +43,21 @@ def _unknown_files(state: State) -> Iterator[Diagnostic]:
         yield Diagnostic.warning("unknown-file", text, source=file.name)
 
 
+def _opened_scenario(state: State) -> Iterator[Diagnostic]:
+    if state.left_behind is not None:
+        text = "What you have opened has its own files and edits. What you had entered before is set aside."
+        yield Diagnostic.warning("left-behind", text)
+
+
 def _old_stocks(state: State, problem: Problem) -> Iterator[Diagnostic]:
     """New sales move the date on, but tell nothing of the stocks."""
-    morning = problem.model.morning(problem)
-    if morning is None or morning.day is None or problem.replay_start:
-        return
-    earlier = {day: each for each in state.of_network if (day := each.group.day) and day < morning.day}
-    earlier = {day: each for day, each in earlier.items() if not each.result.problem.replay_start}
-    if not earlier or (then := problem.model.morning(earlier[max(earlier)].result.problem)) is None:
+    morning, old = problem.model.morning(problem), state.old_stocks
+    if not (morning and morning.day and old and old.network == state.entries.data.network and old.day < morning.day):
         return
     given = [tank for tank in morning.stocks if tank not in morning.from_history]
-    if same := [tank for tank in given if morning.stocks[tank] == then.stocks.get(tank)]:
+    if same := [tank for tank in given if morning.stocks[tank] == old.stocks.get(tank)]:
         whose = "All stocks are" if len(same) == len(morning.stocks) else f"The stocks of {_names(same)} are"
-        text = f"{whose} still those of {day_in_words(max(earlier))}. Upload this morning's, or type them under Sites."
+        text = f"{whose} still those of {day_in_words(old.day)}. Upload this morning's, or type them under Sites."
         yield Diagnostic.warning("old-stock", text, column="stock", sites=tuple(site for site, _ in same))
 
 

@@ -65,4 +65,6 @@ class KeptWork:
 
 def _has_work(state: State) -> bool:
     entered = any(each != Entries.of_example(each.model, each.data.example) for each in (*state.aside, state.entries))
-    return bool(entered or state.curve or state.replay or not all(map(is_only_looked_at, state.scenarios)))
+    return bool(
+        entered or state.left_behind or state.curve or state.replay or not all(map(is_only_looked_at, state.scenarios))
+    )

@@ -4,20 +4,23 @@ import shlex
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
-from irplab.app.edited import Marks, applied, cells_at_fault, renamings_refused, without_effect
-from irplab.app.edits import Edits
+from irplab.app.edited import Marks, applied, cells_at_fault, renamings_refused, stocks_in_force, without_effect
+from irplab.app.edits import Edits, stock_column
 from irplab.app.file_kinds import settings_sheets
 from irplab.app.state import RANDOM, Entries, Settings
 from irplab.core.diagnostics import Diagnostic
 from irplab.core.errors import InputError
-from irplab.core.inputs import Document
+from irplab.core.inputs import Document, shown
 from irplab.core.problem import Problem
+from irplab.io.columns.records import read_records
+from irplab.io.columns.stocks import open_stocks
 from irplab.io.files import FileInMemory, json_bytes
 from irplab.io.options import FILE_OPTIONS, HISTORY_OPTIONS
 from irplab.io.reading import Placing, Reading
 from irplab.models import get_model, loading, problems
 
 _NO_OTHER_TABLES = "If another table needs rows for a new site, add them in its file, and upload that."
+_FROM_THE_LIST = "That is so in your list of stocks. You can type the right one under Sites."
 _IN_EVERY_MODEL = ("name", "role", "x", "y", "lat", "lon")
 
 
@@ -31,6 +34,7 @@ class Found:
     errors: tuple[Diagnostic, ...] = ()
     wrong: Marks = field(default_factory=dict)
     idle: Marks = field(default_factory=dict)  # cells whose new figure the model does not use
+    listed: Marks = field(default_factory=dict)  # the stocks of a list that has gaps, which then count as if typed
     customers_only: Problem | None = None  # where the depot is lacking, with a made-up one, to draw the others
 
 
@@ -43,17 +47,43 @@ def read(entries: Entries) -> Found:
 def _read(entries: Entries) -> Found:
     edits, unedited = entries.data.edits, entries.with_data(edits=Edits())
     found = _load(unedited)
+    if found.errors and (without_list := _without_list_of_stocks(unedited, found)):
+        found = without_list
+        edits = edits.over(found.listed)
     if (data := found.data) is None:
         return _as_far_as_possible(unedited, found)
     if refused := renamings_refused(data, edits):
-        return Found(found.placings, data, None, InputError(*refused.values()).diagnostics, refused)
+        return replace(found, errors=InputError(*refused.values()).diagnostics, wrong=refused)
     try:
         problem = applied(data, edits, _to_read_again(entries, data))
     except InputError as error:
         wrong = cells_at_fault(error.diagnostics, data, edits)
         hint = [_NO_OTHER_TABLES] if edits.added and (data.records or data.tables) and not wrong else []
-        return Found(found.placings, data, None, InputError(*error.diagnostics, *hint).diagnostics, wrong)
-    return Found(found.placings, data, problem, idle=without_effect(data, edits, problem))
+        hint += [_FROM_THE_LIST] if wrong.keys() & found.listed.keys() - entries.data.edits.cells.keys() else []
+        return replace(found, errors=InputError(*error.diagnostics, *hint).diagnostics, wrong=wrong)
+    return replace(found, problem=problem, idle=without_effect(data, edits, problem))
+
+
+def _without_list_of_stocks(entries: Entries, found: Found) -> Found | None:
+    """A list that lacks a site, or overfills one, is read as cells, so that the planner can mend it in the table."""
+    lists = entries.data.holding("stocks")
+    if not lists or any(each.code not in ("missing-site", "above-capacity") for each in found.errors):
+        return None
+    rest = entries.with_data(files=tuple(file for file in entries.data.files if file not in lists))
+    if (data := _load(rest).data) is None:
+        return None
+    reading = Reading().with_settings(meanings_in_use(entries))
+    table = open_stocks(lists[0].upload, data.sites, reading)
+    records = read_records(table, "stocks", data.model.layouts["stocks"], data.sites, reading)
+    if "stock" not in records.columns:  # they are in percent
+        return None
+    tanks = [cell for cell in stocks_in_force(data) if data.sites.index[str(cell[0])] >= data.sites.depots]
+    cells, column_of = dict.fromkeys(tanks, ""), {(site, column.casefold()): column for site, column in tanks}
+    for row in (row for row in records if row["stock"] is not None):
+        own = [column for site, column in tanks if site == row["site"]]
+        column = own[0] if len(own) == 1 else column_of.get((row["site"], stock_column(row.get("product")).casefold()))
+        cells |= {(row["site"], column): shown(row["stock"])} if column else {}
+    return Found(found.placings, data, listed=cells)
 
 
 def _as_far_as_possible(entries: Entries, found: Found) -> Found:

@@ -16,7 +16,7 @@ from typing import Any
 
 from irplab.app.edits import Edits
 from irplab.app.scenarios import new_scenario
-from irplab.app.state import Curve, Data, Entries, File, Point, Questions, Replay, Scenario, Settings, State
+from irplab.app.state import Curve, Data, Entries, File, OldStocks, Point, Questions, Replay, Scenario, Settings, State
 from irplab.core.errors import InputError
 from irplab.core.inputs import Document, StrPath
 from irplab.core.problem import FORMAT
@@ -46,6 +46,11 @@ def work_bytes(state: State) -> bytes:
         "questions": state.questions._asdict(),
         "stocks_entered": state.stocks_entered and state.stocks_entered.isoformat(),
     }
+    if old := state.old_stocks:
+        stocks = [[*tank, stock] for tank, stock in old.stocks.items()]
+        work["old_stocks"] = {"network": old.network, "day": old.day.isoformat(), "stocks": stocks}
+    if state.left_behind:
+        work["left_behind"] = _entries(state.left_behind, contents)
     if curve := state.curve:
         points = [point._asdict() | {"outcomes": [each._asdict() for each in point.outcomes]} for point in curve.points]
         work["curve"] = vars(curve) | {"entries": _entries(curve.entries, contents), "points": points}
@@ -122,6 +127,11 @@ def _state(work: Document, saved: list[Any], source: str) -> State:
         Questions(**_typed(work["questions"])),
         stocks_entered=work["stocks_entered"] and date.fromisoformat(work["stocks_entered"]),
     )
+    if old := work.get("old_stocks"):
+        stocks = {(site, product): float(stock) for site, product, stock in old["stocks"]}
+        state = replace(state, old_stocks=OldStocks(old["network"], date.fromisoformat(old["day"]), stocks))
+    if left := work.get("left_behind"):
+        state = replace(state, left_behind=_read_entries(left, contents))
     if curve := work.get("curve"):
         points = [Point(float(p["value"]), _outcomes(p["outcomes"]), str(p["refusal"])) for p in curve["points"]]
         entries = _read_entries(curve["entries"], contents)

@@ -66,9 +66,22 @@ def open_scenario(state: State, key: str) -> State:
     """Bring back its files, settings and edits, to work on from there."""
     if (scenario := state.scenario(key)) is None:
         return state
-    is_kept = state.entries.is_plain_example or any(map(state.is_current, state.scenarios))
-    said = "" if is_kept else "What you had entered was never solved. Undo brings it back."
-    return replace(state.entering(scenario.entries, said), shown_key=key)
+    now, shown_day = state.entries, state.shown and state.shown.group.day
+    is_later = bool(shown_day and scenario.group.day and shown_day > scenario.group.day)
+    is_at_risk = _is_unsolved(state) or (is_later and now.is_own)
+    left = state.left_behind or (now if is_at_risk else None)
+    left = None if left and left.in_use() == scenario.entries else left
+    return replace(state.entering(scenario.entries), shown_key=key, left_behind=left)
+
+
+def go_back(state: State) -> State:
+    """Return to the entries that were there before a scenario was opened."""
+    return stay(state.entering(state.left_behind or state.entries))
+
+
+def stay(state: State) -> State:
+    """Work on from the scenario that was opened."""
+    return replace(state, left_behind=None)
 
 
 def pin(state: State, key: str | None) -> State:
@@ -102,7 +115,13 @@ def open_work(state: State, saved: State) -> State:
             name = _unique(each.name, saved.in_group(each.group))
             kept = replace(each, key=uuid4().hex if twin else each.key, name=name, is_pinned=False)
             saved = replace(saved, scenarios=(*saved.scenarios, kept))
-    return saved
+    is_at_risk = _is_unsolved(state) and state.entries.in_use() != saved.entries.in_use()
+    return replace(saved.entering(saved.entries), left_behind=state.entries if is_at_risk else saved.left_behind)
+
+
+def _is_unsolved(state: State) -> bool:
+    """Return whether there are files or edits that no scenario holds."""
+    return not state.entries.is_plain_example and not any(map(state.is_current, state.scenarios))
 
 
 def is_only_looked_at(scenario: Scenario) -> bool:

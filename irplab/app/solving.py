@@ -137,6 +137,8 @@ def curves(entries: Entries, name: str, typed: str, stop: StopButton, progress: 
     values = sorted({declared(problem, name).check(word) for word in words if word})
     if not 2 <= len(values) <= MOST_VALUES:
         raise InputError(f"Give 2 to {MOST_VALUES} values, with spaces between them, as in: 1 2 3")
+    # How many vehicles can drive today would overrule each value of that parameter.
+    usual = entries.with_data(edits=replace(entries.data.edits, vehicles={})) if name == "vehicles" else entries
     solved, refused = dict[float, Scenario](), dict[float, str]()
 
     def so_far() -> Curve:
@@ -146,7 +148,7 @@ def curves(entries: Entries, name: str, typed: str, stop: StopButton, progress: 
 
     for number, value in enumerate(values, 1):
         try:
-            varied = problem_of(entries.with_parameters({name: shown(value)}))
+            varied = problem_of(usual.with_parameters({name: shown(value)}))
             solved[value] = new_scenario(
                 entries, solve(varied, entries.settings, progress, f"{number} of {len(values)}")
             )

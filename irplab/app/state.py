@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from irplab.app.edits import Edits
+from irplab.core.history import Key
 from irplab.core.result import Result
 from irplab.io.files import FileInMemory
 from irplab.models import get_model
@@ -166,6 +167,14 @@ class Replay:
     pair: tuple[Scenario, Scenario]  # as it was or by a rule of thumb, and with the chosen method
 
 
+class OldStocks(NamedTuple):
+    """The stocks of a day that the plan has moved on from, as far as nobody has entered newer ones."""
+
+    network: str
+    day: date
+    stocks: Mapping[Key, float]
+
+
 class Notice(NamedTuple):
     """What the last action has to say."""
 
@@ -183,6 +192,8 @@ class State:
     curve: Curve | None = None
     replay: Replay | None = None
     stocks_entered: date | None = None  # the day on which the planner last brought stocks, by the computer's clock
+    old_stocks: OldStocks | None = None
+    left_behind: Entries | None = None  # by opening a scenario, if they are of a later day or were never solved
     notice: Notice = field(default_factory=Notice)
 
     def scenario(self, key: str | None) -> Scenario | None:

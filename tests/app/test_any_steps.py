@@ -1,5 +1,6 @@
 """Random sequences of actions, with what must hold after each, whatever came before."""
 
+import os
 from datetime import timedelta
 from functools import cache
 
@@ -34,7 +35,16 @@ def some_plan():
 def looks(state):
     """All that the planner would miss."""
     listed = [(each.name, each.entries, each.result.cost, each.result.problem) for each in state.scenarios]
-    return state.entries, state.aside, state.shown_key, listed, [each.key for each in state.compared], state.questions
+    return (
+        state.entries,
+        state.aside,
+        state.shown_key,
+        listed,
+        [each.key for each in state.compared],
+        state.questions,
+        state.old_stocks,
+        state.left_behind,
+    )
 
 
 class Planner(RuleBasedStateMachine):
@@ -86,7 +96,7 @@ class Planner(RuleBasedStateMachine):
 
     @rule(site=st.sampled_from(["Roden", "Farm Aa"]))
     def order(self, site):
-        self.do(actions.add_order, {"site": site, "date": str(self.today), "quantity": "9"})
+        self.do(actions.add_order, {"site": site, "quantity": "9"}, self.today)
 
     @rule(pair=st.sampled_from([("vehicles", "1"), ("vehicles", "x"), ("vehicles", ""), ("today", "2026-12-28")]))
     def set_parameter(self, pair):
@@ -107,7 +117,9 @@ class Planner(RuleBasedStateMachine):
         self.do(actions.pick_example, "bakery")
         assert self.store.state.entries.data == fresh().entries.data
 
-    @rule(action=st.sampled_from([actions.pick_own, actions.undo_site_edits, actions.forget_uploads]))
+    @rule(
+        action=st.sampled_from([actions.pick_own, actions.undo_site_edits, actions.forget_uploads, scenarios.go_back])
+    )
     def press(self, action):
         self.do(action)
 
@@ -137,7 +149,9 @@ class Planner(RuleBasedStateMachine):
     def open_next_morning(self):
         self.today += timedelta(1)
         self.do(receive, [FileInMemory("w.json", work_bytes(self.saved))], self.today)
-        assert (self.store.state.entries, self.store.state.shown_key) == (self.saved.entries, self.saved.shown_key)
+        assert self.store.state.entries == self.saved.entries
+        if self.saved.shown and self.saved.is_current(self.saved.shown):
+            assert self.store.state.shown_key == self.saved.shown_key
 
     @rule(back=st.booleans())
     def undo(self, back):
@@ -164,4 +178,8 @@ class Planner(RuleBasedStateMachine):
 
 
 TestPlanner = Planner.TestCase
-TestPlanner.settings = settings(max_examples=40, stateful_step_count=20, suppress_health_check=list(HealthCheck))
+TestPlanner.settings = settings(
+    max_examples=40 * int(os.environ.get("IRPLAB_THOROUGH", 1)),
+    stateful_step_count=20,
+    suppress_health_check=list(HealthCheck),
+)

@@ -6,7 +6,9 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from helpers import ROOT
 from page_steps import (
     FRIDAY,
     PAGE,
@@ -28,7 +30,7 @@ from page_steps import (
 )
 
 import irplab
-from irplab.app import actions, scenarios, solving
+from irplab.app import actions, days, scenarios, solving
 from irplab.app.edited import site_rows
 from irplab.app.file_kinds import glance
 from irplab.app.findings import asks_for_depot
@@ -96,10 +98,18 @@ def test_just_the_stocks_move_the_date_and_a_history_that_catches_up_frees_it():
     assert problem(state).start == date(2026, 12, 26) and problem(state).today is None
 
 
-def test_new_sales_beside_old_stocks_are_pointed_out(thursday):
-    state = upload(thursday, "sales_yesterday.csv", today=FRIDAY)
+def test_new_sales_beside_old_stocks_are_pointed_out():
+    state = upload(shops(), "sales_yesterday.csv", today=FRIDAY)
     assert told(state)["old-stock"].text.startswith("All stocks are still those of Thu 2026-12-24")
     assert "old-stock" not in told(upload(state, "stocks.csv", today=FRIDAY))
+    assert "old-stock" in told(reopened(state)) and "old-stock" not in told(days.confirm_stocks(state, FRIDAY))
+    assert "Roden" not in told(type_stock(state, "Roden", "60", FRIDAY))["old-stock"].sites
+
+
+def test_stocks_of_today_beside_an_older_history_are_not_old():
+    state = replace(shops(), stocks_entered=FRIDAY)
+    assert "old-stock" not in told(actions.set_parameter(state, "today", str(FRIDAY)))
+    assert "old-stock" in told(actions.set_parameter(state, "today", "2026-12-26"))
 
 
 # Stocks.
@@ -149,7 +159,75 @@ def test_each_product_has_its_own_stock_to_type():
     assert read(wrong.entries).wrong.keys() == {(site, f"stock of {product}")}
 
 
+def merchants_tanks():
+    files = [FileInMemory(path.name, path.read_bytes()) for path in sorted(ROOT.glob("datasets/liechtenstein*.csv"))]
+    return upload(fresh(), *files), pd.read_csv(ROOT / "datasets/liechtenstein.tanks.csv")
+
+
+def test_new_stocks_in_a_table_of_tanks_win_and_move_the_date():
+    state, rows = merchants_tanks()
+    state = upload(state, written("st.csv", rows[["site", "product"]].assign(stock=500).to_csv(index=False)))
+    state = upload(state, written("liechtenstein.tanks.csv", rows.assign(stock=600).to_csv(index=False)), today=FRIDAY)
+    assert set(stocks(state).values()) == {600} and problem(state).start == FRIDAY
+
+
+@pytest.mark.parametrize("row", ["", "Vries,", "Vries,9999"])
+def test_a_gap_in_a_list_of_stocks_can_be_filled_in_the_table(row):
+    state = upload(shops(), written("stocks.csv", (PAGE / "stocks.csv").read_text().replace("Vries,400", row)))
+    assert read(state.entries).wrong.keys() == {("Vries", "stock")}
+    whole = stocks(upload(shops(), "stocks.csv"))
+    assert stocks(type_stock(state, "Vries", "3")) == whole | {"Vries": 3}
+    assert stocks(actions.close_site(state, "Vries", True)).items() < whole.items()
+
+
+def test_a_gap_among_several_products_is_not_filled_from_older_stocks():
+    state, rows = merchants_tanks()
+    state = upload(state, written("st.csv", rows[["site", "product"]][:-1].assign(stock=500).to_csv(index=False)))
+    assert (rows["site"].iloc[-1], f"stock of {rows['product'].iloc[-1]}") in read(state.entries).wrong
+
+
+def test_a_list_of_stocks_may_say_when_it_was_counted():
+    counted = pd.read_csv(PAGE / "stocks.csv").assign(Date="2026-12-24").to_csv(index=False)
+    assert NEXT_MORNING.items() <= stocks(upload(shops(), written("counted.csv", counted))).items()
+
+
+def test_a_typed_stock_outlasts_older_readings_and_those_of_other_sites():
+    state = upload(type_stock(tanks(), "Farm Aa", "2900", FRIDAY), "levels_longer.csv", today=FRIDAY)
+    assert (problem(state).start, stocks(state)["Farm Aa"]) == (FRIDAY, 2900)
+    reading = written("one.csv", "Reading Time,Customer,Level (l)\n2026-12-25 06:00,Farm Bos,77\n")
+    assert {"Farm Aa": 2900, "Farm Bos": 77}.items() <= stocks(upload(state, reading, today=FRIDAY)).items()
+
+
 # The history.
+
+
+def test_delivery_notes_extend_a_history_of_deliveries_whatever_their_name():
+    files = [FileInMemory(path.name, path.read_bytes()) for path in sorted(ROOT.glob("datasets/merchant*.csv"))]
+    state = actions.set_meanings(upload(fresh(), *files), {"history_kind": "deliveries"})
+    notes = pd.read_csv(ROOT / "datasets/merchant.history.csv").tail(1).assign(date="2027-01-02")
+    assert problem(upload(state, written("deliveries.csv", notes.to_csv(index=False)))).start == date(2027, 1, 3)
+
+
+@pytest.mark.parametrize("wrong", ["2026-12-25", "2027-01-30"])
+def test_an_export_whose_date_is_corrected_counts_once(wrong):
+    mistyped = written("export.csv", (PAGE / "sales_yesterday.csv").read_text().replace("2026-12-24", wrong))
+    state = upload(shops(), mistyped)
+    assert "after today" in state.notice.text
+    state = upload(state, file("sales_yesterday.csv", "export.csv"))
+    assert problem(state).history == problem(upload(shops(), "sales_longer.csv")).history
+
+
+def test_two_exports_of_one_name_for_different_sites_both_count():
+    rows = pd.read_csv(PAGE / "sales_yesterday.csv")
+    state = upload(
+        upload(shops(), written("y.csv", rows[:5].to_csv(index=False))), written("y.csv", rows[5:].to_csv(index=False))
+    )
+    assert problem(state).history == problem(upload(shops(), "sales_longer.csv")).history
+
+
+def test_a_short_file_has_the_month_first_if_the_history_has():
+    state = upload(fresh(), "shops.csv", written("s.csv", "date,site,sold\n12/31/2026,Roden,4\n01/02/2027,Roden,5\n"))
+    assert "runs to 2027-01-03." in upload(state, written("t.csv", "date,site,sold\n01/03/2027,Roden,4\n")).notice.text
 
 
 @pytest.mark.parametrize("reopen", [reopened, lambda state: upload(fresh(), results_only(state))])
@@ -276,7 +354,7 @@ def test_a_lacking_depot_is_the_first_question(role):
 
 
 def test_an_order_is_delivered_or_said_not_to_be():
-    state = actions.add_order(shops(), {"site": "Beilen", "date": str(THURSDAY), "quantity": "80"})
+    state = actions.add_order(shops(), {"site": "Beilen", "date": str(THURSDAY), "quantity": "80"}, THURSDAY)
     assert "Beilen" in served(solved(state)) - served(solved(shops()))
     assert told(actions.close_site(state, "Beilen", True))["order-left-out"].sites == ("Beilen",)
 
@@ -284,10 +362,23 @@ def test_an_order_is_delivered_or_said_not_to_be():
 def test_a_vehicle_is_away_for_one_date_only():
     state = upload(shops(), "trucks.csv")
     _, truck = usual_vehicles(problem(state))
-    state = actions.set_vehicles(state, truck, "0")
+    state = actions.set_vehicles(state, truck, "0", THURSDAY)
     assert {route["type"] for route in solved(state).shown.result.details["today"]["routes"]} == {"van"}
     assert "other-fleet" in told(state)
     assert [each.available for each in problem(upload(state, "sales_yesterday.csv")).vehicle_types] == [1, 1]
+
+
+def test_a_sick_call_and_an_order_before_the_mornings_upload_are_for_that_morning():
+    state = actions.set_vehicles(shops(), (str(THURSDAY), "", ""), "1", FRIDAY)
+    state = actions.add_order(state, {"site": "Beilen", "quantity": "80"}, FRIDAY)
+    now = problem(upload(state, "sales_yesterday.csv", "stocks.csv", today=FRIDAY))
+    assert (now.start, now.vehicles, [order.first for order in now.orders]) == (FRIDAY, 1, [1])
+
+
+def test_a_curve_over_the_vehicles_is_not_overruled_by_a_sick_call():
+    state = actions.set_vehicles(shops(), (str(THURSDAY), "", ""), "0", THURSDAY)
+    curve = next(solving.curves(state.entries, "vehicles", "1 2", StopButton(), lambda *_: None))
+    assert curve.points[0].outcomes[0].service > 0.9
 
 
 def test_a_replay_starts_from_the_readings_of_its_own_first_day():
@@ -313,6 +404,15 @@ def test_an_example_that_is_picked_again_is_plain():
     state = solved(actions.type_cells(plain, site, {"mean": "1"}, THURSDAY))
     state = actions.pick_example(scenarios.open_scenario(state, state.shown_key), "fuel-10")
     assert state.entries == plain.entries and state.shown is state.compared[0] is plain.shown
+
+
+def test_a_look_at_an_earlier_day_loses_no_later_one(thursday):
+    friday = actions.close_site(solved(upload(thursday, "sales_yesterday.csv", today=FRIDAY)), "Norg", True)
+    state = reopened(scenarios.open_scenario(friday, thursday.shown_key))
+    assert problem(state).start == THURSDAY and "left-behind" in told(state)
+    assert scenarios.go_back(state).entries == friday.entries
+    more = written("more.csv", (PAGE / "sales_yesterday.csv").read_text().replace("12-24", "12-25"))
+    assert upload(state, more).entries == upload(friday, more).entries
 
 
 def test_a_solve_that_ends_takes_the_place_of_one_that_was_stopped():

@@ -38,7 +38,8 @@ def _settings(baseline: Result, result: Result) -> pd.DataFrame:
     old, new = (
         {"sites": r.problem.sites.source, "method": r.method} | r.problem.parameters for r in (baseline, result)
     )
-    rows = [(in_words(name), shown(old[name]), shown(new[name])) for name in new if old[name] != new[name]]
+    same = {"sites"} if baseline.problem.sites.names == result.problem.sites.names else set()  # whatever their file
+    rows = [(in_words(n), shown(old[n]), shown(new[n])) for n in new if old[n] != new[n] and n not in same]
     before, after = (r.problem.to_dict() for r in (baseline, result))
     rows += [(f"the {key}' cells", "", "changed") for key in ("sites", "tables") if before[key] != after[key]]
     return pd.DataFrame(rows, columns=["", "baseline", "now"])

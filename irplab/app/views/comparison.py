@@ -3,7 +3,7 @@
 import ipywidgets as widgets
 
 from irplab.app import scenarios
-from irplab.app.actions import day_in_words
+from irplab.app.days import day_in_words
 from irplab.app.state import Group, Scenario, State
 from irplab.app.views.changes import describe_changes
 from irplab.app.views.figures import side_by_side

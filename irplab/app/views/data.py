@@ -51,5 +51,9 @@ class DataPanel:
             self.review.value = problem._repr_html_() if problem else ""
         lacks = " It lacks your edits. For those, download the result and name that file in place of all others."
         said = f"The same in a terminal:{lacks if entries.data.edits else ''}"
+        names = [file.name for file in entries.data.holding("history")]
+        said += " Some of the history's files have the same name, so give each its own." * (
+            len(set(names)) < len(names)
+        )
         self.command.value = f"<p>{said}</p><pre>{html_text(command(entries))}</pre>"
         self.template.value = template_link(entries.model)

@@ -5,6 +5,7 @@ from datetime import date
 import ipywidgets as widgets
 
 from irplab.app import actions
+from irplab.app.days import day_in_words
 from irplab.app.views.forms import Form, button, output, set_class, set_visible
 from irplab.app.views.screen import Act, Screen
 from irplab.core.text import counted
@@ -27,12 +28,12 @@ class DayPanel:
         self._line.children, box.layout.width = [self._title, box], "7.5em"
         morning = problem.model.morning(problem) if problem else None
         day, is_replay = morning.day if morning else None, bool(problem and problem.replay_start)
-        when = actions.day_in_words(day) if day else "today"
+        when = day_in_words(day) if day else "an unknown date"
         self._title.value = f"<b>{'Replay from' if is_replay else 'Plan for'} {when}</b>"
         is_other = day not in (None, screen.today) and not is_replay
         self._note.value = _how_far(day, screen.today, entries.is_own) if day and not is_replay else ""
         set_class(self.view, "irplab-other-day", is_other and entries.is_own)
-        self._to_today.tooltip = actions.day_in_words(screen.today)
+        self._to_today.tooltip = day_in_words(screen.today)
         set_visible(self._to_today, morning and day != screen.today and entries.is_own and not is_replay)
         set_visible(self._unset, "today" in entries.settings.parameters and problem and problem.history)
 

@@ -83,7 +83,9 @@ def _total_rows(scenarios: Sequence[Scenario], gaps: Sequence[Gap]) -> list[tupl
 
 def _difference(gap: Gap) -> str:
     change, doubt = in_brief(gap)
-    return _cell(change or "None", "; ".join(filter(None, [doubt, f"over {gap.seeds} seeds" * (gap.seeds > 1)])))
+    return _cell(
+        change or "None", "; ".join(filter(None, [doubt, f"the mean over {gap.seeds} seeds" * (gap.seeds > 1)]))
+    )
 
 
 def _service_rows(results: Sequence[Result]) -> list[tuple[str, list[str]]]:

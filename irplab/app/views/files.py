@@ -4,6 +4,7 @@ from datetime import date
 
 import ipywidgets as widgets
 
+from irplab.app.histories import dates_of
 from irplab.app.receiving import assign, kinds_for, remove_file
 from irplab.app.state import UNKNOWN, UNUSED, File
 from irplab.app.views.forms import button, set_children, set_class, small
@@ -18,11 +19,15 @@ class Files:
     def draw(self, screen: Screen) -> None:
         files, model = screen.state.entries.data.files, screen.model.name
         if self._drawn.is_new(files, model):
-            set_children(self.view, [self._line(file, model) for file in files])
+            latest_first = files[::-1]
+            in_order = sorted(latest_first, key=lambda file: (not file.is_used, file.holds == "history"))
+            set_children(self.view, [self._line(screen, file) for file in in_order])
 
-    def _line(self, file: File, model: str) -> widgets.Widget:
+    def _line(self, screen: Screen, file: File) -> widgets.Widget:
+        days = dates_of(screen.state.entries, file) if file.holds == "history" else ()
+        span = " to ".join(dict.fromkeys(map(str, (min(days), max(days))))) if days else ""
         name = widgets.Label(file.name, layout={"min_width": "13em", "flex": "none"})
-        parts = [name, *file_controls(file, model, self._act), small(file.why_unused)]
+        parts = [name, *file_controls(file, screen.model.name, self._act), small(file.why_unused or span)]
         return widgets.HBox(parts, layout={"align_items": "center", "flex": "none"}).add_class("irplab-file")
 
 

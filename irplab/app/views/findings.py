@@ -1,10 +1,13 @@
 """Findings, each with a button for every remedy that the page can apply."""
 
 from collections.abc import Sequence
+from datetime import date
+from functools import partial
 
 import ipywidgets as widgets
 
-from irplab.app import actions
+from irplab.app import actions, scenarios
+from irplab.app.days import confirm_stocks
 from irplab.app.findings import asks_for_depot
 from irplab.app.state import File
 from irplab.app.views.files import file_controls
@@ -37,6 +40,11 @@ class Findings:
             parts.insert(0, output("<b>Where is the depot? Click its place on the map.</b>"))
         if finding.code == "unknown-file":
             parts.append(widgets.HBox(file_controls(files[str(finding.source)], model, self._act)))
+        if finding.code == "old-stock":
+            parts.append(button("They are this morning's", lambda: self._act(confirm_stocks, date.today())))
+        if finding.code == "left-behind":
+            back, stay = (partial(self._act, action) for action in (scenarios.go_back, scenarios.stay))
+            parts.append(widgets.HBox([button("Go back to that", back), button("Work on from here", stay)]))
         parts += [self._remedy(each) for each in finding.remedies]
         return (
             widgets.VBox(parts).add_class("irplab-finding").add_class(f"irplab-{finding.severity}") if parts else None

@@ -12,7 +12,7 @@ from irplab.core.text import html_text
 
 
 def row(label: str, *controls: widgets.Widget, note: str = "") -> widgets.Widget:
-    name = widgets.Label(label, layout={"width": "13em", "flex": "none"})
+    name = widgets.Label(label, layout={"min_width": "13em", "flex": "none"})
     layout = {"align_items": "center", "flex": "none"}
     return widgets.HBox([name, *controls, *([small(note)] if note else [])], layout=layout)
 

@@ -1,6 +1,7 @@
 """The panel for the day's orders, and for vehicles that cannot drive."""
 
 from collections.abc import Mapping
+from datetime import date
 
 import ipywidgets as widgets
 
@@ -49,7 +50,7 @@ class OrdersPanel:
         _, name, depot = which
         usual = "as many as needed" if count is None else str(count)
         box = widgets.Text(placeholder=usual, continuous_update=False, layout={"width": "11em"})
-        box.observe(lambda change: self._act(actions.set_vehicles, which, change["new"].strip()), "value")
+        box.observe(lambda change: self._act(actions.set_vehicles, which, change["new"].strip(), date.today()), "value")
         return row(" at ".join(filter(None, [name or "Vehicles", depot])), box.add_class("irplab-available"))
 
     def _offer_tanks(self, data: Problem | None) -> None:
@@ -76,8 +77,9 @@ class OrdersPanel:
             self._act(State.saying, "An order needs a site and a quantity.", True)
             return
         site, product = self.tank.value
-        day = self.first.value.strip() or self.first.placeholder
         order = {"site": site, "product": product, "quantity": self.quantity.value, "until": self.last.value}
-        order |= {"period": "1"} if day == "today" else {"date": day}
-        self._act(actions.add_order, {name: text.strip() for name, text in order.items() if text})
+        filled = {
+            name: text.strip() for name, text in (order | {"date": self.first.value}).items() if text and text.strip()
+        }
+        self._act(actions.add_order, filled, date.today())
         self.quantity.value = self.first.value = self.last.value = ""

@@ -35,6 +35,7 @@ class SitesPanel:
 
     def __init__(self, act: Act, map_panel: MapPanel) -> None:
         self._act, self._map, self._drawn = act, map_panel, Drawn()
+        self._network_drawn = Drawn()
         self._grid: Grid | None = None
         self._table: Document = {"version": 0}
         self.data: Problem | None = None
@@ -70,6 +71,8 @@ class SitesPanel:
             if self._grid is not None:
                 set_visible(self._late, True)
                 self._grid.table = self._table
+        if self._network_drawn.is_new(screen.state.entries.data.network):
+            self.pick(-1)
         if is_open and self._grid is None:
             self._make_grid()
 
@@ -110,7 +113,7 @@ def _table(screen: Screen) -> Document:
     rows = [
         {"key": key, "cells": [_text(row[column], column in on_clock) for column in columns]}
         | {"marks": marks.get(key, {}), "closed": key in edits.closed, "depot": row["role"] == "depot"}
-        for key, row in site_rows(data, edits).items()
+        for key, row in site_rows(data, edits.over(screen.found.listed)).items()
     ]
     return {"columns": [[column, in_words(column), helps.get(column, "")] for column in columns], "rows": rows}
 

@@ -24,8 +24,9 @@ def fleet_doubts(problem: DailyProblem) -> Iterator[Finding]:
             "no-delivery", "The depot is closed on every day, so nothing is delivered. Correct closed_days."
         )
     if "fleet" in problem.records and (idle := sorted(problem.given & {"vehicles", "vehicle_capacity"})):
+        unused = f"{' and '.join(idle)} {'are' if idle[1:] else 'is'}"
         yield Diagnostic.warning(
-            "unused-setting", f"{problem.records['fleet'].source} gives the fleet, so {' and '.join(idle)} is not used."
+            "unused-setting", f"{problem.records['fleet'].source} gives the fleet, so {unused} not used."
         )
     for name in (
         sorted(problem.given & {"fixed_cost", "shift", "distance_cost", "time_cost"}) if problem.own_data else ()
