@@ -17,7 +17,7 @@ def findings(state: State, found: Found) -> list[Diagnostic]:
     if (problem := found.problem) is not None:
         told += [*_old_stocks(state, problem), *_orders_of_closed_sites(state, found), *_other_fleet(state, found)]
         told += [Diagnostic.warning("idle-cell", f"{site}: {text}") for (site, _), text in found.idle.items()]
-        if not state.entries.is_plain_example:
+        if not state.entries.is_untouched:  # an example's own doubts are under Plan
             shown = state.shown if state.shown and state.is_current(state.shown) else None
             told += [*problem.diagnostics, *(shown.result.diagnostics if shown else ())]
     by_words = {each.worded("page"): each for each in told if each.severity != "note"}

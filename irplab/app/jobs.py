@@ -102,8 +102,7 @@ class Jobs:
     def _due(self, state: State) -> Iterator[tuple[object, Work]]:
         """Yield what is worth doing while the planner does nothing else, the most urgent first."""
         entries, compared = state.entries.in_use(), state.compared
-        is_untouched = entries == Entries.of_example(entries.model, entries.data.example)
-        has_plan = any(map(state.is_current, state.of_network)) if is_untouched else bool(compared)
+        has_plan = any(map(state.is_current, state.of_network)) if entries.is_untouched else bool(compared)
         if entries.is_plain_example and not has_plan and running_loop():  # a script says itself when to solve
             if has_background():
                 yield ("draft", entries), partial(self._draft, entries)

@@ -6,7 +6,7 @@ import platformdirs
 
 from irplab.app.saving import read_work, work_bytes
 from irplab.app.scenarios import is_only_looked_at
-from irplab.app.state import Entries, State
+from irplab.app.state import State
 from irplab.core.errors import InputError
 from irplab.io.files import write_bytes
 
@@ -64,7 +64,7 @@ class KeptWork:
 
 
 def _has_work(state: State) -> bool:
-    entered = any(each != Entries.of_example(each.model, each.data.example) for each in (*state.aside, state.entries))
+    entered = not all(each.is_untouched for each in (*state.aside, state.entries))
     return bool(
         entered or state.left_behind or state.curve or state.replay or not all(map(is_only_looked_at, state.scenarios))
     )

@@ -126,8 +126,7 @@ def _is_unsolved(state: State) -> bool:
 
 def is_only_looked_at(scenario: Scenario) -> bool:
     """Return whether it is just an example, as the page solves it by itself."""
-    plain = Entries.of_example(scenario.entries.model, scenario.entries.data.example)
-    return scenario.entries == plain and scenario.name == plain.data.example
+    return scenario.entries.is_untouched and scenario.name == scenario.entries.data.example
 
 
 # Names.

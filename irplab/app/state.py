@@ -87,6 +87,11 @@ class Entries:
         """Whether these are an example's own data. Its settings may have been changed."""
         return not (self.is_own or self.data.edits or self.in_use().data.files)
 
+    @property
+    def is_untouched(self) -> bool:
+        """Whether these are an example just as it comes, settings and all."""
+        return self.in_use() == Entries.of_example(self.model, self.data.example)
+
     def in_use(self) -> "Entries":
         """Return them without what has no say: files that are not used, and the options of other methods."""
         method, options = self.settings.method, self.settings.own_options

@@ -10,7 +10,7 @@ from datetime import datetime
 
 import pandas as pd
 import pytest
-from helpers import INPUTS
+from helpers import INPUTS, ROOT
 from irplab.teach.what_if import WhatIf
 from page_steps import PAGE
 
@@ -437,3 +437,20 @@ def test_on_colab_nothing_is_left_to_another_thread(form, monkeypatch):
 
     monkeypatch.setitem(sys.modules, "google.colab", object())
     asyncio.run(session())
+
+
+def test_all_scenarios_of_an_earlier_release_are_listed_and_none_is_solved_again(form):
+    models = ("classic", "consistent", "cyclic", "fuel", "swap")
+    results = [json.loads((ROOT / f"tests/saved/format-1/{name}-result.json").read_text("utf-8")) for name in models]
+    saved = [
+        {"name": f"Case {number}", "baseline": number in range(5, 10), "options": {}, "result": results[number % 5]}
+        for number in range(19)
+    ]
+    upload(form, "scenarios.json", json.dumps({"format": 1, "scenarios": saved}).encode(), holds="")
+    lines = [line for line in form._comparison._list.children if "irplab-scenario" in line._dom_classes]
+    assert len(lines) == 19 and form._store.state.shown.name == "Case 18"
+    for number, name in enumerate(models):
+        form.model.value = name
+        state = form._store.state
+        assert form.result.cost == pytest.approx(results[number]["cost"]) and not is_stale(form._plan.front)
+        assert (state.compared[0].name, len(state.scenarios)) == (f"Case {number + 5}", 19)

@@ -66,3 +66,9 @@ def test_the_flag_may_be_given_twice(cli):
         "check", "daily", PAGE / "shops.csv", *flags, "--set=depot=52.99,6.56", "--set=capacity=999", "--json"
     ).out
     assert json.loads(out)["history"]["series"] == load(SALES.to_csv(index=False)).history.to_dict()["series"]
+
+
+def test_the_commas_of_one_file_do_not_decide_the_decimal_mark_of_another():
+    with pytest.raises(irplab.InputError) as error:
+        load(SALES.to_csv(index=False), "Sold On;Shop;Units Sold\n2026-12-25;Roden;1.234\n")
+    assert error.value.diagnostics[0].code == "unclear-number"

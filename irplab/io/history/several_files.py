@@ -66,7 +66,8 @@ def stacked(tables: Sequence[Table]) -> Table:
         f"{tables[0].source} + {others}",
         Rows(grid.ravel(), np.full(len(grid), len(titles))),
         np.concatenate(numbers),
-        tables[0].separator,
+        # A comma shows that 1.234 has a decimal point, but only in its own file.
+        next((table.separator for table in tables if table.separator != ","), ","),
         findings=tuple(each for table in tables for each in table.findings),
         parts=tuple(parts),
     )

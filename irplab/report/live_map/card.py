@@ -11,7 +11,7 @@ from irplab.core.text import amount, html_text, money
 from irplab.report.figures import BLUE, GREY
 from irplab.report.live_map.shapes import Place, Trip
 
-_WIDTH, _HEIGHT, _LEFT, _FOOT = 250, 105, 42, 26  # of the chart, in pixels
+_WIDTH, _HEIGHT, _LEFT, _FOOT = 225, 100, 38, 26  # of the chart, in pixels
 
 
 def site_card(place: Place, result: Result | None, routes: Sequence[Trip]) -> str:

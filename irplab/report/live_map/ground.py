@@ -56,6 +56,4 @@ def view_of(lon_lat: np.ndarray, size: tuple[int, int]) -> tuple[list[float], fl
     lon, height = (flat.min(axis=0) + flat.max(axis=0)) * np.pi / _WORLD
     room = np.subtract(size, (150, 60)) / np.maximum(np.ptp(flat, axis=0), 1e-9)
     zoom = np.clip(np.floor(4 * np.log2(room.min())) / 4, 1, 17)
-    spare = size[0] - 150 - np.ptp(flat[:, 0]) * 2**zoom
-    lon += np.clip(spare / 2, 0, 110) * 2 * np.pi / (_WORLD * 2**zoom)  # leaves the right to a site's card
     return [math.degrees(math.atan(math.sinh(-height))), math.degrees(lon)], float(zoom)

@@ -101,12 +101,16 @@ class RouteMap(WithStill):
     def pick(self, place: int | None) -> None:
         """Show its card and, if sites may be dragged, put the handle on it."""
         self._picked = place if place is not None and place < len(self._places) else None
-        self._card.value, self._card_box.layout.display, self._handle.visible = "", "none", False
+        self._card.value, self._handle.visible, corner = "", False, None
         if self._picked is not None and np.isfinite(at := self._lon_lat()[self._picked]).all():
             self._card.value = site_card(self._places[self._picked], self._result, self._routes)
-            self._quiet, self._card_box.layout.display = True, "flex"
+            # The card takes the far side, or it would hide the site and its handle.
+            self._quiet, corner = True, "bottomleft" if at[0] > self.leaflet.center[1] else "topright"
             self._handle.location, self._handle.draggable = at[::-1].tolist(), self.on_drag is not None
             self._handle.visible, self._quiet = True, False
+        for own, box in self._card_boxes.items():
+            box.children = [self._card, self._close] if own == corner else []
+            box.layout.display = "flex" if own == corner else "none"
 
     def middle(self) -> tuple[float, float]:
         """Return the middle of what is in view, in the sites' own coordinates."""
@@ -130,8 +134,9 @@ class RouteMap(WithStill):
             widgets.HTML(),
             widgets.Button(description="×", tooltip="Close"),
         )
-        close.layout.width, close.layout.padding = "24px", "0"
-        self._card_box = widgets.HBox([self._card, close], layout={"display": "none"})
+        close.layout.width, close.layout.padding, close.layout.margin = "24px", "0", "2px 2px 0 -24px"
+        self._close = close
+        self._card_boxes = {corner: widgets.HBox(layout={"display": "none"}) for corner in ("topright", "bottomleft")}
         old, layout = self.leaflet, {"height": f"{self._size[1]}px", "width": "100%"}
         self.leaflet = Map(
             layers=[self._shapes, self._pin, self._handle],
@@ -141,8 +146,9 @@ class RouteMap(WithStill):
             max_zoom=22,
             layout=layout,
         )
-        self.leaflet.add(WidgetControl(widget=self._card_box, position="topright"))
         self.leaflet.add(WidgetControl(widget=self._scale, position="bottomleft", transparent_bg=True))
+        for corner, box in self._card_boxes.items():
+            self.leaflet.add(WidgetControl(widget=box, position=corner))
         self.leaflet.observe(self._write, "zoom")
         self.leaflet.on_interaction(self._touched)
         self._shapes.on_click(self._clicked)
