@@ -50,10 +50,8 @@ def _receive_data(state: State, parts: Sequence[FileInMemory], today: date, hold
         entries = arrival.with_file(entries, file)
     listed = [file for file in entries.data.files if any(file.upload == new.upload for new in files)]
     arrival.said += [f"{file.name} is not used: see the warnings." for file in listed if not file.is_used]
-    taken = [
-        f"{file.name} holds the {file.holds}." for file in listed if file.is_used and file.name not in str(arrival.said)
-    ]
-    arrival.said[:0] = taken
+    untold = [file for file in listed if not any(file.name in sentence for sentence in arrival.said)]
+    arrival.said[:0] = [f"{file.name} holds the {file.holds}." for file in untold]
     return _moved_on(state, entries, arrival, {file.holds for file in listed})
 
 

@@ -89,6 +89,7 @@ def load(model: str, source: object, params: StrPath | None = None, **settings: 
     **settings
         Parameters (`vehicle_capacity=800`), further tables (`distances="roads.csv"`), and what the files mean
         (`columns`, `sheet`, `depot`, `history_kind`). They win over `params`. `irplab list MODEL` shows them all.
+        `history` may be a list of files, of which the later ones extend the first.
 
     Raises
     ------

@@ -209,6 +209,7 @@ def test_the_background_is_fetched_for_examples_and_for_ones_own_sites_only_when
     assert abs(lon - 6.7) < 4 and abs(lat - 53) < 3  # the example lies around Emmen
     assert "127.0.0.1" in page.locator(".irplab-top .leaflet-control-attribution").inner_text()
 
+    eventually(lambda: not page.locator(".leaflet-tile:not(.leaflet-tile-loaded)").count())
     tiles.asked.clear()
     upload(page, PAGE / "book.xlsx")
     page.locator(".irplab-name", has_text="Roden").wait_for()

@@ -50,7 +50,7 @@ def test_each_user_is_told_in_their_own_terms():
     assert found.worded("terminal").endswith(
         '--column history.site="Shop No" --set day_first=true --table history=FILE'
     )
-    assert found.worded("page").endswith("take 'Shop No' as site and set day_first to true and upload the history.")
+    assert found.worded("page").endswith("take 'Shop No' as site and set day first to true and upload the history.")
 
 
 @pytest.mark.parametrize("title", ["Q 1", 'in "bags"', "$ a `day`", "it's", "a\\b!"])

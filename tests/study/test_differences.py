@@ -116,7 +116,7 @@ def test_a_steady_difference_is_real_whatever_the_length_of_the_replay(days):
 def test_a_swept_parameter_that_has_no_say_is_named():
     problem = two_shops(fleet=pd.DataFrame({"name": ["van"], "capacity": 99}))
     table = irplab.sweep(problem, lambda problem: {"routes": []}, vehicles=[3, 1], jobs=1)
-    assert "is not used" in irplab.summarise(table).sentences[0]
+    assert "are not used" in irplab.summarise(table).sentences[0]
 
 
 def test_a_study_without_any_plan_still_has_a_summary_and_a_report(tmp_path):

@@ -135,7 +135,7 @@ class RouteMap(WithStill):
             widgets.Button(description="×", tooltip="Close"),
         )
         close.layout.width, close.layout.padding, close.layout.margin = "24px", "0", "2px 2px 0 -24px"
-        self._close = close
+        close.layout.height, self._close = "18px", close.add_class("irplab-close")
         self._card_boxes = {corner: widgets.HBox(layout={"display": "none"}) for corner in ("topright", "bottomleft")}
         old, layout = self.leaflet, {"height": f"{self._size[1]}px", "width": "100%"}
         self.leaflet = Map(
