@@ -207,7 +207,8 @@ class WhatIf(WithStill):
         self._map.draw(screen, any(map(asks_for_depot, told)))
         self._keeping.draw(self._jobs)
         self.buttons[0].disabled = screen.is_busy
-        self._trouble.value = self.message.value if screen.state.notice.is_error else ""
+        is_far_down = self._is_open("Curve") or self._is_open("Replay")  # where the message may be out of view
+        self._trouble.value = self.message.value if screen.state.notice.is_error and is_far_down else ""
         self.sites.draw(screen, self._is_open("Sites"))
         self._comparison.draw(screen, self._is_open("Compare"))
         others = {

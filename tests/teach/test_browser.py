@@ -82,7 +82,7 @@ def test_what_if_takes_a_large_upload_and_refuses_one_that_is_too_large(opened, 
         with page.expect_file_chooser() as chooser:
             page.locator("button.widget-upload").click()
         chooser.value.set_files(file)
-        page.get_by_text(answer).wait_for()
+        page.locator(".irplab-news").get_by_text(answer).wait_for()
 
 
 def test_lab_opens_on_the_first_notebook(tmp_path):

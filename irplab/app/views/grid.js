@@ -27,7 +27,10 @@ function render({ model, el }) {
   function buildLine(line, row, columns, { key, depot }) {
     add(line, "td", { textContent: depot ? "depot" : row + 1 });
     const closed = add(add(line, "td"), "input", { type: "checkbox" });
-    closed.onchange = () => model.send({ key, closed: closed.checked });
+    closed.onchange = () => {
+      closed.dataset.sent = "yes"; // until that is answered, rows from an earlier entry must not take the tick back
+      model.send({ key, closed: closed.checked });
+    };
     const boxes = columns.map(([column]) => {
       const box = add(add(line, "td"), "input", { type: "text", name: column });
       box.oninput = () => (box.dataset.typing = "yes");
@@ -58,7 +61,8 @@ function render({ model, el }) {
     for (const [row, { line, closed, boxes }] of lines) {
       const { cells, marks } = rows[row];
       line.className = `${rows[row].closed ? "closed" : ""} ${row === picked ? "picked" : ""}`;
-      closed.checked = rows[row].closed;
+      if (closed.checked === rows[row].closed) delete closed.dataset.sent;
+      if (!closed.dataset.sent) closed.checked = rows[row].closed;
       closed.ariaLabel = `close ${cells[0]}`;
       boxes.forEach((box, place) => {
         const [kind, message] = marks[box.name] ?? ["", ""];
