@@ -127,9 +127,8 @@ def download(page, text, folder, role="link"):
 
 def choose(page, control, start):
     select = page.locator(f"{control} select").first
-    select.select_option(
-        label=next(text for text in select.locator("option").all_inner_texts() if text.startswith(start))
-    )
+    option = select.locator("option", has_text=re.compile(f"^{start}")).first  # a panel is drawn once it is open
+    select.select_option(label=option.text_content())
 
 
 def go_to(page, panel):
