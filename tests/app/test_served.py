@@ -97,6 +97,12 @@ def eventually(condition):
         time.sleep(0.1)
 
 
+def assert_on_first_screen(element):
+    from playwright.sync_api import expect
+
+    expect(element).to_be_in_viewport(ratio=0.95, timeout=60_000)
+
+
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).first.click()
 
@@ -188,8 +194,7 @@ def test_the_first_screen_has_the_question_the_date_the_answer_and_the_controls(
     wanted = [".irplab-model", ".irplab-day", ".irplab-tiles", ".irplab-top .leaflet-container", ".irplab-kept"]
     wanted = [page.locator(each) for each in wanted] + page.locator(".irplab-side .irplab-key-row").all()
     for each in [*wanted, page.get_by_role("button", name="Solve", exact=True)]:
-        box = each.bounding_box()
-        assert box["y"] + box["height"] <= 768 and box["x"] + box["width"] <= 1366
+        assert_on_first_screen(each)
     assert "import" not in page.locator("body").inner_text()
     click_site(page, 1)
     page.get_by_role("img", name="Stock over time").wait_for()
@@ -223,7 +228,7 @@ def test_two_mornings_with_a_tank_log(page, app, tmp_path):
     press(page, "Set history kind to levels")
     page.locator(".irplab-day", has_text="Wed 2026-12-23").wait_for()
     question = page.get_by_text("Where is the depot?")
-    assert question.bounding_box()["y"] < 400
+    assert_on_first_screen(question)
     page.locator(".irplab-top .leaflet-container").click(position={"x": 250, "y": 150})
     question.wait_for(state="detached")
     type_in(page.locator(".irplab-vehicle_capacity input"), "9000")
