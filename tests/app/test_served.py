@@ -256,14 +256,15 @@ def test_two_mornings_with_a_tank_log(page, app, tmp_path):
     page.locator(".irplab-answer.irplab-stale").wait_for()
     page.locator(".irplab-stale-routes").wait_for()
     go_to(page, "Orders and fleet")
-    choose(page, ".irplab-order-site", "Garage Oost")
+    choose(page, ".irplab-order-site", "Garage")
     page.get_by_placeholder("quantity").fill("1500")
     press(page, "Add the order")
     page.locator(".irplab-order", has_text="1500 for Garage Oost, on 2026-12-24").wait_for()
     solve(page, "Thursday")
     second = irplab.load_result(download(page, "result", tmp_path))
-    readings = pd.read_csv(PAGE / "levels_longer.csv").tail(6).query("Customer != 'Hotel Dijk'")
-    assert second.problem.tanks.stock.tolist() == readings["Level (l)"].tolist()
+    readings = pd.read_csv(PAGE / "levels_longer.csv").groupby("Customer")["Level (l)"].last()
+    assert second.problem.tanks.stock.tolist() == readings[list(second.problem.sites.names[1:])].tolist()
+    assert "Hotel Dijk" not in second.problem.sites.names
     assert second.to_frame().query("site == 'Garage Oost'")["quantity"].sum() >= 1500
     assert (second.problem.vehicle_capacity, second.problem.history.kind) == (9000, "levels")
 
