@@ -272,7 +272,8 @@ def test_two_mornings_with_a_tank_log(page, app, tmp_path):
     page.locator(".irplab-order").wait_for(state="detached")
     page.locator(".irplab-answer.irplab-stale").wait_for()
     go_to(page, "Compare")
-    page.locator(".irplab-scenario").nth(2).wait_for()
+    for day in ("Wed 2026-12-23", "Thu 2026-12-24"):  # Undo takes back no solve
+        page.get_by_text(f"daily, tanks.csv, {day}").wait_for()
 
 
 def test_after_a_slow_load_the_table_has_the_right_rows(page, app):
