@@ -7,11 +7,7 @@ from irplab.app.edits import Key, stock_column
 from irplab.app.reading import read
 from irplab.app.state import Entries, OldStocks, State
 from irplab.core.morning import Morning
-
-
-def day_in_words(day: date) -> str:
-    """Return a date as plans and messages write it, as in Mon 2026-03-02."""
-    return f"{day.ctime()[:3]} {day}"
+from irplab.core.text import day_in_words
 
 
 def morning_of(entries: Entries) -> Morning | None:

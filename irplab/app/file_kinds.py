@@ -11,9 +11,7 @@ from typing import Any, NamedTuple
 
 from irplab.app.state import UNKNOWN
 from irplab.core.errors import InputError
-from irplab.core.model import Model
 from irplab.core.names import Cell, label, loose_key
-from irplab.io.benchmarks.vrp import read_vrplib
 from irplab.io.columns.depots import role_of
 from irplab.io.columns.titles import concepts, fit
 from irplab.io.files import FileInMemory
@@ -25,6 +23,7 @@ from irplab.io.tables.opening import open_file
 from irplab.io.tables.sheets import Sheets
 from irplab.io.tables.table import Table
 from irplab.models import get_model, model_names
+from irplab.models.loading import read_benchmark
 
 WORK = "saved work"
 SETTINGS_SHEETS = ("parameters", "columns")  # these go along with the sheet of sites
@@ -62,11 +61,7 @@ def settings_sheets(upload: FileInMemory) -> tuple[str, ...]:
 
 @lru_cache(maxsize=1)  # a workbook is looked at once for each of its sheets
 def _opened(upload: FileInMemory, model: str | None = None) -> Any:
-    return open_file(upload, Reading(), partial(_benchmark, get_model(model)) if model else None)
-
-
-def _benchmark(model: Model, text: str, source: str, reading: Reading) -> Inputs | None:
-    return model.read_benchmark(text, source, reading) or read_vrplib(text, source, reading)
+    return open_file(upload, Reading(), partial(read_benchmark, get_model(model)) if model else None)
 
 
 @lru_cache(maxsize=256)

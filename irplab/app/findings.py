@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from irplab.app.days import day_in_words
 from irplab.app.morning import usual_vehicles
 from irplab.app.reading import Found
 from irplab.app.state import UNKNOWN, State
 from irplab.core.diagnostics import Diagnostic
 from irplab.core.problem import Problem
-from irplab.core.text import listing
+from irplab.core.text import day_in_words, listing
 
 
 def findings(state: State, found: Found) -> list[Diagnostic]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterable
+from datetime import date
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -106,6 +107,11 @@ def plan_frame(plan: object) -> pd.DataFrame:
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, as in "1 day" and "3 days"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def day_in_words(day: date) -> str:
+    """Return a date with its weekday, as in Mon 2026-03-02."""
+    return f"{day.ctime()[:3]} {day}"
 
 
 def money(value: float) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from os import PathLike
 
 from irplab.core.errors import InputError, in_file, raise_faults, unknown
@@ -49,9 +50,7 @@ def load(
         reading, from_file = _from_file(model, read_toml(params), str(params), reading)
         parameters = from_file | parameters
 
-    def special(text: str, name: str, reading: Reading) -> Inputs | None:
-        return model.read_benchmark(text, name, reading) or read_vrplib(text, name, reading)
-
+    special = partial(read_benchmark, model)
     inputs = open_source(source, model.name, list(model.tables), reading, special, _each(tables.values()))
     offered = {p.name: inputs.offered[p.name] for p in model.parameters if p.name in inputs.offered}
     place = str(source) if isinstance(source, str) else inputs.sites.source
@@ -72,6 +71,11 @@ def load(
         if time_units(title, split_title(title)[1]) - {parameter.per_hour}:
             reading.warn("other-unit", f"{place}: {other_time_unit(title, parameter.per_hour)}")
     return _with_functions(build(model, inputs, reading), functions)
+
+
+def read_benchmark(model: Model, text: str, source: str, reading: Reading) -> Inputs | None:
+    """Read a file in one of the model's benchmark formats, or in VRPLIB's. None for any other text."""
+    return model.read_benchmark(text, source, reading) or read_vrplib(text, source, reading)
 
 
 def _opened(tables: Document, reading: Reading) -> dict[str, Table]:

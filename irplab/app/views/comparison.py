@@ -3,13 +3,12 @@
 import ipywidgets as widgets
 
 from irplab.app import scenarios
-from irplab.app.days import day_in_words
 from irplab.app.state import Group, Scenario, State
 from irplab.app.views.changes import describe_changes
 from irplab.app.views.figures import side_by_side
 from irplab.app.views.forms import button, output, set_children, set_visible, small
 from irplab.app.views.screen import Act, Drawn, Screen
-from irplab.core.text import html_text, money
+from irplab.core.text import day_in_words, html_text, money
 from irplab.report.live_map.route_map import RouteMap
 from irplab.report.live_map.tiles import Tiles
 

@@ -5,10 +5,9 @@ from datetime import date
 import ipywidgets as widgets
 
 from irplab.app import actions
-from irplab.app.days import day_in_words
 from irplab.app.views.forms import Form, button, output, set_class, set_visible
 from irplab.app.views.screen import Act, Screen
-from irplab.core.text import counted
+from irplab.core.text import counted, day_in_words
 
 
 class DayPanel:

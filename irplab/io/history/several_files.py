@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from irplab.core.diagnostics import Diagnostic, Finding
-from irplab.core.errors import InputError
+from irplab.core.errors import InputError, raise_faults
 from irplab.core.names import Cell, loose_key
 from irplab.core.text import listing
 from irplab.io.columns.header_row import find_header, shifted_rows
@@ -39,7 +39,8 @@ def stacked(tables: Sequence[Table]) -> Table:
         return tables[0]
     for empty in (table for table in tables if not len(table.rows)):
         raise InputError(Diagnostic.error("no-rows", f"{empty.source} is empty. Leave it out."))
-    headers = [table.rows[header_row(table)] for table in tables]
+    tops = list(map(header_row, tables))
+    headers = [table.rows[top] for table, top in zip(tables, tops, strict=True)]
     titles: dict[Title, Cell] = {}
     for table, header in zip(tables, headers, strict=True):
         if not can_extend(headers[0], header):
@@ -51,15 +52,16 @@ def stacked(tables: Sequence[Table]) -> Table:
         titles |= {key: cell for key, cell in zip(_keys(header), header, strict=True) if key not in titles}
 
     cells, numbers, parts = [np.array([list(titles.values())], object)], [np.array([0])], []
-    for table, header in zip(tables, headers, strict=True):
-        body, before = np.arange(header_row(table) + 1, len(table.rows)), int(np.concatenate(numbers).max())
-        _check_width(table, body, len(header))
+    for table, top, header in zip(tables, tops, headers, strict=True):
+        body, before = np.arange(top + 1, len(table.rows)), int(np.concatenate(numbers).max())
+        # Cells past the header would be cut off, and nobody would hear that a row is shifted.
+        raise_faults(shifted_rows(table, top, body[table.rows.lengths[body] > len(header)]))
         place = {key: column for column, key in enumerate(_keys(header))}
         # A column that the file lacks lies past its last, and so is blank.
         cells.append(np.column_stack([table.rows.column(place.get(key, len(header)), body) for key in titles]))
         numbers.append(table.numbers[body] + before)
         parts.append((table.source, before))
-    numbers[0] = tables[0].numbers[[header_row(tables[0])]]
+    numbers[0] = tables[0].numbers[tops[:1]]
     grid = np.vstack(cells)
     others = tables[1].source if len(tables) == 2 else f"{len(tables) - 1} more files"
     return Table(
@@ -76,12 +78,6 @@ def stacked(tables: Sequence[Table]) -> Table:
 def _keys(header: Sequence[Cell]) -> list[Title]:
     plain = list(map(loose_key, header))
     return [(title, plain[:column].count(title)) for column, title in enumerate(plain)]
-
-
-def _check_width(table: Table, body: np.ndarray, width: int) -> None:
-    """Cells past the header would be cut off, and nobody would hear that a row is shifted."""
-    if faults := shifted_rows(table, header_row(table), body[table.rows.lengths[body] > width]):
-        raise InputError(*faults)
 
 
 def overruled(table: Table, records: np.ndarray, minutes: np.ndarray, reading: Reading) -> np.ndarray:

@@ -16,6 +16,7 @@ from irplab.core.inputs import Column, Document, Figures, parameter
 from irplab.core.problem import Problem
 from irplab.core.records import MOST_PERIODS, PERIOD_COLUMN, Layout
 from irplab.core.sites import SiteNumbers, frozen
+from irplab.core.text import day_in_words
 from irplab.core.weekdays import CLOSED_DAYS
 from irplab.forecasting.calendar import Calendar
 from irplab.io.history.screening import find_stretches, screened
@@ -207,8 +208,7 @@ class DailyProblem(Problem["Policy"]):
 
     def day_name(self, period: int) -> str:
         """Return a period's name, as in Mon 2026-03-02. Without dates, as in day 1."""
-        day = self.date_of(period)
-        return f"{day.ctime()[:3]} {day}" if self.has_dates else f"day {period}"
+        return day_in_words(self.date_of(period)) if self.has_dates else f"day {period}"
 
     @property
     def days_played(self) -> int:
